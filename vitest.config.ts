@@ -1,0 +1,23 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const CLUSTER_TESTS = "**/*.cluster.test.ts";
+const SERVER_TESTS = "**/*.server.test.ts";
+
+export default defineConfig({
+  resolve: { alias: { "@": fileURLToPath(new URL(".", import.meta.url)) } },
+  test: {
+    testTimeout: 60_000,
+    hookTimeout: 180_000,
+    projects: [
+      {
+        extends: true,
+        test: { name: "unit", include: ["{lib,components,app}/**/*.test.ts"], exclude: [CLUSTER_TESTS, SERVER_TESTS] },
+      },
+      // These start the built command.
+      { extends: true, test: { name: "server", include: [`{lib,app}/${SERVER_TESTS}`] } },
+      // These use the search server at SPOOR_TEST_ES_URL.
+      { extends: true, test: { name: "cluster", include: [`lib/${CLUSTER_TESTS}`] } },
+    ],
+  },
+});
