@@ -1,0 +1,49 @@
+import { hash } from "node:crypto";
+import { compact, type ErrorFacts, type HashBasis, type LogEvent } from "./event";
+import { HASH_VERSION, stackSignature } from "./grouping";
+import { isFailureLevel } from "./levels";
+import { parseStack } from "./stack";
+import { templateOf } from "./template";
+
+export interface StatedError {
+  type?: string;
+  message?: string;
+  stack?: string;
+}
+
+type Context = Pick<LogEvent, "level" | "service" | "message" | "kind" | "http">;
+
+function facts(basis: HashBasis, signature: string, stated: StatedError): ErrorFacts {
+  const digest = hash("sha1", `${HASH_VERSION}\n${basis}\n${signature}`, "hex").slice(0, 16);
+  return {
+    ...compact({ ...stated, message: stated.message || undefined }),
+    hash: digest,
+    hashVersion: HASH_VERSION,
+    basis,
+  };
+}
+
+function statusFacts({ service, kind, http }: Context, stack: string | undefined): ErrorFacts {
+  const message = `${kind === "call" ? "Call to " : ""}${http?.route ?? "Request"} answered ${http?.status}`;
+  return facts("status", `${service}|${message}`, { type: `HTTP ${http?.status}`, message, stack });
+}
+
+/** The error on an event, with its group; undefined for a line that reports none. */
+export function errorFactsOf(event: Context, stated: StatedError): ErrorFacts | undefined {
+  const failedStatus = (event.http?.status ?? 0) >= 500;
+  const chain = stated.stack ? parseStack(stated.stack) : [];
+  const [outer] = chain;
+  const type = outer?.type && outer.type !== "Error" ? outer.type : (stated.type ?? outer?.type);
+  const message = (outer?.message || stated.message)?.slice(0, 2000);
+  if (chain.some((exception) => exception.frames.length)) {
+    // pino-http invents an Error for every 5xx; its stack shows the logger, not a fault.
+    const invented = failedStatus && /^failed with status code \d+$/.test(message ?? "");
+    if (invented) return statusFacts(event, stated.stack);
+    return facts("stack", stackSignature(chain), { type, message, stack: stated.stack });
+  }
+  if (!isFailureLevel(event.level)) return undefined;
+  if (failedStatus && event.kind && !type && !message) return statusFacts(event, undefined);
+  const text = message || event.message.slice(0, 2000);
+  const signature = [event.service, type, templateOf(text)].join("|");
+  return facts("message", signature, { type, message: text, stack: stated.stack });
+}

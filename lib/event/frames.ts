@@ -1,0 +1,88 @@
+export type Platform = "java" | "node" | "python";
+
+export interface Frame {
+  /** The line as the stack has it, trimmed. */
+  text: string;
+  /** What stays the same from one build and machine to the next. */
+  identity: string;
+  /** `app` is the team's own code; `runtime` comes and goes with no change to the program. */
+  origin: "app" | "library" | "runtime";
+  platform: Platform;
+}
+
+const JAVA_FRAME =
+  /^at (?:[\w.@$-]*\/){0,2}((?:[\w$]+\.)*[\w$]+(?:\/(?:0x)?[0-9a-f]+)?)\.([\w$<>-]+)\(([^()]*)\)(?: ~?\[.*\])?$/;
+const JAVA_RUNTIME =
+  /^(?:jdk\.internal\.reflect|sun\.reflect|java\.lang\.(?:reflect|invoke)|jdk\.proxy\d*|com\.sun\.proxy)\.|\$Proxy\d|\$\$Lambda|\$\$\w*(?:CGLIB|FastClass|Enhancer)|_\$\$_|\$HibernateProxy|\$ByteBuddy|\$MockitoMock/;
+const JAVA_LIBRARY = new RegExp(
+  String.raw`^(?:java|javax|jakarta|jdk|sun|com\.sun|kotlin|kotlinx|scala|groovy|clojure|reactor|rx|okhttp3|okio|feign|retrofit2|redis\.clients|oracle|akka|` +
+    String.raw`org\.(?:apache|springframework|jboss|glassfish|postgresql|hibernate|eclipse|mybatis|mariadb|h2|junit|slf4j|aspectj|codehaus|redisson|jooq|elasticsearch)|` +
+    String.raw`com\.(?:fasterxml|mysql|zaxxer|mongodb|amazonaws|rabbitmq|netflix|alibaba\.(?:druid|fastjson2?|dubbo)|google\.(?:common|gson|protobuf))|` +
+    String.raw`io\.(?:netty|grpc|micrometer|undertow|vertx|lettuce|reactivex|opentelemetry|sentry)|ch\.qos|net\.sf|software\.amazon)\.`,
+);
+
+function javaFrame(text: string): Frame | undefined {
+  const match = JAVA_FRAME.exec(text);
+  if (!match) return undefined;
+  const [, className = "", method = ""] = match;
+  const generated = JAVA_RUNTIME.test(className) || /^access\$\d+$/.test(method);
+  // Lambdas and anonymous classes are numbered by the compiler: keep the enclosing name, drop the counter.
+  const identity = `${className.replace(/\$\d+/g, "$").replace(/__\d+/g, "")}.${method.replace(/\$(?:[0-9a-f]{6,8}\$)?\d+/g, "")}`;
+  return {
+    text,
+    identity,
+    platform: "java",
+    origin: generated ? "runtime" : JAVA_LIBRARY.test(className) ? "library" : "app",
+  };
+}
+
+/** Bundlers put a content hash or a chunk number in a file's name. */
+function stableFileName(name: string): string {
+  const stem = name.replace(/\.[cm]?[jt]sx?$|\.pyc?$/, "");
+  if (/^(?:\d+|[0-9a-f]{8,}|chunk[-.][\w-]{6,})$/.test(stem)) return "chunk";
+  return stem.replace(/[-._](?:(?=[A-Za-z]*\d)[A-Za-z\d]{6,}|[A-Z]{8})(?=\.|$)/g, "").toLowerCase();
+}
+
+/** The file's name, since its folder moves with each release. An `index` is known only by its folder. */
+function fileIdentity(path: string, anonymous: boolean): string {
+  const [name = "", folder = "", above] = path
+    .split(/[\\/]+/)
+    .filter(Boolean)
+    .reverse();
+  const stem = stableFileName(name);
+  const byFolder = anonymous && /^(?:index|route|page)$/.test(stem) && above !== undefined && /^[a-z_]+$/i.test(folder);
+  return byFolder && !/^(?:app|current|dist|build|src|blue|green)$/.test(folder) ? `${folder}/${stem}` : stem;
+}
+
+const NODE_RUNTIME =
+  /^(?:node:|internal\/|native$|<anonymous>|index \d|wasm:|eval at |evalmachine|(?:events|timers|net|fs|module|_[a-z_]+)\.js$)|node_modules[\\/](?:@babel|core-js|tslib|regenerator-runtime)[\\/]/;
+
+function nodeFrame(text: string): Frame | undefined {
+  const body = text.replace(/^at (?:async )?/, "").replace(/(?: \{|,)$/, "");
+  const open = body.endsWith(")") ? body.indexOf(" (") : -1;
+  const location = open < 0 ? body : body.slice(open + 2, -1);
+  if (!/:\d+$|^(?:native|<anonymous>|index \d+|unknown location)$/.test(location)) return undefined;
+  const path = location.replace(/(?::\d+){1,2}$/, "").replace(/\?.*$/, "");
+  const called = open < 0 ? "" : body.slice(0, open).replace(/^new | \[as [^\]]*\]$/g, "");
+  const name = called.slice(called.lastIndexOf(".") + 1).replace("<anonymous>", "");
+  const origin = NODE_RUNTIME.test(path) ? "runtime" : /node_modules[\\/]/.test(path) ? "library" : "app";
+  return { text, identity: `${fileIdentity(path, !name)}:${name}`, origin, platform: "node" };
+}
+
+function pythonFrame(text: string): Frame | undefined {
+  const match = /^File "([^"]+)", line \d+(?:, in (.+))?$/.exec(text);
+  if (!match) return undefined;
+  const [, path = "", name = ""] = match;
+  const library = /[\\/](?:site|dist)-packages[\\/]|[\\/]lib(?:64)?[\\/]python\d|[\\/]Python\d+[\\/]Lib[\\/]/.test(
+    path,
+  );
+  const origin = path.startsWith("<frozen") ? "runtime" : library ? "library" : "app";
+  return { text, identity: `${fileIdentity(path, false)}:${name}`, origin, platform: "python" };
+}
+
+export function readFrame(line: string): Frame | undefined {
+  if (line.length > 1000) return undefined;
+  const text = line.trim();
+  if (text.startsWith("at ")) return javaFrame(text) ?? nodeFrame(text);
+  return text.startsWith('File "') ? pythonFrame(text) : undefined;
+}

@@ -1,0 +1,28 @@
+import { parse } from "lossless-json";
+
+const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
+
+function readNumber(text: string): number | string {
+  const value = Number(text);
+  return /^-?\d+$/.test(text) && !Number.isSafeInteger(value) ? text : value;
+}
+
+/** `JSON.parse`, except that an integer too large for a double comes back as its digits. */
+export function parseJson(text: string): unknown {
+  if (!LONG_INTEGER.test(text)) return JSON.parse(text);
+  return parse(text, null, { parseNumber: readNumber, onDuplicateKey: ({ newValue }) => newValue });
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The object that this text spells, if it spells one. */
+export function parseJsonObject(text: string): Record<string, unknown> | undefined {
+  try {
+    const value = parseJson(text);
+    return isObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}

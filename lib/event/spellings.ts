@@ -1,0 +1,111 @@
+/**
+ * Every name under which loggers write each fact, most trusted first.
+ * This one table serves reading, query compilation and detection on other people's indices.
+ */
+const SPELLINGS = {
+  // `@timestamp` is last: beside any other time, it is the time of shipping.
+  time: "time timestamp ts msec time_iso8601 time_local datetime logtime asctime timeMillis date @t @timestamp",
+  level: "log.level level severity levelname level_name lvl loglevel log_level severity_text severityText @l",
+  service:
+    "service.name service serviceName service_name app app_name appName application spring.application.name " +
+    "kubernetes.container.name kubernetes.container_name container.name",
+  host: "hostname server local_ip server_addr host.hostname host.name host kubernetes.pod.name",
+  message: "msg message content @m",
+  requestId:
+    "requestId request_id reqId req_id requestID request_trace_id x_request_id x-request-id http_x_request_id " +
+    "http.request.id rid req.headers.x-request-id request.headers.x-request-id headers.x-request-id " +
+    "http.request.headers.x-request-id nginx.ingress_controller.http.request.id",
+  traceId: "trace.id traceId trace_id traceID traceid dd.trace_id X-B3-TraceId",
+  // Often only a counter of one process, so any other id outranks it.
+  localRequestId: "req.id request.id",
+  correlationId: "correlationId correlation_id correlationID x-correlation-id",
+  traceparent: "traceparent http_traceparent req.headers.traceparent request.headers.traceparent headers.traceparent",
+  spanId: "span.id spanId span_id spanID X-B3-SpanId",
+  parentSpanId: "parent.id parentSpanId parent_span_id parentId parent_id X-B3-ParentSpanId",
+  seq:
+    "request_trace_seq x_request_seq http_x_request_seq requestSeq request_seq req_seq reqSeq " +
+    "req.headers.x-request-seq request.headers.x-request-seq http.request.headers.x-request-seq",
+  requestLine: "request request_line",
+  method:
+    "http.request.method req.method request.method method request_method verb httpMethod http_method http.method d.method",
+  path:
+    "url.original req.originalUrl req.url request.url originalUrl request_uri url url.path path endpoint uri " +
+    "http.url http.target http.path req.path request.path d.url url.full",
+  route: "http.route route req.route routePath",
+  status:
+    "http.response.status_code res.statusCode response.statusCode statusCode status_code status res.status " +
+    "response.status http.status_code http.status httpStatus http_status http_code response_code response d.status",
+  duration:
+    "durationMs duration_ms latencyMs latency_ms responseTimeMs response_time_ms elapsedMs elapsed_ms " +
+    "duration_us durationUs duration_ns durationNs duration_s duration_sec duration_seconds event.duration " +
+    "responseTime response_time request_time nginx.ingress_controller.http.request.time time_taken duration latency elapsed took",
+  begin: "begin_ms",
+  end: "end_ms",
+  stack:
+    "error.stack_trace err.stack error.stack stack stack_trace stacktrace stackTrace exception.stacktrace " +
+    "d.stack exc_info exception @x",
+  errorType: "error.type err.type err.name error.name exception.type error.kind",
+  errorMessage: "error.message err.message err.msg exception.message error err",
+  user: "user.id userId user_id uid reqUid cookie_uid user.name req.headers.x-user-id request.headers.x-user-id remote_user user",
+  version: "service.version version app_version appVersion release",
+  pid: "pid process.pid",
+  address: "req.headers.host request.headers.host",
+  port: "server_port port",
+  connection: "connection",
+  upstreamAddress: "upstream_addr upstream_address",
+  upstreamStatus: "upstream_status",
+  upstreamTime: "upstream_response_time",
+  upstreamConnectTime: "upstream_connect_time",
+  /** Only access logs have these, so with one of them a line is a request's record even with no duration. */
+  accessMark: "remote_addr clientip body_bytes_sent bytes_sent http.response.body.bytes",
+} as const;
+
+export type Fact = keyof typeof SPELLINGS;
+export const FACTS = Object.keys(SPELLINGS) as Fact[];
+
+/** Objects that loggers and shippers wrap around a line's own fields. */
+const WRAPPERS = ["", "meta.", "fields.", "fields.meta.", "metadata.", "json.", "context.", "mdc.", "labels."];
+
+export interface Spelling {
+  fact: Fact;
+  /** Lower wins. */
+  rank: number;
+  /** The name without its wrapper. */
+  bare: string;
+}
+
+export type SpellingTable = ReadonlyMap<string, Spelling>;
+
+export const SPELLING_TABLE: SpellingTable = new Map(
+  FACTS.flatMap((fact) =>
+    SPELLINGS[fact]
+      .split(" ")
+      .flatMap((bare, index) =>
+        WRAPPERS.map(
+          (wrapper, depth) => [wrapper + bare, { fact, bare, rank: index * WRAPPERS.length + depth }] as const,
+        ),
+      ),
+  ),
+);
+
+/** The table with a user's own field names put ahead of all others. */
+export function withSpellings(names: Partial<Record<Fact, string>>): SpellingTable {
+  const table = new Map(SPELLING_TABLE);
+  for (const fact of FACTS) {
+    const name = names[fact];
+    if (name) table.set(name, { fact, bare: name, rank: -1 });
+  }
+  return table;
+}
+
+export const UNIT_MS = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 } as const;
+export type DurationUnit = keyof typeof UNIT_MS;
+
+/** The unit that a duration field's name states or that its program is known to use. */
+export function unitOfName(bare: string): DurationUnit | undefined {
+  if (/(?:Ms|_ms|Millis)$|^responseTime$/.test(bare)) return "ms";
+  if (/(?:Us|_us|Micros)$/.test(bare)) return "us";
+  if (/(?:Ns|_ns|Nanos)$|^event\.duration$/.test(bare)) return "ns";
+  if (/(?:_s|_sec|_seconds|Seconds)$|request[_.]time$/.test(bare)) return "s";
+  return undefined;
+}
