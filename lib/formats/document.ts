@@ -1,0 +1,62 @@
+import type { Fields } from "@/lib/event/event";
+import { continueReading, FORMATS, plain, readLine, withoutColours, type Reading } from "./formats";
+import type { Format } from "./format";
+import { json } from "./json";
+import { normalise, type Normalised, type ReadingRules } from "./normalise/normalise";
+import { serviceOfPath } from "./service-name";
+
+/** Where shippers put the line, and the path of the file that it came from. */
+export const LINE_FIELDS = ["message", "log", "event.original"];
+export const PATH_FIELDS = ["log.file.path", "file.path", "source", "filename"];
+const SHIPPER_FIELDS = ["log.file.path", "log.offset", "agent.type", "@version", "stream", "input.type", "tag"];
+
+export interface DocumentRules extends ReadingRules {
+  formats?: Format[];
+}
+
+export interface NormalisedDocument extends Normalised {
+  /** The field that held a whole line of another format, and that line. */
+  wrapped?: { field: string; line: string };
+  pathField?: string;
+}
+
+function readWrapped(text: string, formats: Format[]): Reading | undefined {
+  const end = text.indexOf("\n");
+  const reading = readLine((end < 0 ? text : text.slice(0, end)).trimEnd(), formats);
+  if (reading?.format.multiline && end >= 0) continueReading(reading, text.slice(end + 1));
+  return reading;
+}
+
+/** Reads a JSON document, whether a logger wrote it or a shipper wrapped it around a line of any format. */
+export function normaliseDocument(
+  fields: Fields,
+  rules: DocumentRules,
+  sourceService: (program?: string) => string,
+): NormalisedDocument {
+  const pathField = PATH_FIELDS.find(
+    (name) => typeof fields[name] === "string" && /^(?:\/|\w:\\).*log/i.test(fields[name]),
+  );
+  const serviceOf = (program?: string) => () =>
+    pathField ? serviceOfPath(String(fields[pathField]), program) : sourceService(program);
+  // A logger's own message is not a wrapped line, however it looks.
+  const logged = ("level" in fields || "severity" in fields) && !SHIPPER_FIELDS.some((name) => name in fields);
+  const field = logged ? undefined : LINE_FIELDS.find((name) => typeof fields[name] === "string");
+  if (field) {
+    const line = withoutColours(String(fields[field])).trimEnd();
+    const fallback = field === "log" ? { format: plain, fields: { msg: line } } : undefined;
+    const reading = readWrapped(line, rules.formats ?? FORMATS) ?? fallback;
+    if (reading) {
+      const envelope = { ...fields };
+      delete envelope[field];
+      return {
+        ...normalise(reading, rules, serviceOf(reading.format.program), envelope),
+        wrapped: { field, line },
+        pathField,
+      };
+    }
+  }
+  const program = "upstream_addr" in fields || "request_time" in fields ? "nginx" : undefined;
+  const module = fields["event.module"];
+  const service = typeof module === "string" ? () => module : serviceOf(program);
+  return { ...normalise({ format: json, fields }, rules, service), pathField };
+}

@@ -1,0 +1,14 @@
+import type { Fields } from "@/lib/event/event";
+
+/** Cuts a record's first line into fields. The normaliser then says what they mean. */
+export interface Format {
+  name: string;
+  /** Null when the line is not in this format. */
+  read(line: string): Fields | null;
+  /** Lines that no format reads continue this record's `msg`. */
+  multiline?: boolean;
+  /** An access log: every line is one request. */
+  access?: boolean;
+  /** The service, for a file whose name gives none. */
+  program?: string;
+}

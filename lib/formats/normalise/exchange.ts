@@ -1,0 +1,83 @@
+import type { EventKind, Fields } from "@/lib/event/event";
+import { numberOf } from "@/lib/event/fields";
+import { splitUrl } from "@/lib/event/routes";
+import { UNIT_MS, unitOfName, type DurationUnit } from "@/lib/event/spellings";
+import type { Format } from "../format";
+import { DURATION_WITH_UNIT, REQUEST_LINE, textOf, type Facts } from "./facts";
+
+/** What a line says of an HTTP request that it handled or made. */
+export interface Exchange {
+  kind?: EventKind;
+  method?: string;
+  path?: string;
+  status?: number;
+  durationMs?: number;
+  peer?: string;
+  peerName?: string;
+  /** The fields that held the status and the duration, where a field did. */
+  statusField?: string;
+  durationField?: string;
+  durationUnit?: DurationUnit;
+  /** Nothing on the line says what unit the duration is in. */
+  unitAssumed?: boolean;
+}
+
+export const toMs = (amount: number, unit: DurationUnit): number => Math.round(amount * UNIT_MS[unit] * 1e6) / 1e6;
+
+/** Tomcat's `%D` is milliseconds up to version 9 and microseconds from 10; begin and end settle it. */
+function unitBySpan(amount: number, facts: Facts): DurationUnit | undefined {
+  const span = Number(facts.end?.value) - Number(facts.begin?.value);
+  if (Number.isNaN(span)) return undefined;
+  return Math.abs(amount - span) <= Math.max(2, span / 10) ? "ms" : "us";
+}
+
+function readDuration(facts: Facts, statedUnit: DurationUnit | undefined): Exchange {
+  if (!facts.duration) return {};
+  const { value, name, bare } = facts.duration;
+  const amount = numberOf(value);
+  if (amount === undefined) {
+    const [, digits, unit = "ms"] = DURATION_WITH_UNIT.exec(String(value)) ?? [];
+    return { durationMs: toMs(Number(digits), unit.replace("µ", "u") as DurationUnit) };
+  }
+  const known = unitOfName(bare) ?? unitBySpan(amount, facts) ?? statedUnit;
+  const durationUnit = known ?? "ms";
+  return { durationMs: toMs(amount, durationUnit), durationField: name, durationUnit, unitAssumed: !known };
+}
+
+const OUTGOING = /\b(?:outgoing|outbound|upstream (?:call|request|response)|calling|call to)\b/i;
+const ARRIVING = /^(?:incoming request|request (?:received|started))$/i;
+
+function kindOf(exchange: Exchange, facts: Facts, format: Format, message: string): EventKind | undefined {
+  if (format.access) return "request";
+  // An application's text log may mention a status; its access log is the record of the request.
+  if (format.multiline) return undefined;
+  const { status, durationMs, path, peer } = exchange;
+  if (status === undefined) {
+    if (message === "request aborted" && durationMs !== undefined) return "request";
+    return path && ARRIVING.test(message) ? "request-start" : undefined;
+  }
+  if (facts.accessMark && path) return "request";
+  if (durationMs === undefined) return undefined;
+  // ECS writes a server's own address in `url.full`; elsewhere an absolute URL is somebody else's.
+  const elsewhere = peer && !/^url\./.test(facts.path?.bare ?? "");
+  return elsewhere || OUTGOING.test(message.slice(0, 200)) ? "call" : "request";
+}
+
+/** The exchange of a line in no particular dialect. */
+export function readExchange(facts: Facts, format: Format, message: string, unit?: DurationUnit): Exchange {
+  const [, lineMethod, lineTarget] = REQUEST_LINE.exec(textOf(facts.requestLine) ?? "") ?? [];
+  const target = lineTarget ?? textOf(facts.path);
+  const url = target === undefined ? undefined : splitUrl(target);
+  const exchange = readDuration(facts, unit);
+  exchange.method = lineMethod ?? textOf(facts.method)?.toUpperCase();
+  exchange.path = url?.path;
+  exchange.peer = url?.authority;
+  exchange.status = numberOf(facts.status?.value);
+  exchange.statusField = facts.status?.name;
+  exchange.kind = kindOf(exchange, facts, format, message);
+  if (exchange.kind !== "call") exchange.peer = undefined;
+  return exchange;
+}
+
+/** Reads a logger's own conventions into the exchange, and gives their name; undefined if the line is not of them. */
+export type Dialect = (exchange: Exchange, fields: Fields, message: string) => string | undefined;

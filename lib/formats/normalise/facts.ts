@@ -1,0 +1,63 @@
+import type { Fields, Scalar } from "@/lib/event/event";
+import { numberOf } from "@/lib/event/fields";
+import { readLevel } from "@/lib/event/levels";
+import { HTTP_METHODS } from "@/lib/event/routes";
+import type { Fact, SpellingTable } from "@/lib/event/spellings";
+import { readTime } from "@/lib/event/times";
+
+export interface Found {
+  /** The field that held it. */
+  name: string;
+  bare: string;
+  rank: number;
+  value: Scalar;
+}
+
+export type Facts = Partial<Record<Fact, Found>>;
+
+export const REQUEST_LINE = /^([A-Z]{3,10}) (\S.*?)(?: HTTP\/[\d.]+)?$/s;
+export const DURATION_WITH_UNIT = /^(\d+(?:\.\d+)?) ?(s|ms|us|µs|ns)$/;
+
+const isText = (value: Scalar): value is string => typeof value === "string";
+const isCount = (value: Scalar): boolean => (numberOf(value) ?? -1) >= 0;
+const isId = (value: Scalar): boolean => typeof value !== "boolean" && String(value).length <= 256;
+
+/** Names such as `status` and `path` have other uses, so the value must look the part too. */
+const LOOKS_RIGHT: Partial<Record<Fact, (value: Scalar) => boolean>> = {
+  time: (value) => readTime(value, "utc") !== undefined,
+  level: (value) => readLevel(value) !== undefined,
+  service: (value) => isText(value) && value.length <= 200,
+  host: (value) => isText(value) && value.length <= 256,
+  message: () => true,
+  requestLine: (value) => isText(value) && HTTP_METHODS.has(REQUEST_LINE.exec(value)?.[1] ?? ""),
+  method: (value) => isText(value) && HTTP_METHODS.has(value.toUpperCase()),
+  path: (value) => isText(value) && /^(?:\/|https?:\/\/)/i.test(value),
+  route: (value) => isText(value) && value.startsWith("/"),
+  status: (value) => /^[1-5]\d\d$/.test(String(value)),
+  duration: (value) => isCount(value) || (isText(value) && DURATION_WITH_UNIT.test(value)),
+  begin: isCount,
+  end: isCount,
+  seq: isCount,
+  stack: (value) => isText(value) && value.length > 0,
+  errorType: isText,
+  errorMessage: isText,
+  upstreamAddress: () => true,
+};
+
+/** Finds each fact under its most trusted spelling. */
+export function findFacts(fields: Fields, spellings: SpellingTable): Facts {
+  const facts: Facts = {};
+  for (const name in fields) {
+    const spelling = spellings.get(name);
+    if (!spelling || (facts[spelling.fact]?.rank ?? Infinity) <= spelling.rank) continue;
+    const held = fields[name]!;
+    const value = !Array.isArray(held) ? held : spelling.fact === "stack" ? held.join("\n") : held[0];
+    if (value === undefined || value === "" || value === "-" || !(LOOKS_RIGHT[spelling.fact] ?? isId)(value)) continue;
+    facts[spelling.fact] = { name, bare: spelling.bare, rank: spelling.rank, value };
+  }
+  return facts;
+}
+
+export function textOf(found: Found | undefined): string | undefined {
+  return found && String(found.value);
+}

@@ -1,0 +1,127 @@
+import { errorFactsOf } from "@/lib/event/error-facts";
+import { compact, type Fields, type LogEvent } from "@/lib/event/event";
+import { isCoreName, numberOf } from "@/lib/event/fields";
+import { levelOfStatus, readLevel } from "@/lib/event/levels";
+import { routeOf } from "@/lib/event/routes";
+import { SPELLING_TABLE, type DurationUnit, type SpellingTable } from "@/lib/event/spellings";
+import { splitStack } from "@/lib/event/stack";
+import { readTime } from "@/lib/event/times";
+import type { Reading } from "../formats";
+import { DIALECTS, loggerOf, winstonEventMessage } from "./dialects";
+import { readExchange, type Exchange } from "./exchange";
+import { findFacts, textOf, type Facts } from "./facts";
+import { readSpanHints, readTraceparent } from "./span-hints";
+
+export interface ReadingRules {
+  /** For times that name no zone. */
+  zone: string;
+  spellings?: SpellingTable;
+  /** For a duration whose line and name give no unit. */
+  durationUnit?: DurationUnit;
+  /** Outranks whatever the lines say. */
+  service?: string;
+}
+
+/** An event less what only its source can tell. */
+export type EventBody = Omit<LogEvent, "id" | "time" | "raw" | "source" | "position" | "sequence">;
+
+export interface Normalised {
+  body: EventBody;
+  time: number | undefined;
+  /** Where each value was found, which is how indices are detected. */
+  facts: Facts;
+  exchange: Exchange;
+}
+
+function timeOf(facts: Facts, zone: string): number | undefined {
+  return numberOf(facts.end?.value) ?? readTime(facts.time?.value, zone) ?? numberOf(facts.begin?.value);
+}
+
+/** bunyan and pino call the service `name`; on other lines that could be anybody's. */
+function findLoggerName(facts: Facts, fields: Fields): void {
+  const { name } = fields;
+  if (
+    facts.service ||
+    typeof name !== "string" ||
+    !name ||
+    !("v" in fields || ("pid" in fields && "hostname" in fields))
+  )
+    return;
+  facts.service = { name: "name", bare: "name", rank: Infinity, value: name };
+}
+
+function messageOf(stated: string, dialect: string | undefined, fields: Fields, exchange: Exchange): string {
+  if (dialect === "winston-events" && (!stated || stated === "(Empty)")) return winstonEventMessage(fields, exchange);
+  if (stated) return stated;
+  const request = exchange.path ? [exchange.method, exchange.path] : [fields.request];
+  return [...request, exchange.status].filter(Boolean).join(" ") || String(fields.event ?? "");
+}
+
+/** Takes out the fields that the event holds in full elsewhere, under the same name or as long text. */
+function withoutRepeats(fields: Fields, facts: Facts): Fields {
+  const repeats = new Set([facts.message?.name, facts.stack?.name]);
+  for (const fact in facts) {
+    const { name } = facts[fact as keyof Facts]!;
+    if (isCoreName(name)) repeats.add(name);
+  }
+  const kept: Fields = {};
+  for (const name in fields) if (!repeats.has(name)) kept[name] = fields[name]!;
+  return kept;
+}
+
+/**
+ * The one reader of meaning: for a line of a file, a document of an index, and a line inside such a document.
+ * `envelope` holds what a shipper or container wrapped around the line; it only fills gaps.
+ */
+export function normalise(
+  reading: Reading,
+  rules: ReadingRules,
+  defaultService: () => string,
+  envelope?: Fields,
+): Normalised {
+  const { format } = reading;
+  const spellings = rules.spellings ?? SPELLING_TABLE;
+  const own = findFacts(reading.fields, spellings);
+  findLoggerName(own, reading.fields);
+  const facts = envelope ? { ...findFacts(envelope, spellings), message: undefined, ...own } : own;
+  if (!facts.message) delete facts.message;
+  const fields = envelope ? { ...envelope, ...reading.fields } : reading.fields;
+
+  const text = textOf(facts.message) ?? "";
+  const split = facts.stack ? { message: text, stack: textOf(facts.stack) } : splitStack(text);
+  const exchange = readExchange(facts, format, split.message, rules.durationUnit);
+  let dialect: string | undefined;
+  for (const read of DIALECTS) if ((dialect = read(exchange, fields, split.message))) break;
+
+  const { method, path, status } = exchange;
+  const tracingId = textOf(facts.traceId) ?? (facts.traceparent && readTraceparent(facts).traceId);
+  const localId = textOf(facts.localRequestId);
+  const requestId =
+    textOf(facts.requestId) ?? (localId && !/^(?:req-\w{1,6}|\d{1,9})$/.test(localId) ? localId : undefined);
+  const correlationId = textOf(facts.correlationId);
+  const byStatus = exchange.kind && status !== undefined ? levelOfStatus(status) : undefined;
+  const body: EventBody = {
+    level: readLevel(facts.level?.value) ?? (split.stack ? "error" : byStatus),
+    service: rules.service ?? textOf(facts.service) ?? defaultService(),
+    host: textOf(facts.host),
+    message: messageOf(split.message, dialect, fields, exchange) || (textOf(facts.errorMessage) ?? ""),
+    traceId: requestId ?? tracingId ?? correlationId ?? localId,
+    otherId: requestId && tracingId !== requestId ? tracingId : undefined,
+    correlationId,
+    user: textOf(facts.user),
+    version: textOf(facts.version) ?? (fields["extra.version"] as string | undefined),
+    kind: exchange.kind,
+    http: compact({ method, path, route: textOf(facts.route) ?? (path && routeOf(path)), status }),
+    durationMs: exchange.durationMs,
+    error: undefined,
+    span: readSpanHints(facts, exchange),
+    fields: withoutRepeats(fields, facts),
+    format: format.name !== "json" ? format.name : dialect && dialect !== "koa" ? dialect : loggerOf(fields),
+  };
+  body.error = errorFactsOf(body, {
+    type: textOf(facts.errorType),
+    message: textOf(facts.errorMessage),
+    stack: split.stack,
+  });
+  return { body, time: timeOf(facts, rules.zone), facts, exchange };
+}

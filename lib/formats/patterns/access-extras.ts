@@ -1,0 +1,47 @@
+import type { Fields } from "@/lib/event/event";
+import type { Variable } from "./layout";
+
+const SHORT_NAMES = new Map([
+  ["rt", "request_time"],
+  ["urt", "upstream_response_time"],
+  ["uct", "upstream_connect_time"],
+  ["uht", "upstream_header_time"],
+  ["us", "upstream_status"],
+  ["ustatus", "upstream_status"],
+  ["uaddr", "upstream_addr"],
+  ["upstream", "upstream_addr"],
+  ["upstream_time", "upstream_response_time"],
+  ["seq", "request_trace_seq"],
+  ["xff", "http_x_forwarded_for"],
+]);
+
+const ITEM = /(?:([A-Za-z_][\w.-]{0,40})=)?(?:"([^"]*)"|\[([^\]]*)\]|([^\s,]+(?:(?:, ?| : )[^\s,]+){0,63}))/g;
+const ADDRESSES = /^(?:unix:|[\w.[\]:-]{1,100}:\d+(?:$|[, ]))/;
+const SECONDS = /^(?:-, )*\d+\.\d+(?:(?:, ?| : )(?:-|\d+\.\d+))*$/;
+const REQUEST_ID = /^(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]{16,40}|\d+-\d+-\d+-\d+\.\d+)$/i;
+
+/** What an unnamed value is, by its look and by what came before it. */
+function nameByLook(value: string, fields: Fields): string | undefined {
+  if (SECONDS.test(value)) return ["request_time", "upstream_response_time"].find((name) => !(name in fields));
+  if (REQUEST_ID.test(value)) return "request_id";
+  if (/^(?:\d{1,3}(?:\.\d{1,3}){3}|[0-9a-f]{0,4}(?::[0-9a-f]{0,4}){2,7})(?:,|$)/i.test(value))
+    return "http_x_forwarded_for";
+  if (ADDRESSES.test(value)) return "upstream_addr";
+  const statuses = /^[1-5]\d\d(?:(?:, ?| : )(?:-|\d{3}))*$/.test(value);
+  return statuses && "upstream_response_time" in fields ? "upstream_status" : undefined;
+}
+
+/** Whatever teams add after `combined`: `rt=0.012 urt="0.011" rid=...`, or bare times and an id. */
+export const ACCESS_EXTRAS: Variable = {
+  name: "extras",
+  store(fields, text) {
+    let unnamed = 0;
+    for (const [, key, quoted, bracketed, bare] of text.matchAll(ITEM)) {
+      const value = quoted ?? bracketed ?? bare ?? "";
+      if (value === "" || value === "-") continue;
+      const stated = key === "ua" && ADDRESSES.test(value) ? "upstream_addr" : key && (SHORT_NAMES.get(key) ?? key);
+      const name = stated ?? nameByLook(value, fields);
+      fields[name && !(name in fields) ? name : `extra${++unnamed}`] = value;
+    }
+  },
+};

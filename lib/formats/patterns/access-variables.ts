@@ -1,0 +1,49 @@
+import { TIME_SHAPE } from "@/lib/event/times";
+import type { Variable } from "./layout";
+
+/** nginx and Apache write bytes outside ASCII, and quotes, as `\xD1`. */
+export function unescapeBytes(text: string): string {
+  if (!text.includes("\\")) return text;
+  return text
+    .replace(/(?:\\x[0-9a-f]{2})+/gi, (run) => {
+      const decoded = Buffer.from(run.replaceAll("\\x", ""), "hex").toString();
+      return /[^\P{Cc}\t]|\ufffd/u.test(decoded) ? run : decoded;
+    })
+    .replaceAll('\\"', '"');
+}
+
+/** Commas part the tries of one request; spaced colons part internal redirects. */
+const perTry = (item: string): string => `(?:${item})(?:(?:, | : )(?:${item})){0,63}`;
+const SECONDS = String.raw`-|\d+(?:\.\d+)?`;
+const COUNT = String.raw`-|\d+`;
+
+const SHAPES: Record<string, string> = {
+  time_local: TIME_SHAPE,
+  time_iso8601: TIME_SHAPE,
+  msec: String.raw`\d{10}\.\d+`,
+  status: String.raw`\d{3}`,
+  remote_addr: String.raw`[^\s|,]+(?: ?, ?[^\s|,]+){0,20}`,
+  request_time: SECONDS,
+  time_taken: COUNT,
+  body_bytes_sent: COUNT,
+  bytes_sent: COUNT,
+  upstream_addr: perTry(String.raw`[^\s|,"]*`),
+  upstream_status: perTry(String.raw`-|\d{3}`),
+  upstream_response_time: perTry(SECONDS),
+  upstream_connect_time: perTry(SECONDS),
+  upstream_header_time: perTry(SECONDS),
+};
+
+const FREE_TEXT: Record<string, Partial<Variable>> = {
+  request: { ending: String.raw` HTTP/[\d.]{1,3}` },
+  request_uri: {},
+  http_user_agent: {},
+  http_referer: { usual: String.raw`(?:-|[a-z][a-z+.-]{1,20}://[^|]*|)(?:\||$)` },
+};
+
+/** An access log's variable, under the name that nginx gives it. */
+export function accessVariable(name: string): Variable {
+  const free = FREE_TEXT[name];
+  if (!free) return { name, shape: SHAPES[name] };
+  return { name, loose: true, ...free, store: (fields, value) => void (fields[name] = unescapeBytes(value)) };
+}

@@ -1,0 +1,119 @@
+import type { Fields } from "@/lib/event/event";
+
+export interface Variable {
+  name: string;
+  /** A pattern, with no capture groups, that every value fits. */
+  shape?: string;
+  /** The value may contain the text that follows it in the layout. */
+  loose?: boolean;
+  /** How a value usually looks, which shows where a loose variable before it ends. */
+  usual?: string;
+  /** How a loose value usually ends. */
+  ending?: string;
+  /** Stores the value, where that is more than setting one field. */
+  store?: (fields: Fields, value: string) => void;
+}
+
+export type Token = string | Variable;
+export type LineReader = (line: string) => Fields | null;
+
+const DOMAIN_MARK = "^_^";
+
+const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+const literalPattern = (text: string): string => escapeRegExp(text).replace(/ +/g, " +");
+
+function variablePattern(variable: Variable, group: number, literal: string | undefined, next?: Variable): string {
+  if (variable.shape) return `(${variable.shape})`;
+  if (literal === undefined) return variable.loose ? "(.*)" : String.raw`([^|\s]*)`;
+  if (literal.startsWith('"')) return String.raw`([^"\\]*(?:\\.[^"\\]*)*)`;
+  if (!variable.loose) return `([^${escapeRegExp(literal[0]!)}]*)`;
+  const stop = literalPattern(literal);
+  const choices = [
+    variable.ending && `.*?${variable.ending}(?=${stop})`,
+    next?.usual && `.*?(?=${stop}${next.usual})`,
+    `.*?(?=${stop})`,
+  ];
+  // A look-ahead with a back-reference never backtracks, which keeps matching linear.
+  return `(?=(${choices.filter(Boolean).join("|")}))\\${group}`;
+}
+
+function storeValue(fields: Fields, variable: Variable, value: string | undefined): void {
+  if (value === undefined || value === "" || value === "-") return;
+  if (variable.store) variable.store(fields, value);
+  else fields[variable.name] = value;
+}
+
+type DomainReader = (text: string, fields: Fields) => boolean;
+
+function compileDomain(tokens: Token[], trailing: Variable, separator: string): DomainReader {
+  const variables: Variable[] = [];
+  const parts = tokens.map((token, index) => {
+    // A line that was cut short may lack its last quote.
+    if (typeof token === "string")
+      return token === '"' && index === tokens.length - 1 ? '(?:"|$)' : literalPattern(token);
+    variables.push(token);
+    const [literal, next] = [tokens[index + 1], tokens[index + 2]];
+    const following = typeof next === "object" ? next : undefined;
+    return variablePattern(token, variables.length, typeof literal === "string" ? literal : undefined, following);
+  });
+  variables.push(trailing);
+  const pattern = new RegExp(`^${parts.join("")}(?:${separator}(.*))?$`, "s");
+  return (text, fields) => {
+    const match = pattern.exec(text);
+    if (!match) return false;
+    for (let i = 0; i < variables.length; i++) storeValue(fields, variables[i]!, match[i + 1]);
+    return true;
+  };
+}
+
+const trimBars = (text: string): string =>
+  text.slice(text.startsWith("|") ? 1 : 0, text.endsWith("|") ? -1 : undefined);
+
+/**
+ * Compiles a program's log pattern into a reader. In the house style, `^_^` parts a line into domains, each of
+ * which may have gained fields at its end, so each is matched alone. `extras` takes what trails any other layout.
+ */
+export function compileLayout(pattern: string, tokenise: (pattern: string) => Token[], extras: Variable): LineReader {
+  const domains = pattern.split(DOMAIN_MARK);
+  if (domains.length === 1) {
+    const read = compileDomain(tokenise(pattern), extras, "[ |]");
+    return (line) => {
+      const fields: Fields = {};
+      return read(line, fields) ? fields : null;
+    };
+  }
+  const readers = domains.map((domain, index) =>
+    compileDomain(tokenise(trimBars(domain)), { name: `extra${index + 1}` }, String.raw`\|`),
+  );
+  return (line) => {
+    const fields: Fields = {};
+    let start = 0;
+    for (let i = 0; i < readers.length; i++) {
+      const last = i === readers.length - 1;
+      const end = last ? line.length : line.indexOf(DOMAIN_MARK, start);
+      if (end < 0) return null;
+      const text = line.slice(start, end);
+      if (!readers[i]!(last ? text.replace(/^\|/, "") : trimBars(text), fields)) return null;
+      start = end + DOMAIN_MARK.length;
+    }
+    return fields;
+  };
+}
+
+/** Cuts a pattern into its literal text and what `toVariable` makes of each match of `placeholder`. */
+export function tokenise(pattern: string, placeholder: RegExp, toTokens: (match: RegExpExecArray) => Token[]): Token[] {
+  const tokens: Token[] = [];
+  const push = (token: Token): void => {
+    if (typeof token === "string" && typeof tokens.at(-1) === "string")
+      tokens.push(`${tokens.pop() as string}${token}`);
+    else if (token !== "") tokens.push(token);
+  };
+  let end = 0;
+  for (const match of pattern.matchAll(placeholder)) {
+    push(pattern.slice(end, match.index));
+    toTokens(match).forEach(push);
+    end = match.index + match[0].length;
+  }
+  push(pattern.slice(end));
+  return tokens;
+}

@@ -1,0 +1,51 @@
+import { Problem } from "@/lib/event/problem";
+import { ACCESS_EXTRAS } from "./access-extras";
+import { accessVariable } from "./access-variables";
+import { compileLayout, tokenise, type LineReader, type Token } from "./layout";
+
+const CODES: Record<string, string> = {
+  a: "remote_addr",
+  A: "local_ip",
+  b: "body_bytes_sent",
+  B: "body_bytes_sent",
+  D: "time_taken",
+  F: "commit_time",
+  h: "remote_addr",
+  H: "server_protocol",
+  I: "thread",
+  l: "remote_logname",
+  m: "request_method",
+  p: "server_port",
+  q: "query_string",
+  r: "request",
+  s: "status",
+  S: "session_id",
+  T: "request_time",
+  u: "remote_user",
+  U: "request_uri",
+  v: "server_name",
+  X: "connection_status",
+};
+
+const PREFIXES: Record<string, string> = { i: "http_", o: "sent_http_", c: "cookie_", r: "", s: "" };
+
+function timeTokens(argument: string | undefined): Token[] {
+  if (argument === undefined) return ["[", accessVariable("time_local"), "]"];
+  const epoch = /^(?:(begin|end):)?msec$/.exec(argument);
+  if (!epoch) return [accessVariable("time_local")];
+  return [{ name: epoch[1] === "end" ? "end_ms" : "begin_ms", shape: String.raw`-|\d*` }];
+}
+
+function toTokens([text, argument, code = ""]: RegExpExecArray): Token[] {
+  if (code === "%") return ["%"];
+  if (code === "t") return timeTokens(argument);
+  const prefix = argument === undefined ? undefined : PREFIXES[code];
+  const name = prefix === undefined ? CODES[code] : prefix + argument!.toLowerCase().replaceAll("-", "_");
+  if (!name) throw new Problem("bad_pattern", `${text} is not a code of Tomcat's access log valve.`);
+  return [accessVariable(name)];
+}
+
+/** A reader for the pattern of Tomcat's AccessLogValve. */
+export function compileTomcatPattern(pattern: string): LineReader {
+  return compileLayout(pattern, (text) => tokenise(text, /%>?(?:\{([^}]*)\})?([A-Za-z%])/g, toTokens), ACCESS_EXTRAS);
+}

@@ -1,0 +1,22 @@
+const GENERIC =
+  /^(?:access|error|errors|app|application|out|output|combined|common|stdout|stderr|server|main|debug|info|all|logs?|catalina|localhost|localhost_access_log|access_log|error_log|current|var|tmp|pods|containers|\d+|[0-9a-f]{32,}(?:-json)?)$/i;
+
+function projectOf(fileName: string): string {
+  // Kubernetes: <pod>_<namespace>_<container>-<id>.log
+  const container = /^[^_]+_[^_]+_(.+)-[0-9a-f]{64}\.log/.exec(fileName)?.[1];
+  const stem = fileName.replace(/^\.+/, "").split(".")[0]!;
+  return container ?? stem.replace(/[-_]\d{4}-?\d\d-?\d\d.*$/, "");
+}
+
+/**
+ * The service of a line that names none: the project in `<project>.<tag>.log.<date>.<index>`.
+ * Where the file's name says nothing (`access.log`), the program that writes the format, or else the folder.
+ */
+export function serviceOfPath(path: string, program?: string): string {
+  const [fileName = "", ...folders] = path.split(/[\\/]/).filter(Boolean).reverse();
+  const project = projectOf(fileName);
+  if (project && (!GENERIC.test(project) || /^[^.]+\.[a-z][^.]*\.log\b/i.test(fileName))) return project;
+  const folder = folders.slice(0, 2).find((name) => !GENERIC.test(name));
+  if (folder && /^(?:nginx|apache|httpd|tomcat)/i.test(folder)) return folder;
+  return program ?? folder ?? (project || "unknown");
+}
