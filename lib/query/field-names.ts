@@ -1,0 +1,38 @@
+import { isCoreName, ownField, type CoreField, type Field } from "@/lib/event/fields";
+import { SPELLING_TABLE, type Fact } from "@/lib/event/spellings";
+
+const ALIASES = new Map<string, CoreField>([
+  ["requestid", "traceId"],
+  ["traceid", "traceId"],
+  ["durationms", "durationMs"],
+  ["correlationid", "correlationId"],
+  ["@timestamp", "time"],
+  ["http.method", "method"],
+  ["http.path", "path"],
+  ["http.route", "route"],
+  ["http.status", "status"],
+  // The ECS names under which Spoor writes to a cluster.
+  ["log.level", "level"],
+  ["service.name", "service"],
+  ["trace.id", "traceId"],
+  ["http.request.method", "method"],
+  ["http.response.status_code", "status"],
+]);
+
+/** Events keep these once, so their spellings must lead to the core field. */
+const KEPT_ONCE: Partial<Record<Fact, CoreField>> = { message: "message", stack: "error.stack" };
+
+export function coreFieldNamed(name: string): CoreField | undefined {
+  const lower = name.toLowerCase();
+  return isCoreName(name) ? name : isCoreName(lower) ? lower : ALIASES.get(lower);
+}
+
+export function textFieldSpelledAs(name: string): CoreField | undefined {
+  const fact = SPELLING_TABLE.get(name)?.fact;
+  return fact && KEPT_ONCE[fact];
+}
+
+/** The field that a name stands for. */
+export function fieldNamed(name: string): Field {
+  return coreFieldNamed(name) ?? ownField(name);
+}

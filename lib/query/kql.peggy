@@ -1,0 +1,90 @@
+// KQL, with the Lucene habits that its users keep. Nodes are typed in tree.ts.
+{{
+  const join = (type, head, tail) => (tail.length ? { type, children: [head, ...tail] } : head);
+
+  // A value's text, cut at its wildcards.
+  function toParts(pieces) {
+    const parts = [""];
+    for (const piece of pieces) {
+      if (piece !== null) parts[parts.length - 1] += piece;
+      else if (parts.length === 1 || parts[parts.length - 1] !== "") parts.push("");
+    }
+    return parts;
+  }
+
+  function withField(node, field) {
+    if (node.children) return { ...node, children: node.children.map((child) => withField(child, field)) };
+    return node.child ? { ...node, child: withField(node.child, field) } : { ...node, field };
+  }
+
+  const BOUNDS = { ">": "gt", ">=": "gte", "<": "lt", "<=": "lte" };
+}}
+
+Query = _ query:Or? _ { return query ?? { type: "all" }; }
+
+Or = head:And tail:(_ OrWord _ @And)* { return join("or", head, tail); }
+And = head:Not tail:(_ (AndWord _)? @Not)* { return join("and", head, tail); }
+Not
+  = NotWord _ child:Not { return { type: "not", child }; }
+  / Clause
+
+Clause
+  = Group
+  / &FieldStart @FieldClause
+  / !FieldStart @Term
+
+Group = "(" _ @Or _ ")"
+
+FieldStart = Field (_ Comparison / _ ":" !"//")
+FieldClause
+  = field:Field _ node:Comparing { return withField(node, field); }
+  / field:Field _ ":" _ node:FieldValue { return withField(node, field); }
+
+FieldValue
+  = "(" _ @ValueOr _ ")"
+  / Comparing
+  / Interval
+  / Term
+
+ValueOr = head:ValueAnd tail:(_ (OrWord _)? @ValueAnd)* { return join("or", head, tail); }
+ValueAnd = head:ValueNot tail:(_ AndWord _ @ValueNot)* { return join("and", head, tail); }
+ValueNot
+  = NotWord _ child:ValueNot { return { type: "not", child }; }
+  / FieldValue
+
+Comparing = operator:Comparison _ bound:Bound { return { type: "range", [BOUNDS[operator]]: bound }; }
+Comparison "a comparison" = $([<>] "="?)
+Bound "a value" = Quoted / $[^ \t\r\n()"\]}]+
+Interval
+  = open:[[{] _ low:Bound __ "TO"i __ high:Bound _ close:[\]}] {
+      if (low === "*" && high === "*") return { type: "match", parts: ["", ""], quoted: false };
+      return {
+        type: "range",
+        ...(low !== "*" && { [open === "[" ? "gte" : "gt"]: low }),
+        ...(high !== "*" && { [close === "]" ? "lte" : "lt"]: high }),
+      };
+    }
+
+Term
+  = text:Quoted { return { type: "match", parts: [text], quoted: true }; }
+  / parts:Bare { return { type: "match", parts, quoted: false }; }
+
+Field "a field"
+  = !Keyword head:([a-zA-Z_@\u0080-\uffff] / Escaped) tail:([a-zA-Z0-9_.@$\u0080-\uffff-] / Escaped)* { return head + tail.join(""); }
+  / @Quoted &(_ [:<>])
+
+Quoted = '"' text:(QuotedEscape / [^"])* ClosingQuote { return text.join(""); }
+QuotedEscape = "\\n" { return "\n"; } / "\\t" { return "\t"; } / "\\" @["\\*]
+ClosingQuote "a closing quote" = '"'
+
+Bare "a value" = !Keyword pieces:("*" { return null; } / Escaped / [^ \t\r\n()"\\] / "\\")+ { return toParts(pieces); }
+Escaped = "\\" @[^a-zA-Z0-9] / "\\" @$(("and"i / "or"i / "not"i) Boundary)
+
+Keyword = OrWord / AndWord / "not"i Boundary
+OrWord '"or"' = ("or"i / "||") Boundary
+AndWord '"and"' = ("and"i / "&&") Boundary
+NotWord '"not"' = "not"i Boundary / [-!] &([a-zA-Z_@("])
+Boundary = &[ \t\r\n()"] / !.
+
+_ "space" = [ \t\r\n]*
+__ "space" = [ \t\r\n]+

@@ -1,0 +1,66 @@
+import type { Scalar } from "@/lib/event/event";
+import type { MatchNode, QueryNode, RangeNode } from "./tree";
+
+const KEYWORD = /^(?:and|or|not)$/i;
+
+export function quote(text: string): string {
+  return `"${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
+}
+
+export function printField(name: string): string {
+  return /^[a-zA-Z_@][\w.@$-]*$/.test(name) && !KEYWORD.test(name) ? name : quote(name);
+}
+
+/** A value that stands for itself, in quotes only where it needs them. */
+export function printValue(value: Scalar): string {
+  const text = String(value);
+  return /^[\p{L}\p{N}_][\p{L}\p{N}_./@-]*$/u.test(text) && !KEYWORD.test(text) ? text : quote(text);
+}
+
+export function printEquals(field: string, value: Scalar): string {
+  return `${printField(field)}:${printValue(value)}`;
+}
+
+function printMatch({ field, parts, quoted }: MatchNode): string {
+  const escaped = parts.map((part) => part.replace(/[\s()"\\*:<>[{]/g, "\\$&")).join("*");
+  const bare = escaped.replace(/^(?=[-!&|]|\/\/|(?:and|or|not)$)/i, "\\");
+  const value = quoted ? quote(parts.join("")) : bare;
+  return field === undefined ? value : `${printField(field)}:${value}`;
+}
+
+function printRange({ field, gt, gte, lt, lte }: RangeNode): string {
+  const bound = (text: string): string => (/^-?[\w.+-]+$/.test(text) ? text : quote(text));
+  const [low, high] = [gte ?? gt, lte ?? lt];
+  if (low !== undefined && high !== undefined) {
+    return `${printField(field)}:${gte === undefined ? "{" : "["}${bound(low)} TO ${bound(high)}${lte === undefined ? "}" : "]"}`;
+  }
+  const operator = (low === undefined ? "<" : ">") + ((gte ?? lte) === undefined ? "" : "=");
+  return `${printField(field)} ${operator} ${bound(low ?? high ?? "")}`;
+}
+
+function printChild(node: QueryNode): string {
+  return node.type === "and" || node.type === "or" ? `(${printQuery(node)})` : printQuery(node);
+}
+
+export function printQuery(node: QueryNode): string {
+  switch (node.type) {
+    case "all":
+      return "";
+    case "and":
+    case "or":
+      return node.children.map(printChild).join(` ${node.type} `);
+    case "not":
+      return `not ${printChild(node.child)}`;
+    case "match":
+      return printMatch(node);
+    case "range":
+      return printRange(node);
+  }
+}
+
+/** Joins queries so that all must hold. */
+export function allOfQueries(...queries: (string | undefined)[]): string {
+  const present = queries.filter((query): query is string => Boolean(query?.trim()));
+  if (present.length === 1) return present[0]!;
+  return present.map((query) => (/\bor\b|\|\|/i.test(query) ? `(${query})` : query)).join(" and ");
+}

@@ -1,0 +1,33 @@
+/** A query as it was typed. `resolve` gives it its meaning. */
+export type QueryNode =
+  | { type: "all" }
+  | { type: "and" | "or"; children: QueryNode[] }
+  | { type: "not"; child: QueryNode }
+  | MatchNode
+  | RangeNode;
+
+export interface MatchNode {
+  type: "match";
+  field?: string;
+  /** The value, cut at each wildcard: `a*` is `["a", ""]`. */
+  parts: string[];
+  quoted: boolean;
+}
+
+export interface RangeNode {
+  type: "range";
+  field: string;
+  gt?: string;
+  gte?: string;
+  lt?: string;
+  lte?: string;
+}
+
+export const BOUND_NAMES = ["gt", "gte", "lt", "lte"] as const;
+export type BoundName = (typeof BOUND_NAMES)[number];
+
+export function leavesOf(node: QueryNode): (MatchNode | RangeNode)[] {
+  if (node.type === "match" || node.type === "range") return [node];
+  if (node.type === "all") return [];
+  return node.type === "not" ? leavesOf(node.child) : node.children.flatMap(leavesOf);
+}
