@@ -1,0 +1,13 @@
+/** What a route asks of its caller. `anyone` needs no login; `ingest` is for shippers' tokens and for editors. */
+export type Need = "anyone" | "viewer" | "editor" | "ingest";
+
+export type Role = "viewer" | "editor" | "ingest";
+
+export interface Principal {
+  name: string;
+  role: Role;
+}
+
+export function meets(principal: Principal | undefined, need: Need): boolean {
+  return need === "anyone" || principal?.role === "editor" || principal?.role === need;
+}

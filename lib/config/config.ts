@@ -1,0 +1,82 @@
+import { existsSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { closest, distance } from "fastest-levenshtein";
+import { parse as parseYaml } from "yaml";
+import { z } from "zod";
+import { isObject } from "@/lib/event/json";
+import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import { ACCESS_SETTINGS } from "./access";
+import { ALERT_SETTINGS } from "./alerts";
+import { CLUSTER_SETTINGS } from "./cluster";
+import { INGEST_SETTINGS } from "./ingest";
+import { SERVER_SETTINGS } from "./server";
+import { EXPOSURES, type Exposure } from "./setting";
+
+const SCHEMA = z.strictObject({
+  ...SERVER_SETTINGS,
+  ...CLUSTER_SETTINGS,
+  ...INGEST_SETTINGS,
+  ...ACCESS_SETTINGS,
+  ...ALERT_SETTINGS,
+});
+
+export type Config = z.output<typeof SCHEMA>;
+type Values = Record<string, unknown>;
+
+export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
+export const variableOf = (key: string): string => `SPOOR_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
+
+/** The settings that have a variable, and perhaps a flag. */
+export const EXPOSED: [string, Exposure][] = Object.entries(SCHEMA.shape).flatMap(([key, schema]) => {
+  const exposure = EXPOSURES.get(schema);
+  return exposure ? [[key, exposure]] : [];
+});
+
+const mistake = (message: string): Problem => new Problem("bad_config", message);
+
+function readFile(path: string): Values {
+  let parsed: unknown;
+  try {
+    // Without pretty errors, since those quote the line, which may hold a password.
+    parsed = parseYaml(readFileSync(path, "utf8"), { prettyErrors: false }) ?? {};
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") throw mistake(`There is no configuration file at ${path}.`);
+    const offset = (error as { pos?: number[] }).pos?.[0];
+    const line = offset === undefined ? "" : `, line ${readFileSync(path, "utf8").slice(0, offset).split("\n").length}`;
+    throw mistake(`${path}${line}: ${messageOf(error)}.`);
+  }
+  if (!isObject(parsed)) throw mistake(`${path} must hold keys and values, such as “port: 5680”.`);
+  return parsed;
+}
+
+function describe(issue: z.core.$ZodIssue, origins: Map<string, string>, file: string): string {
+  const path = issue.path.join(".");
+  if (issue.code !== "unrecognized_keys") return `${origins.get(path) ?? `${path} in ${file}`}: ${issue.message}.`;
+  const [key = ""] = issue.keys;
+  const nearest = closest(key, Object.keys(SCHEMA.shape));
+  const hint =
+    !path && distance(key, nearest) <= 3 ? `Did you mean ${nearest}?` : "docs/configuration.md lists them all.";
+  return `${path && `${path}.`}${key} in ${file} is not a setting. ${hint}`;
+}
+
+/** Checks values given as spoor.yaml would give them, and fills in the defaults. */
+export function configOf(values: Values, origins = new Map<string, string>(), file = "spoor.yaml"): Config {
+  const result = SCHEMA.safeParse(values);
+  if (!result.success) throw mistake(result.error.issues.map((issue) => describe(issue, origins, file)).join("\n"));
+  return { ...result.data, dataDir: resolve(result.data.dataDir) };
+}
+
+/** Flags outrank variables, which outrank the file. */
+export function loadConfig(flags: Values, env: Record<string, string | undefined> = process.env): Config {
+  const named = (flags.config as string | undefined) ?? (env.SPOOR_CONFIG || undefined);
+  const file = named ?? "spoor.yaml";
+  const values = named || existsSync(file) ? readFile(file) : {};
+  const origins = new Map<string, string>();
+  for (const [key, { otherVariable }] of EXPOSED) {
+    const variable = [variableOf(key), otherVariable].find((name) => name && env[name]);
+    if (flags[key] === undefined && !variable) continue;
+    values[key] = flags[key] ?? env[variable!];
+    origins.set(key, flags[key] === undefined ? variable! : flagOf(key));
+  }
+  return configOf(values, origins, file);
+}

@@ -1,0 +1,36 @@
+import { z } from "zod";
+
+export interface Exposure {
+  /** For `--help`. */
+  help: string;
+  /** The flag's argument, such as `<url>`; empty for a switch. A secret has no flag, since `ps` shows those to all. */
+  flag?: string;
+  /** Read when the `SPOOR_*` variable is not set. */
+  otherVariable?: string;
+}
+
+export const EXPOSURES = z.registry<Exposure>();
+
+/** Makes a top-level key of spoor.yaml a `SPOOR_*` variable too, and perhaps a flag. Both give text. */
+export function setting<T extends z.ZodType>(schema: T, exposure: Exposure): T {
+  EXPOSURES.add(schema, exposure);
+  return schema;
+}
+
+export const onOrOff = () => z.union([z.boolean(), z.stringbool()], "use true or false");
+
+/** A YAML list, or text with commas. */
+export const textList = () =>
+  z.union(
+    [z.array(z.string()), z.string().transform((text) => text.split(",").flatMap((item) => item.trim() || []))],
+    "use a list",
+  );
+
+const PERIOD_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** `30s`, `5m`, `12h` or `14d`, as milliseconds. */
+export const period = () =>
+  z
+    .string("use a number and a unit, such as 30s, 5m, 12h or 14d")
+    .regex(/^[1-9]\d{0,5}[smhd]$/, "use a number and a unit, such as 30s, 5m, 12h or 14d")
+    .transform((text) => parseInt(text) * PERIOD_MS[text.at(-1) as keyof typeof PERIOD_MS]);

@@ -1,0 +1,29 @@
+import type { Config } from "@/lib/config/config";
+import { Problem } from "@/lib/event/problem";
+import type { StateStore } from "@/lib/state/state";
+import type { LogStore } from "@/lib/store/store";
+import type { Ingest } from "@/lib/ingest/ingest";
+
+/** What the command opened, for the routes to use. */
+export interface Runtime {
+  config: Config;
+  store: LogStore;
+  state: StateStore;
+  ingest: Ingest;
+  /** The store holds the simulated shop, and is thrown away at exit. */
+  demo: boolean;
+  /** The files given at start are not all searchable yet. */
+  loading: boolean;
+}
+
+// The command and the routes are separate bundles, which share only globalThis.
+const holder = globalThis as { spoorRuntime?: Runtime };
+
+export function setRuntime(runtime: Runtime): void {
+  holder.spoorRuntime = runtime;
+}
+
+export function getRuntime(): Runtime {
+  if (holder.spoorRuntime) return holder.spoorRuntime;
+  throw new Problem("not_started", "Start the app with the spoor command, which opens the store.", 503);
+}

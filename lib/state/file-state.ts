@@ -1,0 +1,60 @@
+import { hash } from "node:crypto";
+import { mkdir, readdir, readFile, unlink } from "node:fs/promises";
+import { join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
+import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import type { Saved, StateStore } from "./state";
+
+function orMissing<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (codeOf(error) === "ENOENT") return fallback;
+    throw error;
+  };
+}
+
+/** Keeps each saved thing in a JSON file of its own, replaced whole, so that a crash or a full disk damages none. */
+export class FileState implements StateStore {
+  constructor(private readonly folder: string) {}
+
+  get(kind: string, id: string): Promise<Saved | undefined> {
+    return this.read(this.pathOf(kind, id));
+  }
+
+  async list(kind: string): Promise<Saved[]> {
+    const names = await readdir(join(this.folder, kind)).catch(orMissing([]));
+    const all: Saved[] = [];
+    for (const name of names.filter((file) => file.endsWith(".json"))) {
+      const saved = await this.read(join(this.folder, kind, name));
+      if (saved) all.push(saved);
+    }
+    return all;
+  }
+
+  async put(kind: string, saved: Saved): Promise<void> {
+    try {
+      await mkdir(join(this.folder, kind), { recursive: true, mode: 0o700 });
+      await writeFileAtomic(this.pathOf(kind, saved.id), JSON.stringify(saved));
+    } catch (error) {
+      const cause = codeOf(error) === "ENOSPC" ? "the disk is full" : messageOf(error);
+      throw new Problem("not_saved", `Nothing was saved in ${this.folder}: ${cause}.`, 507);
+    }
+  }
+
+  delete(kind: string, id: string): Promise<boolean> {
+    return unlink(this.pathOf(kind, id)).then(() => true, orMissing(false));
+  }
+
+  /** Ids come from URLs, and some file systems ignore case, so a file is named by a hash. */
+  private pathOf(kind: string, id: string): string {
+    return join(this.folder, kind, `${hash("sha256", id, "hex").slice(0, 32)}.json`);
+  }
+
+  private async read(path: string): Promise<Saved | undefined> {
+    const text = await readFile(path, "utf8").catch(orMissing(undefined));
+    try {
+      return text === undefined ? undefined : (JSON.parse(text) as Saved);
+    } catch {
+      throw new Problem("bad_state", `${path} is not valid JSON. Mend it or delete it.`, 500);
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import { closest, distance } from "fastest-levenshtein";
+import { CORE_FIELDS } from "@/lib/event/fields";
+import { ALWAYS, type Condition } from "@/lib/query/condition";
+import { coreFieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
+import { parseQuery } from "@/lib/query/parse";
+import { resolve } from "@/lib/query/resolve";
+import { ALL_TIME, readRange, type TimeRange } from "@/lib/query/time-range";
+import { leavesOf, type QueryNode } from "@/lib/query/tree";
+import type { Reader } from "./reader";
+import type { Selection } from "./store";
+
+/** A question as a URL carries it. `tz` is the viewer's zone. */
+export interface Question {
+  q?: string;
+  from?: string;
+  to?: string;
+  tz: string;
+}
+
+/** Finds the names that no event has as a field of its own, and warns of those that mean nothing at all. */
+async function findUnknownFields(reader: Reader, tree: QueryNode): Promise<Set<string>> {
+  const used = new Set(leavesOf(tree).flatMap(({ field }) => field ?? []));
+  if (!used.size) return used;
+  const names = (await reader.fields()).map(({ name }) => name);
+  const known = new Set(names.map((name) => name.toLowerCase()));
+  const unknown = new Set([...used].filter((name) => !known.has(name.toLowerCase())));
+  for (const name of unknown) {
+    if (coreFieldNamed(name) || textFieldSpelledAs(name)) continue;
+    const nearest = closest(name, [...Object.keys(CORE_FIELDS), ...names]);
+    const hint = distance(name, nearest) <= Math.max(2, name.length / 3) ? ` Did you mean ${nearest}?` : "";
+    reader.warn({ code: "unknown_field", message: `No event has a field named ${name}.${hint}` });
+  }
+  return unknown;
+}
+
+/** Reads a query and a time range. An end that is left out is open. */
+export async function select(reader: Reader, { q = "", from, to, tz }: Question, now = Date.now()): Promise<Selection> {
+  const clock = { now, zone: tz };
+  const range = readRange(from, to, clock);
+  const tree = parseQuery(q);
+  return { range, where: resolve(tree, { ...clock, unknownFields: await findUnknownFields(reader, tree) }) };
+}
+
+/** From the oldest matching event to just past the newest; undefined when there is none. */
+export async function extentOf(
+  reader: Reader,
+  where: Condition = ALWAYS,
+  range = ALL_TIME,
+): Promise<TimeRange | undefined> {
+  const [row] = await reader.aggregate({
+    range,
+    where,
+    metrics: { first: { op: "min", field: "time" }, last: { op: "max", field: "time" } },
+  });
+  const { first, last } = row?.values ?? {};
+  return first === undefined || last === undefined ? undefined : { from: first, to: last + 1 };
+}
+
+/** The range with its open ends closed at the data's, as a chart needs. */
+export async function closedRange(reader: Reader, { range, where }: Selection): Promise<TimeRange> {
+  const [openStart, openEnd] = [range.from === ALL_TIME.from, range.to === ALL_TIME.to];
+  if (!openStart && !openEnd) return range;
+  const now = Date.now();
+  const extent = (await extentOf(reader, where, range)) ?? {
+    from: Math.min(now, range.to) - 3_600_000,
+    to: Math.max(now, range.from + 1),
+  };
+  return { from: openStart ? extent.from : range.from, to: openEnd ? extent.to : range.to };
+}

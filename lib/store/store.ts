@@ -1,0 +1,110 @@
+import type { LogEvent, NewEvent } from "@/lib/event/event";
+import type { Field } from "@/lib/event/fields";
+import type { Warning } from "@/lib/event/problem";
+import type { Condition } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+
+/** Which events a question is about. The range is of each line's own time. */
+export interface Selection {
+  range: TimeRange;
+  where: Condition;
+}
+
+export const MAX_PAGE_SIZE = 10_000;
+
+export interface PageRequest extends Selection {
+  /** Up to `MAX_PAGE_SIZE`. */
+  limit: number;
+  /** By time, then by order of arrival. Newest first unless set. */
+  oldestFirst?: boolean;
+  /** Outranks time. Numbers sort as numbers; events that lack the field come last. */
+  sortBy?: { field: Field; descending: boolean };
+  /** The `nextCursor` of the page before, from a request that was otherwise the same. */
+  cursor?: string;
+  /** Also count the whole selection. */
+  count?: boolean;
+  /** Only events that reached the store at or after this instant. See `arrivalLagMs`. */
+  arrivedSince?: number;
+}
+
+export interface Page {
+  events: LogEvent[];
+  total?: number;
+  /** Absent on the last page. */
+  nextCursor?: string;
+}
+
+export type Dimension =
+  /** The `size` commonest values of the field within each group of the dimensions before. Keys are strings. */
+  | { terms: Field; size: number }
+  /** Values from each edge up to the next. The key is the bucket's index. */
+  | { buckets: Field; edges: number[] };
+
+export type Metric =
+  | { op: "count"; where: Condition }
+  | { op: "min" | "max" | "sum" | "avg"; field: Field }
+  /** `rank` is from 0 to 100. Stores may estimate. */
+  | { op: "percentile"; field: Field; rank: number }
+  /** How many different values. Stores may estimate above a few thousand. */
+  | { op: "distinct"; field: Field };
+
+export interface Aggregation<Name extends string = string> extends Selection {
+  /** An event that lacks a dimension's field is in no group; one with several values is in each. */
+  by?: Dimension[];
+  metrics?: Record<Name, Metric>;
+  /** Also fetch one of each group's newest events. */
+  sample?: boolean;
+}
+
+/** One group. Empty groups are left out, but with no dimension there is always one row. Order is not promised. */
+export interface Row<Name extends string = string> {
+  /** One for each dimension. */
+  keys: (string | number)[];
+  count: number;
+  /** Undefined where the group has no value to measure. */
+  values: Record<Name, number | undefined>;
+  sample?: LogEvent;
+}
+
+/** A field of the documents' own. Core fields are in `CORE_FIELDS`. */
+export interface FieldInfo {
+  name: string;
+  type: "number" | "keyword";
+}
+
+/** What comes with every read. */
+export interface Call {
+  signal?: AbortSignal;
+  /** Takes each reason why the answer is incomplete or inexact. */
+  warn(warning: Warning): void;
+}
+
+export interface Appended {
+  stored: number;
+  /** Events that the store had already. */
+  duplicates: number;
+}
+
+/**
+ * All that Spoor asks of a store. Reads that are started in the same tick go in one round trip.
+ * Failures are `Problem`s; the code `store_unavailable` means that trying again later may help.
+ */
+export interface LogStore {
+  readonly kind: "embedded" | "elasticsearch";
+  /** Where the logs are, in words fit to show: no credentials. */
+  readonly label: string;
+  /** How long after its arrival an event may still turn searchable. */
+  readonly arrivalLagMs: number;
+  fields(call: Call): Promise<FieldInfo[]>;
+  page(request: PageRequest, call: Call): Promise<Page>;
+  aggregate<Name extends string>(request: Aggregation<Name>, call: Call): Promise<Row<Name>[]>;
+  /** Resolves once the events are durable. An id that is there already is not stored again. */
+  append(events: NewEvent[]): Promise<Appended>;
+  /** Resolves once all that was appended is searchable. */
+  refresh(): Promise<void>;
+  /** Deletes only what Spoor stored, and may keep events up to a day older than asked. */
+  deleteBefore(time: number): Promise<void>;
+  /** Rejects, naming the cause, when the store cannot be reached. */
+  ping(): Promise<void>;
+  close(): Promise<void>;
+}
