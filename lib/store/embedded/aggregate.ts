@@ -1,0 +1,89 @@
+import type { DuckDBConnection } from "@duckdb/node-api";
+import { isOwnField, type Field } from "@/lib/event/fields";
+import type { Aggregation, Dimension, Metric, Row } from "../store";
+import { Bindings } from "./bindings";
+import { conditionSql, numberSql, ownValuesSql, selectionSql } from "./conditions";
+import { rowsOf, type Cells } from "./database";
+import { fetchEvents } from "./page";
+import { unescapeMarks } from "./pairs";
+import { COLUMN_OF } from "./schema";
+
+function bucketSql(value: string, edges: number[], bind: Bindings): string {
+  if (edges.length < 2) return "NULL::INTEGER";
+  const [first, last, step] = [edges[0]!, edges.at(-1)!, edges[1]! - edges[0]!];
+  const search = (low: number, high: number): string => {
+    if (high - low === 1) return String(low);
+    const middle = (low + high) >> 1;
+    return `CASE WHEN ${value} < ${bind.double(edges[middle]!)} THEN ${search(low, middle)} ELSE ${search(middle, high)} END`;
+  };
+  const even = edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
+  const index = even ? `floor((${value} - ${bind.double(first)}) / ${bind.double(step)})::INTEGER` : search(0, edges.length - 1);
+  return `CASE WHEN ${value} >= ${bind.double(first)} AND ${value} < ${bind.double(last)} THEN ${index} END`;
+}
+
+function keySql(dimension: Dimension, bind: Bindings): string {
+  if ("buckets" in dimension) return bucketSql(`(${numberSql(dimension.buckets, bind)})`, dimension.edges, bind);
+  if (!isOwnField(dimension.terms)) return COLUMN_OF[dimension.terms];
+  const values = ownValuesSql(dimension.terms, bind);
+  return `unnest(CASE len(${values}) WHEN 0 THEN [NULL] WHEN 1 THEN ${values} ELSE list_distinct(${values}) END)`;
+}
+
+function ranksOf(metrics: Metric[], field: Field): number[] {
+  return metrics.flatMap((metric) => (metric.op === "percentile" && metric.field === field ? metric.rank : []));
+}
+
+function metricsSql(metrics: Metric[], bind: Bindings): string[] {
+  // DuckDB computes an aggregate once when it is spelled the same, so a field's percentiles share one sort.
+  const quantiles = new Map<Field, string>();
+  return metrics.map((metric) => {
+    if (metric.op === "count") return `count(*) FILTER (${conditionSql(metric.where, bind)})`;
+    const { field } = metric;
+    if (metric.op === "distinct") return `count(DISTINCT ${isOwnField(field) ? `${ownValuesSql(field, bind)}[1]` : COLUMN_OF[field]})`;
+    if (metric.op !== "percentile") return `${metric.op}(${numberSql(field, bind)})`;
+    const ranks = ranksOf(metrics, field);
+    if (!quantiles.has(field)) {
+      quantiles.set(field, `quantile_cont(${numberSql(field, bind)}, [${ranks.map((rank) => bind.double(rank / 100)).join(", ")}])`);
+    }
+    return `${quantiles.get(field)}[${ranks.indexOf(metric.rank) + 1}]`;
+  });
+}
+
+/** Keeps the commonest values of one dimension, within each group of those before it. */
+function commonestSql(groups: string, level: number, size: number, bind: Bindings): string {
+  const keys = Array.from({ length: level + 1 }, (_, i) => `k${i}`);
+  const within = level ? `PARTITION BY ${keys.slice(0, -1).join(", ")}` : "";
+  return `SELECT * FROM (SELECT *, sum(count) OVER (PARTITION BY ${keys.join(", ")}) AS count${level} FROM (${groups}) WHERE k${level} IS NOT NULL)
+          QUALIFY dense_rank() OVER (${within} ORDER BY count${level} DESC, k${level}) <= ${bind.long(size)}`;
+}
+
+function statementOf(request: Aggregation, bind: Bindings): string {
+  const { by = [], metrics = {} } = request;
+  let events = `SELECT * FROM events WHERE ${selectionSql(request, bind)}`;
+  // One step for each key, since two unnests in one step would be zipped.
+  by.forEach((dimension, i) => (events = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${events})`));
+  const keys = by.map((_, i) => `k${i}`);
+  const columns = [...keys, "count(*) AS count", ...metricsSql(Object.values(metrics), bind).map((sql, i) => `${sql} AS m${i}`)];
+  if (request.sample) columns.push("arg_max(sequence, time) AS sampled");
+  let groups = `SELECT ${columns.join(", ")} FROM (${events})${by.length ? ` GROUP BY ${keys.join(", ")}` : ""}`;
+  by.forEach((dimension, i) => "terms" in dimension && (groups = commonestSql(groups, i, dimension.size, bind)));
+  return `SELECT * FROM (${groups}) WHERE ${["true", ...keys.map((key) => `${key} IS NOT NULL`)].join(" AND ")}`;
+}
+
+function keyOf(row: Cells, dimension: Dimension, level: number): string | number {
+  const key = row[`k${level}`];
+  if ("buckets" in dimension) return key as number;
+  return isOwnField(dimension.terms) ? unescapeMarks(String(key)) : String(key);
+}
+
+export async function readGroups<Name extends string>(connection: DuckDBConnection, request: Aggregation<Name>): Promise<Row<Name>[]> {
+  const bind = new Bindings();
+  const rows = await rowsOf(connection, statementOf(request, bind), bind);
+  const samples = await fetchEvents(connection, rows.flatMap((row) => (row.sampled as number | undefined) ?? []));
+  const names = Object.keys(request.metrics ?? {});
+  return rows.map((row) => ({
+    keys: (request.by ?? []).map((dimension, level) => keyOf(row, dimension, level)),
+    count: row.count as number,
+    values: Object.fromEntries(names.map((name, i) => [name, row[`m${i}`]])) as Row<Name>["values"],
+    ...(row.sampled !== undefined && { sample: samples.get(row.sampled as number) }),
+  }));
+}

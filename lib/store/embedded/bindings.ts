@@ -1,0 +1,37 @@
+import { BIGINT, DOUBLE, INTEGER, LIST, listValue, VARCHAR, type DuckDBType, type DuckDBValue } from "@duckdb/node-api";
+
+/** The bound parameters of one statement. Each method gives the placeholder: no value is ever written into SQL. */
+export class Bindings {
+  readonly values: DuckDBValue[] = [];
+  readonly types: DuckDBType[] = [];
+
+  text(value: string): string {
+    return this.add(value, VARCHAR);
+  }
+
+  texts(values: string[]): string {
+    return this.add(listValue(values), LIST(VARCHAR));
+  }
+
+  double(value: number): string {
+    return this.add(value, DOUBLE);
+  }
+
+  integer(value: number): string {
+    return this.add(value, INTEGER);
+  }
+
+  /** For times and sequences, whose row groups are skipped only when the types agree. */
+  long(value: number): string {
+    return this.add(BigInt(Math.max(-Number.MAX_SAFE_INTEGER, Math.min(Number.MAX_SAFE_INTEGER, Math.ceil(value)))), BIGINT);
+  }
+
+  longs(values: number[]): string {
+    return this.add(listValue(values.map(BigInt)), LIST(BIGINT));
+  }
+
+  private add(value: DuckDBValue, type: DuckDBType): string {
+    this.types.push(type);
+    return `$${this.values.push(value)}`;
+  }
+}

@@ -1,0 +1,4 @@
+import { describeConformance } from "../testing/conformance";
+import { openEmbeddedStore } from "./open";
+
+describeConformance("embedded store", () => openEmbeddedStore());

@@ -1,0 +1,16 @@
+import { SourceReader } from "@/lib/formats/source-reader";
+import { openEmbeddedStore } from "../embedded/open";
+
+/** The events of one file's text. */
+export function eventsOf(source, text, options = {}) {
+  const reader = new SourceReader({ source, zone: "UTC", redact: true, fallbackTime: Date.now, ...options });
+  for (const line of text.split("\n")) reader.push(line);
+  return reader.flush();
+}
+
+/** An embedded store in memory, holding these files: `{ "shop.app.log": text }`. */
+export async function storeWith(files, options = {}) {
+  const store = await openEmbeddedStore();
+  for (const [source, text] of Object.entries(files)) await store.append(eventsOf(source, text, options));
+  return store;
+}
