@@ -1,0 +1,79 @@
+import type { LogEvent } from "@/lib/event/event";
+import { templateOf } from "@/lib/event/template";
+import { toWords } from "@/lib/event/words";
+import { allOf, equals, type Condition } from "@/lib/query/condition";
+import { toPredicate } from "@/lib/query/evaluate";
+import { groupBy } from "./group";
+
+/** The share of one style's lines that must have a twin in another before it counts as a repeat. */
+const TWINNED_SHARE = 0.8;
+const FEWEST_TWINS = 3;
+const MAX_STYLES = 6;
+
+/** Two records of one request. A retry has the same id too, but ends at another time. */
+function areTwins(a: LogEvent, b: LogEvent): boolean {
+  const slackMs = a.span?.coarse || b.span?.coarse ? 1100 : 100;
+  const [first = 0, second = first] = [a.durationMs ?? b.durationMs, b.durationMs];
+  return (
+    a.http?.status === b.http?.status &&
+    Math.abs(a.time - b.time) <= slackMs &&
+    Math.abs(first - second) <= 50 + first / 10
+  );
+}
+
+/** The words that a message begins with, up to its first variable part. */
+function openingOf({ message }: LogEvent): string {
+  const [opening = ""] = templateOf(message).split(/[<:/]|\b[A-Z]{3,7}\b/);
+  return toWords(opening).trim();
+}
+
+interface Style {
+  where: Condition;
+  lines: LogEvent[];
+}
+
+/** The ways in which one service writes request lines: by format, or within one format by wording. */
+function stylesOf(lines: LogEvent[]): Style[] {
+  const formats = groupBy(lines, (line) => line.format);
+  if (formats.size > 1) return [...formats].map(([format, own]) => ({ where: equals("format", format), lines: own }));
+  return [...groupBy(lines, openingOf)].map(([text, own]) => ({
+    where: { op: "phrase", field: "message", words: text.split(" "), text },
+    lines: own,
+  }));
+}
+
+function isRepeatOf(style: Style, kept: LogEvent[]): boolean {
+  const keptById = groupBy(kept, (line) => line.traceId);
+  const withId = style.lines.filter((line) => line.traceId);
+  // An access log without ids can only be paired by path.
+  const byPath = !withId.length || !keptById.size;
+  const candidates = byPath ? groupBy(kept, (line) => line.http?.path) : keptById;
+  const lines = byPath ? style.lines : withId;
+  const twinned = lines.filter((line) =>
+    candidates.get((byPath ? line.http?.path : line.traceId) ?? "")?.some((other) => areTwins(line, other)),
+  );
+  if (byPath && style.where.op === "phrase") return false;
+  return twinned.length >= FEWEST_TWINS && twinned.length >= TWINNED_SHARE * lines.length;
+}
+
+/** Lines with ids and durations are the better record, unless they cover far fewer requests. */
+function worth({ lines }: Style): number {
+  const [withId, timed] = [lines.some((line) => line.traceId), lines.some((line) => line.durationMs !== undefined)];
+  return lines.length * (withId ? 1.1 : 1) * (timed ? 1.1 : 1);
+}
+
+/** Conditions for the request lines that repeat another, as when a service has an access log and logs requests too. */
+export function findRepeats(sample: LogEvent[]): Condition[] {
+  return [...groupBy(sample, (line) => line.service)].flatMap(([service, lines]) => {
+    const styles = stylesOf(lines).sort((a, b) => worth(b) - worth(a));
+    const kept: LogEvent[] = [];
+    return styles.slice(0, MAX_STYLES).flatMap((style) => {
+      const hasWords = style.where.op !== "phrase" || style.where.text !== "";
+      if (hasWords && isRepeatOf(style, kept) && !kept.some(toPredicate(style.where))) {
+        return [allOf(equals("service", service), style.where)];
+      }
+      kept.push(...style.lines);
+      return [];
+    });
+  });
+}
