@@ -39,7 +39,7 @@ export function errorFactsOf(event: Context, stated: StatedError): ErrorFacts | 
     // pino-http invents an Error for every 5xx; its stack shows the logger, not a fault.
     const invented = failedStatus && /^failed with status code \d+$/.test(message ?? "");
     if (invented) return statusFacts(event, stated.stack);
-    return facts("stack", stackSignature(chain), { type, message, stack: stated.stack });
+    return facts("stack", stackSignature(chain, event.service), { type, message, stack: stated.stack });
   }
   if (!isFailureLevel(event.level)) return undefined;
   if (failedStatus && event.kind && !type && !message) return statusFacts(event, undefined);

@@ -3,6 +3,10 @@ export type Platform = "java" | "node" | "python";
 export interface Frame {
   /** The line as the stack has it, trimmed. */
   text: string;
+  /** The function, as people would call it. */
+  name: string;
+  /** The function, with its file and line. */
+  label: string;
   /** What stays the same from one build and machine to the next. */
   identity: string;
   /** `app` is the team's own code; `runtime` comes and goes with no change to the program. */
@@ -24,12 +28,15 @@ const JAVA_LIBRARY = new RegExp(
 function javaFrame(text: string): Frame | undefined {
   const match = JAVA_FRAME.exec(text);
   if (!match) return undefined;
-  const [, className = "", method = ""] = match;
+  const [, className = "", method = "", place = ""] = match;
   const generated = JAVA_RUNTIME.test(className) || /^access\$\d+$/.test(method);
   // Lambdas and anonymous classes are numbered by the compiler: keep the enclosing name, drop the counter.
   const identity = `${className.replace(/\$\d+/g, "$").replace(/__\d+/g, "")}.${method.replace(/\$(?:[0-9a-f]{6,8}\$)?\d+/g, "")}`;
+  const name = identity.split(".").slice(-2).join(".");
   return {
     text,
+    name,
+    label: `${name} (${place})`,
     identity,
     platform: "java",
     origin: generated ? "runtime" : JAVA_LIBRARY.test(className) ? "library" : "app",
@@ -54,6 +61,12 @@ function fileIdentity(path: string, anonymous: boolean): string {
   return byFolder && !/^(?:app|current|dist|build|src|blue|green)$/.test(folder) ? `${folder}/${stem}` : stem;
 }
 
+function named(name: string, path: string, line: string | undefined): Pick<Frame, "name" | "label"> {
+  const file = path.split(/[\\/]/).at(-1)!;
+  const place = line ? `${file}:${line}` : file;
+  return name ? { name, label: `${name} (${place})` } : { name: `an unnamed function in ${file}`, label: place };
+}
+
 const NODE_RUNTIME =
   /^(?:node:|internal\/|native$|<anonymous>|index \d|wasm:|eval at |evalmachine|(?:events|timers|net|fs|module|_[a-z_]+)\.js$)|node_modules[\\/](?:@babel|core-js|tslib|regenerator-runtime)[\\/]/;
 
@@ -66,18 +79,25 @@ function nodeFrame(text: string): Frame | undefined {
   const called = open < 0 ? "" : body.slice(0, open).replace(/^new | \[as [^\]]*\]$/g, "");
   const name = called.slice(called.lastIndexOf(".") + 1).replace("<anonymous>", "");
   const origin = NODE_RUNTIME.test(path) ? "runtime" : /node_modules[\\/]/.test(path) ? "library" : "app";
-  return { text, identity: `${fileIdentity(path, !name)}:${name}`, origin, platform: "node" };
+  const identity = `${fileIdentity(path, !name)}:${name}`;
+  return { text, ...named(name, path, /:(\d+)(?::\d+)?$/.exec(location)?.[1]), identity, origin, platform: "node" };
 }
 
 function pythonFrame(text: string): Frame | undefined {
-  const match = /^File "([^"]+)", line \d+(?:, in (.+))?$/.exec(text);
+  const match = /^File "([^"]+)", line (\d+)(?:, in (.+))?$/.exec(text);
   if (!match) return undefined;
-  const [, path = "", name = ""] = match;
+  const [, path = "", line, name = ""] = match;
   const library = /[\\/](?:site|dist)-packages[\\/]|[\\/]lib(?:64)?[\\/]python\d|[\\/]Python\d+[\\/]Lib[\\/]/.test(
     path,
   );
   const origin = path.startsWith("<frozen") ? "runtime" : library ? "library" : "app";
-  return { text, identity: `${fileIdentity(path, false)}:${name}`, origin, platform: "python" };
+  return {
+    text,
+    ...named(name, path, line),
+    identity: `${fileIdentity(path, false)}:${name}`,
+    origin,
+    platform: "python",
+  };
 }
 
 export function readFrame(line: string): Frame | undefined {

@@ -1,0 +1,94 @@
+import type { LogEvent } from "@/lib/event/event";
+import { parseStack } from "@/lib/event/stack";
+import { bucketIndex } from "@/lib/query/buckets";
+import { allOf, ALWAYS, exists } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Reader } from "@/lib/store/reader";
+import type { Row, Selection } from "@/lib/store/store";
+import type { ErrorGroup } from "./group";
+import { riseOf, type Covered } from "./trend";
+
+export const MAX_GROUPS = 1000;
+const MAX_SERVICES = 20;
+
+export interface Counted {
+  group: ErrorGroup;
+  newest: LogEvent;
+}
+
+/** From the range's first line of any kind to its last. */
+async function loggedPart(reader: Reader, range: TimeRange, edges: number[]): Promise<Covered> {
+  const ends = await Promise.all(
+    [true, false].map((oldestFirst) => reader.page({ range, where: ALWAYS, limit: 1, oldestFirst })),
+  );
+  const [first = 0, last = 0] = ends.map(({ events }) => Math.max(0, bucketIndex(edges, events[0]?.time ?? 0)));
+  return [first, last + 1];
+}
+
+function stackFacts(stack: string | undefined): Pick<ErrorGroup, "site" | "rootType"> {
+  const chain = stack ? parseStack(stack).filter((exception) => !exception.suppressed) : [];
+  const frame = chain.toReversed().flatMap(({ frames }) => frames.filter(({ origin }) => origin === "app"))[0];
+  return { site: frame?.label, rootType: chain.length > 1 ? chain.at(-1)!.type : undefined };
+}
+
+function spread(cells: Row[], edges: number[]): Pick<ErrorGroup, "services" | "trend"> {
+  const trend = edges.slice(1).map(() => 0);
+  const services = new Map<string, number>();
+  for (const { keys, count } of cells) {
+    const [, service, bucket] = keys as [string, string, number];
+    trend[bucket]! += count;
+    services.set(service, (services.get(service) ?? 0) + count);
+  }
+  return { trend, services: [...services].sort((a, b) => b[1] - a[1]).map(([service]) => service) };
+}
+
+/** The selection's groups, largest first, with what their own events tell. One round trip. */
+export async function countGroups(reader: Reader, selection: Selection, edges: number[]): Promise<Counted[]> {
+  const errors = { range: selection.range, where: allOf(exists("error.hash"), selection.where) };
+  const byHash = { terms: "error.hash", size: MAX_GROUPS } as const;
+  const [totals, cells, covered] = await Promise.all([
+    reader.aggregate({
+      ...errors,
+      by: [byHash],
+      metrics: {
+        first: { op: "min", field: "time" },
+        last: { op: "max", field: "time" },
+        users: { op: "distinct", field: "user" },
+      },
+      sample: true,
+    }),
+    reader.aggregate({ ...errors, by: [byHash, { terms: "service", size: MAX_SERVICES }, { buckets: "time", edges }] }),
+    loggedPart(reader, selection.range, edges),
+  ]);
+  if (totals.length >= MAX_GROUPS) {
+    const message = `Only the ${MAX_GROUPS} largest error groups were counted. Narrow the query or the time range.`;
+    reader.warn({ code: "too_many_groups", message });
+  }
+  const cellsOf = new Map(totals.map(({ keys }) => [keys[0], [] as Row[]]));
+  for (const cell of cells) cellsOf.get(cell.keys[0])?.push(cell);
+
+  const counted = totals.flatMap(({ keys, count, values, sample }): Counted[] => {
+    if (!sample?.error) return [];
+    const { basis, type, message, stack } = sample.error;
+    const { services, trend } = spread(cellsOf.get(keys[0])!, edges);
+    const group: ErrorGroup = {
+      hash: String(keys[0]),
+      basis,
+      type,
+      message: (message ?? sample.message).slice(0, 500),
+      ...stackFacts(basis === "stack" ? stack : undefined),
+      count,
+      users: values.users ?? 0,
+      firstSeen: new Date(values.first ?? sample.time).toISOString(),
+      lastSeen: new Date(values.last ?? sample.time).toISOString(),
+      services: services.length ? services : [sample.service],
+      traceId: sample.traceId,
+      trend,
+      ...riseOf(trend, covered),
+      isNew: false,
+      state: "open",
+    };
+    return [{ group, newest: sample }];
+  });
+  return counted.sort((a, b) => b.group.count - a.group.count || a.group.hash.localeCompare(b.group.hash));
+}

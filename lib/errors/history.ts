@@ -1,0 +1,69 @@
+import { allOf, ALWAYS, equals } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Reader } from "@/lib/store/reader";
+import type { Counted } from "./count-groups";
+import type { GroupLink } from "./group";
+
+const LOOKBACK_MS = 7 * 86_400_000;
+/** By chance alone, a steady error is silent for this many of its usual gaps less than once in 100 times. */
+const SILENT_GAPS = 5;
+
+const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0, from - LOOKBACK_MS), to });
+
+/** The groups that began in the range: absent in the week before it, and from enough logs for that to mean something. */
+export async function findNew(reader: Reader, counted: Counted[], range: TimeRange): Promise<Set<string>> {
+  if (!counted.length) return new Set();
+  const hashes = counted.map(({ group }) => group.hash);
+  const [earlier, oldest] = await Promise.all([
+    reader.aggregate({
+      range: { from: withLookback(range).from, to: range.from },
+      where: equals("error.hash", ...hashes),
+      by: [{ terms: "error.hash", size: hashes.length }],
+    }),
+    reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true }),
+  ]);
+  const known = new Set(earlier.map(({ keys }) => keys[0]));
+  const logsBegin = oldest.events[0]?.time ?? Infinity;
+  const errorsEnd = Math.max(...counted.map(({ newest }) => newest.time));
+  const fresh = counted.filter(({ group: { hash, firstSeen, count } }) => {
+    const first = Date.parse(firstSeen);
+    const usualGap = Math.max(1000, (errorsEnd - first) / count);
+    const long = Math.max(SILENT_GAPS * usualGap, (errorsEnd - logsBegin) / 10);
+    return !known.has(hash) && first - logsBegin > Math.min(long, LOOKBACK_MS / 2);
+  });
+  return new Set(fresh.map(({ group }) => group.hash));
+}
+
+/** Once it is compiled, code that keeps throwing one of these gets a shared instance with no message and no stack. */
+const FAST_THROWN = /^java\.lang\.(?:NullPointer|Arithmetic|ArrayIndexOutOfBounds|ArrayStore|ClassCast)Exception$/;
+
+/** For each stackless group, the service's largest group of the same type that has a stack. */
+export async function findLikelyGroups(
+  reader: Reader,
+  counted: Counted[],
+  range: TimeRange,
+): Promise<Map<string, GroupLink>> {
+  const stackless = counted.filter(({ group }) => group.basis === "message" && FAST_THROWN.test(group.type ?? ""));
+  if (!stackless.length) return new Map();
+  const rows = await reader.aggregate({
+    range: withLookback(range),
+    where: allOf(
+      equals("error.type", ...stackless.map(({ group }) => group.type!)),
+      equals("service", ...stackless.map(({ newest }) => newest.service)),
+    ),
+    by: [
+      { terms: "service", size: stackless.length },
+      { terms: "error.hash", size: 100 },
+    ],
+    sample: true,
+  });
+  const samples = rows.toSorted((a, b) => b.count - a.count).flatMap(({ sample }) => sample ?? []);
+  return new Map(
+    stackless.flatMap(({ group, newest: { service } }) => {
+      const error = samples.find(
+        (sample) => sample.service === service && sample.error?.basis === "stack" && sample.error.type === group.type,
+      )?.error;
+      return error ? [[group.hash, { hash: error.hash, type: error.type, message: error.message ?? "", service }]] : [];
+    }),
+  );
+}

@@ -1,0 +1,96 @@
+import { bucketEdges } from "@/lib/query/buckets";
+import { allOf, exists } from "@/lib/query/condition";
+import type { StateStore } from "@/lib/state/state";
+import type { Reader } from "@/lib/store/reader";
+import { closedRange } from "@/lib/store/select";
+import type { Selection } from "@/lib/store/store";
+import { findCauses, sampleRequests } from "./causes";
+import { countGroups, type Counted } from "./count-groups";
+import type { ErrorGroup, GroupFilter, GroupSort } from "./group";
+import { findLikelyGroups, findNew } from "./history";
+import { triageIn, withTriage } from "./triage";
+
+export interface GroupOptions {
+  state: StateStore;
+  /** The zone of the trend's buckets. */
+  tz?: string;
+  /** About how many buckets a trend has. */
+  buckets?: number;
+  /** Leaves out `followsFrom`, which costs two more questions to the store. */
+  skipCauses?: boolean;
+}
+
+export interface ListOptions extends GroupOptions {
+  sort?: GroupSort;
+  show?: GroupFilter;
+  limit?: number;
+}
+
+export interface ErrorList {
+  groups: ErrorGroup[];
+  /** Groups that only say that a request or a call failed. */
+  echoes: ErrorGroup[];
+  /** How many `groups` each filter has, before the limit. */
+  totals: Record<GroupFilter, number>;
+  edges: number[];
+}
+
+/** Every group of the selection, largest first, with all that is known of it. Two round trips. */
+export async function readGroups(
+  reader: Reader,
+  selection: Selection,
+  { state, tz = "UTC", buckets = 30, skipCauses }: GroupOptions,
+): Promise<{ counted: Counted[]; edges: number[] }> {
+  const range = await closedRange(reader, { ...selection, where: allOf(exists("error.hash"), selection.where) });
+  const edges = bucketEdges(range, tz, buckets);
+  const [counted, samples, triages] = await Promise.all([
+    countGroups(reader, { ...selection, range }, edges),
+    skipCauses ? new Map<string, string[]>() : sampleRequests(reader, selection),
+    triageIn(state).list(),
+  ]);
+  const [fresh, likely, causes] = await Promise.all([
+    findNew(reader, counted, range),
+    findLikelyGroups(reader, counted, range),
+    findCauses(reader, samples, selection),
+  ]);
+  const triageOf = new Map(triages.map((triage) => [triage.hash, triage]));
+  const complete = (group: ErrorGroup): ErrorGroup => ({
+    ...withTriage(group, triageOf.get(group.hash)),
+    isNew: fresh.has(group.hash),
+    followsFrom: causes.get(group.hash),
+    likelyGroup: likely.get(group.hash),
+  });
+  return { edges, counted: counted.map(({ group, newest }) => ({ group: complete(group), newest })) };
+}
+
+const RANKS: Record<GroupSort, (group: ErrorGroup) => number> = {
+  count: (group) => group.count,
+  newest: (group) => Date.parse(group.firstSeen),
+  rising: (group) => group.rise,
+  users: (group) => group.users,
+};
+
+function isEcho({ group, newest }: Counted): boolean {
+  return group.basis === "status" || (group.basis === "message" && Boolean(newest.kind && group.followsFrom));
+}
+
+function isShown({ state }: ErrorGroup, show: GroupFilter): boolean {
+  return show === "all" || show === (state === "regressed" ? "open" : state);
+}
+
+export async function listErrorGroups(reader: Reader, selection: Selection, options: ListOptions): Promise<ErrorList> {
+  const { sort = "count", show = "all", limit = 100 } = options;
+  const { counted, edges } = await readGroups(reader, selection, options);
+  const pick = (echoes: boolean, filter: GroupFilter): ErrorGroup[] =>
+    counted
+      .filter((entry) => isEcho(entry) === echoes && isShown(entry.group, filter))
+      .map(({ group }) => group)
+      .sort((a, b) => RANKS[sort](b) - RANKS[sort](a));
+  const total = (filter: GroupFilter): number => pick(false, filter).length;
+  return {
+    groups: pick(false, show).slice(0, limit),
+    echoes: pick(true, show).slice(0, limit),
+    totals: { open: total("open"), resolved: total("resolved"), ignored: total("ignored"), all: total("all") },
+    edges,
+  };
+}
