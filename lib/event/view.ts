@@ -12,6 +12,7 @@ export interface EventView extends Omit<LogEvent, "time" | "sequence" | "span" |
 
 const MAX_TEXT = 4000;
 const MAX_STACK = 32_000;
+const MAX_RAW = 64_000;
 const MAX_FIELDS = 300;
 const MAX_ITEMS = 100;
 
@@ -39,8 +40,17 @@ export function listView(event: LogEvent): EventView {
     fields[name] = Array.isArray(value) ? cutList(value, MAX_ITEMS).map(cutValue) : cutValue(value);
   }
   const { error, http } = event;
-  if (error?.stack) view.error = { ...error, stack: cutText(error.stack, MAX_STACK) };
+  if (error) {
+    const { message, stack } = error;
+    view.error = { ...error, message: message && cutText(message), stack: stack && cutText(stack, MAX_STACK) };
+  }
   if (http?.path) view.http = { ...http, path: cutText(http.path) };
   const message = cutText(event.message);
   return { ...view, message, fields, trimmed: trimmed || undefined };
+}
+
+/** An event for a closer look: with its original line, but still of a size that a page can show at once. */
+export function detailView(event: LogEvent): EventView {
+  if (event.raw.length <= MAX_RAW && event.message.length <= MAX_RAW) return wholeView(event);
+  return { ...listView(event), raw: `${event.raw.slice(0, MAX_RAW)}…`, trimmed: true };
 }

@@ -66,7 +66,7 @@ Interval
     }
 
 Term
-  = text:Quoted { return { type: "match", parts: [text], quoted: true }; }
+  = '"' pieces:("*" { return null; } / QuotedEscape / [^"])* ClosingQuote { return { type: "match", parts: toParts(pieces), quoted: true }; }
   / parts:Bare { return { type: "match", parts, quoted: false }; }
 
 Field "a field"

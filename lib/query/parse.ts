@@ -1,4 +1,4 @@
-import { Problem } from "@/lib/event/problem";
+import { isProblem, Problem } from "@/lib/event/problem";
 import { parse, SyntaxError as GrammarError } from "./kql.generated";
 import { leavesOf, type QueryNode } from "./tree";
 
@@ -48,4 +48,25 @@ export function parseQuery(text: string): QueryNode {
   }
   if (leavesOf(tree).length > MAX_CLAUSES) throw syntaxProblem(`A query can have ${MAX_CLAUSES} terms at most.`, 0);
   return tree;
+}
+
+export interface QueryFault {
+  message: string;
+  /** Where in the text it goes wrong. */
+  offset: number;
+}
+
+/** Why the text is not a query; undefined when it is one. */
+export function faultIn(text: string): QueryFault | undefined {
+  try {
+    parseQuery(text);
+    return undefined;
+  } catch (error) {
+    if (!isProblem(error)) throw error;
+    return { message: error.message, offset: Number(error.details?.offset) };
+  }
+}
+
+export function tryParseQuery(text: string): QueryNode | undefined {
+  return faultIn(text) ? undefined : parseQuery(text);
 }

@@ -3,8 +3,10 @@ import type { MatchNode, QueryNode, RangeNode } from "./tree";
 
 const KEYWORD = /^(?:and|or|not)$/i;
 
+const escapeQuoted = (text: string): string => text.replace(/["\\*]/g, "\\$&").replaceAll("\n", "\\n");
+
 export function quote(text: string): string {
-  return `"${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
+  return `"${escapeQuoted(text)}"`;
 }
 
 export function printField(name: string): string {
@@ -24,7 +26,7 @@ export function printEquals(field: string, value: Scalar): string {
 function printMatch({ field, parts, quoted }: MatchNode): string {
   const escaped = parts.map((part) => part.replace(/[\s()"\\*:<>[{]/g, "\\$&")).join("*");
   const bare = escaped.replace(/^(?=[-!&|]|\/\/|(?:and|or|not)$)/i, "\\");
-  const value = quoted ? quote(parts.join("")) : bare;
+  const value = quoted ? `"${parts.map(escapeQuoted).join("*")}"` : bare;
   return field === undefined ? value : `${printField(field)}:${value}`;
 }
 

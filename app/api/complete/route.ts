@@ -1,0 +1,20 @@
+import { z } from "zod";
+import { completeValues } from "@/lib/search/fields";
+import { limit, QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+import { select } from "@/lib/store/select";
+
+export const GET = route(
+  {
+    summary: "Suggest values that hold some text, with their counts",
+    need: "viewer",
+    shareMs: 5000,
+    query: z.object({
+      ...QUESTION,
+      field: z.string().max(500).optional().describe("When left out: service, level, route, user, host and error.type"),
+      text: z.string().max(500).default("").describe("What has been typed of the value"),
+      size: limit(10, 50),
+    }),
+  },
+  async ({ reader, query }) => ({ values: await completeValues(reader, await select(reader, query), query) }),
+);

@@ -1,0 +1,15 @@
+import { z } from "zod";
+import { detailView, wholeView } from "@/lib/event/view";
+import { findEvent } from "@/lib/search/context";
+import { EVENT_TIME } from "@/lib/search/params";
+import { route } from "@/lib/server/route";
+
+const whole = z.stringbool().default(false).describe("true leaves even very long text uncut");
+
+export const GET = route(
+  { summary: "Get one event, with its original line", need: "viewer", query: z.object({ time: EVENT_TIME, whole }) },
+  async ({ reader, params, query }) => {
+    const event = await findEvent(reader, params.id!, query.time);
+    return { event: query.whole ? wholeView(event) : detailView(event) };
+  },
+);

@@ -1,0 +1,9 @@
+import { expand } from "@/lib/search/saved";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  { summary: "Get the view that a short link leads to", need: "viewer" },
+  async ({ runtime, params }) => ({
+    path: await expand(runtime.state, params.code!),
+  }),
+);

@@ -1,0 +1,12 @@
+import { z } from "zod";
+import { locate } from "@/lib/search/locate";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "Find the request that pasted text names, or else make a query of the text",
+    need: "viewer",
+    query: z.object({ text: z.string().max(8000).describe("A request id, header, link, log line or query") }),
+  },
+  ({ reader, query }) => locate(reader, query.text),
+);

@@ -1,0 +1,14 @@
+import { z } from "zod";
+import { histogram } from "@/lib/search/histogram";
+import { limit, QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+import { select } from "@/lib/store/select";
+
+export const GET = route(
+  {
+    summary: "Count events over time, by level",
+    need: "viewer",
+    query: z.object({ ...QUESTION, buckets: limit(60, 500).describe("At most about this many buckets") }),
+  },
+  async ({ reader, query }) => histogram(reader, await select(reader, query), query.tz, query.buckets),
+);

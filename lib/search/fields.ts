@@ -1,0 +1,98 @@
+import { CORE_FIELDS, isTextField, type CoreField, type Field } from "@/lib/event/fields";
+import { allOf, exists, type Condition } from "@/lib/query/condition";
+import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
+import type { Reader } from "@/lib/store/reader";
+import type { Selection } from "@/lib/store/store";
+
+export interface FieldEntry {
+  name: string;
+  type: "keyword" | "text" | "number";
+  /** It means the same on every source. */
+  core: boolean;
+}
+
+export interface ValueCount {
+  field: string;
+  value: string;
+  count: number;
+}
+
+export interface FieldValues {
+  field: string;
+  /** How many events of the result have the field. */
+  present: number;
+  values: ValueCount[];
+}
+
+/** A longer value is of no use in a list, and its beginning would not filter for it. */
+const MAX_VALUE_LENGTH = 2000;
+/** Where a word that names no field is looked for. */
+const LIKELY_FIELDS: CoreField[] = ["service", "level", "route", "user", "host", "error.type"];
+
+/** Core fields, then the documents' own, less those whose name leads to a core field. */
+export async function listFields(reader: Reader): Promise<FieldEntry[]> {
+  const own = new Map((await reader.fields()).map(({ name, type }) => [name, type]));
+  return [
+    ...Object.entries(CORE_FIELDS).map(([name, { type }]) => ({ name, type, core: true })),
+    ...[...own]
+      .filter(([name]) => !coreFieldNamed(name) && !textFieldSpelledAs(name))
+      .map(([name, type]) => ({ name, type, core: false }))
+      .sort((a, b) => a.name.localeCompare(b.name, "en")),
+  ];
+}
+
+const commonestFirst = (a: ValueCount, b: ValueCount): number => b.count - a.count || (a.value < b.value ? -1 : 1);
+
+async function countValues(reader: Reader, selection: Selection, name: string, size: number): Promise<ValueCount[]> {
+  const field = fieldNamed(name);
+  if (isTextField(field) || field === "time") return [];
+  const rows = await reader.aggregate({ ...selection, by: [{ terms: field, size }] });
+  const values = rows.map(({ keys, count }) => ({ field: name, value: String(keys[0]), count }));
+  const short = values.filter(({ value }) => value.length <= MAX_VALUE_LENGTH);
+  if (short.length < values.length)
+    reader.warn({
+      code: "long_values",
+      message: `Values of ${name} that are over 2,000 characters long are not listed.`,
+    });
+  return short.sort(commonestFirst);
+}
+
+/** Each field's commonest values, over the whole selection. */
+export async function topValues(
+  reader: Reader,
+  selection: Selection,
+  names: string[],
+  size: number,
+): Promise<{ total: number; fields: FieldValues[] }> {
+  const metrics = names.map((name, i) => [`has${i}`, { op: "count", where: exists(fieldNamed(name)) }] as const);
+  const [[all], ...lists] = await Promise.all([
+    reader.aggregate({ ...selection, metrics: Object.fromEntries(metrics) }),
+    ...names.map((name) => countValues(reader, selection, name, size)),
+  ]);
+  return {
+    total: all?.count ?? 0,
+    fields: names.map((field, i) => ({ field, present: all?.values[`has${i}`] ?? 0, values: lists[i]! })),
+  };
+}
+
+/** Values that hold `text`: of one field, or of those that people most often mean. */
+export async function completeValues(
+  reader: Reader,
+  { range, where }: Selection,
+  { field, text, size }: { field?: string; text: string; size: number },
+): Promise<ValueCount[]> {
+  const holding = (name: Field): Condition | false =>
+    text !== "" && { op: "pattern", field: name, parts: ["", text, ""] };
+  const lists = await Promise.all(
+    (field ? [field] : LIKELY_FIELDS).map((name) =>
+      countValues(reader, { range, where: allOf(where, holding(fieldNamed(name))) }, name, size),
+    ),
+  );
+  const wanted = text.toLowerCase();
+  const rank = ({ value }: ValueCount): number => Number(value.toLowerCase() === wanted);
+  return lists
+    .flat()
+    .filter(({ value }) => value.toLowerCase().includes(wanted))
+    .sort((a, b) => rank(b) - rank(a) || commonestFirst(a, b))
+    .slice(0, size);
+}

@@ -1,0 +1,77 @@
+import { PLAIN_FORMAT, type NewEvent } from "@/lib/event/event";
+import { decodePercents } from "@/lib/event/routes";
+import { SourceReader } from "@/lib/formats/source-reader";
+import { anyOf, equals } from "@/lib/query/condition";
+import { coreFieldNamed } from "@/lib/query/field-names";
+import { tryParseQuery } from "@/lib/query/parse";
+import { quote } from "@/lib/query/print";
+import { ALL_TIME } from "@/lib/query/time-range";
+import { leavesOf } from "@/lib/query/tree";
+import type { Reader } from "@/lib/store/reader";
+
+/** Where pasted text leads: to a timeline if it has `traceId`, else to a search for `q`. */
+export interface Located {
+  traceId?: string;
+  q: string;
+}
+
+const MAX_CANDIDATES = 20;
+const MAX_PHRASE = 300;
+
+const NAMED_IDS = [
+  /\/trace\/([^\s/?#]+)/g,
+  /\b[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}\b/gi,
+  /(?:req|request|trace|correlation)[-_. ]?id["']?\s*[:=]?\s*["']?([^\s"',;&)\]}]+)/gi,
+];
+
+function readAsLine(text: string): NewEvent | undefined {
+  const reader = new SourceReader({ source: "pasted", zone: "UTC", redact: true, fallbackTime: Date.now });
+  reader.push(text.split("\n", 1)[0]!);
+  return reader.flush().find(({ format }) => format !== PLAIN_FORMAT);
+}
+
+/** A query that narrows by a field means a search, even when it holds an id. */
+function isDeliberateQuery(text: string): boolean {
+  const tree = tryParseQuery(text);
+  if (!tree || /:\s/.test(text)) return false;
+  const leaves = leavesOf(tree);
+  const fields = leaves.flatMap(({ field }) => (field && coreFieldNamed(field)) || []);
+  if (tree.type === "match") return fields.some((field) => field !== "traceId");
+  return tree.type === "or" || tree.type === "not" || fields.length > 0;
+}
+
+/** What in the text could be a request id, likeliest first. */
+function candidatesIn(text: string, line: NewEvent | undefined): string[] {
+  if (!line && isDeliberateQuery(text)) return [];
+  const named = NAMED_IDS.flatMap((shape) => [...text.matchAll(shape)].map(([, id]) => decodePercents(id!)));
+  const tokens = text.split(/[^\w.-]+/).map((token) => token.replace(/^[.-]+|\.+$/g, ""));
+  const idLike = tokens.filter((token) => token.length >= 8 && /\d/.test(token)).sort((a, b) => b.length - a.length);
+  const whole = /\s/.test(text) ? [] : [text, text.replace(/^["'`<[(]+|["'`>\]),.;]+$/g, "")];
+  const all = [line?.traceId, line?.otherId, ...whole, ...named, ...idLike];
+  return [...new Set(all.flatMap((id) => (id && id.length <= 256 ? id.toLowerCase() : [])))].slice(0, MAX_CANDIDATES);
+}
+
+async function findTrace(reader: Reader, ids: string[]): Promise<string | undefined> {
+  if (!ids.length) return undefined;
+  const rows = await reader.aggregate({
+    range: ALL_TIME,
+    where: anyOf(equals("traceId", ...ids), equals("otherId", ...ids)),
+    by: [{ terms: "traceId", size: MAX_CANDIDATES }],
+  });
+  const found = new Map(rows.map(({ keys }) => [String(keys[0]).toLowerCase(), String(keys[0])]));
+  return found.get(ids.find((id) => found.has(id)) ?? "") ?? [...found.values()][0];
+}
+
+/** The text as a query: itself where it is one, else a phrase. A log line is searched by its message. */
+function queryFor(text: string, line: NewEvent | undefined): string {
+  if (!line && tryParseQuery(text)) return text;
+  const phrase = (line?.message || text).split("\n", 1)[0]!;
+  // A word that was cut in two would match nothing.
+  return quote(phrase.length > MAX_PHRASE ? phrase.slice(0, MAX_PHRASE).replace(/\W\w*$/, "") : phrase);
+}
+
+export async function locate(reader: Reader, pasted: string): Promise<Located> {
+  const text = pasted.trim();
+  const line = readAsLine(text);
+  return { traceId: await findTrace(reader, candidatesIn(text, line)), q: queryFor(text, line) };
+}

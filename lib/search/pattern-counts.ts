@@ -1,0 +1,98 @@
+import type { LogEvent } from "@/lib/event/event";
+import { listView, type EventView } from "@/lib/event/view";
+import { bucketIndex } from "@/lib/query/buckets";
+import type { Reader } from "@/lib/store/reader";
+import type { Selection } from "@/lib/store/store";
+import { collapseToPatterns, type Pattern } from "./patterns";
+
+export interface CountedPattern extends Omit<Pattern, "events"> {
+  /** An estimate when the answer is from a sample. */
+  count: number;
+  /** The count in each of the answer's time slices. */
+  trend: number[];
+  example: EventView;
+}
+
+export interface PatternsAnswer {
+  total: number;
+  /** How many lines were read. Less than `total` means a sample. */
+  sampled: number;
+  /** The edges of the time slices. */
+  edges: number[];
+  patterns: CountedPattern[];
+}
+
+const SLICES = 20;
+
+interface Slice {
+  events: LogEvent[];
+  /** How many lines each of its events stands for. */
+  weight: number;
+}
+
+/** Reads some lines from each slice of time, since the newest alone would miss all that has stopped. */
+async function sampleSlices(reader: Reader, { where }: Selection, edges: number[], size: number): Promise<Slice[]> {
+  const limit = Math.ceil(size / (edges.length - 1));
+  return Promise.all(
+    edges.slice(1).map(async (to, index) => {
+      const { events, total = 0 } = await reader.page({
+        where,
+        range: { from: edges[index]!, to },
+        limit,
+        count: true,
+      });
+      return { events, weight: total / (events.length || 1) };
+    }),
+  );
+}
+
+export async function countPatterns(
+  reader: Reader,
+  selection: Selection,
+  { limit = 100, sampleSize = 5000 } = {},
+): Promise<PatternsAnswer> {
+  const [row] = await reader.aggregate({
+    ...selection,
+    metrics: { first: { op: "min", field: "time" }, last: { op: "max", field: "time" } },
+  });
+  const { first, last } = row?.values ?? {};
+  if (!row || first === undefined || last === undefined) return { total: 0, sampled: 0, edges: [], patterns: [] };
+
+  const step = (last + 1 - first) / SLICES;
+  const edges = [...new Set(Array.from({ length: SLICES + 1 }, (_, i) => first + Math.round(i * step)))];
+  const slices =
+    row.count <= sampleSize
+      ? [{ events: (await reader.page({ ...selection, limit: sampleSize })).events, weight: 1 }]
+      : await sampleSlices(reader, selection, edges, sampleSize);
+  const weights = new Map(slices.flatMap(({ events, weight }) => events.map((event) => [event, weight] as const)));
+
+  const patterns = collapseToPatterns([...weights.keys()]).map(({ events, ...pattern }) => {
+    const trend = edges.slice(1).map(() => 0);
+    // A line that arrived since the count may lie past the last edge.
+    for (const event of events)
+      trend[bucketIndex(edges, Math.max(first, Math.min(last, event.time)))]! += weights.get(event)!;
+    const count = Math.round(trend.reduce((sum, part) => sum + part));
+    return { ...pattern, count, trend: trend.map(Math.round), example: events[0]! };
+  });
+
+  const number = (value: number): string => value.toLocaleString("en");
+  if (weights.size < row.count) {
+    const sample = `a sample of ${number(weights.size)} of the ${number(row.count)} lines`;
+    reader.warn({
+      code: "sampled",
+      message: `Patterns are from ${sample}: counts are estimates, and rare ones may be missing.`,
+    });
+  }
+  if (patterns.length > limit)
+    reader.warn({
+      code: "capped",
+      message: `Only the commonest ${limit} of ${number(patterns.length)} patterns are listed.`,
+    });
+  const commonest = patterns.sort((a, b) => b.count - a.count).slice(0, limit);
+  return {
+    total: row.count,
+    sampled: weights.size,
+    edges,
+    patterns: commonest.map((pattern) => ({ ...pattern, example: listView(pattern.example) })),
+  };
+}

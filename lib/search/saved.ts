@@ -1,0 +1,58 @@
+import { hash } from "node:crypto";
+import { z } from "zod";
+import { Problem } from "@/lib/event/problem";
+import { Collection, type StateStore } from "@/lib/state/state";
+
+const MAX_URL_LENGTH = 12_000;
+
+export const SEARCH_TO_SAVE = z.object({
+  name: z.string().trim().min(1, "give the search a name").max(120),
+  params: z.string().max(MAX_URL_LENGTH).describe("The query string of /search, without its question mark"),
+});
+
+const SAVED_SEARCH = SEARCH_TO_SAVE.extend({ id: z.string(), savedAt: z.string(), savedBy: z.string().optional() });
+export type SavedSearch = z.infer<typeof SAVED_SEARCH>;
+
+export const LINK = z.object({
+  // Browsers read a backslash as a slash and drop tabs, which could make a path name another host.
+  path: z
+    .string()
+    .max(MAX_URL_LENGTH)
+    .regex(/^\/(?![/\\])[!-~]*$/, "use a URL-encoded path within Spoor, such as /search?q=level:error"),
+});
+
+const searchesIn = (state: StateStore) => new Collection(state, "search", SAVED_SEARCH);
+const linksIn = (state: StateStore) => new Collection(state, "link", LINK);
+const shortHash = (text: string): string => hash("sha256", text, "base64url").replace(/[-_]/g, "").slice(0, 11);
+
+export async function listSearches(state: StateStore): Promise<SavedSearch[]> {
+  return (await searchesIn(state).list()).sort((a, b) => a.name.localeCompare(b.name, "en"));
+}
+
+/** Replaces a search of the same name. */
+export async function saveSearch(
+  state: StateStore,
+  { name, params }: z.infer<typeof SEARCH_TO_SAVE>,
+  savedBy?: string,
+): Promise<SavedSearch> {
+  const saved = { id: shortHash(name.toLowerCase()), name, params, savedAt: new Date().toISOString(), savedBy };
+  await searchesIn(state).put(saved.id, saved);
+  return saved;
+}
+
+export async function deleteSearch(state: StateStore, id: string): Promise<void> {
+  if (!(await searchesIn(state).delete(id))) throw new Problem("not_found", "This search is not saved here.", 404);
+}
+
+/** A path always gets the same code, so sharing a view again stores nothing new. */
+export async function shorten(state: StateStore, path: string): Promise<string> {
+  const code = shortHash(path);
+  await linksIn(state).put(code, { path });
+  return code;
+}
+
+export async function expand(state: StateStore, code: string): Promise<string> {
+  const link = await linksIn(state).get(code);
+  if (link) return link.path;
+  throw new Problem("not_found", "This short link is not known here. It may be from another Spoor.", 404);
+}

@@ -1,0 +1,37 @@
+import { listView, type EventView } from "@/lib/event/view";
+import { fieldNamed } from "@/lib/query/field-names";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Reader } from "@/lib/store/reader";
+import type { PageRequest, Selection } from "@/lib/store/store";
+
+export interface SearchAnswer {
+  /** Absent when the caller asked for no count. */
+  total?: number;
+  events: EventView[];
+  nextCursor?: string;
+  /** The range with its date math worked out. Later pages should name it, so that it stays put. */
+  range: TimeRange;
+}
+
+export interface SearchOptions {
+  limit: number;
+  cursor?: string;
+  sort?: string;
+  count?: boolean;
+}
+
+/** Reads `durationMs` (ascending) or `-durationMs` (descending). */
+export function orderOf(sort = "-time"): Pick<PageRequest, "oldestFirst" | "sortBy"> {
+  const descending = sort.startsWith("-");
+  const field = fieldNamed(descending ? sort.slice(1) : sort);
+  return field === "time" ? { oldestFirst: !descending } : { sortBy: { field, descending } };
+}
+
+export async function search(
+  reader: Reader,
+  selection: Selection,
+  { limit, cursor, sort, count = true }: SearchOptions,
+): Promise<SearchAnswer> {
+  const { total, events, nextCursor } = await reader.page({ ...selection, ...orderOf(sort), limit, cursor, count });
+  return { total, events: events.map(listView), nextCursor, range: selection.range };
+}
