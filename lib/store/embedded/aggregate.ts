@@ -17,7 +17,9 @@ function bucketSql(value: string, edges: number[], bind: Bindings): string {
     return `CASE WHEN ${value} < ${bind.double(edges[middle]!)} THEN ${search(low, middle)} ELSE ${search(middle, high)} END`;
   };
   const even = edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
-  const index = even ? `floor((${value} - ${bind.double(first)}) / ${bind.double(step)})::INTEGER` : search(0, edges.length - 1);
+  const index = even
+    ? `floor((${value} - ${bind.double(first)}) / ${bind.double(step)})::INTEGER`
+    : search(0, edges.length - 1);
   return `CASE WHEN ${value} >= ${bind.double(first)} AND ${value} < ${bind.double(last)} THEN ${index} END`;
 }
 
@@ -38,11 +40,15 @@ function metricsSql(metrics: Metric[], bind: Bindings): string[] {
   return metrics.map((metric) => {
     if (metric.op === "count") return `count(*) FILTER (${conditionSql(metric.where, bind)})`;
     const { field } = metric;
-    if (metric.op === "distinct") return `count(DISTINCT ${isOwnField(field) ? `${ownValuesSql(field, bind)}[1]` : COLUMN_OF[field]})`;
+    if (metric.op === "distinct")
+      return `count(DISTINCT ${isOwnField(field) ? `${ownValuesSql(field, bind)}[1]` : COLUMN_OF[field]})`;
     if (metric.op !== "percentile") return `${metric.op}(${numberSql(field, bind)})`;
     const ranks = ranksOf(metrics, field);
     if (!quantiles.has(field)) {
-      quantiles.set(field, `quantile_cont(${numberSql(field, bind)}, [${ranks.map((rank) => bind.double(rank / 100)).join(", ")}])`);
+      quantiles.set(
+        field,
+        `quantile_cont(${numberSql(field, bind)}, [${ranks.map((rank) => bind.double(rank / 100)).join(", ")}])`,
+      );
     }
     return `${quantiles.get(field)}[${ranks.indexOf(metric.rank) + 1}]`;
   });
@@ -62,7 +68,11 @@ function statementOf(request: Aggregation, bind: Bindings): string {
   // One step for each key, since two unnests in one step would be zipped.
   by.forEach((dimension, i) => (events = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${events})`));
   const keys = by.map((_, i) => `k${i}`);
-  const columns = [...keys, "count(*) AS count", ...metricsSql(Object.values(metrics), bind).map((sql, i) => `${sql} AS m${i}`)];
+  const columns = [
+    ...keys,
+    "count(*) AS count",
+    ...metricsSql(Object.values(metrics), bind).map((sql, i) => `${sql} AS m${i}`),
+  ];
   if (request.sample) columns.push("arg_max(sequence, time) AS sampled");
   let groups = `SELECT ${columns.join(", ")} FROM (${events})${by.length ? ` GROUP BY ${keys.join(", ")}` : ""}`;
   by.forEach((dimension, i) => "terms" in dimension && (groups = commonestSql(groups, i, dimension.size, bind)));
@@ -75,10 +85,16 @@ function keyOf(row: Cells, dimension: Dimension, level: number): string | number
   return isOwnField(dimension.terms) ? unescapeMarks(String(key)) : String(key);
 }
 
-export async function readGroups<Name extends string>(connection: DuckDBConnection, request: Aggregation<Name>): Promise<Row<Name>[]> {
+export async function readGroups<Name extends string>(
+  connection: DuckDBConnection,
+  request: Aggregation<Name>,
+): Promise<Row<Name>[]> {
   const bind = new Bindings();
   const rows = await rowsOf(connection, statementOf(request, bind), bind);
-  const samples = await fetchEvents(connection, rows.flatMap((row) => (row.sampled as number | undefined) ?? []));
+  const samples = await fetchEvents(
+    connection,
+    rows.flatMap((row) => (row.sampled as number | undefined) ?? []),
+  );
   const names = Object.keys(request.metrics ?? {});
   return rows.map((row) => ({
     keys: (request.by ?? []).map((dimension, level) => keyOf(row, dimension, level)),

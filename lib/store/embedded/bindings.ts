@@ -23,7 +23,10 @@ export class Bindings {
 
   /** For times and sequences, whose row groups are skipped only when the types agree. */
   long(value: number): string {
-    return this.add(BigInt(Math.max(-Number.MAX_SAFE_INTEGER, Math.min(Number.MAX_SAFE_INTEGER, Math.ceil(value)))), BIGINT);
+    return this.add(
+      BigInt(Math.max(-Number.MAX_SAFE_INTEGER, Math.min(Number.MAX_SAFE_INTEGER, Math.ceil(value)))),
+      BIGINT,
+    );
   }
 
   longs(values: number[]): string {

@@ -1,4 +1,13 @@
-import { isNumberField, isOwnField, nameOf, NUMBER_SHAPE, numberOf, type Field, type OwnField, type TextField } from "@/lib/event/fields";
+import {
+  isNumberField,
+  isOwnField,
+  nameOf,
+  NUMBER_SHAPE,
+  numberOf,
+  type Field,
+  type OwnField,
+  type TextField,
+} from "@/lib/event/fields";
 import { SEPARATORS, UNSPACED } from "@/lib/event/words";
 import { fold, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
 import type { Selection } from "../store";
@@ -12,7 +21,8 @@ const OPERATORS = { gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
 
 const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
 const pairHead = (field: OwnField): string => NAME_MARK + escapeMarks(nameOf(field)) + VALUE_MARK;
-const joined = (parts: string[], word: string, none: string): string => (parts.length ? `(${parts.join(` ${word} `)})` : none);
+const joined = (parts: string[], word: string, none: string): string =>
+  parts.length ? `(${parts.join(` ${word} `)})` : none;
 
 /** The list of an own field's values, as text. */
 export function ownValuesSql(field: OwnField, bind: Bindings): string {
@@ -71,7 +81,11 @@ function ownSql(leaf: Exclude<Leaf, { op: "phrase" | "word" }>, field: OwnField,
     case "exists":
       return holds(pairHead(field));
     case "equals":
-      return joined(leaf.values.map((value) => holds(pairHead(field) + escapeMarks(value) + TYPE_MARK)), "OR", "false");
+      return joined(
+        leaf.values.map((value) => holds(pairHead(field) + escapeMarks(value) + TYPE_MARK)),
+        "OR",
+        "false",
+      );
     case "pattern":
       return some(likeSql("v", leaf.parts.map(escapeMarks), bind));
     case "range":
@@ -81,12 +95,29 @@ function ownSql(leaf: Exclude<Leaf, { op: "phrase" | "word" }>, field: OwnField,
 
 function equalsSql(field: Exclude<Field, OwnField>, values: string[], bind: Bindings): string {
   const column = COLUMN_OF[field];
-  const oneOf = (value: string, items: string[]): string => (items.length ? `${value} IN (${items.join(", ")})` : "false");
-  if (isNumberField(field)) return oneOf(column, values.flatMap((value) => numberOf(value) ?? []).map((value) => bind.double(value)));
-  if (LOWER_CASE.includes(field)) return oneOf(column, values.map((value) => bind.text(value.toLowerCase())));
-  const exact = oneOf(`lower(${column})`, values.map((value) => `lower(${bind.text(value)})`));
+  const oneOf = (value: string, items: string[]): string =>
+    items.length ? `${value} IN (${items.join(", ")})` : "false";
+  if (isNumberField(field))
+    return oneOf(
+      column,
+      values.flatMap((value) => numberOf(value) ?? []).map((value) => bind.double(value)),
+    );
+  if (LOWER_CASE.includes(field))
+    return oneOf(
+      column,
+      values.map((value) => bind.text(value.toLowerCase())),
+    );
+  const exact = oneOf(
+    `lower(${column})`,
+    values.map((value) => `lower(${bind.text(value)})`),
+  );
   const keys = KEY_COLUMNS[field];
-  return keys ? `(${oneOf(keys, values.map((value) => bind.integer(idKey(value))))} AND ${exact})` : exact;
+  return keys
+    ? `(${oneOf(
+        keys,
+        values.map((value) => bind.integer(idKey(value))),
+      )} AND ${exact})`
+    : exact;
 }
 
 function leafSql(leaf: Leaf, bind: Bindings): string {
@@ -99,7 +130,11 @@ function leafSql(leaf: Leaf, bind: Bindings): string {
     case "equals":
       return equalsSql(field, leaf.values, bind);
     case "pattern":
-      return likeSql(`regexp_replace(${COLUMN_OF[field]}::VARCHAR, '${field === "durationMs" ? "\\.0$" : "^"}', '')`, leaf.parts, bind);
+      return likeSql(
+        `regexp_replace(${COLUMN_OF[field]}::VARCHAR, '${field === "durationMs" ? "\\.0$" : "^"}', '')`,
+        leaf.parts,
+        bind,
+      );
     case "range":
       return boundsSql(isNumberField(field) ? COLUMN_OF[field] : `(${numberSql(field, bind)})`, leaf, bind);
   }

@@ -37,16 +37,32 @@ function explained(error: unknown, { path = "memory", memoryLimit }: EmbeddedOpt
   if (/Could not set lock|used by another process/.test(message)) {
     const pid = /PID (\d+)/.exec(message)?.[1];
     const advice = "Stop it, or give this one another --data-dir.";
-    return new Problem("data_dir_in_use", `Another Spoor${pid ? ` (process ${pid})` : ""} has ${folder} open. ${advice}`, 409);
+    return new Problem(
+      "data_dir_in_use",
+      `Another Spoor${pid ? ` (process ${pid})` : ""} has ${folder} open. ${advice}`,
+      409,
+    );
   }
   if (/No space left|Disk quota|File too large|ENOSPC/.test(message)) {
-    return new Problem("disk_full", `The disk that holds ${folder} is full. What was stored before is safe. Free some space, or set retention.`, 507);
+    return new Problem(
+      "disk_full",
+      `The disk that holds ${folder} is full. What was stored before is safe. Free some space, or set retention.`,
+      507,
+    );
   }
   if (/Out of Memory|failed to (?:pin|allocate)/.test(message)) {
-    return new Problem("memory_limit", `This needs more than the embedded store's ${memoryLimit}. Narrow the time range, or raise --memory-limit.`, 503);
+    return new Problem(
+      "memory_limit",
+      `This needs more than the embedded store's ${memoryLimit}. Narrow the time range, or raise --memory-limit.`,
+      503,
+    );
   }
   if (/not a valid DuckDB|Corrupt/.test(message)) {
-    return new Problem("bad_store", `${path} is not a store that Spoor can read. Move it away, or use another --data-dir.`, 500);
+    return new Problem(
+      "bad_store",
+      `${path} is not a store that Spoor can read. Move it away, or use another --data-dir.`,
+      500,
+    );
   }
   if (/Permission denied|Read-only file system|EACCES|EROFS|ENOTDIR|EEXIST/.test(message)) {
     return new Problem("bad_data_dir", `Spoor cannot write in ${folder}. Choose another --data-dir.`, 500);
@@ -60,7 +76,11 @@ async function prepareTables(connection: DuckDBConnection, path: string | undefi
   const [row] = await rowsOf(connection, "SELECT format FROM spoor");
   if (Number(row?.format) <= EMBEDDED_FORMAT) return;
   const versions = `format ${row?.format}; this one reads up to ${EMBEDDED_FORMAT}`;
-  throw new Problem("newer_format", `${path} was written by a newer Spoor (${versions}). Upgrade, or use another --data-dir.`, 409);
+  throw new Problem(
+    "newer_format",
+    `${path} was written by a newer Spoor (${versions}). Upgrade, or use another --data-dir.`,
+    409,
+  );
 }
 
 async function openInstance({ path, memoryLimit = "512MB" }: EmbeddedOptions): Promise<DuckDBInstance> {

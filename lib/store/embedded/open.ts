@@ -16,7 +16,8 @@ function isLookUp(condition: Condition): boolean {
     and: (parts) => parts.includes(true),
     or: (parts) => !parts.includes(false),
     not: () => false,
-    leaf: (leaf) => leaf.op === "equals" && leaf.values.length <= 10 && (leaf.field === "traceId" || leaf.field === "otherId"),
+    leaf: (leaf) =>
+      leaf.op === "equals" && leaf.values.length <= 10 && (leaf.field === "traceId" || leaf.field === "otherId"),
   });
 }
 
@@ -47,7 +48,9 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     page: (request, call) => read(request, call, (connection) => readPage(connection, request)),
     aggregate: (request, call) => read(request, call, (connection) => readGroups(connection, request)),
     append: async (events) =>
-      events.length ? writes(() => database.use((connection) => writer.append(connection, events))) : { stored: 0, duplicates: 0 },
+      events.length
+        ? writes(() => database.use((connection) => writer.append(connection, events)))
+        : { stored: 0, duplicates: 0 },
     refresh: () => writes(() => undefined),
     deleteBefore: (time) => writes(() => deleteBefore(time)),
     ping: () => database.use(async () => undefined),

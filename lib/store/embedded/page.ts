@@ -20,7 +20,11 @@ const SORTED_LENGTH = 256;
 
 function sortKeys({ sortBy, oldestFirst }: PageRequest, bind: Bindings): SortKey[] {
   const byTime = sortBy?.field === "time";
-  const timeKeys = ["time", "sequence"].map((sql): SortKey => ({ sql, type: "long", descending: byTime ? sortBy.descending : !oldestFirst }));
+  const timeKeys = ["time", "sequence"].map((sql): SortKey => ({
+    sql,
+    type: "long",
+    descending: byTime ? sortBy.descending : !oldestFirst,
+  }));
   if (!sortBy || byTime) return timeKeys;
   const { field, descending } = sortBy;
   const number = (): SortKey => ({ sql: `(${numberSql(field, bind)})`, type: "double", descending });
@@ -55,7 +59,8 @@ function afterSql(cursor: string, keys: SortKey[], bind: Bindings): string {
 }
 
 function filterSql(request: PageRequest, bind: Bindings): string {
-  const arrived = request.arrivedSince === undefined ? "" : ` AND sequence >= ${bind.long(request.arrivedSince * 1000)}`;
+  const arrived =
+    request.arrivedSince === undefined ? "" : ` AND sequence >= ${bind.long(request.arrivedSince * 1000)}`;
   return selectionSql(request, bind) + arrived;
 }
 
@@ -68,7 +73,9 @@ function runsOf(sequences: number[]): number[][] {
   const gaps = sorted.map((sequence, i) => sequence - (sorted[i - 1] ?? sequence)).sort((a, b) => b - a);
   const widest = Math.max(RUN_GAP, gaps[MAX_RUNS - 1] ?? 0);
   const runs: number[][] = [];
-  sorted.forEach((sequence, i) => (i && sequence - sorted[i - 1]! <= widest ? runs.at(-1)!.push(sequence) : runs.push([sequence])));
+  sorted.forEach((sequence, i) =>
+    i && sequence - sorted[i - 1]! <= widest ? runs.at(-1)!.push(sequence) : runs.push([sequence]),
+  );
   return runs;
 }
 
@@ -86,7 +93,11 @@ export async function fetchEvents(connection: DuckDBConnection, sequences: numbe
 
 async function count(connection: DuckDBConnection, request: PageRequest): Promise<number> {
   const bind = new Bindings();
-  const [row] = await rowsOf(connection, `SELECT count(*) AS total FROM events WHERE ${filterSql(request, bind)}`, bind);
+  const [row] = await rowsOf(
+    connection,
+    `SELECT count(*) AS total FROM events WHERE ${filterSql(request, bind)}`,
+    bind,
+  );
   return row!.total as number;
 }
 

@@ -5,8 +5,10 @@ import { decodePairs, encodePairs } from "./pairs";
 import { idKey } from "./schema";
 
 export function appendRow(appender: DuckDBAppender, event: NewEvent, sequence: number): void {
-  const text = (value: string | undefined): void => (value === undefined ? appender.appendNull() : appender.appendVarchar(value));
-  const integer = (value: number | undefined): void => (value === undefined ? appender.appendNull() : appender.appendInteger(value));
+  const text = (value: string | undefined): void =>
+    value === undefined ? appender.appendNull() : appender.appendVarchar(value);
+  const integer = (value: number | undefined): void =>
+    value === undefined ? appender.appendNull() : appender.appendInteger(value);
   const { http, error, traceId, otherId, durationMs } = event;
   text(event.id);
   appender.appendBigInt(BigInt(Math.floor(event.time)));
@@ -50,7 +52,12 @@ export const EVENT_SELECT = "* EXCLUDE (words, trace_key, other_key)";
 export function readRow(row: Cells): LogEvent {
   const text = <T extends string = string>(column: string): T | undefined => row[column] as T | undefined;
   const number = (column: string): number | undefined => row[column] as number | undefined;
-  const error = { type: text("error_type"), message: text("error_message"), stack: text("error_stack"), hash: text("error_hash") };
+  const error = {
+    type: text("error_type"),
+    message: text("error_message"),
+    stack: text("error_stack"),
+    hash: text("error_hash"),
+  };
   const span = text("span");
   return compact<LogEvent>({
     id: text("id")!,
@@ -67,7 +74,8 @@ export function readRow(row: Cells): LogEvent {
     kind: text("kind"),
     http: compact({ method: text("method"), path: text("path"), route: text("route"), status: number("status") }),
     durationMs: number("duration_ms"),
-    error: compact({ ...error, hashVersion: number("hash_version"), basis: text("error_basis") }) as ErrorFacts | undefined,
+    error: compact({ ...error, hashVersion: number("hash_version"), basis: text("error_basis") }) as
+      ErrorFacts | undefined,
     span: span === undefined ? undefined : (JSON.parse(span) as SpanHints),
     fields: decodePairs(text("fields")!),
     format: text("format")!,

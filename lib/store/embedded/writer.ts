@@ -27,7 +27,10 @@ function runsOf(events: NewEvent[]): Map<string, Run> {
 }
 
 /** The stored time and sequence of those events that are in the store already. */
-async function findStored(connection: DuckDBConnection, events: NewEvent[]): Promise<Map<string, { time: number; sequence: number }>> {
+async function findStored(
+  connection: DuckDBConnection,
+  events: NewEvent[],
+): Promise<Map<string, { time: number; sequence: number }>> {
   const runs = runsOf(events);
   let bind = new Bindings();
   const floor = Math.min(...[...runs.values()].map((run) => run.first));
@@ -38,7 +41,9 @@ async function findStored(connection: DuckDBConnection, events: NewEvent[]): Pro
   );
   const near = batches.filter((batch) => {
     const run = runs.get(batch.stream as string)!;
-    return (batch.first_position as number) <= run.last + POSITION_SLACK && (batch.last_position as number) >= run.first;
+    return (
+      (batch.first_position as number) <= run.last + POSITION_SLACK && (batch.last_position as number) >= run.first
+    );
   });
   if (!near.length) return new Map();
   bind = new Bindings();
@@ -53,7 +58,11 @@ async function findStored(connection: DuckDBConnection, events: NewEvent[]): Pro
   return new Map(rows.map((row) => [row.id as string, { time: row.time as number, sequence: row.sequence as number }]));
 }
 
-async function insert(connection: DuckDBConnection, table: string, rows: (bind: Bindings) => string[][]): Promise<void> {
+async function insert(
+  connection: DuckDBConnection,
+  table: string,
+  rows: (bind: Bindings) => string[][],
+): Promise<void> {
   const bind = new Bindings();
   const values = rows(bind).map((row) => `(${row.join(", ")})`);
   if (values.length) await rowsOf(connection, `INSERT INTO ${table} VALUES ${values.join(", ")}`, bind);
@@ -69,14 +78,19 @@ export class Writer {
   static async open(connection: DuckDBConnection): Promise<Writer> {
     const [newest] = await rowsOf(connection, "SELECT max(last_sequence) AS sequence FROM batches");
     const fields = await rowsOf(connection, "SELECT name, min(type) AS type FROM field_names GROUP BY name");
-    return new Writer(Number(newest?.sequence ?? 0), new Map(fields.map(({ name, type }) => [name as string, type as FieldInfo["type"]])));
+    return new Writer(
+      Number(newest?.sequence ?? 0),
+      new Map(fields.map(({ name, type }) => [name as string, type as FieldInfo["type"]])),
+    );
   }
 
   async append(connection: DuckDBConnection, given: NewEvent[]): Promise<Appended> {
     const stored = await findStored(connection, given);
     const ids = new Set<string>();
     // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
-    const events = given.filter(({ id, time }) => ids.size < ids.add(id).size && stored.get(id)?.time !== Math.floor(time));
+    const events = given.filter(
+      ({ id, time }) => ids.size < ids.add(id).size && stored.get(id)?.time !== Math.floor(time),
+    );
     const replaced = events.flatMap(({ id }) => stored.get(id)?.sequence ?? []);
     if (events.length) await this.write(connection, events, replaced);
     return { stored: events.length, duplicates: given.length - events.length };
@@ -100,9 +114,16 @@ export class Writer {
     }
     await connection.run("INSERT INTO events SELECT * FROM arriving");
     await insert(connection, "batches", (bind) =>
-      [...runsOf(events)].map(([stream, run]) => [bind.text(stream), bind.double(run.first), bind.double(run.last), ...[first, last, newest].map((n) => bind.long(n))]),
+      [...runsOf(events)].map(([stream, run]) => [
+        bind.text(stream),
+        bind.double(run.first),
+        bind.double(run.last),
+        ...[first, last, newest].map((n) => bind.long(n)),
+      ]),
     );
-    await insert(connection, "field_names", (bind) => [...newFields].map((field) => field.map((text) => bind.text(text))));
+    await insert(connection, "field_names", (bind) =>
+      [...newFields].map((field) => field.map((text) => bind.text(text))),
+    );
     await connection.run("COMMIT");
     for (const [name, type] of newFields) this.fieldTypes.set(name, type);
   }
