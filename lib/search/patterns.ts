@@ -4,7 +4,7 @@ import { templateOf } from "@/lib/event/template";
 import { toWords } from "@/lib/event/words";
 import { printEquals, quote } from "@/lib/query/print";
 
-/** Lines that differ only in their ids, numbers and quoted values. */
+/** One service's lines that differ only in their ids, numbers and quoted values. */
 export interface Pattern {
   /** The message, with marks such as `<id>` and `<n>` where it varies. */
   template: string;
@@ -12,15 +12,17 @@ export interface Pattern {
   query: string;
   /** The gravest level among its lines. */
   level?: Level;
-  services: string[];
+  service: string;
   events: LogEvent[];
 }
 
 const MARK = /<(?:\*|url|time|id|ip|n)>/;
 const MAX_PHRASES = 6;
-const MAX_EXCLUSIONS = 4;
+const MAX_EXCLUSIONS = 6;
 /** Telling patterns apart compares each with each, so only the commonest take part. */
 const MAX_COMPARED = 300;
+
+const wordsOf = ({ message }: LogEvent): string => toWords(message.slice(0, 4000));
 
 /** An access line's message is its URL, which its route describes better. */
 function accessFacts({ kind, http, message }: LogEvent): [string, string | number][] | undefined {
@@ -29,7 +31,7 @@ function accessFacts({ kind, http, message }: LogEvent): [string, string | numbe
   return Object.entries({ method, route, status });
 }
 
-/** Equal for all the lines of one pattern. */
+/** The template of the pattern that the event belongs to. */
 export function patternOf(event: LogEvent): string {
   const facts = accessFacts(event);
   return facts ? facts.map(([, value]) => value).join(" ") : templateOf(event.message);
@@ -37,7 +39,7 @@ export function patternOf(event: LogEvent): string {
 
 /** The template's fixed runs of text. One that touches a mark, or was cut, may not be whole words in the lines. */
 function phrasesOf(template: string, events: LogEvent[]): string[] {
-  const samples = [events[0]!, events.at(-1)!].map(({ message }) => toWords(message.slice(0, 4000)));
+  const samples = [events[0]!, events.at(-1)!].map(wordsOf);
   const isWhole = (phrase: string): boolean => {
     const words = toWords(phrase);
     return words.trim() !== "" && samples.every((sample) => sample.includes(words));
@@ -51,54 +53,53 @@ function phrasesOf(template: string, events: LogEvent[]): string[] {
 
 interface Group {
   template: string;
+  service: string;
   events: LogEvent[];
   phrases: string[];
-  /** The template's words, for finding the patterns whose phrases it also holds. */
+  /** The words of one of its messages. */
   words: string;
 }
 
-function queryOf(group: Group, rivals: Group[]): string {
-  const { template, events, phrases } = group;
-  const facts = accessFacts(events[0]!);
-  if (facts) return ["kind:request", ...facts.map(([name, value]) => printEquals(name, value))].join(" and ");
-  if (!template) return "not message:*";
-  const inMessage = (phrase: string): string => `message:${quote(phrase)}`;
-  if (!phrases.length) return inMessage(events[0]!.message.slice(0, 200));
-  // “Order <id> settled” must not take in “Order <id> settled late”.
-  const wanted = phrases.map(toWords);
-  const excluded = rivals
-    .filter((rival) => rival !== group && wanted.every((words) => rival.words.includes(words)))
-    .flatMap((rival) => rival.phrases.find((phrase) => !anyMessageHas(events, phrase)) ?? []);
-  const exclusions = [...new Set(excluded)].slice(0, MAX_EXCLUSIONS).map((phrase) => `not ${inMessage(phrase)}`);
-  return [...phrases.map(inMessage), ...exclusions].join(" and ");
+const inMessage = (phrase: string): string => `message:${quote(phrase)}`;
+
+/** A term that shuts out the rival's lines and none of the group's: “settled” must not take in “settled late”. */
+function excluding(rival: Group, { events }: Group): string[] {
+  if (accessFacts(rival.events[0]!) && events.every(({ kind }) => kind !== "request")) return ["not kind:request"];
+  const isAbsent = (words: string): boolean => !events.some((event) => wordsOf(event).includes(words));
+  const phrase = rival.phrases.find((text) => isAbsent(toWords(text)));
+  return phrase ? [`not ${inMessage(phrase)}`] : [];
 }
 
-function anyMessageHas(events: LogEvent[], phrase: string): boolean {
-  const words = toWords(phrase);
-  return events.some(({ message }) => toWords(message.slice(0, 4000)).includes(words));
+function termsOf(group: Group, rivals: Group[]): string[] {
+  const { template, service, events, phrases } = group;
+  const facts = accessFacts(events[0]!);
+  if (facts) return ["kind:request", ...facts.map(([name, value]) => printEquals(name, value))];
+  if (!template) return ["not message:*"];
+  const wanted = phrases.map(toWords);
+  const exclusions = rivals
+    .filter((rival) => rival !== group && rival.service === service)
+    .filter((rival) => wanted.every((words) => rival.words.includes(words)))
+    .flatMap((rival) => excluding(rival, group));
+  return [...phrases.map(inMessage), ...[...new Set(exclusions)].slice(0, MAX_EXCLUSIONS)];
 }
 
 /** Collapses events to their patterns, commonest first. */
 export function collapseToPatterns(events: LogEvent[]): Pattern[] {
-  const byTemplate = new Map<string, LogEvent[]>();
+  const members = new Map<string, Pick<Group, "template" | "service" | "events">>();
   for (const event of events) {
-    const template = patternOf(event);
-    if (!byTemplate.get(template)?.push(event)) byTemplate.set(template, [event]);
+    const [template, service] = [patternOf(event), event.service];
+    const key = `${service}\n${template}`;
+    if (!members.get(key)?.events.push(event)) members.set(key, { template, service, events: [event] });
   }
-  const groups = [...byTemplate]
-    .sort(([, a], [, b]) => b.length - a.length)
-    .map(([template, members]) => ({
-      template,
-      events: members,
-      phrases: phrasesOf(template, members),
-      words: toWords(template.split(MARK).join(" 0 ")),
-    }));
+  const groups = [...members.values()]
+    .sort((a, b) => b.events.length - a.events.length)
+    .map((group) => ({ ...group, phrases: phrasesOf(group.template, group.events), words: wordsOf(group.events[0]!) }));
   const rivals = groups.slice(0, MAX_COMPARED);
   return groups.map((group) => ({
     template: group.template,
-    query: queryOf(group, rivals),
+    query: [printEquals("service", group.service), ...termsOf(group, rivals)].join(" and "),
     level: LEVELS.findLast((level) => group.events.some((event) => event.level === level)),
-    services: [...new Set(group.events.map(({ service }) => service))].sort(),
+    service: group.service,
     events: group.events,
   }));
 }
