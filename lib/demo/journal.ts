@@ -1,0 +1,34 @@
+export interface Chunk {
+  file: string;
+  /** Whole records, each ended by a newline. */
+  text: string;
+}
+
+interface Entry {
+  time: number;
+  text: string;
+}
+
+/** Requests are simulated one by one but overlap in time, so records wait here to be written in their order. */
+export class Journal {
+  written = 0;
+  private readonly waiting = new Map<string, Entry[]>();
+
+  write(file: string, time: number, text: string): void {
+    const entries = this.waiting.get(file);
+    if (entries) entries.push({ time, text });
+    else this.waiting.set(file, [{ time, text }]);
+  }
+
+  takeBefore(until: number): Chunk[] {
+    const chunks: Chunk[] = [];
+    for (const [file, entries] of this.waiting) {
+      entries.sort((a, b) => a.time - b.time);
+      const firstLater = entries.findIndex(({ time }) => time >= until);
+      const due = entries.splice(0, firstLater < 0 ? entries.length : firstLater);
+      this.written += due.length;
+      if (due.length) chunks.push({ file, text: `${due.map(({ text }) => text).join("\n")}\n` });
+    }
+    return chunks;
+  }
+}

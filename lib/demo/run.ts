@@ -1,0 +1,69 @@
+import { PassThrough, Readable } from "node:stream";
+import { messageOf } from "@/lib/event/problem";
+import type { Runtime } from "@/lib/server/runtime";
+import { Shop } from "./shop";
+
+const MINUTE_MS = 60_000;
+const TICK_MS = 1000;
+
+/** Writes what the shop logs from now on into one open stream for each file. */
+function goLive({ ingest }: Runtime, shop: Shop, since: number): () => Promise<void> {
+  const streams = new Map<string, PassThrough>();
+  const loads: Promise<void>[] = [];
+  let time = since;
+  const timer = setInterval(() => {
+    // After the machine has slept, catch up a little at a time.
+    time = Math.min(Date.now(), time + 5 * MINUTE_MS);
+    for (const { file, text } of shop.advance(time)) {
+      if (!streams.has(file)) {
+        const stream = new PassThrough();
+        streams.set(file, stream);
+        const load = ingest.loadStream(file, stream).catch((error: unknown) => {
+          console.error(`The demo could not store ${file}: ${messageOf(error)}`);
+          streams.delete(file);
+        });
+        loads.push(load);
+      }
+      streams.get(file)!.write(text);
+    }
+  }, TICK_MS);
+  return async () => {
+    clearInterval(timer);
+    for (const stream of streams.values()) stream.end();
+    await Promise.all(loads);
+  };
+}
+
+/** Loads the shop's last hour, in which a bad release went out, and goes on live. The release is soon rolled back. */
+export function runDemo(runtime: Runtime): { loaded: Promise<void>; stop(): Promise<void> } {
+  const now = Date.now();
+  const shop = new Shop({
+    from: now - 60 * MINUTE_MS,
+    to: Infinity,
+    requestsPerSecond: 2,
+    incident: { kind: "bad-release", from: now - 14 * MINUTE_MS, to: now + 10 * MINUTE_MS },
+    zone: runtime.config.tz,
+  });
+  let stopLive: (() => Promise<void>) | undefined;
+  let stopped = false;
+
+  async function load(): Promise<void> {
+    // The past hour is in rotated files, as it would be on a server.
+    const history = shop.advance(now);
+    await Promise.all(
+      history.map(({ file, text }) => runtime.ingest.loadStream(`${file}.1`, Readable.from([Buffer.from(text)]))),
+    );
+    await runtime.store.refresh();
+    if (!stopped) stopLive = goLive(runtime, shop, now);
+  }
+
+  const loaded = load();
+  return {
+    loaded,
+    async stop() {
+      stopped = true;
+      await Promise.allSettled([loaded]);
+      await stopLive?.();
+    },
+  };
+}

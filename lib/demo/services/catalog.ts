@@ -1,0 +1,86 @@
+import { BAD_HOST, NOISY_CLIENT } from "../incidents";
+import { NEXT_TICK, nodeStack } from "../stacks";
+import type { Call, Endpoint, Instance, Reply, World } from "../world";
+
+/** Writes a pino line. `rest` is the end of its JSON. */
+export function logCatalog(world: World, instance: Instance, time: number, level: number, rest: string): void {
+  const { pid, host, version } = instance;
+  const head = `"level":${level},"time":${time},"pid":${pid},"hostname":"${host}","name":"catalog","version":"${version}"`;
+  world.journal.write(`catalog.${host}.log`, time, `{${head},${rest}}`);
+}
+
+interface Failure {
+  status: number;
+  type: string;
+  message: string;
+  frames: string[];
+}
+
+const POOL_EXHAUSTED: Failure = {
+  status: 503,
+  type: "Error",
+  message: "timeout exceeded when trying to connect",
+  frames: ["~/node_modules/pg-pool/index.js:45:11", NEXT_TICK, "async withConnection (~/src/db/pool.js:31:18)"],
+};
+
+const QUERY_CANCELLED: Failure = {
+  status: 500,
+  type: "DatabaseError",
+  message: "canceling statement due to statement timeout",
+  frames: [
+    "~/node_modules/pg/lib/client.js:545:17",
+    NEXT_TICK,
+    "async findPlants (~/src/search/find.js:58:20)",
+    "async Object.search (~/src/routes/search.js:19:17)",
+  ],
+};
+
+const NO_PHOTO: Failure = {
+  status: 500,
+  type: "TypeError",
+  message: "Cannot read properties of undefined (reading 'url')",
+  frames: [
+    "coverPhoto (~/src/plants/photos.js:12:27)",
+    "presentPlant (~/src/plants/present.js:44:12)",
+    "Object.show (~/src/routes/plants.js:27:10)",
+    NEXT_TICK,
+  ],
+};
+
+function answer(world: World, call: Call, tookMs: number, outcome: number | Failure): Reply {
+  const { visit, instance, method, path, start, seq } = call;
+  if (instance.host === BAD_HOST && world.suffers("bad-instance", start) && world.dice.chance(0.45)) {
+    [tookMs, outcome, visit.affected] = [1000 + world.dice.latency(4), POOL_EXHAUSTED, true];
+  }
+  const failure = typeof outcome === "number" ? undefined : outcome;
+  const status = failure?.status ?? (outcome as number);
+  const { user, token } = visit.client;
+  const identity = user ? `,"x-user-id":"${user}","authorization":"Bearer ${token}"` : "";
+  const headers = `"host":"${instance.address}","x-request-seq":"${seq}"${identity}`;
+  const request = `"req":{"id":"${visit.id}","method":"${method}","url":"${path}","headers":{${headers}}}`;
+  let ending = `"msg":"request completed"`;
+  if (failure) {
+    const { type, message, frames } = failure;
+    const stack = nodeStack(instance, `${type}: ${message}`, frames);
+    ending = `"err":${JSON.stringify({ type, message, stack })},"msg":"request errored"`;
+  }
+  const end = start + tookMs;
+  const rest = `${request},"res":{"statusCode":${status}},"responseTime":${tookMs},${ending}`;
+  logCatalog(world, instance, end, failure ? 50 : 30, rest);
+  world.count("catalog", visit, status);
+  return { status, end };
+}
+
+export const showPlant: Endpoint = (world, call) => {
+  const { dice } = world;
+  return answer(world, call, world.query(9), dice.chance(0.003) ? NO_PHOTO : dice.chance(0.02) ? 404 : 200);
+};
+
+export const searchPlants: Endpoint = (world, call) => {
+  if (call.visit.client.user !== NOISY_CLIENT.user) return answer(world, call, world.query(38), 200);
+  call.visit.affected = true;
+  const tookMs = world.dice.latency(1300);
+  return tookMs < 1500 ? answer(world, call, tookMs, 200) : answer(world, call, 1503, QUERY_CANCELLED);
+};
+
+export const reserveStock: Endpoint = (world, call) => answer(world, call, world.query(16), 201);

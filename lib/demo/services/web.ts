@@ -1,0 +1,86 @@
+import { NEXT_TICK, nodeStack } from "../stacks";
+import type { Call, Endpoint, Instance, Reply, ServiceName, World } from "../world";
+
+/** Writes a bunyan line. `rest` is the middle of its JSON. */
+export function logWeb(world: World, { host, pid }: Instance, time: number, level: number, rest: string): void {
+  const head = `"name":"web","hostname":"${host}","pid":${pid},"level":${level}`;
+  world.journal.write(`web.${host}.log`, time, `{${head},${rest},"time":"${world.stamps.iso(time)}","v":0}`);
+}
+
+export interface Outgoing {
+  service: ServiceName;
+  endpoint: Endpoint;
+  method: string;
+  path: string;
+}
+
+/** The calls of one step are made in parallel. A step that fails ends the request. */
+export type Steps = Outgoing[][];
+
+const CALL_TIMEOUT_MS = 3000;
+const RENDER_FRAMES = [
+  "JSON.parse (<anonymous>)",
+  "readBasket (~/server/basket.js:22:15)",
+  "renderPage (~/server/render.js:67:18)",
+  NEXT_TICK,
+];
+
+type Log = (time: number, level: number, event: string, rest: string) => void;
+
+function callOut(world: World, { visit, seq }: Call, outgoing: Outgoing, sent: number, log: Log): Required<Reply> {
+  const { service, endpoint, method, path } = outgoing;
+  const instance = world.dice.pick(world.fleet[service]);
+  const target = `"service_req":{"host":"${instance.address}","method":"${method}","path":"${path}"}`;
+  log(sent, 30, "service-start", `${target},"msg":"calling service"`);
+  const reply = endpoint(world, { visit, instance, method, path, start: sent + 1, seq: seq + 1 });
+  const timedOut = reply.end + 1 - sent > CALL_TIMEOUT_MS;
+  const end = timedOut ? sent + CALL_TIMEOUT_MS : reply.end + 1;
+  if (timedOut || reply.status === undefined) {
+    const reason = timedOut ? "ETIMEDOUT" : `connect ECONNREFUSED ${instance.address}`;
+    log(
+      end,
+      50,
+      "service-err",
+      `${target},"service_res":{"tm":${end - sent}},"err":{"msg":"${reason}"},"msg":"service did not answer"`,
+    );
+    return { status: timedOut ? 504 : 503, end };
+  }
+  const result = `${target},"service_res":{"http_code":${reply.status},"tm":${end - sent}}`;
+  if (reply.status < 500) log(end, 30, "service-end", `${result},"msg":"service answered"`);
+  else log(end, 40, "service-err", `${result},"msg":"service failed"`);
+  return { status: reply.status < 500 ? reply.status : 502, end };
+}
+
+export function serveWeb(world: World, call: Call, steps: Steps): Required<Reply> {
+  const { visit, instance, method, path, start } = call;
+  const { device, user, ip, agent } = visit.client;
+  const who = `"rrdid":"${device}","req_id":"${visit.id}"${user ? `,"uid":"${user}"` : ""}`;
+  const context = `${who},"d":{"url":"${path}","ip":"${ip}","ua":"${agent}"}`;
+  const log: Log = (time, level, event, rest) =>
+    logWeb(world, instance, time, level, `"scope":"visit","event":"${event}",${context},${rest}`);
+
+  log(start, 30, "client-req", `"extra":"method=${method}","msg":"request received"`);
+  let [end, status] = [start + 1, steps.length ? 200 : 404];
+  for (const step of steps) {
+    const sent = end;
+    const replies = step.map((outgoing) => callOut(world, call, outgoing, sent, log));
+    end = Math.max(...replies.map((reply) => reply.end)) + 1;
+    status = Math.max(status, ...replies.map((reply) => reply.status));
+    if (status >= 400) break;
+  }
+  end += world.dice.latency(3);
+  if (status === 200 && world.dice.chance(0.0006)) {
+    status = 500;
+    const msg = `Unterminated string in JSON at position ${world.dice.between(3900, 4090)}`;
+    const err = JSON.stringify({ msg, stack: nodeStack(instance, `SyntaxError: ${msg}`, RENDER_FRAMES) });
+    log(end, 50, "trace", `"err":${err},"msg":"could not render the page"`);
+  }
+  log(
+    end,
+    30,
+    "client-res",
+    `"tm":${end - start},"extra":"method=${method} http_code=${status}","msg":"response sent"`,
+  );
+  world.count("web", visit, status);
+  return { status, end };
+}

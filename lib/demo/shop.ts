@@ -1,0 +1,147 @@
+import { CAUSES, NOISY_CLIENT, type Cause, type Incident, type IncidentKind } from "./incidents";
+import type { Chunk } from "./journal";
+import { planRestarts, reportStats, restart, STAT_INTERVAL_MS, type Restart } from "./operations";
+import { CHECKOUT_PATH, PAGE_KINDS, searchPage, type Page } from "./pages";
+import { EDGE_PID, serveEdge, type Served } from "./services/edge";
+import { World, type Client, type Visit } from "./world";
+
+export interface ShopOptions {
+  seed?: number;
+  /** Epoch milliseconds. Requests begin from `from` until just before `to`. */
+  from: number;
+  to: number;
+  /** On average; 2 unless set. A request writes about 9 events. */
+  requestsPerSecond?: number;
+  /** A kind alone fills the last third of the time. */
+  incident?: IncidentKind | Incident | "none";
+  /** The zone of the formats that name none; UTC unless set. */
+  zone?: string;
+}
+
+/** `affected` requests failed because of the incident, `failed` ones for another reason. */
+type Outcome = "ok" | "checkout" | "retried" | "abandoned" | "failed" | "affected";
+
+export interface SampleRequest extends Served {
+  id: string;
+  start: number;
+  method: string;
+  path: string;
+  services: string[];
+}
+
+/** What really happened, so far. */
+export interface Truth {
+  events: number;
+  services: World["totals"];
+  incident?: Incident & Cause;
+  samples: Record<Outcome, SampleRequest[]>;
+}
+
+const SAMPLES_KEPT = 5;
+const NOISY_SHARE = 0.35;
+const AGENTS = [
+  "Mozilla/5.0 (Windows NT 10.0; Win64; x64) Chrome/130.0 Safari/537.36",
+  "Mozilla/5.0 (Macintosh; Intel Mac OS X 14_6) Version/17.6 Safari/605.1.15",
+  "Mozilla/5.0 (X11; Linux x86_64; rv:132.0) Gecko/20100101 Firefox/132.0",
+  "Fernhill/4.2.0 (iOS 17.6)",
+  "Fernhill/4.1.3 (Android 15)",
+];
+
+function incidentOf({ incident = "none", from, to }: ShopOptions): Incident | undefined {
+  if (typeof incident !== "string") return incident;
+  return incident === "none" ? undefined : { kind: incident, from: Math.round(to - (to - from) / 3), to };
+}
+
+function outcomeOf({ status, retried }: Served, { affected }: Visit, { path }: Page): Outcome {
+  if (status >= 500) return affected ? "affected" : "failed";
+  if (status === 499) return "abandoned";
+  if (retried) return "retried";
+  return path === CHECKOUT_PATH && status === 201 ? "checkout" : "ok";
+}
+
+/** Fernhill, an online plant shop. The same options give the same logs, however the time is stepped through. */
+export class Shop {
+  readonly meanGapMs: number;
+  private readonly world: World;
+  private readonly to: number;
+  private readonly customers: Client[];
+  private readonly restarts: Restart[];
+  private readonly samples: Truth["samples"] = {
+    ok: [],
+    checkout: [],
+    retried: [],
+    abandoned: [],
+    failed: [],
+    affected: [],
+  };
+  private nextRequestAt: number;
+  private nextStatAt: number;
+  private connections = 0;
+
+  constructor(options: ShopOptions) {
+    const { seed = 1, from, to, requestsPerSecond = 2, zone = "UTC" } = options;
+    this.world = new World(seed, zone, incidentOf(options));
+    const { dice } = this.world;
+    this.to = to;
+    this.meanGapMs = 1000 / requestsPerSecond;
+    this.customers = Array.from({ length: 1500 }, (_, index) => ({
+      user: String(20_000 + index * 7),
+      ip: `${dice.pick(["192.0.2", "203.0.113"])}.${dice.between(1, 254)}`,
+      agent: dice.pick(AGENTS),
+      device: dice.hex(12),
+      token: `fh_${dice.hex(24)}`,
+    }));
+    this.restarts = planRestarts(this.world, from, from + Math.round(Math.min(to - from, 3_600_000) / 4));
+    this.nextRequestAt = from + dice.gap(this.meanGapMs);
+    this.nextStatAt = from + STAT_INTERVAL_MS;
+  }
+
+  get truth(): Truth {
+    const { journal, totals, incident } = this.world;
+    const explained = incident && { ...incident, ...CAUSES[incident.kind] };
+    return { events: journal.written, services: totals, incident: explained, samples: this.samples };
+  }
+
+  /** What was written since the last call and before `until`. At the end of the time, requests under way finish. */
+  advance(until: number): Chunk[] {
+    for (;;) {
+      const restartAt = this.restarts[0]?.time ?? Infinity;
+      const time = Math.min(restartAt, this.nextStatAt, this.nextRequestAt);
+      if (time >= Math.min(until, this.to)) return this.world.journal.takeBefore(until < this.to ? until : Infinity);
+      if (time === restartAt) restart(this.world, this.restarts.shift()!);
+      else if (time === this.nextStatAt) {
+        reportStats(this.world, time);
+        this.nextStatAt += STAT_INTERVAL_MS;
+      } else {
+        this.receive(Math.floor(time));
+        const swell = 1 + 0.1 * Math.sin(time / 400_000);
+        this.nextRequestAt += this.world.dice.gap(this.meanGapMs / swell);
+      }
+    }
+  }
+
+  private receive(start: number): void {
+    const { dice } = this.world;
+    const kind = dice.weighted(PAGE_KINDS);
+    const customer = dice.pick(this.customers);
+    const client = kind.open && dice.chance(0.3) ? { ...customer, user: undefined, token: undefined } : customer;
+    this.serve(client, kind.make(dice, client.user), start);
+    if (this.world.suffers("noisy-client", start) && dice.chance(NOISY_SHARE)) {
+      const crawler = { ...NOISY_CLIENT, device: "5c1e0b77a9d3", token: "fh_90d1c4e7b2a85f3609de71ab" };
+      this.serve(crawler, searchPage(dice, `&page=${dice.between(200, 900)}`), start);
+    }
+  }
+
+  private serve(client: Client, page: Page, start: number): void {
+    const connection = ++this.connections;
+    // The apps send an id of their own; for browsers the edge makes one.
+    const id = client.agent.startsWith("Fernhill")
+      ? this.world.dice.uuid()
+      : `${EDGE_PID}-${connection}-0-${(start / 1000).toFixed(3)}`;
+    const visit: Visit = { id, client, services: new Set(), affected: false };
+    const served = serveEdge(this.world, visit, page, start, connection);
+    const kept = this.samples[outcomeOf(served, visit, page)];
+    if (kept.length === SAMPLES_KEPT) return;
+    kept.push({ ...served, id, start, method: page.method, path: page.path, services: [...visit.services].sort() });
+  }
+}

@@ -1,0 +1,35 @@
+import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Chunk } from "./journal";
+import { Shop, type ShopOptions, type Truth } from "./shop";
+
+const REQUESTS_PER_STEP = 500;
+
+/** The shop's logs, made as they are read. `truth()` is complete once the chunks have ended. */
+export function simulate(options: ShopOptions): { chunks: Iterable<Chunk>; truth(): Truth } {
+  const shop = new Shop(options);
+  function* chunks(): Generator<Chunk> {
+    for (let time = options.from; time < options.to;) yield* shop.advance((time += REQUESTS_PER_STEP * shop.meanGapMs));
+  }
+  return { chunks: chunks(), truth: () => shop.truth };
+}
+
+/** The shop's logs in memory, by file name. */
+export function simulateFiles(options: ShopOptions): { files: Record<string, string>; truth: Truth } {
+  const { chunks, truth } = simulate(options);
+  const files: Record<string, string> = {};
+  for (const { file, text } of chunks) files[file] = (files[file] ?? "") + text;
+  return { files, truth: truth() };
+}
+
+/** Writes the shop's logs into a folder, in bounded memory. */
+export function writeSimulation(folder: string, options: ShopOptions): Truth {
+  const { chunks, truth } = simulate(options);
+  const begun = new Set<string>();
+  mkdirSync(folder, { recursive: true });
+  for (const { file, text } of chunks) {
+    (begun.has(file) ? appendFileSync : writeFileSync)(join(folder, file), text);
+    begun.add(file);
+  }
+  return truth();
+}
