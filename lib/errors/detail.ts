@@ -5,10 +5,10 @@ import { ALL_TIME } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
-import { anatomyOf, type Anatomy } from "./anatomy";
 import type { ErrorGroup } from "./group";
 import { readGroups, type GroupOptions } from "./list";
-import { routesOf, sharesOf, variantsOf, type Share, type Variant } from "./spread";
+import { routesOf, sharesOf, variantsOf, type Share } from "./spread";
+import { traitsOf, type Trait } from "./traits";
 
 const SAMPLED = 200;
 
@@ -17,14 +17,16 @@ export interface Occurrences {
   nextCursor?: string;
 }
 
-export interface GroupDetail extends ErrorGroup, Anatomy {
+export interface GroupDetail extends ErrorGroup {
+  hashVersion: number;
+  shared: Trait[];
   edges: number[];
   /** The newest event's stack, as it was logged. */
   stack?: string;
   /** How many of the newest events `variants` and `spread.route` were drawn from. */
   sampled: number;
-  variants: Variant[];
-  spread: Record<"service" | "host" | "route" | "version", Share[]>;
+  variants: Share[];
+  spread: Record<"service" | "host" | "route" | "version", { shares: Share[]; total: number }>;
 }
 
 const narrowed = ({ range, where }: Selection, hash: string): Selection => ({
@@ -70,14 +72,16 @@ export async function readGroupDetail(
   ]);
   if (!counted[0]) throw await missing(reader, hash);
   const { group, newest } = counted[0];
-  const route = ownRoutes.length ? ownRoutes : await routesOf(reader, events, own.range);
+  const ofAll = (shares: Share[]) => ({ shares, total: group.count });
+  const route = ownRoutes.length ? ofAll(ownRoutes) : await routesOf(reader, events, own.range);
   return {
     ...group,
-    ...anatomyOf(newest),
+    hashVersion: newest.error!.hashVersion,
+    shared: traitsOf(newest),
     edges,
     stack: listView(newest).error?.stack,
     sampled: events.length,
     variants: variantsOf(events),
-    spread: { service, host, route, version },
+    spread: { service: ofAll(service), host: ofAll(host), route, version: ofAll(version) },
   };
 }

@@ -15,12 +15,7 @@ export interface Share {
   count: number;
 }
 
-export interface Variant extends Share {
-  /** The newest message that fits the template in `value`. */
-  example: string;
-}
-
-const largestFirst = <T extends Share>(shares: T[]): T[] =>
+const largestFirst = (shares: Share[]): Share[] =>
   shares.sort((a, b) => b.count - a.count || a.value.localeCompare(b.value)).slice(0, SHOWN);
 
 export async function sharesOf(reader: Reader, selection: Selection, field: CoreField): Promise<Share[]> {
@@ -29,27 +24,30 @@ export async function sharesOf(reader: Reader, selection: Selection, field: Core
 }
 
 /** A line with a stack seldom names its route, so this asks the requests that the lines belong to. */
-export async function routesOf(reader: Reader, events: LogEvent[], range: TimeRange): Promise<Share[]> {
+export async function routesOf(
+  reader: Reader,
+  events: LogEvent[],
+  range: TimeRange,
+): Promise<{ shares: Share[]; total: number }> {
   const ids = [...new Set(events.flatMap(({ traceId }) => traceId ?? []))];
   const services = [...new Set(events.map(({ service }) => service))];
-  if (!ids.length) return [];
+  if (!ids.length) return { shares: [], total: 0 };
   const rows = await reader.aggregate({
     range: { from: range.from, to: range.to + REQUEST_MS },
     where: allOf(equals("traceId", ...ids), equals("service", ...services), equals("kind", "request")),
     by: [{ terms: "route", size: SHOWN }],
     metrics: { requests: { op: "distinct", field: "traceId" } },
   });
-  return largestFirst(rows.map(({ keys, values }) => ({ value: String(keys[0]), count: values.requests ?? 0 })));
+  const shares = rows.map(({ keys, values }) => ({ value: String(keys[0]), count: values.requests ?? 0 }));
+  return { shares: largestFirst(shares), total: ids.length };
 }
 
-/** The different messages among events that are newest first. */
-export function variantsOf(events: LogEvent[]): Variant[] {
-  const variants = new Map<string, Variant>();
-  for (const event of events) {
-    const example = (event.error?.message ?? event.message).slice(0, 500);
-    const value = templateOf(example);
-    const variant = variants.get(value) ?? { value, example, count: 0 };
-    variants.set(value, { ...variant, count: variant.count + 1 });
+/** The templates of the events' messages. */
+export function variantsOf(events: LogEvent[]): Share[] {
+  const counts = new Map<string, number>();
+  for (const { error, message } of events) {
+    const template = templateOf(error?.message ?? message);
+    counts.set(template, (counts.get(template) ?? 0) + 1);
   }
-  return largestFirst([...variants.values()]);
+  return largestFirst([...counts].map(([value, count]) => ({ value: value || "(none)", count })));
 }

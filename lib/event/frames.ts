@@ -17,7 +17,7 @@ export interface Frame {
 const JAVA_FRAME =
   /^at (?:[\w.@$-]*\/){0,2}((?:[\w$]+\.)*[\w$]+(?:\/(?:0x)?[0-9a-f]+)?)\.([\w$<>-]+)\(([^()]*)\)(?: ~?\[.*\])?$/;
 const JAVA_RUNTIME =
-  /^(?:jdk\.internal\.reflect|sun\.reflect|java\.lang\.(?:reflect|invoke)|jdk\.proxy\d*|com\.sun\.proxy)\.|\$Proxy\d|\$\$Lambda|\$\$\w*(?:CGLIB|FastClass|Enhancer)|_\$\$_|\$HibernateProxy|\$ByteBuddy|\$MockitoMock/;
+  /^(?:jdk\.internal\.reflect|sun\.reflect|java\.lang\.(?:reflect|invoke)|jdk\.proxy\d*|com\.sun\.proxy)\.|\$Proxy\d|\$\$\w*(?:CGLIB|FastClass|Enhancer)|_\$\$_|\$HibernateProxy|\$ByteBuddy|\$MockitoMock/;
 const JAVA_LIBRARY = new RegExp(
   String.raw`^(?:java|javax|jakarta|jdk|sun|com\.sun|kotlin|kotlinx|scala|groovy|clojure|reactor|rx|okhttp3|okio|feign|retrofit2|redis\.clients|oracle|akka|` +
     String.raw`org\.(?:apache|springframework|jboss|glassfish|postgresql|hibernate|eclipse|mybatis|mariadb|h2|junit|slf4j|aspectj|codehaus|redisson|jooq|elasticsearch)|` +
@@ -29,7 +29,7 @@ function javaFrame(text: string): Frame | undefined {
   const match = JAVA_FRAME.exec(text);
   if (!match) return undefined;
   const [, className = "", method = "", place = ""] = match;
-  const generated = JAVA_RUNTIME.test(className) || /^access\$\d+$/.test(method);
+  const generated = JAVA_RUNTIME.test(className) || text.includes("$$Lambda") || /^access\$\d+$/.test(method);
   // Lambdas and anonymous classes are numbered by the compiler: keep the enclosing name, drop the counter.
   const identity = `${className.replace(/\$\d+/g, "$").replace(/__\d+/g, "")}.${method.replace(/\$(?:[0-9a-f]{6,8}\$)?\d+/g, "")}`;
   const name = identity.split(".").slice(-2).join(".");
@@ -77,7 +77,8 @@ function nodeFrame(text: string): Frame | undefined {
   if (!/:\d+$|^(?:native|<anonymous>|index \d+|unknown location)$/.test(location)) return undefined;
   const path = location.replace(/(?::\d+){1,2}$/, "").replace(/\?.*$/, "");
   const called = open < 0 ? "" : body.slice(0, open).replace(/^new | \[as [^\]]*\]$/g, "");
-  const name = called.slice(called.lastIndexOf(".") + 1).replace("<anonymous>", "");
+  // V8 names an unnamed timer callback after the property that holds it.
+  const name = called.slice(called.lastIndexOf(".") + 1).replace(/^(?:<anonymous>|_onTimeout|_onImmediate)$/, "");
   const origin = NODE_RUNTIME.test(path) ? "runtime" : /node_modules[\\/]/.test(path) ? "library" : "app";
   const identity = `${fileIdentity(path, !name)}:${name}`;
   return { text, ...named(name, path, /:(\d+)(?::\d+)?$/.exec(location)?.[1]), identity, origin, platform: "node" };

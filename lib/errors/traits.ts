@@ -1,0 +1,33 @@
+import type { LogEvent } from "@/lib/event/event";
+import { groupingOf } from "@/lib/event/grouping";
+import { parseStack } from "@/lib/event/stack";
+import { templateOf } from "@/lib/event/template";
+
+/** One thing that all events of a group have in common. */
+export interface Trait {
+  label: string;
+  value: string;
+}
+
+function sharedByStack({ error, service }: LogEvent): Trait[] {
+  const { links, byService } = groupingOf(parseStack(error!.stack!));
+  const parts = links.flatMap(({ type, code, frames, reason }, index) => [
+    { label: index ? "Caused by" : "Type", value: [type, code].filter(Boolean).join(" ") },
+    { label: "Thrown in", value: frames.map((frame) => frame.name).join(" ← ") },
+    { label: "Message", value: reason ?? "" },
+  ]);
+  return [...parts, { label: "Service", value: byService ? service : "" }];
+}
+
+function sharedBy(event: LogEvent): Trait[] {
+  const { basis, type = "", message = "" } = event.error!;
+  if (basis === "stack" && event.error!.stack) return sharedByStack(event);
+  return [
+    { label: "Service", value: event.service },
+    { label: "Type", value: type },
+    { label: "Message", value: basis === "status" ? message : templateOf(message) },
+  ];
+}
+
+/** Why the event is in its group. */
+export const traitsOf = (event: LogEvent): Trait[] => sharedBy(event).filter(({ value }) => value);
