@@ -1,0 +1,34 @@
+import type { Metadata } from "next";
+import { headers } from "next/headers";
+import type { ReactNode } from "react";
+import { Providers } from "@/components/shell/providers";
+import { TopBar } from "@/components/shell/top-bar";
+import { Toaster } from "@/components/ui/toast";
+import { principalOfPage } from "@/lib/server/page";
+import { getRuntime } from "@/lib/server/runtime";
+import "./globals.css";
+
+// Each page carries its own nonce, so none can be built ahead.
+export const dynamic = "force-dynamic";
+
+export const metadata: Metadata = {
+  title: { default: "Spoor", template: "%s · Spoor" },
+  description: "Log search, request timelines, error groups and RED charts",
+  robots: { index: false },
+};
+
+export default async function RootLayout({ children }: { children: ReactNode }) {
+  const nonce = (await headers()).get("x-nonce") ?? undefined;
+  const session = { principal: await principalOfPage(), demo: getRuntime().demo };
+  return (
+    <html lang="en" suppressHydrationWarning>
+      <body className="flex h-dvh flex-col">
+        <Providers session={session} nonce={nonce}>
+          <TopBar />
+          <main className="relative min-h-0 flex-1 overflow-y-auto">{children}</main>
+          <Toaster />
+        </Providers>
+      </body>
+    </html>
+  );
+}

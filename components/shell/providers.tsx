@@ -1,0 +1,31 @@
+"use client";
+import { MutationCache, QueryClient, QueryClientProvider } from "@tanstack/react-query";
+import { ThemeProvider } from "next-themes";
+import { NuqsAdapter } from "nuqs/adapters/next/app";
+import { useState, type ReactNode } from "react";
+import { SessionContext, type Session } from "@/components/ui/session";
+import { notify } from "@/components/ui/toast";
+
+function createClient(): QueryClient {
+  return new QueryClient({
+    // A Spoor on loopback answers with no network at all.
+    defaultOptions: {
+      queries: { retry: false, refetchOnWindowFocus: false, staleTime: 5000, networkMode: "always" },
+      mutations: { networkMode: "always" },
+    },
+    mutationCache: new MutationCache({ onError: (error) => notify(error.message, true) }),
+  });
+}
+
+export function Providers({ session, nonce, children }: { session: Session; nonce?: string; children: ReactNode }) {
+  const [client] = useState(createClient);
+  return (
+    <ThemeProvider attribute="class" nonce={nonce}>
+      <NuqsAdapter>
+        <QueryClientProvider client={client}>
+          <SessionContext value={session}>{children}</SessionContext>
+        </QueryClientProvider>
+      </NuqsAdapter>
+    </ThemeProvider>
+  );
+}

@@ -1,0 +1,29 @@
+"use client";
+import clsx from "clsx";
+import { formatAge, formatTime, type Instant, type TimeStyle } from "./format";
+import { useZone } from "./use-time-range";
+
+function allForms(time: Instant, zone: string): string {
+  const date = new Date(time);
+  return [`${formatTime(time, zone, "full")} ${zone}`, date.toISOString(), date.getTime(), formatAge(time)].join("\n");
+}
+
+interface TimeProps {
+  value: Instant;
+  /** `age` reads as `5 min ago`. */
+  style?: TimeStyle | "age";
+  className?: string;
+}
+
+/** A time in the page's zone. Hovering gives its other forms. */
+export function Time({ value, style = "dateSeconds", className }: TimeProps) {
+  const zone = useZone();
+  return (
+    <time
+      onMouseEnter={({ currentTarget }) => (currentTarget.title = allForms(value, zone))}
+      className={clsx("whitespace-nowrap", style !== "age" && "font-mono text-xs", className)}
+    >
+      {style === "age" ? formatAge(value) : formatTime(value, zone, style)}
+    </time>
+  );
+}

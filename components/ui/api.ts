@@ -1,0 +1,73 @@
+import { keepPreviousData, useMutation, useQuery, useQueryClient, type UseQueryResult } from "@tanstack/react-query";
+import type { Warning } from "@/lib/event/problem";
+import { withParams, type Params } from "./urls";
+
+export type Answer<T> = T & { warnings: Warning[] };
+export type ApiQuery<T> = UseQueryResult<Answer<T>, ApiError>;
+
+/** A failed call. `status` is 0 when Spoor itself did not answer; `details` is the whole `error` object. */
+export class ApiError extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+    readonly code: string,
+    readonly details: Record<string, unknown> = {},
+  ) {
+    super(message);
+  }
+
+  /** Whether asking again later may help. */
+  get passing(): boolean {
+    return this.status === 0 || this.status === 429 || this.status >= 500;
+  }
+}
+
+/** `fetch`, with every failure worded as an `ApiError`. */
+export async function request(url: string, init?: RequestInit): Promise<Response> {
+  const response = await fetch(url, init).catch((error: unknown) => {
+    throw init?.signal?.aborted ? error : new ApiError("Spoor's server does not answer.", 0, "unreachable");
+  });
+  if (response.ok) return response;
+  const { error = {} } = (await response.json().catch(() => ({}))) as { error?: { code?: string; message?: string } };
+  if (error.code === "login_required")
+    location.assign(withParams("/login", { next: location.pathname + location.search }));
+  const message = error.message ?? `The server answered ${response.status} ${response.statusText}.`;
+  throw new ApiError(message, response.status, error.code ?? "failed", error);
+}
+
+export async function getJson<T>(path: string, params?: Params, signal?: AbortSignal): Promise<Answer<T>> {
+  return (await request(withParams(path, params), { signal })).json();
+}
+
+export async function sendJson<T>(method: string, path: string, body?: unknown): Promise<Answer<T>> {
+  const init = { method, headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
+  return (await request(path, init)).json();
+}
+
+const RECOVERY_MS = 3000;
+
+interface ApiOptions {
+  refreshMs?: number;
+  /** Show a skeleton, not the answer to the question before, while a new one loads. */
+  fresh?: boolean;
+}
+
+/** A GET that keeps its last answer while it reloads, and retries a passing failure. It waits while `params` is false. */
+export function useApi<T>(path: string, params: Params | false = {}, options: ApiOptions = {}): ApiQuery<T> {
+  return useQuery<Answer<T>, ApiError>({
+    queryKey: ["api", path, params],
+    queryFn: ({ signal }) => getJson<T>(path, params || undefined, signal),
+    enabled: params !== false,
+    placeholderData: options.fresh ? undefined : keepPreviousData,
+    refetchInterval: ({ state }) => (state.error?.passing ? RECOVERY_MS : (options.refreshMs ?? false)),
+  });
+}
+
+/** A change. Once it is made, the `useApi` paths that begin with `changes` load again. */
+export function useSend<Input = void, Output = unknown>(send: (input: Input) => Promise<Output>, changes: string) {
+  const client = useQueryClient();
+  return useMutation<Output, ApiError, Input>({
+    mutationFn: send,
+    onSuccess: () => client.invalidateQueries({ predicate: ({ queryKey }) => String(queryKey[1]).startsWith(changes) }),
+  });
+}

@@ -1,0 +1,24 @@
+import type { Level } from "@/lib/event/levels";
+import { readPreference, writePreference } from "./browser";
+
+const SERIES = 10;
+const MAX_REMEMBERED = 200;
+
+export const seriesColor = (index: number): string => `var(--series-${index % SERIES})`;
+export const levelColor = (level: Level | undefined): string => `var(--level-${level ?? "debug"})`;
+
+let seen: string[] | undefined;
+
+/**
+ * A service's colour in every view. Colours go out in the order that this browser first met the services:
+ * by a hash of the name, two of six services would share one more often than not.
+ */
+export function serviceColor(service: string): string {
+  if (typeof window === "undefined") return "var(--line-strong)";
+  seen ??= readPreference<string[]>("services") ?? [];
+  if (!seen.includes(service)) {
+    seen.push(service);
+    writePreference("services", seen.slice(0, MAX_REMEMBERED));
+  }
+  return seriesColor(seen.indexOf(service));
+}

@@ -1,0 +1,46 @@
+"use client";
+import clsx from "clsx";
+import type { ReactNode } from "react";
+import { Loaded, type LoadedProps } from "./states";
+
+interface PanelProps {
+  title?: string;
+  /** Dimmed, beside the title. */
+  note?: ReactNode;
+  actions?: ReactNode;
+  className?: string;
+  children: ReactNode;
+}
+
+/** A titled card. Its body has no padding, so that tables reach its edges. */
+export function Panel({ title, note, actions, className, children }: PanelProps) {
+  return (
+    <section aria-label={title} className={clsx("min-w-0 rounded-lg border bg-surface", className)}>
+      {(title || actions) && (
+        <header className="flex min-h-10 flex-wrap items-center gap-x-2 gap-y-1 px-3 py-1.5">
+          {title && <h2 className="font-semibold">{title}</h2>}
+          {note && <span className="text-xs text-faint">{note}</span>}
+          {actions && <div className="ml-auto flex max-w-full items-center gap-1.5">{actions}</div>}
+        </header>
+      )}
+      {children}
+    </section>
+  );
+}
+
+/** A panel that shows one answer. */
+export function QueryPanel<T>({
+  query,
+  height,
+  quiet,
+  children,
+  ...panel
+}: Omit<PanelProps, "children"> & LoadedProps<T>) {
+  return (
+    <Panel {...panel}>
+      <Loaded query={query} height={height} quiet={quiet}>
+        {children}
+      </Loaded>
+    </Panel>
+  );
+}

@@ -1,0 +1,13 @@
+import { createContext, useContext } from "react";
+import type { Principal } from "@/lib/auth/roles";
+
+export interface Session {
+  /** Absent on the pages that need no login. */
+  principal?: Principal;
+  demo: boolean;
+}
+
+export const SessionContext = createContext<Session>({ demo: false });
+
+/** Whether to offer changes. The server decides whether to make them. */
+export const useCanEdit = (): boolean => useContext(SessionContext).principal?.role === "editor";
