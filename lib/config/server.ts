@@ -2,7 +2,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
 import { isZone } from "@/lib/event/times";
-import { period, setting } from "./setting";
+import { onOrOff, period, setting } from "./setting";
 
 const PORT_HINT = "use a whole number from 0 to 65535";
 const defaultDataDir = (): string => join(process.env.XDG_DATA_HOME || join(homedir(), ".local", "share"), "spoor");
@@ -34,6 +34,18 @@ export const SERVER_SETTINGS = {
   state: setting(z.enum(["files", "elasticsearch"], "use files or elasticsearch").default("files"), {
     flag: "<place>",
     help: "keep saved things in: files (default) or elasticsearch",
+  }),
+  writable: setting(onOrOff().default(false), {
+    flag: "",
+    help: "on a cluster, store uploads and shippers' lines in Spoor's own indices",
+  }),
+  demo: setting(onOrOff().default(true), {
+    flag: "<true|false>",
+    help: "show the demo until there are logs of your own (default: true)",
+  }),
+  log: setting(z.string().min(1).optional(), {
+    flag: "<file>",
+    help: "write a JSON line for each request here; - is standard output",
   }),
   queryTimeout: setting(period().prefault("60s"), {
     flag: "<period>",

@@ -1,7 +1,9 @@
 import type { z } from "zod";
-import type { Need, Principal } from "@/lib/auth/roles";
+import { meets, type Need, type Principal } from "@/lib/auth/roles";
 import { isProblem, Problem } from "@/lib/event/problem";
 import { Reader } from "@/lib/store/reader";
+import { withDeadline } from "./deadline";
+import { check, queryOf, readJsonBody } from "./input";
 import { getRuntime, type Runtime } from "./runtime";
 
 /** Describes an API route. The same schemas check requests and make the OpenAPI document. */
@@ -15,7 +17,7 @@ export interface RouteSpec<Query, Body> {
   audit?: string;
   /** Runs for as long as its caller stays, so it gets no time-out and shares no answer. */
   streams?: boolean;
-  /** Equal GETs within this time get one answer. For costly reads of logs, never for saved things. */
+  /** Equal GETs within this time get one answer. For reads that return an object, the same to every caller. */
   shareMs?: number;
 }
 
@@ -33,45 +35,84 @@ export interface RouteInput<Query, Body> {
 type Handler = (request: Request, context: { params: Promise<Record<string, string | string[]>> }) => Promise<Response>;
 export type Route = Handler & { spec: RouteSpec<unknown, unknown> };
 
-function check<T>(schema: z.ZodType<T> | undefined, value: unknown): T {
-  const result = schema?.safeParse(value);
-  if (!result || result.success) return result?.data as T;
-  const reasons = result.error.issues.map(({ path, message }) => `${path.join(".") || "The body"}: ${message}.`);
-  throw new Problem("bad_request", reasons.join(" "));
+type Handle<Query, Body> = (input: RouteInput<Query, Body>) => Promise<object> | object;
+
+const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };
+
+async function answer<Query, Body>(
+  spec: RouteSpec<Query, Body>,
+  handle: Handle<Query, Body>,
+  request: Request,
+  params: Record<string, string>,
+): Promise<Response> {
+  const runtime = getRuntime();
+  const principal = await runtime.access.identify(request.headers);
+  if (!meets(principal, spec.need)) throw new Problem("forbidden", "You may not do this.", principal ? 403 : 401);
+  if (runtime.demo && spec.need === "ingest" && ["POST", "PUT"].includes(request.method)) await runtime.leaveDemo();
+  const url = new URL(request.url);
+  const query = check(spec.query, queryOf(url));
+  const body = check(spec.body, spec.body && (await readJsonBody(request)));
+
+  async function run(signal: AbortSignal): Promise<Response | string> {
+    const reader = new Reader(runtime.store, signal);
+    const result = await handle({ query, body, params, reader, runtime, principal, request });
+    return result instanceof Response ? result : JSON.stringify({ ...result, warnings: reader.warnings });
+  }
+  const runInTime = (signal: AbortSignal) => withDeadline(runtime.config.queryTimeout, signal, run);
+
+  let result: Response | string;
+  if (spec.streams) result = await run(request.signal);
+  else if (spec.shareMs === undefined || request.method !== "GET") result = await runInTime(request.signal);
+  else {
+    const key = JSON.stringify([url.pathname, query]);
+    result = await runtime.answers.get(
+      key,
+      spec.shareMs,
+      request.signal,
+      (signal) => runInTime(signal) as Promise<string>,
+    );
+  }
+  if (request.method !== "GET" && spec.need === "editor") runtime.answers.forget();
+  return typeof result === "string" ? new Response(result, { headers: JSON_HEADERS }) : result;
+}
+
+function failure(error: unknown, request: Request): Response {
+  const reply = (status: number, body: object): Response =>
+    new Response(JSON.stringify({ error: body }), { status, headers: JSON_HEADERS });
+  if (isProblem(error)) return reply(error.status, { ...error.details, code: error.code, message: error.message });
+  if (request.signal.aborted) return reply(499, { code: "cancelled", message: "The caller left." });
+  const reqId = request.headers.get("x-request-id");
+  getRuntime().log.error({ reqId, err: error }, "request failed");
+  return reply(500, {
+    code: "internal",
+    message: `Spoor failed on this request. Its log has the cause, under the id ${reqId}.`,
+  });
+}
+
+/** The path with its values taken out, so that metrics have a bounded set of labels. */
+function routeName(request: Request, params: Record<string, string | string[]>): string {
+  const names = Object.entries(params).flatMap(([name, value]) =>
+    [value].flat().map((part) => [part, `{${name}}`] as const),
+  );
+  const nameOf = new Map(names);
+  const decoded = (segment: string): string =>
+    new URLSearchParams(`s=${segment.replace(/[+&]/g, encodeURIComponent)}`).get("s")!;
+  return new URL(request.url).pathname.replace(/[^/]+/g, (segment) => nameOf.get(decoded(segment)) ?? segment);
 }
 
 /** An object that `handle` returns is sent as JSON, with the reader's `warnings`. A `Response` is sent as it is. */
 export function route<Query = undefined, Body = undefined>(
   spec: RouteSpec<Query, Body>,
-  handle: (input: RouteInput<Query, Body>) => Promise<object> | object,
+  handle: Handle<Query, Body>,
 ): Route {
   const handler: Handler = async (request, context) => {
-    try {
-      const runtime = getRuntime();
-      const reader = new Reader(runtime.store, request.signal);
-      const query = check(
-        spec.query,
-        Object.fromEntries([...new URL(request.url).searchParams].filter(([, value]) => value)),
-      );
-      const body = check(spec.body, spec.body && (await request.json()));
-      const params = ((await context.params) ?? {}) as Record<string, string>;
-      const answer = await handle({
-        query,
-        body,
-        params,
-        reader,
-        runtime,
-        principal: { name: "local", role: "editor" },
-        request,
-      });
-      return answer instanceof Response ? answer : Response.json({ ...answer, warnings: reader.warnings });
-    } catch (error) {
-      if (!isProblem(error)) throw error;
-      return Response.json(
-        { error: { ...error.details, code: error.code, message: error.message } },
-        { status: error.status },
-      );
-    }
+    const params = (await context.params) ?? {};
+    const end = getRuntime().metrics.answers.startTimer({ method: request.method, route: routeName(request, params) });
+    const response = await answer(spec, handle, request, params as Record<string, string>).catch((error) =>
+      failure(error, request),
+    );
+    end({ status: response.status });
+    return response;
   };
   return Object.assign(handler, { spec });
 }

@@ -1,8 +1,12 @@
+import type { Access } from "@/lib/auth/access";
 import type { Config } from "@/lib/config/config";
 import { Problem } from "@/lib/event/problem";
 import type { StateStore } from "@/lib/state/state";
 import type { LogStore } from "@/lib/store/store";
 import type { Ingest } from "@/lib/ingest/ingest";
+import type { Logger } from "./log";
+import type { Metrics } from "./metrics";
+import type { SharedAnswers } from "./shared-answers";
 
 /** What the command opened, for the routes to use. */
 export interface Runtime {
@@ -10,10 +14,16 @@ export interface Runtime {
   store: LogStore;
   state: StateStore;
   ingest: Ingest;
+  access: Access;
+  log: Logger;
+  metrics: Metrics;
+  answers: SharedAnswers;
   /** The store holds the simulated shop, and is thrown away at exit. */
   demo: boolean;
   /** The files given at start are not all searchable yet. */
   loading: boolean;
+  /** Swaps the demo for the user's own store, so that their logs never mix with it. */
+  leaveDemo(): Promise<void>;
 }
 
 // The command and the routes are separate bundles, which share only globalThis.

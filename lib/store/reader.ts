@@ -7,7 +7,14 @@ interface Remembered {
   warnings: Warning[];
 }
 
-const memos = new WeakMap<LogStore, LRUCache<string, Promise<Remembered>>>();
+// The command, the pages and the routes are separate bundles, which share only globalThis.
+const holder = globalThis as { spoorMemos?: WeakMap<LogStore, LRUCache<string, Promise<Remembered>>> };
+const memos = (holder.spoorMemos ??= new WeakMap());
+
+/** Drops what `Reader.memo` holds of this store. */
+export function forgetMemos(store: LogStore): void {
+  memos.delete(store);
+}
 
 /** A store as one answer sees it: its reads stop when the asker leaves, and their warnings gather here. */
 export class Reader implements Call {
@@ -40,7 +47,7 @@ export class Reader implements Call {
 
   /** Computes a value once for all who ask within `ttlMs`. Its warnings reach each of them. */
   async memo<T>(key: string, ttlMs: number, compute: (reader: Reader) => Promise<T>): Promise<T> {
-    const cache = memos.get(this.store) ?? new LRUCache({ max: 500 });
+    const cache: LRUCache<string, Promise<Remembered>> = memos.get(this.store) ?? new LRUCache({ max: 500 });
     memos.set(this.store, cache);
     let pending = cache.get(key);
     if (!pending) {

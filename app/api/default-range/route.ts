@@ -1,0 +1,11 @@
+import { route } from "@/lib/server/route";
+import { findDefaultRange } from "@/lib/store/default-range";
+
+export const GET = route(
+  {
+    summary: "The range that pages open on: the last hour, or else where the newest logs are",
+    need: "viewer",
+    shareMs: 3000,
+  },
+  ({ reader }) => findDefaultRange(reader),
+);

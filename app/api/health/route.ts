@@ -1,0 +1,11 @@
+import { healthOf } from "@/lib/server/health";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "loading until the files given at start are searchable, then ok; degraded while the store is unreachable",
+    need: "anyone",
+    shareMs: 500,
+  },
+  ({ runtime }) => healthOf(runtime),
+);

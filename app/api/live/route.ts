@@ -1,0 +1,8 @@
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  { summary: "Liveness: 200 while the process answers, whatever the store does", need: "anyone" },
+  () => ({
+    status: "alive",
+  }),
+);

@@ -1,0 +1,6 @@
+import { route } from "@/lib/server/route";
+
+export const GET = route({ summary: "Spoor's own figures, for Prometheus", need: "viewer" }, async ({ runtime }) => {
+  const { registry } = runtime.metrics;
+  return new Response(await registry.metrics(), { headers: { "content-type": registry.contentType } });
+});

@@ -1,0 +1,17 @@
+import { headers } from "next/headers";
+import { meets, type Principal } from "@/lib/auth/roles";
+import { Reader } from "@/lib/store/reader";
+import { getRuntime } from "./runtime";
+
+/** A title is not worth keeping the page waiting for. */
+const PAGE_READ_TIMEOUT_MS = 2000;
+
+export async function principalOfPage(): Promise<Principal | undefined> {
+  return getRuntime().access.identify(await headers());
+}
+
+/** For what a page reads on the server, such as its title. Undefined when the caller may not read logs. */
+export async function readerForPage(): Promise<Reader | undefined> {
+  if (!meets(await principalOfPage(), "viewer")) return undefined;
+  return new Reader(getRuntime().store, AbortSignal.timeout(PAGE_READ_TIMEOUT_MS));
+}

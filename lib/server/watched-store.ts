@@ -1,0 +1,49 @@
+import { forgetMemos } from "@/lib/store/reader";
+import type { LogStore } from "@/lib/store/store";
+import type { Metrics } from "./metrics";
+import type { SharedAnswers } from "./shared-answers";
+
+/** What was learnt from a sample of the store holds until the store has grown by this share. */
+const GROWTH_TO_RELEARN = 0.05;
+
+/** The store, counted in the metrics, with cached answers dropped whenever its content changes. */
+export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAnswers): LogStore {
+  let [stored, storedWhenLearnt] = [0, 0];
+
+  async function timed<T>(operation: string, reading: Promise<T>): Promise<T> {
+    const end = metrics.storeReads.startTimer({ operation });
+    try {
+      const result = await reading;
+      end({ outcome: "ok" });
+      return result;
+    } catch (error) {
+      end({ outcome: "failed" });
+      throw error;
+    }
+  }
+
+  const watching: Partial<LogStore> = {
+    page: (request, call) => timed("page", store.page(request, call)),
+    aggregate: (request, call) => timed("aggregate", store.aggregate(request, call)),
+    async append(events) {
+      const appended = await store.append(events);
+      metrics.eventsStored.inc(appended.stored);
+      stored += appended.stored;
+      if (appended.stored) answers.forget();
+      if (stored > storedWhenLearnt * (1 + GROWTH_TO_RELEARN)) {
+        storedWhenLearnt = stored;
+        forgetMemos(watched);
+      }
+      return appended;
+    },
+    refresh: () => store.refresh().then(() => answers.forget()),
+    deleteBefore: (time) => store.deleteBefore(time).then(() => answers.forget()),
+  };
+  const watched = new Proxy(store, {
+    get(target, key: keyof LogStore) {
+      const member: unknown = watching[key] ?? target[key];
+      return typeof member === "function" ? member.bind(target) : member;
+    },
+  });
+  return watched;
+}

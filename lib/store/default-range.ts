@@ -1,0 +1,39 @@
+import { ALWAYS } from "@/lib/query/condition";
+import { ALL_TIME } from "@/lib/query/time-range";
+import type { Reader } from "./reader";
+
+/** What a page shows when its URL names no range. */
+export interface DefaultRange {
+  from: string;
+  to: string;
+  /** The last hour is empty, and this is where the data is. */
+  moved: boolean;
+}
+
+const HOUR = 3_600_000;
+const SPANS = [HOUR, 24 * HOUR, 7 * 24 * HOUR, 366 * 24 * HOUR];
+/** A range widens until it holds this many events, so that a sparse file is shown whole. */
+const ENOUGH_EVENTS = 10_000;
+
+const iso = (time: number, round: (seconds: number) => number): string =>
+  new Date(round(time / 1000) * 1000).toISOString();
+
+export async function findDefaultRange(reader: Reader, now = Date.now()): Promise<DefaultRange> {
+  const end = (from: number, to: number, oldestFirst: boolean, count = false) =>
+    reader.page({ range: { from: Math.max(0, from), to }, where: ALWAYS, limit: 1, oldestFirst, count });
+
+  const [firstRecent] = (await end(now - HOUR, now, true)).events;
+  if (firstRecent) return { from: firstRecent.time > now - HOUR / 4 ? "now-15m" : "now-1h", to: "now", moved: false };
+
+  // Times in the future are mostly mistakes, so they count only when there are no others.
+  const newest = (await end(0, now, false)).events[0] ?? (await end(now, ALL_TIME.to, false)).events[0];
+  if (!newest) return { from: "now-1h", to: "now", moved: false };
+  const to = newest.time + 1;
+  let from = newest.time;
+  for (const span of SPANS) {
+    const { events, total = 0 } = await end(to - span, to, true, true);
+    from = events[0]?.time ?? from;
+    if (total >= ENOUGH_EVENTS) break;
+  }
+  return { from: iso(from, Math.floor), to: iso(to, Math.ceil), moved: true };
+}
