@@ -1,0 +1,19 @@
+import { defineConfig } from "@playwright/test";
+import { findChromium } from "./scripts/chromium.mjs";
+
+export default defineConfig({
+  testDir: "e2e",
+  timeout: 90_000,
+  expect: { timeout: 20_000 },
+  workers: 2,
+  reporter: "list",
+  use: {
+    viewport: { width: 1440, height: 900 },
+    timezoneId: "UTC",
+    permissions: ["clipboard-read", "clipboard-write"],
+    launchOptions: { executablePath: findChromium() },
+    screenshot: "only-on-failure",
+  },
+  // Every spec runs on the embedded store; those tagged @cluster also run on a real search server.
+  projects: [{ name: "embedded" }, ...(process.env.SPOOR_TEST_ES_URL ? [{ name: "cluster", grep: /@cluster/ }] : [])],
+});

@@ -1,0 +1,93 @@
+// Installs and builds whatever is missing or out of date.
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { ROOT, run, say } from "./shell.mjs";
+
+const NEEDED_NODE = [20, 19];
+const SOURCES = [
+  "app",
+  "components",
+  "lib",
+  "next.config.mjs",
+  "postcss.config.mjs",
+  "package-lock.json",
+  "scripts/bundle.mjs",
+];
+const NOT_BUILT_FROM = /\.test\.ts$|\.generated\.js$|[\\/](testing|fixtures)[\\/]/;
+
+/** @param {string} message @returns {never} */
+function fail(message) {
+  say(message);
+  process.exit(1);
+}
+
+/** @param {string} path @returns {string[]} */
+function filesUnder(path) {
+  if (!statSync(path).isDirectory()) return NOT_BUILT_FROM.test(path.slice(ROOT.length)) ? [] : [path];
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesUnder(join(path, name)));
+}
+
+/**
+ * Does a step unless its stamp shows that it was done on these very inputs.
+ * @param {string} stampFile
+ * @param {string[]} inputs
+ * @param {() => void} step
+ */
+function once(stampFile, inputs, step) {
+  const digest = createHash("sha256");
+  for (const file of inputs.flatMap((input) => filesUnder(join(ROOT, input)))) {
+    digest.update(file.slice(ROOT.length)).update(readFileSync(file));
+  }
+  const [stamp, path] = [digest.digest("hex"), join(ROOT, stampFile)];
+  if (existsSync(path) && readFileSync(path, "utf8") === stamp) return;
+  step();
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, stamp);
+}
+
+/** Whether an `npm install` of the user's own has put the locked versions in place. */
+function isInstalled() {
+  /** @param {string} file @returns {Record<string, { version?: string, optional?: boolean, devOptional?: boolean }>} */
+  const packagesIn = (file) =>
+    existsSync(join(ROOT, file)) ? JSON.parse(readFileSync(join(ROOT, file), "utf8")).packages : {};
+  const present = packagesIn("node_modules/.package-lock.json");
+  return Object.entries(packagesIn("package-lock.json")).every(
+    ([path, { version, optional, devOptional }]) =>
+      !path || optional || devOptional || present[path]?.version === version,
+  );
+}
+
+export function install() {
+  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+  const [neededMajor = 0, neededMinor = 0] = NEEDED_NODE;
+  if (major < neededMajor || (major === neededMajor && minor < neededMinor)) {
+    fail(`Spoor needs Node ${NEEDED_NODE.join(".")} or newer; this is ${process.versions.node}.`);
+  }
+  if (isInstalled()) return;
+  say("Installing packages (about a minute, once)");
+  const flags = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"];
+  if (!run("npm", ["ci", ...flags])) fail("The packages could not be installed; npm's reason is above.");
+}
+
+export function bundleCommand() {
+  if (!run(process.execPath, ["scripts/bundle.mjs"])) fail("The command could not be built; the reason is above.");
+}
+
+export function build() {
+  install();
+  const stampFile = ".next/cache/built-from";
+  if (!existsSync(join(ROOT, "dist/spoor.js"))) rmSync(join(ROOT, stampFile), { force: true });
+  once(stampFile, SOURCES, () => {
+    say("Building Spoor (about a minute, once)");
+    bundleCommand();
+    const env = { NODE_ENV: /** @type {const} */ ("production") };
+    if (!run(process.execPath, ["node_modules/next/dist/bin/next", "build"], { env }))
+      fail("The app could not be built; the reason is above.");
+  });
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) build();

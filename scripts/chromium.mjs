@@ -1,0 +1,20 @@
+// Finds the browser for the tests, or installs one.
+import { existsSync } from "node:fs";
+import { chromium } from "@playwright/test";
+import { aptInstall, onPath, run, say } from "./shell.mjs";
+
+export function findChromium() {
+  const playwrights = chromium.executablePath();
+  return (
+    process.env.SPOOR_TEST_CHROMIUM ||
+    onPath("chromium", "chromium-browser", "google-chrome", "google-chrome-stable") ||
+    (existsSync(playwrights) ? playwrights : undefined)
+  );
+}
+
+export function ensureChromium() {
+  if (findChromium()) return true;
+  say("Installing Chromium");
+  if (!run("npx", ["playwright", "install", "--no-shell", "chromium"], { timeout: 180_000 })) aptInstall("chromium");
+  return Boolean(findChromium());
+}
