@@ -1,0 +1,108 @@
+import { compact, oldestFirst, type LogEvent } from "@/lib/event/event";
+import { isFailureLevel } from "@/lib/event/levels";
+import { best, clamp, groupBy } from "../collections";
+import { NO_CONTEXT, shiftOf, zoneOffsetOf, type ClockShift, type Context } from "../context";
+import type { Correction, Line, Span, Timeline } from "../timeline";
+import { byStart, SECOND, type Draft, type Entry } from "./draft";
+import { nestByLikelihood, nestByRecords } from "./nest";
+import { serversOf } from "./owners";
+import { inferDroppedRequests, place } from "./place";
+
+/** Every service's requests, not yet nested. */
+export function draftServers(events: LogEvent[], shifts: ClockShift[]): Draft[] {
+  const entries = [...new Map(events.map((event) => [event.id, event])).values()]
+    .map((event): Entry => ({ event, at: event.time + shiftOf(event, shifts) }))
+    .sort((a, b) => a.at - b.at || oldestFirst(a.event, b.event));
+  return [...groupBy(entries, ({ event }) => event.service).values()].flatMap(serversOf);
+}
+
+function depthFirst(servers: Draft[]): Draft[] {
+  const ordered: Draft[] = [];
+  const stack = servers.filter(({ parent }) => !parent).sort(byStart);
+  stack.reverse();
+  for (let draft = stack.pop(); draft; draft = stack.pop()) {
+    ordered.push(draft);
+    for (const child of draft.children.toSorted(byStart).reverse()) stack.push(child);
+  }
+  return ordered;
+}
+
+function hasFailed(draft: Draft): boolean {
+  const { kind, status, unconnected, parent, entries, record } = draft;
+  if (status !== undefined) return status >= 500;
+  if (kind === "attempt") return unconnected === true;
+  if (draft.unfinished) return parent !== undefined && parent.kind !== "server" && hasFailed(parent);
+  const { level, error, fields } = record.event;
+  if (kind === "client") return isFailureLevel(level) || !!error || /err|timeout/.test(String(fields.event));
+  return entries.some(({ event }) => isFailureLevel(event.level));
+}
+
+const TELLING = { stack: 3, message: 2, status: 1 };
+
+function errorOf({ entries }: Draft): Span["error"] {
+  const errors = entries.flatMap(({ event }) => event.error ?? []);
+  const error = best(errors, ({ basis }) => TELLING[basis]);
+  return error && { hash: error.hash, type: error.type, message: error.message?.slice(0, 500) };
+}
+
+const toMicrosecond = (ms: number): number => Math.round(ms * 1000) / 1000;
+
+function spanOf(draft: Draft): Span {
+  const { id, kind, service, status, method, route, record, evidence } = draft;
+  const peer = kind === "server" ? undefined : (draft.peerName ?? draft.address);
+  const request = [method, route].filter(Boolean).join(" ");
+  const own = record.event.service === service;
+  return {
+    id,
+    parentId: draft.parent?.id ?? null,
+    service,
+    kind,
+    name: kind === "attempt" ? (peer ?? "upstream") : request || (peer ?? (kind === "server" ? "request" : "call")),
+    start: toMicrosecond(draft.start),
+    durationMs: toMicrosecond(draft.durationMs),
+    failed: hasFailed(draft),
+    ...compact({
+      ...{ status, method, route, peer, evidence },
+      path: draft.path?.slice(0, 2000),
+      host: own ? record.event.host : undefined,
+      unfinished: draft.unfinished || undefined,
+      unconnected: draft.unconnected,
+      inferred: draft.inferred.size ? [...draft.inferred] : undefined,
+      shiftMs: (own && record.at - record.event.time) || undefined,
+      error: errorOf(draft),
+    }),
+  };
+}
+
+/** A line with only a whole second is shown where its span says that it was written. */
+function lineOf({ event, at }: Entry, draft: Draft): Line {
+  const end = draft.start + draft.durationMs;
+  const opens = event.kind === "request-start" || event.kind === "call-start";
+  const within = event.kind ? (opens ? draft.start : end) : clamp(clamp(at, draft.start, end), at, at + SECOND);
+  const shiftMs = at - event.time || undefined;
+  return { event, spanId: draft.id, at: event.span?.coarse ? toMicrosecond(within) : at, shiftMs };
+}
+
+function correctionsOf(lines: Line[]): Correction[] {
+  const moved = lines.filter(({ shiftMs }) => shiftMs);
+  return [...groupBy(moved, ({ event, shiftMs }) => `${shiftMs} ${event.service}`).values()].map((group) => {
+    const { event, shiftMs = 0 } = group[0]!;
+    const sources = [...new Set(group.map((line) => line.event.source))];
+    return { service: event.service, sources, shiftMs, zone: zoneOffsetOf(shiftMs) !== undefined };
+  });
+}
+
+/** The spans that the lines of one id tell of. The lines may come in any order. */
+export function buildTimeline(events: LogEvent[], context: Context = NO_CONTEXT): Timeline {
+  const servers = draftServers(events, context.shifts);
+  nestByRecords(servers, context, true);
+  nestByLikelihood(servers, context);
+  servers.forEach(inferDroppedRequests);
+  place(depthFirst(servers));
+
+  const drafts = depthFirst(servers);
+  const lines = drafts
+    .flatMap((draft) => draft.entries.map((entry) => lineOf(entry, draft)))
+    .sort((a, b) => a.at - b.at || oldestFirst(a.event, b.event));
+  return { spans: drafts.map(spanOf), lines, corrections: correctionsOf(lines) };
+}

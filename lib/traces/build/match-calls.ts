@@ -1,0 +1,100 @@
+import { groupBy } from "../collections";
+import type { Context } from "../context";
+import {
+  adopt,
+  agree,
+  byStart,
+  differ,
+  gapBetween,
+  isWithin,
+  latestEnd,
+  near,
+  pairOff,
+  SAME_REQUEST_MS,
+  serverOf,
+  wasAnswered,
+  withoutQuery,
+  type Draft,
+  type Pairing,
+} from "./draft";
+
+const ENOUGH = 2;
+
+const portOf = (address: string | undefined): string | undefined => /:(\d+)$/.exec(address ?? "")?.[1];
+
+/** Positive when the paths are one, but for a prefix that a proxy or a router took off. */
+export function pathScore(sent: string | undefined, received: string | undefined): number {
+  const [a, b] = [withoutQuery(sent), withoutQuery(received)];
+  if (a === undefined || b === undefined) return 0;
+  if (a === b) return sent === received ? 3.5 : 3;
+  return Math.min(a.length, b.length) > 1 && (a.endsWith(b) || b.endsWith(a)) ? 1 : -3;
+}
+
+function addressScore(call: Draft, server: Draft, { peers }: Context): number {
+  const known = peers.get(call.address ?? "");
+  if (known) return known === server.service ? 4 : -5;
+  const names = [call.peerName, call.address?.split(/[.:]/, 1)[0]];
+  if (names.some((name) => name?.toLowerCase() === server.service.toLowerCase())) return 4;
+  const [to, on] = [portOf(call.address), portOf(server.address)];
+  if (agree(to, on)) return agree(call.address, server.address) ? 3 : 2;
+  // Behind a proxy the Host header names the proxy, and a load balancer may change the port.
+  return differ(to, on) && call.kind === "client" ? -1.5 : 0;
+}
+
+function outcomeScore(call: Draft, server: Draft): number {
+  const answered = wasAnswered(call);
+  if (server.unfinished) return answered ? -1 : 1;
+  const status = agree(call.status, server.status) ? 1 : answered && server.status !== undefined ? -2 : 0;
+  if (!call.timed || !server.timed) return status;
+  const spare = call.durationMs - server.durationMs;
+  if (spare < -5 - call.durationMs / 50) return status + (answered ? -3 : 0);
+  // Of two tiers that took nearly as long, the outer one was called.
+  return status + 2 / (1 + Math.abs(spare + 0.25) / (10 + call.durationMs / 10));
+}
+
+function timeScore(call: Draft, server: Draft): number {
+  const end = call.unfinished ? call.start + SAME_REQUEST_MS : latestEnd(call);
+  const outside = gapBetween(call.start, end, server.start, server.start + server.play);
+  if (outside > SAME_REQUEST_MS) return -Infinity;
+  const late = gapBetween(call.start, call.start + call.play, server.start, server.start + server.play);
+  return -Math.log2(1 + outside / 20) / 2 - Math.log2(1 + late / 20) / 8;
+}
+
+function scoreOf(call: Draft, server: Draft, context: Context, trustClocks: boolean): number {
+  const caller = serverOf(call);
+  if (caller === server || differ(call.method, server.method)) return -Infinity;
+  if (caller.seq !== undefined && server.seq !== undefined && server.seq < caller.seq) return -Infinity;
+  const path = pathScore(call.path, server.path);
+  const address = addressScore(call, server, context);
+  if (caller.service === server.service && (path <= 0 || (address <= 0 && call.kind === "attempt"))) return -Infinity;
+  const proxied = call.kind === "attempt";
+  // A proxy passes the sequence number on as it is, and may rewrite the path at will.
+  const seq = !proxied ? 0 : agree(call.seq, server.seq) ? 1.5 : differ(call.seq, server.seq) ? -1 : 0;
+  const time = trustClocks ? timeScore(call, server) : 0;
+  return (proxied ? Math.max(-1, path) : path) + address + seq + outcomeScore(call, server) + time;
+}
+
+/**
+ * Puts requests under the calls and tries that caused them. `named` holds the callers that span ids have settled.
+ * Without `trustClocks`, times of different services are not compared.
+ */
+export function matchCalls(servers: Draft[], named: Map<Draft, Draft>, context: Context, trustClocks: boolean): void {
+  const free = servers.filter((server) => !server.parent).sort(byStart);
+  const byService = [...groupBy(free, (server) => server.service).values()];
+  const pairings: Pairing<Draft, Draft>[] = [];
+  for (const call of servers.flatMap((server) => server.children)) {
+    if (call.kind === "server" || call.unconnected || call.children.length) continue;
+    for (const server of byService.flatMap((sorted) => near(sorted, call.start))) {
+      const caller = named.get(server);
+      if (caller && caller !== call.parent) continue;
+      const score = scoreOf(call, server, context, trustClocks && !caller);
+      const order = caller ? Math.abs(server.start - call.start) / 1e4 : 0;
+      if (score >= ENOUGH) pairings.push({ a: call, b: server, score: score - order });
+    }
+  }
+  pairOff(pairings, (call, server) => {
+    if (isWithin(call, server)) return false;
+    adopt(call, server, named.has(server) ? "span-id" : "call");
+    return true;
+  });
+}

@@ -1,0 +1,126 @@
+import { best, groupBy } from "../collections";
+import { endpointOf, type Context } from "../context";
+import type { Evidence } from "../timeline";
+import {
+  adopt,
+  agree,
+  byStart,
+  gapBetween,
+  isWithin,
+  latestEnd,
+  near,
+  SAME_REQUEST_MS,
+  wasAnswered,
+  type Draft,
+} from "./draft";
+import { matchCalls, pathScore } from "./match-calls";
+
+const ROUNDING_MS = 3;
+/** A request stays a root unless some parent scores above this. */
+const PLAUSIBLE = -9;
+
+/** Follows parent span ids. Gives the callers that are settled while the call within them is not. */
+function followSpanIds(servers: Draft[]): Map<Draft, Draft> {
+  const owners = new Map<string | undefined, Draft>();
+  for (const server of servers) {
+    for (const { event } of server.entries) owners.set(event.span?.spanId, server);
+    for (const call of server.children) owners.set(call.spanId, call);
+  }
+  // A call's line may carry no more than the id of the request that it was made in.
+  for (const server of servers) owners.set(server.spanId, server);
+  owners.delete(undefined);
+
+  const named = new Map<Draft, Draft>();
+  for (const server of servers) {
+    const parent = owners.get(server.parentSpanId);
+    if (!parent || isWithin(parent, server)) continue;
+    if (parent.kind === "server" && parent.children.some(({ kind }) => kind !== "server")) named.set(server, parent);
+    else adopt(parent, server, "span-id");
+  }
+  return named;
+}
+
+/** Nests what span ids, calls and tries settle. */
+export function nestByRecords(servers: Draft[], context: Context, trustClocks: boolean): void {
+  const named = followSpanIds(servers);
+  matchCalls(servers, named, context, trustClocks);
+  for (const [server, caller] of named) {
+    if (!server.parent && !isWithin(caller, server)) adopt(caller, server, "span-id");
+  }
+}
+
+const callersOf = (server: Draft, { callers }: Context): Set<string> | undefined =>
+  callers.get(endpointOf(server)) ?? callers.get(server.service);
+
+/** A try that no request has been matched to. */
+const freeAttempt = (proxy: Draft): Draft | undefined =>
+  proxy.children.findLast(({ kind, unconnected, children }) => kind === "attempt" && !unconnected && !children.length);
+
+/** A service that logs its calls would have logged this one, and a proxy passes a request on once per try. */
+export function wouldHaveLogged(parent: Draft): boolean {
+  const [first] = parent.children;
+  return first !== undefined && first.kind !== "server" && !freeAttempt(parent);
+}
+
+function sequenceScore(parent: Draft, child: Draft): number {
+  if (parent.seq === undefined || child.seq === undefined) return 0;
+  if (child.seq < parent.seq) return -Infinity;
+  if (child.seq === parent.seq) return parent.proxy ? 2 : -3;
+  return child.seq === parent.seq + 1 ? 0.5 : 0;
+}
+
+function timeScore(parent: Draft, child: Draft, known: boolean): number {
+  const early = parent.start - child.start - child.play;
+  const gap = gapBetween(parent.start, latestEnd(parent), child.start, child.start + child.play);
+  if (gap > SAME_REQUEST_MS) return -Infinity;
+  // Where a request's ends are not logged, its lines show only part of it.
+  const unbounded = !parent.timed && (early <= 0 || !parent.hasOpeningLine);
+  if (unbounded) return -1 - Math.log2(1 + gap / 20) / 2;
+  const longer = child.timed && child.durationMs > parent.durationMs + ROUNDING_MS;
+  const outlives = longer || child.start + child.durationMs > latestEnd(parent) + ROUNDING_MS;
+  if (longer && wasAnswered(parent) && early > ROUNDING_MS && !known) return -Infinity;
+  const outside = gap > ROUNDING_MS ? 2 + Math.log2(gap / ROUNDING_MS) / 2 : gap / 4;
+  const tightness = Math.min(1, (child.durationMs + 1) / (parent.durationMs + 1));
+  // Of two that both hold it, the inner one is the caller.
+  const inner = 1 / Math.log2(4 + parent.durationMs);
+  return (outlives ? (wasAnswered(parent) ? -3 : 0) : tightness / 2) + inner - outside;
+}
+
+function scoreOf(parent: Draft, child: Draft, context: Context): number {
+  const callers = callersOf(child, context);
+  const known = callers?.has(parent.service) ?? false;
+  if ((child.proxy || callers?.size === 0) && !known && !parent.proxy) return -Infinity;
+  let score = sequenceScore(parent, child) + timeScore(parent, child, known);
+  if (callers) score += known ? 3 : -2;
+  if (wouldHaveLogged(parent)) score -= parent.proxy ? 6 : 4;
+  if (parent.proxy || parent.play) {
+    const passedOn = pathScore(parent.path, child.path) > 0;
+    score += passedOn ? 3 + Number(agree(parent.status, child.status)) : parent.proxy ? -2 : 0;
+  }
+  return score;
+}
+
+function evidenceFor(parent: Draft, child: Draft, context: Context): Evidence {
+  if (callersOf(child, context)?.has(parent.service)) return "topology";
+  return sequenceScore(parent, child) > 0 ? "sequence" : "time";
+}
+
+/** Finds a caller for each request that no logged call explains. */
+export function nestByLikelihood(servers: Draft[], context: Context): void {
+  const byService = groupBy(servers.toSorted(byStart), (server) => server.service);
+  const choices = servers
+    .filter((server) => !server.parent)
+    .flatMap((child) =>
+      [...byService]
+        .flatMap(([service, sorted]) => {
+          if (service === child.service) return [];
+          return best(near(sorted, child.start), (parent) => scoreOf(parent, child, context)) ?? [];
+        })
+        .map((parent) => ({ parent, child, score: scoreOf(parent, child, context) })),
+    );
+  // The surest first, so that where two could each be the other's caller the weaker claim gives way.
+  for (const { parent, child, score } of choices.sort((a, b) => b.score - a.score)) {
+    if (score <= PLAUSIBLE || child.parent || isWithin(parent, child)) continue;
+    adopt(freeAttempt(parent) ?? parent, child, evidenceFor(parent, child, context));
+  }
+}

@@ -1,0 +1,107 @@
+import { numberOf } from "@/lib/event/fields";
+import type { LogEvent } from "@/lib/event/event";
+import { best } from "../collections";
+import {
+  adopt,
+  agree,
+  differ,
+  draftOf,
+  gapBetween,
+  latestEnd,
+  near,
+  otherProcess,
+  SAME_REQUEST_MS,
+  SECOND,
+  type Draft,
+  type Entry,
+} from "./draft";
+import { recordedSpans } from "./records";
+
+const LOGGING_DELAY_MS = 5;
+
+/** Some loggers put on every line how long its request has run. */
+function requestAge({ fields }: LogEvent): number | undefined {
+  const nanoseconds = numberOf(fields.reqLife);
+  return nanoseconds === undefined ? numberOf(fields.sinceStartMs) : nanoseconds / 1e6;
+}
+
+/** How well a line fits a request of its own service; minus infinity when it cannot belong to it. */
+function fit({ event, at }: Entry, server: Draft): number {
+  const { spanId, parentSpanId, seq, coarse } = event.span ?? {};
+  if (agree(spanId, server.spanId)) return 1000;
+  if (agree(parentSpanId, server.spanId)) return 900;
+  if (otherProcess(event, server.record.event)) return -Infinity;
+  const gap = gapBetween(at, at + (coarse ? SECOND : 0), server.start, latestEnd(server));
+  const open = !server.timed && at >= server.start;
+  const outside = gap > LOGGING_DELAY_MS;
+  const otherHop = differ(seq, server.seq) || differ(spanId, server.spanId);
+  if (otherHop && (outside || server.inferred.has("span"))) return -Infinity;
+  if (gap > SAME_REQUEST_MS && !(open && server.hasOpeningLine)) return -Infinity;
+
+  let score = open ? -1 - gap / SAME_REQUEST_MS : -Math.log2(1 + gap);
+  if (agree(seq, server.seq)) score += 8;
+  if (!event.kind && agree(event.http?.path, server.path)) score += 4;
+  const age = requestAge(event);
+  if (age !== undefined && Math.abs(at - age - server.start) <= LOGGING_DELAY_MS + server.play) score += 8;
+  // Of two that overlap, the later: the earlier is most often one that its caller has given up on.
+  return score - Math.abs(at - server.start) / 1e7;
+}
+
+/** A request that only its ordinary lines or its calls tell of. */
+function inferredServer(entry: Entry): Draft {
+  const { id, kind, http, span = {} } = entry.event;
+  const age = requestAge(entry.event) ?? 0;
+  return draftOf("server", entry, {
+    ...(!kind && { ...http, status: undefined }),
+    id: `${id}.0`,
+    start: entry.at - age,
+    durationMs: age,
+    play: span.coarse ? SECOND : 0,
+    seq: span.seq,
+    spanId: span.spanId,
+    parentSpanId: span.parentSpanId,
+    inferred: new Set(["span"]),
+  });
+}
+
+function cover(server: Draft, from: number, to: number): void {
+  if (server.timed || (server.play && !server.inferred.has("span"))) return;
+  const end = Math.max(server.start + server.durationMs, to);
+  if (!server.hasOpeningLine) server.start = Math.min(server.start, from);
+  server.durationMs = end - server.start;
+}
+
+/** An access line often lacks the ids that the application's own lines have. */
+function addLine(server: Draft, entry: Entry): void {
+  const { seq, spanId, parentSpanId } = entry.event.span ?? {};
+  server.entries.push(entry);
+  server.seq ??= seq;
+  server.spanId ??= spanId;
+  if (!differ(spanId, server.spanId)) server.parentSpanId ??= parentSpanId;
+}
+
+/** The requests of one service, each holding its lines, calls and tries. No line is left over. */
+export function serversOf(entries: Entry[]): Draft[] {
+  const recorded = recordedSpans("server", entries);
+  const inferred: Draft[] = [];
+  const bySpanId = new Map(recorded.map((server) => [server.spanId, server]));
+  const ownerOf = (entry: Entry): Draft => {
+    const { spanId } = entry.event.span ?? {};
+    const candidates = [...near(recorded, entry.at), ...near(inferred, entry.at)];
+    const known = (spanId && bySpanId.get(spanId)) || best(candidates, (server) => fit(entry, server));
+    if (known) return known;
+    inferred.push(inferredServer(entry));
+    return inferred.at(-1)!;
+  };
+
+  const calls = new Map(recordedSpans("client", entries).map((call) => [call.entries.at(-1)!, call]));
+  for (const entry of entries) {
+    const call = calls.get(entry);
+    if (entry.event.kind && !call) continue;
+    const owner = ownerOf(entry);
+    if (call) adopt(owner, call);
+    else addLine(owner, entry);
+    cover(owner, call?.start ?? entry.at, call ? call.start + call.durationMs : entry.at);
+  }
+  return [...recorded, ...inferred];
+}

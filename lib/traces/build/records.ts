@@ -1,0 +1,171 @@
+import { groupBy } from "../collections";
+import {
+  adopt,
+  byStart,
+  differ,
+  draftOf,
+  gapBetween,
+  latestEnd,
+  near,
+  otherProcess,
+  pairOff,
+  SECOND,
+  withoutQuery,
+  type Draft,
+  type Entry,
+  type Pairing,
+} from "./draft";
+
+type Side = "server" | "client";
+
+const KINDS = { server: ["request-start", "request"], client: ["call-start", "call"] } as const;
+
+function fromLine(side: Side, entry: Entry): Draft {
+  const { http, span = {}, kind, durationMs, time } = entry.event;
+  const opens = kind === KINDS[side][0];
+  const took = opens ? undefined : durationMs;
+  // nginx writes the second in which a request ended; other servers may write the one in which it began.
+  const play = !span.coarse ? 0 : SECOND + (span.proxy ? 0 : (took ?? 0));
+  const stated = span.startMs === undefined ? undefined : span.startMs + entry.at - time;
+  return draftOf(side, entry, {
+    ...http,
+    status: opens ? undefined : http?.status,
+    entries: [entry],
+    start: stated ?? entry.at - (took ?? 0),
+    play,
+    durationMs: took ?? (stated === undefined ? 0 : Math.max(0, entry.at - stated)),
+    timed: took !== undefined || (!opens && stated !== undefined && entry.at > stated),
+    hasOpeningLine: opens,
+    unfinished: opens,
+    seq: span.seq,
+    spanId: span.spanId,
+    parentSpanId: span.parentSpanId,
+    address: side === "server" ? span.address : span.peer,
+    peerName: span.peerName,
+    proxy: span.proxy,
+  });
+}
+
+function contradict(a: Draft, b: Draft): boolean {
+  return (
+    otherProcess(a.record.event, b.record.event) ||
+    differ(a.spanId, b.spanId) ||
+    differ(a.method, b.method) ||
+    differ(a.peerName, b.peerName) ||
+    (a.kind === "server" ? differ(a.seq, b.seq) : differ(a.address, b.address))
+  );
+}
+
+const SHARED = ["method", "path", "route", "seq", "spanId", "parentSpanId", "address", "peerName"] as const;
+
+function absorb(kept: Draft, other: Draft): void {
+  for (const key of SHARED) Object.assign(kept, { [key]: kept[key] ?? other[key] });
+  kept.entries.push(...other.entries);
+  kept.hasOpeningLine ||= other.hasOpeningLine;
+}
+
+/** A shipper that sends a line again, or a file loaded under two names, must not make a second span. */
+function withoutCopies(drafts: Draft[]): Draft[] {
+  return [...groupBy(drafts, ({ record }) => record.event.raw || record.event.id).values()].flatMap((alike) => {
+    const { source } = alike[0]!.record.event;
+    const originals = new Map<number, Draft>();
+    for (const draft of alike) {
+      const { event } = draft.record;
+      const original = event.source === source ? originals.get(event.position) : alike[0];
+      if (original?.record.event.time === event.time) absorb(original, draft);
+      else originals.set(original ? -originals.size - 1 : event.position, draft);
+    }
+    return [...originals.values()];
+  });
+}
+
+function closingScore(opening: Draft, closing: Draft): number {
+  if (contradict(opening, closing) || opening.start > closing.record.at + closing.play + 2) return -Infinity;
+  const otherPath = differ(withoutQuery(opening.path), withoutQuery(closing.path));
+  if (!closing.timed) return otherPath ? -Infinity : opening.start - closing.start;
+  const gap = gapBetween(opening.start, opening.start + opening.play, closing.start, closing.start + closing.play);
+  // A router may have cut its prefix off the path by the time that the request ends.
+  if (otherPath) return gap <= 5 && closing.kind === "server" ? -SECOND : -Infinity;
+  return gap <= SECOND + closing.durationMs ? -gap : -Infinity;
+}
+
+function joinOpenings(openings: Draft[], closings: Draft[]): Draft[] {
+  const open = new Set(openings.sort(byStart));
+  const pairings: Pairing<Draft, Draft>[] = closings.flatMap((b) =>
+    near(openings, b.start).map((a) => ({ a, b, score: closingScore(a, b) })),
+  );
+  pairOff(
+    pairings.filter(({ score }) => score > -Infinity),
+    (opening, closing) => {
+      absorb(closing, opening);
+      // The id of the first line, so that a link to a request in flight still holds when it has ended.
+      closing.id = opening.id;
+      if (!closing.timed) closing.durationMs = Math.max(0, closing.record.at - opening.start);
+      if (!closing.timed || closing.play > opening.play) {
+        Object.assign(closing, { start: opening.start, play: opening.play, timed: true });
+      }
+      return open.delete(opening);
+    },
+  );
+  return [...closings, ...open];
+}
+
+/** One request can be recorded twice in a service: by its access log and by its own logger. */
+function mergeDoubleRecords(servers: Draft[]): Draft[] {
+  const formats = groupBy(servers, ({ record }) => record.event.format);
+  if (formats.size < 2) return servers;
+  const exactness = (drafts: Draft[]): number => Number(drafts[0]!.timed) * 2 - Number(drafts[0]!.play > 0);
+  const [kept = [], ...others] = [...formats.values()].sort((a, b) => exactness(b) - exactness(a));
+  for (const drafts of others) {
+    const left = new Set(drafts);
+    kept.sort(byStart);
+    const pairings = drafts.flatMap((b) =>
+      near(kept, b.start)
+        .filter((a) => !contradict(a, b) && !differ(a.status, b.status) && !a.proxy === !b.proxy)
+        .filter((a) => !differ(withoutQuery(a.path), withoutQuery(b.path)))
+        .filter((a) => gapBetween(a.start, latestEnd(a), b.start, latestEnd(b)) <= 5)
+        .map((a) => ({ a, b, score: -Math.abs(a.start - b.start) })),
+    );
+    pairOff(pairings, (a, b) => {
+      absorb(a, b);
+      a.status ??= b.status;
+      a.unfinished &&= b.unfinished;
+      return left.delete(b);
+    });
+    kept.push(...left);
+  }
+  return kept;
+}
+
+function addAttempts(proxy: Draft): void {
+  const attempts = proxy.record.event.span?.attempts ?? [];
+  let offset = 0;
+  attempts.forEach(({ address, status, durationMs, unconnected }, index) => {
+    const last = index === attempts.length - 1;
+    const took = durationMs ?? (attempts.length === 1 ? proxy.durationMs : 0);
+    const { method, path, route, seq } = proxy;
+    const attempt = draftOf("attempt", proxy.record, {
+      ...{ method, path, route, seq, address, unconnected },
+      id: `${proxy.id}.${index + 1}`,
+      start: proxy.start + offset,
+      play: proxy.play + Math.max(0, proxy.durationMs - offset - took),
+      durationMs: took,
+      timed: durationMs !== undefined || (attempts.length === 1 && proxy.timed),
+      status: status ?? (last && proxy.status !== 499 ? proxy.status : undefined),
+    });
+    adopt(proxy, attempt);
+    offset += took;
+  });
+}
+
+/** The requests that one service's lines record, or its calls, oldest first. */
+export function recordedSpans(side: Side, entries: Entry[]): Draft[] {
+  const [openings = [], closings = []] = KINDS[side].map((kind) =>
+    withoutCopies(entries.filter(({ event }) => event.kind === kind).map((entry) => fromLine(side, entry))),
+  );
+  const drafts = joinOpenings(openings, closings);
+  if (side === "client") return drafts.sort(byStart);
+  const servers = mergeDoubleRecords(drafts);
+  servers.forEach(addAttempts);
+  return servers.sort(byStart);
+}

@@ -1,0 +1,40 @@
+import type { LogEvent } from "@/lib/event/event";
+
+/** Applies to the lines of a service, or only to those from one host or in one format. Shifts add up. */
+export interface ClockShift {
+  service: string;
+  host?: string;
+  format?: string;
+  ms: number;
+}
+
+/** What other requests teach about a system. */
+export interface Context {
+  shifts: ClockShift[];
+  /** The service behind each address that calls go to. */
+  peers: Map<string, string>;
+  /** By `endpointOf`, and by service alone: the services that are known to call it. Empty for an entry point. */
+  callers: Map<string, Set<string>>;
+}
+
+export const NO_CONTEXT: Context = { shifts: [], peers: new Map(), callers: new Map() };
+
+export const endpointOf = ({ service, route }: { service: string; route?: string }): string =>
+  `${service} ${route ?? ""}`;
+
+export function shiftOf(event: LogEvent, shifts: ClockShift[]): number {
+  let total = 0;
+  for (const { service, host = event.host, format = event.format, ms } of shifts) {
+    if (service === event.service && host === event.host && format === event.format) total += ms;
+  }
+  return total;
+}
+
+const QUARTER_HOUR = 900_000;
+const CLOCK_DRIFT = 5000;
+
+/** The difference between two time zones that this shift amounts to, if it does. */
+export function zoneOffsetOf(ms: number): number | undefined {
+  const offset = Math.round(ms / QUARTER_HOUR) * QUARTER_HOUR;
+  return Math.abs(offset) >= 2 * QUARTER_HOUR && Math.abs(ms - offset) <= CLOCK_DRIFT ? offset : undefined;
+}

@@ -1,0 +1,111 @@
+import type { LogEvent } from "@/lib/event/event";
+import { draftServers } from "../build/build-timeline";
+import { latestEnd, serverOf, wasAnswered, type Draft } from "../build/draft";
+import { nestByRecords, wouldHaveLogged } from "../build/nest";
+import { groupBy, median } from "../collections";
+import { endpointOf, NO_CONTEXT, type Context } from "../context";
+import { learnShifts } from "./skew";
+
+const MIN_REQUESTS = 3;
+const NEARLY_ALWAYS = 0.9;
+const ROUNDING_MS = 2;
+/** Calls that are made together reach their services within this of one another. */
+const TOGETHER_MS = 3;
+
+/** One request to a service, with all the requests that share its id. */
+interface Case {
+  server: Draft;
+  others: Draft[];
+}
+
+function learnPeers(servers: Draft[]): Map<string, string> {
+  const called = servers.filter(({ parent }) => parent?.kind !== "server" && parent?.address);
+  const peers = new Map<string, string>();
+  for (const [address, [first, ...rest]] of groupBy(called, ({ parent }) => parent!.address!)) {
+    // An address that leads to several services is a gateway, and says nothing.
+    const one = rest.every(({ service }) => service === first!.service);
+    if (one && rest.length + 1 >= MIN_REQUESTS) peers.set(address, first!.service);
+  }
+  return peers;
+}
+
+function holds(outer: Draft, inner: Draft): boolean {
+  if (outer.seq !== undefined && inner.seq !== undefined && inner.seq < outer.seq) return false;
+  if (!outer.timed)
+    return !inner.proxy && !inner.timed
+      ? outer.start <= inner.start
+      : outer.play > 0 || outer.start <= inner.start + inner.play;
+  const begins = inner.start + inner.play >= outer.start - ROUNDING_MS && inner.start <= latestEnd(outer);
+  const ends = inner.start + inner.durationMs <= latestEnd(outer) + ROUNDING_MS;
+  return begins && (!wasAnswered(outer) || (ends && inner.durationMs <= outer.durationMs + ROUNDING_MS));
+}
+
+/** By service, the request that holds each case in time, where one does. */
+function holdersOf(cases: Case[]): Map<string, { outer: Draft; inner: Draft }[]> {
+  const pairs = cases.flatMap(({ server: inner, others }) => {
+    const holders = others.filter((outer) => outer.service !== inner.service && holds(outer, inner));
+    return [...new Map(holders.map((outer) => [outer.service, { outer, inner }])).values()];
+  });
+  return groupBy(pairs, ({ outer }) => outer.service);
+}
+
+/** The innermost service that holds nearly all of these requests, and is not just called at the same moment. */
+function likelyCaller(cases: Case[], ofService: Case[]): string | undefined {
+  const overall = holdersOf(ofService);
+  const candidates = [...holdersOf(cases)].flatMap(([service, pairs]) => {
+    if (pairs.length < cases.length * NEARLY_ALWAYS) return [];
+    const exact = pairs.filter(({ outer, inner }) => !outer.play && !inner.play);
+    const lags = exact.map(({ outer, inner }) => inner.start - outer.start);
+    const seenWithout = overall.get(service)!.length < ofService.length * NEARLY_ALWAYS;
+    const sameRequest = pairs.every(({ outer, inner }) => outer.route === inner.route);
+    const together = !sameRequest && (median(lags) ?? Infinity) <= (seenWithout ? TOGETHER_MS : 0);
+    const logsCalls = pairs.filter(({ outer }) => wouldHaveLogged(outer)).length > pairs.length / 2;
+    const size = median(pairs.map(({ outer }) => (outer.timed ? outer.durationMs + outer.play : Infinity)))!;
+    return {
+      service,
+      doubt: Number(logsCalls) * 2 + Number(together) * 2 + Number(pairs[0]!.outer.proxy ?? 0) * 3,
+      size,
+    };
+  });
+  return candidates.sort((a, b) => a.doubt - b.doubt || a.size - b.size)[0]?.service;
+}
+
+function learnCallers(requests: Draft[][]): Map<string, Set<string>> {
+  const callers = new Map<string, Set<string>>();
+  const all = requests.flatMap((others) => others.map((server): Case => ({ server, others })));
+  for (const [service, ofService] of groupBy(all, ({ server }) => server.service)) {
+    const overall = new Set<string>();
+    for (const [endpoint, cases] of groupBy(ofService, ({ server }) => endpointOf(server))) {
+      const known = new Set(cases.flatMap(({ server }) => (server.parent ? serverOf(server.parent).service : [])));
+      const unexplained = cases.filter(({ server }) => !server.parent);
+      if (unexplained.length >= MIN_REQUESTS) {
+        // One endpoint may have a different caller for each kind of request that reaches the system.
+        const kinds = groupBy(unexplained, ({ others }) =>
+          [...new Set(others.map((other) => other.service))].sort().join(),
+        );
+        const likely = likelyCaller(unexplained, ofService);
+        const callersByKind = [...kinds.values()]
+          .filter((kind) => kind.length >= MIN_REQUESTS)
+          .map((kind) => likelyCaller(kind, ofService));
+        for (const caller of likely ? [likely] : callersByKind) if (caller) known.add(caller);
+      }
+      if (known.size) callers.set(endpoint, known);
+      for (const caller of known) overall.add(caller);
+    }
+    const held = [...holdersOf(ofService).values()].some((pairs) => pairs.length > ofService.length / 10);
+    const first = ofService.filter(({ server, others }) =>
+      others.every((other) => other.start + other.play >= server.start - ROUNDING_MS),
+    );
+    const entry = !held && ofService.length >= MIN_REQUESTS && first.length >= ofService.length * NEARLY_ALWAYS;
+    if (overall.size || entry) callers.set(service, overall);
+  }
+  return callers;
+}
+
+/** Clock skew, addresses and who calls whom, from the lines of many requests. */
+export function learnContext(requests: LogEvent[][]): Context {
+  const shifts = learnShifts(requests);
+  const drafted = requests.map((events) => draftServers(events, shifts));
+  for (const servers of drafted) nestByRecords(servers, NO_CONTEXT, true);
+  return { shifts, peers: learnPeers(drafted.flat()), callers: learnCallers(drafted) };
+}

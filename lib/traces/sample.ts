@@ -1,0 +1,90 @@
+import type { LogEvent } from "@/lib/event/event";
+import { allOf, equals, exists, type Condition } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import { Reader } from "@/lib/store/reader";
+import { buildTimeline } from "./build/build-timeline";
+import { groupBy } from "./collections";
+import { endpointOf, type Context } from "./context";
+import { fetchLines, linesById } from "./fetch-lines";
+import { learnContext } from "./learn/learn-context";
+import type { Timeline } from "./timeline";
+
+const MINUTE = 60_000;
+const PERIOD_MS = 10 * MINUTE;
+/** A source that was read in the wrong zone has its lines this far from the others. */
+const ZONE_REACH_MS = 15 * 60 * MINUTE;
+const REMEMBER_MS = MINUTE;
+const RECORDS_SEEN = 1000;
+const SAMPLED_REQUESTS = 300;
+const SAMPLED_LINES = 10_000;
+const MAX_LINES = 50_000;
+/** A service with fewer requests in the general sample gets one of its own. */
+const WELL_KNOWN = 8;
+
+export const widened = ({ from, to }: TimeRange, ms: number): TimeRange => ({
+  from: Math.max(0, from - ms),
+  to: to + ms,
+});
+
+/** Takes from each endpoint in turn, so that a rare one is learnt as well as a busy one. */
+function variedIds(events: LogEvent[]): string[] {
+  const endpoints = groupBy(events, ({ service, http }) => endpointOf({ service, route: http?.route }));
+  const turns = [...endpoints.values()].flatMap((group) => group.map(({ traceId }, turn) => ({ id: traceId!, turn })));
+  return [...new Set(turns.sort((a, b) => a.turn - b.turn).map(({ id }) => id))].slice(0, SAMPLED_REQUESTS);
+}
+
+async function sampleRequests({ store }: Reader, where: Condition, period: number): Promise<LogEvent[][]> {
+  // A sample is partial by design, so what the store says of its completeness is not passed on.
+  const reader = new Reader(store);
+  const range = { from: Math.max(0, period - 1) * PERIOD_MS, to: (period + 1) * PERIOD_MS };
+  const seen = await reader.page({ range, where: allOf(where, exists("traceId")), limit: RECORDS_SEEN });
+  const ids = variedIds(seen.events);
+  const { events } = await fetchLines(reader, ids, widened(range, ZONE_REACH_MS), SAMPLED_LINES);
+  return [...new Set(linesById(ids, events).values())];
+}
+
+/** Drops what learning does not read, since a sample stays in memory for a while. */
+const slim = (event: LogEvent): LogEvent => ({
+  ...event,
+  message: "",
+  error: undefined,
+  raw: event.raw.slice(0, 2000),
+});
+
+const periodOf = ({ time }: LogEvent): number => Math.floor(time / PERIOD_MS);
+
+/** What the requests around these lines teach. Requests of the same few minutes share the answer. */
+export async function contextOf(reader: Reader, events: LogEvent[]): Promise<Context> {
+  const period = periodOf(events.find(({ kind }) => kind === "request") ?? events[0]!);
+  const general = await reader.memo(`timeline context ${period}`, REMEMBER_MS, async (shared) => {
+    const requests = (await sampleRequests(shared, equals("kind", "request"), period)).map((lines) => lines.map(slim));
+    const services = requests.flatMap((lines) => [...new Set(lines.map(({ service }) => service))]);
+    const known = [...groupBy(services, (service) => service)].filter(([, seen]) => seen.length >= WELL_KNOWN);
+    return { requests, known: new Set(known.map(([service]) => service)), context: learnContext(requests) };
+  });
+  const rare = events.filter(({ service }) => !general.known.has(service));
+  if (!rare.length) return general.context;
+
+  const services = [...new Set(rare.map(({ service }) => service))].sort();
+  const key = `timeline context ${JSON.stringify([period, periodOf(rare[0]!), services])}`;
+  return reader.memo(key, REMEMBER_MS, async (shared) => {
+    const more = await sampleRequests(shared, equals("service", ...services), periodOf(rare[0]!));
+    const distinct = new Map([...general.requests, ...more].map((lines) => [lines[0]!.id, lines]));
+    return learnContext([...distinct.values()]);
+  });
+}
+
+/**
+ * The timelines of many requests, usually in one store call. `range` is where their ids were found; their lines are
+ * sought beyond it. Skew and topology are learnt from these requests themselves. An id with no lines is left out.
+ */
+export async function timelinesOf(reader: Reader, ids: string[], range: TimeRange): Promise<Map<string, Timeline>> {
+  const { events, capped } = await fetchLines(reader, [...new Set(ids)], widened(range, ZONE_REACH_MS), MAX_LINES);
+  if (capped) {
+    const message = `The sampled requests have more than ${MAX_LINES.toLocaleString("en")} lines; only the oldest were read.`;
+    reader.warn({ code: "capped", message });
+  }
+  const requests = linesById(ids, events);
+  const context = learnContext([...new Set(requests.values())].slice(0, 2 * SAMPLED_REQUESTS));
+  return new Map([...requests].map(([id, lines]) => [id, buildTimeline(lines, context)]));
+}

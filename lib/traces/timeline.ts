@@ -1,0 +1,67 @@
+import type { LogEvent } from "@/lib/event/event";
+
+/** One request that a service handled, one call that it made, or one upstream try of a proxy. */
+export type SpanKind = "server" | "client" | "attempt";
+
+/** The strongest evidence for a span's parent. */
+export type Evidence = "span-id" | "call" | "sequence" | "topology" | "time";
+
+/** What Spoor worked out because no line states it. */
+export type Inference = "span" | "start" | "rough-start" | "duration" | "status";
+
+export interface Span {
+  id: string;
+  parentId: string | null;
+  /** Of a call or a try, the service that made it. */
+  service: string;
+  kind: SpanKind;
+  name: string;
+  /** Epoch milliseconds, on the corrected clock. */
+  start: number;
+  durationMs: number;
+  status?: number;
+  failed: boolean;
+  method?: string;
+  path?: string;
+  route?: string;
+  host?: string;
+  /** Where a call or a try went: the callee's name if a line gives it, else its address. */
+  peer?: string;
+  /** It began, and no line says that it ended. */
+  unfinished?: boolean;
+  /** A try that never got a connection. */
+  unconnected?: boolean;
+  evidence?: Evidence;
+  inferred?: Inference[];
+  /** What was added to the logged times. */
+  shiftMs?: number;
+  /** The most telling error among the span's own lines. */
+  error?: { hash: string; type?: string; message?: string };
+}
+
+export interface Line {
+  event: LogEvent;
+  spanId: string;
+  /** Epoch milliseconds, on the corrected clock. */
+  at: number;
+  shiftMs?: number;
+}
+
+/** Lines of one service whose times were moved. */
+export interface Correction {
+  service: string;
+  sources: string[];
+  shiftMs: number;
+  /** The size of the shift says that the lines were read in the wrong time zone. */
+  zone: boolean;
+}
+
+export interface Timeline {
+  /** Depth first: a parent before its children, siblings by start. */
+  spans: Span[];
+  /** Every line, once, oldest first. */
+  lines: Line[];
+  corrections: Correction[];
+}
+
+export const endOf = (span: Pick<Span, "start" | "durationMs">): number => span.start + span.durationMs;

@@ -1,0 +1,53 @@
+import { Problem } from "@/lib/event/problem";
+import { listView, type EventView } from "@/lib/event/view";
+import { equals } from "@/lib/query/condition";
+import { ALL_TIME } from "@/lib/query/time-range";
+import type { Reader } from "@/lib/store/reader";
+import { extentOf } from "@/lib/store/select";
+import { buildTimeline } from "./build/build-timeline";
+import { fetchLines, fetchUpTo, type Fetched } from "./fetch-lines";
+import { fetchProxyErrors } from "./proxy-errors";
+import { contextOf } from "./sample";
+import type { Correction, Line, Span } from "./timeline";
+
+export const MAX_TRACE_LINES = 20_000;
+
+export type TraceEvent = EventView & Omit<Line, "event">;
+
+/** A timeline as the API gives it. */
+export interface Trace {
+  id: string;
+  spans: Span[];
+  events: TraceEvent[];
+  corrections: Correction[];
+}
+
+async function linesOf(reader: Reader, id: string): Promise<Fetched> {
+  const fetched = await fetchLines(reader, [id], ALL_TIME, MAX_TRACE_LINES);
+  return fetched.events.length ? fetched : fetchUpTo(reader, equals("correlationId", id), ALL_TIME, MAX_TRACE_LINES);
+}
+
+async function notFound(reader: Reader, id: string): Promise<Problem> {
+  const extent = await extentOf(reader);
+  const iso = (time: number): string => new Date(time).toISOString();
+  const held = extent
+    ? `whose lines run from ${iso(extent.from)} to ${iso(extent.to - 1)}`
+    : "which holds no lines yet";
+  const looked = `Spoor looked at the request, trace and correlation ids in ${reader.store.label}, ${held}.`;
+  const doubts = reader.warnings.map(({ message }) => ` ${message}`).join("");
+  return new Problem("trace_not_found", `No line has the id “${id}”. ${looked}${doubts}`, 404);
+}
+
+/** The timeline of a request id, a tracing id or a correlation id, from all of time. */
+export async function findTrace(reader: Reader, id: string): Promise<Trace> {
+  const { events, capped } = await linesOf(reader, id);
+  if (!events.length) throw await notFound(reader, id);
+  if (capped) {
+    const cap = MAX_TRACE_LINES.toLocaleString("en");
+    const message = `This id has more than ${cap} lines. The timeline shows the first ${cap}; search for the id to see the rest.`;
+    reader.warn({ code: "capped", message });
+  }
+  const [context, proxyErrors] = await Promise.all([contextOf(reader, events), fetchProxyErrors(reader, events)]);
+  const { spans, lines, corrections } = buildTimeline([...events, ...proxyErrors], context);
+  return { id, spans, events: lines.map(({ event, ...place }) => ({ ...listView(event), ...place })), corrections };
+}
