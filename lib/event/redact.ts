@@ -1,76 +1,144 @@
-import type { Fields } from "./event";
+import type { Fields, LogEvent, Scalar } from "./event";
+import { listOf } from "./fields";
+import { CARD_RULE, EMAIL_RULE, MARK, nameRule, SECRET_NAMES, TOKEN_RULES, type Rule } from "./redact-rules";
 
-const MARK = "[redacted]";
+export const SECRET_KINDS = ["authorization", "cookie", "password", "token", "card", "email"] as const;
 
-const SECRET_NAME =
-  "authorization|cookie|passw(?:or)?d|pwd|passphrase|secret|token|api[_-]?key|access[_-]?key|private[_-]?key|secret[_-]?key|cvv|cvc";
-const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME})$`, "i");
-const HINT = new RegExp(`${SECRET_NAME}|bearer|basic |eyJ`, "i");
+/** The event's own field that lists the kinds of secret that were taken out of it. */
+export const REDACTED_FIELD = "spoor.redacted";
 
-/** No rule takes a quote or a backslash that it does not put back, so JSON stays valid. */
-const SECRET_RULES: [RegExp, string][] = [
-  [new RegExp(String.raw`((?:${SECRET_NAME})"\s?:\s?\[?")(?:[^"\\]|\\.){1,8000}`, "gi"), `$1${MARK}`],
-  [new RegExp(String.raw`((?:${SECRET_NAME})\\"\s?:\s?\\")[^"\\]+`, "gi"), `$1${MARK}`],
-  [new RegExp(String.raw`((?:${SECRET_NAME})(?:=|: ?)')[^'"\\]+`, "gi"), `$1${MARK}`],
-  [new RegExp(String.raw`((?:${SECRET_NAME})=\\?")(?![,}\]])[^"\\]+`, "gi"), `$1${MARK}`],
-  [/\b(Bearer(?: |%20|\+))(?=[A-Za-z]{0,40}[\d._~+/-]|[A-Za-z]{20})[\w.~+/=-]{8,}/gi, `$1${MARK}`],
-  [/\b(Basic )(?=[A-Za-z][a-z]{0,40}[A-Z\d])[A-Za-z\d+/]{8,}={0,2}/g, `$1${MARK}`],
-  [new RegExp(String.raw`((?:${SECRET_NAME})(?:=|%3D))(?!Bearer |Basic |\[redacted)[^\s&|;,"'\\]+`, "gi"), `$1${MARK}`],
-  [/(\b(?:cookie: |passw(?:or)?d: ?))(?!\[redacted)[^\s|"'\\]+(?: [\w-]+=[^\s|"'\\]*){0,50}/gi, `$1${MARK}`],
-  [/(?<![\w-])eyJ[\w-]{8,}\.[\w-]{4,}\.[\w-]*/g, MARK],
-];
+export interface RedactionRules {
+  /** Built-in kinds to leave in. */
+  off?: readonly string[];
+  /** Further kinds, each known by the names of its fields or by a pattern. */
+  rules?: { name: string; fields?: string[]; pattern?: string }[];
+}
 
-const URL_PASSWORD = /(:\/\/[^\s:/@"\\]{0,64}:)[^\s/@"\\]{1,128}@/g;
-// The look-behinds keep an escape (\n, %20) or a path such as lib@1.2.jar out of the address.
-const EMAIL =
-  /(?:(?<=\\[nrt]|%[0-9A-F]{2})|(?<![\w.+\\%-]))(?:[\w.+-]|%2B){1,64}(?:@|%40|%2540)(?!\d+[.x])(?:[a-z\d-]{1,63}\.){1,6}[a-z]{2,24}\b/gi;
-const CARD =
-  /(?:(?<=%[0-9A-F]{2})|(?<![\w.-]))(?:\d{13,19}|\d{4}([ -])\d{4}\1\d{4}\1\d{4}|\d{4}([ -])\d{6}\2\d{4,5})(?![\w-]|\.\d)/g;
-const ISSUED = /^(?:4\d{12}(?:\d{3})?|(?:5[1-5]|2[2-7]|6[025]|64|35)\d{14}|3[47]\d{13}|3[068]\d{12})$/;
-const ID_NAME = /(?:id|order|orderNo|number|seq)\\?"?\s?[:= ]\s?\\?"?$/i;
+/** Gathers the kinds that were found. */
+type Found = Set<string>;
+type Redactable = Pick<LogEvent, "message" | "raw" | "fields" | "error" | "http" | "user">;
 
-function passesLuhn(digits: string): boolean {
-  let sum = 0;
-  for (let i = 0; i < digits.length; i++) {
-    const digit = Number(digits[digits.length - 1 - i]) * (i % 2 ? 2 : 1);
-    sum += digit > 9 ? digit - 9 : digit;
+const MAX_REMEMBERED_NAMES = 20_000;
+const MAX_VALUES_SOUGHT = 200;
+const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+
+/** Takes secrets out of text, fields and events. Doing so twice changes nothing more. */
+export class Redactor {
+  private readonly rules: Rule[];
+  private readonly fieldNames: [kind: string, name: RegExp][];
+  private readonly kindsByName = new Map<string, string | null>();
+
+  constructor({ off = [], rules = [] }: RedactionRules = {}) {
+    const ownNames = rules.flatMap(({ name, fields }): [string, string][] =>
+      fields?.length ? [[name, `(?<![a-z\\d])(?:${fields.map(escapeRegExp).join("|")})`]] : [],
+    );
+    const names = [...Object.entries(SECRET_NAMES).filter(([kind]) => !off.includes(kind)), ...ownNames];
+    // A name also covers all that is nested under it, such as `cookies.sid`.
+    this.fieldNames = names.map(([kind, name]) => [
+      kind,
+      new RegExp(`(?:${name})${kind === "token" ? "$" : String.raw`(?:$|\.)`}`, "i"),
+    ]);
+    const ownPatterns = rules.flatMap(({ name, pattern }): Rule[] =>
+      pattern ? [{ kind: name, pattern: new RegExp(pattern, "g"), replace: ([text]) => text && MARK }] : [],
+    );
+    this.rules = [
+      ...(names.length ? [nameRule(names)] : []),
+      ...[...TOKEN_RULES, EMAIL_RULE, CARD_RULE].filter(({ kind }) => !off.includes(kind as string)),
+      ...ownPatterns,
+    ];
   }
-  return sum % 10 === 0;
-}
 
-function redactCards(text: string): string {
-  return text.replace(CARD, (found: string, _a: unknown, _b: unknown, offset: number) => {
-    const digits = found.replace(/[ -]/g, "");
-    if (!ISSUED.test(digits) || !passesLuhn(digits)) return found;
-    const before = text.slice(Math.max(0, offset - 24), offset);
-    // One id in ten passes Luhn, so a number that is called an id stays.
-    if (ID_NAME.test(before) && !/card|pan\b|cc|"number/i.test(before)) return found;
-    const quote = /(\\?")\s?:\s?$/.exec(before)?.[1] ?? "";
-    return `${quote}[redacted card]${quote}`;
-  });
-}
-
-/** The text without its tokens, passwords, e-mail addresses and card numbers. */
-export function redactText(text: string): string {
-  let clean = text;
-  if (HINT.test(clean)) for (const [pattern, mark] of SECRET_RULES) clean = clean.replace(pattern, mark);
-  if (/@[^"]|%40|%2540/.test(clean))
-    clean = clean.replace(URL_PASSWORD, `$1${MARK}@`).replace(EMAIL, "[redacted email]");
-  return /[2-6]\d{3}[ -]?\d{4}[ -]?\d\d[ -]?\d{3}/.test(clean) ? redactCards(clean) : clean;
-}
-
-export function isSecretName(name: string): boolean {
-  return SECRET_FIELD.test(name);
-}
-
-/** Blanks the fields that are secret by name, in place, and takes their values out of the line too. */
-export function redactNamedFields(fields: Fields, raw: string): string {
-  let clean = raw;
-  for (const name in fields) {
-    const value = fields[name];
-    if (typeof value === "boolean" || !isSecretName(name) || String(value).endsWith(MARK)) continue;
-    fields[name] = MARK;
-    if (typeof value === "string" && value.length >= 6) clean = clean.replaceAll(value, MARK);
+  /** `keep` is a value that must stay whole, such as the line's request id. */
+  text(text: string, found?: Found, keep?: string): string {
+    let clean = text;
+    for (const rule of this.rules) {
+      if (rule.hint && !rule.hint(clean)) continue;
+      let [result, end] = ["", 0];
+      rule.pattern.lastIndex = 0;
+      for (let match; (match = rule.pattern.exec(clean)); ) {
+        if (!match[0]) rule.pattern.lastIndex++;
+        const replacement = match[0] === keep ? keep : rule.replace(match);
+        if (replacement === match[0]) continue;
+        found?.add(typeof rule.kind === "string" ? rule.kind : rule.kind(match));
+        result += clean.slice(end, match.index) + replacement;
+        end = match.index + match[0].length;
+      }
+      if (end) clean = result + clean.slice(end);
+    }
+    return clean;
   }
-  return clean;
+
+  /** The kind of secret that a field holds, going by its name alone. */
+  kindOfField(name: string): string | undefined {
+    let kind = this.kindsByName.get(name);
+    if (kind === undefined) {
+      if (this.kindsByName.size >= MAX_REMEMBERED_NAMES) this.kindsByName.clear();
+      kind = this.fieldNames.find(([, pattern]) => pattern.test(name))?.[0] ?? null;
+      this.kindsByName.set(name, kind);
+    }
+    return kind ?? undefined;
+  }
+
+  /** One value of a field, as a list of values or a completion shows it. */
+  value<T extends Scalar>(name: string, value: T, found?: Found): T | string {
+    if (typeof value === "boolean" || value === "" || value === "-") return value;
+    const kind = this.kindOfField(name);
+    if (kind && !String(value).endsWith(MARK)) {
+      found?.add(kind);
+      return MARK;
+    }
+    // The name goes with a number, since one that is called an id is no card.
+    const label = /^\d{13,19}$/.test(String(value)) ? `${name}=` : "";
+    const clean = this.text(label + value, found);
+    return clean === label + value ? value : clean.slice(label.length);
+  }
+
+  /** Blanks the fields that are secret by name, in place, and returns the line without their values. */
+  namedFields(fields: Fields, raw: string, found?: Found): string {
+    let clean = raw;
+    let sought = 0;
+    for (const name in fields) {
+      const kind = this.kindOfField(name);
+      if (!kind) continue;
+      const values = listOf(fields[name]).filter((value) => typeof value !== "boolean" && value !== "");
+      const secrets = values.map(String).filter((value) => value !== "-" && !/\[redacted[ a-z]*\]$/.test(value));
+      if (!secrets.length) continue;
+      found?.add(kind);
+      fields[name] = MARK;
+      for (const secret of secrets) {
+        if (++sought > MAX_VALUES_SOUGHT) return MARK;
+        clean = withoutValue(clean, name, secret);
+      }
+    }
+    return clean;
+  }
+
+  /** A copy of an event that Spoor did not store, fit to be shown. `REDACTED_FIELD` lists what was found. */
+  event<T extends Redactable & { traceId?: string }>(event: T): T {
+    const found: Found = new Set(listOf(event.fields[REDACTED_FIELD]).map(String));
+    const text = <Text extends string | undefined>(value: Text): Text =>
+      (value && this.text(value, found, event.traceId)) as Text;
+    const fields = { ...event.fields };
+    const raw = this.namedFields(fields, text(event.raw), found);
+    for (const name in fields) {
+      const held = fields[name]!;
+      const clean = (value: Scalar): Scalar => (value === event.traceId ? value : this.value(name, value, found));
+      fields[name] = Array.isArray(held) ? held.map(clean) : clean(held);
+    }
+    const { error, http, user } = event;
+    const clean: T = { ...event, message: text(event.message), raw, fields };
+    if (user) clean.user = text(user);
+    if (http?.path) clean.http = { ...http, path: text(http.path), route: text(http.route) };
+    if (error) clean.error = { ...error, message: text(error.message), stack: text(error.stack) };
+    if (found.size) fields[REDACTED_FIELD] = [...found];
+    return clean;
+  }
+}
+
+function withoutValue(raw: string, name: string, secret: string): string {
+  const escaped = JSON.stringify(secret).slice(1, -1);
+  if (secret.length >= 6 && !/^[\d.]+$/.test(secret)) return raw.replaceAll(secret, MARK).replaceAll(escaped, MARK);
+  // A short value or a number could stand anywhere, so it goes only beside its key.
+  const key = escapeRegExp(name.slice(name.lastIndexOf(".") + 1).slice(-100));
+  return raw.replace(new RegExp(`("${key}": ?)("?)${escapeRegExp(escaped.slice(0, 100))}\\2`, "g"), `$1"${MARK}"`);
 }

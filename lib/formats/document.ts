@@ -32,6 +32,7 @@ export function normaliseDocument(
   fields: Fields,
   rules: DocumentRules,
   sourceService: (program?: string) => string,
+  outer?: Fields,
 ): NormalisedDocument {
   const pathField = PATH_FIELDS.find(
     (name) => typeof fields[name] === "string" && /^(?:\/|\w:\\).*log/i.test(fields[name]),
@@ -46,7 +47,7 @@ export function normaliseDocument(
     const fallback = field === "log" ? { format: plain, fields: { msg: line } } : undefined;
     const reading = readWrapped(line, rules.formats ?? FORMATS) ?? fallback;
     if (reading) {
-      const envelope = { ...fields };
+      const envelope = { ...outer, ...fields };
       delete envelope[field];
       return {
         ...normalise(reading, rules, serviceOf(reading.format.program), envelope),
@@ -58,5 +59,5 @@ export function normaliseDocument(
   const program = "upstream_addr" in fields || "request_time" in fields ? "nginx" : undefined;
   const module = fields["event.module"];
   const service = typeof module === "string" ? () => module : serviceOf(program);
-  return { ...normalise({ format: json, fields }, rules, service), pathField };
+  return { ...normalise({ format: json, fields }, rules, service, outer), pathField };
 }

@@ -1,4 +1,5 @@
 import type { Fields } from "@/lib/event/event";
+import type { DurationUnit } from "@/lib/event/spellings";
 
 /** Cuts a record's first line into fields. The normaliser then says what they mean. */
 export interface Format {
@@ -11,4 +12,6 @@ export interface Format {
   access?: boolean;
   /** The service, for a file whose name gives none. */
   program?: string;
+  /** For a duration whose line and name give no unit. */
+  durationUnit?: DurationUnit;
 }

@@ -20,3 +20,11 @@ export function serviceOfPath(path: string, program?: string): string {
   if (folder && /^(?:nginx|apache|httpd|tomcat)/i.test(folder)) return folder;
   return program ?? folder ?? (project || "unknown");
 }
+
+const SHIPPER = /^(?:logs?|logstash|filebeat|fluent-?bit|fluentd|pino|winston|rsyslog|syslog|system|generic|default)(?:[-_.]|$)/i;
+
+/** The service of a document that names none, from its index: `logstash-cart-2026.01.31` gives `cart`. */
+export function serviceOfIndex(index: string, program?: string): string {
+  const name = index.replace(/[-_.]\d+\.\d.*$|[-_.]\d{4}.*$|-default$/, "");
+  return name.replace(SHIPPER, "") || program || name || "unknown";
+}

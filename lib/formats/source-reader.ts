@@ -1,97 +1,110 @@
-import { hash } from "node:crypto";
-import type { NewEvent } from "@/lib/event/event";
-import { redactNamedFields, redactText } from "@/lib/event/redact";
-import { searchWords } from "@/lib/event/words";
-import { normaliseDocument, type DocumentRules } from "./document";
-import { continueReading, plain, readLine, withoutColours, type Reading } from "./formats";
+import type { HttpFacts, NewEvent } from "@/lib/event/event";
+import type { Warning } from "@/lib/event/problem";
+import { Redactor } from "@/lib/event/redact";
+import { plain } from "./formats";
 import { json } from "./json";
-import { normalise, type EventBody } from "./normalise/normalise";
+import { digest, LineJoiner, MAX_LINE_SIZE, type Line, type Place } from "./lines";
+import type { EventBody } from "./normalise/normalise";
+import { eventOf, LogRecord, type RecordRules } from "./record";
 import { serviceOfPath } from "./service-name";
 
-export interface SourceOptions extends DocumentRules {
+export interface SourceOptions extends RecordRules {
   /** The file's path, or another name for where the lines come from. */
   source: string;
   /** The time of lines in a source that states none at all. */
   fallbackTime: () => number;
-  redact: boolean;
+  /** The lines are arriving now, so one with no time is new even if the same text came before. */
+  live?: boolean;
+  /** Use the built-in rules, where no `redactor` is given. */
+  redact?: boolean;
 }
 
-interface OpenRecord extends Reading {
-  position: number;
-  /** The lines as they were written, which the id is made from. */
-  original: string[];
-  clean: string[];
-  size: number;
+/** All that a reader needs to go on from a place in a source. It holds no text of the lines. */
+export interface Bookmark extends Place {
+  stream?: string;
+  lastTime?: number;
+  /** Requests that have begun and not ended. */
+  requests?: [traceId: string, http: HttpFacts][];
 }
 
-const STACK_LINE = /^(?:\s+\S|Caused by:|\.\.\. \d+ |\}$)/;
+interface OpenRecord {
+  record: LogRecord;
+  before: Place;
+  after: Place;
+  stream: unknown;
+}
+
+const STACK_LINE = /^(?:\s+\S|Caused by:|\.\.\. \d+ |[}\]]$)/;
 const MAX_RECORD_LINES = 5000;
-const MAX_RECORD_SIZE = 32 * 1024 * 1024;
 const MAX_UNDATED = 1000;
-const MAX_OPEN_REQUESTS = 10_000;
+const MAX_OPEN_REQUESTS = 1000;
 
-const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
+let builtInRedactor: Redactor | undefined;
 
 /**
  * Turns the lines of one source into events, joining each stack trace to its first line.
- * An id is a hash of the record and all before it: the file's name and the redaction rules play no part.
+ * An id is a hash of the record and all lines before it: the file's name and the redaction rules play no part.
  */
 export class SourceReader {
+  /** What was guessed, and how to settle it. */
+  readonly warnings: Warning[] = [];
+  private readonly rules: RecordRules;
+  private readonly joiner: LineJoiner;
   private open: OpenRecord | undefined;
-  private lineNumber = 0;
-  private lastId = "";
-  private stream = "";
+  private stream: string | undefined;
   private lastTime: number | undefined;
   /** Events from above the first stated time, which they will take. */
-  private undated: NewEvent[] = [];
-  private ready: NewEvent[] = [];
+  private readonly undated: { event: NewEvent; before: Place }[] = [];
+  private readonly ready: NewEvent[] = [];
   private readonly services = new Map<string | undefined, string>();
-  private readonly openRequests = new Map<string, EventBody["http"]>();
+  private readonly openRequests: Map<string, HttpFacts>;
 
-  constructor(private readonly options: SourceOptions) {}
-
-  push(line: string): void {
-    this.lineNumber++;
-    const original = withoutColours(line);
-    const clean = this.options.redact ? redactText(original) : original;
-    const blank = !/\S/.test(clean);
-    const reading = blank ? undefined : readLine(clean.trim(), this.options.formats);
-    if (this.open && this.continues(this.open, clean, blank, reading)) {
-      this.open.original.push(original);
-      this.open.clean.push(clean);
-      this.open.size += clean.length;
-    } else if (!blank) {
-      this.close();
-      const { format, fields } = reading ?? { format: plain, fields: { msg: clean } };
-      this.open = {
-        format,
-        fields,
-        position: this.lineNumber,
-        original: [original],
-        clean: [clean],
-        size: clean.length,
-      };
-    }
+  constructor(
+    private readonly options: SourceOptions,
+    from: Bookmark = { line: 0, chain: "" },
+  ) {
+    this.rules = { redactor: options.redact ? (builtInRedactor ??= new Redactor()) : undefined, ...options };
+    this.joiner = new LineJoiner({ line: from.line, chain: from.chain }, (line) => this.read(line));
+    this.stream = from.stream;
+    this.lastTime = from.lastTime;
+    this.openRequests = new Map(from.requests);
   }
 
-  /** The events finished so far. The last record stays open, since more of its lines may follow. */
+  /** The place after the last finished event. A reader that starts there gives the same further events as this one. */
+  get bookmark(): Bookmark {
+    const place = (this.undated[0] ?? this.open)?.before ?? this.joiner.settled;
+    return { ...place, stream: this.stream, lastTime: this.lastTime, requests: [...this.openRequests] };
+  }
+
+  push(line: string): void {
+    this.joiner.push(line);
+  }
+
+  /** The events finished so far. The last record stays open if more of its lines may follow. */
   take(): NewEvent[] {
     return this.ready.splice(0);
   }
 
   /** Finishes the open record too: at the end of the source, or when it has gone quiet. */
   flush(): NewEvent[] {
+    this.joiner.flush();
     this.close();
-    this.releaseUndated(this.options.fallbackTime());
+    this.releaseUndated();
     return this.take();
   }
 
-  private continues(open: OpenRecord, line: string, blank: boolean, reading: Reading | undefined): boolean {
-    if (open.clean.length >= MAX_RECORD_LINES || open.size >= MAX_RECORD_SIZE) return false;
-    if (open.format === plain) return !reading && STACK_LINE.test(line);
-    if (!open.format.multiline) return false;
-    // An object dumped into a message has no time of its own.
-    return blank || !reading || (reading.format === json && !/"(?:@?timestamp|time|ts|level)"/.test(line));
+  private read({ text, before, after, envelope }: Line): void {
+    const { open } = this;
+    const record = text.trimStart() ? new LogRecord(text, this.rules, envelope) : undefined;
+    if (open && open.stream === envelope?.stream && continues(open.record, text, record)) {
+      open.record.add(text);
+      open.after = after;
+    } else if (record) {
+      this.close();
+      this.open = { record, before, after, stream: envelope?.stream };
+      const { format } = record.reading;
+      if (!format.multiline && format !== plain) this.close();
+    }
   }
 
   private readonly sourceService = (program?: string): string => {
@@ -101,46 +114,53 @@ export class SourceReader {
   };
 
   private close(): void {
-    const record = this.open;
-    if (!record) return;
+    if (!this.open) return;
+    const { record, before, after } = this.open;
     this.open = undefined;
-    if (record.clean.length > 1) continueReading(record, record.clean.slice(1).join("\n"));
-    let raw = record.clean.join("\n").trim();
-    if (this.options.redact) raw = redactNamedFields(record.fields, raw);
-    const { body, time } =
-      record.format === json
-        ? normaliseDocument(record.fields, this.options, this.sourceService)
-        : normalise(record, this.options, () => this.sourceService(record.format.program));
-    this.carryRequest(body);
-
-    this.lastId = digest(this.lastId + record.original.join("\n").trim());
-    this.stream ||= this.lastId;
-    this.lastTime = time ?? this.lastTime;
-    const place = { source: this.options.source, stream: this.stream, position: record.position };
-    const event: NewEvent = Object.assign(body, place, { id: this.lastId, time: this.lastTime ?? 0, raw, words: "" });
-    event.words = searchWords(event);
+    const finished = record.finish(this.sourceService);
+    this.carryRequest(finished.body);
+    this.lastTime = finished.time ?? this.lastTime;
+    const event = eventOf(finished, {
+      id: after.chain,
+      time: this.lastTime ?? 0,
+      source: this.options.source,
+      stream: (this.stream ??= digest(before.chain + record.lines[0])),
+      position: before.line + 1,
+    });
     if (this.lastTime === undefined) {
-      if (this.undated.push(event) >= MAX_UNDATED) this.releaseUndated(this.options.fallbackTime());
+      if (this.undated.push({ event, before }) >= MAX_UNDATED) this.releaseUndated();
     } else {
-      this.releaseUndated(this.lastTime);
+      if (this.undated.length) this.releaseUndated(this.lastTime);
       this.ready.push(event);
     }
   }
 
-  private releaseUndated(time: number): void {
-    if (!this.undated.length) return;
-    for (const event of this.undated.splice(0)) this.ready.push(Object.assign(event, { time }));
+  private releaseUndated(statedTime?: number): void {
+    const time = statedTime ?? this.options.fallbackTime();
+    for (const { event } of this.undated.splice(0)) {
+      const id = statedTime === undefined && this.options.live ? digest(event.id + time) : event.id;
+      this.ready.push({ ...event, id, time });
+    }
   }
 
   /** Fastify names the path only on a request's opening line. */
   private carryRequest(body: EventBody): void {
     if (!body.traceId) return;
-    if (body.kind === "request-start") {
-      if (this.openRequests.size >= MAX_OPEN_REQUESTS) this.openRequests.clear();
-      this.openRequests.set(body.traceId, body.http);
-    } else if (body.kind === "request") {
+    if (body.kind === "request-start" && body.http) {
+      if (this.openRequests.size >= MAX_OPEN_REQUESTS) this.openRequests.delete(this.openRequests.keys().next().value!);
+      this.openRequests.set(body.traceId, { ...body.http, path: body.http.path?.slice(0, 2000) });
+    } else if (body.kind === "request" && this.openRequests.size) {
       if (!body.http?.path) body.http = { ...this.openRequests.get(body.traceId), ...body.http };
       this.openRequests.delete(body.traceId);
     }
   }
+}
+
+/** Whether a line belongs to the open record. `next` is the line read as a record of its own; a blank one has none. */
+function continues(open: LogRecord, text: string, next: LogRecord | undefined): boolean {
+  if (open.lines.length >= MAX_RECORD_LINES || open.size >= MAX_LINE_SIZE) return false;
+  const format = next?.reading.format ?? plain;
+  if (open.reading.format === plain) return format === plain && (!next || STACK_LINE.test(text));
+  // An object dumped into a message has no time of its own.
+  return format === plain || (format === json && !/"(?:@?timestamp|time|ts|level)"/.test(text));
 }

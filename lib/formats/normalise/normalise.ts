@@ -89,7 +89,7 @@ export function normalise(
 
   const text = textOf(facts.message) ?? "";
   const split = facts.stack ? { message: text, stack: textOf(facts.stack) } : splitStack(text);
-  const exchange = readExchange(facts, format, split.message, rules.durationUnit);
+  const exchange = readExchange(facts, format, split.message, rules.durationUnit ?? format.durationUnit);
   let dialect: string | undefined;
   for (const read of DIALECTS) if ((dialect = read(exchange, fields, split.message))) break;
 

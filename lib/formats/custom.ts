@@ -1,0 +1,31 @@
+import { messageOf, Problem } from "@/lib/event/problem";
+import type { DurationUnit } from "@/lib/event/spellings";
+import type { Format } from "./format";
+import { FORMATS } from "./formats";
+import { compileLogbackPattern } from "./patterns/logback-pattern";
+import { compileNginxPattern } from "./patterns/nginx-pattern";
+import { compileTomcatPattern } from "./patterns/tomcat-pattern";
+
+/** A format as spoor.yaml gives it: one program's own pattern. */
+export interface CustomFormat {
+  name: string;
+  nginx?: string;
+  tomcat?: string;
+  logback?: string;
+  durationUnit?: DurationUnit;
+}
+
+function compile({ name, nginx, tomcat, logback = "", durationUnit }: CustomFormat): Format {
+  try {
+    if (nginx) return { name, program: "nginx", access: true, read: compileNginxPattern(nginx) };
+    if (tomcat) return { name, program: "tomcat", access: true, durationUnit, read: compileTomcatPattern(tomcat) };
+    return { name, multiline: true, read: compileLogbackPattern(logback) };
+  } catch (error) {
+    throw new Problem("bad_config", `The format “${name}”: ${messageOf(error)}`);
+  }
+}
+
+/** The user's formats, ahead of the built-in ones. */
+export function withCustomFormats(custom: CustomFormat[]): Format[] {
+  return [...custom.map(compile), ...FORMATS];
+}

@@ -1,0 +1,93 @@
+import { hash } from "node:crypto";
+import type { Fields } from "@/lib/event/event";
+import { parseJsonObject } from "@/lib/event/json";
+import { unwrapContainerLine } from "./container";
+import { withoutColours } from "./formats";
+
+/** A place between two lines of a source. */
+export interface Place {
+  /** How many lines come before. */
+  line: number;
+  /** A hash of those lines, less the blank ones. */
+  chain: string;
+}
+
+/** A line as its program wrote it, which may take several lines of the file. */
+export interface Line {
+  text: string;
+  before: Place;
+  after: Place;
+  /** What a container runtime wrapped around it. */
+  envelope?: Fields;
+}
+
+export const MAX_LINE_SIZE = 32 * 1024 * 1024;
+const MAX_OBJECT_LINES = 20_000;
+
+export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
+
+/** Joins the parts of a line that a container runtime split, and the lines of a pretty-printed object. */
+export class LineJoiner {
+  private partial: Line | undefined;
+  private object: Line[] = [];
+
+  constructor(
+    private place: Place,
+    private readonly emit: (line: Line) => void,
+  ) {}
+
+  /** Where the lines begin that have not been passed on. */
+  get settled(): Place {
+    return (this.object[0] ?? this.partial)?.before ?? this.place;
+  }
+
+  push(written: string): void {
+    const before = this.place;
+    const text = withoutColours(written);
+    const trimmed = text.trim();
+    const after = { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
+    this.place = after;
+    const wrapped = unwrapContainerLine(text);
+    if (this.partial && this.partial.envelope?.stream !== wrapped?.envelope.stream) this.endPartial();
+    if (!wrapped) {
+      this.endPartial();
+      return this.gather({ text: text.trimEnd(), before, after });
+    }
+    const line = (this.partial ??= { text: "", before, after, envelope: wrapped.envelope });
+    line.text += wrapped.text;
+    line.after = after;
+    if (!wrapped.partial || line.text.length >= MAX_LINE_SIZE) this.endPartial();
+  }
+
+  flush(): void {
+    this.endPartial();
+    this.releaseObject();
+  }
+
+  private endPartial(): void {
+    const line = this.partial;
+    if (!line) return;
+    this.partial = undefined;
+    this.gather({ ...line, text: withoutColours(line.text).trimEnd() });
+  }
+
+  private gather(line: Line): void {
+    const { text } = line;
+    const [first] = this.object;
+    if (first && /^(?:\s|"|$)/.test(text) && this.object.length < MAX_OBJECT_LINES) return void this.object.push(line);
+    if (first && /^\},?$/.test(text)) {
+      const joined = `${this.object.map((part) => part.text.trim()).join("")}}`;
+      if (parseJsonObject(joined)) {
+        this.object = [];
+        return this.emit({ ...first, text: joined, after: line.after });
+      }
+    }
+    if (first) this.releaseObject();
+    if (text === "{") this.object.push(line);
+    else this.emit(line);
+  }
+
+  private releaseObject(): void {
+    for (const line of this.object.splice(0)) this.emit(line);
+  }
+}

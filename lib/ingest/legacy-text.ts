@@ -1,0 +1,48 @@
+import { isUtf8 } from "node:buffer";
+
+const decoders = new Map<string, TextDecoder>();
+
+// Node 20 reads windows-1252 as Latin-1, which lacks these.
+const WINDOWS_EXTRAS = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+
+function decode(bytes: Buffer, encoding: string): string {
+  const decoder = decoders.get(encoding) ?? new TextDecoder(encoding);
+  decoders.set(encoding, decoder);
+  if (decoder.encoding !== "windows-1252") return decoder.decode(bytes);
+  return bytes.toString("latin1").replace(/[\u0080-\u009f]/g, (char) => WINDOWS_EXTRAS[char.charCodeAt(0) - 0x80]!);
+}
+
+/** Goes by the line alone, so that a line reads the same wherever a file is cut into chunks. */
+function guessEncoding(line: Buffer): string {
+  const asUtf8 = line.toString("utf8", 0, 100_000);
+  const broken = asUtf8.split("\ufffd").length - 1;
+  // Text that was cut in the middle of a character.
+  if (asUtf8.replace(/[^\u00c0-\ufffc]+/g, "").length > 2 * broken) return "utf-8";
+  // Chinese comes in pairs of high bytes; in Western text most stand alone between ASCII letters.
+  const runs = line.toString("latin1", 0, 100_000).match(/[\u0080-\u00ff]+/g) ?? [];
+  const paired = runs.filter((run) => run.length % 2 === 0).reduce((sum, run) => sum + run.length, 0);
+  const inWord = runs.length === 1 && paired === 2 && /[a-z][\u00c0-\u00ff]{2}[a-z]/i.test(line.toString("latin1"));
+  const mostlyPaired = paired >= 0.7 * runs.join("").length && !inWord;
+  return mostlyPaired && !decode(line, "gb18030").includes("\ufffd") ? "gbk" : "windows-1252";
+}
+
+/** Decodes whole lines, of which some are not UTF-8. `onGuess` hears of each guess, with the line's index. */
+export function decodeMixedLines(
+  bytes: Buffer,
+  stated: string | undefined,
+  onGuess: (encoding: string, index: number) => void,
+): string {
+  const lines: string[] = [];
+  for (let start = 0; start < bytes.length; ) {
+    const end = bytes.indexOf(10, start) + 1 || bytes.length;
+    const line = bytes.subarray(start, end);
+    start = end;
+    if (isUtf8(line)) lines.push(line.toString());
+    else {
+      const encoding = stated ?? guessEncoding(line);
+      if (!stated) onGuess(encoding, lines.length);
+      lines.push(decode(line, encoding === "gbk" ? "gb18030" : encoding));
+    }
+  }
+  return lines.join("");
+}

@@ -1,0 +1,66 @@
+import { PLAIN_FORMAT, type NewEvent } from "@/lib/event/event";
+import type { Warning } from "@/lib/event/problem";
+import { SourceReader, type Bookmark } from "@/lib/formats/source-reader";
+import type { Rules } from "./rules";
+
+/** Some whole lines of a source. Reading one needs no other state, so any thread or server can, and can do it again. */
+export interface Piece {
+  source: string;
+  /** Each line ends in a line feed. */
+  text: string;
+  /** Where the text begins; absent at the start of the source. */
+  from?: Bookmark;
+  /** Finish the last record too. */
+  flush: boolean;
+  fallbackTime: number;
+  live?: boolean;
+  service?: string;
+  zone?: string;
+}
+
+export interface PieceTally {
+  formats: Record<string, number>;
+  unread: number;
+  from?: number;
+  to?: number;
+  warnings: Warning[];
+}
+
+export interface PieceProgress {
+  /** How much of the text became events. The rest opens the next piece. */
+  used: number;
+  next: Bookmark;
+  tally: PieceTally;
+}
+
+export interface PieceReceipt extends PieceProgress {
+  duplicates: number;
+}
+
+/** Where pieces go. `stored` gives the number of duplicates once the events are durable. */
+export type Destination = (piece: Piece) => Promise<PieceProgress & { stored: Promise<number> }>;
+
+function tallyOf(events: NewEvent[], warnings: Warning[]): PieceTally {
+  const tally: PieceTally = { formats: {}, unread: 0, warnings };
+  for (const { format, time, raw } of events) {
+    tally.formats[format] = (tally.formats[format] ?? 0) + 1;
+    if (format === PLAIN_FORMAT) tally.unread += raw.split("\n").length;
+    tally.from = Math.min(tally.from ?? time, time);
+    tally.to = Math.max(tally.to ?? time, time);
+  }
+  return tally;
+}
+
+export function readPiece(piece: Piece, rules: Rules): PieceProgress & { events: NewEvent[] } {
+  const { source, text, live } = piece;
+  const options = rules.forSource(source, piece);
+  const reader = new SourceReader({ ...options, source, live, fallbackTime: () => piece.fallbackTime }, piece.from);
+  const lines = text.split("\n");
+  lines.pop();
+  for (const line of lines) reader.push(line);
+  const events = piece.flush ? reader.flush() : reader.take();
+  const next = reader.bookmark;
+  const held = lines.slice(next.line - (piece.from?.line ?? 0));
+  const used = held.reduce((length, line) => length - line.length - 1, text.length);
+  return { events, used, next, tally: tallyOf(events, reader.warnings) };
+}

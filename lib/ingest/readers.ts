@@ -1,0 +1,52 @@
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import pLimit from "p-limit";
+import { Problem } from "@/lib/event/problem";
+import { runJob, type Job, type JobAnswer, type JobKind, type Outputs } from "./jobs";
+import { Rules, type ReadingSettings } from "./rules";
+
+const WORKER = new URL("./read.worker.js", import.meta.url);
+/** Less text than this is read sooner than it is sent to a thread. */
+const SMALL_TEXT = 16_000;
+const IDLE_MS = 20_000;
+
+/** One core is left for the store and the server. */
+export const READING_THREADS = Math.max(1, Math.min(4, availableParallelism() - 1));
+
+/** Reads text into events on worker threads, which start when needed and end when idle. */
+export class Readers {
+  private readonly settings: ReadingSettings;
+  private readonly rules: Rules;
+  private readonly limit = pLimit(READING_THREADS);
+  private readonly idle = new Map<Worker, NodeJS.Timeout>();
+  // Run from its source, the code has no bundled worker beside it.
+  private readonly threaded = existsSync(WORKER);
+
+  constructor({ tz, service, dateOrder, formats, files, redact, redaction }: ReadingSettings) {
+    this.settings = { tz, service, dateOrder, formats, files, redact, redaction };
+    this.rules = new Rules(this.settings);
+  }
+
+  async run<Kind extends JobKind>(job: Job<Kind>, size: number): Promise<Outputs[Kind]> {
+    if (size < SMALL_TEXT || !this.threaded) return runJob(job, this.rules);
+    const answer = await this.limit(() => this.ask(job));
+    if ("output" in answer) return answer.output as Outputs[Kind];
+    const { code, message } = answer.failure;
+    throw code ? new Problem(code, message) : new Error(message);
+  }
+
+  private async ask(job: Job): Promise<JobAnswer> {
+    const [worker = new Worker(WORKER, { workerData: this.settings })] = this.idle.keys();
+    clearTimeout(this.idle.get(worker));
+    this.idle.delete(worker);
+    worker.ref();
+    worker.postMessage(job);
+    const [answer] = (await once(worker, "message")) as [JobAnswer];
+    worker.unref();
+    const retire = (): void => void (this.idle.delete(worker) && worker.terminate());
+    this.idle.set(worker, setTimeout(retire, IDLE_MS).unref());
+    return answer;
+  }
+}

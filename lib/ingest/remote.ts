@@ -1,0 +1,49 @@
+import { parseJsonObject } from "@/lib/event/json";
+import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import type { Destination, Piece, PieceReceipt } from "./piece";
+import type { Retry } from "./retry";
+
+export interface Remote {
+  url: string;
+  token?: string;
+}
+
+const TIMEOUT_MS = 120_000;
+const PASSING_FAULTS = [408, 429, 502, 503, 504];
+
+async function post({ url, token }: Remote, piece: Piece): Promise<PieceReceipt> {
+  const { origin } = new URL(url);
+  let response: Response, text: string;
+  try {
+    response = await fetch(`${url.replace(/\/+$/, "")}/api/ingest/pieces`, {
+      method: "POST",
+      headers: { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) },
+      body: JSON.stringify(piece),
+      redirect: "manual",
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    text = await response.text();
+  } catch (error) {
+    const cause = (error as Error).cause ?? error;
+    throw new Problem("store_unavailable", `Spoor at ${origin} cannot be reached (${codeOf(cause) ?? messageOf(cause)}).`, 503);
+  }
+  const answer = parseJsonObject(text) as (PieceReceipt & { error?: { message?: string } }) | undefined;
+  if (response.ok && answer?.next) return answer;
+  const reason = answer?.error?.message ?? "Is that the address of a Spoor?";
+  const hint = response.status === 401 ? " Put an ingest token in SPOOR_TO_TOKEN." : "";
+  const code = PASSING_FAULTS.includes(response.status) ? "store_unavailable" : "refused";
+  throw new Problem(code, `${origin} answered ${response.status}. ${reason}${hint}`);
+}
+
+/** Rejects, naming the cause, unless that Spoor takes lines. */
+export async function checkRemote(remote: Remote): Promise<void> {
+  await post(remote, { source: "check", text: "", flush: false, fallbackTime: 0 });
+}
+
+/** Hands lines to a running Spoor, which reads them by its own rules. It is located anew for each try. */
+export function remoteDestination(locate: () => Remote, given: Pick<Piece, "service" | "zone">, retry: Retry): Destination {
+  return async (piece) => {
+    const { used, next, tally, duplicates } = await retry(() => post(locate(), { ...piece, ...given }));
+    return { used, next, tally, stored: Promise.resolve(duplicates) };
+  };
+}

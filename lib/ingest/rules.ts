@@ -1,0 +1,41 @@
+import picomatch from "picomatch";
+import type { Config } from "@/lib/config/config";
+import { Redactor } from "@/lib/event/redact";
+import { withCustomFormats } from "@/lib/formats/custom";
+import type { Format } from "@/lib/formats/format";
+import type { RecordRules } from "@/lib/formats/record";
+
+/** The part of the configuration that decides how lines are read. It can be sent to a worker. */
+export type ReadingSettings = Pick<Config, "tz" | "service" | "dateOrder" | "formats" | "files" | "redact" | "redaction">;
+
+type FileRule = Partial<Config["files"][number]>;
+
+/** The entries of `files` that match a path, merged. A pattern may begin at any folder. */
+export function fileRuleOf(files: Config["files"], source: string): FileRule {
+  const path = source.replaceAll("\\", "/").replace(/^\//, "");
+  const matches = ({ match }: FileRule): boolean =>
+    picomatch.isMatch(path, `**/${match!.replace(/^\.?\//, "")}`, { dot: true });
+  return files.filter(matches).reduceRight((merged, rule) => ({ ...merged, ...rule }), {});
+}
+
+/** The settings, compiled. */
+export class Rules {
+  private readonly formats: Format[];
+  private readonly redactor: Redactor | undefined;
+
+  constructor(private readonly settings: ReadingSettings) {
+    this.formats = withCustomFormats(settings.formats);
+    this.redactor = settings.redact ? new Redactor(settings.redaction) : undefined;
+  }
+
+  forSource(source: string, given: { service?: string; zone?: string } = {}): RecordRules {
+    const rule = fileRuleOf(this.settings.files, source);
+    return {
+      zone: rule.tz ?? given.zone ?? this.settings.tz,
+      service: given.service ?? rule.service ?? this.settings.service,
+      durationUnit: rule.durationUnit,
+      formats: this.formats,
+      redactor: this.redactor,
+    };
+  }
+}

@@ -1,0 +1,134 @@
+import type { Warning } from "@/lib/event/problem";
+import type { Bookmark } from "@/lib/formats/source-reader";
+import { LineDecoder } from "./decoder";
+import type { SourceSummary, StreamOptions } from "./ingest";
+import type { Destination, PieceTally } from "./piece";
+
+const PIECE_SIZE = 1024 * 1024;
+
+/** Keeps a followed file's place across restarts. */
+export interface PlaceKeeper {
+  /** Takes the start of the source's text, and gives back what has not been stored yet. */
+  skip(text: string): string;
+  /** Where that text begins. */
+  readonly bookmark?: Bookmark;
+  /** How much of it was being flushed when the last run ended. */
+  readonly flushing: number;
+  /** This text has been stored. */
+  advance(text: string, next: Bookmark): Promise<void>;
+  /** This text is about to be stored, though its last record may be incomplete. */
+  willFlush(text: string): Promise<void>;
+}
+
+export interface LoadOptions extends StreamOptions {
+  encoding?: string;
+  keeper?: PlaceKeeper;
+  onEvents?: (count: number) => void;
+}
+
+/** Carries one source to a destination, a piece at a time. One piece is read while the one before is stored. */
+export class SourceLoad {
+  readonly summary: SourceSummary;
+  private readonly decoder: LineDecoder;
+  /** Whole lines that have not become events. */
+  private text = "";
+  /** How much of that the reader has seen and left open. */
+  private held = 0;
+  private bookmark: Bookmark | undefined;
+  private flushing: number;
+  private storing: Promise<void> = Promise.resolve();
+
+  constructor(
+    source: string,
+    private readonly destination: Destination,
+    private readonly options: LoadOptions,
+  ) {
+    this.summary = { source, formats: {}, events: 0, duplicates: 0, unread: 0, warnings: [] };
+    this.decoder = new LineDecoder(options.encoding, (warning) => this.warn(warning));
+    this.bookmark = options.keeper?.bookmark;
+    this.flushing = options.keeper?.flushing ?? 0;
+  }
+
+  get waiting(): boolean {
+    return this.text.length > 0;
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    await this.add(this.decoder.write(bytes));
+    // A record that stays open is read again each time, so the pieces grow with it.
+    if (this.text.length >= PIECE_SIZE + 2 * this.held) await this.send(this.text.length, false);
+  }
+
+  /** Stores every finished record. */
+  async settle(): Promise<void> {
+    if (this.text.length > this.held && !this.flushing) await this.send(this.text.length, false);
+    await this.storing;
+  }
+
+  /** Stores every whole line. */
+  async flush(): Promise<void> {
+    const { keeper } = this.options;
+    if (keeper) await this.settle();
+    if (this.text && !this.flushing) {
+      await keeper?.willFlush(this.text);
+      await this.send(this.text.length, true);
+    }
+    await this.storing;
+  }
+
+  /** Stores the rest, with a last line that has no line feed. */
+  async end(): Promise<void> {
+    await this.add(this.decoder.end());
+    await this.flush();
+  }
+
+  private async add(text: string): Promise<void> {
+    this.text += this.options.keeper?.skip(text) ?? text;
+    if (!this.flushing || this.text.length < this.flushing) return;
+    // Cut at the same place as before, the record gets the same id.
+    await this.send(this.flushing, true);
+    this.flushing = 0;
+  }
+
+  private async send(length: number, flush: boolean): Promise<void> {
+    const { service, zone, modified, keeper } = this.options;
+    const text = this.text.slice(0, length);
+    const { used, next, tally, stored } = await this.destination({
+      source: this.summary.source,
+      text,
+      from: this.bookmark,
+      flush,
+      fallbackTime: modified ?? Date.now(),
+      live: modified === undefined && !keeper,
+      service,
+      zone,
+    });
+    [this.text, this.held, this.bookmark] = [this.text.slice(used), length - used, next];
+    const before = this.storing;
+    this.storing = Promise.all([stored, before]).then(async ([duplicates]) => {
+      this.count(tally, duplicates);
+      await keeper?.advance(text.slice(0, used), next);
+    });
+    // The failure reaches whoever next waits for it.
+    this.storing.catch(() => undefined);
+    await before;
+  }
+
+  private count({ formats, unread, from, to, warnings }: PieceTally, duplicates: number): void {
+    const { summary } = this;
+    for (const [format, count] of Object.entries(formats)) {
+      summary.formats[format] = (summary.formats[format] ?? 0) + count;
+      summary.events += count;
+      this.options.onEvents?.(count);
+    }
+    summary.unread += unread;
+    summary.duplicates += duplicates;
+    if (from !== undefined) summary.from = Math.min(summary.from ?? from, from);
+    if (to !== undefined) summary.to = Math.max(summary.to ?? to, to);
+    for (const warning of warnings) this.warn(warning);
+  }
+
+  private warn(warning: Warning): void {
+    if (!this.summary.warnings.some(({ code }) => code === warning.code)) this.summary.warnings.push(warning);
+  }
+}

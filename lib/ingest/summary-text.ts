@@ -1,0 +1,16 @@
+import type { SourceSummary } from "./ingest";
+
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Such as "2,500 events (nginx-pipe), 3 unread lines kept as plain text". */
+export function describeSummary({ formats, events, duplicates, unread }: SourceSummary): string {
+  const names = Object.keys(formats).sort((a, b) => formats[b]! - formats[a]!);
+  return [
+    counted(events, "event") + (names.length ? ` (${names.join(", ")})` : ""),
+    unread ? `${counted(unread, "unread line")} kept as plain text` : events && "no unread lines",
+    duplicates && `${duplicates === events ? "all" : duplicates.toLocaleString("en-US")} stored before`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
