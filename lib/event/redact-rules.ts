@@ -109,7 +109,8 @@ export const EMAIL_RULE: Rule = {
 
 const ISSUED =
   /^(?:4\d{12}(?:\d{3})?|(?:5[1-5]|222[1-9]|22[3-9]|2[3-6]|27[01]|2720|6011|64[4-9]|65|62|35[2-8])\d*(?<=^\d{16})|3[47]\d{13}|3(?:0[0-5]|[68]\d)\d{11})$/;
-const ID_NAME = /(?:id|order|order_?no|number|seq|ref|time|timestamp|invoice|tracking)\\?"?\s?[:= /]\s?#?\\?"?$|orders\/$/i;
+const ID_NAME =
+  /(?:id|order|order_?no|number|seq|ref|time|timestamp|invoice|tracking)\\?"?\s?[:= /]\s?#?\\?"?$|orders\/$/i;
 const CARD_NAME = /card|\bpan\b|\bcc|"number/i;
 
 function passesLuhn(digits: string): boolean {

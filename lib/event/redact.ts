@@ -55,7 +55,7 @@ export class Redactor {
       if (rule.hint && !rule.hint(clean)) continue;
       let [result, end] = ["", 0];
       rule.pattern.lastIndex = 0;
-      for (let match; (match = rule.pattern.exec(clean)); ) {
+      for (let match; (match = rule.pattern.exec(clean));) {
         if (!match[0]) rule.pattern.lastIndex++;
         const replacement = match[0] === keep ? keep : rule.replace(match);
         if (replacement === match[0]) continue;

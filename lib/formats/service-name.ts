@@ -21,7 +21,8 @@ export function serviceOfPath(path: string, program?: string): string {
   return program ?? folder ?? (project || "unknown");
 }
 
-const SHIPPER = /^(?:logs?|logstash|filebeat|fluent-?bit|fluentd|pino|winston|rsyslog|syslog|system|generic|default)(?:[-_.]|$)/i;
+const SHIPPER =
+  /^(?:logs?|logstash|filebeat|fluent-?bit|fluentd|pino|winston|rsyslog|syslog|system|generic|default)(?:[-_.]|$)/i;
 
 /** The service of a document that names none, from its index: `logstash-cart-2026.01.31` gives `cart`. */
 export function serviceOfIndex(index: string, program?: string): string {

@@ -15,7 +15,7 @@ export class ArraySplitter {
     let [output, from] = ["", 0];
     SPECIAL.lastIndex = this.escaped ? 1 : 0;
     this.escaped = false;
-    for (let match; (match = SPECIAL.exec(text)); ) {
+    for (let match; (match = SPECIAL.exec(text));) {
       const { 0: char, index } = match;
       if (char === "\\") this.escaped = ++SPECIAL.lastIndex > text.length;
       else if (char === '"') this.inString = !this.inString;

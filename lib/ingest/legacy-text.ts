@@ -33,7 +33,7 @@ export function decodeMixedLines(
   onGuess: (encoding: string, index: number) => void,
 ): string {
   const lines: string[] = [];
-  for (let start = 0; start < bytes.length; ) {
+  for (let start = 0; start < bytes.length;) {
     const end = bytes.indexOf(10, start) + 1 || bytes.length;
     const line = bytes.subarray(start, end);
     start = end;

@@ -42,7 +42,12 @@ export class Loader {
     return this.track(this.readPaths(paths));
   }
 
-  async loadStream(name: string, bytes: AsyncIterable<Uint8Array>, options: StreamOptions = {}, destination?: Destination): Promise<SourceSummary> {
+  async loadStream(
+    name: string,
+    bytes: AsyncIterable<Uint8Array>,
+    options: StreamOptions = {},
+    destination?: Destination,
+  ): Promise<SourceSummary> {
     const load = this.begin(name, options, destination);
     await this.track(pump(bytes, load, options.modified === undefined, this.stopping.signal));
     if (this.stopping.signal.aborted) load.summary.failure = "Spoor was stopped before the end.";
@@ -61,12 +66,19 @@ export class Loader {
 
   private begin(source: string, options: LoadOptions, destination = this.destination): SourceLoad {
     const { files, encoding } = this.options.config;
-    return new SourceLoad(source, destination, { encoding: fileRuleOf(files, source).encoding ?? encoding, ...options });
+    return new SourceLoad(source, destination, {
+      encoding: fileRuleOf(files, source).encoding ?? encoding,
+      ...options,
+    });
   }
 
   private async readPaths(paths: string[]): Promise<SourceSummary[]> {
     const { config, report, filesAtOnce } = this.options;
-    const files = await findFiles(paths.filter((path) => path !== STDIN), config.dataDir, false);
+    const files = await findFiles(
+      paths.filter((path) => path !== STDIN),
+      config.dataDir,
+      false,
+    );
     const total = files.reduce((sum, file) => sum + file.size, 0);
     let [done, events] = [0, 0];
     const onEvents = (count: number): void => report.progress(done, total, (events += count));
@@ -103,7 +115,8 @@ export class Loader {
       if (!FILE_FAULT.test(codeOf(error) ?? "")) throw error;
       const message = describeFileError(error);
       // A folder of logs often holds other things too.
-      if (codeOf(error) === "not_text" && !file.named) summary.warnings.push({ code: "skipped", message: `Skipped. ${message}` });
+      if (codeOf(error) === "not_text" && !file.named)
+        summary.warnings.push({ code: "skipped", message: `Skipped. ${message}` });
       else summary.failure = message;
     }
     this.options.report.summary(summary);

@@ -20,14 +20,22 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
   const unexpired = (events: NewEvent[]): NewEvent[] =>
     retention === undefined ? events : events.filter(({ time }) => time >= Date.now() - retention);
 
-  const destination = (retry: Retry): Destination => async (piece) => {
-    const { events, ...progress } = await readers.run({ kind: "piece", input: piece }, piece.text.length);
-    const kept = unexpired(events);
-    if (kept.length < events.length) progress.tally.warnings.push(EXPIRED);
-    const stored = kept.length ? retry(() => store.append(kept)) : Promise.resolve({ duplicates: 0 });
-    return { ...progress, stored: stored.then(({ duplicates }) => duplicates) };
-  };
-  const loader = new Loader({ config, report, label: store.label, destination, filesAtOnce: READING_THREADS });
+  const destination =
+    (retry: Retry): Destination =>
+    async (piece) => {
+      const { events, ...progress } = await readers.run({ kind: "piece", input: piece }, piece.text.length);
+      const kept = unexpired(events);
+      if (kept.length < events.length) progress.tally.warnings.push(EXPIRED);
+      const stored = kept.length ? retry(() => store.append(kept)) : Promise.resolve({ duplicates: 0 });
+      return { ...progress, stored: stored.then(({ duplicates }) => duplicates) };
+    };
+  const loader = new Loader({
+    config,
+    report,
+    label: store.kind === "embedded" ? store.kind : store.label,
+    destination,
+    filesAtOnce: READING_THREADS,
+  });
   // A sender over HTTP does its own waiting, so it is told at once when the store is down.
   const direct = destination(once);
 
@@ -43,7 +51,10 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
       return { ...progress, duplicates: await stored };
     },
     async loadBulk(body, index) {
-      const { events, items } = await readers.run({ kind: "bulk", input: { body, index, arrived: Date.now() } }, body.length);
+      const { events, items } = await readers.run(
+        { kind: "bulk", input: { body, index, arrived: Date.now() } },
+        body.length,
+      );
       const kept = unexpired(events);
       if (kept.length) await store.append(kept);
       return items;

@@ -25,11 +25,16 @@ function within<T>(pending: Promise<T>, ms: number | undefined, stop: AbortSigna
  * Feeds a load until the bytes end or the signal comes. The lines of a live source are stored as they arrive.
  * A saved file is never cut where it happens to stall, so that its events do not depend on timing.
  */
-export async function pump(bytes: AsyncIterable<Uint8Array>, load: SourceLoad, live: boolean, stop: AbortSignal): Promise<void> {
+export async function pump(
+  bytes: AsyncIterable<Uint8Array>,
+  load: SourceLoad,
+  live: boolean,
+  stop: AbortSignal,
+): Promise<void> {
   const chunks = unpacked(bytes)[Symbol.asyncIterator]();
   let [settled, heard] = [Date.now(), Date.now()];
   try {
-    for (let next = chunks.next(); !stop.aborted; ) {
+    for (let next = chunks.next(); !stop.aborted;) {
       const result = await within(next, live && load.waiting ? SETTLE_MS : undefined, stop);
       if (result?.done) return await load.end();
       if (result) {

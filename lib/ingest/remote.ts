@@ -25,7 +25,11 @@ async function post({ url, token }: Remote, piece: Piece): Promise<PieceReceipt>
     text = await response.text();
   } catch (error) {
     const cause = (error as Error).cause ?? error;
-    throw new Problem("store_unavailable", `Spoor at ${origin} cannot be reached (${codeOf(cause) ?? messageOf(cause)}).`, 503);
+    throw new Problem(
+      "store_unavailable",
+      `Spoor at ${origin} cannot be reached (${codeOf(cause) ?? messageOf(cause)}).`,
+      503,
+    );
   }
   const answer = parseJsonObject(text) as (PieceReceipt & { error?: { message?: string } }) | undefined;
   if (response.ok && answer?.next) return answer;
@@ -41,9 +45,13 @@ export async function checkRemote(remote: Remote): Promise<void> {
 }
 
 /** Hands lines to a running Spoor, which reads them by its own rules. It is located anew for each try. */
-export function remoteDestination(locate: () => Remote, given: Pick<Piece, "service" | "zone">, retry: Retry): Destination {
+export function remoteDestination(
+  locate: () => Remote,
+  given: (source: string) => Pick<Piece, "service" | "zone">,
+  retry: Retry,
+): Destination {
   return async (piece) => {
-    const { used, next, tally, duplicates } = await retry(() => post(locate(), { ...piece, ...given }));
+    const { used, next, tally, duplicates } = await retry(() => post(locate(), { ...piece, ...given(piece.source) }));
     return { used, next, tally, stored: Promise.resolve(duplicates) };
   };
 }

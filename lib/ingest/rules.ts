@@ -1,12 +1,13 @@
 import picomatch from "picomatch";
 import type { Config } from "@/lib/config/config";
-import { Redactor } from "@/lib/event/redact";
-import { withCustomFormats } from "@/lib/formats/custom";
-import type { Format } from "@/lib/formats/format";
+import { readingRulesOf } from "@/lib/formats/reading-rules";
 import type { RecordRules } from "@/lib/formats/record";
 
 /** The part of the configuration that decides how lines are read. It can be sent to a worker. */
-export type ReadingSettings = Pick<Config, "tz" | "service" | "dateOrder" | "formats" | "files" | "redact" | "redaction">;
+export type ReadingSettings = Pick<
+  Config,
+  "tz" | "service" | "dateOrder" | "formats" | "files" | "redact" | "redaction"
+>;
 
 type FileRule = Partial<Config["files"][number]>;
 
@@ -20,22 +21,19 @@ export function fileRuleOf(files: Config["files"], source: string): FileRule {
 
 /** The settings, compiled. */
 export class Rules {
-  private readonly formats: Format[];
-  private readonly redactor: Redactor | undefined;
+  private readonly common: RecordRules;
 
   constructor(private readonly settings: ReadingSettings) {
-    this.formats = withCustomFormats(settings.formats);
-    this.redactor = settings.redact ? new Redactor(settings.redaction) : undefined;
+    this.common = readingRulesOf(settings);
   }
 
   forSource(source: string, given: { service?: string; zone?: string } = {}): RecordRules {
     const rule = fileRuleOf(this.settings.files, source);
     return {
+      ...this.common,
       zone: rule.tz ?? given.zone ?? this.settings.tz,
       service: given.service ?? rule.service ?? this.settings.service,
       durationUnit: rule.durationUnit,
-      formats: this.formats,
-      redactor: this.redactor,
     };
   }
 }

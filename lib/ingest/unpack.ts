@@ -51,7 +51,10 @@ async function* gunzipped(bytes: Bytes): Bytes {
   }
   if (!failure) return;
   if (!codeOf(failure)?.startsWith("Z_")) throw failure;
-  throw new Problem("bad_gzip", `The gzip data is damaged or cut short (${failure.message}). What came before was read.`);
+  throw new Problem(
+    "bad_gzip",
+    `The gzip data is damaged or cut short (${failure.message}). What came before was read.`,
+  );
 }
 
 /** The bytes, unpacked if they are gzip. Other archives are refused by name. */

@@ -1,0 +1,63 @@
+import type { Config } from "@/lib/config/config";
+import { Problem } from "@/lib/event/problem";
+import type { Ingest } from "@/lib/ingest/ingest";
+import { Loader } from "@/lib/ingest/loader";
+import { openIngest } from "@/lib/ingest/open";
+import type { Piece } from "@/lib/ingest/piece";
+import { checkRemote, remoteDestination, type Remote } from "@/lib/ingest/remote";
+import { fileRuleOf } from "@/lib/ingest/rules";
+import { terminalReport } from "@/lib/ingest/terminal-report";
+import { openStore } from "./open-store";
+import { findServer } from "./server-file";
+
+type Target = Pick<Ingest, "loadPaths" | "close">;
+
+function toRemote(config: Config, label: string, locate: () => Remote): Target {
+  // A server on this machine goes by its own zone, unless this command was given one.
+  const zoneGiven =
+    config.tz !== Intl.DateTimeFormat().resolvedOptions().timeZone ||
+    process.argv.some((arg) => arg.startsWith("--tz"));
+  const given = (source: string): Pick<Piece, "service" | "zone"> => {
+    const { service = config.service, tz = config.to || zoneGiven ? config.tz : undefined } = fileRuleOf(
+      config.files,
+      source,
+    );
+    return { service, zone: tz };
+  };
+  const destination = (retry: Parameters<typeof remoteDestination>[2]) => remoteDestination(locate, given, retry);
+  return new Loader({ config, report: terminalReport(), label, destination, filesAtOnce: 2 });
+}
+
+async function openTarget(config: Config): Promise<Target> {
+  if (config.to) {
+    const remote = { url: config.to, token: config.toToken };
+    if (!config.follow) await checkRemote(remote);
+    return toRemote(config, config.to, () => remote);
+  }
+  let server = config.es ? undefined : findServer(config.dataDir);
+  // A server that starts again has a new token, and perhaps a new port.
+  if (server?.store === "embedded")
+    return toRemote(config, "embedded", () => (server = findServer(config.dataDir) ?? server!));
+  const store = await openStore(config, { writable: true });
+  const ingest = openIngest(store, config);
+  return { loadPaths: ingest.loadPaths, close: () => ingest.close().finally(() => store.close()) };
+}
+
+/** `spoor ingest`: loads the paths, and gives the exit code. */
+export async function runIngest(paths: string[], config: Config): Promise<number> {
+  if (!paths.length)
+    throw new Problem("no_files", "Name the files, folders or globs to load, or - for standard input.");
+  const target = await openTarget(config);
+  const interrupted = new Promise<undefined>((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => resolve(undefined));
+  });
+  const endless = config.follow || paths.includes("-");
+  try {
+    const summaries = await Promise.race([target.loadPaths(paths, { follow: config.follow }), interrupted]);
+    if (!summaries) return endless ? 0 : 130;
+    if (config.follow && paths.some((path) => path !== "-")) await interrupted;
+    return summaries.some(({ failure }) => failure) ? 1 : 0;
+  } finally {
+    await target.close();
+  }
+}

@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { isZone } from "@/lib/event/times";
+import type { Piece } from "./piece";
+
+export const SOURCE_NAME = z.string().min(1).max(4096);
+export const SERVICE_NAME = z.string().trim().min(1).max(200);
+export const ZONE = z.string().refine(isZone, "use a zone such as Europe/Berlin");
+export const INSTANT = z.number().min(0).max(1e13);
+
+const short = z.string().max(4096).optional();
+const HTTP = z.object({
+  method: short,
+  path: short,
+  route: short,
+  status: z.number().int().min(100).max(999).optional(),
+});
+
+/** A piece as `spoor ingest` sends it. */
+export const PIECE: z.ZodType<Piece> = z.object({
+  source: SOURCE_NAME,
+  text: z.string().refine((text) => !text || text.endsWith("\n"), "each line must end in a line feed"),
+  from: z
+    .object({
+      line: z.number().int().min(0),
+      chain: z.string().max(40),
+      stream: z.string().max(40).optional(),
+      lastTime: INSTANT.optional(),
+      requests: z
+        .array(z.tuple([z.string().max(256), HTTP]))
+        .max(1000)
+        .optional(),
+    })
+    .optional(),
+  flush: z.boolean(),
+  fallbackTime: INSTANT,
+  live: z.boolean().optional(),
+  service: SERVICE_NAME.optional(),
+  zone: ZONE.optional(),
+});
