@@ -1,6 +1,7 @@
 import { PassThrough, Readable } from "node:stream";
 import { messageOf } from "@/lib/event/problem";
 import type { Runtime } from "@/lib/server/runtime";
+import { seedExamples } from "./examples";
 import { Shop } from "./shop";
 
 const MINUTE_MS = 60_000;
@@ -48,6 +49,7 @@ export function runDemo(runtime: Runtime): { loaded: Promise<void>; stop(): Prom
   let stopped = false;
 
   async function load(): Promise<void> {
+    await seedExamples(runtime);
     // The past hour is in rotated files, as it would be on a server.
     const history = shop.advance(now);
     await Promise.all(

@@ -1,0 +1,13 @@
+import { z } from "zod";
+import { muteRule } from "@/lib/alerts/rules";
+import { period } from "@/lib/config/setting";
+import { route } from "@/lib/server/route";
+
+export const PUT = route(
+  { summary: "Mute an alert rule for a period such as 1h", need: "editor", body: z.object({ for: period() }) },
+  async ({ runtime, body, params }) => ({ rule: await muteRule(runtime.state, params.id!, Date.now() + body.for) }),
+);
+
+export const DELETE = route({ summary: "End an alert rule's mute", need: "editor" }, async ({ runtime, params }) => ({
+  rule: await muteRule(runtime.state, params.id!),
+}));

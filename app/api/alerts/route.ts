@@ -1,0 +1,14 @@
+import { readBoard } from "@/lib/alerts/board";
+import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules";
+import { route } from "@/lib/server/route";
+
+export const GET = route({ summary: "List alert rules with their states and history", need: "viewer" }, ({ runtime }) =>
+  readBoard(runtime, Date.now()),
+);
+
+export const POST = route(
+  { summary: "Add an alert rule", need: "editor", body: RULE_DRAFT },
+  async ({ runtime, body }) => ({
+    rule: await saveRule(runtime.state, runtime.config, body),
+  }),
+);

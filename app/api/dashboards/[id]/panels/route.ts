@@ -1,0 +1,10 @@
+import { addPanel } from "@/lib/dashboards/dashboards";
+import { PANEL } from "@/lib/dashboards/schema";
+import { route } from "@/lib/server/route";
+
+export const POST = route(
+  { summary: "Add a panel to a dashboard", need: "editor", body: PANEL },
+  async ({ runtime, body, params, principal }) => ({
+    dashboard: await addPanel(runtime.state, params.id!, body, principal?.name),
+  }),
+);

@@ -1,0 +1,12 @@
+import { createDashboard, listDashboards } from "@/lib/dashboards/dashboards";
+import { DASHBOARD_DRAFT } from "@/lib/dashboards/schema";
+import { route } from "@/lib/server/route";
+
+export const GET = route({ summary: "List dashboards", need: "viewer" }, async ({ runtime }) => ({
+  dashboards: await listDashboards(runtime.state),
+}));
+
+export const POST = route(
+  { summary: "Add a dashboard, or import an exported one", need: "editor", body: DASHBOARD_DRAFT },
+  async ({ runtime, body, principal }) => ({ dashboard: await createDashboard(runtime.state, body, principal?.name) }),
+);

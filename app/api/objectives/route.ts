@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { reportObjective } from "@/lib/alerts/objectives";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "Each objective's attainment, error budget and burn rates",
+    need: "viewer",
+    query: z.object({ tz: QUESTION.tz }),
+    shareMs: 5000,
+  },
+  async ({ reader, query, runtime }) => {
+    const now = Date.now();
+    const reports = runtime.config.objectives.map((objective) => reportObjective(reader, objective, now, query.tz));
+    return { objectives: await Promise.all(reports) };
+  },
+);

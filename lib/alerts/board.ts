@@ -1,0 +1,50 @@
+import type { Webhook } from "@/lib/config/alerts";
+import type { Sources } from "./measure";
+import { stateOf, type Notice, type Rule, type RuleState, type Status } from "./model";
+import { listRules } from "./rules";
+import { statusesIn } from "./statuses";
+import { STORE_ID } from "./transitions";
+
+const NOTICES_SHOWN = 100;
+const WORST_FIRST: RuleState[] = ["firing", "unchecked", "pending", "no-data", "waiting", "ok"];
+
+export interface RuleReport extends Rule {
+  state: RuleState;
+  status?: Omit<Status, "notices">;
+}
+
+export interface Board {
+  now: number;
+  /** Worst first. */
+  rules: RuleReport[];
+  /** Newest first. */
+  notices: Notice[];
+  /** Why the store cannot be reached. */
+  outage?: Status["problem"];
+  /** When the rules were last checked, if that is too long ago. */
+  stalledSince?: number;
+  /** Without their addresses, which are secrets. */
+  webhooks: Pick<Webhook, "name" | "format">[];
+  objectives: string[];
+}
+
+export async function readBoard({ state, config }: Sources, now: number): Promise<Board> {
+  const [rules, statuses] = await Promise.all([listRules(state), statusesIn(state).list()]);
+  const byId = new Map(statuses.map(({ notices, ...status }) => [status.id, status]));
+  const lastCheck = Math.max(...rules.map(({ id }) => byId.get(id)?.checkedAt ?? -Infinity));
+  const stalled = lastCheck > 0 && now - lastCheck > 3 * config.alertInterval + config.queryTimeout;
+  return {
+    now,
+    rules: rules
+      .map((rule) => ({ ...rule, state: stateOf(byId.get(rule.id)), status: byId.get(rule.id) }))
+      .sort((a, b) => WORST_FIRST.indexOf(a.state) - WORST_FIRST.indexOf(b.state)),
+    notices: statuses
+      .flatMap(({ notices }) => notices)
+      .sort((a, b) => b.time - a.time)
+      .slice(0, NOTICES_SHOWN),
+    outage: byId.get(STORE_ID)?.problem,
+    stalledSince: stalled ? lastCheck : undefined,
+    webhooks: config.webhooks.map(({ name, format }) => ({ name, format })),
+    objectives: config.objectives.map(({ name }) => name),
+  };
+}

@@ -1,0 +1,145 @@
+import pLimit from "p-limit";
+import { codeOf, messageOf } from "@/lib/event/problem";
+import { Reader } from "@/lib/store/reader";
+import type { LogStore } from "@/lib/store/store";
+import { deliver, nextDeliveryAt } from "./deliver";
+import { Lease } from "./lease";
+import { measure, type Sources } from "./measure";
+import { isMuted, type Rule, type Status } from "./model";
+import { listRules } from "./rules";
+import { statusesIn } from "./statuses";
+import {
+  isUndelivered,
+  recordBrokenRule,
+  recordMeasurement,
+  recordProblem,
+  recordStore,
+  STORE_ID,
+} from "./transitions";
+
+const RULES_AT_ONCE = 4;
+
+export interface Watched extends Sources {
+  store: LogStore;
+}
+
+/**
+ * Checks the rules and sends their notices. It works from memory and saves as it goes, so it can still say that the
+ * cluster is down when the rules and their states are kept in that same cluster.
+ */
+export class Checker {
+  private readonly lease: Lease | undefined;
+  private readonly stopping = new AbortController();
+  private rules: Rule[] = [];
+  /** Absent while another instance does the checking. */
+  private statuses: Map<string, Status> | undefined;
+  private readonly unsaved = new Set<Status>();
+
+  constructor(
+    private readonly watched: Watched,
+    private readonly complain: (message: string) => void,
+  ) {
+    const { state, config } = watched;
+    // Files belong to one server. A lease must outlast the slowest round.
+    if (config.state !== "files")
+      this.lease = new Lease(state, 2 * config.alertInterval + config.queryTimeout + 30_000);
+  }
+
+  get nextDeliveryAt(): number {
+    return Math.min(...[...(this.statuses?.values() ?? [])].map(nextDeliveryAt));
+  }
+
+  async check(now: number): Promise<void> {
+    await this.load(now).catch((error: unknown) => this.complain(`Alert rules could not be read: ${messageOf(error)}`));
+    if (!this.statuses || (!this.rules.length && !this.statuses.get(STORE_ID)?.problem)) return;
+    const { store, config } = this.watched;
+    const signal = AbortSignal.any([this.stopping.signal, AbortSignal.timeout(config.queryTimeout)]);
+    let outage = await store.ping().then(() => undefined, messageOf);
+    await pLimit(RULES_AT_ONCE).map(this.rules, async (rule) => {
+      const status = this.toChange(rule.id);
+      if (outage !== undefined) return void recordProblem(status, outage, now);
+      try {
+        recordMeasurement(status, rule, await measure(new Reader(store, signal), rule, this.watched, now), now);
+      } catch (error) {
+        if (this.stopping.signal.aborted) return;
+        if (codeOf(error) === "store_unavailable") recordProblem(status, (outage = messageOf(error)), now);
+        else
+          recordBrokenRule(
+            status,
+            rule,
+            signal.aborted ? "Checking the rules took longer than queryTimeout." : messageOf(error),
+            now,
+          );
+      }
+    });
+    const listening = this.rules.flatMap((rule) => (isMuted(rule, now) ? [] : rule.webhooks));
+    recordStore(this.toChange(STORE_ID), outage, [...new Set(listening)], now);
+    await this.save();
+  }
+
+  async deliver(now: number): Promise<void> {
+    const due = [...(this.statuses?.values() ?? [])].filter((status) => nextDeliveryAt(status) <= now);
+    await Promise.all(due.map((status) => deliver(this.toChange(status.id), this.watched.config, now)));
+    if (due.length) await this.save();
+  }
+
+  /** Ends the reads of a check that is under way. */
+  interrupt(): void {
+    this.stopping.abort();
+  }
+
+  async resign(): Promise<void> {
+    await this.save();
+    // A lease that cannot be given back runs out by itself.
+    await this.lease?.release().catch(() => undefined);
+  }
+
+  private async load(now: number): Promise<void> {
+    const { state } = this.watched;
+    const rules = await listRules(state);
+    // With no rules there is nothing to lead, and a cluster is not written to without need.
+    if (!rules.length && !this.statuses) return;
+    const held = (await this.lease?.hold(now)) ?? "kept";
+    if (held === "refused") {
+      this.statuses = undefined;
+      return this.unsaved.clear();
+    }
+    if (held === "taken" || !this.statuses) this.adopt(await statusesIn(state).list());
+    this.rules = rules;
+    for (const status of this.statuses!.values()) {
+      if (status.id === STORE_ID || rules.some(({ id }) => id === status.id) || status.notices.some(isUndelivered))
+        continue;
+      await statusesIn(state).delete(status.id);
+      this.statuses!.delete(status.id);
+      this.unsaved.delete(status);
+    }
+  }
+
+  /** What could not be saved during an outage stands, unless another instance has checked since. */
+  private adopt(saved: Status[]): void {
+    this.statuses = new Map(saved.map((status) => [status.id, status]));
+    for (const status of this.unsaved) {
+      if ((status.checkedAt ?? 0) >= (this.statuses.get(status.id)?.checkedAt ?? 0))
+        this.statuses.set(status.id, status);
+      else this.unsaved.delete(status);
+    }
+  }
+
+  private toChange(id: string): Status {
+    const status = this.statuses!.get(id) ?? { id, notices: [] };
+    this.statuses!.set(id, status);
+    this.unsaved.add(status);
+    return status;
+  }
+
+  private async save(): Promise<void> {
+    try {
+      await pLimit(RULES_AT_ONCE).map([...this.unsaved], async (status) => {
+        await statusesIn(this.watched.state).put(status.id, status);
+        this.unsaved.delete(status);
+      });
+    } catch (error) {
+      this.complain(`The state of alerts could not be saved: ${messageOf(error)}`);
+    }
+  }
+}

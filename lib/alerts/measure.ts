@@ -1,0 +1,178 @@
+import type { Config } from "@/lib/config/config";
+import type { ErrorGroup } from "@/lib/errors/group";
+import { listErrorGroups } from "@/lib/errors/list";
+import type { Warning } from "@/lib/event/problem";
+import { allOf, equals } from "@/lib/query/condition";
+import { allOfQueries } from "@/lib/query/print";
+import { readRed } from "@/lib/red/red";
+import type { StateStore } from "@/lib/state/state";
+import type { Reader } from "@/lib/store/reader";
+import { select } from "@/lib/store/select";
+import type { Selection } from "@/lib/store/store";
+import type { Measurement, RuleKind, Trigger } from "./model";
+import { badRequestsQuery, burnRate, tallyPeriods } from "./objectives";
+import { pathAt } from "./paths";
+import { configured, periodMs } from "./rules";
+
+export interface Sources {
+  config: Config;
+  state: StateStore;
+}
+
+type Measure = (reader: Reader, selection: Selection, trigger: Trigger, sources: Sources) => Promise<Measurement>;
+
+const GROUPS_NAMED = 5;
+/** A burn must show in the last twelfth of its window too, so that the alert ends soon after the trouble does. */
+const SHORT_WINDOW_PARTS = 12;
+
+const figure = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: value < 100 ? 2 : 0 });
+const counted = (count: number, noun: string): string => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+const verdictOf = (breached: boolean): Measurement["verdict"] => (breached ? "breached" : "clear");
+
+async function countEvents(reader: Reader, selection: Selection): Promise<number> {
+  const [row] = await reader.aggregate(selection);
+  return row?.count ?? 0;
+}
+
+/** A service that has stopped answering has no error rate, and that is not a recovery. */
+function judgeRequests(
+  trigger: Trigger,
+  requests: number,
+  path: string,
+  value: number | undefined,
+  summary: string,
+): Measurement {
+  const { threshold = 0, minRequests, window } = trigger;
+  if (value === undefined)
+    return { verdict: "unknown", summary: `No requests to judge by in the last ${window}.`, path };
+  if (requests >= minRequests) return { verdict: verdictOf(value > threshold), value, summary, path };
+  return {
+    verdict: "unknown",
+    value,
+    summary: `${summary} That is too few to judge by: the rule needs ${minRequests}.`,
+    path,
+  };
+}
+
+/** A group stays regressed until somebody resolves it again, but it is news only when it first comes back. */
+async function cameBackIn(reader: Reader, { range, where }: Selection, group: ErrorGroup): Promise<boolean> {
+  if (group.state !== "regressed") return false;
+  const before = { from: Date.parse(group.triage!.at) + 1, to: range.from };
+  if (before.from >= before.to) return true;
+  return !(await countEvents(reader, { range: before, where: allOf(where, equals("error.hash", group.hash)) }));
+}
+
+function describeGroup({ state, services, type, message, count }: ErrorGroup): string {
+  const headline = [type, message.split("\n")[0]!.slice(0, 200)].filter(Boolean).join(": ");
+  return `${state === "regressed" ? "Regressed" : "New"} in ${services[0]}, ${counted(count, "time")}: ${headline}`;
+}
+
+const MEASURES: Record<RuleKind, Measure> = {
+  async count(reader, selection, { query, window, threshold = 0, direction }) {
+    const value = await countEvents(reader, selection);
+    return {
+      verdict: verdictOf(direction === "above" ? value > threshold : value < threshold),
+      value,
+      summary: `${counted(value, "matching event")} in the last ${window}.`,
+      path: pathAt("/search", selection.range, query),
+    };
+  },
+
+  async silence(reader, selection, { query, window }) {
+    const value = await countEvents(reader, selection);
+    const { from, to } = selection.range;
+    return {
+      verdict: verdictOf(!value),
+      value,
+      summary: `${value ? counted(value, "matching event") : "No matching event"} in the last ${window}.`,
+      // Wide enough to show the last lines before the silence.
+      path: pathAt("/search", { from: Math.max(0, from - 3 * (to - from)), to }, query),
+    };
+  },
+
+  async "error-rate"(reader, selection, trigger) {
+    const { requests, errors } = (await readRed(reader, selection, { buckets: 0 })).total;
+    const percent = requests ? (100 * errors) / requests : undefined;
+    const summary = `${figure(percent ?? 0)}% of requests failed in the last ${trigger.window}: ${figure(errors)} of ${figure(requests)}.`;
+    const path = pathAt("/search", selection.range, allOfQueries(trigger.query, "kind:request and status >= 500"));
+    return judgeRequests(trigger, requests, path, percent, summary);
+  },
+
+  async p95(reader, selection, trigger) {
+    const { requests, p95 } = (await readRed(reader, selection, { buckets: 0 })).total;
+    const summary = `p95 was ${figure(p95 ?? 0)} ms in the last ${trigger.window}, over ${counted(requests, "request")}.`;
+    const slow = `kind:request and durationMs > ${trigger.threshold}`;
+    return judgeRequests(
+      trigger,
+      requests,
+      pathAt("/search", selection.range, allOfQueries(trigger.query, slow)),
+      p95,
+      summary,
+    );
+  },
+
+  async "burn-rate"(reader, { range }, trigger, { config }) {
+    const named = configured("objective", config.objectives, trigger.objective);
+    const objective = { ...named, query: allOfQueries(named.query, trigger.query) };
+    const windowMs = range.to - range.from;
+    const shortMs = Math.min(windowMs, Math.max(60_000, Math.round(windowMs / SHORT_WINDOW_PARTS)));
+    const [long, short] = await tallyPeriods(reader, objective, range.to, [windowMs, shortMs]);
+    const [longRate, shortRate] = [burnRate(objective, long!), burnRate(objective, short!)];
+    const summary =
+      `The error budget of ${objective.name} burned at ${figure(longRate ?? 0)}× in the last ${trigger.window}` +
+      (shortRate === undefined
+        ? ""
+        : `, and at ${figure(shortRate)}× in the last ${counted(shortMs / 60_000, "minute")}`) +
+      `: ${figure(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
+    const value = longRate === undefined ? undefined : Math.min(longRate, shortRate ?? longRate);
+    return judgeRequests(
+      trigger,
+      long!.requests,
+      pathAt("/search", range, badRequestsQuery(objective)),
+      value,
+      summary,
+    );
+  },
+
+  async "new-error"(reader, selection, { query, window }, { state }) {
+    const options = { state, show: "open", skipCauses: true, limit: Infinity } as const;
+    const { groups } = await listErrorGroups(reader, selection, options);
+    const cameBack = await Promise.all(groups.map((group) => cameBackIn(reader, selection, group)));
+    const news = groups.filter((group, index) => group.isNew || cameBack[index]);
+    news.sort((a, b) => b.firstSeen.localeCompare(a.firstSeen));
+    const lines = news.slice(0, GROUPS_NAMED).map(describeGroup);
+    if (news.length > GROUPS_NAMED) lines.push(`And ${news.length - GROUPS_NAMED} more.`);
+    return {
+      verdict: verdictOf(news.length > 0),
+      value: news.length,
+      summary: lines.join("\n") || `No new or regressed error in the last ${window}.`,
+      subjects: news.map(({ hash }) => hash),
+      path:
+        news.length === 1
+          ? pathAt(`/errors/${news[0]!.hash}`, selection.range)
+          : pathAt("/errors", selection.range, query),
+    };
+  },
+};
+
+/** These say that events are missing from an answer, not only that it is an estimate. */
+const isGap = ({ code }: Warning): boolean => /shard|timed?_?out|skipped|partial|unreadable/.test(code);
+
+/** Missing events can make a rule look healthy, or a service silent. They cannot make a count too high. */
+function distrust(measurement: Measurement, { kind, direction }: Trigger, gap: Warning): Measurement {
+  const firesOnAbsence = kind === "silence" || direction === "below";
+  if ((measurement.verdict === "breached") !== firesOnAbsence) return measurement;
+  return { ...measurement, verdict: "unknown", summary: `The answer is incomplete. ${gap.message}` };
+}
+
+/** Measures the window that ends as near to `now` as lines have had time to arrive. */
+export async function measure(reader: Reader, trigger: Trigger, sources: Sources, now: number): Promise<Measurement> {
+  const to = now - reader.store.arrivalLagMs;
+  const { where } = await select(reader, { q: trigger.query, tz: sources.config.tz }, now);
+  const range = { from: Math.max(0, to - periodMs(trigger.window)), to };
+  const measurement = await MEASURES[trigger.kind](reader, { range, where }, trigger, sources);
+  const gap = reader.warnings.find(isGap);
+  if (gap) return distrust(measurement, trigger, gap);
+  const typo = reader.warnings.find(({ code }) => code === "unknown_field");
+  return typo ? { ...measurement, summary: `${measurement.summary} ${typo.message}` } : measurement;
+}

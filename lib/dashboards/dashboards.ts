@@ -1,0 +1,80 @@
+import { randomBytes } from "node:crypto";
+import pLimit from "p-limit";
+import { Problem } from "@/lib/event/problem";
+import { Collection, type StateStore } from "@/lib/state/state";
+import type { Dashboard, DashboardDraft, Panel } from "./model";
+import { DASHBOARD, EXPORT_FORMAT, MAX_PANELS } from "./schema";
+
+const dashboardsIn = (state: StateStore): Collection<Dashboard> => new Collection(state, "dashboard", DASHBOARD);
+const missing = (): Problem =>
+  new Problem("not_found", "This dashboard does not exist. It may have been deleted.", 404);
+const contentOf = ({ name, query, from, to, panels }: DashboardDraft): DashboardDraft => ({
+  name,
+  query,
+  from,
+  to,
+  panels,
+});
+
+/** A change reads and then writes, so changes take turns. */
+const inTurn = pLimit(1);
+
+async function save(
+  state: StateStore,
+  id: string,
+  revision: number,
+  draft: DashboardDraft,
+  savedBy?: string,
+): Promise<Dashboard> {
+  const dashboard = { id, ...contentOf(draft), revision, savedAt: new Date().toISOString(), savedBy };
+  await dashboardsIn(state).put(id, dashboard);
+  return dashboard;
+}
+
+export async function listDashboards(state: StateStore): Promise<Dashboard[]> {
+  return (await dashboardsIn(state).list()).sort((a, b) => a.name.localeCompare(b.name, "en"));
+}
+
+export async function findDashboard(state: StateStore, id: string): Promise<Dashboard> {
+  const dashboard = await dashboardsIn(state).get(id);
+  if (!dashboard) throw missing();
+  return dashboard;
+}
+
+export function createDashboard(state: StateStore, draft: DashboardDraft, savedBy?: string): Promise<Dashboard> {
+  return save(state, randomBytes(5).toString("hex"), 1, draft, savedBy);
+}
+
+export function changeDashboard(
+  state: StateStore,
+  id: string,
+  change: DashboardDraft & { revision: number },
+  savedBy?: string,
+): Promise<Dashboard> {
+  return inTurn(async () => {
+    const { revision } = await findDashboard(state, id);
+    if (revision === change.revision) return save(state, id, revision + 1, change, savedBy);
+    throw new Problem(
+      "conflict",
+      "This dashboard was saved elsewhere after you opened it, so your change was not saved.",
+      409,
+    );
+  });
+}
+
+export function addPanel(state: StateStore, id: string, panel: Panel, savedBy?: string): Promise<Dashboard> {
+  return inTurn(async () => {
+    const { revision, panels, ...rest } = await findDashboard(state, id);
+    if (panels.length < MAX_PANELS)
+      return save(state, id, revision + 1, { ...rest, panels: [...panels, panel] }, savedBy);
+    throw new Problem("too_many", `A dashboard holds ${MAX_PANELS} panels at most.`, 409);
+  });
+}
+
+export async function deleteDashboard(state: StateStore, id: string): Promise<void> {
+  if (!(await inTurn(() => dashboardsIn(state).delete(id)))) throw missing();
+}
+
+export function exportDashboard(dashboard: Dashboard): string {
+  return `${JSON.stringify({ spoorDashboard: EXPORT_FORMAT, ...contentOf(dashboard) }, null, 2)}\n`;
+}

@@ -1,0 +1,31 @@
+const ROWS = 12;
+const ROUND = [1, 2, 5];
+
+/** The `index`th of …, 0.5, 1, 2, 5, 10, 20, … where 1 is the 0th. */
+function roundNumber(index: number): number {
+  const decade = Math.floor(index / ROUND.length);
+  return Number(`${ROUND[index - decade * ROUND.length]}e${decade}`);
+}
+
+function indexAbove(value: number): number {
+  let index = Math.floor(Math.log10(value)) * ROUND.length - 1;
+  while (roundNumber(index) <= value) index++;
+  return index;
+}
+
+/** Round edges that take in `low` and `high`: ever wider where values span orders of magnitude, as durations do, else even. */
+export function valueEdges(low: number, high: number): number[] {
+  if (low >= 0 && high > 50 * Math.max(low, 1)) {
+    const last = indexAbove(high);
+    const first = Math.max(last - ROWS, indexAbove(Math.max(low, 1)) - 1);
+    const edges = Array.from({ length: last - first + 1 }, (_, step) => roundNumber(first + step));
+    return low < edges[0]! ? [0, ...edges] : edges;
+  }
+  const step = roundNumber(indexAbove(Math.max((high - low) / ROWS, Math.abs(high) / 1e9, 1e-9)));
+  const edgeAt = (index: number): number => Number((index * step).toPrecision(14));
+  let index = Math.floor(low / step);
+  if (edgeAt(index) > low) index--;
+  const edges = [edgeAt(index)];
+  while (edges.at(-1)! <= high) edges.push(edgeAt(++index));
+  return edges;
+}
