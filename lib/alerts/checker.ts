@@ -17,7 +17,12 @@ import {
   STORE_ID,
 } from "./transitions";
 
-const RULES_AT_ONCE = 4;
+const AT_ONCE = 4;
+
+async function forEachFew<T>(items: T[], work: (item: T) => Promise<void>): Promise<void> {
+  const limit = pLimit(AT_ONCE);
+  await Promise.all(items.map((item) => limit(work, item)));
+}
 
 export interface Watched extends Sources {
   store: LogStore;
@@ -55,7 +60,7 @@ export class Checker {
     const { store, config } = this.watched;
     const signal = AbortSignal.any([this.stopping.signal, AbortSignal.timeout(config.queryTimeout)]);
     let outage = await store.ping().then(() => undefined, messageOf);
-    await pLimit(RULES_AT_ONCE).map(this.rules, async (rule) => {
+    await forEachFew(this.rules, async (rule) => {
       const status = this.toChange(rule.id);
       if (outage !== undefined) return void recordProblem(status, outage, now);
       try {
@@ -134,7 +139,7 @@ export class Checker {
 
   private async save(): Promise<void> {
     try {
-      await pLimit(RULES_AT_ONCE).map([...this.unsaved], async (status) => {
+      await forEachFew([...this.unsaved], async (status) => {
         await statusesIn(this.watched.state).put(status.id, status);
         this.unsaved.delete(status);
       });

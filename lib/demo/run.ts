@@ -10,7 +10,7 @@ const TICK_MS = 1000;
 /** Writes what the shop logs from now on into one open stream for each file. */
 function goLive({ ingest }: Runtime, shop: Shop, since: number): () => Promise<void> {
   const streams = new Map<string, PassThrough>();
-  const loads: Promise<void>[] = [];
+  const loads: Promise<unknown>[] = [];
   let time = since;
   const timer = setInterval(() => {
     // After the machine has slept, catch up a little at a time.
