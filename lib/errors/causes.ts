@@ -1,14 +1,16 @@
-import type { LogEvent } from "@/lib/event/event";
 import { allOf, equals, exists } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
+import { timelinesOf, widened } from "@/lib/traces/sample";
+import type { Line, Span, Timeline } from "@/lib/traces/timeline";
 import type { Cause } from "./group";
 
 const GROUPS_SAMPLED = 60;
 const REQUESTS_PER_GROUP = 8;
+const TIMELINES_PER_GROUP = 2;
 const NEEDED_SHARE = 0.7;
-/** Lines further apart than this belong to two requests that share an id. */
-const SAME_REQUEST_MS = 60_000;
+const REQUEST_MS = 60_000;
 
 /** A few request ids for each of the largest groups. */
 export async function sampleRequests(reader: Reader, { range, where }: Selection): Promise<Map<string, string[]>> {
@@ -25,56 +27,87 @@ export async function sampleRequests(reader: Reader, { range, where }: Selection
   return ids;
 }
 
-/** Whether `cause` can have led to `effect`, in the request that both belong to. */
-function precedes(cause: LogEvent, effect: LogEvent): boolean {
-  if (cause.error!.hash === effect.error!.hash || cause.error!.basis === "status") return false;
-  if (Math.abs(cause.time - effect.time) > SAME_REQUEST_MS) return false;
-  // A line that only reports a status has no error of its own to be earlier.
-  return effect.error!.basis === "status" || cause.time < effect.time;
-}
-
-function causeOf(hash: string, requests: LogEvent[][]): Cause | undefined {
-  const tally = new Map<string, { cause: LogEvent; shared: number; deepest: number }>();
-  for (const errors of requests) {
-    const effect = errors.findLast((event) => event.error!.hash === hash);
-    const causes = effect ? errors.filter((event) => precedes(event, effect)) : [];
-    for (const [key, cause] of new Map(causes.map((event) => [event.error!.hash, event]))) {
-      const { shared = 0, deepest = 0 } = tally.get(key) ?? {};
-      tally.set(key, { cause, shared: shared + 1, deepest: deepest + Number(key === causes[0]!.error!.hash) });
-    }
+/** The handled requests that a line lies within, innermost first. */
+function hopsOf({ spanId }: Line, spans: Map<string, Span>): string[] {
+  const hops: string[] = [];
+  for (let span = spans.get(spanId); span; span = spans.get(span.parentId ?? "")) {
+    if (span.kind === "server") hops.push(span.id);
   }
-  const [best] = [...tally.values()]
-    .filter(({ shared }) => shared >= NEEDED_SHARE * requests.length)
-    .sort((a, b) => b.deepest - a.deepest || b.shared - a.shared);
-  if (!best) return undefined;
-  const { error, service, message } = best.cause;
-  const link = { hash: error!.hash, type: error!.type, message: (error!.message ?? message).slice(0, 500), service };
-  return { ...link, shared: best.shared, sampled: requests.length };
+  return hops;
 }
 
-/** For each sampled group, the deeper error that most of its requests also had. */
+/** The errors that can have led to the group's, deepest first: those of its callees, and its own earlier ones. */
+function errorsBelow(hash: string, timeline: Timeline): Line[] {
+  const spans = new Map(timeline.spans.map((span) => [span.id, span]));
+  const errors = timeline.lines.filter(({ event }) => event.error).map((line) => ({ line, hops: hopsOf(line, spans) }));
+  const effect = errors.find(({ line }) => line.event.error!.hash === hash);
+  if (!effect?.hops[0]) return [];
+  // A line that only reports a status may be written before the error that explains it.
+  const latest = effect.line.event.error!.basis === "status" ? Infinity : errors.indexOf(effect);
+  return errors
+    .filter(({ line, hops }, index) => {
+      const level = hops.indexOf(effect.hops[0]!);
+      return line.event.error!.basis !== "status" && (level > 0 || (level === 0 && index < latest));
+    })
+    .sort((a, b) => b.hops.length - a.hops.length)
+    .map(({ line }) => line);
+}
+
+/** For each group, the other groups that most of its sampled requests also had, with those requests. */
+async function companions(reader: Reader, samples: Map<string, string[]>, range: TimeRange) {
+  const ids = [...new Set([...samples.values()].flat())];
+  const rows = await reader.aggregate({
+    range: widened(range, REQUEST_MS),
+    where: allOf(equals("traceId", ...ids), exists("error.hash")),
+    by: [
+      { terms: "error.hash", size: 2 * GROUPS_SAMPLED },
+      { terms: "traceId", size: ids.length },
+    ],
+  });
+  const requestsOf = new Map<string, Set<unknown>>();
+  for (const { keys } of rows)
+    requestsOf.set(String(keys[0]), (requestsOf.get(String(keys[0])) ?? new Set()).add(keys[1]));
+  return [...samples].flatMap(([hash, sampled]) => {
+    const others = [...requestsOf]
+      .map(([other, requests]) => [other, sampled.filter((id) => requests.has(id))] as const)
+      .filter(([other, shared]) => other !== hash && shared.length >= NEEDED_SHARE * sampled.length);
+    const count = (id: string): number => others.filter(([, shared]) => shared.includes(id)).length;
+    const telling = sampled.toSorted((a, b) => count(b) - count(a)).slice(0, TIMELINES_PER_GROUP);
+    return others.length ? [{ hash, sampled: sampled.length, others: new Map(others), telling }] : [];
+  });
+}
+
+/**
+ * For each sampled group, the deeper error that most of its requests also had. Times cannot tell which is deeper:
+ * a callee goes on failing after its caller gave up, and clocks differ. So a few timelines are built.
+ */
 export async function findCauses(
   reader: Reader,
   samples: Map<string, string[]>,
-  { range }: Selection,
+  range: TimeRange,
 ): Promise<Map<string, Cause>> {
-  const ids = [...new Set([...samples.values()].flat())];
-  if (!ids.length) return new Map();
-  const { events } = await reader.page({
-    range: { from: Math.max(0, range.from - SAME_REQUEST_MS), to: range.to },
-    where: allOf(equals("traceId", ...ids), exists("error.hash")),
-    limit: 5000,
-    oldestFirst: true,
-  });
-  const byRequest = new Map(ids.map((id) => [id, [] as LogEvent[]]));
-  for (const event of events) byRequest.get(event.traceId!)?.push(event);
   const causes = new Map<string, Cause>();
-  for (const [hash, sampled] of samples) {
-    const cause = causeOf(
-      hash,
-      sampled.map((id) => byRequest.get(id)!),
-    );
-    if (cause) causes.set(hash, cause);
+  const suspects = samples.size ? await companions(reader, samples, range) : [];
+  if (!suspects.length) return causes;
+  const timelines = await timelinesOf(
+    reader,
+    suspects.flatMap(({ telling }) => telling),
+    range,
+  );
+  for (const { hash, sampled, others, telling } of suspects) {
+    const below = telling.flatMap((id) => timelines.get(id) ?? []).flatMap((timeline) => errorsBelow(hash, timeline));
+    const cause = below.find(({ event }) => others.has(event.error!.hash))?.event;
+    if (!cause?.error) continue;
+    const { type, message = cause.message } = cause.error;
+    const shared = others.get(cause.error.hash)!.length;
+    causes.set(hash, {
+      hash: cause.error.hash,
+      type,
+      message: message.slice(0, 500),
+      service: cause.service,
+      shared,
+      sampled,
+    });
   }
   return causes;
 }

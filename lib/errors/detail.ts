@@ -44,15 +44,15 @@ export async function readOccurrences(
   return { events: events.map(listView), nextCursor };
 }
 
-async function missing(reader: Reader, hash: string): Promise<Problem> {
-  const extent = await extentOf(reader, equals("error.hash", hash), ALL_TIME);
-  if (!extent) {
-    const message = `No stored event belongs to error group ${hash}. Its logs may have expired.`;
-    return new Problem("not_found", message, 404);
-  }
-  const [from, to] = [extent.from, extent.to].map((time) => new Date(time).toISOString());
-  const message = `Error group ${hash} has no event that fits this query and time range. It was seen from ${from} to ${to}.`;
-  return new Problem("not_in_range", message, 404, { from, to });
+/** The selection, or if it holds none of the group's events, the group's whole life: an old link still opens. */
+export async function reachGroup(reader: Reader, hash: string, selection: Selection): Promise<Selection> {
+  const own = narrowed(selection, hash);
+  if ((await reader.page({ ...own, limit: 1 })).events.length) return selection;
+  const range = await extentOf(reader, own.where, ALL_TIME);
+  if (!range) return selection;
+  const message = "This group has no event in the chosen time range, so these are its events of all time.";
+  reader.warn({ code: "range_widened", message });
+  return { ...selection, range };
 }
 
 export async function readGroupDetail(
@@ -70,7 +70,10 @@ export async function readGroupDetail(
     sharesOf(reader, own, "version"),
     sharesOf(reader, own, "route"),
   ]);
-  if (!counted[0]) throw await missing(reader, hash);
+  if (!counted[0]) {
+    const message = `No event of error group ${hash} fits this query and time range. Its logs may have expired.`;
+    throw new Problem("not_found", message, 404);
+  }
   const { group, newest } = counted[0];
   const ofAll = (shares: Share[]) => ({ shares, total: group.count });
   const route = ownRoutes.length ? ofAll(ownRoutes) : await routesOf(reader, events, own.range);

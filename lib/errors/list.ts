@@ -16,7 +16,7 @@ export interface GroupOptions {
   tz?: string;
   /** About how many buckets a trend has. */
   buckets?: number;
-  /** Leaves out `followsFrom`, which costs two more questions to the store. */
+  /** Leaves out `followsFrom`, which costs three more questions to the store. */
   skipCauses?: boolean;
 }
 
@@ -35,7 +35,7 @@ export interface ErrorList {
   edges: number[];
 }
 
-/** Every group of the selection, largest first, with all that is known of it. Two round trips. */
+/** Every group of the selection, largest first, with all that is known of it. */
 export async function readGroups(
   reader: Reader,
   selection: Selection,
@@ -51,7 +51,7 @@ export async function readGroups(
   const [fresh, likely, causes] = await Promise.all([
     findNew(reader, counted, range),
     findLikelyGroups(reader, counted, range),
-    findCauses(reader, samples, selection),
+    findCauses(reader, samples, range),
   ]);
   const triageOf = new Map(triages.map((triage) => [triage.hash, triage]));
   const complete = (group: ErrorGroup): ErrorGroup => ({

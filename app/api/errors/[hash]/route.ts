@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { readGroupDetail, readOccurrences } from "@/lib/errors/detail";
+import { reachGroup, readGroupDetail, readOccurrences } from "@/lib/errors/detail";
 import { CURSOR, limit, QUESTION } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 import { select } from "@/lib/store/select";
@@ -8,11 +8,18 @@ export const GET = route(
   {
     summary: "One error group and its events, newest first; later pages have only the events",
     need: "viewer",
-    query: z.object({ ...QUESTION, limit: limit(50, 1000), cursor: CURSOR }),
+    shareMs: 2000,
+    query: z.object({
+      ...QUESTION,
+      limit: limit(50, 1000),
+      cursor: CURSOR,
+      widen: z.stringbool().default(false).describe("Leave the range if it holds none of the group's events"),
+    }),
   },
   async ({ query, params, reader, runtime }) => {
     const hash = params.hash!;
-    const selection = await select(reader, query);
+    const asked = await select(reader, query);
+    const selection = query.widen ? await reachGroup(reader, hash, asked) : asked;
     const [group, occurrences] = await Promise.all([
       query.cursor ? { hash } : readGroupDetail(reader, hash, selection, { state: runtime.state, tz: query.tz }),
       readOccurrences(reader, hash, selection, { limit: query.limit, cursor: query.cursor }),

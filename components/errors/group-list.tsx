@@ -1,0 +1,121 @@
+"use client";
+import clsx from "clsx";
+import { CornerDownRight } from "lucide-react";
+import { Time } from "@/components/time/time";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { Sparkline } from "@/components/ui/figures";
+import { Link } from "@/components/ui/link";
+import { ServiceName } from "@/components/ui/marks";
+import { formatCount } from "@/components/ui/numbers";
+import { errorUrl, traceUrl, type Params } from "@/components/ui/urls";
+import type { ErrorGroup } from "@/lib/errors/group";
+import { GroupMarks } from "./group-marks";
+import { shortType, titleOf } from "./names";
+import { Relation } from "./relation";
+
+const SERVICES_SHOWN = 3;
+
+function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
+  const { hash, message, site, rootType, services } = group;
+  const title = titleOf(group);
+  return (
+    <>
+      <div className="flex items-center gap-x-2 max-sm:flex-wrap">
+        <Link
+          data-group
+          href={errorUrl(hash, link)}
+          className="max-w-full shrink-0 truncate font-semibold after:absolute after:inset-0 sm:max-w-[70%]"
+        >
+          {title}
+        </Link>
+        <GroupMarks group={group} />
+        {title !== message && <span className="truncate text-muted max-sm:w-full">{message}</span>}
+      </div>
+      <div className="flex items-center gap-x-3 text-xs whitespace-nowrap text-faint">
+        {services.slice(0, SERVICES_SHOWN).map((name) => (
+          <ServiceName key={name} name={name} className="shrink-0 text-muted" />
+        ))}
+        {services.length > SERVICES_SHOWN && <span>+{services.length - SERVICES_SHOWN}</span>}
+        <span className="truncate">
+          {rootType && `Caused by ${shortType(rootType)}${site ? " in " : ""}`}
+          <span className="font-mono">{site}</span>
+        </span>
+      </div>
+      {(group.followsFrom || group.likelyGroup) && (
+        <div className="truncate text-xs text-muted">
+          <CornerDownRight size={12} aria-hidden className="mr-1 inline text-faint" />
+          <Relation group={group} link={link} />
+        </div>
+      )}
+    </>
+  );
+}
+
+interface GroupListProps {
+  groups: ErrorGroup[];
+  /** Only the error, its trend and its count. */
+  compact?: boolean;
+  /** The range and query that links keep; by default, the page's range. */
+  link?: Params;
+}
+
+export function GroupList({ groups, compact, link }: GroupListProps) {
+  const range = useTimeRange();
+  const wide = "max-lg:hidden";
+  return (
+    <table className="data-table table-fixed">
+      <thead>
+        <tr>
+          <th>Error</th>
+          <th className={clsx("max-sm:hidden", compact ? "w-30" : "w-42")}>Trend</th>
+          <th className="number w-20">Events</th>
+          {!compact && (
+            <>
+              <th className="number w-18 max-md:hidden">Users</th>
+              <th className={clsx("number w-26", wide)}>First seen</th>
+              <th className="number w-26 max-md:hidden">Last seen</th>
+              <th className={clsx("w-22", wide)}>Sample</th>
+            </>
+          )}
+        </tr>
+      </thead>
+      <tbody>
+        {groups.map((group) => (
+          <tr key={group.hash} className="focus-within:bg-raised/60">
+            <td className="relative">
+              <Summary group={group} link={link ?? range.link} />
+            </td>
+            <td className="max-sm:hidden">
+              <Sparkline
+                values={group.trend}
+                label={group.rising ? "Rising trend" : "Trend"}
+                width={compact ? 96 : 144}
+                height={24}
+                color={group.rising || group.state === "regressed" ? "var(--level-error)" : undefined}
+              />
+            </td>
+            <td className="number font-semibold">{formatCount(group.count)}</td>
+            {!compact && (
+              <>
+                <td className="number text-muted max-md:hidden">{formatCount(group.users || undefined)}</td>
+                <td className={clsx("text-right text-xs text-muted", wide)}>
+                  <Time value={group.firstSeen} style="age" />
+                </td>
+                <td className="text-right text-xs text-muted max-md:hidden">
+                  <Time value={group.lastSeen} style="age" />
+                </td>
+                <td className={clsx("text-xs", wide)}>
+                  {group.traceId && (
+                    <Link href={traceUrl(group.traceId)} className="link">
+                      Timeline
+                    </Link>
+                  )}
+                </td>
+              </>
+            )}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

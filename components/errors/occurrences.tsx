@@ -1,0 +1,52 @@
+"use client";
+import { useState } from "react";
+import { Time } from "@/components/time/time";
+import { useApi } from "@/components/ui/api";
+import { Button } from "@/components/ui/button";
+import { Link } from "@/components/ui/link";
+import { Loaded } from "@/components/ui/states";
+import { traceUrl, type Params } from "@/components/ui/urls";
+import type { Occurrences as Found } from "@/lib/errors/detail";
+
+interface OccurrencesProps {
+  path: string;
+  params: Params;
+  page: Found;
+}
+
+function LaterPage({ path, params }: Omit<OccurrencesProps, "page">) {
+  const query = useApi<Found>(path, params, { fresh: true });
+  return <Loaded query={query}>{(page) => <Occurrences path={path} params={params} page={page} />}</Loaded>;
+}
+
+/** One page of a group's events, and on request the pages after it. */
+export function Occurrences({ path, params, page: { events, nextCursor } }: OccurrencesProps) {
+  const [cursor, setCursor] = useState<string>();
+  return (
+    <>
+      <ul>
+        {events.map(({ id, time, host, user, message, error, traceId }) => (
+          <li key={id} className="flex items-center gap-3 border-t px-3 py-1 hover:bg-raised/60">
+            <Time value={time} style="full" className="text-muted" />
+            <span className="w-24 truncate text-xs text-faint max-md:hidden">{host}</span>
+            <span className="min-w-0 flex-1 truncate">{error?.message ?? message}</span>
+            {user && <span className="max-w-32 truncate text-xs text-faint max-md:hidden">user {user}</span>}
+            {traceId && (
+              <Link href={traceUrl(traceId)} title={traceId} className="link text-xs leading-6">
+                Timeline
+              </Link>
+            )}
+          </li>
+        ))}
+      </ul>
+      {nextCursor && cursor === nextCursor && <LaterPage path={path} params={{ ...params, cursor, limit: 100 }} />}
+      {nextCursor && cursor !== nextCursor && (
+        <div className="border-t p-2 text-center">
+          <Button small variant="ghost" onClick={() => setCursor(nextCursor)}>
+            Show older
+          </Button>
+        </div>
+      )}
+    </>
+  );
+}
