@@ -1,2 +1,82 @@
 #!/usr/bin/env node
-export {};
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command, CommanderError, Option } from "commander";
+import { packageRoot } from "@/lib/config/package-root";
+import { isProblem } from "@/lib/event/problem";
+import { addSettings, configFrom } from "./options";
+
+const EXAMPLES = `
+Examples:
+  spoor /var/log/nginx 'logs/**/*.log.gz'   load these files and serve them
+  spoor --es http://localhost:9200          serve a cluster's indices as they are
+  spoor ingest --follow /var/log/shop       keep loading as the files grow
+  kubectl logs -f deploy/web | spoor ingest -
+  spoor parse --tz Asia/Shanghai app.log    see how a file is read
+  spoor doctor --es http://localhost:9200   see what Spoor finds in a cluster
+
+Each flag is also a SPOOR_* variable and a key of spoor.yaml.
+Exit codes: 0 done, 1 failed, 2 a mistake in the flags or settings.`;
+
+const USAGE_MISTAKE = 2;
+
+const { version, description } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as Record<
+  string,
+  string
+>;
+
+const program = new Command("spoor")
+  .description(description!)
+  .version(version!)
+  .exitOverride()
+  .showHelpAfterError("Run spoor --help for the flags and examples.")
+  .configureHelp({ showGlobalOptions: true })
+  .addHelpText("afterAll", EXAMPLES);
+
+// Each command's code loads only when it runs.
+async function serve(paths: string[], demo: boolean): Promise<void> {
+  const { runServer } = await import("./serve");
+  process.exitCode = await runServer(configFrom(program, paths.length > 0), {
+    paths,
+    demo,
+    dev: Boolean(program.opts().dev),
+  });
+}
+
+addSettings(program)
+  .addOption(new Option("--dev", "serve the app from its source").hideHelp())
+  .argument("[path...]", "files, folders or globs to load and serve; - is standard input")
+  .action((paths: string[]) => serve(paths, false));
+
+program
+  .command("ingest")
+  .description("load logs into the embedded store, a cluster (--es) or a running Spoor (--to)")
+  .argument("<path...>", "files, folders or globs; - is standard input")
+  .action(async (paths: string[]) => {
+    process.exitCode = await (await import("./ingest")).runIngest(paths, configFrom(program));
+  });
+
+program
+  .command("parse")
+  .description("print the events as NDJSON, and store nothing")
+  .argument("<path...>", "files, folders or globs; - is standard input")
+  .action(async (paths: string[]) => {
+    process.exitCode = await (await import("./parse")).runParse(paths, configFrom(program));
+  });
+
+program
+  .command("demo")
+  .description("serve a simulated shop, live, from a throwaway store")
+  .action(() => serve([], true));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode && USAGE_MISTAKE;
+  else if (isProblem(error)) {
+    process.stderr.write(`spoor: ${error.message}\n`);
+    process.exitCode = error.code === "bad_config" ? USAGE_MISTAKE : 1;
+  } else throw error;
+}
+// Next and the clients keep handles open; what was written must be out before the process ends.
+process.stdout.write("", () => process.stderr.write("", () => process.exit()));

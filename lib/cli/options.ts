@@ -1,0 +1,18 @@
+import type { Command } from "commander";
+import { EXPOSED, flagOf, loadConfig, type Config } from "@/lib/config/config";
+
+/** Gives the program a flag for each setting that has one. They are read wherever they stand, before a subcommand or after. */
+export function addSettings(program: Command): Command {
+  for (const [key, { flag, help }] of EXPOSED) {
+    if (flag !== undefined) program.option(`${flagOf(key)} ${flag}`.trim(), help);
+  }
+  return program.option("--config <file>", "settings file (default: spoor.yaml, if there is one)");
+}
+
+/**
+ * ELASTICSEARCH_URL is often set for other programs. With `filesToServe`, it must not make Spoor write those files
+ * into that cluster; only a cluster that was named to Spoor itself may.
+ */
+export function configFrom(program: Command, filesToServe = false): Config {
+  return loadConfig(program.opts(), filesToServe ? { ...process.env, ELASTICSEARCH_URL: undefined } : process.env);
+}

@@ -1,0 +1,114 @@
+import { randomBytes } from "node:crypto";
+import { openAccess } from "@/lib/auth/access";
+import type { Config } from "@/lib/config/config";
+import { messageOf, Problem } from "@/lib/event/problem";
+import { serveApp } from "@/lib/server/http";
+import { openLog } from "@/lib/server/log";
+import { createMetrics } from "@/lib/server/metrics";
+import { setRuntime, type Runtime } from "@/lib/server/runtime";
+import { SharedAnswers } from "@/lib/server/shared-answers";
+import { forgetMemos } from "@/lib/store/reader";
+import { announceServer, refuseSecondServer } from "./server-file";
+import { isEmpty, openDemoWorkspace, openWorkspace, type Workspace } from "./workspace";
+
+interface ServeOptions {
+  paths: string[];
+  /** Asked for by name, so the user's data folder is left alone. */
+  demo: boolean;
+  dev: boolean;
+}
+
+interface Work {
+  loaded: Promise<void>;
+  stop(): Promise<void>;
+}
+
+const say = (message: string): void => void process.stderr.write(`${message}\n`);
+
+/** Starts what goes on behind the pages: loading, or the demo. */
+async function startWork(runtime: Runtime, paths: string[]): Promise<Work> {
+  const demo = runtime.demo ? (await import("@/lib/demo/run")).runDemo(runtime) : undefined;
+  const { ingest, config, store } = runtime;
+  const loading = demo?.loaded ?? (paths.length ? ingest.loadPaths(paths, { follow: config.follow }) : undefined);
+  const loaded = Promise.resolve(loading).then(() => {
+    forgetMemos(store);
+    runtime.answers.forget();
+    runtime.loading = false;
+  });
+  return { loaded, stop: async () => demo?.stop() };
+}
+
+/** Resolves at the first SIGTERM or Ctrl-C. npm passes on a Ctrl-C that the terminal has sent already, so a second signal counts only after a second. */
+function stopSignal(): Promise<void> {
+  let first: number | undefined;
+  return new Promise((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT"]) {
+      process.on(signal, () => {
+        if (Date.now() - (first ??= Date.now()) > 1000) process.exit(1);
+        resolve();
+      });
+    }
+  });
+}
+
+function refuseLogs(): never {
+  throw new Problem(
+    "demo",
+    "This is the demo, whose store is thrown away. Start Spoor without “demo” to load your own logs.",
+    409,
+  );
+}
+
+/** Serves until told to stop, and gives the exit code. */
+export async function runServer(config: Config, { paths, demo, dev }: ServeOptions): Promise<number> {
+  const token = randomBytes(32).toString("base64url");
+  const shared = {
+    access: await openAccess(config, token),
+    log: openLog(config),
+    metrics: createMetrics(),
+    answers: new SharedAnswers(),
+  };
+  const closers: (() => unknown)[] = [];
+  const opened = (workspace: Workspace): Workspace => (closers.push(workspace.close), workspace);
+  const stopped = stopSignal();
+  try {
+    if (!demo) await refuseSecondServer(config.dataDir);
+    const own = demo ? undefined : opened(await openWorkspace(config, shared, config.writable || paths.length > 0));
+    const showsOwn = own && (paths.length > 0 || !config.demo || !(await isEmpty(own)));
+    const first = showsOwn ? own : opened(await openDemoWorkspace(config, shared));
+
+    let leaving: Promise<void> | undefined;
+    const leaveDemo = async (): Promise<void> => {
+      if (!own) refuseLogs();
+      await work.stop();
+      Object.assign(runtime, own);
+      work = await startWork(runtime, []);
+      await first.close();
+      say("Your logs are arriving, so the demo has ended.");
+    };
+    const runtime: Runtime = { ...shared, ...first, loading: true, leaveDemo: () => (leaving ??= leaveDemo()) };
+    setRuntime(runtime);
+
+    let work = await startWork(runtime, paths);
+    closers.push(() => work.stop());
+    // A path that does not exist fails before the URL is printed.
+    const failed = work.loaded.then(() => new Promise<never>(() => undefined));
+    const { url, drain } = await Promise.race([serveApp(runtime, dev), failed]);
+    if (own) closers.push(announceServer(config.dataDir, { url, token, pid: process.pid, store: own.store.kind }));
+    closers.push(drain);
+
+    process.stdout.write(`Spoor is at ${url}\n`);
+    say(
+      runtime.demo
+        ? "Showing a simulated shop. For your own logs, give a path or --es URL."
+        : `Reading ${runtime.store.label}.`,
+    );
+    shared.log.info({ url }, "server started");
+    await Promise.race([stopped, failed]);
+    shared.log.info("server stopping");
+    return 0;
+  } finally {
+    for (const close of closers.reverse())
+      await Promise.resolve(close()).catch((error: unknown) => say(`While stopping: ${messageOf(error)}`));
+  }
+}

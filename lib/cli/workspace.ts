@@ -1,0 +1,43 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Config } from "@/lib/config/config";
+import { openIngest } from "@/lib/ingest/open";
+import type { Runtime } from "@/lib/server/runtime";
+import { watchStore } from "@/lib/server/watched-store";
+import { ALWAYS } from "@/lib/query/condition";
+import { ALL_TIME } from "@/lib/query/time-range";
+import { Reader } from "@/lib/store/reader";
+import { openState, openStore } from "./open-store";
+
+/** A store with what is saved beside it and the way into it. A server shows one at a time: the user's, or the demo's. */
+export interface Workspace extends Pick<Runtime, "config" | "store" | "state" | "ingest" | "demo"> {
+  close(): Promise<void>;
+}
+
+type Watchers = Pick<Runtime, "metrics" | "answers">;
+
+export async function openWorkspace(
+  config: Config,
+  { metrics, answers }: Watchers,
+  writable: boolean,
+): Promise<Workspace> {
+  const store = watchStore(await openStore(config, { writable }), metrics, answers);
+  const ingest = openIngest(store, config);
+  const close = (): Promise<void> => ingest.close().finally(() => store.close());
+  return { config, store, state: await openState(config), ingest, demo: false, close };
+}
+
+/** Lives in a temporary folder, and knows nothing of the user's cluster. */
+export async function openDemoWorkspace(config: Config, watchers: Watchers): Promise<Workspace> {
+  const dataDir = mkdtempSync(join(tmpdir(), "spoor-demo-"));
+  const workspace = await openWorkspace({ ...config, dataDir, es: undefined, state: "files" }, watchers, true);
+  const close = (): Promise<void> => workspace.close().finally(() => rmSync(dataDir, { recursive: true, force: true }));
+  return { ...workspace, demo: true, close };
+}
+
+/** A cluster never counts as empty: it may only be away. */
+export async function isEmpty({ store }: Workspace): Promise<boolean> {
+  if (store.kind !== "embedded") return false;
+  return !(await new Reader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 })).events.length;
+}
