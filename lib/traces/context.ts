@@ -15,9 +15,11 @@ export interface Context {
   peers: Map<string, string>;
   /** By `endpointOf`, and by service alone: the services that are known to call it. Empty for an entry point. */
   callers: Map<string, Set<string>>;
+  /** The services that write a line when a request arrives. */
+  logStarts: Set<string>;
 }
 
-export const NO_CONTEXT: Context = { shifts: [], peers: new Map(), callers: new Map() };
+export const NO_CONTEXT: Context = { shifts: [], peers: new Map(), callers: new Map(), logStarts: new Set() };
 
 export const endpointOf = ({ service, route }: { service: string; route?: string }): string =>
   `${service} ${route ?? ""}`;

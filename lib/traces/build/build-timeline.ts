@@ -97,7 +97,7 @@ export function buildTimeline(events: LogEvent[], context: Context = NO_CONTEXT)
   const servers = draftServers(events, context.shifts);
   nestByRecords(servers, context, true);
   nestByLikelihood(servers, context);
-  servers.forEach(inferDroppedRequests);
+  for (const server of servers) inferDroppedRequests(server, context);
   place(depthFirst(servers));
 
   const drafts = depthFirst(servers);

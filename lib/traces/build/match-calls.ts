@@ -45,7 +45,14 @@ function outcomeScore(call: Draft, server: Draft): number {
   const answered = wasAnswered(call);
   if (server.unfinished) return answered ? -1 : 1;
   const status = agree(call.status, server.status) ? 1 : answered && server.status !== undefined ? -2 : 0;
-  if (!call.timed || !server.timed) return status;
+  if (!call.timed) return status;
+  // Ordinary lines give no path or status to go by, only that they were written during the call.
+  if (server.inferred.has("span")) {
+    return server.durationMs > call.durationMs + 5 && answered
+      ? -3
+      : 2.25 + server.durationMs / (1 + 2 * call.durationMs);
+  }
+  if (!server.timed) return status;
   const spare = call.durationMs - server.durationMs;
   if (spare < -5 - call.durationMs / 50) return status + (answered ? -3 : 0);
   // Of two tiers that took nearly as long, the outer one was called.

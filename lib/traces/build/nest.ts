@@ -78,7 +78,7 @@ function timeScore(parent: Draft, child: Draft, known: boolean): number {
   if (unbounded) return -1 - Math.log2(1 + gap / 20) / 2;
   const longer = child.timed && child.durationMs > parent.durationMs + ROUNDING_MS;
   const outlives = longer || child.start + child.durationMs > latestEnd(parent) + ROUNDING_MS;
-  if (longer && wasAnswered(parent) && early > ROUNDING_MS && !known) return -Infinity;
+  if (longer && (child.proxy || (wasAnswered(parent) && early > ROUNDING_MS && !known))) return -Infinity;
   const outside = gap > ROUNDING_MS ? 2 + Math.log2(gap / ROUNDING_MS) / 2 : gap / 4;
   const tightness = Math.min(1, (child.durationMs + 1) / (parent.durationMs + 1));
   // Of two that both hold it, the inner one is the caller.

@@ -1,5 +1,6 @@
 import { clamp } from "../collections";
-import { draftOf, adopt, wasAnswered, type Draft } from "./draft";
+import type { Context } from "../context";
+import { adopt, draftOf, wasAnswered, type Draft } from "./draft";
 
 const ROUNDING_MS = 5;
 
@@ -116,14 +117,17 @@ export function place(drafts: Draft[]): void {
 }
 
 /** A service that logs only when it answers leaves no line when it accepts a connection and drops it. */
-export function inferDroppedRequests(proxy: Draft): void {
+export function inferDroppedRequests(proxy: Draft, { peers, logStarts }: Context): void {
+  // Without the time that connecting took, a refused connection looks the same.
+  if (proxy.record.event.fields.upstream_connect_time === undefined) return;
   const attempts = attemptsOf(proxy);
   const served = attempts.find(({ children }) => children.length)?.children[0];
-  if (!served || served.hasOpeningLine || proxy.record.event.fields.upstream_connect_time === undefined) return;
   for (const attempt of attempts) {
+    const { start, play, record, address = "" } = attempt;
+    const service = peers.get(address) ?? served?.service;
     if (attempt.status !== 502 || attempt.unconnected || attempt.children.length) continue;
-    const { start, play, record } = attempt;
-    const facts = { id: `${attempt.id}.0`, service: served.service, start, play: play || 1, unfinished: true };
+    if (!service || served?.hasOpeningLine || logStarts.has(service)) continue;
+    const facts = { id: `${attempt.id}.0`, service, start, play: play || 1, unfinished: true };
     adopt(attempt, draftOf("server", record, { ...facts, inferred: new Set(["span"]) }), "call");
   }
 }

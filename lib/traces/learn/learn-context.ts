@@ -1,6 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
 import { draftServers } from "../build/build-timeline";
-import { latestEnd, serverOf, wasAnswered, type Draft } from "../build/draft";
+import { isWithin, latestEnd, serverOf, wasAnswered, type Draft } from "../build/draft";
 import { nestByRecords, wouldHaveLogged } from "../build/nest";
 import { groupBy, median } from "../collections";
 import { endpointOf, NO_CONTEXT, type Context } from "../context";
@@ -30,14 +30,14 @@ function learnPeers(servers: Draft[]): Map<string, string> {
 }
 
 function holds(outer: Draft, inner: Draft): boolean {
-  if (outer.seq !== undefined && inner.seq !== undefined && inner.seq < outer.seq) return false;
-  if (!outer.timed)
-    return !inner.proxy && !inner.timed
-      ? outer.start <= inner.start
-      : outer.play > 0 || outer.start <= inner.start + inner.play;
-  const begins = inner.start + inner.play >= outer.start - ROUNDING_MS && inner.start <= latestEnd(outer);
+  if (isWithin(outer, inner) || (outer.seq ?? 0) > (inner.seq ?? Infinity)) return false;
+  const beginsAfter = inner.start + inner.play >= outer.start - ROUNDING_MS;
+  // Its lines show only part of it, so all that can be asked is that it was there first.
+  if (!outer.timed) return beginsAfter && !inner.proxy;
   const ends = inner.start + inner.durationMs <= latestEnd(outer) + ROUNDING_MS;
-  return begins && (!wasAnswered(outer) || (ends && inner.durationMs <= outer.durationMs + ROUNDING_MS));
+  const fits = ends && inner.durationMs <= outer.durationMs + ROUNDING_MS;
+  const gaveUp = !wasAnswered(outer) && !inner.play && inner.start <= latestEnd(outer);
+  return beginsAfter && (fits || gaveUp);
 }
 
 /** By service, the request that holds each case in time, where one does. */
@@ -107,5 +107,7 @@ export function learnContext(requests: LogEvent[][]): Context {
   const shifts = learnShifts(requests);
   const drafted = requests.map((events) => draftServers(events, shifts));
   for (const servers of drafted) nestByRecords(servers, NO_CONTEXT, true);
-  return { shifts, peers: learnPeers(drafted.flat()), callers: learnCallers(drafted) };
+  const servers = drafted.flat();
+  const logStarts = new Set(servers.filter(({ hasOpeningLine }) => hasOpeningLine).map(({ service }) => service));
+  return { shifts, peers: learnPeers(servers), callers: learnCallers(drafted), logStarts };
 }

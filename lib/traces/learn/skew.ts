@@ -1,15 +1,16 @@
 import type { LogEvent } from "@/lib/event/event";
 import { draftServers } from "../build/build-timeline";
-import { latestEnd, SECOND, serverOf, wasAnswered, type Draft } from "../build/draft";
+import { isWithin, latestEnd, SECOND, serverOf, wasAnswered, type Draft } from "../build/draft";
 import { nestByRecords, wouldHaveLogged } from "../build/nest";
-import { groupBy } from "../collections";
-import { endpointOf, NO_CONTEXT, zoneOffsetOf, type ClockShift } from "../context";
+import { best, groupBy, median } from "../collections";
+import { NO_CONTEXT, zoneOffsetOf, type ClockShift } from "../context";
 import { commonOffset, neededOffset, satisfied, solveOffsets } from "./offsets";
 
 /** Rounding, and the moment between an event and its line. */
 const TOLERANCE_MS = 3;
 /** Without a logged call, work that merely follows a request looks like a small skew. */
 const LEAST_UNPROVEN_MS = 150;
+const NEARLY_ALL = 0.9;
 const STATES_ZONE = /:\d\d(?:[.,]\d+)?(?:Z| ?[+-]\d\d:?\d\d)|"(?:time|timestamp)":\d{13}/;
 
 /** A span that should lie within another, and the offsets of its clock that would put it there. */
@@ -47,25 +48,34 @@ function shiftsOfFormats(requests: LogEvent[][]): ClockShift[] {
     .filter(({ ms }) => Math.abs(ms) >= SECOND);
 }
 
-/** For requests that no call explains: the services that one offset would put nearly all of them inside. */
-function likelyNestings(requests: Draft[][]): Nesting[] {
-  const orphans = requests.flatMap((servers) =>
-    servers.filter(({ parent, proxy }) => !parent && !proxy).map((inner) => ({ inner, servers })),
+/** An offset this small, with no logged call behind it, is taken as none. */
+function allowingNone(pair: Nesting): Nesting {
+  return { ...pair, low: Math.min(0, pair.low), high: Math.max(0, pair.high) };
+}
+
+/** For one service's requests that no call explains: the services that one offset would put them inside. */
+function likelyNestings(cases: { inner: Draft; servers: Draft[] }[]): Nesting[] {
+  const pairs = cases.flatMap(({ inner, servers }) =>
+    servers
+      .filter((outer) => !isWithin(outer, inner) && wasAnswered(outer) && (outer.proxy || !wouldHaveLogged(outer)))
+      .map((outer) => nesting(outer, inner)),
   );
-  return [...groupBy(orphans, ({ inner }) => endpointOf(inner)).values()].flatMap((cases) => {
-    const candidates = cases.flatMap(({ inner, servers }) =>
-      servers
-        .filter((outer) => outer !== inner && !(wouldHaveLogged(outer) && !outer.proxy))
-        .map((outer) => nesting(outer, inner)),
-    );
-    return [...groupBy(candidates, ({ outer }) => outer.service).values()].flatMap((all) => {
-      const answered = all.filter(({ outer }) => wasAnswered(outer));
-      const offset = commonOffset(answered);
-      if (all.length < cases.length * 0.9 || satisfied(answered, offset) < answered.length * 0.9) return [];
-      return Math.abs(offset) < LEAST_UNPROVEN_MS
-        ? answered.map((pair) => ({ ...pair, low: Math.min(0, pair.low), high: Math.max(0, pair.high) }))
-        : answered;
-    });
+  const holders = [...groupBy(pairs, ({ outer }) => outer.service).values()]
+    .map((all) => {
+      const offset = commonOffset(all);
+      const room = median(all.map(({ low, high }) => high - low))!;
+      return { all, offset, room, fits: satisfied(all, offset), exact: !all[0]!.outer.play };
+    })
+    .filter(({ all, fits }) => fits >= all.length * NEARLY_ALL);
+  const most = Math.max(...holders.map(({ fits, exact }) => (exact ? fits : 0)));
+  // Its caller is there whenever it is, and leaves it the least room.
+  const caller = best(holders, ({ fits, room }) => (fits >= most * NEARLY_ALL ? -room : -Infinity));
+  return holders.flatMap((holder) => {
+    const { all, offset } = holder;
+    if (holder === caller) return Math.abs(offset) < LEAST_UNPROVEN_MS ? all.map(allowingNone) : all;
+    // One that holds it as it is vouches for its clock, in case the likely caller merely ran before it.
+    const vouches = satisfied(all, 0) >= all.length * NEARLY_ALL;
+    return vouches ? all : [];
   });
 }
 
@@ -79,7 +89,10 @@ function nestingsOf(requests: LogEvent[][], shifts: ClockShift[]): Nesting[] {
     .flat()
     .flatMap((inner) => (inner.parent && wasAnswered(inner.parent) ? nesting(inner.parent, inner) : []))
     .filter(({ low, high }) => low <= high);
-  return [...proven, ...likelyNestings(simple)];
+  const orphans = simple.flatMap((servers) =>
+    servers.filter(({ parent, proxy }) => !parent && !proxy).map((inner) => ({ inner, servers })),
+  );
+  return [...proven, ...[...groupBy(orphans, ({ inner }) => inner.service).values()].flatMap(likelyNestings)];
 }
 
 function solve(nestings: Nesting[], clockOf: (server: Draft) => Omit<ClockShift, "ms">): ClockShift[] {
