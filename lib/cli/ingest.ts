@@ -12,7 +12,7 @@ import { findServer } from "./server-file";
 
 type Target = Pick<Ingest, "loadPaths" | "close">;
 
-function toRemote(config: Config, label: string, locate: () => Remote): Target {
+function toRemote(config: Config, label: string, locate: () => Promise<Remote>): Target {
   // A server on this machine goes by its own zone, unless this command was given one.
   const zoneGiven =
     config.tz !== Intl.DateTimeFormat().resolvedOptions().timeZone ||
@@ -32,12 +32,12 @@ async function openTarget(config: Config): Promise<Target> {
   if (config.to) {
     const remote = { url: config.to, token: config.toToken };
     if (!config.follow) await checkRemote(remote);
-    return toRemote(config, config.to, () => remote);
+    return toRemote(config, config.to, async () => remote);
   }
-  let server = config.es ? undefined : findServer(config.dataDir);
+  let server = config.es ? undefined : await findServer(config.dataDir);
   // A server that starts again has a new token, and perhaps a new port.
   if (server?.store === "embedded")
-    return toRemote(config, "embedded", () => (server = findServer(config.dataDir) ?? server!));
+    return toRemote(config, "embedded", async () => (server = (await findServer(config.dataDir)) ?? server!));
   const store = await openStore(config, { writable: true });
   const ingest = openIngest(store, config);
   return { loadPaths: ingest.loadPaths, close: () => ingest.close().finally(() => store.close()) };

@@ -46,12 +46,12 @@ export async function checkRemote(remote: Remote): Promise<void> {
 
 /** Hands lines to a running Spoor, which reads them by its own rules. It is located anew for each try. */
 export function remoteDestination(
-  locate: () => Remote,
+  locate: () => Promise<Remote>,
   given: (source: string) => Pick<Piece, "service" | "zone">,
   retry: Retry,
 ): Destination {
   return async (piece) => {
-    const { used, next, tally, duplicates } = await retry(() => post(locate(), { ...piece, ...given(piece.source) }));
+    const { used, next, tally, duplicates } = await retry(async () => post(await locate(), { ...piece, ...given(piece.source) }));
     return { used, next, tally, stored: Promise.resolve(duplicates) };
   };
 }
