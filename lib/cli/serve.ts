@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { startAlerts } from "@/lib/alerts/start";
 import { openAccess } from "@/lib/auth/access";
 import type { Config } from "@/lib/config/config";
 import { messageOf, Problem } from "@/lib/event/problem";
@@ -20,22 +21,23 @@ interface ServeOptions {
 
 interface Work {
   loaded: Promise<void>;
-  stop(): Promise<void>;
+  stop(): Promise<unknown>;
 }
 
 const say = (message: string): void => void process.stderr.write(`${message}\n`);
 
-/** Starts what goes on behind the pages: loading, or the demo. */
+/** Starts what goes on behind the pages: loading or the demo, and alerts. */
 async function startWork(runtime: Runtime, paths: string[]): Promise<Work> {
   const demo = runtime.demo ? (await import("@/lib/demo/run")).runDemo(runtime) : undefined;
   const { ingest, config, store } = runtime;
   const loading = demo?.loaded ?? (paths.length ? ingest.loadPaths(paths, { follow: config.follow }) : undefined);
-  const loaded = Promise.resolve(loading).then(() => {
+  const loaded = Promise.resolve<unknown>(loading).then(() => {
     forgetMemos(store);
     runtime.answers.forget();
     runtime.loading = false;
   });
-  return { loaded, stop: async () => demo?.stop() };
+  const alerts = startAlerts(runtime);
+  return { loaded, stop: () => Promise.all([demo?.stop(), alerts.stop()]) };
 }
 
 /** Resolves at the first SIGTERM or Ctrl-C. npm passes on a Ctrl-C that the terminal has sent already, so a second signal counts only after a second. */
@@ -94,6 +96,8 @@ export async function runServer(config: Config, { paths, demo, dev }: ServeOptio
     // A path that does not exist fails before the URL is printed.
     const failed = work.loaded.then(() => new Promise<never>(() => undefined));
     const { url, drain } = await Promise.race([serveApp(runtime, dev), failed]);
+    // Links in alerts need the port that was really taken.
+    config.port = first.config.port = Number(new URL(url).port || 80);
     if (own) closers.push(announceServer(config.dataDir, { url, token, pid: process.pid, store: own.store.kind }));
     closers.push(drain);
 

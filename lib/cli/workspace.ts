@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Config } from "@/lib/config/config";
+import { configOf, type Config } from "@/lib/config/config";
 import { openIngest } from "@/lib/ingest/open";
 import type { Runtime } from "@/lib/server/runtime";
 import { watchStore } from "@/lib/server/watched-store";
@@ -28,10 +28,12 @@ export async function openWorkspace(
   return { config, store, state: await openState(config), ingest, demo: false, close };
 }
 
-/** Lives in a temporary folder, and knows nothing of the user's cluster. */
+/** Lives in a temporary folder, and knows nothing of the user's cluster, webhooks or file rules. */
 export async function openDemoWorkspace(config: Config, watchers: Watchers): Promise<Workspace> {
   const dataDir = mkdtempSync(join(tmpdir(), "spoor-demo-"));
-  const workspace = await openWorkspace({ ...config, dataDir, es: undefined, state: "files" }, watchers, true);
+  const { host, port, publicUrl, tz, queryTimeout, memoryLimit } = config;
+  const demoConfig = { ...configOf({ dataDir }), host, port, publicUrl, tz, queryTimeout, memoryLimit };
+  const workspace = await openWorkspace(demoConfig, watchers, true);
   const close = (): Promise<void> => workspace.close().finally(() => rmSync(dataDir, { recursive: true, force: true }));
   return { ...workspace, demo: true, close };
 }
