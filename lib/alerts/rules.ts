@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Config } from "@/lib/config/config";
 import { period } from "@/lib/config/setting";
+import { numberOf } from "@/lib/event/fields";
 import { messageOf, Problem } from "@/lib/event/problem";
 import { parseQuery } from "@/lib/query/parse";
 import { Collection, type StateStore } from "@/lib/state/state";
@@ -30,7 +31,9 @@ const TRIGGER_SHAPE = {
   kind: z.enum(RULE_KINDS, `use one of ${RULE_KINDS.join(", ")}`),
   query: queryText.default(""),
   window: periodText.default("5m"),
-  threshold: z.coerce.number("use a number").min(0, "use 0 or more").optional(),
+  threshold: z
+    .preprocess((value) => numberOf(value) ?? value, z.number("use a number").min(0, "use 0 or more"))
+    .optional(),
   direction: z.enum(["above", "below"], "use above or below").default("above"),
   minRequests: z.coerce.number("use a whole number").int("use a whole number").min(1, "use 1 or more").default(20),
   objective: z.string().optional(),
