@@ -2,6 +2,7 @@
 import { Keyboard, SunMoon } from "lucide-react";
 import { useTheme } from "next-themes";
 import { lazy, Suspense, useContext, useState } from "react";
+import { Account } from "@/components/auth/account";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { Link } from "@/components/ui/link";
@@ -55,6 +56,7 @@ export function TopBar() {
         label="Switch theme"
         onClick={() => setTheme(resolvedTheme === "dark" ? "light" : "dark")}
       />
+      {principal && <Account principal={principal} />}
       <Activity />
       <Suspense>{helping && <KeyHelp onClose={() => setHelping(false)} />}</Suspense>
     </header>

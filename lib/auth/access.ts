@@ -1,17 +1,68 @@
 import type { Config } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
+import { clientAddress, networkOf, PEER_HEADER } from "./addresses";
+import { writeAudit, type AuditEntry } from "./audit";
+import { checkHost, checkOrigin } from "./browser-checks";
+import { checkAccessSettings, hasLogin } from "./check-settings";
+import type { Oidc } from "./oidc";
+import type { PasswordCheck } from "./password";
+import { roleOf } from "./people";
 import type { Principal } from "./roles";
+import type { Sessions } from "./sessions";
+import { tokenOwners } from "./tokens";
 
-/** Decides who a request is from. */
+/** Decides who a request is from. The three optional parts are there when their way of logging in is set. */
 export interface Access {
+  /** Throws for a request that another site's page made a browser send. */
+  screen(method: string, headers: Headers): void;
   identify(headers: Headers): Promise<Principal | undefined>;
+  addressOf(headers: Headers): string;
+  audit(headers: Headers, entry: AuditEntry): Promise<void>;
+  sessions?: Sessions;
+  checkPassword?: PasswordCheck;
+  oidc?: Oidc;
 }
 
-const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|::1)$/;
+function namedByProxy(headers: Headers, config: Config): Principal | undefined {
+  const name = config.proxyUserHeader && headers.get(config.proxyUserHeader);
+  if (!name) return undefined;
+  const groups = (config.proxyGroupsHeader && headers.get(config.proxyGroupsHeader)) || "";
+  const role = roleOf({ id: name, groups: groups.split(",").map((group) => group.trim()) }, config);
+  return role && { name, role };
+}
 
 /** `localToken` is the one in server.json, with which `spoor ingest` hands over its lines. */
-export async function openAccess(config: Config, _localToken: string): Promise<Access> {
-  if (!LOOPBACK.test(config.host))
-    throw new Problem("bad_config", `Spoor has no login, so it will not serve on ${config.host}.`);
-  return { identify: async () => ({ name: "local", role: "editor" }) };
+export async function openAccess(config: Config, localToken: string): Promise<Access> {
+  checkAccessSettings(config);
+  const open = !hasLogin(config);
+  const isTrusted = networkOf(config.trustedProxies);
+  const ownerOf = tokenOwners(config, localToken);
+  const addressOf = (headers: Headers): string => clientAddress(headers, isTrusted);
+  // Loaded only when used, which keeps the start on a laptop quick.
+  const checkPassword =
+    config.password || config.viewerPassword ? await (await import("./password")).openPasswordCheck(config) : undefined;
+  const oidc = config.oidcIssuer ? (await import("./oidc")).openOidc(config) : undefined;
+  const sessions = checkPassword || oidc ? await (await import("./sessions")).openSessions(config) : undefined;
+
+  return {
+    sessions,
+    checkPassword,
+    oidc,
+    addressOf,
+    screen(method, headers) {
+      // Under a name of its own a page gets none of Spoor's cookies, so a login is defence enough.
+      if (open) checkHost(headers, config);
+      checkOrigin(method, headers, config);
+    },
+    async identify(headers) {
+      if (open) return { name: config.allowAnonymous ? "anonymous" : "local", role: "editor" };
+      const viaProxy = isTrusted(headers.get(PEER_HEADER) ?? "") ? namedByProxy(headers, config) : undefined;
+      return ownerOf(headers.get("authorization")) ?? viaProxy ?? sessions?.read(headers);
+    },
+    audit: (headers, entry) =>
+      writeAudit(config, {
+        ...entry,
+        address: addressOf(headers),
+        requestId: headers.get("x-request-id") ?? undefined,
+      }),
+  };
 }

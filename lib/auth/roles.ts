@@ -6,6 +6,8 @@ export type Role = "viewer" | "editor" | "ingest";
 export interface Principal {
   name: string;
   role: Role;
+  /** They logged in here, and so can log out. */
+  session?: boolean;
 }
 
 export function meets(principal: Principal | undefined, need: Need): boolean {

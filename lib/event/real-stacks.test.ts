@@ -11,7 +11,7 @@ const root = mkdtempSync(join(tmpdir(), "spoor-stacks-"));
 afterAll(() => rmSync(root, { recursive: true }));
 
 const lacks = (command) => !process.env.CI && Boolean(spawnSync(command, ["--version"]).error);
-const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8");
+const fixture = (name) => readFileSync(new URL(`testing/fixtures/${name}`, import.meta.url), "utf8");
 const factsOf = (stack) => errorFactsOf({ level: "error", service: "shop", message: "failed" }, { stack });
 
 /** Writes the files into a release's folder, runs the command there, and gives each printed stack by its name. */

@@ -1,7 +1,9 @@
 import type { z } from "zod";
-import { meets, type Need, type Principal } from "@/lib/auth/roles";
-import { isProblem, Problem } from "@/lib/event/problem";
+import { admit } from "@/lib/auth/admit";
+import type { Need, Principal } from "@/lib/auth/roles";
+import { isProblem } from "@/lib/event/problem";
 import { Reader } from "@/lib/store/reader";
+import { auditCall, type Call } from "./audit";
 import { withDeadline } from "./deadline";
 import { check, queryOf, readJsonBody } from "./input";
 import { getRuntime, type Runtime } from "./runtime";
@@ -42,16 +44,16 @@ const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-
 async function answer<Query, Body>(
   spec: RouteSpec<Query, Body>,
   handle: Handle<Query, Body>,
-  request: Request,
-  params: Record<string, string>,
+  call: Call,
 ): Promise<Response> {
+  const { request, params, principal } = call;
   const runtime = getRuntime();
-  const principal = await runtime.access.identify(request.headers);
-  if (!meets(principal, spec.need)) throw new Problem("forbidden", "You may not do this.", principal ? 403 : 401);
+  admit(principal, spec.need);
   if (runtime.demo && spec.need === "ingest" && ["POST", "PUT"].includes(request.method)) await runtime.leaveDemo();
   const url = new URL(request.url);
   const query = check(spec.query, queryOf(url));
   const body = check(spec.body, spec.body && (await readJsonBody(request)));
+  call.body = body;
 
   async function run(signal: AbortSignal): Promise<Response | string> {
     const reader = new Reader(runtime.store, signal);
@@ -106,11 +108,15 @@ export function route<Query = undefined, Body = undefined>(
   handle: Handle<Query, Body>,
 ): Route {
   const handler: Handler = async (request, context) => {
-    const params = (await context.params) ?? {};
-    const end = getRuntime().metrics.answers.startTimer({ method: request.method, route: routeName(request, params) });
-    const response = await answer(spec, handle, request, params as Record<string, string>).catch((error) =>
-      failure(error, request),
-    );
+    const runtime = getRuntime();
+    const params = ((await context.params) ?? {}) as Record<string, string>;
+    const name = routeName(request, params);
+    const end = runtime.metrics.answers.startTimer({ method: request.method, route: name });
+    const call: Call = { request, params, principal: await runtime.access.identify(request.headers) };
+    const response = await answer(spec, handle, call).catch((error) => failure(error, request));
+    const changes = !["GET", "HEAD"].includes(request.method) && (spec.need === "editor" || spec.need === "viewer");
+    const action = spec.audit ?? (changes ? "change" : undefined);
+    if (action) await auditCall(runtime, call, { action, route: name, status: response.status });
     end({ status: response.status });
     return response;
   };

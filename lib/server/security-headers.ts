@@ -7,7 +7,7 @@ export function setSecurityHeaders(request: IncomingMessage, response: ServerRes
   const policy = [
     "default-src 'self'",
     `script-src 'nonce-${nonce}' 'strict-dynamic'${dev ? " 'unsafe-eval'" : ""}`,
-    // Bars, charts and popovers are placed by style attributes.
+    // Bars, charts and popovers are placed by style attributes, and dialogs add a style sheet to hold the page still.
     "style-src 'self' 'unsafe-inline'",
     "img-src 'self' data:",
     "object-src 'none'",
@@ -19,5 +19,6 @@ export function setSecurityHeaders(request: IncomingMessage, response: ServerRes
   request.headers["x-nonce"] = nonce;
   response.setHeader("content-security-policy", policy);
   response.setHeader("x-content-type-options", "nosniff");
+  response.setHeader("cross-origin-resource-policy", "same-origin");
   response.setHeader("referrer-policy", "same-origin");
 }

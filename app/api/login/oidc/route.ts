@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { backToLogin, offered, redirect } from "@/lib/server/login";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "Send the browser to the OIDC provider",
+    need: "anyone",
+    query: z.object({ next: z.string().optional().describe("The page to open after the login") }),
+  },
+  ({ query, request, runtime }) =>
+    offered(runtime.access.oidc, "OIDC")
+      .begin(request.headers, query.next)
+      .then(
+        ({ location, cookie }) => redirect(location, cookie),
+        (error) => backToLogin(runtime, error, query.next),
+      ),
+);

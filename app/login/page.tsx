@@ -1,0 +1,21 @@
+import type { Metadata } from "next";
+import { redirect } from "next/navigation";
+import { LoginForm } from "@/components/auth/login-form";
+import { safeNext } from "@/lib/auth/next-path";
+import { meets } from "@/lib/auth/roles";
+import { principalOfPage } from "@/lib/server/page";
+import { getRuntime } from "@/lib/server/runtime";
+
+export const metadata: Metadata = { title: "Log in" };
+
+export default async function LoginPage({
+  searchParams,
+}: {
+  searchParams: Promise<Record<string, string | string[]>>;
+}) {
+  const { next, failed } = await searchParams;
+  const target = safeNext(next?.toString());
+  if (meets(await principalOfPage(), "viewer")) redirect(target);
+  const { checkPassword, oidc } = getRuntime().access;
+  return <LoginForm next={target} failed={failed?.toString()} password={Boolean(checkPassword)} oidc={Boolean(oidc)} />;
+}

@@ -1,0 +1,17 @@
+import { Problem } from "@/lib/event/problem";
+import { meets, type Need, type Principal } from "./roles";
+
+const REFUSALS: Record<Exclude<Need, "anyone">, string> = {
+  viewer: "may only send logs. Use a token from readTokens to read them",
+  editor: "may not change anything. That takes an editor",
+  ingest: "may not send logs. Use a token from ingestTokens",
+};
+
+export const loginRequired = (): Problem =>
+  new Problem("login_required", "Log in, or send an API token as “Authorization: Bearer SECRET”.", 401);
+
+/** Throws unless the caller has what is needed. */
+export function admit(principal: Principal | undefined, need: Need): void {
+  if (need === "anyone" || meets(principal, need)) return;
+  throw principal ? new Problem("forbidden", `${principal.name} ${REFUSALS[need]}.`, 403) : loginRequired();
+}
