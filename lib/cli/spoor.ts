@@ -69,6 +69,11 @@ program
   .description("serve a simulated shop, live, from a throwaway store")
   .action(() => serve([], true));
 
+program
+  .command("hash-password")
+  .description("read a password from standard input, and print a hash to put in its place in the settings")
+  .action(async () => (await import("./hash-password")).runHashPassword());
+
 try {
   await program.parseAsync();
 } catch (error) {
