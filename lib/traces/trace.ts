@@ -4,6 +4,7 @@ import { equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
+import { splitRequests } from "./analysis";
 import { buildTimeline } from "./build/build-timeline";
 import { fetchLines, fetchUpTo, type Fetched } from "./fetch-lines";
 import { fetchProxyErrors } from "./proxy-errors";
@@ -50,4 +51,13 @@ export async function findTrace(reader: Reader, id: string): Promise<Trace> {
   const [context, proxyErrors] = await Promise.all([contextOf(reader, events), fetchProxyErrors(reader, events)]);
   const { spans, lines, corrections } = buildTimeline([...events, ...proxyErrors], context);
   return { id, spans, events: lines.map(({ event, ...place }) => ({ ...listView(event), ...place })), corrections };
+}
+
+/** One of the requests that used a trace's id, counted from 0. */
+export function onlyRequest(trace: Trace, index: number): Trace {
+  const requests = splitRequests(trace.spans);
+  const spans = requests[index];
+  if (!spans) throw new Problem("bad_request", `request: use 0 to ${requests.length - 1} for this id.`);
+  const ids = new Set(spans.map(({ id }) => id));
+  return { ...trace, spans, events: trace.events.filter(({ spanId }) => ids.has(spanId)) };
 }

@@ -1,0 +1,12 @@
+import { Problem } from "@/lib/event/problem";
+import { route } from "@/lib/server/route";
+import { Snapshots } from "@/lib/traces/snapshots";
+
+export const GET = route({ summary: "Open a snapshot", need: "anyone" }, ({ runtime, params }) =>
+  new Snapshots(runtime.state).open(params.token!),
+);
+
+export const DELETE = route({ summary: "Revoke a snapshot", need: "editor" }, async ({ runtime, params }) => {
+  if (await new Snapshots(runtime.state).revoke(params.token!)) return { revoked: true };
+  throw new Problem("snapshot_not_found", "There is no such snapshot.", 404);
+});

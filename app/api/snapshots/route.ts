@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { route } from "@/lib/server/route";
+import { Snapshots } from "@/lib/traces/snapshots";
+import { usualTimesOf } from "@/lib/traces/surroundings";
+import { findTrace, onlyRequest } from "@/lib/traces/trace";
+
+export const GET = route(
+  {
+    summary: "The snapshots that can still be opened",
+    need: "editor",
+    query: z.object({ traceId: z.string().optional().describe("Only those of this id") }),
+  },
+  async ({ runtime, query }) => ({ snapshots: await new Snapshots(runtime.state).list(query.traceId) }),
+);
+
+export const POST = route(
+  {
+    summary: "Keep a redacted copy of a request's timeline, behind a link that needs no login",
+    need: "editor",
+    audit: "share a snapshot",
+    body: z.object({
+      traceId: z.string().min(1).max(1000),
+      request: z.number().int().min(0).default(0).describe("Which of the requests that used the id, from 0"),
+      expiresInDays: z.number().positive().max(3650).optional().describe("It never expires when left out"),
+    }),
+  },
+  async ({ reader, runtime, body, principal }) => {
+    const trace = onlyRequest(await findTrace(reader, body.traceId), body.request);
+    const kept = { trace, caveats: reader.warnings, usual: await usualTimesOf(reader, trace.spans) };
+    return { snapshot: await new Snapshots(runtime.state).create(kept, body.expiresInDays, principal?.name) };
+  },
+);

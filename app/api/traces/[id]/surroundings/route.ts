@@ -1,0 +1,16 @@
+import { z } from "zod";
+import { route } from "@/lib/server/route";
+import { surroundingsOf } from "@/lib/traces/surroundings";
+import { findTrace } from "@/lib/traces/trace";
+
+export const GET = route(
+  {
+    summary: "The usual times of a request's spans, a typical request of its route, and related requests",
+    need: "viewer",
+    shareMs: 2000,
+    query: z.object({
+      request: z.coerce.number().int().min(0).default(0).describe("Which of the requests that used the id, from 0"),
+    }),
+  },
+  async ({ reader, params, query }) => surroundingsOf(reader, await findTrace(reader, params.id!), query.request),
+);

@@ -1,0 +1,26 @@
+import { z } from "zod";
+import { CURSOR, limit, QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+import { listRequests } from "@/lib/traces/requests";
+
+const milliseconds = (what: string) => z.coerce.number("use a number of milliseconds").min(0).optional().describe(what);
+
+export const GET = route(
+  {
+    summary: "Requests by service, route, status and duration",
+    need: "viewer",
+    shareMs: 2000,
+    query: z.object({
+      ...QUESTION,
+      service: z.string().optional().describe("The service that handled them; the system's edge when left out"),
+      route: z.string().optional().describe("A route such as /orders/:id"),
+      status: z.enum(["ok", "4xx", "5xx"]).optional().describe("The class of their status"),
+      minMs: milliseconds("The shortest duration"),
+      maxMs: milliseconds("The longest duration"),
+      sort: z.enum(["newest", "slowest"]).default("newest").describe("Which come first"),
+      limit: limit(100, 1000),
+      cursor: CURSOR,
+    }),
+  },
+  ({ reader, query }) => listRequests(reader, query),
+);

@@ -1,0 +1,99 @@
+import { randomBytes } from "node:crypto";
+import { z } from "zod";
+import { Problem, type Warning } from "@/lib/event/problem";
+import { isSecretName, redactText } from "@/lib/event/redact";
+import { Collection, type StateStore } from "@/lib/state/state";
+import type { Usual } from "./surroundings";
+import type { Trace } from "./trace";
+
+const DAY = 86_400_000;
+
+const SNAPSHOT = z.object({
+  /** The secret part of its link. */
+  token: z.string(),
+  traceId: z.string(),
+  createdAt: z.number(),
+  createdBy: z.string().optional(),
+  expiresAt: z.number().optional(),
+});
+
+export type Snapshot = z.infer<typeof SNAPSHOT>;
+
+/** All that a snapshot's link opens. It names no other request. */
+export interface Kept {
+  trace: Trace;
+  usual: Record<string, Usual>;
+  /** Why the trace was incomplete when it was kept. */
+  caveats: Warning[];
+}
+
+export type OpenedSnapshot = Kept & Pick<Snapshot, "createdAt" | "expiresAt">;
+
+const KEPT = z.custom<Kept>((value) => Array.isArray((value as Kept | undefined)?.trace?.spans), "it holds no trace");
+
+/** Runs whatever the redaction settings are, because a snapshot leaves the team. */
+function redacted(value: unknown, name = ""): unknown {
+  if (Array.isArray(value)) return value.map((item) => redacted(item, name));
+  if (value && typeof value === "object") {
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, redacted(item, key)]));
+  }
+  if (typeof value !== "string" && typeof value !== "number") return value;
+  if (isSecretName(name)) return "[redacted]";
+
+  const clean = redactText(String(value));
+  return clean === String(value) ? value : clean;
+}
+
+/** Copies of traces that outlive their logs. The list is kept apart from the copies, which can be large. */
+export class Snapshots {
+  private readonly index: Collection<Snapshot>;
+  private readonly copies: Collection<Kept>;
+
+  constructor(
+    state: StateStore,
+    private readonly now = Date.now(),
+  ) {
+    this.index = new Collection(state, "snapshot", SNAPSHOT);
+    this.copies = new Collection(state, "snapshot-trace", KEPT);
+  }
+
+  async create(kept: Kept, days: number | undefined, createdBy: string | undefined): Promise<Snapshot> {
+    const token = randomBytes(24).toString("base64url");
+    const expiresAt = days === undefined ? undefined : this.now + Math.round(days * DAY);
+    const snapshot = { token, traceId: kept.trace.id, createdAt: this.now, createdBy, expiresAt };
+    await this.copies.put(token, { ...kept, trace: redacted(kept.trace) as Trace });
+    await this.index.put(token, snapshot);
+    return snapshot;
+  }
+
+  /** Newest first. Those that have expired are deleted on the way. */
+  async list(traceId?: string): Promise<Snapshot[]> {
+    const all = await this.index.list();
+    await Promise.all(all.filter((snapshot) => this.hasExpired(snapshot)).map(({ token }) => this.revoke(token)));
+    return all
+      .filter((snapshot) => !this.hasExpired(snapshot) && (traceId ?? snapshot.traceId) === snapshot.traceId)
+      .sort((a, b) => b.createdAt - a.createdAt);
+  }
+
+  async open(token: string): Promise<OpenedSnapshot> {
+    const snapshot = await this.index.get(token);
+    const kept = snapshot && !this.hasExpired(snapshot) ? await this.copies.get(token) : undefined;
+    if (snapshot && kept) return { ...kept, createdAt: snapshot.createdAt, expiresAt: snapshot.expiresAt };
+    if (snapshot) await this.revoke(token);
+    throw new Problem(
+      "snapshot_not_found",
+      "This snapshot has expired or was revoked, or its link is incomplete.",
+      404,
+    );
+  }
+
+  /** Says whether it was there. */
+  async revoke(token: string): Promise<boolean> {
+    await this.copies.delete(token);
+    return this.index.delete(token);
+  }
+
+  private hasExpired({ expiresAt = Infinity }: Snapshot): boolean {
+    return expiresAt <= this.now;
+  }
+}
