@@ -3,6 +3,7 @@ import type { Field } from "@/lib/event/fields";
 import type { Warning } from "@/lib/event/problem";
 import type { Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
+import type { Packed, Packing } from "./packing";
 
 /** Which events a question is about. The range is of each line's own time. */
 export interface Selection {
@@ -95,11 +96,13 @@ export interface LogStore {
   readonly label: string;
   /** How long after its arrival an event may still turn searchable. */
   readonly arrivalLagMs: number;
+  /** Where present, `append` is quicker with what `pack` makes of the events, which a worker thread can do. */
+  readonly packing?: Packing;
   fields(call: Call): Promise<FieldInfo[]>;
   page(request: PageRequest, call: Call): Promise<Page>;
   aggregate<Name extends string>(request: Aggregation<Name>, call: Call): Promise<Row<Name>[]>;
   /** Resolves once the events are durable. An id that is there already is not stored again. */
-  append(events: NewEvent[]): Promise<Appended>;
+  append(events: NewEvent[] | Packed): Promise<Appended>;
   /** Resolves once all that was appended is searchable. */
   refresh(): Promise<void>;
   /** Deletes only what Spoor stored, and may keep events up to a day older than asked. */

@@ -1,4 +1,15 @@
-import { BIGINT, DOUBLE, INTEGER, LIST, listValue, VARCHAR, type DuckDBType, type DuckDBValue } from "@duckdb/node-api";
+import {
+  BIGINT,
+  BLOB,
+  blobValue,
+  DOUBLE,
+  INTEGER,
+  LIST,
+  listValue,
+  VARCHAR,
+  type DuckDBType,
+  type DuckDBValue,
+} from "@duckdb/node-api";
 
 /** The bound parameters of one statement. Each method gives the placeholder: no value is ever written into SQL. */
 export class Bindings {
@@ -15,6 +26,14 @@ export class Bindings {
 
   double(value: number): string {
     return this.add(value, DOUBLE);
+  }
+
+  doubles(values: number[]): string {
+    return this.add(listValue(values), LIST(DOUBLE));
+  }
+
+  blob(bytes: Uint8Array): string {
+    return this.add(blobValue(bytes), BLOB);
   }
 
   integer(value: number): string {

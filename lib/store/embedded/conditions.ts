@@ -12,8 +12,9 @@ import { SEPARATORS, UNSPACED } from "@/lib/event/words";
 import { fold, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
+import { idKey } from "./columns";
 import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./pairs";
-import { COLUMN_OF, idKey } from "./schema";
+import { COLUMN_OF } from "./schema";
 
 const KEY_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
 const LOWER_CASE: Field[] = ["level", "kind", "error.hash"];
@@ -67,7 +68,9 @@ function textSql(leaf: Extract<Leaf, { op: "phrase" | "word" }>, bind: Bindings)
       ? `contains(${words}, ${bind.text(` ${leaf.words.join(" ")} `)})`
       : `regexp_matches(${words}, ${bind.text(` ${leaf.parts.map(escapeRegExp).join("[^ ]*")} `)})`;
   const { field } = leaf;
-  if (!field && leaf.op === "phrase") return test("words");
+  // A search stops at each first letter of its needle, which must therefore not be the space.
+  if (!field && leaf.op === "phrase")
+    return `CASE WHEN contains(words, ${bind.text(`${leaf.words.join(" ")} `)}) THEN ${test("words")} END`;
   // Cheap substring tests spare most rows the regular expressions.
   const text = field ? `lower(${COLUMN_OF[field]})` : "words";
   const sieve = pieces.slice(0, 3).map((piece) => `contains(${text}, lower(${bind.text(piece)}))`);

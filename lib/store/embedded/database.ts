@@ -83,17 +83,32 @@ async function prepareTables(connection: DuckDBConnection, path: string | undefi
   );
 }
 
+/** A checkpoint compresses the last row group anew, so small groups keep loading quick and its memory low. */
+const ROW_GROUP_SIZE = 16_384;
+const ATTACHED = "logs";
+
+async function connect(instance: DuckDBInstance): Promise<DuckDBConnection> {
+  const connection = await instance.connect();
+  await connection.run(`USE ${ATTACHED}`);
+  return connection;
+}
+
 async function openInstance({ path, memoryLimit = "512MB" }: EmbeddedOptions): Promise<DuckDBInstance> {
   if (path) mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  const instance = await DuckDBInstance.create(path ?? ":memory:", {
+  const instance = await DuckDBInstance.create(":memory:", {
     memory_limit: memoryLimit,
-    storage_compatibility_version: "v1.5.0",
+    checkpoint_threshold: "40MB",
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
-    ...(!path && { temp_directory: "" }),
+    temp_directory: path ? `${path}.tmp` : "",
   });
   const connection = await instance.connect();
   try {
+    // Only ATTACH can set the size of row groups, and it takes no bound parameter.
+    const file = `'${(path ?? ":memory:").replaceAll("'", "''")}'`;
+    await connection.run(
+      `ATTACH ${file} AS ${ATTACHED} (TYPE duckdb, STORAGE_VERSION 'v1.5.0', ROW_GROUP_SIZE ${ROW_GROUP_SIZE}); USE ${ATTACHED}`,
+    );
     await connection.run("SET enable_external_access = false; SET lock_configuration = true");
     await prepareTables(connection, path);
     connection.closeSync();
@@ -123,7 +138,7 @@ export class Database {
     const interrupt = (): void => void (interrupter = setInterval(() => connection?.interrupt(), 10));
     signal?.addEventListener("abort", interrupt);
     try {
-      connection = await (await opening).connect();
+      connection = await connect(await opening);
       signal?.throwIfAborted();
       const working = work(connection);
       this.busy.set(connection, working);

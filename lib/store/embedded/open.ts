@@ -4,6 +4,7 @@ import type { Call, LogStore, Selection } from "../store";
 import { readGroups } from "./aggregate";
 import { Bindings } from "./bindings";
 import { Database, rowsOf, type EmbeddedOptions } from "./database";
+import { packRows } from "./pack";
 import { readPage } from "./page";
 import { Writer } from "./writer";
 
@@ -47,10 +48,12 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     fields: async () => [...writer.fieldTypes].map(([name, type]) => ({ name, type })),
     page: (request, call) => read(request, call, (connection) => readPage(connection, request)),
     aggregate: (request, call) => read(request, call, (connection) => readGroups(connection, request)),
-    append: async (events) =>
-      events.length
-        ? writes(() => database.use((connection) => writer.append(connection, events)))
-        : { stored: 0, duplicates: 0 },
+    packing: { store: "embedded" },
+    async append(events) {
+      const batch = Array.isArray(events) ? packRows(events) : events;
+      if (!batch.rows) return { stored: 0, duplicates: 0 };
+      return writes(() => database.use((connection) => writer.append(connection, batch)));
+    },
     refresh: () => writes(() => undefined),
     deleteBefore: (time) => writes(() => deleteBefore(time)),
     ping: () => database.use(async () => undefined),

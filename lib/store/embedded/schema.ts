@@ -1,17 +1,13 @@
 import type { CoreField } from "@/lib/event/fields";
+import { COLUMNS } from "./columns";
 
 /** Rises with any change to the tables or to how values are encoded in them. */
 export const EMBEDDED_FORMAT = 1;
 
-/** In the order that `appendRow` writes them. */
-export const EVENT_COLUMNS = `
-  id VARCHAR, time BIGINT, sequence BIGINT, source VARCHAR, position DOUBLE, format VARCHAR,
-  level VARCHAR, service VARCHAR, host VARCHAR, message VARCHAR,
-  trace_id VARCHAR, trace_key INTEGER, other_id VARCHAR, other_key INTEGER, correlation_id VARCHAR,
-  user_id VARCHAR, version VARCHAR, kind VARCHAR,
-  method VARCHAR, path VARCHAR, route VARCHAR, status INTEGER, duration_ms DOUBLE,
-  error_type VARCHAR, error_message VARCHAR, error_stack VARCHAR, error_hash VARCHAR, error_basis VARCHAR, hash_version INTEGER,
-  span VARCHAR, fields VARCHAR, raw VARCHAR, words VARCHAR`;
+/** Words are only ever scanned, so they take the tighter compression that is slow to fetch single rows from. */
+const EVENT_COLUMNS = Object.entries({ sequence: "BIGINT", ...COLUMNS, words: "VARCHAR USING COMPRESSION zstd" })
+  .map((column) => column.join(" "))
+  .join(", ");
 
 export const CREATE_TABLES = `
   BEGIN;
@@ -48,11 +44,3 @@ export const COLUMN_OF: Record<CoreField, string> = {
   format: "format",
   source: "source",
 };
-
-/** FNV-1a of an id. Scanning these integers is several times quicker than scanning the ids. */
-export function idKey(id: string): number {
-  const lower = id.toLowerCase();
-  let key = 0x811c9dc5;
-  for (let i = 0; i < lower.length; i++) key = Math.imul(key ^ lower.charCodeAt(i), 0x01000193);
-  return key | 0;
-}

@@ -1,39 +1,18 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import type { NewEvent } from "@/lib/event/event";
-import { listOf, numberOf } from "@/lib/event/fields";
 import type { Appended, FieldInfo } from "../store";
 import { Bindings } from "./bindings";
+import { COLUMNS } from "./columns";
 import { rowsOf } from "./database";
-import { appendRow } from "./rows";
-import { EVENT_COLUMNS } from "./schema";
+import type { PackedRows } from "./pack";
 
 const MAX_FIELD_NAMES = 20_000;
 /** Blank lines and banners move a line without changing its id. */
 const POSITION_SLACK = 100;
 
-interface Run {
-  first: number;
-  last: number;
-}
-
-function runsOf(events: NewEvent[]): Map<string, Run> {
-  const runs = new Map<string, Run>();
-  for (const { stream, position } of events) {
-    const run = runs.get(stream);
-    if (!run) runs.set(stream, { first: position, last: position });
-    else [run.first, run.last] = [Math.min(run.first, position), Math.max(run.last, position)];
-  }
-  return runs;
-}
-
-/** The stored time and sequence of those events that are in the store already. */
-async function findStored(
-  connection: DuckDBConnection,
-  events: NewEvent[],
-): Promise<Map<string, { time: number; sequence: number }>> {
-  const runs = runsOf(events);
-  let bind = new Bindings();
-  const floor = Math.min(...[...runs.values()].map((run) => run.first));
+/** The sequences among which these lines would be, had they been stored before. */
+async function findEarlier(connection: DuckDBConnection, { runs }: PackedRows): Promise<[number, number] | undefined> {
+  const bind = new Bindings();
+  const floor = [...runs.values()].reduce((least, run) => Math.min(least, run.first), Infinity);
   const batches = await rowsOf(
     connection,
     `SELECT * FROM batches WHERE last_position >= ${bind.double(floor)} AND stream IN (SELECT unnest(${bind.texts([...runs.keys()])}))`,
@@ -45,27 +24,50 @@ async function findStored(
       (batch.first_position as number) <= run.last + POSITION_SLACK && (batch.last_position as number) >= run.first
     );
   });
-  if (!near.length) return new Map();
-  bind = new Bindings();
-  const from = near.reduce((least, batch) => Math.min(least, batch.first_sequence as number), Infinity);
-  const to = near.reduce((most, batch) => Math.max(most, batch.last_sequence as number), 0);
-  const rows = await rowsOf(
-    connection,
-    `SELECT id, time, sequence FROM events WHERE sequence BETWEEN ${bind.long(from)} AND ${bind.long(to)}
-     AND id IN (SELECT unnest(${bind.texts(events.map((event) => event.id))}))`,
-    bind,
-  );
-  return new Map(rows.map((row) => [row.id as string, { time: row.time as number, sequence: row.sequence as number }]));
+  if (!near.length) return undefined;
+  return [
+    near.reduce((least, batch) => Math.min(least, batch.first_sequence as number), Infinity),
+    near.reduce((most, batch) => Math.max(most, batch.last_sequence as number), 0),
+  ];
 }
 
-async function insert(
-  connection: DuckDBConnection,
-  table: string,
-  rows: (bind: Bindings) => string[][],
-): Promise<void> {
+const CELLS = Object.entries(COLUMNS)
+  .map(
+    ([name, type], i) =>
+      `${type === "VARCHAR" ? `nullif(cells[${i + 1}], '')` : `TRY_CAST(nullif(cells[${i + 1}], '') AS ${type})`} AS ${name}`,
+  )
+  .join(", ");
+
+function unpackSql({ bytes, marks, rows }: PackedRows, firstSequence: number, bind: Bindings): string {
+  const lines = `SELECT unnest(string_split(decode(${bind.blob(bytes)}), ${bind.text(marks.row)})) AS line, unnest(range(${bind.long(rows)})) AS place`;
+  return `SELECT ${bind.long(firstSequence)} + place AS sequence, ${CELLS}
+          FROM (SELECT place, string_split(line, ${bind.text(marks.cell)}) AS cells FROM (${lines}))`;
+}
+
+async function changedBy(connection: DuckDBConnection, statement: (bind: Bindings) => string): Promise<number> {
   const bind = new Bindings();
-  const values = rows(bind).map((row) => `(${row.join(", ")})`);
-  if (values.length) await rowsOf(connection, `INSERT INTO ${table} VALUES ${values.join(", ")}`, bind);
+  const [row] = await rowsOf(connection, statement(bind), bind);
+  return row!.Count as number;
+}
+
+/** Inserts the rows that are not stored yet, and says how many those were. */
+async function insertEvents(connection: DuckDBConnection, batch: PackedRows, firstSequence: number): Promise<number> {
+  const earlier = await findEarlier(connection, batch);
+  if (!earlier) return changedBy(connection, (bind) => `INSERT INTO events ${unpackSql(batch, firstSequence, bind)}`);
+  const within = (bind: Bindings): string =>
+    `events.sequence BETWEEN ${bind.long(earlier[0])} AND ${bind.long(earlier[1])}`;
+  await changedBy(connection, (bind) => `CREATE TEMP TABLE arriving AS ${unpackSql(batch, firstSequence, bind)}`);
+  // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
+  await changedBy(
+    connection,
+    (bind) =>
+      `DELETE FROM events USING arriving WHERE ${within(bind)} AND events.id = arriving.id AND events.time <> arriving.time`,
+  );
+  return changedBy(
+    connection,
+    (bind) =>
+      `INSERT INTO events SELECT * FROM arriving WHERE id NOT IN (SELECT id FROM events WHERE ${within(bind)}) ORDER BY sequence`,
+  );
 }
 
 /** Appends events, one batch at a time, each in one transaction. */
@@ -78,67 +80,46 @@ export class Writer {
   static async open(connection: DuckDBConnection): Promise<Writer> {
     const [newest] = await rowsOf(connection, "SELECT max(last_sequence) AS sequence FROM batches");
     const fields = await rowsOf(connection, "SELECT name, min(type) AS type FROM field_names GROUP BY name");
-    return new Writer(
-      Number(newest?.sequence ?? 0),
-      new Map(fields.map(({ name, type }) => [name as string, type as FieldInfo["type"]])),
-    );
+    const types = new Map(fields.map(({ name, type }) => [name as string, type as FieldInfo["type"]]));
+    return new Writer(Number(newest?.sequence ?? 0), types);
   }
 
-  async append(connection: DuckDBConnection, given: NewEvent[]): Promise<Appended> {
-    const stored = await findStored(connection, given);
-    const ids = new Set<string>();
-    // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
-    const events = given.filter(
-      ({ id, time }) => ids.size < ids.add(id).size && stored.get(id)?.time !== Math.floor(time),
-    );
-    const replaced = events.flatMap(({ id }) => stored.get(id)?.sequence ?? []);
-    if (events.length) await this.write(connection, events, replaced);
-    return { stored: events.length, duplicates: given.length - events.length };
-  }
-
-  private async write(connection: DuckDBConnection, events: NewEvent[], replaced: number[]): Promise<void> {
+  async append(connection: DuckDBConnection, batch: PackedRows): Promise<Appended> {
     const first = Math.max(this.lastSequence + 1, Date.now() * 1000);
-    const last = (this.lastSequence = first + events.length - 1);
-    // The appender blocks, so it fills a table in memory; the disk is then written off the event loop.
-    await connection.run(`CREATE TEMP TABLE arriving (${EVENT_COLUMNS})`);
-    const appender = await connection.createAppender("arriving", "main", "temp");
-    events.forEach((event, index) => appendRow(appender, event, first + index));
-    appender.closeSync();
-
-    const newest = events.reduce((time, event) => Math.max(time, event.time), 0);
-    const newFields = this.findNewFields(events);
+    const last = (this.lastSequence = first + batch.rows - 1);
+    const newFields = this.findNewFields(batch);
     await connection.run("BEGIN");
-    if (replaced.length) {
-      const bind = new Bindings();
-      await rowsOf(connection, `DELETE FROM events WHERE sequence IN (SELECT unnest(${bind.longs(replaced)}))`, bind);
+    const stored = await insertEvents(connection, batch, first);
+    if (stored) {
+      await changedBy(connection, (bind) => {
+        const runs = [...batch.runs.values()];
+        const lists = [
+          bind.texts([...batch.runs.keys()]),
+          bind.doubles(runs.map((run) => run.first)),
+          bind.doubles(runs.map((run) => run.last)),
+        ];
+        return `INSERT INTO batches SELECT ${lists.map((list) => `unnest(${list})`)}, ${[first, last, batch.newest].map((n) => bind.long(n))}`;
+      });
     }
-    await connection.run("INSERT INTO events SELECT * FROM arriving");
-    await insert(connection, "batches", (bind) =>
-      [...runsOf(events)].map(([stream, run]) => [
-        bind.text(stream),
-        bind.double(run.first),
-        bind.double(run.last),
-        ...[first, last, newest].map((n) => bind.long(n)),
-      ]),
-    );
-    await insert(connection, "field_names", (bind) =>
-      [...newFields].map((field) => field.map((text) => bind.text(text))),
-    );
+    if (newFields.size) {
+      await changedBy(
+        connection,
+        (bind) =>
+          `INSERT INTO field_names SELECT unnest(${bind.texts([...newFields.keys()])}), unnest(${bind.texts([...newFields.values()])})`,
+      );
+    }
     await connection.run("COMMIT");
     for (const [name, type] of newFields) this.fieldTypes.set(name, type);
+    return { stored, duplicates: batch.rows + batch.repeats - stored };
   }
 
-  /** A field is a number until it first holds something else. */
-  private findNewFields(events: NewEvent[]): Map<string, FieldInfo["type"]> {
-    const found = new Map<string, FieldInfo["type"]>();
-    for (const { fields } of events) {
-      for (const name in fields) {
-        const known = found.get(name) ?? this.fieldTypes.get(name);
-        if (known === "keyword" || (!known && this.fieldTypes.size + found.size >= MAX_FIELD_NAMES)) continue;
-        const type = numberOf(listOf(fields[name])[0]) === undefined ? "keyword" : "number";
-        if (type !== known) found.set(name, type);
-      }
-    }
-    return found;
+  private findNewFields({ fieldTypes }: PackedRows): PackedRows["fieldTypes"] {
+    let room = MAX_FIELD_NAMES - this.fieldTypes.size;
+    return new Map(
+      [...fieldTypes].filter(([name, type]) => {
+        const known = this.fieldTypes.get(name);
+        return known ? known === "number" && type === "keyword" : room-- > 0;
+      }),
+    );
   }
 }
