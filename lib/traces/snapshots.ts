@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { Problem, type Warning } from "@/lib/event/problem";
-import { isSecretName, redactText } from "@/lib/event/redact";
+import { Redactor, type RedactionRules } from "@/lib/event/redact";
 import { Collection, type StateStore } from "@/lib/state/state";
 import type { Usual } from "./surroundings";
 import type { Trace } from "./trace";
@@ -31,17 +31,19 @@ export type OpenedSnapshot = Kept & Pick<Snapshot, "createdAt" | "expiresAt">;
 
 const KEPT = z.custom<Kept>((value) => Array.isArray((value as Kept | undefined)?.trace?.spans), "it holds no trace");
 
-/** Runs whatever the redaction settings are, because a snapshot leaves the team. */
-function redacted(value: unknown, name = ""): unknown {
-  if (Array.isArray(value)) return value.map((item) => redacted(item, name));
-  if (value && typeof value === "object") {
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, redacted(item, key)]));
-  }
-  if (typeof value !== "string" && typeof value !== "number") return value;
-  if (isSecretName(name)) return "[redacted]";
-
-  const clean = redactText(String(value));
-  return clean === String(value) ? value : clean;
+/** Every built-in kind goes, whatever the settings leave in, because a snapshot leaves the team. */
+export function redactedTrace(trace: Trace, { rules }: RedactionRules): Trace {
+  const redactor = new Redactor({ rules });
+  const text = <Text extends string | undefined>(value: Text): Text => (value && redactor.text(value)) as Text;
+  return {
+    ...trace,
+    events: trace.events.map((event) => ({ ...redactor.event({ ...event, raw: "" }), raw: undefined })),
+    spans: trace.spans.map(({ name, path, route, peer, error, ...span }) => ({
+      ...span,
+      ...{ name: text(name), path: text(path), route: text(route), peer: text(peer) },
+      error: error && { ...error, message: text(error.message) },
+    })),
+  };
 }
 
 /** Copies of traces that outlive their logs. The list is kept apart from the copies, which can be large. */
@@ -61,7 +63,7 @@ export class Snapshots {
     const token = randomBytes(24).toString("base64url");
     const expiresAt = days === undefined ? undefined : this.now + Math.round(days * DAY);
     const snapshot = { token, traceId: kept.trace.id, createdAt: this.now, createdBy, expiresAt };
-    await this.copies.put(token, { ...kept, trace: redacted(kept.trace) as Trace });
+    await this.copies.put(token, kept);
     await this.index.put(token, snapshot);
     return snapshot;
   }

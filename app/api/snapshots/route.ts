@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/server/route";
-import { Snapshots } from "@/lib/traces/snapshots";
+import { redactedTrace, Snapshots } from "@/lib/traces/snapshots";
 import { usualTimesOf } from "@/lib/traces/surroundings";
 import { findTrace, onlyRequest } from "@/lib/traces/trace";
 
@@ -26,7 +26,9 @@ export const POST = route(
   },
   async ({ reader, runtime, body, principal }) => {
     const trace = onlyRequest(await findTrace(reader, body.traceId), body.request);
-    const kept = { trace, caveats: reader.warnings, usual: await usualTimesOf(reader, trace.spans) };
+    const caveats = reader.warnings;
+    const usual = await usualTimesOf(reader, trace.spans);
+    const kept = { trace: redactedTrace(trace, runtime.config.redaction), caveats, usual };
     return { snapshot: await new Snapshots(runtime.state).create(kept, body.expiresInDays, principal?.name) };
   },
 );
