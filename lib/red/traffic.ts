@@ -24,6 +24,8 @@ export interface Traffic {
   services: string[];
   edge: string[];
   tiers: Tiers;
+  /** Where requests can be followed from: the outermost services that log ids, and all that log none. */
+  traceRoots: string[];
 }
 
 /** The newest request lines, and for services that are rare among them, some whole requests of their own. */
@@ -54,7 +56,10 @@ async function learnTraffic(reader: Reader, range: TimeRange, counts: Map<string
   const edge = outermost(tiers, services);
   const inner = services.filter((service) => !edge.includes(service));
   const atEdge = allOf(requests, inner.length > 0 && not(equals("service", ...inner)));
-  return { requests, atEdge, services, edge, tiers };
+  const withIds = services.filter((service) => sample.some((line) => line.service === service && line.traceId));
+  const withoutIds = services.filter((service) => !withIds.includes(service));
+  const traceRoots = [...outermost(tiers, withIds), ...withoutIds];
+  return { requests, atEdge, services, edge, tiers, traceRoots };
 }
 
 /** Learns from a sample which services are at the edge, and which write two lines for one request. */

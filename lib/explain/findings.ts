@@ -1,0 +1,105 @@
+import type { LogEvent } from "@/lib/event/event";
+import { bucketIndex } from "@/lib/query/buckets";
+import { printEquals } from "@/lib/query/print";
+import { collectCandidates, fieldValueOf } from "./candidates";
+import type { Example, Finding, Share, Suspect } from "./explanation";
+import { foldFindings, type Folded } from "./fold";
+import type { Journey } from "./journey";
+import { presenceOf, rankCandidates, splitOf, type Question } from "./rank";
+import { Split } from "./statistics";
+import { percent } from "./wording";
+
+const MAX_FINDINGS = 8;
+const MAX_ALIASES = 8;
+const EXAMPLES = 3;
+/** Where no value is stronger than this, the trouble is the whole service's. */
+const WHOLE_SERVICE_STRENGTH = 0.3;
+
+export interface Telling {
+  /** What affected requests did, such as “failed or were slow”. */
+  verb: string;
+  edges: number[];
+  /** The start-up lines of the services' processes. */
+  starts: LogEvent[];
+}
+
+const shareOf = (split: Split): Share => ({ part: Math.round(split.yes.weight), whole: Math.round(split.all.weight) });
+
+function examplesOf(journeys: Journey[], affected: Set<Journey>): Example[] {
+  const during = journeys.filter((journey) => journey.during && journey.entry.traceId);
+  const telling = during.filter((journey) => affected.has(journey));
+  const pool = telling.length ? telling : during;
+  const picks = Array.from({ length: EXAMPLES }, (_, i) => pool[Math.floor(((i + 0.5) * pool.length) / EXAMPLES)]);
+  return [...new Set(picks)].flatMap((journey) => {
+    if (!journey) return [];
+    const { traceId, time, http, durationMs, service } = journey.entry;
+    const name = [http?.method, http?.route].filter(Boolean).join(" ") || service;
+    return { traceId: traceId!, time, name, status: http?.status, durationMs };
+  });
+}
+
+function trendOf(journeys: Journey[], affected: Set<Journey>, edges: number[]): Finding["trend"] {
+  const splits = edges.slice(1).map(() => new Split());
+  for (const journey of journeys)
+    splits[bucketIndex(edges, journey.entry.time)]?.add(affected.has(journey), journey.weight);
+  return splits.map(({ yes, no }) => ({ affected: Math.round(yes.weight), others: Math.round(no.weight) }));
+}
+
+function summaryOf(folded: Folded, verb: string): string {
+  const { kind, having, lacking, before } = folded;
+  const [now, then] = presenceOf(folded);
+  if (kind === "grew") {
+    return `${percent(now.rate)} of requests have it, against ${then.rate ? percent(then.rate) : "none"} in the baseline.`;
+  }
+  const earlier = before.all.sampled
+    ? `, and ${percent(before.rate)} in the baseline`
+    : ". The baseline has none with it";
+  return `${percent(having.rate)} of requests with it ${verb}, against ${percent(lacking.rate)} without it${earlier}.`;
+}
+
+function wholeService({ service, kind }: Suspect, { journeys, affected }: Question, { verb, edges }: Telling): Finding {
+  const [having, before] = [splitOf(journeys, true, affected), splitOf(journeys, false, affected)];
+  const rates = `${percent(having.rate)} of its requests ${verb}, against ${percent(before.rate)} in the baseline.`;
+  return {
+    field: "service",
+    value: service,
+    service,
+    query: printEquals("service", service),
+    kind: "service",
+    strength: kind === "silent" ? 1 : WHOLE_SERVICE_STRENGTH,
+    summary: kind === "silent" ? "It has stopped writing lines." : `No one value accounts for the trouble: ${rates}`,
+    having: shareOf(having),
+    lacking: { part: 0, whole: 0 },
+    before: shareOf(before),
+    aliases: [],
+    trend: trendOf(journeys, affected, edges),
+    examples: examplesOf(journeys, affected),
+  };
+}
+
+/** The field values that account for the suspect's trouble, strongest first. */
+export function findFindings(suspect: Suspect, question: Question, telling: Telling): Finding[] {
+  const { journeys, affected } = question;
+  const ranked = rankCandidates(collectCandidates(journeys, telling.starts), question);
+  const findings = foldFindings(ranked, question)
+    .slice(0, MAX_FINDINGS)
+    .map((folded): Finding => ({
+      ...fieldValueOf(folded.candidate),
+      kind: folded.kind,
+      strength: Math.round(folded.strength * 1000) / 1000,
+      summary: summaryOf(folded, telling.verb),
+      p: folded.p,
+      having: shareOf(folded.having),
+      lacking: shareOf(folded.lacking),
+      before: shareOf(folded.before),
+      aliases: folded.aliases.slice(0, MAX_ALIASES).map(fieldValueOf),
+      explainedBy: folded.explainedBy?.value,
+      trend: trendOf([...folded.candidate.journeys], affected, telling.edges),
+      examples: examplesOf([...folded.candidate.journeys], affected),
+    }));
+  const unexplained = affected.size > 0 && (findings[0]?.strength ?? 0) < WHOLE_SERVICE_STRENGTH;
+  const whole = suspect.kind === "silent" || unexplained ? [wholeService(suspect, question, telling)] : [];
+  // What only mirrors a far stronger finding is noise.
+  const least = (whole[0] ?? findings[0])?.strength ?? 0;
+  return [...whole, ...findings.filter(({ strength }, i) => i < 3 || strength >= least / 3)];
+}

@@ -1,0 +1,76 @@
+import type { Candidate } from "./candidates";
+import { isAddress } from "./field-meanings";
+import type { Journey } from "./journey";
+import { splitOf, type Scored } from "./rank";
+import { exceeds, SIGNIFICANCE } from "./statistics";
+
+export interface Folded extends Scored {
+  aliases: Candidate[];
+  explainedBy?: Candidate;
+}
+
+const SAME_REQUESTS = 0.85;
+const MAX_COMPARED = 150;
+
+function overlap(a: Candidate, b: Candidate): number {
+  let shared = 0;
+  for (const journey of a.journeys) if (b.journeys.has(journey)) shared++;
+  return shared / (a.journeys.size + b.journeys.size - shared);
+}
+
+/** A release and the instance that runs it may pick out the same requests, and still are two things to know. */
+function sayTheSame(a: Candidate, b: Candidate): boolean {
+  const subjects = [a.subject, b.subject].sort().join();
+  const spelledAlike = a.value.includes(b.value) || b.value.includes(a.value);
+  const alike = (a.subject === b.subject && a.subject !== "other") || subjects === "other,place" || spelledAlike;
+  return alike && overlap(a, b) >= SAME_REQUESTS;
+}
+
+/** Lower is better: a name, then an address, then a bare number, then the file that the line came from. */
+function obscurity({ field, value, inside, subject }: Candidate, service: string, own: string): number {
+  const shape = field === "source" ? 6 : subject !== "place" ? 0 : /^\d+$/.test(value) ? 4 : isAddress(value) ? 2 : 0;
+  return shape + (field === "method" ? 2 : 0) + (own === service ? 0 : 0.5) + (inside ? 0.3 : 0) + value.length / 1000;
+}
+
+/** Whether the weaker value still sets requests apart among those with the stronger one, or among those without. */
+function addsTo(weaker: Scored, stronger: Scored, journeys: Journey[], affected: Set<Journey>): boolean {
+  if (weaker.kind !== "sets-apart" || overlap(weaker.candidate, stronger.candidate) >= SAME_REQUESTS) return true;
+  return [true, false].some((side) => {
+    const stratum = journeys.filter((journey) => stronger.candidate.journeys.has(journey) === side);
+    const having = splitOf(
+      stratum.filter((journey) => weaker.candidate.journeys.has(journey)),
+      true,
+      affected,
+    );
+    return exceeds(having, splitOf(stratum, true, affected).minus(having)) <= SIGNIFICANCE / 10;
+  });
+}
+
+/** Makes one finding of values that say the same thing, and puts those that a stronger one explains last. */
+export function foldFindings(
+  ranked: Scored[],
+  { service, journeys, affected }: { service: string; journeys: Journey[]; affected: Set<Journey> },
+): Folded[] {
+  const groups: Scored[][] = [];
+  for (const scored of ranked.slice(0, MAX_COMPARED)) {
+    const group = groups.find((members) => members.some(({ candidate }) => sayTheSame(candidate, scored.candidate)));
+    if (group) group.push(scored);
+    else groups.push([scored]);
+  }
+  const folded: Folded[] = [];
+  for (const members of groups) {
+    const { strength } = members[0]!;
+    const cost = ({ candidate, strength: own }: Scored): number =>
+      obscurity(candidate, service, candidate.service) + (own < 0.7 * strength ? 10 : 0);
+    const [clearest, ...others] = members.toSorted((a, b) => cost(a) - cost(b));
+    const stronger = folded.find((other) => !other.explainedBy && !addsTo(clearest!, other, journeys, affected));
+    const aliases = others.map(({ candidate }) => candidate);
+    folded.push({
+      ...clearest!,
+      strength: stronger ? strength * 0.7 : strength,
+      aliases,
+      explainedBy: stronger?.candidate,
+    });
+  }
+  return folded.sort((a, b) => b.strength - a.strength);
+}

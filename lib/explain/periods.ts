@@ -1,0 +1,63 @@
+import { Problem } from "@/lib/event/problem";
+import { ALWAYS } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import { readRed } from "@/lib/red/red";
+import type { Reader } from "@/lib/store/reader";
+import { extentOf } from "@/lib/store/select";
+import type { Periods } from "./explanation";
+import { findShift } from "./shift";
+import { spanOf } from "./volume";
+
+const BUCKETS = 90;
+
+export const hullOf = ({ range, baseline }: Periods): TimeRange => ({
+  from: Math.min(range.from, baseline.from),
+  to: Math.max(range.to, baseline.to),
+});
+
+const overlapOf = (a: TimeRange, b: TimeRange): TimeRange => ({
+  from: Math.max(a.from, b.from),
+  to: Math.min(a.to, b.to),
+});
+
+/** Time before the logs begin or after they end would read as a change in traffic. */
+function cutTo(range: TimeRange, extent: TimeRange | undefined): TimeRange {
+  const cut = extent ? overlapOf(range, extent) : range;
+  return spanOf(cut) > 0 ? cut : range;
+}
+
+/** The periods that the user named, less the parts that lie outside the logs. */
+export async function checkPeriods(reader: Reader, periods: Periods): Promise<Periods> {
+  const { range, baseline } = periods;
+  if (spanOf(range) <= 0 || spanOf(baseline) <= 0) throw new Problem("bad_time", "A period to compare is empty.");
+  if (spanOf(overlapOf(range, baseline)) > 0) {
+    throw new Problem("bad_time", "The baseline overlaps the period that it is to be compared with.");
+  }
+  const extent = await extentOf(reader, ALWAYS, hullOf(periods));
+  return { range: cutTo(range, extent), baseline: cutTo(baseline, extent) };
+}
+
+/**
+ * Finds when the view's errors, latency or traffic shifted, and takes the time before as the baseline.
+ * With no shift in it, the whole view may be the incident, so it is compared with the time before it.
+ */
+export async function findPeriods(reader: Reader, view: TimeRange): Promise<Periods & { detected: boolean }> {
+  const earlier = { from: Math.max(0, view.from - spanOf(view)), to: view.from };
+  const [extent, earlierExtent] = await Promise.all([
+    extentOf(reader, ALWAYS, view),
+    extentOf(reader, ALWAYS, earlier),
+  ]);
+  if (!extent) return { range: view, baseline: earlier, detected: false };
+  const { services, total } = await readRed(reader, { range: extent, where: ALWAYS }, { buckets: BUCKETS });
+  const shift = findShift([total, ...services].map(({ series }) => series));
+  if (shift) {
+    const range = { from: total.series[shift.start]!.time, to: total.series[shift.end - 1]!.end };
+    // The bucket before may hold the beginning.
+    return { range, baseline: { from: extent.from, to: total.series[shift.start - 1]!.time }, detected: true };
+  }
+  if (earlierExtent && spanOf(earlierExtent) >= spanOf(extent) / 3) {
+    return { range: extent, baseline: earlierExtent, detected: false };
+  }
+  const lastThird = Math.floor(extent.to - spanOf(extent) / 3);
+  return { range: { from: lastThird, to: extent.to }, baseline: { from: extent.from, to: lastThird }, detected: false };
+}

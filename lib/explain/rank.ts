@@ -1,0 +1,105 @@
+import type { Candidate } from "./candidates";
+import type { Finding } from "./explanation";
+import type { Journey } from "./journey";
+import { exceeds, holm, separation, SIGNIFICANCE, Split } from "./statistics";
+
+/** What the findings are to explain. */
+export interface Question {
+  /** The suspect. */
+  service: string;
+  /** The requests of both periods that reached it, and those of them that were in trouble. */
+  journeys: Journey[];
+  affected: Set<Journey>;
+  /** The share of the incident's requests that the baseline's pace does not account for. */
+  extraShare: number;
+}
+
+export interface Scored {
+  candidate: Candidate;
+  kind: Finding["kind"];
+  strength: number;
+  p: number;
+  /** Affected or not, among the requests that have the value and that lack it; during the incident and before. */
+  having: Split;
+  lacking: Split;
+  before: Split;
+  lackingBefore: Split;
+}
+
+const LEAST_STRENGTH = 0.12;
+/** A value that came with the incident may be a coincidence; one that parts good from bad within it hardly is. */
+const GROWTH_WEIGHT = 0.55;
+const ELSEWHERE_WEIGHT = 0.6;
+const AFTERMATH_WEIGHT = 0.3;
+
+export function splitOf(journeys: Iterable<Journey>, during: boolean, affected: Set<Journey>): Split {
+  const split = new Split();
+  for (const journey of journeys) if (journey.during === during) split.add(affected.has(journey), journey.weight);
+  return split;
+}
+
+type Measured = Omit<Scored, "kind" | "strength" | "p">;
+
+/** Having the value or not, in the incident and in the baseline. */
+export function presenceOf({ having, lacking, before, lackingBefore }: Measured): [Split, Split] {
+  return [new Split(having.all, lacking.all), new Split(before.all, lackingBefore.all)];
+}
+
+function asContrast(measured: Measured): Scored {
+  const { having, lacking, before } = measured;
+  const [now, then] = presenceOf(measured);
+  // A route that fails as often as it always did sets requests apart, but is not what changed.
+  const changed =
+    now.rate >= 2 * then.rate || (having.rate >= 1.5 * before.rate && exceeds(having, before) <= SIGNIFICANCE);
+  const strength = changed ? separation(having, lacking) : 0;
+  return { ...measured, kind: "sets-apart", strength, p: strength >= LEAST_STRENGTH ? exceeds(having, lacking) : 1 };
+}
+
+function asGrowth(measured: Measured, { service, extraShare }: Question): Scored {
+  const { candidate, having, lacking } = measured;
+  const [now, then] = presenceOf(measured);
+  const covered = having.yes.weight / (having.yes.weight + lacking.yes.weight) || 0;
+  const weight = GROWTH_WEIGHT * (candidate.service === service ? 1 : ELSEWHERE_WEIGHT);
+  // Whoever brings the extra traffic matters, though others' requests may suffer as much as theirs.
+  const brought = extraShare ? (now.rate - then.rate * (1 - extraShare)) / extraShare : 0;
+  const sender = ["client", "user", "agent"].includes(candidate.subject) ? 1 : 0.9;
+  const asTraffic = brought >= 0.5 ? Math.min(brought, 1 / brought) * sender * (1 - then.rate / now.rate) : 0;
+  const asArrival = now.rate >= 4 * then.rate ? weight * (covered - then.rate) : 0;
+  const strength = Math.max(asTraffic, asArrival);
+  return { ...measured, kind: "grew", strength, p: strength >= LEAST_STRENGTH ? exceeds(now, then) : 1 };
+}
+
+/** The values that significantly set the affected requests apart, or came with the incident. Strongest first. */
+export function rankCandidates(candidates: Candidate[], question: Question): Scored[] {
+  const { journeys, affected } = question;
+  const [allDuring, allBefore] = [splitOf(journeys, true, affected), splitOf(journeys, false, affected)];
+  const tests = candidates.flatMap((candidate) => {
+    const [having, before] = [
+      splitOf(candidate.journeys, true, affected),
+      splitOf(candidate.journeys, false, affected),
+    ];
+    const measured = {
+      candidate,
+      having,
+      before,
+      lacking: allDuring.minus(having),
+      lackingBefore: allBefore.minus(before),
+    };
+    return [asContrast(measured), asGrowth(measured, question)];
+  });
+  const best = new Map<Candidate, Scored>();
+  for (const test of holm(tests)) {
+    const { candidate } = test;
+    const other = best.get(candidate);
+    // Two independent reasons make a stronger case than either.
+    const strength = 1 - (1 - test.strength) * (1 - (other?.strength ?? 0));
+    best.set(candidate, { ...(other && other.strength > test.strength ? other : test), strength });
+  }
+  return [...best.values()]
+    .map((scored) => {
+      const { calmly, journeys: own, service } = scored.candidate;
+      const weight = (calmly < 0.2 * own.size ? AFTERMATH_WEIGHT : 1) * (service === question.service ? 1 : 0.97);
+      return { ...scored, strength: scored.strength * weight };
+    })
+    .sort((a, b) => b.strength - a.strength);
+}

@@ -1,0 +1,101 @@
+import type { LogEvent } from "@/lib/event/event";
+import { allOf, between, equals, not, type Condition } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import { IS_FAILURE } from "@/lib/red/figures";
+import { groupBy } from "@/lib/red/group";
+import type { Reader } from "@/lib/store/reader";
+import { MAX_PAGE_SIZE } from "@/lib/store/store";
+
+/** One request with all of its lines, in every service. */
+export interface SampledRequest {
+  /** The request line of the service where it entered. */
+  entry: LogEvent;
+  lines: LogEvent[];
+  /** How many requests it stands for. */
+  weight: number;
+}
+
+export interface SamplePlan {
+  range: TimeRange;
+  /** Matches one line for each request. */
+  where: Condition;
+  /** How many requests the range has, and how many to read at most. */
+  total: number;
+  size: number;
+  /** Requests that take this long are sampled apart, like those that fail, so that rare trouble is not missed. */
+  slowMs?: number;
+}
+
+const SLICES = 6;
+const IDS_A_PAGE = 400;
+const MAX_LINES = 300;
+/** How far from its entry a request's lines may lie: callees outlive callers, and clocks differ. */
+const REACH_MS = 45_000;
+
+type Entry = Omit<SampledRequest, "lines">;
+
+function strataOf({ where, slowMs }: SamplePlan): [Condition, number][] {
+  if (slowMs === undefined) return [[where, 1]];
+  const slow = between("durationMs", { gt: slowMs });
+  return [
+    [allOf(where, IS_FAILURE), 0.2],
+    [allOf(where, not(IS_FAILURE), slow), 0.2],
+    [allOf(where, not(IS_FAILURE), not(slow)), 0.6],
+  ];
+}
+
+async function sampleEntries(reader: Reader, plan: SamplePlan): Promise<Entry[]> {
+  const read = async (range: TimeRange, where: Condition, limit: number): Promise<Entry[]> => {
+    const { events, total = events.length } = await reader.page({ range, where, limit, count: true });
+    return events.map((entry) => ({ entry, weight: total / events.length }));
+  };
+  const { range, total, size } = plan;
+  if (total <= size) return read(range, plan.where, size);
+  const edge = (slice: number): number => Math.round(range.from + ((range.to - range.from) * slice) / SLICES);
+  const pages = Array.from({ length: SLICES }, (_, slice) =>
+    strataOf(plan).map(([where, share]) =>
+      read({ from: edge(slice), to: edge(slice + 1) }, where, Math.ceil((size * share) / SLICES)),
+    ),
+  );
+  return (await Promise.all(pages.flat())).flat();
+}
+
+const reachOf = ({ time, durationMs = 0 }: LogEvent): TimeRange => ({
+  from: Math.max(0, Math.floor(time - durationMs - REACH_MS)),
+  to: time + REACH_MS,
+});
+
+async function withLines(reader: Reader, entries: Entry[]): Promise<SampledRequest[]> {
+  const ids = [...new Set(entries.flatMap(({ entry }) => entry.traceId ?? []))];
+  const reaches = entries.map(({ entry }) => reachOf(entry));
+  const range = { from: Math.min(...reaches.map(({ from }) => from)), to: Math.max(...reaches.map(({ to }) => to)) };
+  const page = ids.length
+    ? await reader.page({ range, where: equals("traceId", ...ids), limit: MAX_PAGE_SIZE, oldestFirst: true })
+    : { events: [] };
+  if (page.nextCursor && entries.length > IDS_A_PAGE / 4) {
+    const halves = [entries.slice(0, entries.length >> 1), entries.slice(entries.length >> 1)];
+    return (await Promise.all(halves.map((half) => withLines(reader, half)))).flat();
+  }
+  if (page.nextCursor) reader.warn({ code: "capped", message: "Some requests have too many lines to be read whole." });
+  const linesOf = groupBy(page.events, (line) => line.traceId);
+  return entries.map(({ entry, weight }, i) => {
+    const { from, to } = reaches[i]!;
+    const others = linesOf
+      .get(entry.traceId ?? "")
+      ?.filter(({ id, time }) => id !== entry.id && time >= from && time < to);
+    return { entry, weight, lines: [...(others ?? []).slice(0, MAX_LINES), entry] };
+  });
+}
+
+/** Whole requests: all of the range's when they are few, else a weighted sample that is spread over its time. */
+export async function sampleRequests(reader: Reader, plan: SamplePlan): Promise<SampledRequest[]> {
+  const entries = (await sampleEntries(reader, plan)).sort((a, b) => a.entry.time - b.entry.time);
+  const chunks = groupBy(entries.entries(), ([i]) => Math.floor(i / IDS_A_PAGE));
+  const read = [...chunks.values()].map((chunk) =>
+    withLines(
+      reader,
+      chunk.map(([, entry]) => entry),
+    ),
+  );
+  return (await Promise.all(read)).flat();
+}

@@ -1,0 +1,110 @@
+/** The chance, over all of one family's comparisons together, of reporting a change where there is none. */
+export const SIGNIFICANCE = 0.01;
+
+/** Sampled requests, each of which stands for `weight` real ones. */
+export class Tally {
+  sampled = 0;
+  /** The estimate of how many real ones there are. */
+  weight = 0;
+  squares = 0;
+
+  add(weight: number): void {
+    this.sampled++;
+    this.weight += weight;
+    this.squares += weight * weight;
+  }
+
+  plus(other: Tally, sign = 1): Tally {
+    const sampled = this.sampled + sign * other.sampled;
+    const [weight, squares] = [this.weight + sign * other.weight, this.squares + sign * other.squares];
+    return Object.assign(new Tally(), sampled ? { sampled, weight, squares } : {});
+  }
+
+  minus(other: Tally): Tally {
+    return this.plus(other, -1);
+  }
+}
+
+/** A group of requests, parted by whether something holds of them. */
+export class Split {
+  constructor(
+    readonly yes = new Tally(),
+    readonly no = new Tally(),
+  ) {}
+
+  add(holds: boolean, weight: number): void {
+    (holds ? this.yes : this.no).add(weight);
+  }
+
+  minus(other: Split): Split {
+    return new Split(this.yes.minus(other.yes), this.no.minus(other.no));
+  }
+
+  get all(): Tally {
+    return this.yes.plus(this.no);
+  }
+
+  get rate(): number {
+    return this.yes.weight / (this.yes.weight + this.no.weight) || 0;
+  }
+}
+
+const logFactorials = [0];
+
+function logChoose(n: number, k: number): number {
+  for (let i = logFactorials.length; i <= n; i++) logFactorials.push(logFactorials[i - 1]! + Math.log(i));
+  return logFactorials[n]! - logFactorials[k]! - logFactorials[n - k]!;
+}
+
+/** Fisher's exact test, one-sided: the chance that `a` is this large in the table `a b / c d` with its margins. */
+export function fisher(a: number, b: number, c: number, d: number): number {
+  const tables = logChoose(a + b + c + d, a + c);
+  let chance = 0;
+  for (let k = a; k <= Math.min(a + b, a + c); k++) {
+    chance += Math.exp(logChoose(a + b, k) + logChoose(c + d, a + c - k) - tables);
+  }
+  return Math.min(1, chance);
+}
+
+/** Scales two tallies to Kish's effective sample size, so that weights add no certainty. Odds ratios stay as they are. */
+function effectiveCounts(first: Tally, second: Tally): [number, number] {
+  const scale = (first.weight + second.weight) / (first.squares + second.squares) || 0;
+  return [Math.round(first.weight * scale), Math.round(second.weight * scale)];
+}
+
+/** The p-value of “it holds more often in `group` than in `others`”. */
+export function exceeds(group: Split, others: Split): number {
+  if (group.rate <= others.rate) return 1;
+  const [a, c] = effectiveCounts(group.yes, others.yes);
+  const [b, d] = effectiveCounts(group.no, others.no);
+  return fisher(a, b, c, d);
+}
+
+/** Holm's correction. Gives the tests that stay significant among `comparisons`, with their adjusted p-values. */
+export function holm<Test extends { p: number }>(tests: Test[], comparisons = tests.length): Test[] {
+  let adjusted = 0;
+  return tests
+    .toSorted((a, b) => a.p - b.p)
+    .map((test, i) => ({ ...test, p: (adjusted = Math.max(adjusted, test.p * (comparisons - i))) }))
+    .filter(({ p }) => p <= SIGNIFICANCE);
+}
+
+/** The phi coefficient: 1 when it holds of all of `group` and of none of `others`, 0 when the groups are alike. */
+export function separation(group: Split, others: Split): number {
+  const [a, b, c, d] = [group.yes.weight, group.no.weight, others.yes.weight, others.no.weight];
+  return (a * d - b * c) / Math.sqrt((a + b) * (c + d) * (a + c) * (b + d)) || 0;
+}
+
+/** The smallest value that has at least `rank` (0 to 1) of the weight at or below it. */
+export function quantile(items: { value: number; weight: number }[], rank: number): number {
+  const sorted = items.toSorted((a, b) => a.value - b.value);
+  let left = rank * sorted.reduce((sum, { weight }) => sum + weight, 0);
+  return (sorted.find(({ weight }) => (left -= weight) <= 0) ?? sorted.at(-1))?.value ?? 0;
+}
+
+/** The likelihood-ratio statistic G for `first` and `second` events in these exposures having one rate. */
+export function deviance(first: number, firstExposure: number, second: number, secondExposure: number): number {
+  const rate = (first + second) / (firstExposure + secondExposure);
+  const term = (count: number, exposure: number): number => (count ? count * Math.log(count / (rate * exposure)) : 0);
+  return 2 * (term(first, firstExposure) + term(second, secondExposure));
+}

@@ -1,0 +1,78 @@
+import { ALWAYS } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import { groupBy, sumOf } from "@/lib/red/group";
+import { MAX_SERVICES } from "@/lib/red/traffic";
+import type { Reader } from "@/lib/store/reader";
+import type { Periods } from "./explanation";
+import { deviance } from "./statistics";
+
+const SLICES = 12;
+/** A request writes several lines, so lines are far from independent: the bar is set high. */
+const FEWEST_MISSING_LINES = 40;
+const QUIET_SHARE = 0.05;
+const SHIFT_DEVIANCE = 30;
+
+export const spanOf = ({ from, to }: TimeRange): number => to - from;
+
+export function evenEdges(range: TimeRange, slices: number): number[] {
+  return [
+    ...new Set(Array.from({ length: slices + 1 }, (_, i) => Math.round(range.from + (spanOf(range) * i) / slices))),
+  ];
+}
+
+/** Each service's lines in equal slices of the range. */
+async function countLines(reader: Reader, range: TimeRange): Promise<Map<string, number[]>> {
+  const edges = evenEdges(range, SLICES);
+  const by = [{ terms: "service", size: MAX_SERVICES } as const, { buckets: "time", edges } as const];
+  const rows = await reader.aggregate({ range, where: ALWAYS, by });
+  return new Map(
+    [...groupBy(rows, (row) => String(row.keys[0]))].map(([service, own]) => [
+      service,
+      edges.slice(1).map((_, slice) => own.find((row) => row.keys[1] === slice)?.count ?? 0),
+    ]),
+  );
+}
+
+export interface Silence {
+  service: string;
+  /** Lines that it would have written at the baseline's pace, and those that it did write. */
+  expected: number;
+  written: number;
+  silentMs: number;
+}
+
+function longestQuietRun(written: number[], expected: number[]): number[] {
+  let [longest, run]: [number[], number[]] = [[], []];
+  for (const [slice, lines] of written.entries()) {
+    run = lines <= QUIET_SHARE * expected[slice]! ? [...run, slice] : [];
+    if (run.length > longest.length) longest = run;
+  }
+  return longest;
+}
+
+/** Services that wrote steadily in the baseline and then all but stopped, while the others went on. */
+export async function findSilences(reader: Reader, { range, baseline }: Periods): Promise<Silence[]> {
+  const [during, before] = await Promise.all([countLines(reader, range), countLines(reader, baseline)]);
+  const total = (counts: number[] = []): number => sumOf(counts, (lines) => lines);
+  const allBefore = sumOf(before.values(), total);
+  return [...before].flatMap(([service, counts]) => {
+    if (counts.filter(Boolean).length < 0.75 * counts.length) return [];
+    const written = during.get(service) ?? counts.map(() => 0);
+    const byClock = (total(counts) * spanOf(range)) / spanOf(baseline) / written.length;
+    const expected = written.map((own, slice) => {
+      const others = sumOf(during.values(), (theirs) => theirs[slice] ?? 0) - own;
+      return Math.min(byClock, (others * total(counts)) / (allBefore - total(counts)) || 0);
+    });
+    const run = longestQuietRun(written, expected);
+    const missing = sumOf(run, (slice) => expected[slice]!);
+    if (run.length < written.length / 4 || missing < FEWEST_MISSING_LINES) return [];
+    const silentMs = (spanOf(range) * run.length) / written.length;
+    return { service, expected: missing, written: sumOf(run, (slice) => written[slice]!), silentMs };
+  });
+}
+
+/** How many times the baseline's request rate the range has; 1 when chance could explain the difference. */
+export function trafficRatio({ range, baseline }: Periods, during: number, before: number): number {
+  const [span, baseSpan] = [spanOf(range), spanOf(baseline)];
+  return deviance(during, span, before, baseSpan) < SHIFT_DEVIANCE ? 1 : during / span / (before / baseSpan);
+}

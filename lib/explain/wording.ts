@@ -1,0 +1,27 @@
+import type { Share, TroubleKind } from "./explanation";
+
+export const count = (amount: number): string => Math.round(amount).toLocaleString("en");
+
+export function percent(fraction: number): string {
+  const amount = fraction * 100;
+  return `${amount >= 10 || amount === 0 ? Math.round(amount) : Number(amount.toPrecision(2))}%`;
+}
+
+export const rateOf = ({ part, whole }: Share): number => (whole ? part / whole : 0);
+
+export const duration = (ms: number): string => (ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);
+
+export const listed = (names: string[], type: "conjunction" | "disjunction" = "conjunction"): string =>
+  new Intl.ListFormat("en-GB", { type }).format(names);
+
+export function pValue(p: number): string {
+  return p < 1e-6 ? "p < 0.000001" : `p = ${p.toLocaleString("en", { maximumSignificantDigits: 1 })}`;
+}
+
+/** What affected requests did, to follow “12% of requests”. */
+export const TROUBLE_VERBS: Record<TroubleKind, string> = {
+  failing: "failed",
+  slow: "were slow",
+  refusing: "were refused with a 4xx",
+  erring: "logged an error",
+};
