@@ -1,0 +1,80 @@
+"use client";
+import { formatCount } from "@/components/ui/numbers";
+import type { Bucket } from "@/lib/red/figures";
+import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type PlotProps } from "./model";
+import { Plot, type Spot } from "./plot";
+
+interface HeatmapProps extends PlotProps {
+  /** The edges of the rows, lowest first. */
+  levels: number[];
+  /** By bucket, then by row. */
+  counts: number[][];
+  format(level: number): string;
+  urlOf?(bucket: Bucket, low: number, high: number): string;
+}
+
+const MAX_LABELS = 5;
+
+/** How many values fell in each band, over time. */
+export function Heatmap({ levels, counts, format, urlOf, ...plot }: HeatmapProps) {
+  const { buckets } = plot;
+  const range = rangeOf(buckets);
+  const rows = Math.max(1, levels.length - 1);
+  const most = counts.reduce((top, column) => Math.max(top, ...column), 2);
+  const cellOf = ({ index, height }: Spot) => {
+    const row = Math.floor(height * rows);
+    return { low: levels[row] ?? 0, high: levels[row + 1] ?? 0, count: counts[index]?.[row] ?? 0 };
+  };
+  const describe = (spot: Spot) => {
+    const { low, high, count } = cellOf(spot);
+    return [{ name: `${format(low)} – ${format(high)}`, value: formatCount(count) }];
+  };
+  const cellUrl = (spot: Spot): string | undefined => {
+    const { low, high, count } = cellOf(spot);
+    return count ? urlOf?.(buckets[spot.index]!, low, high) : undefined;
+  };
+  const labelEvery = Math.ceil(rows / MAX_LABELS);
+  return (
+    <Plot {...plot} describe={describe} urlOf={cellUrl} rowStep={1 / rows}>
+      <div aria-hidden className="absolute right-0 bottom-0 border-b" style={{ left: AXIS_WIDTH, top: HEADROOM }}>
+        {levels.map(
+          (level, row) =>
+            row % labelEvery === 0 && (
+              <span
+                key={level}
+                className="absolute right-full translate-y-1/2 pr-1.5 text-2xs whitespace-nowrap text-faint"
+                style={{ bottom: `${(row / rows) * 100}%` }}
+              >
+                {format(level)}
+              </span>
+            ),
+        )}
+        <svg
+          viewBox={`0 0 1000 ${rows}`}
+          preserveAspectRatio="none"
+          className="size-full"
+          fill="var(--series-0)"
+          stroke="var(--surface)"
+        >
+          {buckets.flatMap(({ time, end }, index) =>
+            (counts[index] ?? []).map(
+              (count, row) =>
+                count > 0 && (
+                  <rect
+                    key={`${index} ${row}`}
+                    x={fractionOf(time, range) * 1000}
+                    width={(fractionOf(end, range) - fractionOf(time, range)) * 1000}
+                    y={rows - row - 1}
+                    height={1}
+                    vectorEffect="non-scaling-stroke"
+                    // By the logarithm, so that a few slow requests show beside thousands of quick ones.
+                    fillOpacity={0.18 + (0.82 * Math.log(count)) / Math.log(most)}
+                  />
+                ),
+            ),
+          )}
+        </svg>
+      </div>
+    </Plot>
+  );
+}

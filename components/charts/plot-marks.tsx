@@ -1,0 +1,97 @@
+import clsx from "clsx";
+import type { CSSProperties } from "react";
+import { formatTick } from "@/components/time/format";
+import type { TimeRange } from "@/lib/query/time-range";
+import { AXIS_WIDTH, fractionOf, type ChartMarker, type ChartRegion, type TooltipRow } from "./model";
+import { timeTicks } from "./ticks";
+
+const percent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;
+
+export function placed(from: number, to: number, range: TimeRange): CSSProperties {
+  return { left: percent(fractionOf(from, range)), right: percent(1 - fractionOf(to, range)) };
+}
+
+export function TimeAxis({ range, zone }: { range: TimeRange; zone: string }) {
+  const ticks = timeTicks(range, zone).filter((tick) => Math.abs(fractionOf(tick, range) - 0.5) < 0.46);
+  return (
+    <div aria-hidden className="@container relative h-5 text-2xs text-faint" style={{ marginLeft: AXIS_WIDTH }}>
+      {ticks.map((tick, i) => (
+        <span
+          key={tick}
+          className={clsx(
+            "absolute top-1 -translate-x-1/2 whitespace-nowrap tabular-nums",
+            i % 2 === 1 && ticks.length > 3 && "@max-md:hidden",
+          )}
+          style={{ left: percent(fractionOf(tick, range)) }}
+        >
+          {formatTick(tick, zone, range.to - range.from)}
+        </span>
+      ))}
+    </div>
+  );
+}
+
+export function Region({ region, range }: { region: ChartRegion; range: TimeRange }) {
+  const tone = region.tone === "danger" ? "border-danger/50 bg-danger/7 text-danger" : "border-line-strong text-faint";
+  return (
+    <div className={clsx("absolute inset-y-0 border-t-2", tone)} style={placed(region.from, region.to, range)}>
+      <span className="block truncate px-1 text-2xs font-medium">{region.label}</span>
+    </div>
+  );
+}
+
+export function MarkerLine({ marker, range }: { marker: ChartMarker; range: TimeRange }) {
+  if (marker.time < range.from || marker.time > range.to) return null;
+  return (
+    <div
+      data-marker={marker.label}
+      className="absolute inset-y-0 border-l border-dashed border-faint/70"
+      style={{ left: percent(fractionOf(marker.time, range)) }}
+    >
+      <span className="absolute -top-1 -left-[4px] size-[7px] rotate-45 bg-faint" />
+    </div>
+  );
+}
+
+const HATCH = "repeating-linear-gradient(135deg, var(--line-strong) 0 1px, transparent 1px 5px)";
+
+export function Unfinished({ from, range }: { from: number; range: TimeRange }) {
+  return (
+    <div
+      data-unfinished
+      className="absolute inset-y-0 opacity-70"
+      style={{ ...placed(from, range.to, range), background: HATCH }}
+    />
+  );
+}
+
+interface TooltipProps {
+  title: string;
+  rows: TooltipRow[];
+  notes: string[];
+  hint: string;
+  /** Where the cursor is, from 0 to 1. */
+  at: number;
+}
+
+export function Tooltip({ title, rows, notes, hint, at }: TooltipProps) {
+  const side = at > 0.5 ? { right: `calc(${percent(1 - at)} + 12px)` } : { left: `calc(${percent(at)} + 12px)` };
+  return (
+    <div role="status" className="floating absolute top-1 w-max max-w-64 px-2.5 py-1.5 text-xs" style={side}>
+      <p className="mb-0.5 font-medium">{title}</p>
+      {rows.map(({ name, color, value }) => (
+        <p key={name} className="flex items-center gap-1.5">
+          {color && <span className="size-2 shrink-0 rounded-xs" style={{ background: color }} />}
+          <span className="truncate text-muted">{name}</span>
+          <span className="ml-auto pl-3 font-mono whitespace-nowrap">{value}</span>
+        </p>
+      ))}
+      {notes.map((note) => (
+        <p key={note} className="text-muted italic">
+          {note}
+        </p>
+      ))}
+      <p className="mt-0.5 text-2xs text-faint">{hint}</p>
+    </div>
+  );
+}

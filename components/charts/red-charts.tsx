@@ -1,0 +1,81 @@
+"use client";
+import clsx from "clsx";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { levelColor, seriesColor } from "@/components/ui/colors";
+import { formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
+import type { Params } from "@/components/ui/urls";
+import type { Point } from "@/lib/red/figures";
+import type { PlotProps, Series } from "./model";
+import { requestsUrl } from "./requests-url";
+import { Legend, TimeChart, type TimeChartProps } from "./time-chart";
+
+interface RedChartsProps extends Pick<PlotProps, "height" | "markers" | "regions" | "onSelect"> {
+  points: Point[];
+  /** The parameters of `/traces` that pick out the charted requests: `service`, `route`, `q`. */
+  filter?: Params;
+  /** The share of requests that may fail. */
+  errorBudget?: number;
+  className?: string;
+}
+
+export function TitledChart(props: TimeChartProps) {
+  return (
+    <div className="min-w-0">
+      <div className="mb-1 flex min-h-5 items-center justify-between gap-3">
+        <h3 className="text-xs font-medium whitespace-nowrap text-muted">{props.label}</h3>
+        {props.series.length > 1 && <Legend series={props.series} />}
+      </div>
+      <TimeChart {...props} />
+    </div>
+  );
+}
+
+const PERCENTILE_COLORS = { p50: seriesColor(1), p95: seriesColor(0), p99: seriesColor(2) };
+
+/** Rate, errors and duration: side by side where there is room. */
+export function RedCharts({ points, filter, errorBudget, className, ...plot }: RedChartsProps) {
+  const { link } = useTimeRange();
+  const leadingTo = (figure: "requests" | "errors", more?: Params) => ({
+    ...plot,
+    buckets: points,
+    details: (i: number) => [
+      { name: figure === "errors" ? "Failed requests" : "Requests", value: formatCount(points[i]![figure]) },
+    ],
+    urlOf: (_: unknown, i: number) =>
+      points[i]![figure] ? requestsUrl(points[i]!, { tz: link.tz, ...filter, ...more }) : undefined,
+  });
+  const rate: Series = {
+    name: "Per second",
+    color: seriesColor(0),
+    kind: "area",
+    values: points.map((point) => point.rate),
+  };
+  const failing = points.map(({ errors, requests }) => (requests ? errors / requests : undefined));
+  const errors: Series = { name: "Answered 5xx", color: levelColor("error"), kind: "bar", values: failing };
+  const durations = (["p99", "p95", "p50"] as const).map((name): Series => ({
+    name,
+    color: PERCENTILE_COLORS[name],
+    values: points.map((point) => point[name]),
+  }));
+  return (
+    <div className={clsx("@container", className)}>
+      <div className="grid gap-x-5 gap-y-3 @3xl:grid-cols-3">
+        <TitledChart label="Requests per second" series={[rate]} format={formatCompact} {...leadingTo("requests")} />
+        <TitledChart
+          label="Error rate"
+          series={[errors]}
+          format={formatPercent}
+          minTop={0.02}
+          threshold={errorBudget}
+          {...leadingTo("errors", { status: "5xx" })}
+        />
+        <TitledChart
+          label="Duration"
+          series={durations}
+          format={formatDuration}
+          {...leadingTo("requests", { sort: "slowest" })}
+        />
+      </div>
+    </div>
+  );
+}
