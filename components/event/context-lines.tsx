@@ -1,0 +1,57 @@
+import clsx from "clsx";
+import { useState } from "react";
+import { Time } from "@/components/time/time";
+import { useApi } from "@/components/ui/api";
+import { Button } from "@/components/ui/button";
+import { Loaded } from "@/components/ui/states";
+import { isFailureLevel } from "@/lib/event/levels";
+import type { EventView } from "@/lib/event/view";
+import type { ContextAnswer } from "@/lib/search/context";
+import { EventSummary } from "./event-summary";
+
+const SIZES = [10, 50, 200, 500];
+
+function centre(item: HTMLElement | null): void {
+  item?.scrollIntoView({ block: "center" });
+}
+
+/** The lines around an event in its source, whatever the query. */
+export function ContextLines({ event }: { event: EventView }) {
+  const [lines, setLines] = useState(SIZES[0]!);
+  const query = useApi<ContextAnswer>(`/api/events/${encodeURIComponent(event.id)}/context`, { time: Date.parse(event.time), lines });
+  const more = SIZES.find((size) => size > lines);
+  return (
+    <Loaded query={query} height={300}>
+      {({ before, event: subject, after }) => (
+        <>
+          <div className="flex items-center justify-between gap-2 px-3 pb-2 text-xs text-muted">
+            <span className="min-w-0 wrap-anywhere">From {subject.source}, oldest first</span>
+            {more && Math.max(before.length, after.length) >= lines && (
+              <Button small onClick={() => setLines(more)}>
+                {more} on each side
+              </Button>
+            )}
+          </div>
+          <ol aria-label="Surrounding lines">
+            {[...before, subject, ...after].map((line) => (
+              <li
+                key={line === subject ? `${line.id} of ${before.length}` : line.id}
+                ref={line === subject && lines > SIZES[0]! ? centre : undefined}
+                aria-current={line === subject}
+                className={clsx(
+                  "flex items-baseline gap-2 border-l-2 border-transparent px-2.5 py-0.5 aria-[current=true]:border-accent",
+                  line === subject ? "bg-accent/10" : isFailureLevel(line.level) && "bg-danger/6",
+                )}
+              >
+                <Time value={line.time} style="millis" className="text-muted" />
+                <span className="min-w-0 truncate hover:wrap-anywhere hover:whitespace-normal">
+                  <EventSummary event={line} />
+                </span>
+              </li>
+            ))}
+          </ol>
+        </>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,53 @@
+import { Fragment, useContext } from "react";
+import { StatusCode } from "@/components/ui/marks";
+import { formatDuration } from "@/components/ui/numbers";
+import { SPELLING_TABLE } from "@/lib/event/spellings";
+import type { EventView } from "@/lib/event/view";
+import { HighlightContext, Marked } from "./marked";
+
+const MAX_MESSAGE = 600;
+const MAX_VALUE = 120;
+const MAX_FIELDS = 6;
+
+const cut = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
+
+/** One line about an event: its message, what the message leaves out of the request, and some of its own fields. */
+export function EventSummary({ event }: { event: EventView }) {
+  const highlight = useContext(HighlightContext);
+  const { message, http = {}, error, durationMs, fields } = event;
+  const request = http.path && !message.includes(http.path) && [http.method, cut(http.path, MAX_VALUE)].join(" ").trim();
+  const cause = error?.message && error.basis === "stack" && !message.includes(error.message) && error.message;
+  const others = Object.entries(fields)
+    .map(([name, value]) => ({ name, text: cut(String(value), MAX_VALUE) }))
+    .filter(({ text }) => text.length > 1 && !message.includes(text) && text !== event.service && text !== http.path)
+    .map((field) => ({ ...field, matches: highlight(field.text, field.name).length > 1 }))
+    // A field that matches shows why the line was found. One with a known name is in a column or the detail.
+    .filter(({ name, matches }) => matches || !SPELLING_TABLE.has(name))
+    .sort((a, b) => Number(b.matches) - Number(a.matches));
+  return (
+    <span className="font-mono text-xs [&>*+*]:ml-2">
+      <span>
+        <Marked text={cut(message, MAX_MESSAGE)} field="message" />
+      </span>
+      {request && (
+        <span className="text-muted">
+          <Marked text={request} field="path" />
+        </span>
+      )}
+      {!message.includes(String(http.status)) && <StatusCode status={http.status} />}
+      {durationMs !== undefined && <span className="text-muted">{formatDuration(durationMs)}</span>}
+      {cause && (
+        <span className="text-danger">
+          <Marked text={cut([error.type, cause].filter(Boolean).join(": "), MAX_MESSAGE)} field="error.message" />
+        </span>
+      )}
+      <span className="text-faint">
+        {others.slice(0, MAX_FIELDS).map(({ name, text }) => (
+          <Fragment key={name}>
+            {name}=<Marked text={text} field={name} />{" "}
+          </Fragment>
+        ))}
+      </span>
+    </span>
+  );
+}

@@ -1,0 +1,17 @@
+import { Marked } from "./marked";
+
+const CHUNK = /[^]{1,20000}/gu;
+
+/** Text of any length. The browser lays out only the chunks that are in view. */
+export function LongText({ text, field }: { text: string; field?: string }) {
+  const chunks = text.match(CHUNK) ?? [];
+  return (
+    <div className="font-mono text-xs leading-5 wrap-anywhere whitespace-pre-wrap">
+      {chunks.map((chunk, index) => (
+        <div key={index} className={index ? "[contain-intrinsic-height:auto_5000px] [content-visibility:auto]" : undefined}>
+          {index ? chunk : <Marked text={chunk} field={field} />}
+        </div>
+      ))}
+    </div>
+  );
+}

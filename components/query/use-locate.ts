@@ -1,0 +1,31 @@
+import { useMutation } from "@tanstack/react-query";
+import { useRouter } from "next/navigation";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { getJson } from "@/components/ui/api";
+import { traceUrl, withParams } from "@/components/ui/urls";
+import type { Located } from "@/lib/search/locate";
+
+/** Proxies refuse longer URLs. */
+const MAX_ENCODED = 7000;
+
+/** A long line keeps both its ends, since formats put the id at either. */
+function fitInUrl(text: string): string {
+  let kept = text;
+  for (let half = MAX_ENCODED / 2; String(new URLSearchParams({ kept })).length > MAX_ENCODED; half *= 0.8) {
+    kept = `${text.slice(0, half)} ${text.slice(-half)}`;
+  }
+  return kept;
+}
+
+/** Goes to the timeline of the request that some text names, or else, unless `onlyTrace`, to a search for it. */
+export function useLocate() {
+  const router = useRouter();
+  const { link, moved } = useTimeRange();
+  return useMutation({
+    async mutationFn({ text, onlyTrace }: { text: string; onlyTrace?: boolean }) {
+      const { traceId, q }: Located = text.trim() ? await getJson<Located>("/api/locate", { text: fitInUrl(text) }) : { q: "" };
+      if (traceId) router.push(traceUrl(traceId, { tz: link.tz }));
+      else if (!onlyTrace) router.push(withParams("/search", { q, ...(moved ? { tz: link.tz } : link) }));
+    },
+  });
+}

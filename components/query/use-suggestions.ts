@@ -1,0 +1,44 @@
+import { useEffect, useMemo, useState } from "react";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { usePreference } from "@/components/ui/browser";
+import { allOfQueries } from "@/lib/query/print";
+import { slotAt, type Slot } from "@/lib/query/slot";
+import { suggest, type Suggestion } from "@/lib/query/suggest";
+import type { FieldEntry, ValueCount } from "@/lib/search/fields";
+
+const PAUSE_MS = 120;
+const MAX_HISTORY = 50;
+const MAX_TYPED = 100;
+
+/** The value, once it has stopped changing. */
+function useSettled<T>(value: T): T {
+  const [settled, setSettled] = useState(value);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(value), PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [value]);
+  return settled;
+}
+
+/** The queries that this browser has run, newest first. */
+export function useHistory(): [string[], (query: string) => void] {
+  const [history, setHistory] = usePreference<string[]>("history", []);
+  return [history, (query) => setHistory([...new Set([query, ...history])].filter(Boolean).slice(0, MAX_HISTORY))];
+}
+
+/** What fits at the cursor. With no cursor the list is closed, and nothing is fetched. `within` narrows the counts. */
+export function useSuggestions(text: string, cursor: number | undefined, within?: string): [Slot | undefined, Suggestion[]] {
+  const { params } = useTimeRange();
+  const [history] = useHistory();
+  const slot = useMemo(() => (cursor === undefined ? undefined : slotAt(text, cursor)), [text, cursor]);
+  const asked = useSettled(slot);
+  const wanted = asked && !asked.compared && (asked.field || asked.typed.length > 1) && asked.typed.length < MAX_TYPED;
+  const fields = useApi<{ fields: FieldEntry[] }>("/api/fields", slot ? {} : false);
+  const values = useApi<{ values: ValueCount[] }>(
+    "/api/complete",
+    wanted && params ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed } : false,
+  );
+  const known = { fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
+  return [slot, slot ? suggest(text, slot, known) : []];
+}

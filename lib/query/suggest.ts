@@ -1,0 +1,111 @@
+import { printEquals, printField, printValue } from "./print";
+import type { Slot } from "./slot";
+
+export interface Suggestion {
+  kind: "history" | "term" | "field" | "operator";
+  /** What takes the slot's place. A `history` entry takes the whole query's. */
+  insert: string;
+  note?: string;
+  count?: number;
+}
+
+/** What there is to suggest from. */
+export interface Known {
+  fields: { name: string; type: string; core: boolean }[];
+  values: { field: string; value: string; count: number }[];
+  history: string[];
+}
+
+/** Everyday words for what people look for, so that they need know no field. */
+const INTENTS = [
+  { words: "failed failures failing errors 5xx 500", insert: "status >= 500", note: "Failed requests" },
+  { words: "errors exceptions failed failures fatal", insert: "level >= error", note: "Error lines" },
+  { words: "slowest latency", insert: "durationMs > 1s", note: "Slow requests" },
+  { words: "exceptions stacktraces", insert: "error.stack:*", note: "Lines with a stack trace" },
+];
+
+const FIELD_NOTES = new Map(
+  Object.entries({
+    service: "The program that wrote the line",
+    level: "trace, debug, info, warn, error or fatal",
+    status: "HTTP status",
+    route: "The path without its ids",
+    user: "User id",
+    traceId: "Request id",
+    durationMs: "Duration in milliseconds",
+    message: "The line's text",
+  }),
+);
+
+const MAX_FIELDS = 8;
+const MAX_HISTORY = 5;
+
+function fieldsFor(typed: string, { fields }: Known): Suggestion[] {
+  const rank = ({ name, core }: Known["fields"][number]): number =>
+    Number(!name.toLowerCase().startsWith(typed)) * 4 + Number(!core) * 2 + Number(!FIELD_NOTES.has(name));
+  return fields
+    .filter(({ name }) => name.toLowerCase().includes(typed))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MAX_FIELDS)
+    .map(({ name, type }) => ({ kind: "field", insert: `${printField(name)}:`, note: FIELD_NOTES.get(name) ?? type }));
+}
+
+function operatorsFor(typed: string, { fields }: Known): Suggestion[] {
+  const field = fields.find(({ name }) => name.toLowerCase() === typed);
+  if (!field) return [];
+  const name = printField(field.name);
+  const comparisons = Object.entries({ ">=": "At least", ">": "More than", "<=": "At most", "<": "Less than" });
+  return [
+    ...(field.type === "number" || field.name === "level" ? comparisons : []).map(
+      ([sign, note]): Suggestion => ({ kind: "operator", insert: `${name} ${sign} `, note }),
+    ),
+    { kind: "term", insert: `${name}:*`, note: "Has any value" },
+  ];
+}
+
+function joinersFor({ joinable }: Slot, typed: string): Suggestion[] {
+  const joiners = { ...(joinable && { and: "Both must hold", or: "Either may hold" }), not: "Must not hold" };
+  return Object.entries(joiners)
+    .filter(([word]) => word.startsWith(typed) && (joinable || typed))
+    .map(([word, note]) => ({ kind: "operator", insert: `${word} `, note }));
+}
+
+/** What fits in the slot, likeliest first. `query` is the whole text. */
+export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
+  const typed = slot.typed.toLowerCase();
+  const values = known.values.filter(({ value }) => value.toLowerCase().includes(typed));
+  if (slot.compared) return [];
+  if (slot.field !== undefined) {
+    return values
+      .filter(({ field }) => field === slot.field)
+      .map(({ value, count }) => ({ kind: "term", insert: printValue(value), count }));
+  }
+  const history = known.history
+    .filter((past) => past !== query.trim() && past.toLowerCase().startsWith(query.toLowerCase()))
+    .slice(0, MAX_HISTORY)
+    .map((insert): Suggestion => ({ kind: "history", insert }));
+  const intents = INTENTS.filter(({ words }) => !query || (typed.length > 2 && ` ${words}`.includes(` ${typed}`)));
+  const fields = fieldsFor(typed, known);
+  const [named, others] = [fields.filter(({ insert }) => insert.toLowerCase() === `${typed}:`), fields];
+  return [
+    ...new Set<Suggestion>([
+      ...(query ? [] : history),
+      ...joinersFor(slot, typed),
+      ...named,
+      ...operatorsFor(typed, known),
+      ...intents.map(({ insert, note }): Suggestion => ({ kind: "term", insert, note })),
+      ...others.filter(({ insert }) => insert.toLowerCase().startsWith(typed)),
+      ...(typed ? values : []).map(({ field, value, count }): Suggestion => ({ kind: "term", insert: printEquals(field, value), count })),
+      ...others,
+      ...history,
+    ]),
+  ];
+}
+
+/** The query with the suggestion in place, and where the cursor goes. */
+export function applySuggestion(query: string, slot: Slot, { kind, insert }: Suggestion): { text: string; cursor: number } {
+  if (kind === "history") return { text: insert, cursor: insert.length };
+  const after = query.slice(slot.end);
+  const head = query.slice(0, slot.start) + insert + (kind === "term" && !/^[\s)]/.test(after) ? " " : "");
+  return { text: head + after, cursor: head.length };
+}
