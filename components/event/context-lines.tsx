@@ -18,7 +18,10 @@ function centre(item: HTMLElement | null): void {
 /** The lines around an event in its source, whatever the query. */
 export function ContextLines({ event }: { event: EventView }) {
   const [lines, setLines] = useState(SIZES[0]!);
-  const query = useApi<ContextAnswer>(`/api/events/${encodeURIComponent(event.id)}/context`, { time: Date.parse(event.time), lines });
+  const query = useApi<ContextAnswer>(`/api/events/${encodeURIComponent(event.id)}/context`, {
+    time: Date.parse(event.time),
+    lines,
+  });
   const more = SIZES.find((size) => size > lines);
   return (
     <Loaded query={query} height={300}>

@@ -18,7 +18,10 @@ const TABS = { table: "Table", json: "JSON", original: "Original", context: "Con
 type Tab = keyof typeof TABS;
 
 /** One event with its original line. It waits while `event` is undefined. */
-export function useEvent(event: Pick<EventView, "id" | "time"> | undefined, whole = false): ApiQuery<{ event: EventView }> {
+export function useEvent(
+  event: Pick<EventView, "id" | "time"> | undefined,
+  whole = false,
+): ApiQuery<{ event: EventView }> {
   const params = event ? { time: Date.parse(event.time), whole } : false;
   return useApi(`/api/events/${encodeURIComponent(event?.id ?? "")}`, params, { fresh: true });
 }
@@ -78,7 +81,11 @@ export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailP
           tone={loaded.error ? "danger" : "warn"}
           className="mx-3 mb-2"
           action={
-            <Button small disabled={loaded.isFetching} onClick={() => (whole ? loaded.refetch() : setWholeId(listed.id))}>
+            <Button
+              small
+              disabled={loaded.isFetching}
+              onClick={() => (whole ? loaded.refetch() : setWholeId(listed.id))}
+            >
               Load it whole
             </Button>
           }
@@ -88,7 +95,9 @@ export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailP
       )}
       {tab === "table" && <FieldTable event={event} {...actions} />}
       {tab === "json" && <Source label="the JSON" text={JSON.stringify(json, undefined, 2)} />}
-      {tab === "original" && <Loaded query={loaded}>{() => <Source label="the original line" text={raw || event.message} />}</Loaded>}
+      {tab === "original" && (
+        <Loaded query={loaded}>{() => <Source label="the original line" text={raw || event.message} />}</Loaded>
+      )}
       {tab === "context" && <ContextLines key={event.id} event={event} />}
     </div>
   );

@@ -15,7 +15,8 @@ const cut = (text: string, length: number): string => (text.length > length ? `$
 export function EventSummary({ event }: { event: EventView }) {
   const highlight = useContext(HighlightContext);
   const { message, http = {}, error, durationMs, fields } = event;
-  const request = http.path && !message.includes(http.path) && [http.method, cut(http.path, MAX_VALUE)].join(" ").trim();
+  const request =
+    http.path && !message.includes(http.path) && [http.method, cut(http.path, MAX_VALUE)].join(" ").trim();
   const cause = error?.message && error.basis === "stack" && !message.includes(error.message) && error.message;
   const others = Object.entries(fields)
     .map(([name, value]) => ({ name, text: cut(String(value), MAX_VALUE) }))

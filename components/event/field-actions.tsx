@@ -16,7 +16,12 @@ export function FilterButtons({ query, subject, onFilter }: FilterButtonsProps) 
   return (
     <>
       <IconButton small icon={CirclePlus} label={`Filter for ${subject}`} onClick={() => onFilter({ query })} />
-      <IconButton small icon={CircleMinus} label={`Filter out ${subject}`} onClick={() => onFilter({ query, negated: true })} />
+      <IconButton
+        small
+        icon={CircleMinus}
+        label={`Filter out ${subject}`}
+        onClick={() => onFilter({ query, negated: true })}
+      />
     </>
   );
 }

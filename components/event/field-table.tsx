@@ -26,14 +26,28 @@ function FieldRow({ name, values, onFilter, columns, onToggleColumn }: EventFiel
   const query = text.length <= MAX_FILTERED && allOfQueries(...values.map((value) => printEquals(name, value)));
   return (
     <tr className="group border-t align-top hover:bg-raised/60">
-      <th scope="row" className="w-[30%] py-0.5 pr-2 pl-3 font-mono text-xs leading-5 font-normal wrap-anywhere text-muted">
+      <th
+        scope="row"
+        className="w-[30%] py-0.5 pr-2 pl-3 font-mono text-xs leading-5 font-normal wrap-anywhere text-muted"
+      >
         {name}
       </th>
       <td className="relative py-0.5 pr-3">
-        <div className={clsx("top-0 right-1 flex rounded bg-surface pointer-coarse:float-right not-pointer-coarse:absolute", ON_HOVER)}>
+        <div
+          className={clsx(
+            "top-0 right-1 flex rounded bg-surface pointer-coarse:float-right not-pointer-coarse:absolute",
+            ON_HOVER,
+          )}
+        >
           {onFilter && query && <FilterButtons query={query} subject={name} onFilter={onFilter} />}
           {onToggleColumn && (
-            <IconButton small icon={Columns3} label={`Show ${name} as a column`} aria-pressed={columns?.includes(name)} onClick={() => onToggleColumn(name)} />
+            <IconButton
+              small
+              icon={Columns3}
+              label={`Show ${name} as a column`}
+              aria-pressed={columns?.includes(name)}
+              onClick={() => onToggleColumn(name)}
+            />
           )}
           <CopyButton text={text} label={`Copy ${name}`} />
         </div>
@@ -48,16 +62,28 @@ export function FieldTable({ event, ...actions }: { event: EventView } & FieldAc
   const { core, own } = fieldsOf(event);
   const stack = core.filter(({ name }) => name === "error.stack");
   const sections = { "Common fields": core.filter((field) => !stack.includes(field)), "The line's own fields": own };
-  const fits = ({ name, values }: EventField): boolean => `${name} ${values}`.toLowerCase().includes(wanted.toLowerCase());
+  const fits = ({ name, values }: EventField): boolean =>
+    `${name} ${values}`.toLowerCase().includes(wanted.toLowerCase());
   return (
     <>
       {stack.map(({ values }) => (
-        <section key="stack" aria-label="Stack trace" tabIndex={0} className="mx-3 mb-2 max-h-56 overflow-y-auto rounded-md border border-danger/25 bg-danger/5 p-2">
+        <section
+          key="stack"
+          aria-label="Stack trace"
+          tabIndex={0}
+          className="mx-3 mb-2 max-h-56 overflow-y-auto rounded-md border border-danger/25 bg-danger/5 p-2"
+        >
           <LongText text={String(values)} field="error.stack" />
         </section>
       ))}
       <div className="px-3 pb-1">
-        <Input aria-label="Find a field or value" placeholder="Find a field or value" className="w-full" value={wanted} onChange={({ target }) => setWanted(target.value)} />
+        <Input
+          aria-label="Find a field or value"
+          placeholder="Find a field or value"
+          className="w-full"
+          value={wanted}
+          onChange={({ target }) => setWanted(target.value)}
+        />
       </div>
       {Object.entries(sections).map(([title, fields]) => {
         const shown = fields.filter(fits);

@@ -8,7 +8,10 @@ export function LongText({ text, field }: { text: string; field?: string }) {
   return (
     <div className="font-mono text-xs leading-5 wrap-anywhere whitespace-pre-wrap">
       {chunks.map((chunk, index) => (
-        <div key={index} className={index ? "[contain-intrinsic-height:auto_5000px] [content-visibility:auto]" : undefined}>
+        <div
+          key={index}
+          className={index ? "[contain-intrinsic-height:auto_5000px] [content-visibility:auto]" : undefined}
+        >
           {index ? chunk : <Marked text={chunk} field={field} />}
         </div>
       ))}

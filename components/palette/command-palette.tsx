@@ -28,15 +28,30 @@ function useActions(text: string): Record<string, Action[]> {
   const { resolvedTheme, setTheme } = useTheme();
   const { mutate: locate } = useLocate();
   const saved = useApi<{ searches: SavedSearch[] }>("/api/saved-searches");
-  const services = useApi<{ fields: FieldValues[] }>("/api/fields/values", params && { ...params, fields: "service", limit: 100 });
-  const going = (label: string, icon: LucideIcon, url: string): Action => ({ label, icon, run: () => router.push(url) });
+  const services = useApi<{ fields: FieldValues[] }>(
+    "/api/fields/values",
+    params && { ...params, fields: "service", limit: 100 },
+  );
+  const going = (label: string, icon: LucideIcon, url: string): Action => ({
+    label,
+    icon,
+    run: () => router.push(url),
+  });
   const timed = PAGES.some((page) => page.timed && page.path === path) || path.startsWith("/services/");
   const otherTheme = resolvedTheme === "dark" ? "light" : "dark";
   const groups = {
     "Go to": PAGES.map((page) => going(page.title, ArrowRight, withParams(page.path, page.timed ? link : {}))),
-    "Saved searches": (saved.data?.searches ?? []).map((search) => going(search.name, Bookmark, `/search?${search.params}`)),
-    Services: (services.data?.fields[0]?.values ?? []).map(({ value }) => going(value, ChartLine, serviceUrl(value, link))),
-    "Time range": (timed ? RANGES : []).map((from) => ({ label: rangeLabel(from, "now", zone), icon: Clock, run: () => setRange(from, "now") })),
+    "Saved searches": (saved.data?.searches ?? []).map((search) =>
+      going(search.name, Bookmark, `/search?${search.params}`),
+    ),
+    Services: (services.data?.fields[0]?.values ?? []).map(({ value }) =>
+      going(value, ChartLine, serviceUrl(value, link)),
+    ),
+    "Time range": (timed ? RANGES : []).map((from) => ({
+      label: rangeLabel(from, "now", zone),
+      icon: Clock,
+      run: () => setRange(from, "now"),
+    })),
     Appearance: [{ label: `Switch to the ${otherTheme} theme`, icon: SunMoon, run: () => setTheme(otherTheme) }],
   };
   const words = text.toLowerCase().split(/\s+/);
@@ -70,7 +85,11 @@ export default function CommandPalette({ onClose }: { onClose(): void }) {
       />
       <Command.List className="max-h-[min(26rem,60dvh)] scroll-py-8 overflow-y-auto p-1.5">
         {groups.map(([heading, actions]) => (
-          <Command.Group key={heading} heading={<span className="block px-2 py-1 text-xs text-faint">{heading}</span>} value={heading}>
+          <Command.Group
+            key={heading}
+            heading={<span className="block px-2 py-1 text-xs text-faint">{heading}</span>}
+            value={heading}
+          >
             {actions.map(({ label, icon: Icon, run }) => (
               <Command.Item
                 key={label}

@@ -28,7 +28,16 @@ function useSlashToFocus(input: RefObject<HTMLInputElement | null>): void {
   useHotkeys([{ keys: ["/"], label: "Go to the query box", run: () => input.current?.focus() }]);
 }
 
-export function QueryBox({ value, onSubmit, onChange, label = "Query", within, anyText, className, ...props }: QueryBoxProps) {
+export function QueryBox({
+  value,
+  onSubmit,
+  onChange,
+  label = "Query",
+  within,
+  anyText,
+  className,
+  ...props
+}: QueryBoxProps) {
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
   const [draft, setDraft] = useState({ from: value, text: value });
@@ -102,7 +111,11 @@ export function QueryBox({ value, onSubmit, onChange, label = "Query", within, a
   return (
     <div className={clsx("min-w-0", className)}>
       <div className="relative rounded-md bg-surface">
-        <Search size={anyText ? 17 : 14} aria-hidden className={clsx("absolute top-1/2 -translate-y-1/2 text-faint", anyText ? "left-3.5" : "left-2.5")} />
+        <Search
+          size={anyText ? 17 : 14}
+          aria-hidden
+          className={clsx("absolute top-1/2 -translate-y-1/2 text-faint", anyText ? "left-3.5" : "left-2.5")}
+        />
         <div aria-hidden className={clsx(line, "pointer-events-none absolute inset-0 border border-transparent")}>
           <div className="flex h-full items-center overflow-hidden">
             <span className="whitespace-pre" style={{ marginLeft: -scrollLeft }}>

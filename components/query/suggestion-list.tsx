@@ -16,7 +16,10 @@ interface SuggestionListProps {
 export function SuggestionList({ id, suggestions, active, onPick }: SuggestionListProps) {
   return (
     // Pressing here must not take the focus from the input.
-    <div className="floating absolute top-full left-0 mt-1 w-full max-w-2xl text-left" onMouseDown={(event) => event.preventDefault()}>
+    <div
+      className="floating absolute top-full left-0 mt-1 w-full max-w-2xl text-left"
+      onMouseDown={(event) => event.preventDefault()}
+    >
       <ul id={id} role="listbox" aria-label="Suggestions" className="max-h-[min(26rem,55dvh)] overflow-y-auto p-1">
         {suggestions.map((suggestion, index) => {
           const { kind, insert, note, count } = suggestion;
@@ -35,7 +38,9 @@ export function SuggestionList({ id, suggestions, active, onPick }: SuggestionLi
               <span className="truncate font-mono text-xs">
                 <QueryText text={insert} />
               </span>
-              <span className="ml-auto max-w-1/2 shrink-0 truncate pl-3 text-xs text-muted tabular-nums">{note ?? (count && formatCount(count))}</span>
+              <span className="ml-auto max-w-1/2 shrink-0 truncate pl-3 text-xs text-muted tabular-nums">
+                {note ?? (count && formatCount(count))}
+              </span>
             </li>
           );
         })}

@@ -23,7 +23,9 @@ export function useLocate() {
   const { link, moved } = useTimeRange();
   return useMutation({
     async mutationFn({ text, onlyTrace }: { text: string; onlyTrace?: boolean }) {
-      const { traceId, q }: Located = text.trim() ? await getJson<Located>("/api/locate", { text: fitInUrl(text) }) : { q: "" };
+      const { traceId, q }: Located = text.trim()
+        ? await getJson<Located>("/api/locate", { text: fitInUrl(text) })
+        : { q: "" };
       if (traceId) router.push(traceUrl(traceId, { tz: link.tz }));
       else if (!onlyTrace) router.push(withParams("/search", { q, ...(moved ? { tz: link.tz } : link) }));
     },

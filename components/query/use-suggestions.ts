@@ -28,7 +28,11 @@ export function useHistory(): [string[], (query: string) => void] {
 }
 
 /** What fits at the cursor. With no cursor the list is closed, and nothing is fetched. `within` narrows the counts. */
-export function useSuggestions(text: string, cursor: number | undefined, within?: string): [Slot | undefined, Suggestion[]] {
+export function useSuggestions(
+  text: string,
+  cursor: number | undefined,
+  within?: string,
+): [Slot | undefined, Suggestion[]] {
   const { params } = useTimeRange();
   const [history] = useHistory();
   const slot = useMemo(() => (cursor === undefined ? undefined : slotAt(text, cursor)), [text, cursor]);
@@ -37,7 +41,9 @@ export function useSuggestions(text: string, cursor: number | undefined, within?
   const fields = useApi<{ fields: FieldEntry[] }>("/api/fields", slot ? {} : false);
   const values = useApi<{ values: ValueCount[] }>(
     "/api/complete",
-    wanted && params ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed } : false,
+    wanted && params
+      ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed }
+      : false,
   );
   const known = { fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
   return [slot, slot ? suggest(text, slot, known) : []];

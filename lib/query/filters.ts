@@ -26,7 +26,8 @@ export function withFilter(filters: Filter[], filter: Filter): Filter[] {
 
 /** The enabled filters, as one query. */
 export function queryOfFilters(filters: Filter[]): string {
-  const negation = (query: string): string => (tryParseQuery(query)?.type === "match" ? `not ${query}` : `not (${query})`);
+  const negation = (query: string): string =>
+    tryParseQuery(query)?.type === "match" ? `not ${query}` : `not (${query})`;
   const enabled = filters.filter(({ query, disabled }) => query.trim() && !disabled);
   return allOfQueries(...enabled.map(({ query, negated }) => (negated ? negation(query) : query)));
 }

@@ -35,7 +35,9 @@ export function highlighterFor(query: string): Highlighter {
   const byField = new Map<string, RegExp | undefined>();
   return (text, field = "") => {
     if (!byField.has(field)) {
-      const shapes = terms.filter((term) => !term.field || canonical(term.field) === canonical(field)).flatMap(shapesOf);
+      const shapes = terms
+        .filter((term) => !term.field || canonical(term.field) === canonical(field))
+        .flatMap(shapesOf);
       byField.set(field, shapes.length ? new RegExp(`(${shapes.join("|")})`, "iu") : undefined);
     }
     const shape = byField.get(field);

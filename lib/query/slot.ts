@@ -28,7 +28,8 @@ export function slotAt(text: string, cursor: number): Slot {
   const tokens = tokenize(text).filter(({ start }) => start < cursor);
   const last = tokens.at(-1);
   // A keyword may be the beginning of a longer word: "or" of "order".
-  const word = last && (last.kind === "value" || last.kind === "field" || /^[a-z]+$/i.test(last.text)) ? last : undefined;
+  const word =
+    last && (last.kind === "value" || last.kind === "field" || /^[a-z]+$/i.test(last.text)) ? last : undefined;
   const start = word?.start ?? cursor;
   const earlier = tokens.filter((token) => token !== word && token.kind !== "space");
   const previous = earlier.at(-1);
@@ -38,7 +39,9 @@ export function slotAt(text: string, cursor: number): Slot {
     field,
     typed: unquote(text.slice(start, cursor)),
     start,
-    end: word ? word.start + word.text.length + Number(word.kind === "field" && text[word.start + word.text.length] === ":") : cursor,
+    end: word
+      ? word.start + word.text.length + Number(word.kind === "field" && text[word.start + word.text.length] === ":")
+      : cursor,
     joinable: previous?.kind === "value" || previous?.text === ")",
     compared: previous?.kind === "operator" && previous.text !== ":",
     scope: scopeOf(text.slice(0, termStart)),

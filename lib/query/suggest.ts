@@ -56,9 +56,11 @@ function operatorsFor(typed: string, { fields }: Known): Suggestion[] {
   const name = printField(field.name);
   const comparisons = Object.entries({ ">=": "At least", ">": "More than", "<=": "At most", "<": "Less than" });
   return [
-    ...(field.type === "number" || field.name === "level" ? comparisons : []).map(
-      ([sign, note]): Suggestion => ({ kind: "operator", insert: `${name} ${sign} `, note }),
-    ),
+    ...(field.type === "number" || field.name === "level" ? comparisons : []).map(([sign, note]): Suggestion => ({
+      kind: "operator",
+      insert: `${name} ${sign} `,
+      note,
+    })),
     { kind: "term", insert: `${name}:*`, note: "Has any value" },
   ];
 }
@@ -95,7 +97,11 @@ export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
       ...operatorsFor(typed, known),
       ...intents.map(({ insert, note }): Suggestion => ({ kind: "term", insert, note })),
       ...others.filter(({ insert }) => insert.toLowerCase().startsWith(typed)),
-      ...(typed ? values : []).map(({ field, value, count }): Suggestion => ({ kind: "term", insert: printEquals(field, value), count })),
+      ...(typed ? values : []).map(({ field, value, count }): Suggestion => ({
+        kind: "term",
+        insert: printEquals(field, value),
+        count,
+      })),
       ...others,
       ...history,
     ]),
@@ -103,7 +109,11 @@ export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
 }
 
 /** The query with the suggestion in place, and where the cursor goes. */
-export function applySuggestion(query: string, slot: Slot, { kind, insert }: Suggestion): { text: string; cursor: number } {
+export function applySuggestion(
+  query: string,
+  slot: Slot,
+  { kind, insert }: Suggestion,
+): { text: string; cursor: number } {
   if (kind === "history") return { text: insert, cursor: insert.length };
   const after = query.slice(slot.end);
   const head = query.slice(0, slot.start) + insert + (kind === "term" && !/^[\s)]/.test(after) ? " " : "");

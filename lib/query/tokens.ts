@@ -14,7 +14,11 @@ const SHAPES: [TokenKind, RegExp, ("term" | "value")?][] = [
   ["bracket", /[()]/y],
   ["keyword", /(?:and|or|not|&&|\|\|)(?=[\s()"]|$)/iy],
   ["keyword", /[-!](?=[a-z_@("])/iy, "term"],
-  ["field", new RegExp(String.raw`(?:${QUOTED}"|[a-z_@\u0080-\uffff][\w.@$\u0080-\uffff-]*)(?=\s*(?:[<>]|:(?!//)))`, "iy"), "term"],
+  [
+    "field",
+    new RegExp(String.raw`(?:${QUOTED}"|[a-z_@\u0080-\uffff][\w.@$\u0080-\uffff-]*)(?=\s*(?:[<>]|:(?!//)))`, "iy"),
+    "term",
+  ],
   ["operator", /[<>]=?/y],
   ["operator", /:/y, "term"],
   ["value", /[[{]\s*\S+\s+TO\s+[^\s\]}]+\s*[\]}]/iy, "value"],

@@ -1,0 +1,3 @@
+export { ShortLink as default } from "@/components/search/short-link";
+
+export const metadata = { title: "Short link" };

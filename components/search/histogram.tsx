@@ -1,0 +1,167 @@
+import { ZoomOut } from "lucide-react";
+import { useState, type PointerEvent } from "react";
+import { formatDay, formatSpan, formatTick } from "@/components/time/format";
+import { useApi } from "@/components/ui/api";
+import { IconButton } from "@/components/ui/button";
+import { levelColor } from "@/components/ui/colors";
+import { useHotkeys } from "@/components/ui/hotkeys";
+import { countOf, formatCount } from "@/components/ui/numbers";
+import type { Histogram as HistogramAnswer, HistogramBucket } from "@/lib/search/histogram";
+import { useNarrow } from "./use-narrow";
+import type { SearchState } from "./use-search-state";
+
+const HEIGHT = 60;
+const LIVE_REFRESH_MS = 5000;
+
+function Bar({ bucket: { count, errors, warnings }, most }: { bucket: HistogramBucket; most: number }) {
+  const parts = [
+    ["error", errors],
+    ["warn", warnings],
+    ["info", count - errors - warnings],
+  ] as const;
+  return (
+    <div className="flex min-w-0 flex-1 flex-col-reverse px-[0.5px]">
+      {parts.map(
+        // One error among a million lines must still show.
+        ([level, part]) =>
+          part > 0 && (
+            <div
+              key={level}
+              className="min-h-px"
+              style={{ height: (part / most) * HEIGHT, background: levelColor(level) }}
+            />
+          ),
+      )}
+    </div>
+  );
+}
+
+function describe(buckets: HistogramBucket[], zone: string): string {
+  const sum = (key: "count" | "errors" | "warnings"): number =>
+    buckets.reduce((total, bucket) => total + bucket[key], 0);
+  const figures = [countOf(sum("count"), "line"), countOf(sum("errors"), "error"), countOf(sum("warnings"), "warning")];
+  return `${formatSpan(buckets[0]!.from, buckets.at(-1)!.to, zone)}: ${figures.join(", ")}`;
+}
+
+function Axis({ buckets, zone, ticks }: { buckets: HistogramBucket[]; zone: string; ticks: number }) {
+  const span = buckets.at(-1)!.to - buckets[0]!.from;
+  const every = Math.ceil(buckets.length / ticks);
+  return buckets.map(
+    ({ from }, index) =>
+      index % every === 0 &&
+      buckets.length - index > every / 2 && (
+        <span key={from} className="absolute border-l pl-1" style={{ left: `${(index / buckets.length) * 100}%` }}>
+          {index === 0 && span <= 86_400_000 && `${formatDay(from, zone)} `}
+          {formatTick(from, zone, span)}
+        </span>
+      ),
+  );
+}
+
+function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchState }) {
+  const { zone, setRange } = state.range;
+  const ticks = useNarrow() || state.open ? 3 : 7;
+  const [hovered, setHovered] = useState<number>();
+  const [pressed, setPressed] = useState<number>();
+  const most = Math.max(1, ...buckets.map(({ count }) => count));
+  const ends = hovered === undefined ? [] : [hovered, pressed ?? hovered];
+  const first = Math.min(...ends);
+  const picked = buckets.slice(first, Math.max(...ends) + 1);
+
+  function indexAt({ currentTarget, clientX }: PointerEvent): number {
+    const { left, width } = currentTarget.getBoundingClientRect();
+    return Math.max(0, Math.min(buckets.length - 1, Math.floor(((clientX - left) / width) * buckets.length)));
+  }
+
+  function press(event: PointerEvent): void {
+    if (event.button !== 0) return;
+    event.currentTarget.setPointerCapture(event.pointerId);
+    setPressed(indexAt(event));
+    setHovered(indexAt(event));
+  }
+
+  function reset(): void {
+    setPressed(undefined);
+    setHovered(undefined);
+  }
+
+  function release(): void {
+    if (pressed !== undefined && picked.length) {
+      setRange(picked[0]!.from, picked.at(-1)!.to);
+      void state.set({ live: false });
+    }
+    reset();
+  }
+
+  return (
+    <div className="min-w-0 flex-1">
+      <div
+        role="img"
+        aria-label={`Histogram, ${describe(buckets, zone)}`}
+        onPointerDown={press}
+        onPointerMove={(event) => setHovered(indexAt(event))}
+        onPointerUp={release}
+        onPointerLeave={reset}
+        onPointerCancel={reset}
+        className="relative flex cursor-crosshair touch-pan-y border-b border-line-strong select-none"
+        style={{ height: HEIGHT + 1 }}
+      >
+        {buckets.map((bucket) => (
+          <Bar key={bucket.from} bucket={bucket} most={most} />
+        ))}
+        {picked.length > 0 && (
+          <div
+            className="absolute inset-y-0 bg-accent/20"
+            style={{ left: `${(first / buckets.length) * 100}%`, width: `${(picked.length / buckets.length) * 100}%` }}
+          />
+        )}
+      </div>
+      <div className="relative h-5 overflow-hidden text-2xs whitespace-nowrap text-faint tabular-nums">
+        {picked.length ? (
+          <span className="text-ink">
+            {describe(picked, zone)} <span className="text-faint">· Drag to zoom</span>
+          </span>
+        ) : (
+          <Axis buckets={buckets} zone={zone} ticks={ticks} />
+        )}
+      </div>
+    </div>
+  );
+}
+
+/** Lines over time, with errors at the base. Dragging across it sets the time range. */
+export function Histogram({ state }: { state: SearchState }) {
+  const params = state.params && { ...state.params, buckets: 120 };
+  const { data, error } = useApi<HistogramAnswer>("/api/search/histogram", params, {
+    refreshMs: state.live ? LIVE_REFRESH_MS : undefined,
+  });
+  const most = Math.max(0, ...(data?.buckets ?? []).map(({ count }) => count));
+
+  function zoomOut(): void {
+    if (!data) return;
+    const { from, to } = data.range;
+    const margin = Math.ceil((to - from) / 2);
+    if (state.range.to === "now") state.range.setRange(Math.max(0, from - 2 * margin), "now");
+    else state.range.setRange(Math.max(0, from - margin), to + margin);
+  }
+  useHotkeys([{ keys: ["-"], label: "Zoom out in time", run: zoomOut }]);
+
+  const caveat = error?.message ?? data?.warnings.map(({ message }) => message).join(" ");
+  return (
+    <div className="flex h-[83px] shrink-0 gap-1 border-b pr-1 pl-3">
+      {data && !error ? (
+        <Chart buckets={data.buckets} state={state} />
+      ) : error ? (
+        <p className="m-auto text-xs text-faint">No histogram</p>
+      ) : (
+        <div className="mb-5 flex-1 animate-pulse rounded bg-raised" />
+      )}
+      <div className="flex min-w-8 flex-col items-center justify-between pb-5">
+        <span title={caveat || "The tallest bar"} className={caveat ? "text-2xs text-warn" : "text-2xs text-faint"}>
+          {most > 0 && `${caveat ? "≈" : ""}${formatCount(most)}`}
+        </span>
+        <IconButton small icon={ZoomOut} label="Zoom out" onClick={zoomOut} />
+      </div>
+    </div>
+  );
+}

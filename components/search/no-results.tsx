@@ -1,0 +1,61 @@
+import { SearchX, TriangleAlert } from "lucide-react";
+import { QueryText } from "@/components/query/query-text";
+import { formatSpan } from "@/components/time/format";
+import { useApi } from "@/components/ui/api";
+import { Button, LinkButton } from "@/components/ui/button";
+import { countOf } from "@/components/ui/numbers";
+import { Empty } from "@/components/ui/states";
+import type { Warning } from "@/lib/event/problem";
+import type { Hints } from "@/lib/search/hints";
+import type { SearchState } from "./use-search-state";
+
+/** Says what was searched, and offers the nearest searches that do find something. */
+export function NoResults({ state, warnings }: { state: SearchState; warnings: Warning[] }) {
+  const { q, query, filterQuery, range, set } = state;
+  const { data } = useApi<Hints>("/api/search/hints", range.params && { ...range.params, q, filters: filterQuery }, {
+    fresh: true,
+  });
+  const { extent, alternatives = [] } = data ?? {};
+  const partial = warnings.some(({ code }) => code !== "unknown_field");
+  const actions = (
+    <>
+      {extent && (
+        <Button variant="primary" onClick={() => range.setRange(extent.from, extent.to)}>
+          Go to the matches: {formatSpan(extent.from, extent.to, range.zone)}
+        </Button>
+      )}
+      {filterQuery && <Button onClick={() => state.setFilters([])}>Clear the filters</Button>}
+      {data && !extent && !query && <LinkButton href="/sources">See the sources</LinkButton>}
+    </>
+  );
+  return (
+    <div className="overflow-y-auto">
+      <Empty
+        icon={partial ? TriangleAlert : SearchX}
+        title={partial ? "No lines match in what could be searched" : "No lines match"}
+        action={actions}
+      >
+        Searched: {range.label}.{data && !extent && !partial && " There is none at any other time either."}
+      </Empty>
+      {alternatives.length > 0 && (
+        <ul aria-label="Nearby searches" className="mx-auto mb-6 max-w-lg px-3">
+          {alternatives.map(({ term, replacement, count, q: next }) => (
+            <li key={next} className="border-t last:border-b">
+              <button
+                type="button"
+                onClick={() => set({ q: next })}
+                className="flex w-full items-baseline gap-2 px-2 py-1.5 text-left hover:bg-raised"
+              >
+                <span className="text-muted">{replacement ? "Try" : "Drop"}</span>
+                <code className="min-w-0 truncate text-xs">
+                  <QueryText text={replacement ?? term} />
+                </code>
+                <span className="ml-auto shrink-0 text-xs text-muted">{countOf(count, "line")}</span>
+              </button>
+            </li>
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,80 @@
+import {
+  parseAsArrayOf,
+  parseAsBoolean,
+  parseAsNativeArrayOf,
+  parseAsString,
+  parseAsStringLiteral,
+  useQueryStates,
+} from "nuqs";
+import { useMemo } from "react";
+import { useTimeRange } from "@/components/time/use-time-range";
+import type { EventView } from "@/lib/event/view";
+import { queryOfFilters, readFilter, withFilter, writeFilter, type Filter } from "@/lib/query/filters";
+import { faultIn } from "@/lib/query/parse";
+import { allOfQueries } from "@/lib/query/print";
+
+export const DEFAULT_COLUMNS = ["time", "level", "service", "message"];
+export const NEWEST_FIRST = "-time";
+
+const URL_STATE = {
+  q: parseAsString.withDefault(""),
+  f: parseAsNativeArrayOf(parseAsString),
+  columns: parseAsArrayOf(parseAsString).withDefault(DEFAULT_COLUMNS),
+  sort: parseAsString.withDefault(NEWEST_FIRST),
+  view: parseAsStringLiteral(["events", "patterns"]).withDefault("events"),
+  live: parseAsBoolean.withDefault(false),
+  /** The open event, as `epoch milliseconds.id`. */
+  event: parseAsString,
+};
+
+type EventKey = Pick<EventView, "id" | "time">;
+
+function readEventKey(text: string | null): EventKey | undefined {
+  const [, time, id] = /^(\d{1,13})\.(.+)$/.exec(text ?? "") ?? [];
+  return id ? { id, time: new Date(Number(time)).toISOString() } : undefined;
+}
+
+/** All that makes one view of the search page, which is all in its URL. */
+export function useSearchState() {
+  const [url, setUrl] = useQueryStates(URL_STATE, { history: "push" });
+  const range = useTimeRange();
+  const filters = useMemo(() => url.f.map(readFilter), [url.f]);
+  const filterQuery = useMemo(() => queryOfFilters(filters), [filters]);
+  const valid = useMemo(() => !faultIn(url.q), [url.q]);
+  const query = allOfQueries(url.q, filterQuery);
+  const named = [...new Set(url.columns.filter(Boolean))];
+  const columns = named.length ? named : DEFAULT_COLUMNS;
+
+  const setFilters = (next: Filter[]): void => void setUrl({ f: next.length ? next.map(writeFilter) : null });
+  const setColumns = (next: string[]): void => void setUrl({ columns: next }, { history: "replace" });
+  /** A new column goes before the message, which takes the room that is left. */
+  const withColumn = (name: string): string[] =>
+    columns.toSpliced(columns.at(-1) === "message" ? -1 : Infinity, 0, name);
+
+  return {
+    q: url.q,
+    sort: url.sort,
+    view: url.view,
+    live: url.live,
+    open: readEventKey(url.event),
+    range,
+    columns,
+    filters,
+    filterQuery,
+    valid,
+    /** The typed query and the filters together. */
+    query,
+    /** For API calls; false until there is something to ask. */
+    params: valid && range.params && { ...range.params, q: query },
+    set: setUrl,
+    setFilters,
+    setColumns,
+    addFilter: (filter: Filter): void => setFilters(withFilter(filters, filter)),
+    toggleColumn: (name: string): void =>
+      setColumns(columns.includes(name) ? columns.filter((column) => column !== name) : withColumn(name)),
+    openEvent: (event: EventKey | undefined): void =>
+      void setUrl({ event: event ? `${Date.parse(event.time)}.${event.id}` : null }, { history: "replace" }),
+  };
+}
+
+export type SearchState = ReturnType<typeof useSearchState>;
