@@ -73,7 +73,7 @@ export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailP
   return (
     <div>
       <div className="flex flex-wrap items-center justify-between gap-2 px-3 py-2">
-        <Segmented label="Show the event as" value={tab} options={TABS} onChange={setTab} />
+        <Segmented<Tab> label="Show the event as" value={tab} options={TABS} onChange={setTab} />
         <Links event={event} inTrace={inTrace} />
       </div>
       {event.trimmed && tab !== "context" && (

@@ -7,6 +7,7 @@ export const GET = route(
   {
     summary: "Find other times and nearby queries at which an empty search has matches",
     need: "viewer",
+    shareMs: 2000,
     query: z.object({
       ...QUESTION,
       filters: z.string().optional().describe("KQL that must hold too, and is not varied"),
