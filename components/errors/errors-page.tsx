@@ -1,6 +1,7 @@
 "use client";
 import { CircleCheck } from "lucide-react";
 import { parseAsString, parseAsStringLiteral, useQueryStates } from "nuqs";
+import { QueryBox } from "@/components/query/query-box";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
@@ -58,7 +59,11 @@ export function ErrorsPage() {
       }
     >
       <MovedRangeNotice />
-      {/*QUERY*/}
+      <QueryBox
+        value={q}
+        onSubmit={(text) => setView({ q: text })}
+        placeholder="Filter errors, such as service:checkout or timeout"
+      />
       <Panel>
         <div className="flex flex-wrap justify-between gap-2 p-2">
           <Segmented

@@ -1,6 +1,8 @@
 "use client";
 import { Search, Waypoints } from "lucide-react";
 import { useQueryState } from "nuqs";
+import { bucketsBetween } from "@/components/charts/model";
+import { TimeChart } from "@/components/charts/time-chart";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { Time } from "@/components/time/time";
@@ -8,6 +10,7 @@ import { TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
+import { levelColor } from "@/components/ui/colors";
 import { CopyButton } from "@/components/ui/copy";
 import { Stat } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
@@ -79,7 +82,15 @@ function Overview({ group }: { group: GroupDetail }) {
             <Time value={group.lastSeen} style="age" />
           </Stat>
         </div>
-        <div className="min-w-0 flex-1">{/*CHART*/}</div>
+        <div className="min-w-0 flex-1">
+          <TimeChart
+            label="Events of this group over time"
+            buckets={bucketsBetween(group.edges)}
+            series={[{ name: "Events", color: levelColor("error"), values: group.trend, kind: "bar" }]}
+            format={formatCount}
+            height={130}
+          />
+        </div>
       </div>
     </Panel>
   );
