@@ -1,5 +1,5 @@
 "use client";
-import { Keyboard, SunMoon } from "lucide-react";
+import { Command, Keyboard, SunMoon } from "lucide-react";
 import { useTheme } from "next-themes";
 import { lazy, Suspense, useContext, useState } from "react";
 import { Account } from "@/components/auth/account";
@@ -12,6 +12,7 @@ import { Nav } from "./nav";
 import { Activity, StoreStatus } from "./store-status";
 
 const KeyHelp = lazy(() => import("./key-help"));
+const CommandPalette = lazy(() => import("@/components/palette/command-palette"));
 
 function Logo() {
   return (
@@ -32,8 +33,12 @@ function Logo() {
 export function TopBar() {
   const { principal, demo } = useContext(SessionContext);
   const { resolvedTheme, setTheme } = useTheme();
-  const [helping, setHelping] = useState(false);
-  useHotkeys([{ keys: ["?"], label: "Show this help", run: () => setHelping(true) }]);
+  const [open, setOpen] = useState<"help" | "palette">();
+  const close = (): void => setOpen(undefined);
+  useHotkeys([
+    { keys: ["?"], label: "Show this help", run: () => setOpen("help") },
+    { keys: ["mod+k"], label: "Open the command palette", run: () => Boolean(principal) && setOpen("palette") },
+  ]);
 
   return (
     <header className="relative flex h-11 shrink-0 items-center gap-1 border-b bg-surface pr-2 pl-3 sm:pl-4">
@@ -45,11 +50,19 @@ export function TopBar() {
           Demo
         </Badge>
       )}
+      {principal && (
+        <IconButton
+          icon={Command}
+          label="Command palette"
+          className="max-sm:hidden"
+          onClick={() => setOpen("palette")}
+        />
+      )}
       <IconButton
         icon={Keyboard}
         label="Keyboard shortcuts"
         className="max-md:hidden"
-        onClick={() => setHelping(true)}
+        onClick={() => setOpen("help")}
       />
       <IconButton
         icon={SunMoon}
@@ -58,7 +71,10 @@ export function TopBar() {
       />
       {principal && <Account principal={principal} />}
       <Activity />
-      <Suspense>{helping && <KeyHelp onClose={() => setHelping(false)} />}</Suspense>
+      <Suspense>
+        {open === "help" && <KeyHelp onClose={close} />}
+        {open === "palette" && <CommandPalette onClose={close} />}
+      </Suspense>
     </header>
   );
 }

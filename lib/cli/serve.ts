@@ -53,6 +53,13 @@ function stopSignal(): Promise<void> {
   });
 }
 
+/** Next reports on its start to standard output, which is kept for the URL and the JSON log. */
+async function quietly<T>(start: () => Promise<T>): Promise<T> {
+  const { log } = console;
+  console.log = () => undefined;
+  return start().finally(() => (console.log = log));
+}
+
 function refuseLogs(): never {
   throw new Problem(
     "demo",
@@ -95,7 +102,7 @@ export async function runServer(config: Config, { paths, demo, dev }: ServeOptio
     closers.push(() => work.stop());
     // A path that does not exist fails before the URL is printed.
     const failed = work.loaded.then(() => new Promise<never>(() => undefined));
-    const { url, drain } = await Promise.race([serveApp(runtime, dev), failed]);
+    const { url, drain } = await Promise.race([quietly(() => serveApp(runtime, dev)), failed]);
     // Links in alerts need the port that was really taken.
     config.port = first.config.port = Number(new URL(url).port || 80);
     if (own) closers.push(announceServer(config.dataDir, { url, token, pid: process.pid, store: own.store.kind }));

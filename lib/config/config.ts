@@ -23,6 +23,8 @@ const SCHEMA = z.strictObject({
 export type Config = z.output<typeof SCHEMA>;
 type Values = Record<string, unknown>;
 
+export const SETTING_KEYS = Object.keys(SCHEMA.shape);
+
 export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
 export const variableOf = (key: string): string => `SPOOR_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 
@@ -53,7 +55,7 @@ function describe(issue: z.core.$ZodIssue, origins: Map<string, string>, file: s
   const path = issue.path.join(".");
   if (issue.code !== "unrecognized_keys") return `${origins.get(path) ?? `${path} in ${file}`}: ${issue.message}.`;
   const [key = ""] = issue.keys;
-  const nearest = closest(key, Object.keys(SCHEMA.shape));
+  const nearest = closest(key, SETTING_KEYS);
   const hint =
     !path && distance(key, nearest) <= 3 ? `Did you mean ${nearest}?` : "docs/configuration.md lists them all.";
   return `${path && `${path}.`}${key} in ${file} is not a setting. ${hint}`;

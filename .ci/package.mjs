@@ -1,0 +1,63 @@
+// Installs the tarball in an empty folder, and uses it as a new user would. With --git, installs from this repository instead.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "../scripts/shell.mjs";
+import { CAPTURE, score, scratchFolder, withSpoor } from "./serve.mjs";
+
+const folder = scratchFolder();
+const run = (program, args, cwd = folder) =>
+  execFileSync(program, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }).trim();
+const packTarball = () =>
+  join(folder, run("npm", ["pack", "--silent", "--pack-destination", folder], ROOT).split("\n").at(-1));
+
+writeFileSync(join(folder, "package.json"), "{}");
+run("npm", [
+  "install",
+  "--no-audit",
+  "--no-fund",
+  "--loglevel=error",
+  process.argv.includes("--git") ? `git+file://${ROOT}` : packTarball(),
+]);
+
+const installed = join(folder, "node_modules", "spoor");
+const listFiles = () =>
+  readdirSync(installed, { recursive: true }).map((name) => `${name} ${statSync(join(installed, name)).mtimeMs}`);
+const filesBefore = listFiles();
+const command = join(folder, "node_modules", ".bin", "spoor");
+
+assert.equal(run(command, ["--version"]), JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version);
+
+async function browse(url) {
+  const pages = [
+    "/",
+    "/search",
+    "/traces",
+    "/trace/x",
+    "/errors",
+    "/errors/x",
+    "/services/x",
+    "/incident",
+    "/dashboards",
+    "/alerts",
+    "/sources",
+  ];
+  for (const path of [...pages, "/api/openapi.json", "/api/sources", "/metrics"]) {
+    const response = await fetch(url + path);
+    assert.equal(response.status, 200, path);
+    for (const [asset] of (await response.text()).matchAll(/\/_next\/static\/[\w./~-]+\.(?:js|css)/g)) {
+      assert.equal((await fetch(url + asset, { method: "HEAD" })).status, 200, asset);
+    }
+  }
+  assert.ok(score(url, "events", "errors", "red"));
+}
+await withSpoor([join(CAPTURE, "logs")], browse, command);
+await withSpoor(
+  ["demo"],
+  async (url) => assert.ok((await (await fetch(`${url}/api/search?limit=1`)).json()).total > 10_000),
+  command,
+);
+
+assert.deepEqual(listFiles(), filesBefore, "Spoor wrote into its own folder");
+console.log("ok    package: installs, serves every page and the demo, and writes nothing into its own folder");

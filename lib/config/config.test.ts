@@ -1,0 +1,40 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { tempFolder } from "@/lib/cli/testing/spoor";
+import { loadConfig, SETTING_KEYS } from "./config";
+
+const fileWith = (text) => join(tempFolder({ "spoor.yaml": text }), "spoor.yaml");
+
+test("flags outrank variables, which outrank the file", () => {
+  const config = fileWith("port: 1\nhost: file\ntz: Asia/Tokyo");
+  expect(loadConfig({ config, port: "3" }, { SPOOR_PORT: "2", SPOOR_HOST: "variable" })).toMatchObject({
+    port: 3,
+    host: "variable",
+    tz: "Asia/Tokyo",
+  });
+});
+
+test("ELASTICSEARCH_URL is honoured, below SPOOR_ES", () => {
+  expect(loadConfig({}, { ELASTICSEARCH_URL: "http://a:9200" }).es).toEqual(["http://a:9200"]);
+  expect(loadConfig({}, { ELASTICSEARCH_URL: "http://a:9200", SPOOR_ES: "http://b:9200" }).es).toEqual([
+    "http://b:9200",
+  ]);
+});
+
+test.each([
+  [{ port: "http" }, {}, /^--port: use a whole number/],
+  [{}, { SPOOR_TZ: "Mars/Base" }, /^SPOOR_TZ: use a zone such as/],
+  [{ config: fileWith("dataDri: /x") }, {}, /^dataDri in .* is not a setting\. Did you mean dataDir\?/],
+  [{ config: fileWith("queryTimeout: 30") }, {}, /^queryTimeout in .*: use a number and a unit/],
+  [{ config: fileWith("port: 1\n  tz: [") }, {}, /spoor\.yaml, line \d/],
+  [{ config: fileWith("- port") }, {}, /must hold keys and values/],
+  [{ config: "/no/such.yaml" }, {}, /no configuration file at \/no\/such\.yaml/],
+])("a mistake names the key and the fix: %j %j", (flags, env, message) => {
+  expect(() => loadConfig(flags, env)).toThrow(message);
+});
+
+test("the manual names every setting", () => {
+  const manual = readFileSync(new URL("../../docs/configuration.md", import.meta.url), "utf8");
+  expect(SETTING_KEYS.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
+});
