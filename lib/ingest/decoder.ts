@@ -4,7 +4,7 @@ import { MAX_LINE_SIZE } from "@/lib/formats/lines";
 import { ARRAY_START, ArraySplitter } from "./json-array";
 import { decodeMixedLines } from "./legacy-text";
 
-export const CUT_MARK = " [cut: the line is over 32 MB]";
+const CUT_MARK = " [cut: the line is over 32 MB]";
 const SNIFFED_BYTES = 4096;
 const LINE_FEED = Buffer.from("\n");
 
@@ -38,6 +38,11 @@ export class LineDecoder {
     private readonly encoding: string | undefined,
     private readonly warn: (warning: Warning) => void,
   ) {}
+
+  /** Part of a line has come. */
+  get midLine(): boolean {
+    return this.unfinishedSize > 0 || Boolean(this.head?.length);
+  }
 
   write(chunk: Uint8Array): string {
     const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);

@@ -2,6 +2,7 @@ import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { glob, isDynamicPattern } from "tinyglobby";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import type { SourceSummary } from "./ingest";
 
 export interface FoundFile {
   path: string;
@@ -20,6 +21,17 @@ const byName = new Intl.Collator("en", { numeric: true }).compare;
 export function describeFileError(error: unknown): string {
   if (codeOf(error) === "EACCES") return "This user may not read it.";
   return codeOf(error) === "ENOENT" ? "It is no longer there." : messageOf(error);
+}
+
+/** Whether the fault is one file's, and leaves the others to be read. */
+export const isFileFault = (error: unknown): boolean => /^(?:not_text|bad_gzip|E[A-Z]+)$/.test(codeOf(error) ?? "");
+
+export function noteFault(summary: SourceSummary, error: unknown, named: boolean): void {
+  const message = describeFileError(error);
+  // A folder of logs often holds other things too.
+  if (codeOf(error) === "not_text" && !named)
+    summary.warnings.push({ code: "skipped", message: `Skipped. ${message}` });
+  else summary.failure = message;
 }
 
 export async function fileAt(path: string, named = false): Promise<FoundFile | undefined> {

@@ -15,6 +15,8 @@ export interface SourceSummary {
   /** The first and last event's time. */
   from?: number;
   to?: number;
+  /** How many lines of a followed file were passed over, since an earlier run stored them. */
+  resumedAt?: number;
   warnings: Warning[];
   /** Why reading stopped early. */
   failure?: string;

@@ -2,8 +2,9 @@ import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
 import pLimit from "p-limit";
 import type { Config } from "@/lib/config/config";
-import { codeOf } from "@/lib/event/problem";
-import { describeFileError, findFiles, type FoundFile } from "./find-files";
+import { findFiles, isFileFault, noteFault, type FoundFile } from "./find-files";
+import { Follower } from "./follow/follower";
+import { Places } from "./follow/places";
 import type { IngestReport, SourceSummary, StreamOptions } from "./ingest";
 import type { Destination } from "./piece";
 import { pump } from "./pump";
@@ -20,10 +21,10 @@ export interface LoaderOptions {
   filesAtOnce: number;
 }
 
+type Bytes = AsyncIterable<Uint8Array>;
+
 const STDIN = "-";
 const READ_SIZE = 512 * 1024;
-/** Faults of one file, which leave the others to be read. */
-const FILE_FAULT = /^(?:not_text|bad_gzip|E[A-Z]+)$/;
 
 /** Reads files and streams into a destination: a store, another Spoor or standard output. */
 export class Loader {
@@ -37,18 +38,25 @@ export class Loader {
     this.destination = options.destination(retrying(options.report, this.stopping.signal, () => this.endless));
   }
 
-  loadPaths(paths: string[], { follow }: { follow: boolean }): Promise<SourceSummary[]> {
-    this.endless ||= follow || paths.includes(STDIN);
-    return this.track(this.readPaths(paths));
+  async loadPaths(paths: string[], { follow }: { follow: boolean }): Promise<SourceSummary[]> {
+    const files = paths.filter((path) => path !== STDIN);
+    this.endless ||= follow || files.length < paths.length;
+    const loads = files.length ? [follow ? this.follow(files) : this.readFiles(files)] : [];
+    if (files.length < paths.length) loads.push(this.readStandardInput());
+    try {
+      return (await Promise.all(loads.map((load) => this.track(load)))).flat();
+    } finally {
+      this.options.report.done();
+    }
   }
 
   async loadStream(
     name: string,
-    bytes: AsyncIterable<Uint8Array>,
+    bytes: Bytes,
     options: StreamOptions = {},
     destination?: Destination,
   ): Promise<SourceSummary> {
-    const load = this.begin(name, options, destination);
+    const load = this.begin(name, { ...options }, destination);
     await this.track(pump(bytes, load, options.modified === undefined, this.stopping.signal));
     if (this.stopping.signal.aborted) load.summary.failure = "Spoor was stopped before the end.";
     return load.summary;
@@ -56,7 +64,7 @@ export class Loader {
 
   async close(): Promise<void> {
     this.stopping.abort();
-    await Promise.allSettled(this.running);
+    while (this.running.size) await Promise.allSettled(this.running);
   }
 
   private track<T>(work: Promise<T>): Promise<T> {
@@ -64,62 +72,60 @@ export class Loader {
     return work.finally(() => this.running.delete(work));
   }
 
-  private begin(source: string, options: LoadOptions, destination = this.destination): SourceLoad {
-    const { files, encoding } = this.options.config;
-    return new SourceLoad(source, destination, {
-      encoding: fileRuleOf(files, source).encoding ?? encoding,
-      ...options,
-    });
+  private readonly encodingOf = (source: string): string | undefined =>
+    fileRuleOf(this.options.config.files, source).encoding ?? this.options.config.encoding;
+
+  private readonly begin = (source: string, options: LoadOptions, destination = this.destination): SourceLoad =>
+    new SourceLoad(source, destination, Object.assign(options, { encoding: this.encodingOf(source) }));
+
+  private async follow(paths: string[]): Promise<SourceSummary[]> {
+    const { config, report, label } = this.options;
+    const { begin, encodingOf } = this;
+    const [{ dataDir }, stop] = [config, this.stopping.signal];
+    const places = new Places(dataDir, label, report.notice);
+    const follower = new Follower({ paths, dataDir, places, report, stop, begin, encodingOf });
+    const summaries = await follower.catchUp();
+    void this.track(follower.follow());
+    return summaries;
   }
 
-  private async readPaths(paths: string[]): Promise<SourceSummary[]> {
+  private async readStandardInput(): Promise<SourceSummary[]> {
+    let events = 0;
+    const onEvents = (count: number): void => this.options.report.progress(0, 0, (events += count));
+    return [await this.read({ path: "stdin", named: true, piped: true, modified: 0 }, process.stdin, onEvents)];
+  }
+
+  private async readFiles(paths: string[]): Promise<SourceSummary[]> {
     const { config, report, filesAtOnce } = this.options;
-    const files = await findFiles(
-      paths.filter((path) => path !== STDIN),
-      config.dataDir,
-      false,
-    );
+    const files = await findFiles(paths, config.dataDir, false);
     const total = files.reduce((sum, file) => sum + file.size, 0);
     let [done, events] = [0, 0];
     const onEvents = (count: number): void => report.progress(done, total, (events += count));
-    async function* counted(path: string): AsyncIterable<Uint8Array> {
+    async function* counted(path: string): Bytes {
       for await (const chunk of createReadStream(path, { highWaterMark: READ_SIZE })) {
         done += (chunk as Buffer).length;
         yield chunk;
       }
     }
     const limit = pLimit(filesAtOnce);
-    const loads = files.map((file) => limit(() => this.readSource(file, counted(file.path), onEvents)));
-    if (paths.includes(STDIN)) {
-      loads.push(this.readSource({ path: "stdin", named: true, piped: true, modified: 0 }, process.stdin, onEvents));
-    }
-    try {
-      return await Promise.all(loads);
-    } finally {
-      limit.clearQueue();
-      report.done();
-    }
+    const loads = files.map((file) => limit(() => this.track(this.read(file, counted(file.path), onEvents))));
+    return Promise.all(loads).finally(limit.clearQueue);
   }
 
-  private async readSource(
+  private async read(
     file: Pick<FoundFile, "path" | "named" | "piped" | "modified">,
-    bytes: AsyncIterable<Uint8Array>,
+    bytes: Bytes,
     onEvents: LoadOptions["onEvents"],
   ): Promise<SourceSummary> {
     const load = this.begin(file.path, { modified: file.piped ? undefined : file.modified, onEvents });
-    const { summary } = load;
-    if (this.stopping.signal.aborted) return summary;
+    if (this.stopping.signal.aborted) return load.summary;
     try {
       await pump(bytes, load, file.piped, this.stopping.signal);
     } catch (error) {
-      if (!FILE_FAULT.test(codeOf(error) ?? "")) throw error;
-      const message = describeFileError(error);
-      // A folder of logs often holds other things too.
-      if (codeOf(error) === "not_text" && !file.named)
-        summary.warnings.push({ code: "skipped", message: `Skipped. ${message}` });
-      else summary.failure = message;
+      if (!isFileFault(error)) throw error;
+      noteFault(load.summary, error, file.named);
     }
-    this.options.report.summary(summary);
-    return summary;
+    this.options.report.summary(load.summary);
+    return load.summary;
   }
 }

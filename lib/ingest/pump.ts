@@ -3,8 +3,6 @@ import type { SourceLoad } from "./source-load";
 import { unpacked } from "./unpack";
 
 const SETTLE_MS = 200;
-/** How long a source must be silent before its last record counts as complete. */
-export const QUIET_MS = 1500;
 
 /** The result, or undefined if the time passes or the signal comes first. */
 function within<T>(pending: Promise<T>, ms: number | undefined, stop: AbortSignal): Promise<T | undefined> {
@@ -44,7 +42,7 @@ export async function pump(
         heard = Date.now();
       }
       if (!live || (result && Date.now() - settled < 5 * SETTLE_MS)) continue;
-      await (Date.now() - heard >= QUIET_MS ? load.flush() : load.settle());
+      await (Date.now() - heard >= load.patienceMs ? load.flush() : load.settle());
       settled = Date.now();
     }
     await (live ? load.flush() : load.settle());

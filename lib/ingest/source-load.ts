@@ -5,6 +5,8 @@ import type { SourceSummary, StreamOptions } from "./ingest";
 import type { Destination, PieceTally } from "./piece";
 
 const PIECE_SIZE = 1024 * 1024;
+const PATIENCE_MS = 1000;
+const STACK_PATIENCE_MS = 5000;
 
 /** Keeps a followed file's place across restarts. */
 export interface PlaceKeeper {
@@ -51,6 +53,15 @@ export class SourceLoad {
 
   get waiting(): boolean {
     return this.text.length > 0;
+  }
+
+  get midLine(): boolean {
+    return this.decoder.midLine;
+  }
+
+  /** How long the source must be silent before its last record counts as complete. Longer, if a stack may be coming. */
+  get patienceMs(): number {
+    return this.midLine || /error|exception|severe|fatal|\n\s/i.test(this.text) ? STACK_PATIENCE_MS : PATIENCE_MS;
   }
 
   async write(bytes: Uint8Array): Promise<void> {

@@ -1,0 +1,62 @@
+import type { FileHandle } from "node:fs/promises";
+import type { SourceLoad } from "../source-load";
+
+const READ_SIZE = 512 * 1024;
+const CHECKED_BYTES = 512;
+
+export async function* bytesOf(handle: FileHandle, from = 0, to = Infinity): AsyncIterable<Buffer> {
+  for (let position = from; position < to;) {
+    const size = Math.min(READ_SIZE, to - position);
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(size), 0, size, position);
+    if (!bytesRead) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
+}
+
+/** An open file that is read as it grows, under whatever name it then has. */
+export class Tail {
+  /** The file as it was when last read. */
+  size = 0;
+  modified = 0;
+  private lastBytes = Buffer.alloc(0);
+  private lastGrown: number | undefined;
+
+  constructor(
+    readonly handle: FileHandle,
+    readonly load: SourceLoad,
+    private readonly onBytes: (count: number) => void,
+  ) {}
+
+  get quietMs(): number {
+    return Date.now() - (this.lastGrown ?? Date.now());
+  }
+
+  /** Stores what has been added. False if the file was truncated, so that it is now another. */
+  async poll(stop?: AbortSignal): Promise<boolean> {
+    const { size, mtimeMs } = await this.handle.stat({ bigint: true });
+    if (Number(size) !== this.size || Number(mtimeMs) !== this.modified) {
+      this.modified = Number(mtimeMs);
+      this.lastGrown = this.lastGrown === undefined ? Math.min(Date.now(), this.modified) : Date.now();
+      if (!(await this.readTo(Number(size), stop))) return false;
+    }
+    await (this.quietMs >= this.load.patienceMs && !stop?.aborted ? this.load.flush() : this.load.settle());
+    return true;
+  }
+
+  /** Each read overlaps the one before, which shows a file that was truncated and has already grown again. */
+  private async readTo(end: number, stop?: AbortSignal): Promise<boolean> {
+    do {
+      const overlap = this.lastBytes.length;
+      const length = overlap + Math.max(0, Math.min(READ_SIZE, end - this.size));
+      const { buffer, bytesRead } = await this.handle.read(Buffer.allocUnsafe(length), 0, length, this.size - overlap);
+      if (bytesRead < overlap || !buffer.subarray(0, overlap).equals(this.lastBytes)) return false;
+      if (bytesRead === overlap) break;
+      this.lastBytes = Buffer.from(buffer.subarray(Math.max(0, bytesRead - CHECKED_BYTES), bytesRead));
+      this.size += bytesRead - overlap;
+      this.onBytes(bytesRead - overlap);
+      await this.load.write(buffer.subarray(overlap, bytesRead));
+    } while (this.size < end && !stop?.aborted);
+    return true;
+  }
+}
