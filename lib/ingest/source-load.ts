@@ -67,7 +67,7 @@ export class SourceLoad {
   async write(bytes: Uint8Array): Promise<void> {
     await this.add(this.decoder.write(bytes));
     // A record that stays open is read again each time, so the pieces grow with it.
-    if (this.text.length >= PIECE_SIZE + 2 * this.held) await this.send(this.text.length, false);
+    if (this.text.length >= PIECE_SIZE + 2 * this.held && !this.flushing) await this.send(this.text.length, false);
   }
 
   /** Stores every finished record. */
