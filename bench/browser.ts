@@ -1,0 +1,95 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { chromium, type Page } from "@playwright/test";
+import { ensureChromium, findChromium } from "@/scripts/chromium.mjs";
+import { sampleIds } from "./embedded";
+import { shopLogs } from "./logs";
+import { mb, middleOf, ms, whole, type Report } from "./measure";
+import { emptyFolder, serve, type Server } from "./spoor";
+
+const SCROLLED_ROWS = 50_000;
+const TAIL_SECONDS = 60;
+const TAIL_LINES_PER_SECOND = 1000;
+
+/** Scripts for the page are text, since the TypeScript runner would add helpers of its own to functions. */
+const WATCH_TASKS = `self.tasks = []; new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration))).observe({ type: "longtask" })`;
+const TIME_TO_WATERFALL = `self.painted = new Promise((done) => addEventListener("keydown", ({ timeStamp }) => {
+  const look = () => document.querySelector("[role=treegrid] [role=row][aria-level]") ? setTimeout(() => done(performance.now() - timeStamp)) : requestAnimationFrame(look);
+  look();
+}, { once: true, capture: true })); 0`;
+const SCROLL_TO_END = `(() => {
+  const grid = document.querySelector("[role=grid]");
+  grid.parentElement.scrollTop += 6000;
+  return Number([...grid.querySelectorAll("[aria-rowindex]")].at(-1).ariaRowIndex);
+})()`;
+
+async function heapMb(page: Page): Promise<number> {
+  const session = await page.context().newCDPSession(page);
+  await session.send("HeapProfiler.collectGarbage");
+  const { usedSize } = await session.send("Runtime.getHeapUsage");
+  await session.detach();
+  return usedSize / 1e6;
+}
+
+/** Runs both halves of some work, and words its longest task and the heap after each. */
+async function watch(page: Page, half: (which: 1 | 2) => Promise<void>): Promise<string> {
+  await page.evaluate(WATCH_TASKS);
+  const [tasks, heaps]: [number[], number[]] = [[], []];
+  for (const which of [1, 2] as const) {
+    await page.evaluate("tasks.length = 0");
+    await half(which);
+    tasks.push(...(await page.evaluate<number[]>("tasks")));
+    heaps.push(await heapMb(page));
+    // The forced collection is a long task of our own making.
+    await sleep(500);
+  }
+  const longest = tasks.length ? `longest task ${ms(Math.max(...tasks))}` : "no task over 50 ms";
+  return `${longest}; heap ${mb(heaps[0]!)} halfway, ${mb(heaps[1]!)} at the end`;
+}
+
+async function pasteToWaterfall(page: Page, url: string, id: string): Promise<number> {
+  await page.goto(url, { waitUntil: "networkidle" });
+  await page.getByRole("combobox", { name: "Request id or query" }).fill(id);
+  await page.evaluate(TIME_TO_WATERFALL);
+  await page.keyboard.press("Enter");
+  return page.evaluate<number>("painted");
+}
+
+async function feed({ url }: Server, seconds: number): Promise<void> {
+  for (let second = 0, next = Date.now(); second < seconds; second++, await sleep((next += 1000) - Date.now())) {
+    const line = (n: number): string =>
+      JSON.stringify({ time: Date.now(), level: 30, name: "feed", msg: `line ${n} of second ${next}` });
+    await fetch(`${url}/api/ingest`, {
+      method: "POST",
+      body: Array.from({ length: TAIL_LINES_PER_SECOND }, (_, n) => line(n)).join("\n"),
+    });
+  }
+}
+
+export async function benchBrowser(report: Report): Promise<void> {
+  if (!ensureChromium()) throw new Error("The browser benchmarks need Chromium.");
+  const logs = shopLogs(1);
+  const spoor = await serve([logs.folder, "--data-dir", emptyFolder("browser-store")]);
+  await spoor.loaded();
+  const browser = await chromium.launch({ executablePath: findChromium() });
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+
+  const times: number[] = [];
+  for (const id of await sampleIds(spoor, logs, 8)) times.push(await pasteToWaterfall(page, spoor.url, id));
+  report("Enter on a pasted id to a painted waterfall, 1 M events", ms(middleOf(times.slice(1))));
+
+  await page.goto(`${spoor.url}/search?from=${logs.from}&to=${logs.to}`, { waitUntil: "networkidle" });
+  const scrolling = await watch(page, async (half) => {
+    while ((await page.evaluate<number>(SCROLL_TO_END)) < (SCROLLED_ROWS * half) / 2) await sleep(30);
+  });
+  report(`Scrolling ${whole(SCROLLED_ROWS)} rows`, scrolling);
+
+  await page.goto(`${spoor.url}/search?live=true&from=now-15m&to=now`);
+  await feed(spoor, 3);
+  await page.getByRole("gridcell").first().waitFor();
+  report(
+    `Live tail at ${whole(TAIL_LINES_PER_SECOND)} lines/s for ${TAIL_SECONDS} s`,
+    await watch(page, () => feed(spoor, TAIL_SECONDS / 2)),
+  );
+  await browser.close();
+  await spoor.stop();
+}

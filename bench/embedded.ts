@@ -1,0 +1,70 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { shopLogs, type ShopLogs } from "./logs";
+import { mb, medianMs, memoryMb, ms, runProgram, timed, whole, type Report } from "./measure";
+import { emptyFolder, serve, type Server } from "./spoor";
+
+const RUNS = 7;
+
+async function load(report: Report, name: string, logs: ShopLogs, dataDir: string): Promise<void> {
+  const began = performance.now();
+  const spoor = await serve([logs.folder, "--data-dir", dataDir]);
+  const waits: number[] = [];
+  for (; !(await spoor.isLoaded()); await sleep(250)) waits.push(await timed(() => spoor.get("/api/live")));
+  const microseconds = ((performance.now() - began) * 1000) / logs.truth.events;
+  const peak = memoryMb(spoor.child, "VmHWM");
+  const { total } = await spoor.get<{ total: number }>("/api/search", { limit: 1 });
+  if (total !== logs.truth.events) throw new Error(`${total} of ${logs.truth.events} events were stored.`);
+  await spoor.stop();
+  const bytes = statSync(join(dataDir, "events.duckdb")).size / total;
+  report(
+    `Loading ${name} while serving`,
+    `${whole(microseconds)} µs and ${whole(bytes)} bytes an event, ${mb(peak)} at most`,
+  );
+  report("… 99th percentile of a request meanwhile", ms(waits.sort((a, b) => a - b)[Math.floor(waits.length * 0.99)]!));
+}
+
+/** Ids from all over the logs, so that no run finds its answer cached. */
+export async function sampleIds(spoor: Server, { from, to }: ShopLogs, count: number): Promise<string[]> {
+  const ids: string[] = [];
+  for (let i = 0; i < count; i++) {
+    const at = Math.floor(from + ((to - from) * (i + 0.5)) / count);
+    const question = { q: "service:orders and kind:request", from: at, to: at + 5000, limit: 1 };
+    ids.push((await spoor.get<{ events: { traceId: string }[] }>("/api/search", question)).events[0]!.traceId);
+  }
+  return ids;
+}
+
+export async function benchEmbedded(report: Report, millions: number): Promise<void> {
+  const logs = shopLogs(millions);
+  const name = `${millions} M events`;
+  const dataDir = emptyFolder(`store-${millions}m`);
+  await load(report, name, logs, dataDir);
+
+  const began = performance.now();
+  const spoor = await serve(["--data-dir", dataDir]);
+  await spoor.get("/api/search", { limit: 100 });
+  report(`Start to first answer, ${name}`, ms(performance.now() - began));
+
+  const ids = await sampleIds(spoor, logs, RUNS + 1);
+  const rg = await medianMs(3, (run) => runProgram("rg", ["--fixed-strings", ids[run]!, logs.folder]));
+  const beside = (time: number): string => `one \`rg\` pass ${ms(rg)} (${(rg / time).toFixed(1)}x)`;
+  // All the logs each time, with another end so that the answer is worked out anew.
+  const range = (run: number) => ({ from: logs.from, to: logs.to + 60_000 + run });
+  const firstPage = (q: string) => (run: number) =>
+    Promise.all(["/api/search", "/api/search/histogram"].map((path) => spoor.get(path, { ...range(run), q })));
+  const questions: Record<string, (run: number) => Promise<unknown>> = {
+    "Trace by id": (run) => spoor.get(`/api/traces/${ids[run]}`),
+    "First page with histogram": firstPage(""),
+    "… for `service:orders and status>=500`": firstPage("service:orders and status>=500"),
+    "… for a word in any field": firstPage("timeout"),
+    RED: (run) => spoor.get("/api/red", range(run)),
+    "Error groups": (run) => spoor.get("/api/errors", range(run)),
+  };
+  for (const [what, ask] of Object.entries(questions)) {
+    const time = await medianMs(RUNS, ask);
+    report(`${what}, ${name}`, ms(time), beside(time));
+  }
+  await spoor.stop();
+}

@@ -1,0 +1,77 @@
+// The seeded logs that the benchmarks read. They are made once, and kept under .cache/bench.
+import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Truth } from "@/lib/demo/shop";
+import { simulate, writeSimulation } from "@/lib/demo/simulate";
+import { BENCH_FOLDER, emptyFolder } from "./spoor";
+
+const FROM = Date.parse("2026-03-04T00:00:00Z");
+const REQUESTS_PER_SECOND = 50;
+
+function cached<T>(name: string, make: (folder: string) => T): T & { folder: string } {
+  const [folder, note] = [join(BENCH_FOLDER, name), join(BENCH_FOLDER, `${name}.json`)];
+  if (!existsSync(note)) {
+    console.error(`Writing ${name}`);
+    writeFileSync(note, JSON.stringify(make(emptyFolder(name))));
+  }
+  return { ...(JSON.parse(readFileSync(note, "utf8")) as T), folder };
+}
+
+function eventsPerSecond(): number {
+  const { chunks, truth } = simulate({ from: FROM, to: FROM + 200_000, requestsPerSecond: REQUESTS_PER_SECOND });
+  Array.from(chunks);
+  return truth().events / 200;
+}
+
+export interface ShopLogs {
+  folder: string;
+  from: number;
+  to: number;
+  truth: Truth;
+}
+
+/** About this many million events of the simulated shop, in all its formats. */
+export function shopLogs(millions: number): ShopLogs {
+  return cached(`shop-${millions}m`, (folder) => {
+    const range = { from: FROM, to: FROM + Math.ceil((millions * 1e6) / eventsPerSecond()) * 1000 };
+    return { ...range, truth: writeSimulation(folder, { ...range, seed: 1, requestsPerSecond: REQUESTS_PER_SECOND }) };
+  });
+}
+
+/** One file of the shop's lines from the files that match, each passed through `rewrite`. */
+function extract(
+  name: string,
+  lines: number,
+  files: RegExp,
+  rewrite: (line: string) => string,
+): { path: string; lines: number } {
+  const { folder } = cached(name, (target) => {
+    let left = lines;
+    for (const { file, text } of simulate({
+      from: FROM,
+      to: FROM + 86_400_000,
+      seed: 1,
+      requestsPerSecond: REQUESTS_PER_SECOND,
+    }).chunks) {
+      if (!files.test(file)) continue;
+      const kept = text.trimEnd().split("\n").slice(0, left);
+      appendFileSync(join(target, `${name}.log`), `${kept.map(rewrite).join("\n")}\n`);
+      if (!(left -= kept.length)) break;
+    }
+    return {};
+  });
+  return { path: join(folder, `${name}.log`), lines };
+}
+
+/** The proxy's lines in nginx's `combined` format, which every peer reads. */
+export function nginxLog() {
+  return extract("nginx", 1_000_000, /^edge\.access/, (line) => {
+    const cells = line.split("|");
+    const [time, status, bytes, request, agent, referrer, client] = [0, 8, 10, 14, 15, 16, 24].map(
+      (index) => cells[index],
+    );
+    return `${client} - - [${time}] "${request}" ${status} ${bytes} "${referrer}" "${agent}"`;
+  });
+}
+
+export const pinoLog = () => extract("pino", 200_000, /^catalog\./, (line) => line);
