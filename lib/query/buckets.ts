@@ -25,6 +25,8 @@ function floorTo(time: DateTime, step: DurationLikeObject): DateTime {
 }
 
 function next(time: DateTime, step: DurationLikeObject): DateTime {
+  // Where daylight saving skips a midnight, that day begins at one, and the next must not.
+  if (step.days || step.months || step.years) return time.plus(step).startOf("day");
   if (!step.hours || step.hours === 1) return time.plus(step);
   // By the wall clock, so that a bucket takes in the hour that daylight saving adds or drops.
   const hour = time.hour - (time.hour % step.hours) + step.hours;

@@ -24,9 +24,10 @@ Query = _ query:Or? _ { return query ?? { type: "all" }; }
 
 Or = head:And tail:(_ OrWord _ @And)* { return join("or", head, tail); }
 And = head:Not tail:(_ (AndWord _)? @Not)* { return join("and", head, tail); }
+// An alternative that has begun is not tried again as another, which would take exponential time.
 Not
   = NotWord _ child:Not { return { type: "not", child }; }
-  / Clause
+  / !NotWord @Clause
 
 Clause
   = Group
@@ -44,19 +45,21 @@ FieldValue
   = "(" _ @ValueOr _ ")"
   / Comparing
   / Interval
-  / Term
+  / !(Comparison / IntervalStart) @Term
 
 ValueOr = head:ValueAnd tail:(_ (OrWord _)? @ValueAnd)* { return join("or", head, tail); }
 ValueAnd = head:ValueNot tail:(_ AndWord _ @ValueNot)* { return join("and", head, tail); }
 ValueNot
   = NotWord _ child:ValueNot { return { type: "not", child }; }
-  / FieldValue
+  / !NotWord @FieldValue
 
 Comparing = operator:Comparison _ bound:Bound { return { type: "range", [BOUNDS[operator]]: bound }; }
 Comparison "a comparison" = $([<>] "="?)
-Bound "a value" = Quoted / $[^ \t\r\n()"\]}]+
+Bound "a value" = Quoted / $(!Space [^()"\]}])+
+IntervalStart = [[{] _ Bound __ "TO"i __
+ClosingBracket "a closing bracket" = [\]}]
 Interval
-  = open:[[{] _ low:Bound __ "TO"i __ high:Bound _ close:[\]}] {
+  = open:[[{] _ low:Bound __ "TO"i __ high:Bound _ close:ClosingBracket {
       if (low === "*" && high === "*") return { type: "match", parts: ["", ""], quoted: false };
       return {
         type: "range",
@@ -70,21 +73,25 @@ Term
   / parts:Bare { return { type: "match", parts, quoted: false }; }
 
 Field "a field"
-  = !Keyword head:([a-zA-Z_@\u0080-\uffff] / Escaped) tail:([a-zA-Z0-9_.@$\u0080-\uffff-] / Escaped)* { return head + tail.join(""); }
+  = !Keyword head:([a-zA-Z_@] / NotAscii / Escaped) tail:([a-zA-Z0-9_.@$-] / NotAscii / Escaped)* { return head + tail.join(""); }
   / @Quoted &(_ [:<>])
+
+NotAscii = !Space @[\u0080-\uffff]
 
 Quoted = '"' text:(QuotedEscape / [^"])* ClosingQuote { return text.join(""); }
 QuotedEscape = "\\n" { return "\n"; } / "\\t" { return "\t"; } / "\\" @["\\*]
 ClosingQuote "a closing quote" = '"'
 
-Bare "a value" = !Keyword pieces:("*" { return null; } / Escaped / [^ \t\r\n()"\\] / "\\")+ { return toParts(pieces); }
+Bare "a value" = !Keyword pieces:("*" { return null; } / Escaped / !Space @[^()"\\] / "\\")+ { return toParts(pieces); }
 Escaped = "\\" @[^a-zA-Z0-9] / "\\" @$(("and"i / "or"i / "not"i) Boundary)
 
 Keyword = OrWord / AndWord / "not"i Boundary
 OrWord '"or"' = ("or"i / "||") Boundary
 AndWord '"and"' = ("and"i / "&&") Boundary
 NotWord '"not"' = "not"i Boundary / [-!] &([a-zA-Z_@("])
-Boundary = &[ \t\r\n()"] / !.
+Boundary = &(Space / [()"]) / !.
 
-_ "space" = [ \t\r\n]*
-__ "space" = [ \t\r\n]+
+_ "space" = Space*
+__ "space" = Space+
+// All of JavaScript's \s, since text pasted from a chat often has no-break spaces.
+Space = [ \t-\r\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff]

@@ -30,9 +30,10 @@ function describeExpected(error: GrammarError): string {
     ),
   );
   if (names.has("a closing quote")) return "a closing quote";
+  if (names.has("a closing bracket")) return "a closing bracket";
   if (names.has(")") && error.found === null) return "a closing parenthesis";
   if (names.has('"or"')) return '"and", "or" or another term';
-  return names.has("a comparison") ? "a value" : "a word, a phrase in quotes or field:value";
+  return names.has("a value") && !names.has('"not"') ? "a value" : "a word, a phrase in quotes or field:value";
 }
 
 export function parseQuery(text: string): QueryNode {

@@ -64,5 +64,7 @@ export function printQuery(node: QueryNode): string {
 export function allOfQueries(...queries: (string | undefined)[]): string {
   const present = queries.filter((query): query is string => Boolean(query?.trim()));
   if (present.length === 1) return present[0]!;
-  return present.map((query) => (/\bor\b|\|\|/i.test(query) ? `(${query})` : query)).join(" and ");
+  // A last backslash would escape whatever is joined to it.
+  const sealed = present.map((query) => query.replace(/\\(.?)/gs, (escape, next) => (next ? escape : "\\\\")));
+  return sealed.map((query) => (/\bor\b|\|\|/i.test(query) ? `(${query})` : query)).join(" and ");
 }

@@ -41,7 +41,8 @@ const PASTED_FORMATS = [
 ];
 
 function readAbsolute(text: string, { now, zone }: Clock): number | undefined {
-  if (/^\d{1,13}$/.test(text)) return Number(text);
+  // Ten digits as milliseconds would be in 1970, so they are seconds.
+  if (/^\d{1,13}$/.test(text)) return Number(text) * (text.length === 10 ? 1000 : 1);
   const clock = /^(\d\d?):(\d\d)(?::(\d\d))?$/.exec(text);
   const [hour, minute, second] = (clock?.slice(1) ?? []).map((part) => Number(part ?? 0));
   if (clock && hour! < 24 && minute! < 60 && second! < 60) {

@@ -4,7 +4,7 @@ import { SourceReader } from "@/lib/formats/source-reader";
 import { anyOf, equals } from "@/lib/query/condition";
 import { coreFieldNamed } from "@/lib/query/field-names";
 import { tryParseQuery } from "@/lib/query/parse";
-import { quote } from "@/lib/query/print";
+import { printValue, quote } from "@/lib/query/print";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { leavesOf } from "@/lib/query/tree";
 import type { Reader } from "@/lib/store/reader";
@@ -37,7 +37,9 @@ function isDeliberateQuery(text: string): boolean {
   const leaves = leavesOf(tree);
   const fields = leaves.flatMap(({ field }) => (field && coreFieldNamed(field)) || []);
   if (tree.type === "match") return fields.some((field) => field !== "traceId");
-  return tree.type === "or" || tree.type === "not" || fields.length > 0;
+  // Prose has "or" and "not" too, but with many words between.
+  const onlyAlternatives = tree.type === "or" && tree.children.length === leaves.length;
+  return onlyAlternatives || tree.type === "not" || fields.length > 0;
 }
 
 /** What in the text could be a request id, likeliest first. */
@@ -64,6 +66,8 @@ async function findTrace(reader: Reader, ids: string[]): Promise<string | undefi
 
 /** The text as a query: itself where it is one, else a phrase. A log line is searched by its message. */
 function queryFor(text: string, line: NewEvent | undefined): string {
+  const [, headerValue] = /^(?:x-[\w-]+|traceparent):\s+(\S+)$/i.exec(text) ?? [];
+  if (headerValue) return printValue(headerValue);
   if (!line && tryParseQuery(text)) return text;
   const phrase = (line?.message || text).split("\n", 1)[0]!;
   // A word that was cut in two would match nothing.

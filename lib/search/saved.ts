@@ -18,7 +18,7 @@ export const LINK = z.object({
   path: z
     .string()
     .max(MAX_URL_LENGTH)
-    .regex(/^\/(?![/\\])[!-~]*$/, "use a URL-encoded path within Spoor, such as /search?q=level:error"),
+    .regex(/^(?![^?]*(?:\/\/|\\))\/[!-~]*$/, "use a URL-encoded path within Spoor, such as /search?q=level:error"),
 });
 
 const searchesIn = (state: StateStore) => new Collection(state, "search", SAVED_SEARCH);

@@ -1,0 +1,27 @@
+import { expect, test } from "vitest";
+import { tempFolder } from "@/lib/cli/testing/spoor";
+import { FileState } from "@/lib/state/file-state";
+import { deleteSearch, expand, LINK, listSearches, saveSearch, shorten } from "./saved";
+
+test("saved searches outlast the process, carry a format, and are replaced by name", async () => {
+  const folder = tempFolder();
+  await saveSearch(new FileState(folder), { name: "Slow", params: "q=a" });
+  const { id } = await saveSearch(new FileState(folder), { name: "slow", params: "q=b" }, "ann");
+  const state = new FileState(folder);
+  expect(await listSearches(state)).toMatchObject([{ id, params: "q=b", savedBy: "ann" }]);
+  expect(await state.get("search", id)).toMatchObject({ format: 1 });
+  await deleteSearch(state, id);
+  await expect(deleteSearch(state, id)).rejects.toMatchObject({ status: 404 });
+});
+
+test("a short link leads back to its path", async () => {
+  const state = new FileState(tempFolder());
+  const code = await shorten(state, "/search?q=a");
+  expect([await expand(state, code), await shorten(state, "/search?q=a")]).toEqual(["/search?q=a", code]);
+  await expect(expand(state, "unknown")).rejects.toMatchObject({ status: 404 });
+});
+
+test.each(["https://other.example", "//other.example", "/\\other.example", "/\t/other.example", "/.//other.example", "search"])(
+  "%j is no path within Spoor",
+  (path) => expect(LINK.safeParse({ path }).success).toBe(false),
+);

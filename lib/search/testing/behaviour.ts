@@ -1,0 +1,149 @@
+import fc from "fast-check";
+import { beforeAll, describe, expect, test } from "vitest";
+import { toPredicate } from "@/lib/query/evaluate";
+import { printEquals, printQuery } from "@/lib/query/print";
+import { sampleQueries } from "@/lib/query/testing/queries";
+import { Reader } from "@/lib/store/reader";
+import { sampleEvents } from "@/lib/store/testing/sample-events";
+import { eventsOf } from "@/lib/store/testing/stores";
+import { contextOf, findEvent } from "../context";
+import { exportEvents } from "../export";
+import { completeValues, topValues } from "../fields";
+import { histogram } from "../histogram";
+import { locate } from "../locate";
+import { tail } from "../tail";
+import { allEvents, asking, jsonLines, messagesOf, START } from "./lines";
+
+const UUID = "550e8400-e29b-41d4-a716-446655440000";
+const LONG = `${"segment/".repeat(200)}end`;
+const MANY = 10_500;
+
+const SHOP = `${jsonLines([
+  { msg: `user ${UUID} paid`, requestId: "Req-77a1", region: "EU-West" },
+  { msg: "pieces 550e8400 and e29b alone", region: "eu-east" },
+  { msg: "fetch", url: "https://shop.example/cart/items?id=5", ip: "10.1.2.3" },
+  { msg: "other address", ip: "10.1.2.30", region: "us*" },
+  "支付订单失败",
+  "Ошибка оплаты",
+  { msg: "long value", key: LONG },
+  { msg: "longer value", key: `${LONG}s` },
+  { msg: "bad gateway", level: "error", method: "GET", path: "/a", status: 502, durationMs: 1500 },
+  { msg: "fine", level: "debug", method: "GET", path: "/a", status: 200, durationMs: 90 },
+])}
+{"time":"2026-03-04T10:01:00Z","msg":"ledger odd","ledgerId":9223372036854775807}
+{"time":"2026-03-04T10:01:01Z","msg":"ledger even","ledgerId":9223372036854775806}`;
+
+/** What search must do on every store. `open` gives an empty one. */
+export function describeSearch(open, { randomQueries }) {
+  const holding = async (events) => {
+    const store = await open();
+    await store.append(events);
+    await store.refresh();
+    return store;
+  };
+
+  describe("queries", () => {
+    let store;
+    beforeAll(async () => void (store = await holding(eventsOf("shop.log", SHOP))));
+
+    test.each([
+      [UUID, [`user ${UUID} paid`]],
+      ["region:eu-west", [`user ${UUID} paid`]],
+      ["REQUESTID:req-77A1", [`user ${UUID} paid`]],
+      ['region:"EU-*"', ["pieces 550e8400 and e29b alone", `user ${UUID} paid`]],
+      ['"gate*"', ["bad gateway"]],
+      ['region:"us\\*"', ["other address"]],
+      ['region:"eu\\*"', []],
+      ["https://shop.example/cart/items?id=5", ["fetch"]],
+      ["/cart/items", ["fetch"]],
+      ["10.1.2.3", ["fetch"]],
+      ["订单", ["支付订单失败"]],
+      ["ОШИБКА", ["Ошибка оплаты"]],
+      [printEquals("key", LONG), ["long value"]],
+      ["status:[500 TO 599]", ["bad gateway"]],
+      ["status:5xx durationMs > 1s level >= warn", ["bad gateway"]],
+      ["status:* -level:debug", ["bad gateway"]],
+      ["ledgerId:9223372036854775807", ["ledger odd"]],
+    ])("%# finds its lines", async (q, messages) => {
+      expect(messagesOf(await allEvents(store, q))).toEqual(messages);
+    });
+
+    test("a 19-digit integer keeps every digit", async () => {
+      const [event] = await allEvents(store, "odd");
+      expect(event.fields.ledgerId).toBe("9223372036854775807");
+    });
+
+    test("an unknown field names the nearest", async () => {
+      const [reader] = await asking(store, "regoin:eu");
+      expect(reader.warnings).toEqual([{ code: "unknown_field", message: expect.stringContaining("Did you mean region?") }]);
+    });
+
+    test("values are completed with their counts, with or without a field", async () => {
+      const complete = async (options) => completeValues(...(await asking(store)), { size: 5, ...options });
+      expect((await complete({ field: "region", text: "eu" })).map(({ value }) => value)).toEqual(["EU-West", "eu-east"]);
+      expect(await complete({ text: "ERR" })).toEqual([{ field: "level", value: "error", count: 1 }]);
+      expect(await complete({ field: "status", text: "50" })).toEqual([{ field: "status", value: "502", count: 1 }]);
+    });
+
+    test("a pasted header leads to the id as it is stored", async () => {
+      expect(await locate(new Reader(store), "X-Request-ID: req-77A1")).toMatchObject({ traceId: "Req-77a1" });
+    });
+  });
+
+  describe("a result of over 10,000 lines, thousands to a timestamp", () => {
+    let store;
+    const lines = Array.from({ length: MANY }, (_, n) => ({ time: new Date(START + (n >> 12) * 1000).toISOString(), msg: `line ${n}`, n, side: n < 10_000 ? "old" : "new" }));
+    beforeAll(async () => void (store = await holding(eventsOf("many.log", jsonLines(lines)))));
+
+    test("is paged to its end in the order written", async () => {
+      expect(messagesOf(await allEvents(store, ""))).toEqual(lines.map(({ msg }) => msg).reverse());
+    });
+
+    test("is exported whole", async () => {
+      const { total, body } = await exportEvents(...(await asking(store)), { format: "csv", columns: ["n"], sort: "time" });
+      expect(total).toBe(MANY);
+      expect((await new Response(body).text()).trim().split("\r\n")).toEqual(["n", ...lines.map(({ n }) => String(n))]);
+    });
+
+    test("has its top values counted over all of it", async () => {
+      const { fields } = await topValues(...(await asking(store)), ["side"], 5);
+      expect(fields[0]).toMatchObject({ present: MANY, values: [{ value: "old", count: 10_000 }, { value: "new", count: 500 }] });
+    });
+
+    test("gives the true neighbours of a line", async () => {
+      const reader = new Reader(store);
+      const [{ id, time }] = await allEvents(store, "n:4097");
+      const { before, after } = await contextOf(reader, await findEvent(reader, id, Date.parse(time)), 2);
+      expect([messagesOf(before), messagesOf(after)]).toEqual([["line 4095", "line 4096"], ["line 4098", "line 4099"]]);
+    });
+  });
+
+  test("the histogram counts a 25-hour day as one, from the viewer's midnight", async () => {
+    const hourly = Array.from({ length: 73 }, (_, i) => ({ time: new Date(Date.parse("2026-10-23T22:00Z") + i * 3_600_000).toISOString(), level: i ? "info" : "fatal", msg: "tick" }));
+    const store = await holding(eventsOf("clock.log", jsonLines(hourly)));
+    const { buckets } = await histogram(...(await asking(store)), "Europe/Berlin", 4);
+    expect(buckets.map(({ count, errors }) => [count, errors])).toEqual([[24, 1], [25, 0], [24, 0]]);
+  });
+
+  test("a live tail sends each line once, however old its own time", async () => {
+    const store = await holding(eventsOf("first.log", jsonLines(["first"])));
+    const [reader, { where }] = await asking(store, "not noise");
+    const start = await tail(reader, where);
+    await store.append(eventsOf("late.log", jsonLines([{ time: "2026-01-01T00:00:00Z", msg: "late" }, "noise"])));
+    await store.refresh();
+    const next = await tail(reader, where, start.nextCursor);
+    expect(messagesOf(next.events)).toEqual(["late"]);
+    expect((await tail(reader, where, next.nextCursor)).events).toEqual([]);
+  });
+
+  test("random queries find just the events that they describe", async () => {
+    const events = sampleEvents().slice(0, 150);
+    const store = await holding(events);
+    const agrees = async (q) => {
+      const [, { where }] = await asking(store, q);
+      const ids = (list) => list.map(({ id }) => id).sort();
+      expect(ids(await allEvents(store, q))).toEqual(ids(events.filter(toPredicate(where))));
+    };
+    await fc.assert(fc.asyncProperty(sampleQueries.map(printQuery), agrees), { numRuns: randomQueries });
+  });
+}
