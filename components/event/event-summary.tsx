@@ -26,7 +26,7 @@ export function EventSummary({ event }: { event: EventView }) {
     .filter(({ name, matches }) => matches || !SPELLING_TABLE.has(name))
     .sort((a, b) => Number(b.matches) - Number(a.matches));
   return (
-    <span className="font-mono text-xs [&>*+*]:ml-2">
+    <span className="font-mono text-xs [&>*+*]:ml-2.5">
       <span>
         <Marked text={cut(message, MAX_MESSAGE)} field="message" />
       </span>
@@ -36,7 +36,9 @@ export function EventSummary({ event }: { event: EventView }) {
         </span>
       )}
       {!message.includes(String(http.status)) && <StatusCode status={http.status} />}
-      {durationMs !== undefined && <span className="text-muted">{formatDuration(durationMs)}</span>}
+      {durationMs !== undefined && !message.includes(`${durationMs}ms`) && (
+        <span className="text-muted">{formatDuration(durationMs)}</span>
+      )}
       {cause && (
         <span className="text-danger">
           <Marked text={cut([error.type, cause].filter(Boolean).join(": "), MAX_MESSAGE)} field="error.message" />

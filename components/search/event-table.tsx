@@ -121,7 +121,9 @@ export function EventTable({ events, total, state, scroller, divider, footer, on
         <div role="rowgroup" className="relative" style={{ height: virtualizer.getTotalSize() }}>
           {rows.map(({ index, start }) => {
             const event = events[index]!;
-            const tint = isFailureLevel(event.level) ? "bg-danger/7" : event.level === "warn" && "bg-warn/7";
+            const tint = isFailureLevel(event.level)
+              ? "bg-(--level-error)/8"
+              : event.level === "warn" && "bg-(--level-warn)/10";
             return (
               <div
                 key={event.id}

@@ -1,4 +1,3 @@
-import clsx from "clsx";
 import { CircleMinus } from "lucide-react";
 import { useState } from "react";
 import { ON_HOVER } from "@/components/event/field-actions";
@@ -61,19 +60,17 @@ export function ValueList({ top, total, state }: { top: FieldValues; total: numb
           );
         })}
       </ul>
-      <div className="flex justify-between pr-8 pl-2 text-2xs text-faint">
-        <button
-          type="button"
-          className={clsx("hover:text-ink", (listed >= present || !values.length) && "invisible")}
-          onClick={() => setExpanded(!expanded)}
-        >
-          {expanded ? "Fewer" : "More"}
-        </button>
+      <div className="flex pr-8 pl-2 text-2xs text-faint">
+        {values.length > 0 && listed < present && (
+          <button type="button" className="hover:text-ink" onClick={() => setExpanded(!expanded)}>
+            {expanded ? "Fewer" : "More"}
+          </button>
+        )}
         {(present < total || !values.length) && (
           <button
             type="button"
             title={`Filter for the lines that have ${field}`}
-            className="hover:text-ink"
+            className="ml-auto hover:text-ink"
             onClick={() => state.addFilter({ query: `${printField(field)}:*` })}
           >
             in {formatPercent(present / total)} of lines

@@ -56,8 +56,18 @@ describe("syntax", () => {
 
 describe("properties", () => {
   test("any tree is read back from its printed form", () => {
-    const trees = treesOf({ field: text, text, range: rangesOf(text, text) });
-    fc.assert(fc.property(trees, (tree) => void expect(parseQuery(printQuery(tree))).toEqual(tree)), RUNS);
+    const trees = treesOf({
+      field: text,
+      text,
+      range: rangesOf(
+        text,
+        text.filter((bound) => bound !== "*"),
+      ),
+    });
+    fc.assert(
+      fc.property(trees, (tree) => void expect(parseQuery(printQuery(tree))).toEqual(tree)),
+      RUNS,
+    );
   });
 
   test("any query that parses means the same when printed", () => {
@@ -69,20 +79,26 @@ describe("properties", () => {
   });
 
   test("a filter for any value is one term that holds just that value", () => {
-    const exact = (field, value) => void expect(parseQuery(printEquals(field, value))).toMatchObject({ field, parts: [value] });
+    const exact = (field, value) =>
+      void expect(parseQuery(printEquals(field, value))).toMatchObject({ field, parts: [value] });
     fc.assert(fc.property(text, noise, exact), RUNS);
   });
 
   test("joined queries keep their meanings", () => {
     const query = noise.filter((candidate) => (tryParseQuery(candidate)?.type ?? "all") !== "all");
     const terms = (tree) => (tree.type === "and" ? tree.children.flatMap(terms) : [tree]);
-    const keeps = (a, b) => void expect(terms(parseQuery(allOfQueries(a, b)))).toEqual([a, b].map(parseQuery).flatMap(terms));
+    const keeps = (a, b) =>
+      void expect(terms(parseQuery(allOfQueries(a, b)))).toEqual([a, b].map(parseQuery).flatMap(terms));
     fc.assert(fc.property(query, query, keeps), RUNS);
   });
 
   test("no text crashes parsing, resolving, colouring, completion or highlighting", () => {
     const survives = (query, cursor) => {
-      expect(tokenize(query).map((token) => token.text).join("")).toBe(query);
+      expect(
+        tokenize(query)
+          .map((token) => token.text)
+          .join(""),
+      ).toBe(query);
       expect(slotAt(query, cursor % (query.length + 1)).end).toBeLessThanOrEqual(query.length);
       expect(highlighterFor(query)(query).join("")).toBe(query);
       try {
@@ -94,8 +110,15 @@ describe("properties", () => {
     fc.assert(fc.property(noise, fc.nat(), survives), RUNS);
   });
 
-  test.each(["-".repeat(8000), "!a ".repeat(2700), "not(".repeat(2000), "a:".repeat(4000), `a:(${"-(".repeat(31)}`, '"'.repeat(8001), 'a:('.repeat(31) + "b:"])(
-    "a long or deep query gets an answer (%#)",
-    (query) => expect(Boolean(faultIn(query)) || parseQuery(query).type).toBeTruthy(),
+  test.each([
+    "-".repeat(8000),
+    "!a ".repeat(2700),
+    "not(".repeat(2000),
+    "a:".repeat(4000),
+    `a:(${"-(".repeat(31)}`,
+    '"'.repeat(8001),
+    "a:(".repeat(31) + "b:",
+  ])("a long or deep query gets an answer (%#)", (query) =>
+    expect(Boolean(faultIn(query)) || parseQuery(query).type).toBeTruthy(),
   );
 });

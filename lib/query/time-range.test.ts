@@ -49,17 +49,23 @@ describe("buckets", () => {
     expect(hoursOf("2026-09-05", "2026-09-08", "America/Santiago", 3)).toEqual([24, 23, 24]);
   });
 
-  test.each(["Europe/Berlin 2026-03-29", "Europe/Berlin 2026-10-25", "America/Santiago 2026-09-06", "America/Santiago 2026-04-04", "America/Havana 2026-11-01", "Australia/Lord_Howe 2026-04-05"])(
-    "edges rise and cover the range at every size, in %s",
-    (place) => {
-      const [zone, day] = place.split(" ");
-      for (let start = -12; start <= 30; start += 3.5) {
-        for (const target of [2, 4, 8, 16, 24, 48, 96]) {
-          const from = Date.parse(day) + start * HOUR;
-          const edges = bucketEdges({ from, to: from + 48 * HOUR }, zone, target);
-          expect(edges[0] <= from && edges.at(-1) >= from + 48 * HOUR && edges.every((edge, i) => !i || edge > edges[i - 1])).toBe(true);
-        }
+  test.each([
+    "Europe/Berlin 2026-03-29",
+    "Europe/Berlin 2026-10-25",
+    "America/Santiago 2026-09-06",
+    "America/Santiago 2026-04-04",
+    "America/Havana 2026-11-01",
+    "Australia/Lord_Howe 2026-04-05",
+  ])("edges rise and cover the range at every size, in %s", (place) => {
+    const [zone, day] = place.split(" ");
+    for (let start = -12; start <= 30; start += 3.5) {
+      for (const target of [2, 4, 8, 16, 24, 48, 96]) {
+        const from = Date.parse(day) + start * HOUR;
+        const edges = bucketEdges({ from, to: from + 48 * HOUR }, zone, target);
+        expect(
+          edges[0] <= from && edges.at(-1) >= from + 48 * HOUR && edges.every((edge, i) => !i || edge > edges[i - 1]),
+        ).toBe(true);
       }
-    },
-  );
+    }
+  });
 });

@@ -4,7 +4,9 @@ import { storeWith } from "@/lib/store/testing/stores";
 import { hintsFor } from "./hints";
 import { jsonLines, START } from "./testing/lines";
 
-const reader = new Reader(await storeWith({ "shop.log": jsonLines(["checkout failed", "checkout done", "SocketTimeoutException"]) }));
+const reader = new Reader(
+  await storeWith({ "shop.log": jsonLines(["checkout failed", "checkout done", "SocketTimeoutException"]) }),
+);
 
 test("an empty range points to when there are matches", async () => {
   const hints = await hintsFor(reader, { q: "checkout", from: "2026-04-01", tz: "UTC" });
@@ -12,7 +14,8 @@ test("an empty range points to when there are matches", async () => {
 });
 
 test("a term is widened or dropped where that finds lines, within the filters", async () => {
-  const nearby = async (q, filters) => (await hintsFor(reader, { q, tz: "UTC" }, filters)).alternatives.map((hint) => hint.q);
+  const nearby = async (q, filters) =>
+    (await hintsFor(reader, { q, tz: "UTC" }, filters)).alternatives.map((hint) => hint.q);
   expect(await nearby("failed checkouts")).toEqual(["failed and *checkout*", "failed"]);
   expect(await nearby("timeout")).toEqual(["*timeout*"]);
   expect(await nearby("timeout", "level:error")).toEqual([]);

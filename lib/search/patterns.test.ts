@@ -10,7 +10,10 @@ const store = await storeWith({
     ...times(300, (i) => (i % 3 ? `Order ord-${i} settled` : { level: "warn", msg: `Order ord-${i} settled late` })),
   ]),
   "billing.log": jsonLines(times(20, (i) => `Order ord-${i} settled`)),
-  "edge.access.log": times(30, (i) => `10.0.0.${i} - - [04/Mar/2026:10:00:${10 + i} +0000] "GET /items/${i}?x=1 HTTP/1.1" 200 5 "-" "curl"`).join("\n"),
+  "edge.access.log": times(
+    30,
+    (i) => `10.0.0.${i} - - [04/Mar/2026:10:00:${10 + i} +0000] "GET /items/${i}?x=1 HTTP/1.1" 200 5 "-" "curl"`,
+  ).join("\n"),
 });
 
 test("lines collapse to templates, and each one's query finds just its lines", async () => {

@@ -21,7 +21,11 @@ test("a short link leads back to its path", async () => {
   await expect(expand(state, "unknown")).rejects.toMatchObject({ status: 404 });
 });
 
-test.each(["https://other.example", "//other.example", "/\\other.example", "/\t/other.example", "/.//other.example", "search"])(
-  "%j is no path within Spoor",
-  (path) => expect(LINK.safeParse({ path }).success).toBe(false),
-);
+test.each([
+  "https://other.example",
+  "//other.example",
+  "/\\other.example",
+  "/\t/other.example",
+  "/.//other.example",
+  "search",
+])("%j is no path within Spoor", (path) => expect(LINK.safeParse({ path }).success).toBe(false));

@@ -75,12 +75,17 @@ export function describeSearch(open, { randomQueries }) {
 
     test("an unknown field names the nearest", async () => {
       const [reader] = await asking(store, "regoin:eu");
-      expect(reader.warnings).toEqual([{ code: "unknown_field", message: expect.stringContaining("Did you mean region?") }]);
+      expect(reader.warnings).toEqual([
+        { code: "unknown_field", message: expect.stringContaining("Did you mean region?") },
+      ]);
     });
 
     test("values are completed with their counts, with or without a field", async () => {
       const complete = async (options) => completeValues(...(await asking(store)), { size: 5, ...options });
-      expect((await complete({ field: "region", text: "eu" })).map(({ value }) => value)).toEqual(["EU-West", "eu-east"]);
+      expect((await complete({ field: "region", text: "eu" })).map(({ value }) => value)).toEqual([
+        "EU-West",
+        "eu-east",
+      ]);
       expect(await complete({ text: "ERR" })).toEqual([{ field: "level", value: "error", count: 1 }]);
       expect(await complete({ field: "status", text: "50" })).toEqual([{ field: "status", value: "502", count: 1 }]);
     });
@@ -92,7 +97,12 @@ export function describeSearch(open, { randomQueries }) {
 
   describe("a result of over 10,000 lines, thousands to a timestamp", () => {
     let store;
-    const lines = Array.from({ length: MANY }, (_, n) => ({ time: new Date(START + (n >> 12) * 1000).toISOString(), msg: `line ${n}`, n, side: n < 10_000 ? "old" : "new" }));
+    const lines = Array.from({ length: MANY }, (_, n) => ({
+      time: new Date(START + (n >> 12) * 1000).toISOString(),
+      msg: `line ${n}`,
+      n,
+      side: n < 10_000 ? "old" : "new",
+    }));
     beforeAll(async () => void (store = await holding(eventsOf("many.log", jsonLines(lines)))));
 
     test("is paged to its end in the order written", async () => {
@@ -100,29 +110,50 @@ export function describeSearch(open, { randomQueries }) {
     });
 
     test("is exported whole", async () => {
-      const { total, body } = await exportEvents(...(await asking(store)), { format: "csv", columns: ["n"], sort: "time" });
+      const { total, body } = await exportEvents(...(await asking(store)), {
+        format: "csv",
+        columns: ["n"],
+        sort: "time",
+      });
       expect(total).toBe(MANY);
       expect((await new Response(body).text()).trim().split("\r\n")).toEqual(["n", ...lines.map(({ n }) => String(n))]);
     });
 
     test("has its top values counted over all of it", async () => {
       const { fields } = await topValues(...(await asking(store)), ["side"], 5);
-      expect(fields[0]).toMatchObject({ present: MANY, values: [{ value: "old", count: 10_000 }, { value: "new", count: 500 }] });
+      expect(fields[0]).toMatchObject({
+        present: MANY,
+        values: [
+          { value: "old", count: 10_000 },
+          { value: "new", count: 500 },
+        ],
+      });
     });
 
     test("gives the true neighbours of a line", async () => {
       const reader = new Reader(store);
       const [{ id, time }] = await allEvents(store, "n:4097");
       const { before, after } = await contextOf(reader, await findEvent(reader, id, Date.parse(time)), 2);
-      expect([messagesOf(before), messagesOf(after)]).toEqual([["line 4095", "line 4096"], ["line 4098", "line 4099"]]);
+      expect([messagesOf(before), messagesOf(after)]).toEqual([
+        ["line 4095", "line 4096"],
+        ["line 4098", "line 4099"],
+      ]);
     });
   });
 
   test("the histogram counts a 25-hour day as one, from the viewer's midnight", async () => {
-    const hourly = Array.from({ length: 73 }, (_, i) => ({ time: new Date(Date.parse("2026-10-23T22:00Z") + i * 3_600_000).toISOString(), level: i ? "info" : "fatal", msg: "tick" }));
+    const hourly = Array.from({ length: 73 }, (_, i) => ({
+      time: new Date(Date.parse("2026-10-23T22:00Z") + i * 3_600_000).toISOString(),
+      level: i ? "info" : "fatal",
+      msg: "tick",
+    }));
     const store = await holding(eventsOf("clock.log", jsonLines(hourly)));
     const { buckets } = await histogram(...(await asking(store)), "Europe/Berlin", 4);
-    expect(buckets.map(({ count, errors }) => [count, errors])).toEqual([[24, 1], [25, 0], [24, 0]]);
+    expect(buckets.map(({ count, errors }) => [count, errors])).toEqual([
+      [24, 1],
+      [25, 0],
+      [24, 0],
+    ]);
   });
 
   test("a live tail sends each line once, however old its own time", async () => {

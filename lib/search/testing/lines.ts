@@ -6,7 +6,11 @@ export const START = Date.parse("2026-03-04T10:00:00Z");
 
 /** A file of JSON lines, a second apart unless they state a time. A string is a line's message. */
 export function jsonLines(lines) {
-  const documentOf = (line, i) => ({ time: new Date(START + i * 1000).toISOString(), level: "info", ...(typeof line === "string" ? { msg: line } : line) });
+  const documentOf = (line, i) => ({
+    time: new Date(START + i * 1000).toISOString(),
+    level: "info",
+    ...(typeof line === "string" ? { msg: line } : line),
+  });
   return lines.map((line, i) => JSON.stringify(documentOf(line, i))).join("\n");
 }
 
