@@ -1,3 +1,5 @@
+import { SHIPPER_REWRITES } from "./lib/ingest/shipper-rewrites.mjs";
+
 /** @type {import("next").NextConfig} */
 export default {
   poweredByHeader: false,
@@ -5,6 +7,7 @@ export default {
   // npm test checks the types; a user's first start need not wait for that.
   typescript: { ignoreBuildErrors: true },
   images: { unoptimized: true },
+  rewrites: async () => ({ beforeFiles: SHIPPER_REWRITES }),
   turbopack: { root: import.meta.dirname },
   experimental: { optimizePackageImports: ["radix-ui"], preloadEntriesOnStart: false, serverSourceMaps: false },
 };

@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import { headers } from "next/headers";
 import type { ReactNode } from "react";
+import { DropAnywhere } from "@/components/ingest/drop-anywhere";
 import { Providers } from "@/components/shell/providers";
 import { TopBar } from "@/components/shell/top-bar";
 import { Toaster } from "@/components/ui/toast";
@@ -26,6 +27,7 @@ export default async function RootLayout({ children }: { children: ReactNode }) 
         <Providers session={session} nonce={nonce}>
           <TopBar />
           <main className="relative min-h-0 flex-1 overflow-y-auto">{children}</main>
+          <DropAnywhere />
           <Toaster />
         </Providers>
       </body>

@@ -1,12 +1,12 @@
 // The seeded logs that the benchmarks read. They are made once, and kept under .cache/bench.
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Truth } from "@/lib/demo/shop";
-import { simulate, writeSimulation } from "@/lib/demo/simulate";
+import { Shop, type Truth } from "@/lib/demo/shop";
+import { simulate } from "@/lib/demo/simulate";
 import { BENCH_FOLDER, emptyFolder } from "./spoor";
 
 const FROM = Date.parse("2026-03-04T00:00:00Z");
-const REQUESTS_PER_SECOND = 50;
+const SHOP = { from: FROM, to: FROM + 86_400_000, seed: 1, requestsPerSecond: 50 };
 
 function cached<T>(name: string, make: (folder: string) => T): T & { folder: string } {
   const [folder, note] = [join(BENCH_FOLDER, name), join(BENCH_FOLDER, `${name}.json`)];
@@ -15,12 +15,6 @@ function cached<T>(name: string, make: (folder: string) => T): T & { folder: str
     writeFileSync(note, JSON.stringify(make(emptyFolder(name))));
   }
   return { ...(JSON.parse(readFileSync(note, "utf8")) as T), folder };
-}
-
-function eventsPerSecond(): number {
-  const { chunks, truth } = simulate({ from: FROM, to: FROM + 200_000, requestsPerSecond: REQUESTS_PER_SECOND });
-  Array.from(chunks);
-  return truth().events / 200;
 }
 
 export interface ShopLogs {
@@ -33,8 +27,12 @@ export interface ShopLogs {
 /** About this many million events of the simulated shop, in all its formats. */
 export function shopLogs(millions: number): ShopLogs {
   return cached(`shop-${millions}m`, (folder) => {
-    const range = { from: FROM, to: FROM + Math.ceil((millions * 1e6) / eventsPerSecond()) * 1000 };
-    return { ...range, truth: writeSimulation(folder, { ...range, seed: 1, requestsPerSecond: REQUESTS_PER_SECOND }) };
+    const shop = new Shop(SHOP);
+    let to = FROM;
+    while (shop.truth.events < millions * 1e6) {
+      for (const { file, text } of shop.advance((to += 5000))) appendFileSync(join(folder, file), text);
+    }
+    return { from: FROM, to, truth: shop.truth };
   });
 }
 
@@ -47,12 +45,7 @@ function extract(
 ): { path: string; lines: number } {
   const { folder } = cached(name, (target) => {
     let left = lines;
-    for (const { file, text } of simulate({
-      from: FROM,
-      to: FROM + 86_400_000,
-      seed: 1,
-      requestsPerSecond: REQUESTS_PER_SECOND,
-    }).chunks) {
+    for (const { file, text } of simulate(SHOP).chunks) {
       if (!files.test(file)) continue;
       const kept = text.trimEnd().split("\n").slice(0, left);
       appendFileSync(join(target, `${name}.log`), `${kept.map(rewrite).join("\n")}\n`);
