@@ -1,6 +1,7 @@
 "use client";
 import clsx from "clsx";
 import { CornerDownRight } from "lucide-react";
+import { formatTime } from "@/components/time/format";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { Sparkline } from "@/components/ui/figures";
@@ -16,7 +17,7 @@ import { Relation } from "./relation";
 const SERVICES_SHOWN = 3;
 
 function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
-  const { hash, message, site, rootType, services } = group;
+  const { hash, message, site, via, rootType, services } = group;
   const title = titleOf(group);
   return (
     <>
@@ -24,7 +25,10 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         <Link
           data-group
           href={errorUrl(hash, link)}
-          className="max-w-full shrink-0 truncate font-semibold after:absolute after:inset-0 sm:max-w-[70%]"
+          className={clsx(
+            "max-w-full truncate font-semibold after:absolute after:inset-0",
+            title !== message && "shrink-0 sm:max-w-[70%]",
+          )}
         >
           {title}
         </Link>
@@ -39,6 +43,12 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         <span className="truncate">
           {rootType && `Caused by ${shortType(rootType)}${site ? " in " : ""}`}
           <span className="font-mono">{site}</span>
+          {via && (
+            <>
+              {" "}
+              via <span className="font-mono">{via}</span>
+            </>
+          )}
         </span>
       </div>
       {(group.followsFrom || group.likelyGroup) && (
@@ -61,6 +71,13 @@ interface GroupListProps {
 
 export function GroupList({ groups, compact, link }: GroupListProps) {
   const range = useTimeRange();
+  // In a range that is long past, every age would read the same.
+  const days = new Set(
+    groups.flatMap(({ firstSeen, lastSeen }) =>
+      [firstSeen, lastSeen].map((time) => formatTime(time, range.zone, "date")),
+    ),
+  );
+  const timeStyle = range.to.startsWith("now") ? "age" : days.size > 1 ? "date" : "seconds";
   const wide = "max-lg:hidden";
   return (
     <table className="data-table table-fixed">
@@ -99,10 +116,10 @@ export function GroupList({ groups, compact, link }: GroupListProps) {
               <>
                 <td className="number text-muted max-md:hidden">{formatCount(group.users || undefined)}</td>
                 <td className={clsx("text-right text-xs text-muted", wide)}>
-                  <Time value={group.firstSeen} style="age" />
+                  <Time value={group.firstSeen} style={timeStyle} />
                 </td>
                 <td className="text-right text-xs text-muted max-md:hidden">
-                  <Time value={group.lastSeen} style="age" />
+                  <Time value={group.lastSeen} style={timeStyle} />
                 </td>
                 <td className={clsx("text-xs", wide)}>
                   {group.traceId && (

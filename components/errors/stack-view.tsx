@@ -48,7 +48,7 @@ function Thrown({ exception, role, deciding }: { exception: Exception; role?: st
         ) : (
           <details key={index} open={runs.length === 1 && frames.length <= 12}>
             <summary className="py-1 pl-3.5 text-xs text-faint hover:text-ink">
-              {countOf(frames.length, "frame")} of libraries and the runtime
+              {countOf(frames.length, "library frame")}
             </summary>
             <Frames frames={frames} deciding={deciding} />
           </details>

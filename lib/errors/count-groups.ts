@@ -1,11 +1,11 @@
 import type { LogEvent } from "@/lib/event/event";
-import { parseStack } from "@/lib/event/stack";
 import { bucketIndex } from "@/lib/query/buckets";
 import { allOf, ALWAYS, exists } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import type { Row, Selection } from "@/lib/store/store";
 import type { ErrorGroup } from "./group";
+import { placesOf } from "./places";
 import { riseOf, type Covered } from "./trend";
 
 export const MAX_GROUPS = 1000;
@@ -23,12 +23,6 @@ async function loggedPart(reader: Reader, range: TimeRange, edges: number[]): Pr
   );
   const [first = 0, last = 0] = ends.map(({ events }) => Math.max(0, bucketIndex(edges, events[0]?.time ?? 0)));
   return [first, last + 1];
-}
-
-function stackFacts(stack: string | undefined): Pick<ErrorGroup, "site" | "rootType"> {
-  const chain = stack ? parseStack(stack).filter((exception) => !exception.suppressed) : [];
-  const frame = chain.toReversed().flatMap(({ frames }) => frames.filter(({ origin }) => origin === "app"))[0];
-  return { site: frame?.label, rootType: chain.length > 1 ? chain.at(-1)!.type : undefined };
 }
 
 function spread(cells: Row[], edges: number[]): Pick<ErrorGroup, "services" | "trend"> {
@@ -66,17 +60,18 @@ export async function countGroups(reader: Reader, selection: Selection, edges: n
   }
   const cellsOf = new Map(totals.map(({ keys }) => [keys[0], [] as Row[]]));
   for (const cell of cells) cellsOf.get(cell.keys[0])?.push(cell);
+  const places = placesOf(totals.flatMap(({ sample }) => sample?.error ?? []));
 
   const counted = totals.flatMap(({ keys, count, values, sample }): Counted[] => {
     if (!sample?.error) return [];
-    const { basis, type, message, stack } = sample.error;
+    const { basis, type, message } = sample.error;
     const { services, trend } = spread(cellsOf.get(keys[0])!, edges);
     const group: ErrorGroup = {
       hash: String(keys[0]),
       basis,
       type,
       message: (message ?? sample.message).slice(0, 500),
-      ...stackFacts(basis === "stack" ? stack : undefined),
+      ...places.get(sample.error.hash),
       count,
       users: values.users ?? 0,
       firstSeen: new Date(values.first ?? sample.time).toISOString(),

@@ -40,6 +40,8 @@ export interface ErrorGroup {
   message: string;
   /** The application's frame nearest to the throw. */
   site?: string;
+  /** The caller that tells it from another group of the same type and site. */
+  via?: string;
   /** The type at the end of the cause chain, if there is a chain. */
   rootType?: string;
   count: number;
