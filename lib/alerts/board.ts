@@ -1,6 +1,7 @@
 import type { Webhook } from "@/lib/config/alerts";
 import type { Sources } from "./measure";
 import { stateOf, type Notice, type Rule, type RuleState, type Status } from "./model";
+import { incidentPathOf } from "./paths";
 import { listRules } from "./rules";
 import { statusesIn } from "./statuses";
 import { STORE_ID } from "./transitions";
@@ -11,6 +12,8 @@ const WORST_FIRST: RuleState[] = ["firing", "unchecked", "pending", "no-data", "
 export interface RuleReport extends Rule {
   state: RuleState;
   status?: Omit<Status, "notices">;
+  /** While it fires. */
+  incidentPath?: string;
 }
 
 export interface Board {
@@ -36,7 +39,11 @@ export async function readBoard({ state, config }: Sources, now: number): Promis
   return {
     now,
     rules: rules
-      .map((rule) => ({ ...rule, state: stateOf(byId.get(rule.id)), status: byId.get(rule.id) }))
+      .map((rule) => {
+        const status = byId.get(rule.id);
+        const incidentPath = status?.firing && incidentPathOf(rule, status.firing.since, now);
+        return { ...rule, state: stateOf(status), status, incidentPath };
+      })
       .sort((a, b) => WORST_FIRST.indexOf(a.state) - WORST_FIRST.indexOf(b.state)),
     notices: statuses
       .flatMap(({ notices }) => notices)

@@ -156,7 +156,11 @@ const MEASURES: Record<RuleKind, Measure> = {
 };
 
 /** These say that events are missing from an answer, not only that it is an estimate. */
-const isGap = ({ code }: Warning): boolean => /shard|timed?_?out|skipped|partial|unreadable/.test(code);
+const GAPS = ["index_failed", "shards_failed", "timed_out"];
+
+/** A scan that was cut short still gives a fair rate, but not a count. */
+const isGap = ({ code }: Warning, kind: RuleKind): boolean =>
+  GAPS.includes(code) || (code === "scan_capped" && kind === "count");
 
 /** Missing events can make a rule look healthy, or a service silent. They cannot make a count too high. */
 function distrust(measurement: Measurement, { kind, direction }: Trigger, gap: Warning): Measurement {
@@ -171,7 +175,7 @@ export async function measure(reader: Reader, trigger: Trigger, sources: Sources
   const { where } = await select(reader, { q: trigger.query, tz: sources.config.tz }, now);
   const range = { from: Math.max(0, to - periodMs(trigger.window)), to };
   const measurement = await MEASURES[trigger.kind](reader, { range, where }, trigger, sources);
-  const gap = reader.warnings.find(isGap);
+  const gap = reader.warnings.find((warning) => isGap(warning, trigger.kind));
   if (gap) return distrust(measurement, trigger, gap);
   const typo = reader.warnings.find(({ code }) => code === "unknown_field");
   return typo ? { ...measurement, summary: `${measurement.summary} ${typo.message}` } : measurement;

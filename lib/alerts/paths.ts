@@ -1,8 +1,17 @@
 import type { TimeRange } from "@/lib/query/time-range";
+import type { Trigger } from "./model";
+import { periodMs } from "./rules";
+
+const SHORTEST_LEAD_MS = 60_000;
 
 /** A page of Spoor at a fixed time, so that the link shows the same tomorrow. */
 export function pathAt(page: string, { from, to }: TimeRange, q?: string): string {
   const params = new URLSearchParams({ from: new Date(from).toISOString(), to: new Date(to).toISOString() });
   if (q) params.set("q", q);
   return `${page}?${params}`;
+}
+
+/** The incident page, from the window in which a rule was first breached until now. */
+export function incidentPathOf({ window }: Trigger, since: number, now: number): string {
+  return pathAt("/incident", { from: Math.max(0, since - Math.max(SHORTEST_LEAD_MS, periodMs(window))), to: now });
 }

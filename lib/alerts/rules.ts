@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { queryText } from "@/lib/config/alerts";
 import type { Config } from "@/lib/config/config";
 import { period } from "@/lib/config/setting";
 import { numberOf } from "@/lib/event/fields";
-import { messageOf, Problem } from "@/lib/event/problem";
-import { parseQuery } from "@/lib/query/parse";
+import { Problem } from "@/lib/event/problem";
 import { Collection, type StateStore } from "@/lib/state/state";
 import { HAS_THRESHOLD, RULE_KINDS, type Rule, type RuleDraft, type Trigger } from "./model";
 
@@ -14,18 +14,6 @@ const PERIOD = period();
 export const periodMs = (text: string): number => PERIOD.parse(text);
 
 const periodText = z.string().refine((text) => PERIOD.safeParse(text).success, "use a period such as 30s, 5m or 1h");
-
-/** KQL that can be read, so that a mistake shows when it is saved. */
-export const queryText = z
-  .string()
-  .trim()
-  .superRefine((text, context) => {
-    try {
-      parseQuery(text);
-    } catch (error) {
-      context.addIssue(messageOf(error).replace(/\.$/, ""));
-    }
-  });
 
 const TRIGGER_SHAPE = {
   kind: z.enum(RULE_KINDS, `use one of ${RULE_KINDS.join(", ")}`),

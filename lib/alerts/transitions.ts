@@ -1,5 +1,5 @@
 import { isMuted, type Measurement, type Notice, type NoticeType, type Rule, type Status } from "./model";
-import { pathAt } from "./paths";
+import { incidentPathOf } from "./paths";
 import { periodMs } from "./rules";
 
 /** The id of the status that follows the store itself. */
@@ -7,7 +7,6 @@ export const STORE_ID = "store";
 
 const NOTICES_KEPT = 50;
 const SUBJECTS_KEPT = 500;
-const SHORTEST_LINK_MS = 60_000;
 
 type Facts = Pick<Notice, "since" | "summary" | "path"> & Partial<Notice>;
 
@@ -27,13 +26,12 @@ function announce(status: Status, type: NoticeType, time: number, webhooks: stri
 const nameRule = ({ id, name, kind, threshold }: Rule): Notice["rule"] => ({ id, name, kind, threshold });
 
 function factsOf(rule: Rule, { summary, value, path }: Measurement, since: number, now: number): Facts {
-  const from = Math.max(0, since - Math.max(SHORTEST_LINK_MS, periodMs(rule.window)));
   return {
     rule: nameRule(rule),
     since,
     summary,
     value,
-    path: pathAt("/incident", { from, to: now }),
+    path: incidentPathOf(rule, since, now),
     evidencePath: path,
   };
 }

@@ -36,8 +36,8 @@ export interface DashboardDraft {
   name: string;
   /** The filter and the time range that it opens with. */
   query: string;
-  from: string;
-  to: string;
+  from?: string;
+  to?: string;
   panels: Panel[];
 }
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { queryText } from "@/lib/alerts/rules";
+import { queryText } from "@/lib/config/alerts";
 import { isTextField } from "@/lib/event/fields";
 import { fieldNamed } from "@/lib/query/field-names";
 import { readInstant } from "@/lib/query/time-range";
@@ -70,8 +70,8 @@ export const PANEL = z
 const CONTENT = {
   name: label("the dashboard a name"),
   query: queryText.default(""),
-  from: time.default("now-1h"),
-  to: time.default("now"),
+  from: time.optional(),
+  to: time.optional(),
   panels: z.array(PANEL, "use a list of panels").max(MAX_PANELS, `use ${MAX_PANELS} panels at most`),
 };
 

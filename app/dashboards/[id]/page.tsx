@@ -1,0 +1,8 @@
+import type { Metadata } from "next";
+import { DashboardPage } from "@/components/dashboards/dashboard-page";
+
+export const metadata: Metadata = { title: "Dashboard" };
+
+export default async function Dashboard({ params }: { params: Promise<{ id: string }> }) {
+  return <DashboardPage id={(await params).id} />;
+}

@@ -1,0 +1,29 @@
+"use client";
+import { useState } from "react";
+import { FormDialog } from "@/components/alerts/form-parts";
+import type { Panel } from "@/lib/dashboards/model";
+import { PanelFields, titled } from "./panel-fields";
+
+interface PanelFormProps {
+  start: Panel;
+  filter: string;
+  busy: boolean;
+  onSave(panel: Panel): void;
+  onClose(): void;
+}
+
+export function PanelForm({ start, filter, busy, onSave, onClose }: PanelFormProps) {
+  const [panel, setPanel] = useState(start);
+  return (
+    <FormDialog
+      wide
+      title={start.title ? "Edit the panel" : "New panel"}
+      action="Save"
+      busy={busy}
+      onSubmit={() => onSave(titled(panel))}
+      onClose={onClose}
+    >
+      <PanelFields panel={panel} filter={filter} onChange={setPanel} />
+    </FormDialog>
+  );
+}

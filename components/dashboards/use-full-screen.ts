@@ -1,0 +1,29 @@
+import { parseAsBoolean, useQueryState } from "nuqs";
+import { useEffect } from "react";
+import { useHotkeys } from "@/components/ui/hotkeys";
+
+/** The mode is in the URL, so that a wall screen opens in it. The browser hides its own frame only after a click or a key. */
+export function useFullScreen(): [boolean, (full: boolean) => void] {
+  const [full, setFull] = useQueryState("full", parseAsBoolean.withDefault(false));
+
+  useEffect(() => {
+    if (!full) return;
+    const follow = (): void => void (document.fullscreenElement || setFull(false));
+    document.addEventListener("fullscreenchange", follow);
+    return () => {
+      document.removeEventListener("fullscreenchange", follow);
+      if (document.fullscreenElement) void document.exitFullscreen();
+    };
+  }, [full, setFull]);
+
+  function set(next: boolean): void {
+    void setFull(next);
+    if (next && document.fullscreenEnabled) document.documentElement.requestFullscreen().catch(() => undefined);
+  }
+
+  useHotkeys([
+    { keys: ["f"], label: "Enter or leave full screen", run: () => set(!full) },
+    { keys: ["Escape"], label: "Leave full screen", run: () => full && set(false) },
+  ]);
+  return [full, set];
+}
