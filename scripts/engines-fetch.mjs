@@ -1,5 +1,14 @@
 // Finds or installs what the test servers need. Both projects publish their real server to Maven, for plugin authors.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { aptInstall, onPath, run, say } from "./shell.mjs";
@@ -17,7 +26,8 @@ export const ENGINES = {
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "spoor", "engines");
 
 /** @param {string} folder @param {string} [inside] */
-const foldersIn = (folder, inside = "") => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name, inside)) : []);
+const foldersIn = (folder, inside = "") =>
+  existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name, inside)) : [];
 
 /** @param {string} home */
 function javaVersion(home) {
@@ -45,7 +55,9 @@ export function javaHome(version) {
 export function canRunEngines(name = "elasticsearch-8") {
   const java = ENGINES[name]?.java ?? 17;
   if (process.platform === "win32") return { ok: false, reason: "The test servers need Linux, macOS or WSL." };
-  const packages = [17, 21, 25].filter((version) => version >= java).map((version) => `openjdk-${version}-jdk-headless`);
+  const packages = [17, 21, 25]
+    .filter((version) => version >= java)
+    .map((version) => `openjdk-${version}-jdk-headless`);
   if (!javaHome(java) && !packages.some((candidate) => aptInstall(candidate))) {
     return { ok: false, reason: `${name} needs Java ${java} or newer. Install a JDK, or name one in JAVA_HOME.` };
   }
@@ -72,7 +84,20 @@ export function fetchEngine(name) {
   const scratch = mkdtempSync(join(CACHE, "fetching-"));
   try {
     const artifact = `-Dartifact=org.${program}.distribution.integ-test-zip:${program}:${version}:zip`;
-    if (!run("mvn", ["-q", "-B", "dependency:unpack", artifact, `-DoutputDirectory=${scratch}/out`, `-DmarkersDirectory=${scratch}`], { cwd: scratch })) {
+    if (
+      !run(
+        "mvn",
+        [
+          "-q",
+          "-B",
+          "dependency:unpack",
+          artifact,
+          `-DoutputDirectory=${scratch}/out`,
+          `-DmarkersDirectory=${scratch}`,
+        ],
+        { cwd: scratch },
+      )
+    ) {
       throw new Error(`Maven could not fetch ${program} ${version}. Check the network and Maven's settings.`);
     }
     if (!existsSync(home)) renameSync(String(foldersIn(join(scratch, "out"))[0]), home);

@@ -109,7 +109,13 @@ function launchNode(name, home, port, settings, options) {
     const args = Object.entries(all).map(([key, value]) => `-E${key}=${value}`);
     const user = IS_ROOT_USER && { uid: NOBODY, gid: NOBODY };
     // In a group of its own, since Elasticsearch 8 is two processes.
-    return spawn(join(home, "bin", program), args, { cwd: home, env, detached: true, stdio: ["ignore", log, log], ...user });
+    return spawn(join(home, "bin", program), args, {
+      cwd: home,
+      env,
+      detached: true,
+      stdio: ["ignore", log, log],
+      ...user,
+    });
   };
   let child = launch();
   const running = () => child.exitCode === null && child.signalCode === null;
@@ -133,7 +139,9 @@ function launchNode(name, home, port, settings, options) {
 function answers(url, caFile) {
   const secured = caFile && { ca: readFileSync(caFile), auth: `${USERS.admin.username}:${USERS.admin.password}` };
   return new Promise((done) => {
-    const request = (caFile ? httpsGet : httpGet)(url, { ...secured }, (reply) => done(reply.resume().statusCode === 200));
+    const request = (caFile ? httpsGet : httpGet)(url, { ...secured }, (reply) =>
+      done(reply.resume().statusCode === 200),
+    );
     request.on("error", () => done(false));
   });
 }
@@ -153,7 +161,9 @@ export async function startEngine(name = DEFAULT_ENGINE, options = {}) {
       ]
     : [{ "transport.port": transport, "discovery.type": "single-node" }];
   const ports = [options.port ?? (await freePort()), await freePort()];
-  const nodes = roles.map((settings, i) => launchNode(name, join(folder, `n${i + 1}`), Number(ports[i]), settings, options));
+  const nodes = roles.map((settings, i) =>
+    launchNode(name, join(folder, `n${i + 1}`), Number(ports[i]), settings, options),
+  );
   const url = String(nodes[0]?.url);
   const caFile = options.secure ? join(folder, "n1/config/http.crt") : undefined;
 
@@ -169,7 +179,9 @@ export async function startEngine(name = DEFAULT_ENGINE, options = {}) {
   }
   async function ready(count = nodes.length) {
     const deadline = Date.now() + READY_WITHIN_MS;
-    while (!(await answers(`${url}/_cluster/health?wait_for_nodes=${count}&wait_for_status=yellow&timeout=2s`, caFile))) {
+    while (
+      !(await answers(`${url}/_cluster/health?wait_for_nodes=${count}&wait_for_status=yellow&timeout=2s`, caFile))
+    ) {
       const failure = nodes.map((node) => node.failure()).find(Boolean);
       if (failure || Date.now() > deadline) {
         await stop();

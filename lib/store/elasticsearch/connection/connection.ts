@@ -1,0 +1,81 @@
+import { ClusterConnectionPool, HttpConnection, Transport } from "@elastic/transport";
+import type { Config } from "@/lib/config/config";
+import { isObject } from "@/lib/event/json";
+import { isProblem } from "@/lib/event/problem";
+import { addressOf } from "./address";
+import { failureOfNetwork, failureOfReply, type Peer, type Reply } from "./failures";
+import { LosslessSerializer } from "./serializer";
+
+export interface RequestOptions {
+  query?: Record<string, string | number | boolean>;
+  body?: object;
+  /** A body of one JSON document on each line. */
+  lines?: string[];
+  signal?: AbortSignal;
+  timeoutMs?: number;
+}
+
+/** Index names or patterns, as one segment of a path. */
+export const segment = (names: string[]): string => names.map(encodeURIComponent).join(",");
+
+/** For `catch`: takes a 404 as this value. */
+export function whenAbsent<T>(value: T): (error: unknown) => T {
+  return (error) => {
+    if (isProblem(error) && error.details?.status === 404) return value;
+    throw error;
+  };
+}
+
+/**
+ * HTTP to the cluster, through Elastic's transport without its client.
+ * That way it sends plain JSON and makes no product check, which suits every version and OpenSearch.
+ */
+export class Connection implements Peer {
+  readonly label: string;
+  readonly hasCredentials: boolean;
+  private readonly transport: Transport;
+
+  constructor(config: Config) {
+    const { urls, authorization, ca, fingerprint } = addressOf(config);
+    this.label = urls.map(({ href }) => href.replace(/\/$/, "")).join(", ");
+    this.hasCredentials = Boolean(authorization);
+    const connectionPool = new ClusterConnectionPool({
+      Connection: HttpConnection,
+      // A pinned fingerprint takes the place of a chain of trust.
+      tls: { ca, rejectUnauthorized: !fingerprint },
+      caFingerprint: fingerprint,
+      resurrectStrategy: "optimistic",
+    });
+    connectionPool.addConnection(urls.map((url) => ({ url })));
+    this.transport = new Transport({
+      connectionPool,
+      serializer: new LosslessSerializer(),
+      headers: { "user-agent": "spoor", ...(authorization && { authorization }) },
+      // Once for each other node, or once for a kept-alive socket that has gone stale.
+      maxRetries: urls.length,
+      requestTimeout: config.queryTimeout,
+    });
+  }
+
+  async request<T>(method: string, path: string, options: RequestOptions = {}): Promise<T> {
+    const { query, body, lines, signal, timeoutMs } = options;
+    signal?.throwIfAborted();
+    let reply: Reply;
+    try {
+      reply = await this.transport.request(
+        { method, path, querystring: query, body, bulkBody: lines && `${lines.join("\n")}\n` },
+        { meta: true, signal, requestTimeout: timeoutMs },
+      );
+    } catch (error) {
+      signal?.throwIfAborted();
+      const answered = (error as { meta?: Reply }).meta;
+      throw answered?.statusCode ? failureOfReply(this, answered) : failureOfNetwork(this, error);
+    }
+    if (!isObject(reply.body) || Number(reply.statusCode) >= 300) throw failureOfReply(this, reply);
+    return reply.body as T;
+  }
+
+  close(): Promise<void> {
+    return this.transport.connectionPool.empty();
+  }
+}

@@ -1,0 +1,110 @@
+import type { Warning } from "@/lib/event/problem";
+import type { Call } from "../../store";
+import type { Connection } from "./connection";
+import { reasonOf, refusal, type Cause } from "./failures";
+
+export type SortValue = string | number | null;
+
+export interface Hit {
+  _index: string;
+  _id: string;
+  _seq_no?: number;
+  _source?: Record<string, unknown>;
+  sort?: SortValue[];
+  fields?: Record<string, (string | number)[]>;
+  matched_queries?: string[];
+}
+
+/** The answer of any aggregation, or a bucket of one. Those inside it go by names that begin with `_`. */
+export interface Aggregate {
+  key?: string | number;
+  key_as_string?: string;
+  doc_count?: number;
+  sum_other_doc_count?: number;
+  buckets?: Aggregate[];
+  value?: number | null;
+  values?: { key: number; value: number | null }[];
+  count?: number;
+  min?: number | null;
+  max?: number | null;
+  sum?: number;
+  hits?: { hits: Hit[] };
+  [inner: `_${string}`]: Aggregate | undefined;
+}
+
+export interface SearchAnswer {
+  hits: { total?: { value: number }; hits: Hit[] };
+  aggregations?: Aggregate;
+  timed_out?: boolean;
+  _shards?: { total: number; successful: number; failures?: { index?: string; reason?: Cause }[] };
+  error?: Cause;
+  status?: number;
+}
+
+export interface Searched {
+  /** What warnings call it. */
+  name: string;
+  /** Indices, aliases or data streams. */
+  targets: string[];
+}
+
+interface Waiting {
+  lines: string[];
+  resolve(answer: SearchAnswer): void;
+  reject(error: unknown): void;
+}
+
+const MAX_BATCH = 200;
+
+/** A cluster answers 200 with whatever its healthy shards found, so every answer is checked. */
+function warningsOf({ name }: Searched, { _shards: shards, timed_out: timedOut }: SearchAnswer): Warning[] {
+  const warnings: Warning[] = [];
+  if (shards && shards.successful < shards.total) {
+    const [failure] = shards.failures ?? [];
+    const cause = failure?.reason ? reasonOf(failure.reason) : "no node holds a copy";
+    const failed = `${shards.total - shards.successful} of ${shards.total} shards of ${failure?.index ?? name}`;
+    warnings.push({ code: "shards_failed", message: `${failed} did not answer (${cause}), so events are missing.` });
+  }
+  if (timedOut) {
+    warnings.push({ code: "timed_out", message: `The search of ${name} ran out of time, so events are missing.` });
+  }
+  return warnings;
+}
+
+/** Sends the searches that one asker starts in one tick as one `_msearch`. Closing its connection cancels them. */
+export class Searcher {
+  private readonly batches = new Map<AbortSignal | undefined, Waiting[]>();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly timeoutMs: number,
+  ) {}
+
+  async search(searched: Searched, body: object, call: Call): Promise<SearchAnswer> {
+    const header = { index: searched.targets, ignore_unavailable: true };
+    // Shards give up a little before Spoor does, so that there is a partial answer to show.
+    const defaults = { timeout: `${Math.round(this.timeoutMs * 0.8)}ms`, track_total_hits: false };
+    const lines = [JSON.stringify(header), JSON.stringify({ ...defaults, ...body })];
+    const answer = await new Promise<SearchAnswer>((resolve, reject) =>
+      this.enqueue(call.signal, { lines, resolve, reject }),
+    );
+    if (answer.error) throw refusal(this.connection, answer.status ?? 500, answer.error);
+    for (const warning of warningsOf(searched, answer)) call.warn(warning);
+    return answer;
+  }
+
+  private enqueue(signal: AbortSignal | undefined, waiting: Waiting): void {
+    const open = this.batches.get(signal);
+    if (open && open.length < MAX_BATCH) return void open.push(waiting);
+    const batch = [waiting];
+    this.batches.set(signal, batch);
+    setImmediate(() => {
+      this.batches.delete(signal);
+      const lines = batch.flatMap((item) => item.lines);
+      this.connection.request<{ responses: SearchAnswer[] }>("POST", "/_msearch", { lines, signal }).then(
+        ({ responses }) => batch.forEach((item, i) => item.resolve(responses[i]!)),
+        (error) => batch.forEach((item) => item.reject(error)),
+      );
+    });
+  }
+}

@@ -1,0 +1,15 @@
+import { Serializer } from "@elastic/transport";
+
+const MAYBE_UNSAFE = /[:,[]\s*-?(?:\d{17}|9\d{15})/;
+const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+
+function quoteIfUnsafe(token: string): string {
+  return token.startsWith('"') || Number.isSafeInteger(Number(token)) ? token : `"${token}"`;
+}
+
+/** Gives 64-bit integers back as their digits. Answers run to many megabytes, so the native parser does the work. */
+export class LosslessSerializer extends Serializer {
+  override deserialize<T>(json: string): T {
+    return super.deserialize<T>(MAYBE_UNSAFE.test(json) ? json.replace(STRING_OR_LONG_NUMBER, quoteIfUnsafe) : json);
+  }
+}

@@ -1,0 +1,103 @@
+// Where each fact was found in the sampled documents.
+import { valuesOf, type CoreField } from "@/lib/event/fields";
+import type { Fact } from "@/lib/event/spellings";
+import type { Examined } from "../detect/catalog";
+import type { Detected, DetectedPart } from "../detect/detect";
+import type { ReadDocument } from "../detect/document";
+import type { Column } from "../detect/layouts";
+import type { Choice } from "./description";
+
+const byFacts =
+  (...names: Fact[]) =>
+  ({ facts }: ReadDocument): string | undefined =>
+    names.map((name) => facts[name]?.name).find(Boolean);
+
+/** Each fact that is shown, with the event's field for it and the document's. */
+const SHOWN: [string, CoreField, (document: ReadDocument) => string | undefined][] = [
+  ["time", "time", byFacts("end", "time")],
+  ["level", "level", byFacts("level")],
+  [
+    "service",
+    "service",
+    (document) =>
+      byFacts("service")(document) ?? ("event.module" in document.held ? "event.module" : document.pathField),
+  ],
+  ["request id", "traceId", byFacts("requestId", "traceId", "traceparent", "localRequestId", "correlationId")],
+  ["status", "status", ({ exchange }) => exchange.statusField],
+  ["route", "route", byFacts("route", "requestLine", "path")],
+  ["duration", "durationMs", ({ exchange }) => exchange.durationField],
+  ["stack", "error.stack", byFacts("stack")],
+];
+
+const DERIVED: Partial<Record<CoreField, string>> = { level: "the status or stack", service: "the index's name" };
+const MAX_EXAMPLE = 120;
+
+function typeOf(column: Column | undefined): string {
+  if (!column) return "not indexed";
+  if (column.kind !== "text") return column.mapped;
+  return column.exact ? `text with ${column.exact.slice(column.name.length)}` : "text, which cannot be aggregated";
+}
+
+function isComputed({ dataset }: DetectedPart, field: CoreField, column: Column | undefined): boolean {
+  const { cases } = dataset.bindingOf(field);
+  const sources = cases.map(({ holder }) => (holder.type === "constant" ? undefined : holder.path));
+  return (
+    !("match_all" in dataset.bindingOf(field).unsure) && sources.includes(column?.exact) && !(column && !column.exact)
+  );
+}
+
+function choiceOf(
+  { family }: Examined,
+  { layout, guessedUnits }: Detected,
+  part: DetectedPart,
+  document: ReadDocument,
+  shown: (typeof SHOWN)[number],
+): Choice | [] {
+  const [fact, field, sourceOf] = shown;
+  const { event, held, wrapped, exchange } = document;
+  const [value] = valuesOf(event, field);
+  if (value === undefined || Number.isNaN(value)) return [];
+  const example = (
+    field === "time" ? new Date(Number(value)).toISOString() : field === "durationMs" ? `${value} ms` : String(value)
+  ).split("\n")[0]!;
+  const found = { fact, documents: 1, example: example.slice(0, MAX_EXAMPLE) };
+  if (field === "service" && family.rule?.service)
+    return { ...found, from: "spoor.yaml", evidence: "set for these indices", computed: true };
+  const name = sourceOf(document);
+  const unit =
+    field === "durationMs" &&
+    exchange.durationUnit &&
+    `in ${exchange.durationUnit}${guessedUnits.has(name ?? "") ? " (guessed from the values)" : ""}`;
+  const column = name !== undefined && name in held ? layout.columns.get(name) : undefined;
+  if (name === undefined || !(name in held)) {
+    const derived = name === undefined ? DERIVED[field] : undefined;
+    const from = derived ?? (wrapped ? `the line in ${wrapped.field}` : (name?.split(".")[0] ?? "the message"));
+    const evidence = [derived ? "no field states it" : `read as ${event.format}`, unit].filter(Boolean).join(", ");
+    return { ...found, from, evidence, computed: Boolean(derived) && isComputed(part, field, undefined) };
+  }
+  const configured = Object.values(family.rule?.fields ?? {}).includes(name) && "named in spoor.yaml";
+  const cut =
+    (name === document.pathField && "from the file's name") ||
+    (field === "route" && !document.facts.route && "with ids taken out");
+  const evidence = [typeOf(column), unit, cut, configured].filter(Boolean).join(", ");
+  return { ...found, from: name, evidence, computed: column !== undefined && isComputed(part, field, column) };
+}
+
+export function choicesOf(examined: Examined): Choice[] {
+  return SHOWN.flatMap((shown) => {
+    const merged = new Map<string, Choice>();
+    for (const detected of examined.detected) {
+      for (const part of detected.parts) {
+        for (const choice of part.documents.flatMap((document) =>
+          choiceOf(examined, detected, part, document, shown),
+        )) {
+          const key = JSON.stringify([choice.from, choice.evidence, choice.computed]);
+          const first = merged.get(key);
+          if (first) first.documents++;
+          else merged.set(key, choice);
+        }
+      }
+    }
+    return [...merged.values()].sort((a, b) => b.documents - a.documents);
+  });
+}

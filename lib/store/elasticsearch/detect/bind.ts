@@ -1,0 +1,245 @@
+// A first guess at where the cluster finds each core field, by the rules of the normaliser. `verify` then checks it.
+import { STATUS_CODES } from "node:http";
+import type { CoreField } from "@/lib/event/fields";
+import { LEVEL_LABELS, readLevel } from "@/lib/event/levels";
+import { HTTP_METHODS } from "@/lib/event/routes";
+import { UNIT_MS, type Fact } from "@/lib/event/spellings";
+import { serviceOfIndex, serviceOfPath } from "@/lib/formats/service-name";
+import type { Binding } from "../plan/dataset";
+import { and, fitsAnyCase, has, NONE, not, or, phrase, startsWith, within, type Query } from "../plan/dsl";
+import { judgeBinding } from "../plan/judge";
+import type { FamilyRules, ReadDocument } from "./document";
+import { asItIs, coded, constant, doubting, firstOf, NOWHERE, onlyWhen, overlong, unsureOf, whenAny } from "./holdings";
+import type { Column } from "./layouts";
+import { hasAny, isTextual, type Shape } from "./shape";
+
+export type Bindings = Partial<Record<CoreField, Binding>>;
+
+/** What is known of one part's documents. */
+export interface Evidence {
+  shape: Shape;
+  rules: FamilyRules;
+  documents: ReadDocument[];
+  /** See `Sample`. */
+  values: Map<string, string[]>;
+}
+
+const inEachCase = (label: string): string[] => [
+  label.toLowerCase(),
+  label.toUpperCase(),
+  label[0]!.toUpperCase() + label.slice(1),
+];
+const LEVEL_NAMES = [...Object.values(LEVEL_LABELS).flat().flatMap(inEachCase), "10", "20", "30", "40", "50", "60"];
+const METHOD_NAMES = [...HTTP_METHODS].flatMap((method) => [method, method.toLowerCase()]);
+const STATUSES = [...Object.keys(STATUS_CODES), "499"];
+const OUTGOING_WORDS = [
+  "outgoing",
+  "outbound",
+  "upstream call",
+  "upstream request",
+  "upstream response",
+  "calling",
+  "call to",
+];
+const ARRIVING_WORDS = ["incoming request", "request received", "request started"];
+
+class Binder {
+  constructor(private readonly evidence: Evidence) {}
+
+  private get shape(): Shape {
+    return this.evidence.shape;
+  }
+
+  private isSampled({ name }: Column): boolean {
+    return this.evidence.documents.some(({ held }) => name in held);
+  }
+
+  private known({ name }: Column, usual: string[]): string[] {
+    const { values, documents } = this.evidence;
+    return [...usual, ...(values.get(name) ?? []), ...documents.flatMap(({ held }) => held[name] ?? []).map(String)];
+  }
+
+  /** A fact under any of its spellings. A column that no sampled document has is not trusted. */
+  fact(fact: Fact, bind: (column: Column) => Binding = (column) => asItIs(column)): Binding {
+    const columns = this.shape.spelled(fact);
+    return firstOf(...columns.map((column) => (this.isSampled(column) ? bind(column) : unsureOf(has(column.name)))));
+  }
+
+  says(phrases: string[]): Query {
+    const columns = this.shape.spelled("message").filter(isTextual);
+    return or(
+      ...columns.flatMap(({ name, kind }) =>
+        phrases.map((text) => (kind === "text" ? phrase(name, text) : fitsAnyCase(name, ["", text, ""]))),
+      ),
+    );
+  }
+
+  status(): Binding {
+    return this.fact("status", (column) =>
+      column.kind === "number"
+        ? asItIs(column, (path) => within(path, { gte: 100, lt: 600 }))
+        : coded(column, this.known(column, STATUSES), (held) => (/^[1-5]\d\d$/.test(held) ? Number(held) : undefined)),
+    );
+  }
+
+  duration(): Binding {
+    return this.fact("duration", (column) => {
+      const unit = this.evidence.documents.find(({ exchange }) => exchange.durationField === column.name)?.exchange
+        .durationUnit;
+      return column.kind === "number" && unit
+        ? asItIs(column, (path) => within(path, { gte: 0 }), UNIT_MS[unit])
+        : unsureOf(has(column.name));
+    });
+  }
+
+  /** A path or a route. An absolute URL has to be cut, which only reading can do. */
+  rooted(fact: Fact): Binding {
+    return this.fact(fact, (column) => {
+      if (!isTextual(column) || !column.exact) return isTextual(column) ? unsureOf(has(column.name)) : NOWHERE;
+      return doubting(
+        asItIs(column, (path) => startsWith(path, "/")),
+        startsWith(column.exact, "http"),
+      );
+    });
+  }
+
+  method(): Binding {
+    const decode = (held: string): string | undefined =>
+      HTTP_METHODS.has(held.toUpperCase()) ? held.toUpperCase() : undefined;
+    return this.fact("method", (column) => coded(column, this.known(column, METHOD_NAMES), decode));
+  }
+
+  level(): Binding {
+    return this.fact("level", (column) => coded(column, this.known(column, LEVEL_NAMES), readLevel));
+  }
+
+  kind(status: Binding, path: Binding): Binding {
+    const { shape } = this;
+    const [answered, timed] = [whenAny(status), hasAny(shape.spelled("duration"))];
+    const hasPath = or(whenAny(path), path.unsure);
+    const access = and(hasAny(shape.spelled("accessMark")), hasPath);
+    const absolute = shape.spelled("path").filter(({ name }) => !/(?:^|\.)url\.\w+$/.test(name));
+    const elsewhere = or(
+      ...absolute
+        .filter(isTextual)
+        .map((column) => or(overlong(column), column.exact ? startsWith(column.exact, "http") : NONE)),
+    );
+    const guess = firstOf(
+      constant("request", and(answered, or(access, timed))),
+      constant("request-start", and(not(answered), hasPath, this.says(ARRIVING_WORDS))),
+    );
+    const outgoing = and(answered, not(access), or(elsewhere, this.says(OUTGOING_WORDS)));
+    return doubting(guess, or(status.unsure, outgoing, and(not(answered), this.says(["request aborted"]))));
+  }
+
+  private pathColumns(): Column[] {
+    return this.shape.named(...new Set(this.evidence.documents.map(({ pathField }) => pathField)));
+  }
+
+  service(): Binding {
+    const { rules, documents } = this.evidence;
+    if (rules.service) return constant(rules.service);
+    const unnamed = documents.filter(({ facts }) => !facts.service);
+    const seen = new Map(unnamed.map(({ event }) => [event.source, event.service]));
+    const loggerName = this.shape.named(
+      documents.some(({ facts }) => facts.service?.name === "name") ? "name" : undefined,
+    );
+    const isLogger = or(
+      hasAny(this.shape.named("v")),
+      and(hasAny(this.shape.named("pid")), hasAny(this.shape.named("hostname"))),
+    );
+    return firstOf(
+      this.fact("service", (column) => (isTextual(column) ? asItIs(column) : NOWHERE)),
+      ...loggerName.map((column) => onlyWhen(isLogger, asItIs(column))),
+      ...this.shape.named("event.module").map((column) => asItIs(column)),
+      ...this.pathColumns().map((column) =>
+        coded(column, this.known(column, []), (path) => seen.get(path) ?? serviceOfPath(path)),
+      ),
+      constant(seen.get(rules.family) ?? serviceOfIndex(rules.family)),
+    );
+  }
+
+  source(): Binding {
+    return firstOf(...this.pathColumns().map((column) => asItIs(column)), constant(this.evidence.rules.family));
+  }
+
+  ids(): Bindings {
+    const { shape } = this;
+    const [requested, local] = [hasAny(shape.spelled("requestId")), hasAny(shape.spelled("localRequestId"))];
+    const traced = hasAny(shape.spelled("traceId", "traceparent"));
+    const [parent, correlationId] = [unsureOf(hasAny(shape.spelled("traceparent"))), this.fact("correlationId")];
+    // Whether a local id outranks the others depends on how it looks.
+    const contested = unsureOf(and(local, or(traced, hasAny(shape.spelled("correlationId")))));
+    return {
+      traceId: firstOf(
+        this.fact("requestId"),
+        contested,
+        this.fact("traceId"),
+        parent,
+        correlationId,
+        this.fact("localRequestId"),
+      ),
+      otherId: unsureOf(and(or(requested, local), traced)),
+      correlationId,
+    };
+  }
+
+  /** Only reading tells an error's type and group, but the cluster can tell which documents may have one. */
+  errors(level: Binding): Bindings {
+    const stacks = this.shape.spelled("stack");
+    const atLevel = (...values: string[]): Query => judgeBinding(level, { op: "equals", field: "level", values }).may;
+    const stackInMessage = and(not(atLevel("info", "debug", "trace")), this.says(["at", "traceback"]));
+    const failure = unsureOf(or(atLevel("error", "fatal"), hasAny(stacks), ...stacks.map(overlong), stackInMessage));
+    const stored = this.shape.named(this.evidence.rules.hashField).map((column) => asItIs(column));
+    return {
+      "error.type": failure,
+      "error.message": failure,
+      "error.stack": failure,
+      "error.hash": firstOf(...stored, failure),
+    };
+  }
+}
+
+function levelByStatus(status: Binding, kind: Binding): Binding {
+  const among = (gte: number, lt: number): Query =>
+    and(whenAny(kind), judgeBinding(status, { op: "range", field: "status", gte, lt }).sure);
+  const levels = [
+    constant("error", among(500, 600)),
+    constant("warn", among(400, 500)),
+    constant("info", among(100, 400)),
+  ];
+  return { cases: levels.flatMap(({ cases }) => cases), unsure: kind.unsure };
+}
+
+/** A field that is left out can be known only by reading. */
+export function bindCoreFields(evidence: Evidence, unparsed: boolean): Bindings {
+  const binder = new Binder(evidence);
+  const { shape, rules } = evidence;
+  if (unparsed) return { source: binder.source(), service: rules.service ? constant(rules.service) : undefined };
+  // These loggers keep a request's facts in ways of their own.
+  const dialect = or(
+    and(hasAny(shape.named("scope")), hasAny(shape.named("v", "event"))),
+    hasAny(shape.named("reqLife")),
+  );
+  const requestLine = or(dialect, hasAny(shape.spelled("requestLine").filter(isTextual)));
+  const [status, path] = [doubting(binder.status(), dialect), doubting(binder.rooted("path"), requestLine)];
+  const kind = binder.kind(status, path);
+  const stacked = unsureOf(or(hasAny(shape.spelled("stack")), binder.says(["at", "traceback"])));
+  const level = firstOf(binder.level(), stacked, levelByStatus(status, kind));
+  return {
+    level,
+    service: binder.service(),
+    host: binder.fact("host"),
+    user: binder.fact("user"),
+    version: binder.fact("version"),
+    kind,
+    method: doubting(binder.method(), requestLine),
+    path,
+    route: firstOf(binder.rooted("route"), unsureOf(or(whenAny(path), path.unsure))),
+    status,
+    durationMs: doubting(binder.duration(), dialect),
+    source: binder.source(),
+    ...binder.ids(),
+    ...binder.errors(level),
+  };
+}

@@ -1,0 +1,133 @@
+// Works out how one layout's documents are read and searched, from its mapping and a sample.
+import type { IndexRule } from "@/lib/config/cluster";
+import type { Warning } from "@/lib/event/problem";
+import type { DurationUnit } from "@/lib/event/spellings";
+import type { Hit, Searched, Searcher } from "../connection/searcher";
+import type { Dataset, NumberHolder } from "../plan/dataset";
+import { ALL, and, NONE, oneOf } from "../plan/dsl";
+import { bindCoreFields, type Evidence } from "./bind";
+import { OFFSET_FIELDS, readDocument, type FamilyRules, type ReadDocument } from "./document";
+import { Judge } from "./judge";
+import type { Layout } from "./layouts";
+import { docValueOf, partsOf, withSlack, type Part } from "./parts";
+import { askIndex, takeSample } from "./sample";
+import { Shape } from "./shape";
+import { guessUnits, statedUnits, withUnits } from "./units";
+import { verify } from "./verify";
+
+export interface DetectedPart {
+  dataset: Dataset;
+  unparsed: boolean;
+  documents: ReadDocument[];
+  /** Each sampled document's clock less its own time. */
+  lags: number[];
+}
+
+export interface Detected {
+  layout: Layout;
+  parts: DetectedPart[];
+  /** The whole sample. */
+  documents: ReadDocument[];
+  guessedUnits: Map<string, DurationUnit>;
+}
+
+export interface Subject {
+  /** Tells the layout from the others of its family. */
+  id: string;
+  layout: Layout;
+  rules: FamilyRules & Required<Pick<FamilyRules, "spellings">>;
+  rule?: IndexRule;
+}
+
+function unitWarnings(family: string, guessed: Map<string, DurationUnit>): Warning[] {
+  return [...guessed].map(([name, unit]) => ({
+    code: "guessed_unit",
+    message: `${name} in ${family} names no unit, and was taken for ${unit}. If that is wrong, set durationUnit under indices in spoor.yaml.`,
+  }));
+}
+
+function arrivalOf(shape: Shape, documents: ReadDocument[], clock: NumberHolder | undefined): NumberHolder | undefined {
+  const stamps = shape.named("event.ingested", "@timestamp");
+  const stamp = stamps.find(
+    ({ name, kind }) => kind === "date" && documents.length && documents.every(({ held }) => name in held),
+  );
+  return stamp ? { type: "number", path: stamp.name, mapped: stamp.mapped, scale: 1 } : clock;
+}
+
+async function datasetOf(
+  searcher: Searcher,
+  searched: Searched,
+  subject: Subject,
+  part: Part,
+  evidence: Evidence,
+  lags: number[],
+) {
+  const { shape, rules, documents } = evidence;
+  const clock = withSlack(part, lags, subject.rule?.shippingDelay);
+  // With no sample to check them against, bindings are not trusted.
+  const unread = part.unparsed || !documents.length;
+  const bindings = await verify(searcher, searched, documents.length ? bindCoreFields(evidence, unread) : {}, evidence);
+  if (clock && !clock.lagMs) bindings.time = { cases: [{ when: ALL, holder: clock }], unsure: NONE };
+  const judge = new Judge(evidence, bindings, part.unparsed);
+  const offset = shape.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
+  const read = (hit: Hit): ReturnType<Dataset["read"]> => {
+    const { event } = readDocument(hit, rules);
+    // The cluster may understand a time that Spoor does not.
+    if (Number.isNaN(event.time))
+      event.time = clock ? Math.floor(Number(hit.sort?.at(offset ? -3 : -2)) * clock.scale) : 0;
+    return event;
+  };
+  return {
+    ...searched,
+    id: `${subject.id} ${part.id}`,
+    clock,
+    // `_seq_no` survives merges and is the same on replicas, as `_doc` is not. `_id` would fill the cluster's heap.
+    tieBreakers: [...(offset ? [offset.name] : []), "_seq_no"],
+    arrival: arrivalOf(shape, documents, clock),
+    bindingOf: (field) => judge.bindingOf(field),
+    judge: (leaf) => judge.judge(leaf),
+    read,
+    redact: (text) => rules.redactor?.text(text) ?? text,
+  } satisfies Partial<Dataset>;
+}
+
+export async function detectLayout(searcher: Searcher, subject: Subject): Promise<Detected> {
+  const { layout, rule } = subject;
+  const searched = { name: subject.rules.family, targets: layout.targets };
+  const scope = layout.only ? oneOf("_index", layout.only) : ALL;
+  const { hits, values } = await takeSample(searcher, searched, scope, new Shape(layout, subject.rules.spellings));
+
+  const guessedUnits = guessUnits(hits.map((hit) => readDocument(hit, subject.rules)));
+  const stated = rule ? statedUnits(rule, guessedUnits) : new Map<string, DurationUnit>();
+  const units = new Map([...guessedUnits, ...stated]);
+  for (const name of stated.keys()) guessedUnits.delete(name);
+  const rules = { ...subject.rules, spellings: withUnits(subject.rules.spellings, units) };
+  const shape = new Shape(layout, rules.spellings);
+  const documents = hits.map((hit) => readDocument(hit, rules));
+
+  const parts = partsOf(shape, documents);
+  const clocks = new Map(parts.flatMap(({ clock }) => (clock ? [[clock.path, docValueOf(clock)] as const] : [])));
+  const indexOf = await askIndex(
+    searcher,
+    searched,
+    hits,
+    parts.map((part) => part.scope),
+    [...clocks.values()],
+  );
+  const detected = parts.map(async (part): Promise<DetectedPart> => {
+    const own = documents.filter(({ hit }) => indexOf(hit).matches(part.scope));
+    const { clock, unparsed } = part;
+    const lags = own.flatMap(({ hit, time }) =>
+      clock ? Math.floor(Number(indexOf(hit).valueAt(clock.path)) * clock.scale + 0.001) - (time ?? NaN) : [],
+    );
+    const known = lags.filter((lag) => !Number.isNaN(lag));
+    const dataset: Dataset = {
+      ...(await datasetOf(searcher, searched, subject, part, { shape, rules, documents: own, values }, known)),
+      key: JSON.stringify([subject.id, [...units]]),
+      scope: and(scope, part.scope),
+      caveats: { durationMs: unitWarnings(rules.family, guessedUnits) },
+    };
+    return { dataset, unparsed, documents: own, lags: known };
+  });
+  return { layout, parts: await Promise.all(detected), documents, guessedUnits };
+}

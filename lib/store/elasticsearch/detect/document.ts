@@ -1,0 +1,66 @@
+// Reads a document of somebody else's index, with the same code that reads a line of a file.
+import { PLAIN_FORMAT, type Fields, type LogEvent } from "@/lib/event/event";
+import { flatten, numberOf } from "@/lib/event/fields";
+import { REDACTED_FIELD, type Redactor } from "@/lib/event/redact";
+import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/document";
+import { serviceOfIndex } from "@/lib/formats/service-name";
+import type { Hit } from "../connection/searcher";
+import { nameOfHit } from "../read/walk";
+
+export interface FamilyRules extends DocumentRules {
+  family: string;
+  redactor?: Redactor;
+  /** Holds a hash of the stack that the team computes itself. */
+  hashField?: string;
+}
+
+export interface ReadDocument extends NormalisedDocument {
+  hit: Hit;
+  /** As the index has them, secrets and all. */
+  held: Fields;
+  event: LogEvent;
+}
+
+export const OFFSET_FIELDS = ["log.offset", "offset"];
+
+function redactFields(fields: Fields, redactor: Redactor, found: Set<string>): Fields {
+  const clean: Fields = {};
+  for (const name in fields) {
+    const held = fields[name]!;
+    clean[name] = Array.isArray(held)
+      ? held.map((value) => redactor.value(name, value, found))
+      : redactor.value(name, held, found);
+  }
+  return clean;
+}
+
+/** The nanoseconds past the millisecond, which an event's time leaves out. */
+const nanosOf = (time: unknown): number | undefined =>
+  numberOf(/:\d\d\.\d{3}(\d{1,6})/.exec(String(time))?.[1]?.padEnd(6, "0"));
+
+export function readDocument(hit: Hit, rules: FamilyRules): ReadDocument {
+  const { family, redactor, hashField } = rules;
+  const held = flatten(hit._source ?? {});
+  const found = new Set<string>();
+  // Before it is read, as at ingest, so that routes and error groups come out the same.
+  const fields = redactor ? redactFields(held, redactor, found) : { ...held };
+  const read = normaliseDocument(fields, rules, (program) => serviceOfIndex(family, program));
+  const { body, wrapped, facts, pathField } = read;
+  let raw = wrapped?.line ?? JSON.stringify(hit._source ?? {});
+  if (redactor && wrapped) raw = redactor.namedFields(body.fields, raw, found);
+  else if (redactor && found.size) raw = redactor.namedFields({ ...held }, redactor.text(raw));
+  if (found.size) body.fields[REDACTED_FIELD] = [...found];
+  if (pathField && !wrapped && !facts.level && !facts.status) body.format = PLAIN_FORMAT;
+  if (body.error && hashField && body.fields[hashField]) body.error.hash = String(body.fields[hashField]);
+  const offset = numberOf(held[OFFSET_FIELDS[0]!] ?? held[OFFSET_FIELDS[1]!]);
+  const arrival = numberOf(hit.sort?.at(-1)) ?? 0;
+  const event: LogEvent = Object.assign(body, {
+    id: nameOfHit(hit),
+    time: read.time ?? NaN,
+    raw,
+    source: pathField ? String(fields[pathField]) : family,
+    position: offset ?? arrival,
+    sequence: offset ?? nanosOf(facts.time?.value) ?? arrival,
+  });
+  return { ...read, hit, held, event };
+}

@@ -1,0 +1,70 @@
+// Groups a cluster's indices, aliases and data streams into the families that people think of as one log.
+import type { IndexRule } from "@/lib/config/cluster";
+import { fitsParts } from "@/lib/query/evaluate";
+
+/** The answer of `_resolve/index`. */
+export interface Resolved {
+  indices: { name: string; aliases?: string[]; attributes?: string[]; data_stream?: string }[];
+  aliases: { name: string; indices: string[] }[];
+  data_streams: { name: string; backing_indices: string[] }[];
+}
+
+export interface Family {
+  name: string;
+  kind: "indices" | "alias" | "data stream";
+  /** What is searched. A user may be allowed an alias or a stream and not its indices, and an alias may filter. */
+  targets: string[];
+  indices: string[];
+  rule?: IndexRule;
+}
+
+export interface Skipped {
+  name: string;
+  reason: string;
+  /** It may hold events, so answers must say that it is left out. */
+  missed?: boolean;
+}
+
+const SYSTEM =
+  /^(?:\.|(?:metrics|traces|synthetics|profiling)-|(?:metric|heart|packet)beat-|apm-|ilm-history|slm-history|security-auditlog|top_queries-|otel-v1-|jaeger-)/;
+const DATE_OR_NUMBER = /(?:[-_.](?:\d{4}(?:[-_.]?w?\d\d){1,3}|\d{4,6}))+$/;
+
+export const familyNameOf = (index: string): string => index.replace(DATE_OR_NUMBER, "") || index;
+
+function ruleFor(rules: IndexRule[], names: string[]): IndexRule | undefined {
+  const matches = (pattern: string, name: string): boolean =>
+    pattern === name || (pattern.includes("*") && fitsParts(name, pattern.split("*")));
+  return rules.find(({ match }) => names.some((name) => matches(match, name)));
+}
+
+/** `chosen` says that the user named these indices, so that none is taken for a system's. */
+export function familiesOf(
+  resolved: Resolved,
+  rules: IndexRule[],
+  chosen: boolean,
+): { families: Family[]; skipped: Skipped[] } {
+  const families = new Map<string, Family>();
+  const skipped = new Map<string, Skipped>();
+  const taken = new Set<string>();
+  function add(kind: Family["kind"], name: string, target: string, all: string[], aliases: string[] = []): void {
+    const indices = all.filter((index) => !taken.has(index));
+    if (!indices.length) return;
+    for (const index of indices) taken.add(index);
+    const rule = ruleFor(rules, [target, name, ...aliases]);
+    if (rule?.skip) return void skipped.set(name, { name, reason: "spoor.yaml skips it" });
+    if (!chosen && !rule && SYSTEM.test(name))
+      return void skipped.set(name, { name, reason: "a system, metrics or traces index" });
+    const key = JSON.stringify([kind, name, rule?.match]);
+    const family = families.get(key) ?? { name, kind, targets: [], indices: [], rule };
+    families.set(key, family);
+    family.targets.push(target);
+    family.indices.push(...indices);
+  }
+  for (const { name, backing_indices: indices } of resolved.data_streams) add("data stream", name, name, indices);
+  for (const { name, aliases, attributes } of resolved.indices) {
+    if (!attributes?.includes("closed")) add("indices", familyNameOf(name), name, [name], aliases);
+    else if (taken.add(name)) skipped.set(name, { name, reason: "it is closed", missed: chosen || !SYSTEM.test(name) });
+  }
+  for (const { name, indices } of resolved.aliases) add("alias", name, name, indices);
+  return { families: [...families.values()], skipped: [...skipped.values()] };
+}

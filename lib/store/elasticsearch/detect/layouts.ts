@@ -1,0 +1,140 @@
+// What a family's mappings allow, from `_field_caps`.
+import { hash } from "node:crypto";
+import { segment, type Connection } from "../connection/connection";
+import type { Family } from "./families";
+
+/** One field of the documents, as the index holds it. */
+export interface Column {
+  name: string;
+  /** The type in the mapping. */
+  mapped: string;
+  kind: "keyword" | "text" | "number" | "date" | "other";
+  /** Where its whole values can be matched and grouped: itself, or a keyword under it. */
+  exact?: string;
+}
+
+/** Some indices of a family that agree on the types of the fields that matter. */
+export interface Layout {
+  targets: string[];
+  /** Set when the targets stand for other indices too. */
+  only?: string[];
+  indices: string[];
+  columns: Map<string, Column>;
+  /** Fields whose values are in the documents but cannot be searched one by one. */
+  opaque: string[];
+}
+
+export interface Mappings {
+  layouts: Layout[];
+  /** Fields that have different types in different indices. */
+  clashes: { field: string; types: string[] }[];
+  /** Changes when any of this does. */
+  digest: string;
+}
+
+interface Capability {
+  type: string;
+  searchable: boolean;
+  aggregatable: boolean;
+  metadata_field?: boolean;
+  indices?: string[];
+}
+type Capabilities = Record<string, Record<string, Capability>>;
+
+/** A cluster takes request lines of up to 4 KB. */
+const MAX_PATH_LENGTH = 3500;
+const KINDS: [RegExp, Column["kind"]][] = [
+  [/keyword$|^wildcard$/, "keyword"],
+  [/text$/, "text"],
+  [/^(?:long|unsigned_long|integer|short|byte|double|float|half_float|scaled_float)$/, "number"],
+  [/^date(?:_nanos)?$/, "date"],
+];
+
+const kindOf = (type: string): Column["kind"] => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? "other";
+const isObjectType = (type: string): boolean => type === "object";
+
+function inChunks(targets: string[]): string[][] {
+  const chunks: string[][] = [[]];
+  for (const target of targets) {
+    if (segment([...chunks.at(-1)!, target]).length > MAX_PATH_LENGTH) chunks.push([]);
+    chunks.at(-1)!.push(target);
+  }
+  return chunks;
+}
+
+function columnsOf(fields: Capabilities, indices: string[]): Pick<Layout, "columns" | "opaque"> {
+  const columns = new Map<string, Column>();
+  const opaque: string[] = [];
+  for (const name of Object.keys(fields).sort()) {
+    const types = Object.values(fields[name]!).filter(
+      (type) => !type.indices || type.indices.some((index) => indices.includes(index)),
+    );
+    const [first] = types;
+    if (!first || first.type.startsWith("_") || first.metadata_field || types.every(({ type }) => isObjectType(type)))
+      continue;
+    const kind = kindOf(first.type);
+    const usable = types.every(
+      (type) => type.searchable && kindOf(type.type) === kind && (kind === "text" || type.aggregatable),
+    );
+    const parent = columns.get(name.slice(0, Math.max(0, name.lastIndexOf("."))));
+    if (parent) {
+      if (usable && kind === "keyword" && parent.kind === "text") parent.exact ??= name;
+    } else if (
+      !usable ||
+      /^(?:nested|flattened|flat_object)$/.test(first.type) ||
+      opaque.some((other) => name.startsWith(`${other}.`))
+    )
+      opaque.push(name);
+    else {
+      // Of a long and a float, the float is the one that can hold the other's values.
+      const mapped = (types.find(({ type }) => /float|double/.test(type)) ?? first).type;
+      columns.set(name, { name, mapped, kind, exact: kind === "text" ? undefined : name });
+    }
+  }
+  return { columns, opaque };
+}
+
+function splitByTypes(indices: string[], fields: Capabilities, clashing: string[]): string[][] {
+  const groups = new Map<string, string[]>();
+  for (const index of indices) {
+    const types = clashing.map(
+      (name) => Object.values(fields[name]!).find((type) => type.indices?.includes(index))?.type,
+    );
+    const key = types.map((type) => type && kindOf(type)).join();
+    groups.set(key, [...(groups.get(key) ?? []), index]);
+  }
+  return [...groups.values()];
+}
+
+/** `matters` picks the fields over whose types the indices are told apart. Others that clash are read, not searched. */
+export async function readMappings(
+  connection: Connection,
+  family: Family,
+  matters: (name: string) => boolean,
+): Promise<Mappings> {
+  const mappings: Mappings = { layouts: [], clashes: [], digest: "" };
+  for (const targets of inChunks(family.targets)) {
+    // In the query string, since only Elasticsearch 8 takes `fields` in a body.
+    const query = { fields: "*", ignore_unavailable: true };
+    const { indices = [], fields } = await connection.request<{ indices?: string[]; fields: Capabilities }>(
+      "GET",
+      `/${segment(targets)}/_field_caps`,
+      { query },
+    );
+    const clashing = Object.keys(fields).filter((name) => new Set(Object.keys(fields[name]!).map(kindOf)).size > 1);
+    mappings.clashes.push(...clashing.map((field) => ({ field, types: Object.keys(fields[field]!).sort() })));
+    mappings.digest = hash(
+      "sha1",
+      JSON.stringify([mappings.digest, indices, Object.keys(fields).sort(), clashing.sort()]),
+    );
+    const ours = indices.filter((index) => family.indices.includes(index) || family.kind === "data stream");
+    for (const group of splitByTypes(ours, fields, clashing.filter(matters))) {
+      const narrowed =
+        family.kind === "indices"
+          ? { targets: group }
+          : { targets, only: group.length < indices.length ? group : undefined };
+      mappings.layouts.push({ ...narrowed, indices: group, ...columnsOf(fields, group) });
+    }
+  }
+  return mappings;
+}

@@ -1,0 +1,94 @@
+// Narrows a search for text to the documents that may hold it, whatever an index's analyser made of them.
+import { LEVELS } from "@/lib/event/levels";
+import { SPELLING_TABLE } from "@/lib/event/spellings";
+import { splitWords } from "@/lib/event/words";
+import { ALL, and, escapeRegexp, fits, fitsAnyCase, NONE, oneOf, or, phrase, type Query } from "../plan/dsl";
+import { keywordTest } from "../plan/judge";
+import { overlong } from "./holdings";
+import type { Column } from "./layouts";
+import { isTextual } from "./shape";
+
+const MAX_WORD_LENGTH = 100;
+const MAX_IDS = 25;
+/** The middle of a hyphenated id. Only the ends of one can be joined to what stands beside it. */
+const ID_MIDDLE = /^[\w.]+-((?=.*\d)[a-z\d]+(?:-[a-z\d]+)+)-[\w.]+$/i;
+const NOT_A_LETTER = "[^a-zA-Z0-9\u0080-\uffff]";
+
+/** The standard analyser keeps `traceId:abc` as one token. These are the names that may so stand before an id. */
+const ID_LABELS = [...SPELLING_TABLE].flatMap(([name, { fact, bare }]) =>
+  name === bare && /(?:request|trace|correlation)Id$/i.test(fact) ? name.toLowerCase().split("-").at(-1)! : [],
+);
+
+function holdsPiece(column: Column, parts: string[]): Query {
+  const { name, kind } = column;
+  if (kind === "text") return fits(name, ["", ...parts, ""]);
+  if (kind === "keyword") return or(fitsAnyCase(name, ["", ...parts, ""]), overlong(column));
+  const digits = parts.join("");
+  if (kind === "number" && /^\d{1,9}$/.test(digits)) return oneOf(name, [digits]);
+  return kind === "number" && column.mapped === "long" && /^[1-8]\d{9,18}$/.test(digits) ? oneOf(name, [digits]) : NONE;
+}
+
+/** The documents in which one word may fit these parts. */
+export function mayHoldWord(columns: Column[], parts: string[]): Query {
+  const pieces = parts.filter(Boolean);
+  if (pieces.join("").length > MAX_WORD_LENGTH) return ALL;
+  return or(...columns.map((column) => holdsPiece(column, pieces)));
+}
+
+/** The documents that may hold this text. `derived` are words that an event can have though its document does not. */
+export function mayHoldText(columns: Column[], text: string, derived: string[] = []): Query {
+  const middle = ID_MIDDLE.exec(text)?.[1];
+  if (middle) {
+    const inKeyword = (column: Column): Query => holdsPiece(column, [middle.slice(0, MAX_WORD_LENGTH)]);
+    return or(
+      ...columns
+        .filter(isTextual)
+        .map((column) => (column.kind === "text" ? phrase(column.name, middle) : inKeyword(column))),
+    );
+  }
+  const implied = new Set([...derived, ...LEVELS, "true", "false", "redacted"]);
+  // A word beyond ASCII may stand in a URL, percent-encoded.
+  const encoded = (word: string): Query =>
+    /[\u0080-\uffff]/.test(word) ? mayHoldWord(columns, [encodeURIComponent(word).split("%")[1]!.toLowerCase()]) : NONE;
+  const longest = splitWords(text)
+    .filter((word) => !implied.has(word))
+    .sort((a, b) => b.length - a.length)
+    .slice(0, 2);
+  return and(...longest.map((word) => or(mayHoldWord(columns, [word]), encoded(word))));
+}
+
+/** The documents that certainly hold these words, next to each other. */
+export function holdsWords(columns: Column[], words: string[]): Query {
+  const plain = words.every((word) => /^[a-z\d]+$/.test(word)) && words.join("").length <= MAX_WORD_LENGTH;
+  if (!plain) return NONE;
+  const value = `(.*${NOT_A_LETTER})?${words.map(escapeRegexp).join(`${NOT_A_LETTER}+`)}(${NOT_A_LETTER}.*)?`;
+  return or(
+    ...columns
+      .filter(isTextual)
+      .map(({ name, kind }) =>
+        kind === "text" ? phrase(name, words.join(" ")) : { regexp: { [name]: { value, case_insensitive: true } } },
+      ),
+  );
+}
+
+/** The documents that may have one of these ids: whole in an id's column, or somewhere in a line. */
+export function mayHoldIds(idColumns: Column[], lines: Column[], ids: string[]): Query {
+  if (ids.length > MAX_IDS) return ALL;
+  const inText = (name: string, id: string): Query => {
+    const middle = ID_MIDDLE.exec(id)?.[1];
+    if (middle) return phrase(name, middle);
+    const [first, ...more] = id.toLowerCase().split("-");
+    const labelled = oneOf(
+      name,
+      [...new Set(ID_LABELS)].map((label) => `${label}:${first}`),
+    );
+    return or(phrase(name, id), and(labelled, more.length ? phrase(name, more.join(" ")) : ALL));
+  };
+  const inColumn = (column: Column, whole: boolean): Query => {
+    if (column.kind === "text") return or(...ids.map((id) => inText(column.name, id)));
+    if (column.kind === "keyword" && whole)
+      return keywordTest({ path: column.name }, { op: "equals", field: "traceId", values: ids })!;
+    return or(...ids.map((id) => holdsPiece(column, [id.slice(0, MAX_WORD_LENGTH)])));
+  };
+  return or(...idColumns.map((column) => inColumn(column, true)), ...lines.map((column) => inColumn(column, false)));
+}

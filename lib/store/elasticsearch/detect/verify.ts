@@ -1,0 +1,80 @@
+// Checks each binding against the sampled documents: the index must give what the normaliser reads.
+import type { Scalar } from "@/lib/event/event";
+import { valuesOf, type CoreField } from "@/lib/event/fields";
+import type { Searched, Searcher } from "../connection/searcher";
+import type { Binding, Holder } from "../plan/dataset";
+import { ALL, has, NONE, type Query } from "../plan/dsl";
+import type { Bindings, Evidence } from "./bind";
+import type { ReadDocument } from "./document";
+import { doubting } from "./holdings";
+import { askIndex } from "./sample";
+
+type Indexed = ReturnType<Awaited<ReturnType<typeof askIndex>>>;
+
+function heldBy(holder: Holder, indexed: Indexed): Scalar | undefined {
+  if (holder.type === "constant") return holder.value;
+  const value = indexed.valueAt(holder.path);
+  if (holder.type === "coded") return holder.values.get(String(value));
+  return holder.type === "number" && holder.scale !== 1 ? Number(value) * holder.scale : value;
+}
+
+function agrees(held: Scalar | undefined, read: Scalar | undefined): boolean {
+  // Dynamic mapping keeps fractions as 32-bit floats.
+  if (typeof held === "number" && typeof read === "number")
+    return Math.abs(held - read) <= Math.abs(read) * 1e-6 + 1e-6;
+  return held?.toString() === read?.toString();
+}
+
+/** A query for documents like these: the field that they all have, and fewest of the others do. */
+function likeThese(wrong: ReadDocument[], { shape, documents }: Evidence): Query {
+  const shared = shape
+    .named(...Object.keys(wrong[0]!.held))
+    .filter(({ name }) => wrong.every(({ held }) => name in held));
+  const counted = shared
+    // A keyword that is too long is not indexed, so it would not be found to exist.
+    .filter(({ name, kind }) => kind !== "keyword" || wrong.every(({ held }) => String(held[name]).length <= 256))
+    .map(({ name }) => ({ name, count: documents.filter(({ held }) => name in held).length }));
+  const [rarest] = counted.sort((a, b) => a.count - b.count);
+  return rarest && rarest.count < documents.length ? has(rarest.name) : ALL;
+}
+
+async function verifyOne(
+  searcher: Searcher,
+  searched: Searched,
+  field: CoreField,
+  binding: Binding,
+  evidence: Evidence,
+): Promise<Binding> {
+  const { cases, unsure } = binding;
+  if (unsure === ALL) return binding;
+  const paths = new Set(cases.flatMap(({ holder }) => (holder.type === "constant" ? [] : holder.path)));
+  const hits = evidence.documents.map(({ hit }) => hit);
+  const queries = [unsure, ...cases.map(({ when }) => when)].filter((query) => query !== NONE);
+  const indexOf = await askIndex(
+    searcher,
+    searched,
+    queries.length ? hits : [],
+    queries,
+    [...paths].map((path) => ({ field: path })),
+  );
+  const wrong = evidence.documents.filter(({ hit, event }) => {
+    const indexed = indexOf(hit);
+    const holder = cases.find(({ when }) => indexed.matches(when))?.holder;
+    return !indexed.matches(unsure) && !agrees(holder && heldBy(holder, indexed), valuesOf(event, field)[0]);
+  });
+  return wrong.length ? doubting(binding, likeThese(wrong, evidence)) : binding;
+}
+
+/** The bindings, each unsure of the kinds of document that it got wrong. Those are then read. */
+export async function verify(
+  searcher: Searcher,
+  searched: Searched,
+  bindings: Bindings,
+  evidence: Evidence,
+): Promise<Bindings> {
+  const verified = Object.entries(bindings).map(async ([field, binding]) => [
+    field,
+    binding && (await verifyOne(searcher, searched, field as CoreField, binding, evidence)),
+  ]);
+  return Object.fromEntries(await Promise.all(verified)) as Bindings;
+}

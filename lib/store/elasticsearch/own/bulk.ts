@@ -1,0 +1,50 @@
+import { Problem } from "@/lib/event/problem";
+import type { Connection } from "../connection/connection";
+import { reasonOf, refusal, type Cause } from "../connection/failures";
+
+interface ItemAnswer {
+  _index: string;
+  status: number;
+  error?: Cause;
+}
+
+/** Well under the 100 MB that a cluster takes, and the 10 MB of the smallest hosted ones. */
+const MAX_BODY_LENGTH = 5_000_000;
+const TIMEOUT_MS = 60_000;
+
+function inRequests(operations: string[]): string[][] {
+  const requests: string[][] = [];
+  let length = Infinity;
+  for (const operation of operations) {
+    if (length + operation.length > MAX_BODY_LENGTH) [length] = [0, requests.push([])];
+    requests.at(-1)!.push(operation);
+    length += operation.length;
+  }
+  return requests;
+}
+
+function check(connection: Connection, { _index: index, status, error }: ItemAnswer): void {
+  if (!error || status === 409) return;
+  const problem = refusal(connection, status, error);
+  if (problem.code === "store_unavailable") throw problem;
+  const fix = status === 403 ? " Writing needs create_index, write and maintenance on Spoor's indices." : "";
+  throw new Problem("not_stored", `${connection.label} refused an event for ${index}: ${reasonOf(error)}.${fix}`, 502);
+}
+
+/** Sends bulk operations, and gives each one's status. A 200 says nothing of the items, so every one is checked. */
+export async function sendBulk(connection: Connection, operations: string[]): Promise<number[]> {
+  const statuses: number[] = [];
+  for (const lines of inRequests(operations)) {
+    const query = { filter_path: "items.*.status,items.*.error,items.*._index", timeout: "20s" };
+    const { items } = await connection.request<{ items: Record<string, ItemAnswer>[] }>("POST", "/_bulk", {
+      lines,
+      query,
+      timeoutMs: TIMEOUT_MS,
+    });
+    for (const item of items.flatMap((entry) => Object.values(entry))) {
+      check(connection, item);
+      statuses.push(item.status);
+    }
+  }
+  return statuses;
+}

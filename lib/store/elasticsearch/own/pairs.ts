@@ -1,0 +1,39 @@
+// A line's own fields are indexed as `name␟value` terms, so that any number of names fits a few mapped fields.
+import type { Fields } from "@/lib/event/event";
+import { listOf, numberOf } from "@/lib/event/fields";
+import { MAX_KEYWORD_LENGTH } from "./mapping";
+
+export const MARK = "\u001f";
+
+export const isIndexedName = (name: string): boolean => name.length < MAX_KEYWORD_LENGTH && !name.includes(MARK);
+export const prefixOf = (name: string): string => name.toLowerCase() + MARK;
+/** What `PATHS.long` holds for an own field. Names that cannot be indexed share one entry. */
+export const longMarkOf = (name: string): string => `.${isIndexedName(name) ? name.toLowerCase() : MARK}`;
+
+const bytes = Buffer.alloc(8);
+
+/** Hex digits that sort as the numbers do. */
+export function sortable(value: number): string {
+  bytes.writeDoubleBE(value === 0 ? 0 : value);
+  if (value < 0) bytes.forEach((byte, i) => (bytes[i] = ~byte));
+  else bytes[0]! ^= 0x80;
+  return bytes.toString("hex");
+}
+
+export function indexFields(fields: Fields): Record<"pairs" | "numbers" | "names" | "long", string[]> {
+  const terms = { pairs: [] as string[], numbers: [] as string[], names: [] as string[], long: [] as string[] };
+  for (const [name, held] of Object.entries(fields)) {
+    const values = listOf(held);
+    if (!isIndexedName(name)) terms.long.push(longMarkOf(name));
+    if (!isIndexedName(name) || !values.length) continue;
+    const prefix = prefixOf(name);
+    terms.names.push((typeof values[0] === "number" ? "number" : "keyword") + MARK + name);
+    for (const value of values) {
+      const number = numberOf(value);
+      if (number !== undefined) terms.numbers.push(prefix + sortable(number));
+      if (String(value).length > MAX_KEYWORD_LENGTH) terms.long.push(longMarkOf(name));
+      else terms.pairs.push(prefix + String(value));
+    }
+  }
+  return terms;
+}

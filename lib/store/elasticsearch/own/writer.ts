@@ -1,0 +1,107 @@
+import type { NewEvent } from "@/lib/event/event";
+import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import type { Appended } from "../../store";
+import { segment, whenAbsent, type Connection } from "../connection/connection";
+import type { Hit, Searcher } from "../connection/searcher";
+import { sendBulk } from "./bulk";
+import { toDocument } from "./document";
+import { checkFormat, dayOfIndex, eventsPattern, INDEX_FORMAT, indexOfDay, templateOf } from "./mapping";
+
+interface Templates {
+  index_templates: { index_template: { _meta?: { spoor?: { format?: number } } } }[];
+}
+
+const DAY_MS = 86_400_000;
+const MAX_LOOKED_UP = 5000;
+
+/** Writes events to Spoor's own daily indices, and to no others. */
+export class Writer {
+  private installed: Promise<void> | undefined;
+  private sequence = 0;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly searcher: Searcher,
+    private readonly prefix: string,
+  ) {}
+
+  async append(events: NewEvent[]): Promise<Appended> {
+    if (!events.length) return { stored: 0, duplicates: 0 };
+    // Taken before anything is awaited, so that batches keep the order in which they came.
+    const first = Math.max(this.sequence + 1, Date.now() * 1000);
+    this.sequence = first + events.length - 1;
+    try {
+      await (this.installed ??= this.installTemplate());
+      const moved = await this.findMoved(events);
+      const deletions = moved.map(({ _index, _id }) => JSON.stringify({ delete: { _index, _id } }));
+      const creations = events.map((event, i) => {
+        const action = { create: { _index: indexOfDay(this.prefix, event.time), _id: event.id } };
+        return `${JSON.stringify(action)}\n${JSON.stringify(toDocument(event, first + i))}`;
+      });
+      const statuses = (await sendBulk(this.connection, [...deletions, ...creations])).slice(deletions.length);
+      const duplicates = statuses.filter((status) => status === 409).length;
+      return { stored: events.length - duplicates, duplicates };
+    } catch (error) {
+      // The cluster may come back as a new one.
+      this.installed = undefined;
+      throw error;
+    }
+  }
+
+  async refresh(): Promise<void> {
+    await this.connection.request("POST", `/${segment([eventsPattern(this.prefix)])}/_refresh`);
+  }
+
+  /** Deletes the days that ended by this time. */
+  async deleteBefore(time: number): Promise<void> {
+    const path = `/_resolve/index/${segment([eventsPattern(this.prefix)])}`;
+    const { indices } = await this.connection.request<{ indices: { name: string }[] }>("GET", path);
+    for (const { name } of indices) {
+      const day = dayOfIndex(this.prefix, name);
+      if (day !== undefined && day + DAY_MS <= time)
+        await this.connection.request("DELETE", `/${segment([name])}`).catch(whenAbsent({}));
+    }
+  }
+
+  private async installTemplate(): Promise<void> {
+    const name = `${this.prefix}-events`;
+    const path = `/_index_template/${name}`;
+    try {
+      const found = await this.connection.request<Templates>("GET", path).catch(whenAbsent(undefined));
+      const format = found?.index_templates[0]?.index_template._meta?.spoor?.format ?? 0;
+      checkFormat(`The index template ${name}`, format);
+      if (format < INDEX_FORMAT) await this.connection.request("PUT", path, { body: templateOf(this.prefix) });
+    } catch (error) {
+      if (codeOf(error) !== "cluster_forbidden") throw error;
+      const needs = `manage_index_templates, and create_index, write and maintenance on ${this.prefix}-*`;
+      const cause = messageOf(error).replace(/ Reading needs .*/, "");
+      throw new Problem("cluster_forbidden", `${cause} Loading logs into a cluster needs ${needs}.`, 502);
+    }
+  }
+
+  /** The stored copies whose time has changed, as when a file is loaded again in another zone. */
+  private async findMoved(events: NewEvent[]): Promise<Hit[]> {
+    // A zone moves a whole file, so each file's first line in the batch speaks for the rest.
+    const firsts = new Map(events.toReversed().map((event) => [event.stream, event]));
+    return (await this.lookUpMoved([...firsts.values()])).length ? this.lookUpMoved(events) : [];
+  }
+
+  private async lookUpMoved(events: NewEvent[]): Promise<Hit[]> {
+    const pattern = eventsPattern(this.prefix);
+    const moved: Hit[] = [];
+    for (let from = 0; from < events.length; from += MAX_LOOKED_UP) {
+      const times = new Map(events.slice(from, from + MAX_LOOKED_UP).map(({ id, time }) => [id, Math.floor(time)]));
+      const body = { query: { ids: { values: [...times.keys()] } }, size: times.size * 2, _source: ["@timestamp"] };
+      // An index that is just starting cannot be searched, and has no copies either.
+      const answer = await this.searcher
+        .search({ name: pattern, targets: [pattern] }, body, { warn: () => undefined })
+        .catch(() => undefined);
+      moved.push(
+        ...(answer?.hits.hits ?? []).filter(
+          (hit) => Date.parse(String(hit._source?.["@timestamp"])) !== times.get(hit._id),
+        ),
+      );
+    }
+    return moved;
+  }
+}

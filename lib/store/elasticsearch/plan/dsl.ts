@@ -1,0 +1,59 @@
+// Builders of query DSL. They fold constants, so `=== NONE` tells that a query need not be sent.
+import type { Bounds } from "@/lib/query/condition";
+
+export type Query = Record<string, unknown>;
+
+export const ALL: Query = { match_all: {} };
+export const NONE: Query = { match_none: {} };
+
+type Part = Query | false | undefined;
+const distinct = (parts: Part[], neutral: Query): Query[] => [
+  ...new Set(parts.filter((part): part is Query => Boolean(part) && part !== neutral)),
+];
+
+export function and(...parts: Part[]): Query {
+  const filter = distinct(parts, ALL);
+  if (filter.includes(NONE)) return NONE;
+  return filter.length > 1 ? { bool: { filter } } : (filter[0] ?? ALL);
+}
+
+export function or(...parts: Part[]): Query {
+  const should = distinct(parts, NONE);
+  if (should.includes(ALL)) return ALL;
+  return should.length > 1 ? { bool: { should, minimum_should_match: 1 } } : (should[0] ?? NONE);
+}
+
+export function not(part: Query): Query {
+  return part === ALL ? NONE : part === NONE ? ALL : { bool: { must_not: part } };
+}
+
+export const has = (field: string): Query => ({ exists: { field } });
+export const oneOf = (field: string, values: (string | number)[]): Query =>
+  values.length ? { terms: { [field]: values } } : NONE;
+export const within = (field: string, bounds: Partial<Record<keyof Bounds | "format", unknown>>): Query => ({
+  range: { [field]: bounds },
+});
+export const phrase = (field: string, text: string): Query => ({ match_phrase: { [field]: text } });
+export const startsWith = (field: string, text: string): Query => ({ prefix: { [field]: text } });
+
+const escapeWildcard = (text: string): string => text.replace(/[\\*?]/g, "\\$&");
+export const escapeRegexp = (text: string): string => text.replace(/[.?+*|{}[\]()"\\#@&<>~^$-]/g, "\\$&");
+
+/** These parts with anything between them, in exactly this case. */
+export const fits = (field: string, parts: string[]): Query => ({
+  wildcard: { [field]: { value: parts.map(escapeWildcard).join("*") } },
+});
+
+function eitherCase(character: string): string {
+  const [lower, upper] = [character.toLowerCase(), character.toUpperCase()];
+  return lower !== upper && lower.length === upper.length ? `[${lower}${upper}]` : escapeRegexp(character);
+}
+
+/** As `fits`, in any case. A cluster's own `case_insensitive` knows only ASCII. */
+export function fitsAnyCase(field: string, parts: string[]): Query {
+  if (parts.some((part) => /[\u0080-\uffff]/.test(part))) {
+    return { regexp: { [field]: parts.map((part) => [...part].map(eitherCase).join("")).join(".*") } };
+  }
+  if (parts.length === 1) return { term: { [field]: { value: parts[0], case_insensitive: true } } };
+  return { wildcard: { [field]: { value: parts.map(escapeWildcard).join("*"), case_insensitive: true } } };
+}

@@ -1,0 +1,98 @@
+import type { Field } from "@/lib/event/fields";
+import { codeOf } from "@/lib/event/problem";
+import type { Aggregation, Row } from "../../store";
+import type { Dataset } from "../plan/dataset";
+import { ALL, and, NONE, not, or } from "../plan/dsl";
+import { doubtOf, judgeSelection, toTest } from "../plan/judge";
+import { eventAdder, Group, needsOf, rowsOf } from "./groups";
+import { planPushdown } from "./pushdown";
+import { eachThatAnswers, fieldsIn, warnOfCaveats, type Reading } from "./reading";
+import type { Scan } from "./scanner";
+import { budgetsOf, surveyOf, widen } from "./scans";
+
+/** One dataset's share of an answer: what the cluster computed, and what is left to read. */
+interface Share {
+  addComputed(root: Group): void;
+  rest: Scan;
+}
+
+async function computeShare(reading: Reading, dataset: Dataset, request: Aggregation): Promise<Share> {
+  const { searcher, scanner, call } = reading;
+  const verdict = judgeSelection(dataset, request);
+  const alone = planPushdown(dataset, request, false);
+  const mixed = reading.datasets.length > 1 || verdict.sure !== verdict.may || alone.unsure !== NONE || alone.forks;
+  const pushdown = mixed ? planPushdown(dataset, request, true) : alone;
+  const computed = and(verdict.sure, not(pushdown.unsure));
+  const rest = computed === NONE ? verdict.may : or(doubtOf(verdict), and(verdict.sure, pushdown.unsure));
+  const body = { query: and(dataset.scope, computed), size: 0, track_total_hits: true, aggs: pushdown.aggs };
+  try {
+    const [answer, scan] = await Promise.all([
+      computed === NONE ? undefined : searcher.search(dataset, body, call),
+      surveyOf(scanner, dataset, rest, request.range, call),
+    ]);
+    const addComputed = (root: Group): void => {
+      root.count += answer?.hits.total?.value ?? 0;
+      if (answer?.hits.total?.value) pushdown.read(answer.aggregations ?? {}, root);
+    };
+    return { addComputed, rest: scan };
+  } catch (error) {
+    if (codeOf(error) !== "too_complex") throw error;
+    return { addComputed: () => undefined, rest: await surveyOf(scanner, dataset, verdict.may, request.range, call) };
+  }
+}
+
+/** The dataset with its clock taken for the lines' own time. */
+function byShippingTime(dataset: Dataset): Dataset {
+  const clock = { ...dataset.clock!, lagMs: undefined };
+  const time = { cases: [{ when: ALL, holder: clock }], unsure: NONE };
+  return { ...dataset, clock, bindingOf: (field) => (field === "time" ? time : dataset.bindingOf(field)) };
+}
+
+async function shareOf(reading: Reading, dataset: Dataset, request: Aggregation): Promise<Share> {
+  const { scanner, call } = reading;
+  const share = await computeShare(reading, dataset, request);
+  if (share.rest.count <= scanner.limit || !dataset.clock?.lagMs) return share;
+  // All documents at nearly the right time tell more than a few at exactly the right one.
+  const rough = await computeShare(reading, byShippingTime(dataset), request);
+  if (rough.rest.count > scanner.limit) return share;
+  const message = `${dataset.name} has too many lines to read their own times, so they are counted by when they were shipped.`;
+  call.warn({ code: "shipping_time", message });
+  return rough;
+}
+
+function fieldsOf(request: Aggregation): Field[] {
+  const { counts, numbers, distincts } = needsOf(request);
+  const dimensions = (request.by ?? []).map((dimension) =>
+    "terms" in dimension ? dimension.terms : dimension.buckets,
+  );
+  return [...[request, ...counts].flatMap(({ where }) => fieldsIn(where)), ...dimensions, ...numbers, ...distincts];
+}
+
+/** Has the cluster compute all that it can, reads the documents that are left, and puts the two together. */
+export async function readGroups<Name extends string>(
+  reading: Reading,
+  request: Aggregation<Name>,
+): Promise<Row<Name>[]> {
+  const { scanner, call } = reading;
+  warnOfCaveats(reading, fieldsOf(request));
+  const parts = reading.datasets.map((dataset) => ({ dataset }));
+  const shares = await eachThatAnswers(parts, call, ({ dataset }) => shareOf(reading, dataset, request));
+  const scans = await widen(
+    scanner,
+    shares.map(({ rest }) => rest),
+    request.range,
+    call,
+  );
+  const budgets = budgetsOf(scanner.limit, scans, call);
+  const root = new Group();
+  const [add, matches] = [eventAdder(root, request), toTest(request)];
+  await Promise.all(
+    shares.map(async (share, i) => {
+      const scan = scans[i]!;
+      // A widened scan reads what the cluster computed too.
+      if (scan === share.rest) share.addComputed(root);
+      if (scan.count) await scanner.read(scan, budgets[i]!, call, ({ event }) => void (matches(event) && add(event)));
+    }),
+  );
+  return rowsOf(root, request);
+}

@@ -1,0 +1,131 @@
+import { hash } from "node:crypto";
+import { oldestFirst, type LogEvent } from "@/lib/event/event";
+import { isNumberField, isOwnField, numberOf, valuesOf } from "@/lib/event/fields";
+import type { Page, PageRequest } from "../../store";
+import type { Dataset } from "../plan/dataset";
+import { and, NONE, not, or, type Query } from "../plan/dsl";
+import { judgeSelection, rangeOf, toTest } from "../plan/judge";
+import { readGroups } from "./aggregate";
+import { readCursor, writeCursor, type Marks } from "./cursor";
+import { eachThatAnswers, fieldsIn, warnOfCaveats, type Reading } from "./reading";
+import { SortedStream, WalkedStream, type Stream } from "./streams";
+import { MAX_BATCH, type Walk } from "./walk";
+
+type Compare = (a: LogEvent, b: LogEvent) => number;
+
+/** Some of a dataset's documents, and whether the cluster can put them in the page's order. */
+interface Lane extends Pick<Walk, "query" | "lead"> {
+  walked: boolean;
+}
+
+/** A first batch is small when most of it may turn out not to match. */
+const FIRST_DOUBTFUL_BATCH = 200;
+
+const isNewestFirst = ({ sortBy, oldestFirst }: PageRequest): boolean =>
+  sortBy?.field === "time" ? sortBy.descending : !oldestFirst;
+
+function orderOf(request: PageRequest): Compare {
+  const byTime: Compare = isNewestFirst(request) ? (a, b) => oldestFirst(b, a) : oldestFirst;
+  const { sortBy } = request;
+  if (!sortBy || sortBy.field === "time") return byTime;
+  const { field, descending } = sortBy;
+  const compare = <T>(a: T | undefined, b: T | undefined): number => {
+    if (a === b) return 0;
+    if (a === undefined || b === undefined) return a === undefined ? 1 : -1;
+    return a! < b! === descending ? 1 : -1;
+  };
+  const numeric = isOwnField(field) || isNumberField(field);
+  return (a, b) => {
+    const [first, second] = [valuesOf(a, field)[0], valuesOf(b, field)[0]];
+    return (
+      (numeric && compare(numberOf(first), numberOf(second))) ||
+      compare(first?.toString(), second?.toString()) ||
+      byTime(a, b)
+    );
+  };
+}
+
+function lanesOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): Lane[] {
+  if (!dataset.clock) return [{ query, walked: false }];
+  if (!sortBy || sortBy.field === "time") return [{ query, walked: true }];
+  const { cases, unsure } = dataset.bindingOf(sortBy.field);
+  // Sort values go into the cursor, so text is sorted by the cluster only where Spoor redacted it.
+  const sortable = cases.flatMap(({ when, holder }) =>
+    (holder.type === "number" && (isOwnField(sortBy.field) || isNumberField(sortBy.field))) ||
+    (holder.type === "keyword" && holder.folded)
+      ? { when, lead: { path: holder.path, descending: sortBy.descending } }
+      : [],
+  );
+  const unsortable = or(unsure, ...cases.map(({ when }) => !sortable.some((other) => other.when === when) && when));
+  return [
+    { query: and(query, unsortable), walked: false },
+    { query: and(query, not(or(unsure, ...cases.map(({ when }) => when)))), walked: true },
+    ...sortable.map(({ when, lead }) => ({ query: and(query, not(unsure), when), lead, walked: true })),
+  ];
+}
+
+/** The streams that have not ended, by name. */
+function openStreams(reading: Reading, request: PageRequest, marks: Marks): Map<Stream, string> {
+  const wanted = { range: request.range, matches: toTest(request) };
+  const share = Math.max(100, Math.ceil((2 * request.limit) / reading.datasets.length));
+  const streams = new Map<Stream, string>();
+  for (const dataset of reading.datasets) {
+    const { sure, may } = judgeSelection(dataset, request);
+    const size = Math.min(request.limit + 1, share, sure === NONE ? FIRST_DOUBTFUL_BATCH : MAX_BATCH);
+    lanesOf(dataset, may, request).forEach(({ query, lead, walked }, i) => {
+      const name = hash("sha1", `${dataset.id} ${lead?.path ?? i}`, "base64url").slice(0, 8);
+      const mark = marks[name];
+      if (query === NONE || mark === null) return;
+      const walk = { dataset, query, lead, newestFirst: isNewestFirst(request) };
+      const stream = walked
+        ? new WalkedStream(reading, walk, wanted, size, typeof mark === "object" ? mark : undefined)
+        : new SortedStream(reading, walk, wanted, orderOf(request), typeof mark === "number" ? mark : 0);
+      streams.set(stream, name);
+    });
+  }
+  return streams;
+}
+
+async function readEvents(reading: Reading, request: PageRequest): Promise<Page> {
+  const marks = request.cursor ? readCursor(request.cursor) : {};
+  const names = openStreams(reading, request, marks);
+  const streams = await eachThatAnswers([...names.keys()], reading.call, (stream) => stream.fill().then(() => stream));
+  const compare = orderOf(request);
+  const events: LogEvent[] = [];
+  while (events.length < request.limit && !streams.some(({ stalled }) => stalled)) {
+    let next: Stream | undefined;
+    for (const stream of streams) if (stream.head && (!next || compare(stream.head, next.head!) < 0)) next = stream;
+    if (!next) break;
+    events.push(next.head!);
+    next.shift();
+    if (next.hungry) await next.fill();
+  }
+  for (const stream of streams) {
+    marks[names.get(stream)!] = stream.head || stream.stalled ? stream.mark : null;
+    if (!stream.stalled) continue;
+    const read = reading.scanner.limit.toLocaleString("en-US");
+    const message = `The search stopped after ${read} documents of ${stream.dataset.name} that did not match. The next page goes on from there.`;
+    reading.call.warn({ code: "scan_capped", message });
+  }
+  // Shipped lines come in the order of shipping.
+  const page: Page = { events: events.sort(compare) };
+  if (streams.some(({ head, stalled }) => head || stalled)) page.nextCursor = writeCursor(marks);
+  return page;
+}
+
+function arrivedSince(dataset: Dataset, time: number): Dataset {
+  return { ...dataset, scope: and(dataset.scope, dataset.arrival ? rangeOf(dataset.arrival, { gte: time }) : NONE) };
+}
+
+/** Merges every dataset's matching events into one order. */
+export async function readPage(whole: Reading, request: PageRequest): Promise<Page> {
+  const { range, where, arrivedSince: since, sortBy } = request;
+  const reading =
+    since === undefined ? whole : { ...whole, datasets: whole.datasets.map((dataset) => arrivedSince(dataset, since)) };
+  warnOfCaveats(reading, [...fieldsIn(where), ...(sortBy ? [sortBy.field] : [])]);
+  const [page, counted] = await Promise.all([
+    readEvents(reading, request),
+    request.count && readGroups(reading, { range, where }),
+  ]);
+  return counted ? { ...page, total: counted[0]!.count } : page;
+}

@@ -1,0 +1,222 @@
+// The part of an aggregation that the cluster computes. Each piece makes its DSL, and reads its answer into a group.
+import type { Field } from "@/lib/event/fields";
+import { bucketIndex } from "@/lib/query/buckets";
+import type { Aggregation, Dimension, Metric } from "../../store";
+import type { Aggregate } from "../connection/searcher";
+import type { Dataset, Holder, NumberHolder } from "../plan/dataset";
+import { escapeRegexp, NONE, or, type Query } from "../plan/dsl";
+import { doubtOf, inUnitsOf, isDate, judgeCondition } from "../plan/judge";
+import { needsOf, type Group } from "./groups";
+import { sortOf } from "./walk";
+
+interface Piece {
+  dsl: object;
+  read(answer: Aggregate, group: Group): void;
+}
+
+interface Pieces {
+  aggs: Record<string, object>;
+  read(answer: Aggregate, group: Group): void;
+}
+
+export interface Pushdown extends Pieces {
+  /** Several of its buckets may add to one group. */
+  forks: boolean;
+  /** The documents that it cannot account for. */
+  unsure: Query;
+}
+
+/** Enough points of a distribution to mix it with others, closest where the tail is. */
+const CURVE_RANKS = [
+  ...Array.from({ length: 45 }, (_, i) => i * 2),
+  ...Array.from({ length: 19 }, (_, i) => 90 + i / 2),
+  ...[99.25, 99.5, 99.75, 99.9, 100],
+];
+const MAX_LISTED = 3000;
+
+function gather(pieces: Piece[]): Pieces {
+  return {
+    aggs: Object.fromEntries(pieces.map(({ dsl }, i) => [`_${i}`, dsl])),
+    read: (answer, group) => pieces.forEach((piece, i) => piece.read(answer[`_${i}`] ?? {}, group)),
+  };
+}
+
+function filtered(filter: Query, pieces: Piece[]): Piece {
+  const { aggs, read } = gather(pieces);
+  return { dsl: { filter, aggs }, read: (answer, group) => void (answer.doc_count && read(answer, group)) };
+}
+
+function termsOf(holder: Exclude<Holder, { type: "constant" }>, size: number): object {
+  if (holder.type === "coded") return { field: holder.path, size: Math.max(1, holder.values.size) };
+  const include = holder.type === "prefixed" ? `${escapeRegexp(holder.prefix)}.*` : undefined;
+  return { field: holder.path, size, shard_size: size * 3 + 200, include };
+}
+
+function bucketsOf(holder: NumberHolder, edges: number[]): { dsl: object; keyOf(bucket: Aggregate): number } {
+  const [first, step] = [edges[0]!, edges[1]! - edges[0]!];
+  const even = holder.scale === 1 && edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
+  // A histogram leaves empty buckets out, and so stays under the cluster's cap on buckets.
+  if (even && isDate(holder)) {
+    const dsl = {
+      date_histogram: {
+        field: holder.path,
+        fixed_interval: `${step}ms`,
+        offset: `${first % step}ms`,
+        min_doc_count: 1,
+      },
+    };
+    return { dsl, keyOf: ({ key }) => bucketIndex(edges, Number(key)) };
+  }
+  const ranges = edges
+    .slice(1)
+    .map((to, i) => ({ key: String(i), from: inUnitsOf(holder, edges[i]!), to: inUnitsOf(holder, to) }));
+  return { dsl: { range: { field: holder.path, ranges } }, keyOf: ({ key }) => Number(key) };
+}
+
+class Planner {
+  readonly unsure: Query[] = [];
+  forks = false;
+
+  constructor(
+    private readonly dataset: Dataset,
+    private readonly request: Aggregation,
+    /** Other parts may add to the same groups. */
+    private readonly mixed: boolean,
+  ) {}
+
+  level(index: number): Piece[] {
+    const dimension = this.request.by?.[index];
+    if (!dimension) return this.metrics();
+    const inner = gather(this.level(index + 1));
+    const field = "terms" in dimension ? dimension.terms : dimension.buckets;
+    return this.eachCase(field, (holder) => this.split(dimension, holder, inner));
+  }
+
+  /** Where `plan` gives nothing for a holder, its documents are read instead. */
+  private eachCase(field: Field, plan: (holder: Holder) => Piece[] | undefined): Piece[] {
+    const { cases, unsure } = this.dataset.bindingOf(field);
+    this.unsure.push(unsure);
+    this.forks ||= cases.length > 1 || cases[0]?.holder.type === "coded";
+    return cases.flatMap(({ when, holder }) => {
+      const pieces = plan(holder);
+      if (!pieces) this.unsure.push(when);
+      return pieces && when !== NONE ? filtered(when, pieces) : [];
+    });
+  }
+
+  private keyOf(holder: Holder, { key }: Aggregate): string {
+    if (holder.type === "coded") return String(holder.values.get(String(key)));
+    if (holder.type === "prefixed") return String(key).slice(holder.prefix.length);
+    if (holder.type !== "number") return this.dataset.redact(String(key));
+    const rounded = holder.mapped === "float" || holder.scale !== 1;
+    return rounded ? String(Number((Number(key) * holder.scale).toPrecision(7))) : this.dataset.redact(String(key));
+  }
+
+  private split(dimension: Dimension, holder: Holder, inner: Pieces): Piece[] | undefined {
+    const enter = (bucket: Aggregate, group: Group, key: string | number): void => {
+      if (!bucket.doc_count || key === -1) return;
+      group.child(key).count += bucket.doc_count;
+      inner.read(bucket, group.child(key));
+    };
+    const piece = (dsl: object, keyOf: (bucket: Aggregate) => string | number): Piece[] => [
+      {
+        dsl: { ...dsl, aggs: inner.aggs },
+        read: ({ buckets = [] }, group) => buckets.forEach((bucket) => enter(bucket, group, keyOf(bucket))),
+      },
+    ];
+    if ("buckets" in dimension) {
+      if (holder.type !== "number" || dimension.edges.length < 2) return undefined;
+      const { dsl, keyOf } = bucketsOf(holder, dimension.edges);
+      return piece(dsl, keyOf);
+    }
+    if (holder.type === "constant") {
+      return [
+        {
+          dsl: { filter: { match_all: {} }, aggs: inner.aggs },
+          read: (answer, group) => enter(answer, group, holder.value),
+        },
+      ];
+    }
+    // A value that is commonest overall need not be so in this part.
+    const size = this.mixed ? dimension.size * 2 + 50 : dimension.size;
+    return piece({ terms: termsOf(holder, size) }, (bucket) => this.keyOf(holder, bucket));
+  }
+
+  private metrics(): Piece[] {
+    const { dataset, request } = this;
+    const { counts, numbers, distincts } = needsOf(request);
+    const pieces = counts.map(({ name, where }): Piece => {
+      const verdict = judgeCondition(dataset, where);
+      this.unsure.push(doubtOf(verdict));
+      const read: Piece["read"] = (answer, group) =>
+        void (group.counts[name] = (group.counts[name] ?? 0) + (answer.doc_count ?? 0));
+      return { dsl: { filter: verdict.sure }, read };
+    });
+    for (const field of numbers) {
+      pieces.push(
+        ...this.eachCase(field, (holder) => (holder.type === "number" ? this.summary(field, holder) : undefined)),
+      );
+    }
+    for (const field of distincts) pieces.push(...this.eachCase(field, (holder) => this.distinct(field, holder)));
+    if (request.sample) {
+      pieces.push({
+        dsl: { top_hits: { size: 1, sort: sortOf({ dataset, newestFirst: true }) } },
+        read: ({ hits }, group) => hits?.hits.forEach((hit) => group.offer(dataset.read(hit))),
+      });
+    }
+    return pieces;
+  }
+
+  private summary(field: Field, { path, scale }: NumberHolder): Piece[] {
+    const scaled = (value: number | null | undefined): number => Number(value) * scale;
+    const whole = field === "time" ? Math.floor : Number;
+    const stats: Piece = {
+      dsl: { stats: { field: path } },
+      read: ({ count = 0, min, max, sum }, group) =>
+        void group
+          .numbersOf(field)
+          .parts.push({ count, min: whole(scaled(min)), max: whole(scaled(max)), sum: scaled(sum) }),
+    };
+    const metrics = Object.values<Metric>(this.request.metrics ?? {});
+    const ranks = metrics.flatMap((metric) =>
+      metric.op === "percentile" && metric.field === field ? metric.rank : [],
+    );
+    if (!ranks.length) return [stats];
+    const percents = [...new Set([...ranks, ...(this.mixed ? CURVE_RANKS : [])])].sort((a, b) => a - b);
+    const curve: Piece = {
+      dsl: { percentiles: { field: path, percents, keyed: false, tdigest: { compression: 300 } } },
+      read: ({ values = [] }, group) =>
+        void (group.numbersOf(field).parts.at(-1)!.curve = values.map(({ key, value }) => [key, scaled(value)])),
+    };
+    return [stats, curve];
+  }
+
+  private distinct(field: Field, holder: Holder): Piece[] {
+    if (holder.type === "constant") {
+      return [
+        {
+          dsl: { filter: { match_all: {} } },
+          read: (_, group) => void group.distinctOf(field).values.add(holder.value),
+        },
+      ];
+    }
+    const countable = holder.type === "keyword" || holder.type === "number";
+    // The values themselves tell which ones several parts share.
+    const size = !countable || !this.request.by?.length ? MAX_LISTED : this.mixed ? 50 : 1;
+    const aggs = {
+      _listed: { terms: termsOf(holder, size) },
+      ...(countable && { _counted: { cardinality: { field: holder.path } } }),
+    };
+    const read: Piece["read"] = ({ _listed: listed, _counted: counted }, group) => {
+      const distinct = group.distinctOf(field);
+      for (const bucket of listed?.buckets ?? []) distinct.values.add(this.keyOf(holder, bucket));
+      if (listed?.sum_other_doc_count) distinct.unlisted.push(Math.max(1, (counted?.value ?? 0) - size));
+    };
+    return [{ dsl: { filter: { match_all: {} }, aggs }, read }];
+  }
+}
+
+export function planPushdown(dataset: Dataset, request: Aggregation, mixed: boolean): Pushdown {
+  const planner = new Planner(dataset, request, mixed);
+  return { ...gather(planner.level(0)), forks: planner.forks, unsure: or(...planner.unsure) };
+}

@@ -1,0 +1,184 @@
+import { hash } from "node:crypto";
+import { setImmediate as breathe } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
+import type { LogEvent } from "@/lib/event/event";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Call } from "../../store";
+import type { Searcher, SortValue } from "../connection/searcher";
+import type { Clock, Dataset } from "../plan/dataset";
+import { ALL, and, type Query } from "../plan/dsl";
+import { inUnitsOf, isDate, onClock } from "../plan/judge";
+import { advance, MAX_BATCH, nameOfHit, readBatch, type Position } from "./walk";
+
+/** A document that was read, with its place in the dataset's order. */
+export interface Found {
+  event: LogEvent;
+  sort: SortValue[];
+  name: string;
+}
+
+/** Documents to read: those of the filter whose clock lies in the range. */
+export interface Scan {
+  dataset: Dataset;
+  filter: Query;
+  range: TimeRange;
+  count: number;
+}
+
+interface Slice extends TimeRange {
+  count: number;
+  /** How many of them to read, newest first. */
+  take: number;
+}
+
+const SLICE_WIDTHS = [60_000, 3_600_000, 86_400_000, 30 * 86_400_000];
+const MAX_SLICES = 5000;
+/** A slice that the range only cuts into is read whole up to this size, since the next range will cut elsewhere. */
+const MAX_WHOLE_SLICE = 20_000;
+const KEPT_MS = 10 * 60_000;
+/** The cache is sized in documents; one counts again for each so many characters. */
+const USUAL_LENGTH = 2000;
+
+const weightOf = (found: Found[]): number =>
+  found.reduce((sum, { event }) => sum + Math.max(1, Math.round(event.raw.length / USUAL_LENGTH)), 1);
+
+/**
+ * Reads documents where the cluster cannot answer. They are cached by slice of time, and a slice is used again
+ * for as long as the cluster counts as many documents in it, so a live index costs only its newest minute.
+ */
+export class Scanner {
+  private readonly cache: LRUCache<string, Found[]>;
+  private readonly running = new Map<string, Promise<unknown>>();
+
+  constructor(
+    private readonly searcher: Searcher,
+    readonly limit: number,
+  ) {
+    const maxSize = Math.round(limit * 1.25);
+    this.cache = new LRUCache({ maxSize, sizeCalculation: weightOf, ttl: KEPT_MS, ttlAutopurge: true });
+  }
+
+  /** Counts what a scan would read. With `stopAt`, a count beyond that is only known to be beyond it. */
+  async survey(dataset: Dataset, filter: Query, range: TimeRange, call: Call, stopAt?: number): Promise<Scan> {
+    const { clock } = dataset;
+    const body = {
+      query: and(dataset.scope, filter, clock && onClock(clock, range)),
+      size: 0,
+      track_total_hits: true,
+      terminate_after: stopAt,
+      aggs: clock && { _times: { stats: { field: clock.path } } },
+    };
+    const { hits, aggregations } = await this.searcher.search(dataset, body, call);
+    const count = hits.total?.value ?? 0;
+    if (!clock || !count) return { dataset, filter, range, count };
+    const { min, max } = aggregations!._times!;
+    const [from, to] = [Math.floor(Number(min) * clock.scale) - 1, Math.ceil(Number(max) * clock.scale) + 1];
+    return { dataset, filter, count, range: { from: Math.max(range.from, from), to: Math.min(range.to, to) } };
+  }
+
+  /** Shows each of the scan's newest `budget` documents to `visit`, and perhaps some just outside its range. */
+  async read(scan: Scan, budget: number, call: Call, visit: (found: Found) => void): Promise<void> {
+    const key = hash("sha1", scan.dataset.key + JSON.stringify([scan.dataset.scope, scan.filter]));
+    const slices = await this.slicesOf(scan, budget, call);
+    for (const found of await this.inTurn(key, () => this.load(scan, key, slices, call))) {
+      call.signal?.throwIfAborted();
+      found.forEach((item) => visit(item));
+      if (found.length > 500) await breathe();
+    }
+  }
+
+  /** Whoever wants the same documents waits, and then finds them cached. */
+  private inTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
+    const turn = (this.running.get(key) ?? Promise.resolve()).then(work, work);
+    this.running.set(key, turn);
+    return turn.finally(() => this.running.get(key) === turn && this.running.delete(key));
+  }
+
+  private async slicesOf(scan: Scan, budget: number, call: Call): Promise<Slice[]> {
+    const { clock } = scan.dataset;
+    const slices = clock
+      ? await this.countSlices(scan, clock, scan.count <= budget, call)
+      : [{ ...scan.range, count: scan.count }];
+    let left = scan.count <= budget ? Infinity : budget;
+    return slices.flatMap((slice) => {
+      const take = Math.min(slice.count, left);
+      left -= take;
+      return take ? { ...slice, take } : [];
+    });
+  }
+
+  private async countSlices({ dataset, filter, range }: Scan, clock: Clock, roomy: boolean, call: Call) {
+    const width = SLICE_WIDTHS.find((ms) => (range.to - range.from) / ms <= MAX_SLICES) ?? SLICE_WIDTHS.at(-1)!;
+    const aligned = { from: Math.floor(range.from / width) * width, to: Math.ceil(range.to / width) * width };
+    const cut = isDate(clock)
+      ? { date_histogram: { field: clock.path, fixed_interval: `${width}ms`, min_doc_count: 1 } }
+      : { histogram: { field: clock.path, interval: inUnitsOf(clock, width), min_doc_count: 1 } };
+    const body = {
+      query: and(dataset.scope, filter, onClock(clock, aligned)),
+      size: 0,
+      aggs: { _slices: { ...cut, aggs: { _inside: { filter: onClock(clock, range) } } } },
+    };
+    const { aggregations } = await this.searcher.search(dataset, body, call);
+    return (aggregations?._slices?.buckets ?? []).reverse().map(({ key, doc_count: count = 0, _inside: inside }) => {
+      const from = Math.round((Number(key) * clock.scale) / width) * width;
+      if (inside?.doc_count === count || (roomy && count <= MAX_WHOLE_SLICE)) return { from, to: from + width, count };
+      return { from: Math.max(from, range.from), to: Math.min(from + width, range.to), count: inside?.doc_count ?? 0 };
+    });
+  }
+
+  private async load(scan: Scan, key: string, slices: Slice[], call: Call): Promise<Found[][]> {
+    const keyOf = ({ from, to, count, take }: Slice): string => `${key} ${from} ${to} ${take < count ? count : ""}`;
+    const loaded = new Map<Slice, Found[]>();
+    // Neighbours that are both missing are read in one walk.
+    const runs: Slice[][] = [[]];
+    for (const slice of slices) {
+      const cached = this.cache.get(keyOf(slice));
+      if (cached?.length === slice.take) loaded.set(slice, cached);
+      if (loaded.has(slice)) runs.push([]);
+      else if (slice.take < slice.count) runs.push([slice]);
+      else runs.at(-1)!.push(slice);
+    }
+    for (const run of runs.filter(({ length }) => length)) {
+      await this.readRun(scan, run, call, (slice, found) => {
+        loaded.set(slice, found);
+        this.cache.set(keyOf(slice), found);
+      });
+    }
+    return slices.map((slice) => loaded.get(slice) ?? []);
+  }
+
+  /** Hands over each slice as soon as it is whole, so that a scan that is cut short need not begin again. */
+  private async readRun(
+    { dataset, filter }: Scan,
+    run: Slice[],
+    call: Call,
+    keep: (slice: Slice, found: Found[]) => void,
+  ) {
+    const { clock } = dataset;
+    const [newest, oldest] = [run[0]!, run.at(-1)!];
+    const query = and(filter, clock ? onClock(clock, { from: oldest.from, to: newest.to }) : ALL);
+    let left = oldest.take < oldest.count ? oldest.take : Infinity;
+    let [at, found] = [0, [] as Found[]];
+    for (let position: Position | undefined, last = false; !last && left > 0;) {
+      const batch = await readBatch(
+        this.searcher,
+        { dataset, query, newestFirst: true },
+        position,
+        Math.min(left, MAX_BATCH),
+        call,
+      );
+      last = batch.last;
+      for (const hit of batch.hits.slice(0, left)) {
+        const [sort, name] = [hit.sort!, nameOfHit(hit)];
+        while (clock && at < run.length - 1 && Number(sort[0]) < inUnitsOf(clock, run[at]!.from)) {
+          keep(run[at++]!, found);
+          found = [];
+        }
+        found.push({ event: dataset.read(hit), sort, name });
+        position = advance(position, sort, name);
+        left--;
+      }
+    }
+    keep(run[at]!, found);
+  }
+}

@@ -1,0 +1,69 @@
+// Decides what to read when several datasets each have documents in doubt.
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Call } from "../../store";
+import type { Dataset } from "../plan/dataset";
+import { ALL, NONE, type Query } from "../plan/dsl";
+import { clockRange } from "../plan/judge";
+import type { Scan, Scanner } from "./scanner";
+
+/** Fewer documents than this are simply fetched. */
+const FEW = 100;
+const SHARE_WORTH_WIDENING = 0.05;
+
+const windowOf = ({ clock }: Dataset, range: TimeRange): TimeRange => (clock ? clockRange(clock, range) : range);
+export const countOf = (scans: Scan[]): number => scans.reduce((sum, { count }) => sum + count, 0);
+
+export async function surveyOf(
+  scanner: Scanner,
+  dataset: Dataset,
+  filter: Query,
+  range: TimeRange,
+  call: Call,
+): Promise<Scan> {
+  if (filter === NONE) return { dataset, filter, range, count: 0 };
+  return scanner.survey(dataset, filter, windowOf(dataset, range), call);
+}
+
+/**
+ * Drops the filter of each scan that takes a good part of its dataset anyway, if all then still fit the limit.
+ * What is read without a filter serves every later question too.
+ */
+export async function widen(scanner: Scanner, scans: Scan[], range: TimeRange, call: Call): Promise<Scan[]> {
+  if (countOf(scans) > scanner.limit) return scans;
+  const wide = await Promise.all(
+    scans.map(async (scan) => {
+      if (scan.count <= FEW || scan.filter === ALL) return scan;
+      const stopAt = Math.min(scanner.limit, Math.floor(scan.count / SHARE_WORTH_WIDENING));
+      const whole = await scanner.survey(scan.dataset, ALL, windowOf(scan.dataset, range), call, stopAt);
+      return whole.count < stopAt ? whole : scan;
+    }),
+  );
+  return countOf(wide) <= scanner.limit ? wide : scans;
+}
+
+const figure = (count: number): string => count.toLocaleString("en-US");
+
+/** How many documents each scan may read. Past the limit small scans stay whole, and the asker is told of the rest. */
+export function budgetsOf(limit: number, scans: Scan[], call: Call): number[] {
+  const budgets = new Map<Scan, number>();
+  let left = limit;
+  scans
+    .toSorted((a, b) => a.count - b.count)
+    .forEach((scan, i) => {
+      budgets.set(scan, Math.min(scan.count, Math.floor(left / (scans.length - i))));
+      left -= budgets.get(scan)!;
+    });
+  const cut = scans.filter((scan) => budgets.get(scan)! < scan.count);
+  if (cut.length) {
+    const [read, total] = [cut.reduce((sum, scan) => sum + budgets.get(scan)!, 0), countOf(cut)];
+    const names = [...new Set(cut.map(({ dataset }) => dataset.name))].join(", ");
+    const share = Math.floor((read / total) * 1000) / 10;
+    call.warn({
+      code: "scan_capped",
+      message:
+        `Only the newest ${figure(read)} of ${figure(total)} documents (${share}%) that had to be read in ${names} ` +
+        "were read, so older ones are missing here. Narrow the time range, or raise --scan-limit.",
+    });
+  }
+  return scans.map((scan) => budgets.get(scan)!);
+}

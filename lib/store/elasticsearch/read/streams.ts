@@ -1,0 +1,162 @@
+// The ordered runs of matching events that a page is merged from.
+import type { LogEvent } from "@/lib/event/event";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Hit } from "../connection/searcher";
+import type { Dataset } from "../plan/dataset";
+import type { Query } from "../plan/dsl";
+import type { Reading } from "./reading";
+import type { Found } from "./scanner";
+import { budgetsOf, surveyOf, widen } from "./scans";
+import { advance, MAX_BATCH, nameOfHit, readBatch, type Position, type Walk } from "./walk";
+
+/** Where a stream stands between pages: at a place in the cluster's order, or past so many of its events. */
+export type Mark = Position | number;
+
+export interface Stream {
+  readonly dataset: Dataset;
+  /** The next event, once `fill` has resolved. Undefined at the end. */
+  readonly head: LogEvent | undefined;
+  /** `fill` has work to do. */
+  readonly hungry: boolean;
+  /** It gave up before its end. */
+  readonly stalled: boolean;
+  readonly mark: Mark | undefined;
+  fill(): Promise<void>;
+  shift(): void;
+}
+
+export interface Wanted {
+  range: TimeRange;
+  matches(event: LogEvent): boolean;
+}
+
+/** Below this share of matches, the cached scan is a better source than more batches. */
+const POOR_YIELD = 0.25;
+
+/** Follows the cluster's order, and checks each document as it comes. */
+export class WalkedStream implements Stream {
+  head: LogEvent | undefined;
+  stalled = false;
+  private queue: (Hit | Found)[] = [];
+  private at = 0;
+  private ended = false;
+  private mayScan: boolean;
+  private passed = 0;
+  private matched = 0;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly walk: Walk,
+    private readonly wanted: Wanted,
+    private size: number,
+    public mark: Position | undefined,
+  ) {
+    this.mayScan = !walk.lead;
+  }
+
+  get dataset(): Dataset {
+    return this.walk.dataset;
+  }
+
+  get hungry(): boolean {
+    return !this.head && !this.ended && !this.stalled;
+  }
+
+  async fill(): Promise<void> {
+    const { searcher, scanner, call } = this.reading;
+    while (this.hungry) {
+      const poor = this.matched < this.passed * POOR_YIELD;
+      this.stalled = this.passed - this.matched >= scanner.limit;
+      if (this.stalled) return;
+      const scanned = poor && this.mayScan ? await this.scanRest() : undefined;
+      const batch = scanned
+        ? { hits: scanned, last: true }
+        : await readBatch(searcher, this.walk, this.mark, this.size, call);
+      [this.queue, this.at, this.ended] = [batch.hits, 0, batch.last];
+      this.size = Math.min(MAX_BATCH, this.size * 3);
+      this.seek();
+    }
+  }
+
+  shift(): void {
+    this.pass();
+    this.seek();
+  }
+
+  private pass(): void {
+    const item = this.queue[this.at++]!;
+    this.mark = advance(this.mark, item.sort!, "name" in item ? item.name : nameOfHit(item));
+    this.passed++;
+  }
+
+  private seek(): void {
+    for (this.head = undefined; this.at < this.queue.length; this.pass()) {
+      const item = this.queue[this.at]!;
+      const event = "event" in item ? item.event : this.dataset.read(item);
+      if (!this.wanted.matches(event)) continue;
+      this.matched++;
+      this.head = event;
+      return;
+    }
+  }
+
+  /** All that match after the mark; undefined if there are too many to read. */
+  private async scanRest(): Promise<Found[] | undefined> {
+    const { scanner, call } = this.reading;
+    const { dataset, query, newestFirst } = this.walk;
+    this.mayScan = false;
+    const narrow = await surveyOf(scanner, dataset, query, this.wanted.range, call);
+    if (narrow.count > scanner.limit) return undefined;
+    const [scan = narrow] = await widen(scanner, [narrow], this.wanted.range, call);
+    const sign = newestFirst ? -1 : 1;
+    const compare = (a: Found["sort"], b: Found["sort"]): number =>
+      sign * (a.map((value, i) => Number(value) - Number(b[i])).find(Boolean) ?? 0);
+    const { sort, seen } = this.mark!;
+    const rest: Found[] = [];
+    await scanner.read(scan, scanner.limit, call, (found) => {
+      if (this.wanted.matches(found.event) && compare(found.sort, sort) >= 0 && !seen.includes(found.name))
+        rest.push(found);
+    });
+    return rest.sort((a, b) => compare(a.sort, b.sort));
+  }
+}
+
+/** Reads all its documents and sorts them here, for an order that the cluster does not know. */
+export class SortedStream implements Stream {
+  readonly stalled = false;
+  private events: LogEvent[] | undefined;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly source: { dataset: Dataset; query: Query },
+    private readonly wanted: Wanted,
+    private readonly compare: (a: LogEvent, b: LogEvent) => number,
+    public mark = 0,
+  ) {}
+
+  get dataset(): Dataset {
+    return this.source.dataset;
+  }
+
+  get head(): LogEvent | undefined {
+    return this.events?.[this.mark];
+  }
+
+  get hungry(): boolean {
+    return !this.events;
+  }
+
+  async fill(): Promise<void> {
+    const { scanner, call } = this.reading;
+    const scan = await surveyOf(scanner, this.dataset, this.source.query, this.wanted.range, call);
+    const [budget = 0] = budgetsOf(scanner.limit, [scan], call);
+    const events: LogEvent[] = [];
+    if (budget)
+      await scanner.read(scan, budget, call, ({ event }) => void (this.wanted.matches(event) && events.push(event)));
+    this.events = events.sort(this.compare);
+  }
+
+  shift(): void {
+    this.mark++;
+  }
+}
