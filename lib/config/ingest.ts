@@ -64,9 +64,9 @@ export const INGEST_SETTINGS = {
     flag: "<name>",
     help: "encoding of lines that are not UTF-8 (default: guessed)",
   }),
-  dateOrder: setting(z.enum(["dmy", "mdy"], "use dmy or mdy").optional(), {
+  dateOrder: setting(z.enum(["dmy", "mdy", "ymd"], "use dmy, mdy or ymd").optional(), {
     flag: "<order>",
-    help: "how to read a date such as 01/02/2026: dmy or mdy",
+    help: "how to read a date such as 01/02/2026: dmy, mdy or ymd",
   }),
   redact: setting(onOrOff().default(true), {
     flag: "<on|off>",

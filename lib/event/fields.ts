@@ -67,6 +67,9 @@ export function numberOf(value: unknown): number | undefined {
 }
 
 const MAX_DEPTH = 20;
+/** Without a limit, one long key above many short ones would be copied into each. */
+const MAX_NAME_LENGTH = 256;
+export const TOO_DEEP = "[nested too deeply: see the original line]";
 
 /** Flattens JSON to dotted names. Values under an array of objects gather under one name, as in Elasticsearch. */
 export function flatten(document: object): Fields {
@@ -78,13 +81,14 @@ export function flatten(document: object): Fields {
     else if (Array.isArray(present)) present.push(value);
     else fields[name] = [present, value];
   };
-  const visit = (name: string, value: unknown, depth: number, inArray: boolean): void => {
+  const visit = (path: string, value: unknown, depth: number, inArray: boolean): void => {
     if (value === null || value === undefined) return;
+    const name = path.length > MAX_NAME_LENGTH ? path.slice(0, MAX_NAME_LENGTH) : path;
     if (typeof value !== "object") add(name, value as Scalar, inArray);
-    else if (depth >= MAX_DEPTH) add(name, "[nested too deeply: see the original line]", inArray);
+    else if (depth >= MAX_DEPTH) add(name, TOO_DEEP, inArray);
     else if (Array.isArray(value)) for (const item of value) visit(name, item, depth + 1, true);
-    else for (const [key, item] of Object.entries(value)) visit(`${name}.${key}`, item, depth + 1, inArray);
+    else for (const key in value) visit(`${name}.${key}`, value[key as keyof object], depth + 1, inArray);
   };
-  for (const [key, value] of Object.entries(document)) visit(key, value, 1, false);
+  for (const key in document) visit(key, document[key as keyof object], 1, false);
   return fields;
 }

@@ -1,6 +1,6 @@
 import { parse } from "lossless-json";
 
-const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
+const LONG_INTEGER = /[:,[]\s{0,200}-?\d{16,}\s*[,}\]]/;
 
 function readNumber(text: string): number | string {
   const value = Number(text);
@@ -10,7 +10,12 @@ function readNumber(text: string): number | string {
 /** `JSON.parse`, except that an integer too large for a double comes back as its digits. */
 export function parseJson(text: string): unknown {
   if (!LONG_INTEGER.test(text)) return JSON.parse(text);
-  return parse(text, null, { parseNumber: readNumber, onDuplicateKey: ({ newValue }) => newValue });
+  try {
+    return parse(text, null, { parseNumber: readNumber, onDuplicateKey: ({ newValue }) => newValue });
+  } catch {
+    // The lossless parser recurses, so very deep nesting is left to the built-in one.
+    return JSON.parse(text);
+  }
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {

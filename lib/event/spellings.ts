@@ -4,13 +4,14 @@
  */
 const SPELLINGS = {
   // `@timestamp` is last: beside any other time, it is the time of shipping.
-  time: "time timestamp ts msec time_iso8601 time_local datetime logtime asctime timeMillis date @t @timestamp",
-  level: "log.level level severity levelname level_name lvl loglevel log_level severity_text severityText @l",
+  time: "time timestamp ts msec time_iso8601 time_local datetime logtime asctime timeMillis date timereported eventTime Timestamp StartUTC @t @timestamp",
+  level:
+    "log.level level severity levelname level_name lvl loglevel log_level severity_text severityText Level levelName @l",
   service:
     "service.name service serviceName service_name app app_name appName application spring.application.name " +
-    "kubernetes.container.name kubernetes.container_name container.name",
-  host: "hostname server local_ip server_addr host.hostname host.name host kubernetes.pod.name",
-  message: "msg message content @m",
+    "kubernetes.container.name kubernetes.container_name container.name programname",
+  host: "hostname server local_ip server_addr host.hostname host.name host kubernetes.pod.name fromhost",
+  message: "msg message content short_message Message @m @mt",
   requestId:
     "requestId request_id reqId req_id requestID request_trace_id x_request_id x-request-id http_x_request_id " +
     "http.request.id rid req.headers.x-request-id request.headers.x-request-id headers.x-request-id " +
@@ -30,7 +31,7 @@ const SPELLINGS = {
     "http.request.method req.method request.method method request_method verb httpMethod http_method http.method d.method",
   path:
     "url.original req.originalUrl req.url request.url originalUrl request_uri url url.path path endpoint uri " +
-    "http.url http.target http.path req.path request.path d.url url.full",
+    "http.url http.target http.path req.path request.path request.uri d.url url.full",
   route: "http.route route req.route routePath",
   status:
     "http.response.status_code res.statusCode response.statusCode statusCode status_code status res.status " +
@@ -43,7 +44,7 @@ const SPELLINGS = {
   end: "end_ms",
   stack:
     "error.stack_trace err.stack error.stack stack stack_trace stacktrace stackTrace exception.stacktrace " +
-    "d.stack exc_info exception @x",
+    "d.stack exc_info exception thrown.extendedStackTrace @x",
   errorType: "error.type err.type err.name error.name exception.type error.kind",
   errorMessage: "error.message err.message err.msg exception.message error err",
   user: "user.id userId user_id uid reqUid cookie_uid user.name req.headers.x-user-id request.headers.x-user-id remote_user user",

@@ -1,16 +1,10 @@
 import { DateTime, Info } from "luxon";
+import { fullYear, splitTime, type TimeParts } from "./time-text";
 
-const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const CLOCK = String.raw`(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{1,9}))? ?(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?`;
-const YEAR_FIRST = new RegExp(String.raw`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T /_]${CLOCK}$`, "i");
-const DAY_FIRST = new RegExp(String.raw`^(\d\d?)[-/ ]([a-z]{3})[-/ ](\d{4})[: ]${CLOCK}$`, "i");
-
-/** Matches, without capturing, what `readTime` reads from text. */
-export const TIME_SHAPE =
-  String.raw`(?:\d{4}[-/.]\d\d?[-/.]\d\d?[T /_]|\d\d?[-/ ][A-Za-z]{3}[-/ ]\d{4}[: ])` +
-  String.raw`\d\d?:\d\d:\d\d(?:[.,:]\d{1,9})?(?:Z| ?[+-]\d\d:?\d\d(?!\d)|[+-]\d\d(?!\d)| (?:UTC|GMT)\b)?`;
+export type DateOrder = "dmy" | "mdy" | "ymd";
 
 const QUARTER_HOUR = 900_000;
+const DAY = 86_400_000;
 const offsets = new Map<string, number>();
 
 /** Zones change their offset only on a quarter of an hour, so one look-up serves many lines. */
@@ -26,51 +20,84 @@ function zoneOffsetMs(wallClock: number, zone: string): number {
   return offset;
 }
 
-function statedOffsetMs(text: string): number {
-  const match = /([+-])(\d\d):?(\d\d)?$/.exec(text);
-  return match ? (match[1] === "-" ? -1 : 1) * (Number(match[2]) * 60 + Number(match[3] ?? 0)) * 60_000 : 0;
+function instantOf({ year, month, day, clockMs, offsetMs }: TimeParts, zone: string): number | undefined {
+  if (!year || !month || !day || clockMs === undefined || month > 12 || year < 1970 || year > 2261) return undefined;
+  const midnight = Date.UTC(year, month - 1, day);
+  if (day > 28 && new Date(midnight).getUTCDate() !== day) return undefined;
+  return Math.max(0, midnight + clockMs - (offsetMs ?? zoneOffsetMs(midnight + clockMs, zone)));
 }
 
-function fromParts(year: number, month: number, day: number, match: RegExpExecArray, zone: string): number | undefined {
-  const [hour, minute, second] = [Number(match[4]), Number(match[5]), Number(match[6])];
-  if (month < 1 || month > 12 || day < 1 || hour > 23 || minute > 59 || second > 60 || year < 1970) return undefined;
-  if (day > 28 && new Date(Date.UTC(year, month - 1, day)).getUTCDate() !== day) return undefined;
-  const millis = match[7] ? Number(match[7].slice(0, 3).padEnd(3, "0")) : 0;
-  const wallClock = Date.UTC(year, month - 1, day, hour, minute, second, millis);
-  return wallClock - (match[8] ? statedOffsetMs(match[8]) : zoneOffsetMs(wallClock, zone));
+// Each time is read twice, to find it and to use it, and neighbouring lines often share one.
+let [lastText, lastParts]: [string, TimeParts | undefined] = ["", undefined];
+
+function partsOf(text: string): TimeParts | undefined {
+  if (text !== lastText) [lastText, lastParts] = [text, text.length > 100 ? undefined : splitTime(text.trim())];
+  return lastParts;
 }
 
 /** How many milliseconds one unit of an epoch number is, going by its size; undefined if it is no recent instant. */
 export function epochUnitMs(value: number): number | undefined {
-  return [1000, 1, 1e-3, 1e-6].find((unit) => value * unit >= 1e11 && value * unit < 1e13);
+  return [1000, 1, 1e-3, 1e-6].find((unit) => value * unit >= 1e11 && value * unit < 9e12);
 }
 
-/** Epoch milliseconds of a time as logs write it. `zone` is for times that name none. */
+/** Epoch milliseconds of a time as logs write it, if it is whole and plain. `zone` is for times that name none. */
 export function readTime(value: unknown, zone: string): number | undefined {
   if (typeof value === "number") {
     const unit = epochUnitMs(value);
     // The nudge undoes binary rounding of fractions such as .221.
     return unit === undefined ? undefined : Math.floor(value * unit + 0.001);
   }
-  if (typeof value !== "string" || value.length > 64) return undefined;
-  let match = YEAR_FIRST.exec(value);
-  if (match) return fromParts(Number(match[1]), Number(match[2]), Number(match[3]), match, zone);
-  match = DAY_FIRST.exec(value);
-  if (match) {
-    return fromParts(Number(match[3]), MONTHS.indexOf(match[2]!.toLowerCase()) + 1, Number(match[1]), match, zone);
-  }
-  if (/^\d{9,19}(\.\d+)?$/.test(value)) return readTime(Number(value), zone);
-  const mailStyle = /^[A-Za-z]{3}, /.test(value) ? DateTime.fromRFC2822(value) : undefined;
-  return mailStyle?.isValid ? mailStyle.toMillis() : undefined;
+  if (typeof value !== "string") return undefined;
+  const parts = partsOf(value);
+  if (parts) return instantOf(parts, zone);
+  return /^\d{9,19}(?:\.\d+)?$/.test(value) ? readTime(Number(value), zone) : undefined;
+}
+
+export interface CompletedTime {
+  time: number;
+  /** What the text did not settle. */
+  guessed?: "order" | "year" | "date";
+}
+
+function inOrder([a, b, c]: [number, number, number], order: DateOrder): TimeParts {
+  if (order === "ymd") return { year: c > 31 ? undefined : fullYear(a), month: b, day: c };
+  return { year: fullYear(c), month: order === "dmy" ? b : a, day: order === "dmy" ? a : b };
+}
+
+/** Reads a time that lacks its year, date or hour, or whose date could be meant two ways, as close to `near` as it can be. */
+export function completeTime(text: string, zone: string, near: number, order?: DateOrder): CompletedTime | undefined {
+  const parts = partsOf(text);
+  if (!parts) return undefined;
+  const { unordered, month, year } = parts;
+  const dayOf = (time: number): TimeParts => {
+    const date = new Date(time + zoneOffsetMs(near, zone));
+    return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
+  };
+  let readings: TimeParts[];
+  if (unordered) readings = (order ? [order] : (["mdy", "dmy", "ymd"] as const)).map((one) => inOrder(unordered, one));
+  else if (!month) readings = [-DAY, 0, DAY].map((shift) => dayOf(near + shift));
+  else if (!year) readings = [-1, 0, 1].map((shift) => ({ year: dayOf(near).year! + shift }));
+  else readings = [{ clockMs: parts.clockMs ?? 0 }];
+  const times = readings.flatMap((reading) => instantOf({ ...parts, ...reading }, zone) ?? []);
+  // Logs are about the past, so a reading after tomorrow is the last resort.
+  const distance = (time: number): number => Math.abs(time - near) * (time > Date.now() + DAY ? 1000 : 1);
+  const [time] = times.sort((a, b) => distance(a) - distance(b));
+  if (time === undefined) return undefined;
+  return { time, guessed: times.length < 2 ? undefined : unordered ? "order" : month ? "year" : "date" };
+}
+
+/** Whether `readTime` or `completeTime` can make something of the text. */
+export function isTimeText(text: string): boolean {
+  return partsOf(text) !== undefined || readTime(text, "utc") !== undefined;
 }
 
 export function isWholeSecond(value: unknown): boolean {
   if (typeof value === "number") return Number.isInteger(value) && epochUnitMs(value) === 1000;
-  return typeof value === "string" && !/:\d\d:\d\d[.,]\d|^\d{11}|^\d+\.\d+$/.test(value);
+  return typeof value === "string" && (partsOf(value)?.wholeSecond ?? /^\d{1,10}$/.test(value));
 }
 
 export function namesZone(value: string): boolean {
-  return /(?:Z|UTC|GMT|:\d\d(?:[.,]\d+)? ?[+-]\d\d(?::?\d\d)?)$/i.test(value);
+  return partsOf(value)?.offsetMs !== undefined;
 }
 
 export function isZone(zone: string): boolean {

@@ -1,10 +1,41 @@
+import type { Fields } from "@/lib/event/event";
 import type { Format } from "./format";
+import { setOnce } from "./pairs";
 import { compileNginxPattern } from "./patterns/nginx-pattern";
 
-const COMMON = '$remote_addr $remote_logname $remote_user [$time_local] "$request" $status $body_bytes_sent';
-const COMBINED = `${COMMON} "$http_referer" "$http_user_agent"`;
+const COMMON = '[$time_local] "$request" $status $body_bytes_sent';
+const readCombined = compileNginxPattern(`${COMMON} "$http_referer" "$http_user_agent"`);
+const readCommon = compileNginxPattern(COMMON);
 
-const readers = [COMBINED, `$server_name ${COMBINED}`, COMMON, `$server_name ${COMMON}`].map(compileNginxPattern);
+const MAX_PREFIX = 1000;
+const USUAL_PREFIX = /^([^\s",]+) - ([^\s"]+)$/;
+/** One address or a list of them, perhaps quoted or in brackets; then the two names of the user. */
+const ITEM = /"[^"]*"|\[redacted \w+\]|[^\s,]+(?: ?, ?[^\s,]+)*/g;
+const ADDRESS = /^(?:\d{1,3}(?:\.\d{1,3}){3}|[\da-f]{0,4}:[\da-f:.]+|unix:|unknown)(?:$|[ ,%:])/i;
+const MAX_ITEMS = 6;
+
+/** What stands before the time: the client, and before or after it perhaps a virtual host or a forwarded-for list. */
+function readPrefix(prefix: string, fields: Fields): boolean {
+  const usual = USUAL_PREFIX.exec(prefix);
+  const items = usual
+    ? [usual[1]!, "-", usual[2]!]
+    : (prefix.match(ITEM) ?? []).map((item) => item.replace(/^["[(](?!redacted)|(?<!redacted \w+)["\])]$/g, ""));
+  // A time before the client means that a logger has put its own header on the line.
+  if (!items.length || items.length > MAX_ITEMS || (!usual && /(?:^|[\sT[])\d\d:\d\d:\d\d(?![:\da-f])/.test(prefix)))
+    return false;
+  const [logname, user] = items.length > 2 ? items.splice(-2) : [];
+  const client = usual
+    ? 0
+    : Math.max(
+        0,
+        items.findLastIndex((item) => ADDRESS.test(item)),
+      );
+  setOnce(fields, "remote_addr", items.splice(client, 1)[0]);
+  for (const item of items) setOnce(fields, ADDRESS.test(item) ? "http_x_forwarded_for" : "server_name", item);
+  setOnce(fields, "remote_logname", logname);
+  setOnce(fields, "remote_user", user);
+  return true;
+}
 
 /** `combined` and `common`, as nginx, Apache, Tomcat and morgan write them. */
 export const combined: Format = {
@@ -12,11 +43,11 @@ export const combined: Format = {
   program: "nginx",
   access: true,
   read(line) {
-    if (!line.includes('] "')) return null;
-    for (const read of readers) {
-      const fields = read(line);
-      if (fields) return fields;
-    }
-    return null;
+    const timeEnd = line.indexOf('] "');
+    const timeStart = timeEnd < 0 || timeEnd > MAX_PREFIX ? -1 : line.lastIndexOf(" [", timeEnd);
+    if (timeStart < 0) return null;
+    const rest = line.slice(timeStart + 1);
+    const fields = readCombined(rest) ?? readCommon(rest);
+    return fields && readPrefix(line.slice(0, timeStart), fields) ? fields : null;
   },
 };

@@ -4,11 +4,21 @@ import type { Format } from "./format";
 import { json } from "./json";
 import { normalise, type Normalised, type ReadingRules } from "./normalise/normalise";
 import { serviceOfPath } from "./service-name";
+import { unwrap } from "./wrappers";
 
 /** Where shippers put the line, and the path of the file that it came from. */
 export const LINE_FIELDS = ["message", "log", "event.original"];
 export const PATH_FIELDS = ["log.file.path", "file.path", "source", "filename"];
-const SHIPPER_FIELDS = ["log.file.path", "log.offset", "agent.type", "@version", "stream", "input.type", "tag"];
+const SHIPPER_FIELDS = [
+  "log.file.path",
+  "log.offset",
+  "agent.type",
+  "@version",
+  "stream",
+  "input.type",
+  "tag",
+  "facility",
+];
 
 export interface DocumentRules extends ReadingRules {
   formats?: Format[];
@@ -22,7 +32,7 @@ export interface NormalisedDocument extends Normalised {
 
 function readWrapped(text: string, formats: Format[]): Reading | undefined {
   const end = text.indexOf("\n");
-  const reading = readLine((end < 0 ? text : text.slice(0, end)).trimEnd(), formats);
+  const reading = readLine((end < 0 ? text : text.slice(0, end)).trim(), formats);
   if (reading?.format.multiline && end >= 0) continueReading(reading, text.slice(end + 1));
   return reading;
 }
@@ -40,14 +50,18 @@ export function normaliseDocument(
   const serviceOf = (program?: string) => () =>
     pathField ? serviceOfPath(String(fields[pathField]), program) : sourceService(program);
   // A logger's own message is not a wrapped line, however it looks.
-  const logged = ("level" in fields || "severity" in fields) && !SHIPPER_FIELDS.some((name) => name in fields);
+  // morgan's lines are, though, when they go through winston at its level `http`.
+  const levelled = "log.level" in fields || ("level" in fields && fields.level !== "http") || "severity" in fields;
+  const logged = "logger_name" in fields || (levelled && !SHIPPER_FIELDS.some((name) => name in fields));
   const field = logged ? undefined : LINE_FIELDS.find((name) => typeof fields[name] === "string");
   if (field) {
     const line = withoutColours(String(fields[field])).trimEnd();
     const fallback = field === "log" ? { format: plain, fields: { msg: line } } : undefined;
-    const reading = readWrapped(line, rules.formats ?? FORMATS) ?? fallback;
+    const inner = line.startsWith("{") ? undefined : unwrap(line);
+    const bare = inner && { format: { ...plain, name: inner.wrapper.name }, fields: { msg: inner.text } };
+    const reading = readWrapped(inner?.text ?? line, rules.formats ?? FORMATS) ?? bare ?? fallback;
     if (reading) {
-      const envelope = { ...outer, ...fields };
+      const envelope = { ...outer, ...fields, ...inner?.wrapper.fields };
       delete envelope[field];
       return {
         ...normalise(reading, rules, serviceOf(reading.format.program), envelope),

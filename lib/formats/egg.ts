@@ -1,5 +1,5 @@
 import type { Fields } from "@/lib/event/event";
-import { TIME_SHAPE } from "@/lib/event/times";
+import { TIME_SHAPE } from "@/lib/event/time-text";
 import type { Format } from "./format";
 
 const CUSTOM = new RegExp(String.raw`^\[(${TIME_SHAPE})\]\[(\d+)\]\[([^\]]*)\]\[([^\]]*)\] ?(.*)$`, "s");

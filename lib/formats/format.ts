@@ -8,6 +8,10 @@ export interface Format {
   read(line: string): Fields | null;
   /** Lines that no format reads continue this record's `msg`. */
   multiline?: boolean;
+  /** Takes the further lines, where they are more than the rest of the message. */
+  continue?(fields: Fields, lines: string): void;
+  /** With no time of its own, such a line may be part of the message above it. */
+  weak?: boolean;
   /** An access log: every line is one request. */
   access?: boolean;
   /** The service, for a file whose name gives none. */

@@ -1,12 +1,19 @@
 import { PLAIN_FORMAT, type Fields } from "@/lib/event/event";
+import { apacheError } from "./apache-error";
 import { combined } from "./combined";
 import { eggCustom, eggDefault } from "./egg";
 import type { Format } from "./format";
+import { javaUtilLogging } from "./java-util-logging";
 import { json } from "./json";
+import { klog } from "./klog";
+import { levelPipe } from "./level-pipe";
 import { logbackPipe } from "./logback-pipe";
+import { logfmt } from "./logfmt";
+import { morgan } from "./morgan";
 import { nginxError } from "./nginx-error";
 import { nginxPipe } from "./nginx-pipe";
-import { timestamped } from "./timestamped";
+import { springBoot } from "./spring-boot";
+import { levelled, timestamped } from "./timestamped";
 import { tomcatPipe } from "./tomcat-pipe";
 
 /** Tried in order on every line, so one file may mix them. The more particular comes first. */
@@ -19,7 +26,15 @@ export const FORMATS: Format[] = [
   eggCustom,
   eggDefault,
   combined,
+  springBoot,
+  levelPipe,
+  javaUtilLogging,
+  apacheError,
+  klog,
+  morgan,
+  logfmt,
   timestamped,
+  levelled,
 ];
 
 export const plain: Format = { name: PLAIN_FORMAT, read: (line) => ({ msg: line }) };
@@ -30,20 +45,26 @@ export interface Reading {
 }
 
 export function readLine(line: string, formats: Format[] = FORMATS): Reading | undefined {
-  for (const format of formats) {
-    const fields = format.read(line);
-    if (fields) return { format, fields };
+  try {
+    for (const format of formats) {
+      const fields = format.read(line);
+      if (fields) return { format, fields };
+    }
+  } catch (error) {
+    // Millions of escapes in one value overflow the stack of a regular expression. The line is then kept as plain text.
+    if (!(error instanceof RangeError)) throw error;
   }
   return undefined;
 }
 
 /** Adds a record's further lines to its message. */
-export function continueReading({ fields }: Reading, lines: string): void {
+export function continueReading({ format, fields }: Reading, lines: string): void {
+  if (format.continue) return format.continue(fields, lines);
   fields.msg = `${String(fields.msg ?? "")}\n${lines}`.trimEnd();
 }
 
 // eslint-disable-next-line no-control-regex -- colours are control sequences
-const COLOURS = /\u001b\[[\d;]*[A-Za-z]/g;
+const COLOURS = /\u001b\[[\d;?]{0,40}[A-Za-z]/g;
 
 export function withoutColours(text: string): string {
   return text.includes("\u001b") ? text.replace(COLOURS, "") : text;

@@ -1,8 +1,7 @@
 import { hash } from "node:crypto";
-import type { Fields } from "@/lib/event/event";
 import { parseJsonObject } from "@/lib/event/json";
-import { unwrapContainerLine } from "./container";
 import { withoutColours } from "./formats";
+import { unwrap, type Wrapper } from "./wrappers";
 
 /** A place between two lines of a source. */
 export interface Place {
@@ -17,11 +16,12 @@ export interface Line {
   text: string;
   before: Place;
   after: Place;
-  /** What a container runtime wrapped around it. */
-  envelope?: Fields;
+  wrapper?: Wrapper;
 }
 
 export const MAX_LINE_SIZE = 32 * 1024 * 1024;
+/** Files that were joined into one leave these at the start of lines. */
+const BYTE_ORDER_MARK = 0xfeff;
 const MAX_OBJECT_LINES = 20_000;
 
 export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
@@ -43,17 +43,14 @@ export class LineJoiner {
 
   push(written: string): void {
     const before = this.place;
-    const text = withoutColours(written);
+    const text = withoutColours(written.charCodeAt(0) === BYTE_ORDER_MARK ? written.slice(1) : written);
     const trimmed = text.trim();
     const after = { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
     this.place = after;
-    const wrapped = unwrapContainerLine(text);
-    if (this.partial && this.partial.envelope?.stream !== wrapped?.envelope.stream) this.endPartial();
-    if (!wrapped) {
-      this.endPartial();
-      return this.gather({ text: text.trimEnd(), before, after });
-    }
-    const line = (this.partial ??= { text: "", before, after, envelope: wrapped.envelope });
+    const wrapped = unwrap(text);
+    if (!wrapped || this.partial?.wrapper?.channel !== wrapped.wrapper.channel) this.endPartial();
+    if (!wrapped) return this.gather({ text: text.trimEnd(), before, after });
+    const line = (this.partial ??= { text: "", before, after, wrapper: wrapped.wrapper });
     line.text += wrapped.text;
     line.after = after;
     if (!wrapped.partial || line.text.length >= MAX_LINE_SIZE) this.endPartial();
@@ -68,7 +65,16 @@ export class LineJoiner {
     const line = this.partial;
     if (!line) return;
     this.partial = undefined;
-    this.gather({ ...line, text: withoutColours(line.text).trimEnd() });
+    const text = withoutColours(line.text).trimEnd();
+    // `docker compose logs --timestamps` puts one wrapper inside another.
+    const inner = line.wrapper!.fields.time ? undefined : unwrap(text);
+    if (inner)
+      line.wrapper = {
+        ...line.wrapper!,
+        name: inner.wrapper.name,
+        fields: { ...inner.wrapper.fields, ...line.wrapper!.fields },
+      };
+    this.gather({ ...line, text: inner?.text ?? text });
   }
 
   private gather(line: Line): void {

@@ -4,12 +4,18 @@ import type { RecordRules } from "./record";
 
 interface Settings {
   tz: string;
+  dateOrder?: RecordRules["dateOrder"];
   formats: CustomFormat[];
   redact: boolean;
   redaction: RedactionRules;
 }
 
 /** The configuration's zone, formats and redaction, compiled. */
-export function readingRulesOf({ tz, formats, redact, redaction }: Settings): RecordRules {
-  return { zone: tz, formats: withCustomFormats(formats), redactor: redact ? new Redactor(redaction) : undefined };
+export function readingRulesOf({ tz, dateOrder, formats, redact, redaction }: Settings): RecordRules {
+  return {
+    zone: tz,
+    dateOrder,
+    formats: withCustomFormats(formats),
+    redactor: redact ? new Redactor(redaction) : undefined,
+  };
 }

@@ -1,10 +1,13 @@
-import type { Fields, NewEvent } from "@/lib/event/event";
+import type { NewEvent } from "@/lib/event/event";
+import { TOO_DEEP } from "@/lib/event/fields";
 import { REDACTED_FIELD, type Redactor } from "@/lib/event/redact";
+import { namesZone, readTime } from "@/lib/event/times";
 import { searchWords } from "@/lib/event/words";
 import { normaliseDocument, type DocumentRules } from "./document";
 import { continueReading, plain, readLine, type Reading } from "./formats";
 import { json } from "./json";
 import { normalise, type Normalised } from "./normalise/normalise";
+import type { Wrapper } from "./wrappers";
 
 export interface RecordRules extends DocumentRules {
   /** Absent when redaction is off. */
@@ -12,6 +15,22 @@ export interface RecordRules extends DocumentRules {
 }
 
 type ServiceOf = (program?: string) => string;
+
+const QUARTER_HOUR = 900_000;
+const TOMCAT_UNIT =
+  "has a %D with no begin and end, which was read as milliseconds. For Tomcat 10 or later, set durationUnit: us under files in spoor.yaml";
+const DEPTH = "nests JSON more than 20 levels deep. What lies deeper was not read, and is only in the original line";
+
+const isTooDeep = (value: unknown): boolean => (Array.isArray(value) ? value[0] : value) === TOO_DEEP;
+
+/** A container's zone is seldom this machine's. The runtime's own time, which names its zone, shows the difference. */
+function inWrappersZone(time: number | undefined, written: unknown, stamped: unknown): number | undefined {
+  if (time === undefined || typeof stamped !== "string" || typeof written !== "string") return time;
+  if (namesZone(written) || !namesZone(stamped)) return time;
+  const difference = time - (readTime(stamped, "utc") ?? time);
+  const offset = Math.round(difference / QUARTER_HOUR) * QUARTER_HOUR;
+  return Math.abs(offset) <= 26 * 4 * QUARTER_HOUR && Math.abs(difference - offset) < 60_000 ? time - offset : time;
+}
 
 /** One record: a first line, and any that continue it. Secrets are taken out before it is read. */
 export class LogRecord {
@@ -24,12 +43,14 @@ export class LogRecord {
   constructor(
     line: string,
     private readonly rules: RecordRules,
-    private readonly envelope?: Fields,
+    readonly wrapper?: Wrapper,
     private readonly keep?: string,
   ) {
-    this.lines = [line];
+    // A wrapper may hold a whole stack in one line of the file.
+    const end = wrapper ? line.indexOf("\n") : -1;
+    this.lines = end < 0 ? [line] : [line.slice(0, end), line.slice(end + 1)];
     this.size = line.length;
-    this.head = this.redact(line);
+    this.head = this.redact(this.lines[0]!);
     this.reading = readLine(this.head.trim(), rules.formats) ?? { format: plain, fields: { msg: this.head } };
   }
 
@@ -48,18 +69,31 @@ export class LogRecord {
       raw += `\n${rest}`;
     }
     raw = rules.redactor?.namedFields(reading.fields, raw.trim(), this.found) ?? raw.trim();
+    const envelope = this.wrapper && { ...this.wrapper.fields };
+    for (const name in envelope)
+      envelope[name] = rules.redactor?.value(name, String(envelope[name]), this.found) ?? envelope[name]!;
     const { body, time, facts, exchange } =
       reading.format === json
-        ? normaliseDocument(reading.fields, rules, serviceOf, this.envelope)
-        : normalise(reading, rules, () => serviceOf(reading.format.program), this.envelope);
+        ? normaliseDocument(reading.fields, rules, serviceOf, envelope)
+        : normalise(reading, rules, () => serviceOf(reading.format.program), envelope);
     if (body.traceId === "[redacted card]" && !this.keep) return this.keepingId(serviceOf);
-    return { body, time, facts, exchange, raw, redacted: [...this.found] };
+    if (reading.format === plain && this.wrapper) body.format = this.wrapper.name;
+    if (exchange.unitAssumed && exchange.durationField === "time_taken") rules.warn?.("guessed_unit", TOMCAT_UNIT);
+    if (reading.format === json && Object.values(reading.fields).some(isTooDeep)) rules.warn?.("too_deep", DEPTH);
+    return {
+      body,
+      time: inWrappersZone(time, facts.time?.value, envelope?.time),
+      facts,
+      exchange,
+      raw,
+      redacted: [...this.found],
+    };
   }
 
   /** A request id in a column of its own can look just like a card number. */
   private keepingId(serviceOf: ServiceOf): ReturnType<LogRecord["finish"]> {
     const read = (rules: RecordRules, keep?: string): ReturnType<LogRecord["finish"]> => {
-      const record = new LogRecord(this.lines[0]!, rules, this.envelope, keep);
+      const record = new LogRecord(this.lines[0]!, rules, this.wrapper, keep);
       for (const line of this.lines.slice(1)) record.add(line);
       return record.finish(serviceOf);
     };

@@ -1,11 +1,17 @@
 const GENERIC =
-  /^(?:access|error|errors|app|application|out|output|combined|common|stdout|stderr|server|main|debug|info|all|logs?|catalina|localhost|localhost_access_log|access_log|error_log|current|var|tmp|pods|containers|\d+|[0-9a-f]{32,}(?:-json)?)$/i;
+  /^(?:access|error|errors|app|application|out|output|combined|common|stdout|stderr|server|main|debug|info|all|logs?|catalina|localhost|localhost_access_log|access_log|error_log|current|var|tmp|pods|containers|stdin|http|downloads|desktop|\d+|[0-9a-f]{32,}(?:-json)?)$/i;
+
+const TAGGED = /^[^.]+\.[a-z][^.]*\.log\b/i;
 
 function projectOf(fileName: string): string {
   // Kubernetes: <pod>_<namespace>_<container>-<id>.log
   const container = /^[^_]+_[^_]+_(.+)-[0-9a-f]{64}\.log/.exec(fileName)?.[1];
   const stem = fileName.replace(/^\.+/, "").split(".")[0]!;
-  return container ?? stem.replace(/[-_]\d{4}-?\d\d-?\d\d.*$/, "");
+  const project = stem.replace(/[-_]\d{4}-?\d\d-?\d\d.*$/, "");
+  // With no tag of its own, `cart-error.log` is cart's, as pm2 names it.
+  return (
+    container ?? (TAGGED.test(fileName) ? project : project.replace(/(?<=.)[-_](?:access|error|err|out)(?:-\d+)?$/, ""))
+  );
 }
 
 /**
@@ -15,9 +21,11 @@ function projectOf(fileName: string): string {
 export function serviceOfPath(path: string, program?: string): string {
   const [fileName = "", ...folders] = path.split(/[\\/]/).filter(Boolean).reverse();
   const project = projectOf(fileName);
-  if (project && (!GENERIC.test(project) || /^[^.]+\.[a-z][^.]*\.log\b/i.test(fileName))) return project;
+  if (project && (!GENERIC.test(project) || TAGGED.test(fileName))) return project;
   const folder = folders.slice(0, 2).find((name) => !GENERIC.test(name));
   if (folder && /^(?:nginx|apache|httpd|tomcat)/i.test(folder)) return folder;
+  // Tomcat is seldom the name of a service, as nginx is.
+  if (program === "tomcat" || /^(?:catalina|localhost)/.test(project)) return folder ?? "tomcat";
   return program ?? folder ?? (project || "unknown");
 }
 

@@ -1,9 +1,10 @@
 import type { HttpFacts, NewEvent } from "@/lib/event/event";
 import type { Warning } from "@/lib/event/problem";
 import { Redactor } from "@/lib/event/redact";
+import { readTime } from "@/lib/event/times";
+import { continues } from "./continuation";
 import { plain } from "./formats";
-import { json } from "./json";
-import { digest, LineJoiner, MAX_LINE_SIZE, type Line, type Place } from "./lines";
+import { digest, LineJoiner, type Line, type Place } from "./lines";
 import type { EventBody } from "./normalise/normalise";
 import { eventOf, LogRecord, type RecordRules } from "./record";
 import { serviceOfPath } from "./service-name";
@@ -31,11 +32,9 @@ interface OpenRecord {
   record: LogRecord;
   before: Place;
   after: Place;
-  stream: unknown;
 }
 
-const STACK_LINE = /^(?:\s+\S|Caused by:|\.\.\. \d+ |[}\]]$)/;
-const MAX_RECORD_LINES = 5000;
+const NEARLY_HALF_A_DAY = 11.5 * 3_600_000;
 const MAX_UNDATED = 1000;
 const MAX_OPEN_REQUESTS = 1000;
 
@@ -53,6 +52,7 @@ export class SourceReader {
   private open: OpenRecord | undefined;
   private stream: string | undefined;
   private lastTime: number | undefined;
+  private position = 0;
   /** Events from above the first stated time, which they will take. */
   private readonly undated: { event: NewEvent; before: Place }[] = [];
   private readonly ready: NewEvent[] = [];
@@ -63,7 +63,12 @@ export class SourceReader {
     private readonly options: SourceOptions,
     from: Bookmark = { line: 0, chain: "" },
   ) {
-    this.rules = { redactor: options.redact ? (builtInRedactor ??= new Redactor()) : undefined, ...options };
+    this.rules = {
+      redactor: options.redact ? (builtInRedactor ??= new Redactor()) : undefined,
+      ...options,
+      near: this.near,
+      warn: this.warn,
+    };
     this.joiner = new LineJoiner({ line: from.line, chain: from.chain }, (line) => this.read(line));
     this.stream = from.stream;
     this.lastTime = from.lastTime;
@@ -93,15 +98,15 @@ export class SourceReader {
     return this.take();
   }
 
-  private read({ text, before, after, envelope }: Line): void {
+  private read({ text, before, after, wrapper }: Line): void {
     const { open } = this;
-    const record = text.trimStart() ? new LogRecord(text, this.rules, envelope) : undefined;
-    if (open && open.stream === envelope?.stream && continues(open.record, text, record)) {
+    const record = text.trimStart() ? new LogRecord(text, this.rules, wrapper) : undefined;
+    if (open && open.record.wrapper?.channel === wrapper?.channel && continues(open.record, text, record)) {
       open.record.add(text);
       open.after = after;
     } else if (record) {
       this.close();
-      this.open = { record, before, after, stream: envelope?.stream };
+      this.open = { record, before, after };
       const { format } = record.reading;
       if (!format.multiline && format !== plain) this.close();
     }
@@ -113,10 +118,24 @@ export class SourceReader {
     return service;
   };
 
+  /** A time of day alone belongs to the day in the file's name, or else to the day before the file was last written. */
+  private readonly near = (clockOnly: boolean): number => {
+    const { source, zone, fallbackTime } = this.options;
+    if (this.lastTime !== undefined) return this.lastTime;
+    const [, year, month, day] = /(20\d\d)-?(\d\d)-?(\d\d)[^/\\]*$/.exec(source) ?? [];
+    return readTime(`${year}-${month}-${day} 12:00:00`, zone) ?? fallbackTime() - (clockOnly ? NEARLY_HALF_A_DAY : 0);
+  };
+
+  private readonly warn = (code: string, message: string): void => {
+    if (this.warnings.some((warning) => warning.code === code)) return;
+    this.warnings.push({ code, message: `Line ${this.position} ${message}.` });
+  };
+
   private close(): void {
     if (!this.open) return;
     const { record, before, after } = this.open;
     this.open = undefined;
+    this.position = before.line + 1;
     const finished = record.finish(this.sourceService);
     this.carryRequest(finished.body);
     this.lastTime = finished.time ?? this.lastTime;
@@ -125,7 +144,7 @@ export class SourceReader {
       time: this.lastTime ?? 0,
       source: this.options.source,
       stream: (this.stream ??= digest(before.chain + record.lines[0])),
-      position: before.line + 1,
+      position: this.position,
     });
     if (this.lastTime === undefined) {
       if (this.undated.push({ event, before }) >= MAX_UNDATED) this.releaseUndated();
@@ -137,6 +156,13 @@ export class SourceReader {
 
   private releaseUndated(statedTime?: number): void {
     const time = statedTime ?? this.options.fallbackTime();
+    if (statedTime === undefined && this.undated.length && !this.options.live) {
+      this.position = this.undated[0]!.event.position;
+      this.warn(
+        "no_time",
+        "states no time that Spoor can read. Such lines take the time when the file was last written",
+      );
+    }
     for (const { event } of this.undated.splice(0)) {
       const id = statedTime === undefined && this.options.live ? digest(event.id + time) : event.id;
       this.ready.push({ ...event, id, time });
@@ -154,13 +180,4 @@ export class SourceReader {
       this.openRequests.delete(body.traceId);
     }
   }
-}
-
-/** Whether a line belongs to the open record. `next` is the line read as a record of its own; a blank one has none. */
-function continues(open: LogRecord, text: string, next: LogRecord | undefined): boolean {
-  if (open.lines.length >= MAX_RECORD_LINES || open.size >= MAX_LINE_SIZE) return false;
-  const format = next?.reading.format ?? plain;
-  if (open.reading.format === plain) return format === plain && (!next || STACK_LINE.test(text));
-  // An object dumped into a message has no time of its own.
-  return format === plain || (format === json && !/"(?:@?timestamp|time|ts|level)"/.test(text));
 }

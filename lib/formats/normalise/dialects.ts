@@ -78,7 +78,8 @@ const winstonEvents: Dialect = (exchange, fields) => {
   return "winston-events";
 };
 
-const ARROW = /^\s*(?:-->|<--|xxx|-x-) ([A-Z]{3,7}) (\S+)(?: (\d{3})(?: ([\d,.]+) ?(ms|s)\b)?(?: \S+)?)?\s*$/;
+const ARROW =
+  /^\s*(?:-->|<--|xxx|-x-) ([A-Z]{3,7}) (\S+(?:(?<=\[redacted) \S+){0,20})(?: (\d{3})(?: ([\d,.]+) ?(ms|s)\b)?(?: \S+)?)?\s*$/;
 
 /** Koa's habit. Loggers disagree on which arrow is which, so the status tells the closing line. */
 const koaArrows: Dialect = (exchange, _fields, message) => {
@@ -104,6 +105,9 @@ export const DIALECT_FIELDS = (
 /** Which logger wrote a JSON line, for the user's information. */
 export function loggerOf(fields: Fields): string {
   if ("ecs.version" in fields || "log.level" in fields) return "ecs";
+  if ("logger_name" in fields) return "logstash";
+  if ("remote_addr" in fields && "status" in fields && !("level" in fields)) return "nginx-json";
+  if ("event" in fields && "level" in fields && !("msg" in fields || "message" in fields)) return "structlog";
   if ("v" in fields && "name" in fields) return "bunyan";
   if (typeof fields.level === "number" || ("msg" in fields && "time" in fields)) return "pino";
   return "message" in fields && ("level" in fields || "severity" in fields) ? "winston" : "json";

@@ -1,20 +1,18 @@
 import { errorFactsOf } from "@/lib/event/error-facts";
 import { compact, type Fields, type LogEvent } from "@/lib/event/event";
-import { isCoreName, numberOf } from "@/lib/event/fields";
+import { isCoreName } from "@/lib/event/fields";
 import { levelOfStatus, readLevel } from "@/lib/event/levels";
 import { routeOf } from "@/lib/event/routes";
 import { SPELLING_TABLE, type DurationUnit, type SpellingTable } from "@/lib/event/spellings";
 import { splitStack } from "@/lib/event/stack";
-import { readTime } from "@/lib/event/times";
 import type { Reading } from "../formats";
 import { DIALECTS, loggerOf, winstonEventMessage } from "./dialects";
 import { readExchange, type Exchange } from "./exchange";
 import { findFacts, textOf, type Facts } from "./facts";
+import { timeOf, type TimeRules } from "./own-time";
 import { readSpanHints, readTraceparent } from "./span-hints";
 
-export interface ReadingRules {
-  /** For times that name no zone. */
-  zone: string;
+export interface ReadingRules extends TimeRules {
   spellings?: SpellingTable;
   /** For a duration whose line and name give no unit. */
   durationUnit?: DurationUnit;
@@ -33,10 +31,6 @@ export interface Normalised {
   exchange: Exchange;
 }
 
-function timeOf(facts: Facts, zone: string): number | undefined {
-  return numberOf(facts.end?.value) ?? readTime(facts.time?.value, zone) ?? numberOf(facts.begin?.value);
-}
-
 /** bunyan and pino call the service `name`; on other lines that could be anybody's. */
 function findLoggerName(facts: Facts, fields: Fields): void {
   const { name } = fields;
@@ -53,7 +47,11 @@ function findLoggerName(facts: Facts, fields: Fields): void {
 function messageOf(stated: string, dialect: string | undefined, fields: Fields, exchange: Exchange): string {
   if (dialect === "winston-events" && (!stated || stated === "(Empty)")) return winstonEventMessage(fields, exchange);
   if (stated) return stated;
-  const request = exchange.path ? [exchange.method, exchange.path] : [fields.request];
+  // structlog calls the message `event`.
+  if (!dialect && typeof fields.event === "string") return fields.event;
+  const request = exchange.path
+    ? [exchange.method, exchange.path]
+    : [fields.request ?? "Request"].filter(() => exchange.status);
   return [...request, exchange.status].filter(Boolean).join(" ") || String(fields.event ?? "");
 }
 
@@ -123,5 +121,5 @@ export function normalise(
     message: textOf(facts.errorMessage),
     stack: split.stack,
   });
-  return { body, time: timeOf(facts, rules.zone), facts, exchange };
+  return { body, time: timeOf(facts, fields, rules), facts, exchange };
 }

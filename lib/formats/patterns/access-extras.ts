@@ -15,13 +15,16 @@ const SHORT_NAMES = new Map([
   ["xff", "http_x_forwarded_for"],
 ]);
 
-const ITEM = /(?:([A-Za-z_][\w.-]{0,40})=)?(?:"([^"]*)"|\[([^\]]*)\]|([^\s,]+(?:(?:, ?| : )[^\s,]+){0,63}))/g;
+/** What lies beyond is still in the original line. */
+const MAX_LENGTH = 20_000;
+const ITEM = /(?:([A-Za-z_][\w.-]{0,40})=)?(?:"([^"]*)"|\[([^\]]{0,1000})\]|([^\s,]+(?:(?:, ?| : )[^\s,]+){0,63}))/g;
 const ADDRESSES = /^(?:unix:|[\w.[\]:-]{1,100}:\d+(?:$|[, ]))/;
 const SECONDS = /^(?:-, )*\d+\.\d+(?:(?:, ?| : )(?:-|\d+\.\d+))*$/;
 const REQUEST_ID = /^(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]{16,40}|\d+-\d+-\d+-\d+\.\d+)$/i;
 
 /** What an unnamed value is, by its look and by what came before it. */
 function nameByLook(value: string, fields: Fields): string | undefined {
+  if (value.length > 2000) return undefined;
   if (SECONDS.test(value)) return ["request_time", "upstream_response_time"].find((name) => !(name in fields));
   if (REQUEST_ID.test(value)) return "request_id";
   if (/^(?:\d{1,3}(?:\.\d{1,3}){3}|[0-9a-f]{0,4}(?::[0-9a-f]{0,4}){2,7})(?:,|$)/i.test(value))
@@ -36,7 +39,7 @@ export const ACCESS_EXTRAS: Variable = {
   name: "extras",
   store(fields, text) {
     let unnamed = 0;
-    for (const [, key, quoted, bracketed, bare] of text.matchAll(ITEM)) {
+    for (const [, key, quoted, bracketed, bare] of text.slice(0, MAX_LENGTH).matchAll(ITEM)) {
       const value = quoted ?? bracketed ?? bare ?? "";
       if (value === "" || value === "-") continue;
       const stated = key === "ua" && ADDRESSES.test(value) ? "upstream_addr" : key && (SHORT_NAMES.get(key) ?? key);

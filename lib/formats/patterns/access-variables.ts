@@ -1,4 +1,4 @@
-import { TIME_SHAPE } from "@/lib/event/times";
+import { TIME_SHAPE } from "@/lib/event/time-text";
 import type { Variable } from "./layout";
 
 /** nginx and Apache write bytes outside ASCII, and quotes, as `\xD1`. */

@@ -1,9 +1,12 @@
 import type { Fields } from "@/lib/event/event";
+import { Problem } from "@/lib/event/problem";
 
 export interface Variable {
   name: string;
   /** A pattern, with no capture groups, that every value fits. */
   shape?: string;
+  /** The program pads the value to at least this many characters. */
+  width?: number;
   /** The value may contain the text that follows it in the layout. */
   loose?: boolean;
   /** How a value usually looks, which shows where a loose variable before it ends. */
@@ -19,22 +22,26 @@ export type LineReader = (line: string) => Fields | null;
 
 const DOMAIN_MARK = "^_^";
 
-const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
-const literalPattern = (text: string): string => escapeRegExp(text).replace(/ +/g, " +");
+export const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+/** Takes each run of spaces whole, whatever its length. */
+const looselySpaced = (text: string): string => escapeRegExp(text).replace(/ +/g, " +(?! )");
 
 function variablePattern(variable: Variable, group: number, literal: string | undefined, next?: Variable): string {
+  // A look-ahead with a back-reference never backtracks, which keeps matching linear.
+  const atomic = (pattern: string): string => `(?=(${pattern}))\\${group}`;
+  const padded = variable.width ? `.{${variable.width}}` : "";
   if (variable.shape) return `(${variable.shape})`;
-  if (literal === undefined) return variable.loose ? "(.*)" : String.raw`([^|\s]*)`;
+  if (literal === undefined) return atomic(padded + (variable.loose ? ".*" : String.raw`[^|\s]*`));
   if (literal.startsWith('"')) return String.raw`([^"\\]*(?:\\.[^"\\]*)*)`;
-  if (!variable.loose) return `([^${escapeRegExp(literal[0]!)}]*)`;
-  const stop = literalPattern(literal);
+  if (!variable.loose) return `(${padded}[^${escapeRegExp(literal[0]!)}]*)`;
+  const stop = escapeRegExp(literal.replace(/(?<=.) +$/, ""));
   const choices = [
     variable.ending && `.*?${variable.ending}(?=${stop})`,
     next?.usual && `.*?(?=${stop}${next.usual})`,
+    `${padded}.*?(?=${escapeRegExp(literal)})`,
     `.*?(?=${stop})`,
   ];
-  // A look-ahead with a back-reference never backtracks, which keeps matching linear.
-  return `(?=(${choices.filter(Boolean).join("|")}))\\${group}`;
+  return atomic(choices.filter(Boolean).join("|"));
 }
 
 function storeValue(fields: Fields, variable: Variable, value: string | undefined): void {
@@ -46,20 +53,25 @@ function storeValue(fields: Fields, variable: Variable, value: string | undefine
 type DomainReader = (text: string, fields: Fields) => boolean;
 
 function compileDomain(tokens: Token[], trailing: Variable, separator: string): DomainReader {
-  const variables: Variable[] = [];
-  const parts = tokens.map((token, index) => {
-    // A line that was cut short may lack its last quote.
-    if (typeof token === "string")
-      return token === '"' && index === tokens.length - 1 ? '(?:"|$)' : literalPattern(token);
-    variables.push(token);
-    const [literal, next] = [tokens[index + 1], tokens[index + 2]];
-    const following = typeof next === "object" ? next : undefined;
-    return variablePattern(token, variables.length, typeof literal === "string" ? literal : undefined, following);
-  });
-  variables.push(trailing);
-  const pattern = new RegExp(`^${parts.join("")}(?:${separator}(.*))?$`, "s");
+  const variables = [...tokens.filter((token) => typeof token === "object"), trailing];
+  const compile = (spell: (literal: string) => string): RegExp => {
+    let group = 0;
+    const parts = tokens.map((token, index) => {
+      const [literal, next] = [tokens[index + 1], tokens[index + 2]];
+      if (typeof token === "object") {
+        const following = typeof next === "object" ? next : undefined;
+        return variablePattern(token, ++group, typeof literal === "string" ? literal : undefined, following);
+      }
+      // A line that was cut short may lack its last quote, and one with an empty message its last space.
+      if (token === '"' && !literal) return '(?:"|$)';
+      return token.endsWith(" ") && !next ? `(?:${spell(token)}|${spell(token.trimEnd())}$)` : spell(token);
+    });
+    return new RegExp(`^${parts.join("")}(?:${separator}(.*))?$`, "s");
+  };
+  const [exact, loose] = [compile(escapeRegExp), compile(looselySpaced)];
+  const spaced = exact.source !== loose.source;
   return (text, fields) => {
-    const match = pattern.exec(text);
+    const match = exact.exec(text) ?? (spaced && text.includes("  ") ? loose.exec(text) : null);
     if (!match) return false;
     for (let i = 0; i < variables.length; i++) storeValue(fields, variables[i]!, match[i + 1]);
     return true;
@@ -74,6 +86,9 @@ const trimBars = (text: string): string =>
  * which may have gained fields at its end, so each is matched alone. `extras` takes what trails any other layout.
  */
 export function compileLayout(pattern: string, tokenise: (pattern: string) => Token[], extras: Variable): LineReader {
+  if (tokenise(pattern).filter((token) => typeof token === "object").length < 2) {
+    throw new Problem("bad_pattern", "The pattern needs at least two variables. Paste it as the program has it.");
+  }
   const domains = pattern.split(DOMAIN_MARK);
   if (domains.length === 1) {
     const read = compileDomain(tokenise(pattern), extras, "[ |]");
@@ -86,6 +101,7 @@ export function compileLayout(pattern: string, tokenise: (pattern: string) => To
     compileDomain(tokenise(trimBars(domain)), { name: `extra${index + 1}` }, String.raw`\|`),
   );
   return (line) => {
+    if (!line.includes(DOMAIN_MARK)) return null;
     const fields: Fields = {};
     let start = 0;
     for (let i = 0; i < readers.length; i++) {

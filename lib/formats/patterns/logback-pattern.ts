@@ -1,5 +1,5 @@
 import { Problem } from "@/lib/event/problem";
-import { TIME_SHAPE } from "@/lib/event/times";
+import { timeVariable } from "./date-pattern";
 import { compileLayout, tokenise, type LineReader, type Token, type Variable } from "./layout";
 
 /** Any number of `key:value` or `key=value` pairs. */
@@ -21,34 +21,60 @@ const trimmed = (name: string, more?: Partial<Variable>): Variable => ({
 });
 
 const WORDS: [RegExp, Variable | null][] = [
-  [/^(?:d|date)$/, { name: "time", shape: TIME_SHAPE }],
-  [/^(?:p|le|level)$/, trimmed("level", { shape: " {0,4}(?:TRACE|DEBUG|INFO|WARN|ERROR|FATAL) {0,4}?" })],
-  [/^(?:t|thread)$/, trimmed("thread", { loose: true })],
-  [/^(?:c|lo|logger|C|class)$/, trimmed("logger", { shape: String.raw` {0,60}[^\s|]+? {0,60}?` })],
+  [/^(?:p|le|level)$/, trimmed("level", { shape: "TRACE|DEBUG|INFO|WARN|ERROR|FATAL" })],
+  [/^(?:t|tn|thread|threadName)$/, trimmed("thread", { loose: true })],
+  [/^(?:c|lo|logger|C|class)$/, trimmed("logger")],
   [/^(?:L|line)$/, { name: "line", shape: String.raw`-?\d+|\?` }],
   [/^(?:M|method)$/, { name: "function" }],
   [/^(?:F|file)$/, { name: "file" }],
   [/^(?:m|msg|message)$/, { name: "msg", loose: true }],
+  [/^(?:x|NDC|marker|cn|contextName|l|location|T|tid|threadId|sn)$/, trimmed("context")],
   [/^(?:r|relative)$/, { name: "uptime_ms" }],
-  [/^(?:pid|processId)$/, trimmed("pid", { shape: String.raw` {0,8}\d+` })],
+  [/^(?:pid|processId)$/, trimmed("pid", { shape: String.raw`\d+` })],
   [/^(?:X|mdc|kvp)$/, PAIRS],
-  [/^(?:n|ex|exception|throwable|xEx|xException|wEx|rEx|nopex)$/, null],
+  [/^(?:n|ex|exception|throwable|xEx|xException|wEx|rEx|nopex|xThrowable|rootException)$/, null],
 ];
 
 /** MDC keys under the names that the table of spellings knows. */
 const MDC_NAMES = new Map([["localIp", "local_ip"]]);
 
-function toTokens([text, word = "", argument]: RegExpExecArray): Token[] {
+/** `%-5level` pads on the right and `%5level` on the left. */
+function padded(variable: Variable, modifier: string): Variable {
+  const width = Math.abs(parseInt(modifier)) || undefined;
+  if (!width || !variable.shape) return { ...trimmed(variable.name), ...variable, width };
+  const [shape, spaces] = [`(?:${variable.shape})`, ` {0,${width}}`];
+  const right = `(?:(?=.{${width}}(?<= ))(?=\\S)(?=${shape}).{${width}}|${shape})`;
+  return { ...trimmed(variable.name), shape: modifier.startsWith("-") ? right : spaces + shape };
+}
+
+function toTokens([text, modifier = "", word = "", argument]: RegExpExecArray): Token[] {
   if (word === "%") return ["%"];
+  if (/^(?:d|date)$/.test(word))
+    return [timeVariable("time", argument?.replace(/^"(.*)".*$|, ?[A-Z]\w+(?:\/\w+)?$/, "$1"))];
   const key = /^(?:X|mdc)$/.test(word) ? argument?.split(":-")[0] : undefined;
-  if (key) return [trimmed(MDC_NAMES.get(key) ?? key)];
+  if (key) return [padded(trimmed(MDC_NAMES.get(key) ?? key), modifier)];
   const known = WORDS.find(([names]) => names.test(word));
   if (!known) throw new Problem("bad_pattern", `${text} is not a conversion word that Spoor knows from logback.`);
-  return known[1] ? [known[1]] : [];
+  return known[1] ? [padded(known[1], modifier)] : [];
+}
+
+const COLOURED =
+  /%(?:clr|highlight|(?:bold)?(?:[Bb]lack|[Rr]ed|[Gg]reen|[Yy]ellow|[Bb]lue|[Mm]agenta|[Cc]yan|[Ww]hite|[Gg]ray))\(((?:[^()\\]|\\.)*)\)(?:\{\w+\})?/g;
+
+/** Leaves only conversion words and text: colours are gone from a line before it is read, and properties take their defaults. */
+function simplified(pasted: string): string {
+  let pattern = (/<pattern>(.*)<\/pattern>/is.exec(pasted)?.[1] ?? pasted)
+    .trim()
+    .replace(/\$\{PID(?::- ?)?\}/g, "%pid");
+  pattern = pattern.replace(/\$\{[\w.-]+:-?((?:[^{}]|\{[^{}]*\})*)\}/g, "$1").replace(/\$\{([\w.-]+)\}/g, "%X{$1}");
+  return pattern
+    .replace(COLOURED, "$1")
+    .replace(/\\([()])/g, "$1")
+    .replaceAll("\\t", "\t");
 }
 
 /** A reader for a logback or log4j pattern. */
 export function compileLogbackPattern(pattern: string): LineReader {
-  const placeholder = /%(?:-?\d*(?:\.-?\d+)?)([A-Za-z]+|%)(?:\{([^}]*)\})?/g;
-  return compileLayout(pattern, (text) => tokenise(text, placeholder, toTokens), { name: "extra" });
+  const placeholder = /%(-?\d*(?:\.-?\d+)?)([A-Za-z]+|%)(?:\{([^}]*)\})?(?:\{[^}]*\})*/g;
+  return compileLayout(simplified(pattern), (text) => tokenise(text, placeholder, toTokens), { name: "extra" });
 }

@@ -2,9 +2,18 @@ import { ACCESS_EXTRAS } from "./access-extras";
 import { accessVariable } from "./access-variables";
 import { compileLayout, tokenise, type LineReader } from "./layout";
 
+/** The pattern in a whole `log_format name '...' '...';`, or in its quoted strings alone. */
+function patternIn(pasted: string): string {
+  const strings = pasted.trim().replace(/^log_format\s+\S+\s+(?:escape=\w+\s+)?/, "");
+  if (strings === pasted.trim() && !strings.startsWith("'")) return strings;
+  const parts = [...strings.matchAll(/'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|#.*|([^\s;]+)/g)];
+  const joined = parts.map(([, single, double, bare]) => single ?? double ?? bare ?? "").join("");
+  return joined.replace(/\\(["'\\t])/g, (_, char: string) => (char === "t" ? "\t" : char));
+}
+
 /** A reader for an nginx `log_format`. */
 export function compileNginxPattern(pattern: string): LineReader {
   const tokens = (text: string) =>
     tokenise(text, /\$(?:\{(\w+)\}|(\w+))/g, (match) => [accessVariable((match[1] ?? match[2]!).toLowerCase())]);
-  return compileLayout(pattern, tokens, ACCESS_EXTRAS);
+  return compileLayout(patternIn(pattern), tokens, ACCESS_EXTRAS);
 }

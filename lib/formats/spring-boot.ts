@@ -1,0 +1,28 @@
+import type { Fields } from "@/lib/event/event";
+import { TIME_SHAPE } from "@/lib/event/time-text";
+import { readBracket } from "./brackets";
+import type { Format } from "./format";
+import { liftFields, setOnce } from "./pairs";
+
+const BRACKET = String.raw`\[([^\]]{0,120})\] `;
+const LINE = new RegExp(
+  String.raw`^(${TIME_SHAPE}) {1,3}([A-Z]{4,5}) (?:${BRACKET})?(\d{1,10}|-) --- (?:${BRACKET}(?:${BRACKET})??)??\[(.{15}|[^\]]{1,120})\] (?:\[([\da-f, -]{2,70})\] )?(\S{1,200}) {1,40}:(?: (.*))?$`,
+  "s",
+);
+
+/** The default pattern of Spring Boot 2 and 3, with the application's name and tracing ids where it has them. */
+export const springBoot: Format = {
+  name: "spring-boot",
+  multiline: true,
+  read(line) {
+    const match = line.lastIndexOf(" --- [", 200) < 0 ? null : LINE.exec(line);
+    if (!match) return null;
+    const [, time, level, sleuth, pid, service, group, thread, correlation, logger, msg = ""] = match;
+    const fields: Fields = { time: time!, level: level!, logger: logger!, msg };
+    for (const [name, value] of Object.entries({ thread: thread!.trim(), pid, service, group }))
+      setOnce(fields, name, value);
+    for (const ids of [sleuth, correlation]) if (ids) readBracket(ids, fields, false);
+    liftFields(fields, msg);
+    return fields;
+  },
+};
