@@ -1,0 +1,154 @@
+import clsx from "clsx";
+import { ChevronRight, CircleAlert, Clock } from "lucide-react";
+import type { ReactNode } from "react";
+import { levelColor } from "@/components/ui/colors";
+import { Duration } from "@/components/ui/figures";
+import { Badge, StatusCode } from "@/components/ui/marks";
+import { formatDuration } from "@/components/ui/numbers";
+import { isFailureLevel } from "@/lib/event/levels";
+import { selfTime } from "@/lib/traces/analysis";
+import { clamp } from "@/lib/traces/collections";
+import type { Usual } from "@/lib/traces/surroundings";
+import { endOf } from "@/lib/traces/timeline";
+import type { TraceEvent } from "@/lib/traces/trace";
+import { COLUMNS, indentOf } from "./columns";
+import type { ShownRow } from "./rows";
+import { percent } from "./scale";
+import { placeOn, SpanBar } from "./span-bar";
+import { SpanLabel } from "./span-label";
+import type { WaterfallState } from "./use-waterfall";
+import { isSlow, signedDuration, timesUsual } from "./wording";
+
+/** Text on the roomier side of a mark on the track. */
+function Beside({
+  left,
+  right,
+  className,
+  children,
+}: {
+  left: number;
+  right: number;
+  className?: string;
+  children: ReactNode;
+}) {
+  const [from, to] = [clamp(left, 0, 1), clamp(right, 0, 1)];
+  const style =
+    from > 1 - to
+      ? { right: percent(1 - from), maxWidth: percent(from) }
+      : { left: percent(to), maxWidth: percent(1 - to) };
+  return (
+    <span className={clsx("absolute top-1/2 -translate-y-1/2 truncate px-2", className)} style={style}>
+      {children}
+    </span>
+  );
+}
+
+function FailureMark({ row }: { row: ShownRow }) {
+  if (row.span.failed)
+    return <CircleAlert role="img" aria-label="failed" size={14} className="shrink-0 fill-danger text-surface" />;
+  if (row.hidesFailure)
+    return <CircleAlert role="img" aria-label="holds a failure" size={13} className="shrink-0 text-danger" />;
+  return null;
+}
+
+export function SpanCells({ row, state, usual }: { row: ShownRow; state: WaterfallState; usual: Usual | undefined }) {
+  const { span, depth, expanded } = row;
+  const { model, scale, view } = state;
+  const slow = isSlow(span, usual);
+  const p95 = slow ? placeOn(scale, span.start + usual.p95, span.start + usual.p95) : undefined;
+  return (
+    <>
+      <div className={COLUMNS.name} style={{ paddingLeft: indentOf(depth) }} title={span.path}>
+        <span
+          aria-hidden
+          data-testid="fold"
+          className={clsx(
+            "-mr-1 grid h-6 w-5 shrink-0 place-items-center text-faint hover:text-ink",
+            expanded === undefined && "invisible",
+          )}
+          onClick={(event) => {
+            event.stopPropagation();
+            state.setFolded(span, expanded === true);
+          }}
+        >
+          <ChevronRight size={13} className={clsx(expanded && "rotate-90")} />
+        </span>
+        <SpanLabel span={span} tree={model.tree} />
+        <span className="contents @max-2xl:hidden">
+          {span.inferred?.includes("span") && <Badge>inferred</Badge>}
+          {span.unfinished && <Badge tone="warn">never ended</Badge>}
+          {span.unconnected && <Badge tone="danger">no connection</Badge>}
+        </span>
+        {span.shiftMs && !view.raw && span.kind === "server" && (
+          <Clock role="img" aria-label="clock corrected" size={12} className="shrink-0 text-warn">
+            <title>{`Moved by ${signedDuration(span.shiftMs)}`}</title>
+          </Clock>
+        )}
+        <FailureMark row={row} />
+        <StatusCode status={span.status} />
+      </div>
+      <Duration ms={span.durationMs} className={clsx(COLUMNS.duration, slow && "font-semibold text-warn")} />
+      <Duration ms={selfTime(model.tree, span)} className={clsx(COLUMNS.self, "text-muted")} />
+      <div className={clsx(COLUMNS.usual, "truncate text-faint tabular-nums")}>
+        {usual && `${formatDuration(usual.p50)} / ${formatDuration(usual.p95)}`}
+      </div>
+      <div className={COLUMNS.track}>
+        <SpanBar span={span} scale={scale} />
+        {view.critical &&
+          model.criticalOf(span).map(({ from, to }) => {
+            const place = placeOn(scale, from, to);
+            return place && <div key={from} className="absolute top-1/2 h-0.5 -translate-y-1/2 bg-ink" style={place} />;
+          })}
+        {p95 && <div title="Usual p95" className="absolute inset-y-1 border-l-2 border-warn" style={p95} />}
+        {slow && (
+          <Beside left={scale.at(span.start)} right={scale.at(endOf(span))} className="text-2xs text-warn">
+            {timesUsual(span, usual)} usual
+          </Beside>
+        )}
+      </div>
+    </>
+  );
+}
+
+function messageOf({ message, error }: TraceEvent): string {
+  const cause = error?.basis === "stack" && error.message && !message.includes(error.message.slice(0, 40));
+  return (cause ? `${message}: ${error.message}` : message).slice(0, 300);
+}
+
+export function LineCells({
+  row: { depth },
+  line,
+  state: { model, scale },
+}: {
+  row: ShownRow;
+  line: TraceEvent;
+  state: WaterfallState;
+}) {
+  const at = scale.at(line.at);
+  const tone = isFailureLevel(line.level) ? "text-danger" : line.level === "warn" ? "text-warn" : "text-muted";
+  return (
+    <>
+      <div className={clsx(COLUMNS.name, "font-mono text-2xs")} style={{ paddingLeft: indentOf(depth) }}>
+        <span className="ml-6 shrink-0 text-faint">{signedDuration(line.at - model.start)}</span>
+        <span className={clsx("truncate", tone)}>
+          {line.level}
+          <span className="@2xl:hidden"> {messageOf(line)}</span>
+        </span>
+      </div>
+      <div className={COLUMNS.duration} />
+      <div className={COLUMNS.self} />
+      <div className={COLUMNS.usual} />
+      <div className={COLUMNS.track}>
+        {at >= 0 && at <= 1 && (
+          <div
+            className="absolute top-1/2 size-1.5 -translate-1/2 rotate-45"
+            style={{ left: percent(at), background: levelColor(line.level ?? "info") }}
+          />
+        )}
+        <Beside left={at} right={at} className={clsx("font-mono text-2xs @max-2xl:hidden", tone)}>
+          {messageOf(line)}
+        </Beside>
+      </div>
+    </>
+  );
+}

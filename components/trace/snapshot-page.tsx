@@ -1,0 +1,64 @@
+"use client";
+import { CameraOff } from "lucide-react";
+import { useMemo } from "react";
+import { Time } from "@/components/time/time";
+import { useApi } from "@/components/ui/api";
+import { Warnings } from "@/components/ui/notice";
+import { Page } from "@/components/ui/page";
+import { Panel } from "@/components/ui/panel";
+import { Empty, Loaded } from "@/components/ui/states";
+import type { OpenedSnapshot } from "@/lib/traces/snapshots";
+import { ClockNotice } from "./notices";
+import { ShareButtons } from "./share-buttons";
+import { RequestTitle, Summary } from "./summary";
+import { Timeline } from "./timeline";
+import { verdictOf } from "./verdict";
+import { useRequest } from "./view-state";
+
+function Opened({ trace, usual, caveats, createdAt, expiresAt }: OpenedSnapshot) {
+  const { model } = useRequest(trace);
+  const verdict = useMemo(() => verdictOf(model.tree, model.root, usual), [model, usual]);
+  const note = (
+    <>
+      A redacted snapshot from <Time value={createdAt} style="dateMinutes" />
+      {expiresAt && (
+        <>
+          , open until <Time value={expiresAt} style="dateMinutes" />
+        </>
+      )}
+    </>
+  );
+  return (
+    <Page
+      fill
+      title={<RequestTitle root={model.root} />}
+      note={note}
+      actions={<ShareButtons id={trace.id} model={model} verdict={verdict.sentence} />}
+    >
+      <Warnings warnings={caveats} />
+      <Summary sealed id={trace.id} model={model} verdict={verdict} />
+      <ClockNotice corrections={trace.corrections} />
+      <Timeline sealed model={model} request={0} usual={usual} />
+    </Page>
+  );
+}
+
+export function SnapshotPage({ token }: { token: string }) {
+  const query = useApi<OpenedSnapshot>(`/api/snapshots/${encodeURIComponent(token)}`, {}, { fresh: true });
+  if (query.data) return <Opened {...query.data} />;
+  return (
+    <Page title="Snapshot">
+      <Panel>
+        {query.error?.code === "snapshot_not_found" ? (
+          <Empty icon={CameraOff} title="Nothing to show">
+            {query.error.message}
+          </Empty>
+        ) : (
+          <Loaded query={query} height={360}>
+            {() => null}
+          </Loaded>
+        )}
+      </Panel>
+    </Page>
+  );
+}

@@ -1,0 +1,31 @@
+import clsx from "clsx";
+import type { CSSProperties } from "react";
+import { serviceColor } from "@/components/ui/colors";
+import { clamp } from "@/lib/traces/collections";
+import { endOf, type Span } from "@/lib/traces/timeline";
+import { percent, type Scale } from "./scale";
+
+/** The place of a stretch of time on its track; undefined when it is out of view. */
+export function placeOn(scale: Scale, from: number, to: number): CSSProperties | undefined {
+  const [left, right] = [scale.at(from), scale.at(to)];
+  if (right < 0 || left > 1) return undefined;
+  return { left: percent(Math.max(0, left)), width: percent(clamp(right, 0, 1) - Math.max(0, left)) };
+}
+
+/** Solid for a request, thin for a call, hatched when inferred, and fading out when it never ended. */
+export function SpanBar({ span, scale }: { span: Span; scale: Scale }) {
+  const place = placeOn(scale, span.start, endOf(span));
+  if (!place) return null;
+  const color = span.failed ? "var(--level-error)" : serviceColor(span.service);
+  const hatched = `repeating-linear-gradient(135deg, ${color} 0 3px, transparent 3px 5px)`;
+  return (
+    <div
+      className={clsx(
+        "absolute top-1/2 -translate-y-1/2",
+        span.kind === "server" ? "h-3.5 rounded-[3px]" : "h-2 rounded-xs opacity-60",
+        span.unfinished ? "min-w-4 mask-r-from-40%" : "min-w-0.5",
+      )}
+      style={{ ...place, background: span.inferred?.includes("span") ? hatched : color }}
+    />
+  );
+}

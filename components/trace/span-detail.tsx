@@ -1,0 +1,158 @@
+import { Bug, ChartLine, List, ZoomIn } from "lucide-react";
+import type { ReactNode } from "react";
+import { StackView } from "@/components/errors/stack-view";
+import { Time } from "@/components/time/time";
+import { Button, LinkButton } from "@/components/ui/button";
+import { LevelMark, StatusCode } from "@/components/ui/marks";
+import { countOf, formatDuration, formatPercent } from "@/components/ui/numbers";
+import { errorUrl, serviceUrl, withParams } from "@/components/ui/urls";
+import { selfTime } from "@/lib/traces/analysis";
+import type { Usual } from "@/lib/traces/surroundings";
+import type { Span } from "@/lib/traces/timeline";
+import { criticalTime, rangeAround } from "./request-model";
+import type { WaterfallState } from "./use-waterfall";
+import { EVIDENCE, INFERENCES, isSlow, signedDuration, timesUsual } from "./wording";
+
+const MAX_LINES = 50;
+
+interface SpanDetailProps {
+  span: Span;
+  state: WaterfallState;
+  usual: Usual | undefined;
+  /** A snapshot leads nowhere else. */
+  sealed?: boolean;
+}
+
+function Part({ title, children }: { title: string; children: ReactNode }) {
+  return (
+    <section className="border-t px-3 py-2">
+      <h3 className="mb-1 text-xs font-medium text-faint">{title}</h3>
+      {children}
+    </section>
+  );
+}
+
+function Facts({ span, state: { model }, usual }: SpanDetailProps) {
+  const critical = criticalTime(model, span);
+  const facts: Record<string, ReactNode> = {
+    Path: span.path && <span className="font-mono text-xs">{span.path}</span>,
+    Status: span.unfinished
+      ? "It began, and no line says that it ended"
+      : span.status && <StatusCode status={span.status} />,
+    Start: (
+      <>
+        <Time value={span.start} style="full" />{" "}
+        <span className="text-faint">{signedDuration(span.start - model.start)}</span>
+      </>
+    ),
+    Duration: (
+      <>
+        {formatDuration(span.durationMs)}{" "}
+        {isSlow(span, usual) && <span className="text-warn">{timesUsual(span, usual)} usual</span>}
+      </>
+    ),
+    Usual:
+      usual &&
+      `p50 ${formatDuration(usual.p50)}, p95 ${formatDuration(usual.p95)}, over ${countOf(usual.requests, "success", "successes")}`,
+    "Self time": formatDuration(selfTime(model.tree, span)),
+    "Critical path": critical
+      ? `${formatDuration(critical)}, ${formatPercent(critical / model.root.durationMs)} of the request`
+      : "None of its own time",
+    Host: span.host,
+    To: span.peer,
+  };
+  return (
+    <dl className="grid grid-cols-[auto_1fr] gap-x-4 gap-y-0.5 px-3 pb-2">
+      {Object.entries(facts).map(
+        ([name, value]) =>
+          value && (
+            <div key={name} className="contents">
+              <dt className="text-muted">{name}</dt>
+              <dd className="min-w-0 wrap-anywhere">{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+export function SpanDetail(props: SpanDetailProps) {
+  const { span, state, sealed } = props;
+  const { model } = state;
+  const range = rangeAround(model);
+  const lines = model.linesOf(span);
+  const stack = lines.find(({ error }) => error?.basis === "stack" && error.hash === span.error?.hash)?.error?.stack;
+  const notes = [
+    span.evidence && EVIDENCE[span.evidence],
+    ...(span.inferred ?? []).map((inference) => INFERENCES[inference]),
+    span.shiftMs &&
+      `Its clock is corrected by ${signedDuration(span.shiftMs)}${state.view.raw ? ", but raw times are on show" : ""}.`,
+    span.unconnected && "The connection was never made, so no service saw this try.",
+    span.kind === "client" && !model.tree.childrenOf(span).length && "The callee wrote no line with this id.",
+  ].filter(Boolean);
+  return (
+    <>
+      <div className="flex flex-wrap gap-1.5 px-3 py-2">
+        {!sealed && span.error && (
+          <LinkButton small variant="primary" icon={Bug} href={errorUrl(span.error.hash, range)}>
+            Error group
+          </LinkButton>
+        )}
+        {!sealed && (
+          <LinkButton small icon={ChartLine} href={serviceUrl(span.service, range)}>
+            Service
+          </LinkButton>
+        )}
+        {!sealed && span.kind === "server" && span.route && (
+          <LinkButton
+            small
+            icon={List}
+            href={withParams("/traces", { ...range, service: span.service, route: span.route })}
+          >
+            Same route
+          </LinkButton>
+        )}
+        <Button small icon={ZoomIn} onClick={() => state.zoomTo(span)}>
+          Zoom
+        </Button>
+      </div>
+      <Facts {...props} />
+      {span.error && (
+        <Part title="Error">
+          {stack ? (
+            <StackView stack={stack} />
+          ) : (
+            <p className="wrap-anywhere text-danger">{span.error.message ?? span.error.type}</p>
+          )}
+        </Part>
+      )}
+      {lines.length > 0 && (
+        <Part
+          title={
+            lines.length > MAX_LINES
+              ? `First ${MAX_LINES} of ${countOf(lines.length, "line")}`
+              : countOf(lines.length, "line")
+          }
+        >
+          {lines.slice(0, MAX_LINES).map((line) => (
+            <button
+              key={line.id}
+              type="button"
+              className="flex h-6 w-full items-center gap-2 rounded text-left hover:bg-raised"
+              onClick={() => state.select({ span, line })}
+            >
+              <Time value={line.at} style="millis" className="text-faint" />
+              <LevelMark level={line.level} />
+              <span className="truncate font-mono text-xs">{line.message.slice(0, 200)}</span>
+            </button>
+          ))}
+        </Part>
+      )}
+      {notes.length > 0 && (
+        <Part title="How Spoor placed it">
+          <p className="text-muted">{notes.join(" ")}</p>
+        </Part>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,25 @@
+import { CornerDownRight } from "lucide-react";
+import { ServiceName } from "@/components/ui/marks";
+import type { SpanTree } from "@/lib/traces/analysis";
+import type { Span } from "@/lib/traces/timeline";
+import { roleOf } from "./wording";
+
+/** A request under its service's name; a call or a try more quietly, by where it went. */
+export function SpanLabel({ span, tree }: { span: Span; tree: SpanTree }) {
+  const name = <span className="min-w-0 flex-1 truncate text-muted">{span.name}</span>;
+  if (span.kind === "server") {
+    return (
+      <>
+        <ServiceName name={span.service} className="font-medium" />
+        {name}
+      </>
+    );
+  }
+  return (
+    <span className="flex min-w-0 flex-1 items-center gap-1.5 text-xs">
+      <CornerDownRight size={11} aria-hidden className="shrink-0 text-faint" />
+      <span className="truncate text-muted">{roleOf(tree, span)}</span>
+      <span className="min-w-0 flex-1 truncate text-faint">{span.name}</span>
+    </span>
+  );
+}

@@ -1,0 +1,77 @@
+import clsx from "clsx";
+import { Bug, CircleAlert, CircleCheck, Crosshair, TriangleAlert } from "lucide-react";
+import { Time } from "@/components/time/time";
+import { Button, LinkButton } from "@/components/ui/button";
+import { CopyButton } from "@/components/ui/copy";
+import { Duration } from "@/components/ui/figures";
+import { Badge } from "@/components/ui/marks";
+import { countOf } from "@/components/ui/numbers";
+import { errorUrl } from "@/components/ui/urls";
+import type { Span } from "@/lib/traces/timeline";
+import { rangeAround, type RequestModel } from "./request-model";
+import type { Verdict } from "./verdict";
+import { useViewState } from "./view-state";
+
+const TONES = {
+  ok: { Icon: CircleCheck, icon: "text-ok", box: "bg-surface" },
+  warn: { Icon: TriangleAlert, icon: "text-warn", box: "border-warn/30 bg-warn/6" },
+  danger: { Icon: CircleAlert, icon: "text-danger", box: "border-danger/30 bg-danger/6" },
+};
+
+export function RequestTitle({ root: { name, service, status, durationMs } }: { root: Span }) {
+  return (
+    <span className="flex flex-wrap items-center gap-x-2">
+      {name === "request" ? service : name}
+      {status && <Badge tone={status >= 500 ? "danger" : status >= 400 ? "warn" : "ok"}>{status}</Badge>}
+      <Duration ms={durationMs} className="text-sm font-medium" />
+    </span>
+  );
+}
+
+interface SummaryProps {
+  id: string;
+  model: RequestModel;
+  verdict: Verdict;
+  sealed?: boolean;
+}
+
+export function Summary({ id, model, verdict: { tone, sentence, span }, sealed }: SummaryProps) {
+  const [, setView] = useViewState();
+  const { Icon, icon, box } = TONES[tone];
+  const services = new Set(model.spans.map(({ service }) => service)).size;
+  return (
+    <section
+      aria-label="Summary"
+      className={clsx("flex flex-wrap items-start gap-x-2.5 gap-y-2 rounded-lg border px-3 py-2", box)}
+    >
+      <Icon size={16} aria-hidden className={clsx("mt-0.5 shrink-0", icon)} />
+      <div className="min-w-0 flex-1 basis-64">
+        <p className="text-[14px] font-medium wrap-anywhere">{sentence}</p>
+        <div className="flex flex-wrap items-center gap-x-4 text-xs text-muted">
+          <Time value={model.root.start} style="full" />
+          <span>
+            {[
+              countOf(services, "service"),
+              countOf(model.spans.length, "span"),
+              countOf(model.events.length, "line"),
+            ].join(" · ")}
+          </span>
+          <span className="flex min-w-0 items-center gap-0.5">
+            <span className="truncate font-mono">{id}</span>
+            <CopyButton text={id} label="Copy the id" />
+          </span>
+        </div>
+      </div>
+      <div className="flex gap-1.5 self-center max-sm:ml-6">
+        <Button small icon={Crosshair} onClick={() => setView({ span: span.id, line: null, compare: null })}>
+          Show the span
+        </Button>
+        {!sealed && span.error && (
+          <LinkButton small icon={Bug} href={errorUrl(span.error.hash, rangeAround(model))}>
+            Open its errors
+          </LinkButton>
+        )}
+      </div>
+    </section>
+  );
+}

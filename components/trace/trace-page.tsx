@@ -1,0 +1,131 @@
+"use client";
+import { Camera, Columns2, Network, Search, SearchX } from "lucide-react";
+import { lazy, Suspense, useEffect, useMemo, useState } from "react";
+import { useApi, type Answer, type ApiQuery } from "@/components/ui/api";
+import { Button, LinkButton } from "@/components/ui/button";
+import { Notice, Warnings } from "@/components/ui/notice";
+import { Page } from "@/components/ui/page";
+import { Panel } from "@/components/ui/panel";
+import { useCanEdit } from "@/components/ui/session";
+import { Empty, Loaded, Skeleton, Stale } from "@/components/ui/states";
+import { withParams } from "@/components/ui/urls";
+import { uniqueWarnings } from "@/lib/event/problem";
+import type { Surroundings } from "@/lib/traces/surroundings";
+import type { Trace } from "@/lib/traces/trace";
+import { ClockNotice, RequestChoice } from "./notices";
+import { ShareButtons } from "./share-buttons";
+import { RequestTitle, Summary } from "./summary";
+import { Timeline } from "./timeline";
+import { verdictOf } from "./verdict";
+import { useRequest, useViewState } from "./view-state";
+
+const Comparison = lazy(() => import("./comparison"));
+const RelatedDialog = lazy(() => import("./related-dialog"));
+const SnapshotDialog = lazy(() => import("./snapshot-dialog"));
+
+const RELOAD_MS = 3000;
+/** Shippers buffer, so lines can still arrive this long after they were written. */
+const SETTLING_MS = 60_000;
+const NO_USUAL = {};
+
+const apiPath = (id: string): string => `/api/traces/${encodeURIComponent(id)}`;
+/** A quoted id is a phrase, found in any field of any line. */
+const searchUrl = (id: string): string => withParams("/search", { q: JSON.stringify(id), from: 0, to: "now+1d" });
+
+function useReloadWhileArriving({ data, dataUpdatedAt, refetch }: ApiQuery<Trace>): void {
+  const latest = data?.events.at(-1)?.at;
+  useEffect(() => {
+    if (latest === undefined || Math.abs(dataUpdatedAt - latest) > SETTLING_MS) return;
+    const timer = setTimeout(refetch, RELOAD_MS);
+    return () => clearTimeout(timer);
+  }, [latest, dataUpdatedAt, refetch]);
+}
+
+function Found({ trace, query }: { trace: Answer<Trace>; query: ApiQuery<Trace> }) {
+  const [{ compare }, setView] = useViewState();
+  const { requests, index, model } = useRequest(trace);
+  const around = useApi<Surroundings>(`${apiPath(trace.id)}/surroundings`, { request: index }, { fresh: true });
+  const { usual = NO_USUAL, related = [], typicalId, warnings = [] } = around.data ?? {};
+  const verdict = useMemo(() => verdictOf(model.tree, model.root, usual), [model, usual]);
+  const [dialog, setDialog] = useState<"related" | "snapshot">();
+  const close = (): void => setDialog(undefined);
+  const canEdit = useCanEdit();
+
+  const actions = (
+    <>
+      {related.length > 0 && (
+        <Button icon={Network} onClick={() => setDialog("related")}>
+          {related.length} related
+        </Button>
+      )}
+      <Button
+        icon={Columns2}
+        aria-pressed={compare !== null}
+        onClick={() => setView({ compare: compare === null ? "typical" : null })}
+      >
+        Compare
+      </Button>
+      <LinkButton icon={Search} className="max-sm:hidden" href={searchUrl(trace.id)}>
+        Logs
+      </LinkButton>
+      {canEdit && (
+        <Button icon={Camera} className="max-sm:hidden" onClick={() => setDialog("snapshot")}>
+          Snapshot
+        </Button>
+      )}
+      <ShareButtons id={trace.id} model={model} verdict={verdict.sentence} />
+    </>
+  );
+  return (
+    <Page fill title={<RequestTitle root={model.root} />} actions={actions}>
+      {query.error && <Stale error={query.error} since={query.dataUpdatedAt} />}
+      <Warnings warnings={uniqueWarnings(trace.warnings, warnings)} />
+      {around.error && (
+        <Notice tone="warn">The usual times and related requests are missing. {around.error.message}</Notice>
+      )}
+      <RequestChoice requests={requests} index={index} />
+      <Summary id={trace.id} model={model} verdict={verdict} />
+      <ClockNotice corrections={trace.corrections} />
+      {compare === null ? (
+        <Timeline model={model} request={index} usual={usual} />
+      ) : (
+        <Suspense fallback={<Skeleton height={320} />}>
+          <Comparison model={model} typicalId={typicalId} seeking={around.isPending} />
+        </Suspense>
+      )}
+      <Suspense>
+        {dialog === "related" && <RelatedDialog related={related} onClose={close} />}
+        {dialog === "snapshot" && <SnapshotDialog of={{ traceId: trace.id, request: index }} onClose={close} />}
+      </Suspense>
+    </Page>
+  );
+}
+
+export function TracePage({ id }: { id: string }) {
+  const query = useApi<Trace>(apiPath(id), {}, { fresh: true });
+  useReloadWhileArriving(query);
+  if (query.data) return <Found trace={query.data} query={query} />;
+  const actions = (
+    <>
+      <LinkButton variant="primary" icon={Search} href={searchUrl(id)}>
+        Search all text for it
+      </LinkButton>
+      <Button onClick={() => query.refetch()}>Look again</Button>
+    </>
+  );
+  return (
+    <Page title="Timeline" note={<span className="font-mono text-xs wrap-anywhere">{id}</span>}>
+      <Panel>
+        {query.error?.code === "trace_not_found" ? (
+          <Empty icon={SearchX} title="No request has this id" action={actions}>
+            {query.error.message}
+          </Empty>
+        ) : (
+          <Loaded query={query} height={360}>
+            {() => null}
+          </Loaded>
+        )}
+      </Panel>
+    </Page>
+  );
+}

@@ -1,0 +1,55 @@
+import { formatDuration } from "@/components/ui/numbers";
+import type { SpanTree } from "@/lib/traces/analysis";
+import type { Usual } from "@/lib/traces/surroundings";
+import type { Evidence, Inference, Span } from "@/lib/traces/timeline";
+
+export const EVIDENCE: Record<Evidence, string> = {
+  "span-id": "Its parent span id names the caller.",
+  call: "It matches the caller's own record of the call.",
+  sequence: "No call was logged. Its sequence number follows the caller's.",
+  topology: "No call was logged. Other requests show that this is its caller.",
+  time: "No call was logged. It ran within the caller's time, which is the only evidence.",
+};
+
+export const INFERENCES: Record<Inference, string> = {
+  span: "No line records this request itself. It is inferred from the lines around it.",
+  start: "Its log has only whole seconds, so its start is placed from the spans around it or from the request id.",
+  "rough-start": "Its log has only whole seconds, so its start may be off by up to half a second.",
+  duration: "No line states its duration, which is taken from the spans around it.",
+  status: "Its status is the one that its caller received.",
+};
+
+/** Who is on the other end of a call or a try. */
+export function calleeOf(tree: SpanTree, span: Span): string {
+  return tree.childrenOf(span)[0]?.service ?? span.peer ?? "an unknown address";
+}
+
+/** What a span is, without its service: `POST /orders`, `call to northpay`, `try 2`. */
+export function roleOf(tree: SpanTree, span: Span): string {
+  if (span.kind === "server") return span.name;
+  if (span.kind === "client") return `call to ${calleeOf(tree, span)}`;
+  const tries = tree.childrenOf(tree.parentOf(span)!).filter(({ kind }) => kind === "attempt");
+  return tries.length > 1 ? `try ${tries.indexOf(span) + 1}` : "upstream";
+}
+
+/** `TypeError: x is not a function`, on one line. Undefined when the error says no more than the status does. */
+export function errorTextOf({ error }: Span, length = 160): string | undefined {
+  if (!error || error.type?.startsWith("HTTP ")) return undefined;
+  const type = error.type?.split(".").at(-1);
+  const text = [type, error.message?.split("\n", 1)[0]].filter(Boolean).join(": ");
+  return text.length > length ? `${text.slice(0, length)}…` : text || undefined;
+}
+
+/** A few milliseconds over are noise, whatever the percentiles say. */
+const NOTICEABLE_MS = 10;
+
+export function isSlow({ durationMs }: Span, usual: Usual | undefined): usual is Usual {
+  return usual !== undefined && durationMs > usual.p95 && durationMs > usual.p50 + NOTICEABLE_MS;
+}
+
+export function timesUsual({ durationMs }: Span, { p50 }: Usual): string {
+  const times = durationMs / Math.max(1, p50);
+  return `${times.toFixed(times < 10 ? 1 : 0)}×`;
+}
+
+export const signedDuration = (ms: number): string => `${ms < 0 ? "−" : "+"}${formatDuration(Math.abs(ms))}`;

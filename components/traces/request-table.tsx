@@ -1,0 +1,74 @@
+import { Time } from "@/components/time/time";
+import { serviceColor } from "@/components/ui/colors";
+import { Duration } from "@/components/ui/figures";
+import { Link } from "@/components/ui/link";
+import { ServiceName, StatusCode } from "@/components/ui/marks";
+import { traceUrl, withParams } from "@/components/ui/urls";
+import { decodePercents } from "@/lib/event/routes";
+import type { RequestRow } from "@/lib/traces/request-row";
+
+/** A request with no id has no timeline, so it leads to the lines of its service in that second. */
+export function urlOf({ traceId, id, time, service }: RequestRow): string {
+  if (traceId) return traceUrl(traceId, { of: id });
+  return withParams("/search", { q: `service:${JSON.stringify(service)}`, from: time, to: time + 1000 });
+}
+
+export const requestLine = ({ method, path }: RequestRow): string =>
+  [method, path && decodePercents(path)].filter(Boolean).join(" ") || "request";
+
+export function RequestTable({ requests }: { requests: RequestRow[] }) {
+  const longest = requests.reduce((most, { durationMs = 0 }) => Math.max(most, durationMs), 1);
+  return (
+    <div className="@container">
+      <table className="data-table table-fixed">
+        <thead>
+          <tr>
+            <th className="w-22 @2xl:w-44">Time</th>
+            <th className="w-36 @max-xl:hidden">Service</th>
+            <th>Request</th>
+            <th className="w-14 @xl:w-16">Status</th>
+            <th className="number w-20 @4xl:w-56">Duration</th>
+            <th className="w-76 @max-6xl:hidden">Id</th>
+          </tr>
+        </thead>
+        <tbody>
+          {requests.map((request) => {
+            const { id, time, service, status = 0, durationMs, traceId } = request;
+            const color = status >= 500 ? "var(--level-error)" : serviceColor(service);
+            return (
+              <tr key={id} className={`relative *:py-1! ${status >= 500 ? "bg-danger/5" : ""}`}>
+                <td className="text-muted">
+                  <Time value={time} className="@max-2xl:hidden" />
+                  <Time value={time} style="seconds" className="@2xl:hidden" />
+                </td>
+                <td className="@max-xl:hidden">
+                  <ServiceName name={service} />
+                </td>
+                <td className="truncate font-mono text-xs">
+                  <Link href={urlOf(request)} className="after:absolute after:inset-0 hover:text-accent">
+                    {requestLine(request)}
+                  </Link>
+                </td>
+                <td>
+                  <StatusCode status={status} />
+                </td>
+                <td className="number">
+                  <div className="flex items-center justify-end gap-2">
+                    <div className="flex-1 @max-4xl:hidden">
+                      <div
+                        className="h-1.5 min-w-0.5 rounded-xs"
+                        style={{ width: `${((durationMs ?? 0) / longest) * 100}%`, background: color }}
+                      />
+                    </div>
+                    <Duration ms={durationMs} className="w-14" />
+                  </div>
+                </td>
+                <td className="truncate font-mono text-xs text-faint @max-6xl:hidden">{traceId ?? "none"}</td>
+              </tr>
+            );
+          })}
+        </tbody>
+      </table>
+    </div>
+  );
+}
