@@ -158,7 +158,7 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
           />
         </Labelled>
         {onRequests && (
-          <Labelled label="Fewest requests" hint="Fewer change nothing">
+          <Labelled label="Fewest requests" hint="With fewer, it cannot tell">
             <Input
               required
               type="number"

@@ -25,7 +25,7 @@ const GROUPS_NAMED = 5;
 /** A burn must show in the last twelfth of its window too, so that the alert ends soon after the trouble does. */
 const SHORT_WINDOW_PARTS = 12;
 
-const figure = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: value < 100 ? 2 : 0 });
+const figure = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
 const counted = (count: number, noun: string): string => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 const verdictOf = (breached: boolean): Measurement["verdict"] => (breached ? "breached" : "clear");
 
@@ -115,14 +115,14 @@ const MEASURES: Record<RuleKind, Measure> = {
     const named = configured("objective", config.objectives, trigger.objective);
     const objective = { ...named, query: allOfQueries(named.query, trigger.query) };
     const windowMs = range.to - range.from;
-    const shortMs = Math.min(windowMs, Math.max(60_000, Math.round(windowMs / SHORT_WINDOW_PARTS)));
-    const [long, short] = await tallyPeriods(reader, objective, range.to, [windowMs, shortMs]);
+    const shortMinutes = Math.ceil(windowMs / SHORT_WINDOW_PARTS / 60_000);
+    const [long, short] = await tallyPeriods(reader, objective, range.to, [windowMs, shortMinutes * 60_000]);
     const [longRate, shortRate] = [burnRate(objective, long!), burnRate(objective, short!)];
     const summary =
       `The error budget of ${objective.name} burned at ${figure(longRate ?? 0)}× in the last ${trigger.window}` +
       (shortRate === undefined
         ? ""
-        : `, and at ${figure(shortRate)}× in the last ${counted(shortMs / 60_000, "minute")}`) +
+        : `, and at ${figure(shortRate)}× in the last ${shortMinutes}m`) +
       `: ${figure(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
     const value = longRate === undefined ? undefined : Math.min(longRate, shortRate ?? longRate);
     return judgeRequests(

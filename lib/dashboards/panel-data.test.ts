@@ -8,7 +8,7 @@ import { valueEdges } from "./value-edges";
 
 const START = Date.UTC(2026, 2, 3, 9);
 const LINES = [
-  [-30, "ant", 5],
+  [-59, "ant", 5],
   [0, "ant", 10],
   [1, "ant", 20],
   [1, "ant", 30],
@@ -22,9 +22,9 @@ const text = LINES.map(([minute, shelf, weight], n) =>
 const store = await storeWith({ "shop.app.log": text.join("\n") });
 afterAll(() => store.close());
 
-async function panel(spec, q) {
+async function panel(spec, q, minutes = 60) {
   const reader = new Reader(store);
-  const question = { q, from: String(START), to: String(START + 3_600_000), tz: "UTC" };
+  const question = { q, from: String(START), to: String(START + minutes * 60_000), tz: "UTC" };
   return {
     ...(await readPanel(reader, PANEL.parse({ title: "Panel", ...spec }), question)),
     warnings: reader.warnings,
@@ -46,8 +46,12 @@ test.each([
 test("the dashboard's filter narrows the whole of a panel's query", async () => {
   expect(await panel({ type: "number", query: "shelf:ant or shelf:bee" }, "weight >= 30")).toMatchObject({
     value: 2,
-    previous: undefined,
+    previous: 0,
   });
+});
+
+test("a number is not compared with a period that the logs cover only in part", async () => {
+  expect(await panel({ type: "number" }, "", 120)).toMatchObject({ value: 6, previous: undefined });
 });
 
 test("an empty bucket counts zero, but has no average", async () => {

@@ -1,6 +1,6 @@
 import { isNumberField, isOwnField, nameOf, type Field } from "@/lib/event/fields";
 import { Problem } from "@/lib/event/problem";
-import { allOf, exists } from "@/lib/query/condition";
+import { allOf, ALWAYS, exists } from "@/lib/query/condition";
 import { fieldNamed } from "@/lib/query/field-names";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Bucket } from "@/lib/red/figures";
@@ -18,7 +18,7 @@ const CANDIDATES = 500;
 export interface NumberData {
   type: "number";
   value?: number;
-  /** In the period of the same length just before; absent when that has no matching event. */
+  /** In the period of the same length just before; absent when the logs do not reach back to its start. */
   previous?: number;
   trend: (number | null)[];
 }
@@ -92,12 +92,15 @@ const countOf = (rows: Row[]): number => sumOf(rows, (row) => row.count);
 const computeNumber: Compute = async (reader, { range, where }, spec, zone) => {
   const { dimension, buckets } = axisOf(reader, range, { zone, buckets: 40 });
   const before = { from: Math.max(0, 2 * range.from - range.to), to: range.from };
-  const [[whole], [earlier], points] = await Promise.all([
+  const lengthMs = before.to - before.from;
+  const aroundItsStart = { from: Math.max(0, before.from - lengthMs), to: Math.ceil(before.from + lengthMs / 20) };
+  const [oldLogs, [whole], [earlier], points] = await Promise.all([
+    reader.page({ range: aroundItsStart, where: ALWAYS, limit: 1 }),
     measure(reader, { range, where }, spec),
     measure(reader, { range: before, where }, spec),
     measure(reader, { range, where }, spec, dimension!),
   ]);
-  const previous = earlier?.count ? valueOf(earlier, spec) : undefined;
+  const previous = oldLogs.events.length ? valueOf(earlier, spec) : undefined;
   // Buckets that are cut short or still filling would look like a drop.
   const trend = valuesOver(buckets, points, spec).slice(1, -1);
   return { type: "number", events: whole?.count ?? 0, value: valueOf(whole, spec), previous, trend };

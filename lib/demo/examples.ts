@@ -34,7 +34,7 @@ const DASHBOARD = {
 const RULES = [
   { name: "Checkouts are failing", kind: "error-rate", query: "route:/api/checkout", threshold: 10 },
   { name: "Search is slow", kind: "p95", query: "route:/api/search", threshold: 800, hold: "2m" },
-  { name: "New errors in orders", kind: "new-error", query: "service:orders", window: "15m" },
+  { name: "New errors in orders", kind: "new-error", query: "service:orders", window: "30m" },
   { name: "Shipping is silent", kind: "silence", query: "service:shipping" },
   { name: "Cards are being declined", kind: "count", query: "service:billing and status:402", threshold: 20 },
 ];
