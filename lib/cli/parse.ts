@@ -1,15 +1,10 @@
 import { once } from "node:events";
 import type { Config } from "@/lib/config/config";
-import type { NewEvent } from "@/lib/event/event";
 import { codeOf } from "@/lib/event/problem";
-import { wholeView } from "@/lib/event/view";
 import { Loader } from "@/lib/ingest/loader";
 import type { Destination } from "@/lib/ingest/piece";
 import { Readers } from "@/lib/ingest/readers";
 import { terminalReport } from "@/lib/ingest/terminal-report";
-
-const lineOf = ({ stream, words, ...event }: NewEvent): string =>
-  `${JSON.stringify(wholeView({ ...event, sequence: 0 }))}\n`;
 
 /** `spoor parse`: prints the events as NDJSON, and gives the exit code. */
 export async function runParse(paths: string[], config: Config): Promise<number> {
@@ -17,8 +12,8 @@ export async function runParse(paths: string[], config: Config): Promise<number>
   // The reader of a pipe may leave early, as `head` does.
   process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
   const print: Destination = async (piece) => {
-    const { events, ...progress } = await readers.run({ kind: "piece", input: piece }, piece.text.length);
-    if (!process.stdout.write(events.map(lineOf).join(""))) await once(process.stdout, "drain");
+    const { ndjson, ...progress } = await readers.run({ kind: "print", input: piece }, piece.text.length);
+    if (!process.stdout.write(ndjson)) await once(process.stdout, "drain");
     return { ...progress, stored: Promise.resolve(0) };
   };
   const report = terminalReport();

@@ -5,7 +5,7 @@ export const LEVEL_LABELS: Record<Level, string[]> = {
   trace: ["trace", "silly", "finest", "finer", "trc"],
   debug: ["debug", "verbose", "fine", "config", "dbg"],
   info: ["info", "information", "informational", "notice", "http", "inf", "log"],
-  warn: ["warn", "warning", "wrn"],
+  warn: ["warn", "warning", "wrn", "deprecation"],
   error: ["error", "err", "severe"],
   fatal: ["fatal", "crit", "critical", "alert", "emerg", "emergency", "panic"],
 };

@@ -8,6 +8,8 @@ import type { LogRecord } from "./record";
 const MAX_RECORD_LINES = 5000;
 const INDENTED = /^\s/;
 const STACK_LINE = /^(?:\s|Caused by:|\.\.\. \d+ |[}\]]$)/;
+/** A runtime prints these itself, whatever the logger wrote last. */
+const CRASH = /^(?:Exception in thread "|panic: )/;
 const GO_DUMP = /^(?:goroutine \d|\[signal |created by |exit status |[\w./*()-]{1,300}\(.*\)$)/;
 const PYTHON_DUMP =
   /^(?:Traceback \(|During handling of|The above exception|[\w.]{0,200}(?:Error|Exception|Interrupt|Exit)\b)/;
@@ -32,7 +34,7 @@ export function continues(open: LogRecord, text: string, next: LogRecord | undef
   const { format, fields } = next.reading;
   const above = open.reading.format;
   if (above === plain) return format === plain && continuesPlainText(open, text);
-  if (format === plain) return true;
+  if (format === plain) return !CRASH.test(text);
   // An object dumped into a message has no time or level of its own.
   if (format === json) return !states(fields, "time", "level");
   if (format.weak) return !above.weak && !states(fields, "time");

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { parseJsonObject } from "@/lib/event/json";
-import { withoutColours } from "./formats";
+import { readLine, withoutColours } from "./formats";
 import { unwrap, type Wrapper } from "./wrappers";
 
 /** A place between two lines of a source. */
@@ -22,6 +22,7 @@ export interface Line {
 export const MAX_LINE_SIZE = 32 * 1024 * 1024;
 /** Files that were joined into one leave these at the start of lines. */
 const BYTE_ORDER_MARK = 0xfeff;
+const LEAST_SPLIT = 4000;
 const MAX_OBJECT_LINES = 20_000;
 
 export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
@@ -48,7 +49,8 @@ export class LineJoiner {
     const after = { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
     this.place = after;
     const wrapped = unwrap(text);
-    if (!wrapped || this.partial?.wrapper?.channel !== wrapped.wrapper.channel) this.endPartial();
+    if (!wrapped || this.partial?.wrapper?.channel !== wrapped.wrapper.channel || this.wasLeftUnfinished(wrapped.text))
+      this.endPartial();
     if (!wrapped) return this.gather({ text: text.trimEnd(), before, after });
     const line = (this.partial ??= { text: "", before, after, wrapper: wrapped.wrapper });
     line.text += wrapped.text;
@@ -59,6 +61,13 @@ export class LineJoiner {
   flush(): void {
     this.endPartial();
     this.releaseObject();
+  }
+
+  /** Runtimes split only long lines. A short part that a new record follows is a line that its program never ended. */
+  private wasLeftUnfinished(next: string): boolean {
+    if (!this.partial || this.partial.text.length >= LEAST_SPLIT || this.partial.wrapper!.name !== "docker")
+      return false;
+    return /^\S/.test(next) && readLine(next.trimEnd())?.format.multiline === true;
   }
 
   private endPartial(): void {

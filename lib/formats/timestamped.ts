@@ -67,7 +67,9 @@ function readHeader(text: string): Header | undefined {
     if (match && isTimeText(match[2]!)) fields.time = match[2]!;
     else if (!fields.level && (match = levelAt(text, at))) fields.level = match[1] ?? match[2]!;
     else if ((match = matchAt(BRACKET, text, at))) {
-      const setOff = /^(?: ?\[| +[-:] |:)/.test(text.slice(at + match[0].length, at + match[0].length + 6));
+      const setOff = (fields.logger ? /^(?: +- |:)/ : /^(?: ?\[| +[-:] |:)/).test(
+        text.slice(at + match[0].length, at + match[0].length + 6),
+      );
       const bracket = match[1] ?? match[2]!;
       const loose = Boolean(fields.level && (fields.logger || fields.thread)) && !setOff && text[at - 1] !== "]";
       if ((match[2] && !setOff && fields.level) || !readBracket(bracket, fields, loose)) break;

@@ -1,7 +1,7 @@
 import type { Config } from "@/lib/config/config";
-import type { NewEvent } from "@/lib/event/event";
 import type { LogStore } from "@/lib/store/store";
 import type { Ingest, IngestReport } from "./ingest";
+import type { Batch, Storing } from "./jobs";
 import { Loader } from "./loader";
 import type { Destination } from "./piece";
 import { Readers, READING_THREADS } from "./readers";
@@ -9,35 +9,27 @@ import { startRetention } from "./retention";
 import type { Retry } from "./retry";
 import { terminalReport } from "./terminal-report";
 
-const EXPIRED = { code: "expired", message: "Events older than the retention period were left out." };
-const once: Retry = (attempt) => attempt();
-
 /** Reads into this store. Progress and summaries go to standard error unless another report is given. */
 export function openIngest(store: LogStore, config: Config, report: IngestReport = terminalReport()): Ingest {
   const readers = new Readers(config);
   const { retention } = config;
   const stopRetention = retention === undefined ? undefined : startRetention(store, retention, report);
-  const unexpired = (events: NewEvent[]): NewEvent[] =>
-    retention === undefined ? events : events.filter(({ time }) => time >= Date.now() - retention);
+  const storing = (): Storing => ({ packing: store.packing, oldest: retention && Date.now() - retention });
+  const append = async (batch: Batch): Promise<number> => (batch ? (await store.append(batch)).duplicates : 0);
 
   const destination =
     (retry: Retry): Destination =>
     async (piece) => {
-      const { events, ...progress } = await readers.run({ kind: "piece", input: piece }, piece.text.length);
-      const kept = unexpired(events);
-      if (kept.length < events.length) progress.tally.warnings.push(EXPIRED);
-      const stored = kept.length ? retry(() => store.append(kept)) : Promise.resolve({ duplicates: 0 });
-      return { ...progress, stored: stored.then(({ duplicates }) => duplicates) };
+      const { batch, ...progress } = await readers.run(
+        { kind: "store", input: { piece, ...storing() } },
+        piece.text.length,
+      );
+      return { ...progress, stored: retry(() => append(batch)) };
     };
-  const loader = new Loader({
-    config,
-    report,
-    label: store.kind === "embedded" ? store.kind : store.label,
-    destination,
-    filesAtOnce: READING_THREADS,
-  });
+  const label = store.kind === "embedded" ? store.kind : store.label;
+  const loader = new Loader({ config, report, label, destination, filesAtOnce: READING_THREADS + 1 });
   // A sender over HTTP does its own waiting, so it is told at once when the store is down.
-  const direct = destination(once);
+  const impatient = destination((attempt) => attempt());
 
   return {
     async loadPaths(paths, options) {
@@ -45,18 +37,15 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
       if (summaries.some(({ events }) => events)) await store.refresh();
       return summaries;
     },
-    loadStream: (name, bytes, options) => loader.loadStream(name, bytes, options, options && direct),
+    loadStream: (name, bytes, options) => loader.loadStream(name, bytes, options, options && impatient),
     async loadPiece(piece) {
-      const { stored, ...progress } = await direct(piece);
+      const { stored, ...progress } = await impatient(piece);
       return { ...progress, duplicates: await stored };
     },
     async loadBulk(body, index) {
-      const { events, items } = await readers.run(
-        { kind: "bulk", input: { body, index, arrived: Date.now() } },
-        body.length,
-      );
-      const kept = unexpired(events);
-      if (kept.length) await store.append(kept);
+      const request = { body, index, arrived: Date.now() };
+      const { batch, items } = await readers.run({ kind: "bulk", input: { request, ...storing() } }, body.length);
+      await append(batch);
       return items;
     },
     async close() {

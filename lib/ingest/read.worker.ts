@@ -13,4 +13,8 @@ function answer(job: Job): JobAnswer {
   }
 }
 
-parentPort!.on("message", (job: Job) => parentPort!.postMessage(answer(job)));
+parentPort!.on("message", (job: Job) => {
+  const reply = answer(job);
+  const batch = "output" in reply && "batch" in reply.output ? reply.output.batch : undefined;
+  parentPort!.postMessage(reply, batch && "bytes" in batch ? [batch.bytes.buffer] : []);
+});

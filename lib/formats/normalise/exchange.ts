@@ -3,7 +3,7 @@ import { numberOf } from "@/lib/event/fields";
 import { splitUrl } from "@/lib/event/routes";
 import { UNIT_MS, unitOfName, type DurationUnit } from "@/lib/event/spellings";
 import type { Format } from "../format";
-import { DURATION_WITH_UNIT, REQUEST_LINE, textOf, type Facts } from "./facts";
+import { DURATION_WITH_UNIT, textOf, type Facts } from "./facts";
 
 /** What a line says of an HTTP request that it handled or made. */
 export interface Exchange {
@@ -63,9 +63,15 @@ function kindOf(exchange: Exchange, facts: Facts, format: Format, message: strin
   return elsewhere || OUTGOING.test(message.slice(0, 200)) ? "call" : "request";
 }
 
+function splitRequestLine(line: string | undefined): [method?: string, target?: string] {
+  if (line === undefined) return [];
+  const [space, protocol] = [line.indexOf(" "), line.lastIndexOf(" HTTP/")];
+  return [line.slice(0, space), line.slice(space + 1, protocol > space ? protocol : undefined)];
+}
+
 /** The exchange of a line in no particular dialect. */
 export function readExchange(facts: Facts, format: Format, message: string, unit?: DurationUnit): Exchange {
-  const [, lineMethod, lineTarget] = REQUEST_LINE.exec(textOf(facts.requestLine) ?? "") ?? [];
+  const [lineMethod, lineTarget] = splitRequestLine(textOf(facts.requestLine));
   const target = lineTarget ?? textOf(facts.path);
   const url = target === undefined ? undefined : splitUrl(target);
   const exchange = readDuration(facts, unit);

@@ -15,7 +15,6 @@ export interface Found {
 
 export type Facts = Partial<Record<Fact, Found>>;
 
-export const REQUEST_LINE = /^([A-Z]{3,10}) (\S.*?)(?: HTTP\/[\d.]+)?$/s;
 export const DURATION_WITH_UNIT = /^(\d+(?:\.\d+)?) ?(s|ms|us|µs|ns)$/;
 
 const isText = (value: Scalar): value is string => typeof value === "string";
@@ -29,7 +28,7 @@ const LOOKS_RIGHT: Partial<Record<Fact, (value: Scalar) => boolean>> = {
   service: (value) => isText(value) && value.length <= 200,
   host: (value) => isText(value) && value.length <= 256,
   message: () => true,
-  requestLine: (value) => isText(value) && HTTP_METHODS.has(REQUEST_LINE.exec(value)?.[1] ?? ""),
+  requestLine: (value) => isText(value) && /^[A-Z]{3,20} (?:[/*]|https?:\/\/|[\w.-]{1,255}:\d)/.test(value),
   method: (value) => isText(value) && HTTP_METHODS.has(value.toUpperCase()),
   path: (value) => isText(value) && /^(?:\/|https?:\/\/)/i.test(value),
   route: (value) => isText(value) && value.startsWith("/"),
