@@ -2,18 +2,13 @@
 import { memo, useId } from "react";
 import { Area, Bar, CartesianGrid, ComposedChart, ReferenceLine, usePlotArea, XAxis, YAxis } from "recharts";
 import type { Bucket } from "@/lib/red/figures";
-import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type Series } from "./model";
-import { valueTicks } from "./ticks";
+import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf } from "./model";
+import { ticksOf, type Scaled } from "./scale";
 
-export interface DrawingProps {
+export interface DrawingProps extends Scaled {
   buckets: Bucket[];
-  series: Series[];
   /** Words a value, for the axis and the tooltip. */
   format(value: number): string;
-  /** A level to stay under, drawn as a dashed line. */
-  threshold?: number;
-  /** The axis reaches at least this high, so that next to nothing does not look like much. */
-  minTop?: number;
 }
 
 interface Datum {
@@ -54,13 +49,6 @@ function BucketBar({
   );
 }
 
-function ticksOf({ buckets, series, threshold = 0, minTop = 0 }: DrawingProps): number[] {
-  const bars = series.filter(({ kind }) => kind === "bar");
-  const stacks = buckets.map((_, i) => bars.reduce((sum, { values }) => sum + (values[i] ?? 0), 0));
-  const values = [...stacks, ...series.flatMap((one) => one.values.map((value) => value ?? 0)), threshold, minTop];
-  return valueTicks(Math.min(...values), Math.max(...values), values.every(Number.isInteger));
-}
-
 function Drawing(props: DrawingProps) {
   const { buckets, series, format, threshold } = props;
   const id = useId();
@@ -90,7 +78,7 @@ function Drawing(props: DrawingProps) {
         axisLine={false}
         tickLine={false}
       />
-      {series.map(({ name, color, values, kind = "line" }, i) => {
+      {series.map(({ name, color, values, kind = "line", sparse }, i) => {
         const at = ({ index }: Datum): number | null => values[index] ?? null;
         if (kind === "bar") {
           return (
@@ -122,6 +110,7 @@ function Drawing(props: DrawingProps) {
               stroke={color}
               fill={kind === "area" ? `url(#${id}-${i})` : "none"}
               dot={dot}
+              connectNulls={sparse}
             />
             {isOpen(buckets.length - 1) && (
               <Area

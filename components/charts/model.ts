@@ -9,6 +9,8 @@ export interface Series {
   values: (number | undefined)[];
   /** Bars stack on each other. */
   kind?: "line" | "area" | "bar";
+  /** It is measured less often than once a bucket, so its line runs across the gaps. */
+  sparse?: boolean;
 }
 
 /** A moment to point out, such as a release. */
@@ -39,6 +41,8 @@ export interface TooltipRow {
   name: string;
   color?: string;
   value: ReactNode;
+  /** The pointer is nearest to this row's series. */
+  pointed?: boolean;
 }
 
 /** The room left of the plot for the value axis, and above it for that axis's top label. */

@@ -79,10 +79,10 @@ export function Tooltip({ title, rows, notes, hint, at }: TooltipProps) {
   return (
     <div role="status" className="floating absolute top-1 w-max max-w-64 px-2.5 py-1.5 text-xs" style={side}>
       <p className="mb-0.5 font-medium">{title}</p>
-      {rows.map(({ name, color, value }) => (
+      {rows.map(({ name, color, value, pointed }) => (
         <p key={name} className="flex items-center gap-1.5">
           {color && <span className="size-2 shrink-0 rounded-xs" style={{ background: color }} />}
-          <span className="truncate text-muted">{name}</span>
+          <span className={clsx("truncate", pointed ? "font-medium" : "text-muted")}>{name}</span>
           <span className="ml-auto pl-3 font-mono whitespace-nowrap">{value}</span>
         </p>
       ))}

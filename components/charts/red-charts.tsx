@@ -18,12 +18,12 @@ interface RedChartsProps extends Pick<PlotProps, "height" | "markers" | "regions
   className?: string;
 }
 
-export function TitledChart(props: TimeChartProps) {
+export function TitledChart({ legend = true, ...props }: TimeChartProps & { legend?: boolean }) {
   return (
     <div className="min-w-0">
       <div className="mb-1 flex min-h-5 items-center justify-between gap-3">
         <h3 className="text-xs font-medium whitespace-nowrap text-muted">{props.label}</h3>
-        {props.series.length > 1 && <Legend series={props.series} />}
+        {legend && props.series.length > 1 && <Legend series={props.series} />}
       </div>
       <TimeChart {...props} />
     </div>

@@ -4,14 +4,15 @@ import type { Bucket } from "@/lib/red/figures";
 import type { DrawingProps } from "./drawing";
 import type { PlotProps, Series, TooltipRow } from "./model";
 import { Plot, type Spot } from "./plot";
+import { seriesAt } from "./scale";
 
 const Drawing = dynamic(() => import("./drawing"), { ssr: false, loading: () => <div aria-busy /> });
 
 const MAX_TOOLTIP_ROWS = 12;
 
 export interface TimeChartProps extends PlotProps, DrawingProps {
-  /** Where a click on a bucket leads. */
-  urlOf?(bucket: Bucket, index: number): string | undefined;
+  /** Where a click on a bucket leads. `nearest` is the index of the series that was pointed at. */
+  urlOf?(bucket: Bucket, index: number, nearest: number): string | undefined;
   /** More for the tooltip to say. */
   details?(index: number): TooltipRow[];
 }
@@ -31,15 +32,18 @@ export function Legend({ series }: { series: Pick<Series, "name" | "color">[] })
 
 /** Lines, areas and stacked bars over time. All of a page's charts share one cursor. */
 export function TimeChart({ series, format, threshold, minTop, urlOf, details, ...plot }: TimeChartProps) {
-  const describe = ({ index }: Spot): TooltipRow[] => [
-    ...series.slice(0, MAX_TOOLTIP_ROWS).map(({ name, color, values }) => {
-      const value = values[index];
-      return { name, color, value: value === undefined ? "–" : format(value) };
-    }),
-    ...(details?.(index) ?? []),
-  ];
+  const nearestTo = ({ index, height }: Spot): number => seriesAt({ series, threshold, minTop }, index, height);
+  const describe = (spot: Spot): TooltipRow[] => {
+    const nearest = series.length > 1 ? nearestTo(spot) : -1;
+    const rows = series.slice(0, MAX_TOOLTIP_ROWS).map(({ name, color, values }, i) => {
+      const value = values[spot.index];
+      return { name, color, value: value === undefined ? "–" : format(value), pointed: i === nearest };
+    });
+    return [...rows, ...(details?.(spot.index) ?? [])];
+  };
+  const spotUrl = (spot: Spot): string | undefined => urlOf?.(plot.buckets[spot.index]!, spot.index, nearestTo(spot));
   return (
-    <Plot {...plot} describe={describe} urlOf={urlOf && (({ index }) => urlOf(plot.buckets[index]!, index))}>
+    <Plot {...plot} describe={describe} urlOf={spotUrl} rowStep={series.length > 1 ? 0.1 : 0}>
       <div aria-hidden className="h-full">
         <Drawing buckets={plot.buckets} series={series} format={format} threshold={threshold} minTop={minTop} />
       </div>

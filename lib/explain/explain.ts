@@ -9,7 +9,7 @@ import { journeysOf, type Journey } from "./journey";
 import { findNewErrors, findNewPatterns, sampleLooseLines } from "./novelties";
 import { checkPeriods, findPeriods, hullOf } from "./periods";
 import type { Question } from "./rank";
-import { sampleRequests } from "./sample";
+import { sampleRequests } from "@/lib/red/sample";
 import { silentSuspect, trafficSuspect, troubledSuspect } from "./suspect";
 import { findTroubles, type Trouble } from "./trouble";
 import { evenEdges, findSilences, trafficRatio } from "./volume";
@@ -61,8 +61,7 @@ function questionOf(suspect: Suspect, all: Journey[], troubles: Trouble[], ratio
   return { service, journeys, affected, extraShare: ownRatio >= NOTABLE_RATIO ? 1 - 1 / ownRatio : 0 };
 }
 
-const CALM =
-  "Nothing changed: errors, latency and traffic differ from the baseline's by no more than chance would give.";
+const CALM = "Errors, latency and traffic differ from the baseline's by no more than chance would give.";
 
 async function compare(reader: Reader, periods: Periods): Promise<Omit<Explanation, "detected">> {
   const whole = hullOf(periods);

@@ -1,8 +1,6 @@
 import { isFailureLevel } from "@/lib/event/levels";
-import { buildTimeline } from "@/lib/traces/build/build-timeline";
-import { learnContext } from "@/lib/traces/learn/learn-context";
+import { buildTimelines, type SampledRequest } from "@/lib/red/sample";
 import type { Timeline } from "@/lib/traces/timeline";
-import type { SampledRequest } from "./sample";
 
 /** A span, seen as a place where trouble may begin. */
 export interface Hop {
@@ -25,20 +23,6 @@ export interface Journey extends SampledRequest {
   /** In the incident's period, not the baseline's. */
   during: boolean;
   hops: Hop[];
-}
-
-const LEARNT_FROM = 300;
-
-/** The service that has answered calls to each peer. */
-function calleesOf(timelines: Timeline[]): Map<string, string> {
-  const callees = new Map<string, string>();
-  for (const { spans } of timelines) {
-    for (const { kind, parentId, service } of spans) {
-      const peer = kind === "server" ? spans.find(({ id }) => id === parentId)?.peer : undefined;
-      if (peer) callees.set(peer, service);
-    }
-  }
-  return callees;
 }
 
 function hopsOf({ spans, lines }: Timeline, callees: Map<string, string>): Hop[] {
@@ -67,10 +51,7 @@ function hopsOf({ spans, lines }: Timeline, callees: Map<string, string>): Hop[]
 
 export function journeysOf(during: SampledRequest[], before: SampledRequest[]): Journey[] {
   const requests = [...during, ...before];
-  const step = Math.ceil(requests.length / LEARNT_FROM);
-  const context = learnContext(requests.filter((_, i) => i % step === 0).map(({ lines }) => lines));
-  const timelines = requests.map(({ lines }) => buildTimeline(lines, context));
-  const callees = calleesOf(timelines);
+  const { timelines, callees } = buildTimelines(requests);
   return requests.map((request, i) => ({
     ...request,
     during: i < during.length,

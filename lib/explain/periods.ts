@@ -5,7 +5,7 @@ import { readRed } from "@/lib/red/red";
 import type { Reader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Periods } from "./explanation";
-import { findShift } from "./shift";
+import { findShift } from "@/lib/red/shift";
 import { spanOf } from "./volume";
 
 const BUCKETS = 90;

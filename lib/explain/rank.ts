@@ -65,7 +65,8 @@ function asGrowth(measured: Measured, { service, extraShare }: Question): Scored
   const sender = ["client", "user", "agent"].includes(candidate.subject) ? 1 : 0.9;
   const asTraffic = brought >= 0.5 ? Math.min(brought, 1 / brought) * sender * (1 - then.rate / now.rate) : 0;
   const asArrival = now.rate >= 4 * then.rate ? weight * (covered - then.rate) : 0;
-  const strength = Math.max(asTraffic, asArrival);
+  // A new file is only a rotation.
+  const strength = candidate.field === "source" ? 0 : Math.max(asTraffic, asArrival);
   return { ...measured, kind: "grew", strength, p: strength >= LEAST_STRENGTH ? exceeds(now, then) : 1 };
 }
 

@@ -35,12 +35,12 @@ export interface Charted extends Figures {
 
 const percentile = (rank: number): Metric => ({ op: "percentile", field: "durationMs", rank });
 
-export const RED_METRICS = {
+export const RED_METRICS: Record<"errors" | "p50" | "p95" | "p99", Metric> = {
   errors: { op: "count", where: IS_FAILURE },
   p50: percentile(50),
   p95: percentile(95),
   p99: percentile(99),
-} satisfies Record<string, Metric>;
+};
 
 export type RedRow = Row<keyof typeof RED_METRICS>;
 

@@ -53,10 +53,11 @@ export async function chartGroups(
   selection: Selection,
   { dimension, buckets, now }: Axis,
   group?: Dimension,
+  metrics = RED_METRICS,
 ): Promise<(Charted & { key: string })[]> {
   const by = group ? [group] : [];
   const ask = (dimensions: Dimension[]): Promise<RedRow[]> =>
-    reader.aggregate({ ...selection, by: dimensions, metrics: RED_METRICS });
+    reader.aggregate({ ...selection, by: dimensions, metrics });
   const [wholes, points] = await Promise.all([ask(by), dimension ? ask([...by, dimension]) : []]);
   const keyOf = (row: RedRow): string => (group ? String(row.keys[0]) : "");
   const pointsOf = groupBy(points, keyOf);

@@ -1,10 +1,13 @@
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, between, equals, not, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { IS_FAILURE } from "@/lib/red/figures";
-import { groupBy } from "@/lib/red/group";
+import { IS_FAILURE } from "./figures";
+import { groupBy } from "./group";
 import type { Reader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";
+import { buildTimeline } from "@/lib/traces/build/build-timeline";
+import { learnContext } from "@/lib/traces/learn/learn-context";
+import type { Timeline } from "@/lib/traces/timeline";
 
 /** One request with all of its lines, in every service. */
 export interface SampledRequest {
@@ -29,6 +32,7 @@ export interface SamplePlan {
 const SLICES = 6;
 const IDS_A_PAGE = 400;
 const MAX_LINES = 300;
+const LEARNT_FROM = 300;
 /** How far from its entry a request's lines may lie: callees outlive callers, and clocks differ. */
 const REACH_MS = 45_000;
 
@@ -98,4 +102,19 @@ export async function sampleRequests(reader: Reader, plan: SamplePlan): Promise<
     ),
   );
   return (await Promise.all(read)).flat();
+}
+
+/** A timeline for each request, and the service that has answered the calls to each peer. */
+export function buildTimelines(requests: SampledRequest[]): { timelines: Timeline[]; callees: Map<string, string> } {
+  const step = Math.ceil(requests.length / LEARNT_FROM);
+  const context = learnContext(requests.filter((_, i) => i % step === 0).map(({ lines }) => lines));
+  const timelines = requests.map(({ lines }) => buildTimeline(lines, context));
+  const callees = new Map<string, string>();
+  for (const { spans } of timelines) {
+    for (const { kind, parentId, service } of spans) {
+      const peer = kind === "server" ? spans.find(({ id }) => id === parentId)?.peer : undefined;
+      if (peer) callees.set(peer, service);
+    }
+  }
+  return { timelines, callees };
 }

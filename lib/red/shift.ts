@@ -1,14 +1,18 @@
-import type { Point } from "@/lib/red/figures";
-import { sumOf } from "@/lib/red/group";
+import type { Point } from "./figures";
+import { sumOf } from "./group";
 
 /** The points from `start` up to `end` differ from the others by `score` standard errors. */
 export interface Shift {
   start: number;
   end: number;
   score: number;
+  measure: MeasureName;
 }
 
+export type MeasureName = "errors" | "latency" | "traffic";
+
 interface Measure {
+  name: MeasureName;
   /** On a scale where its noise is about the same at any level. */
   value(point: Point): number;
   weight(point: Point): number;
@@ -19,15 +23,21 @@ interface Measure {
 const byRequests = ({ requests }: Point): number => requests;
 const logOf = (amount: number | undefined, floor: number): number => Math.log((amount ?? 0) + floor);
 const traffic = (sign: number): Measure => ({
+  name: "traffic",
   value: ({ requests, time, end }) => sign * Math.log((requests + 1) / (end - time)),
   weight: ({ time, end }) => end - time,
   least: Math.log(1.4),
 });
 
 const MEASURES: Measure[] = [
-  { value: ({ errors, requests }) => Math.asin(Math.sqrt(errors / requests || 0)), weight: byRequests, least: 0.04 },
-  { value: ({ p95 }) => logOf(p95, 20), weight: byRequests, least: Math.log(1.5) },
-  { value: ({ p50 }) => logOf(p50, 20), weight: byRequests, least: Math.log(1.5) },
+  {
+    name: "errors",
+    value: ({ errors, requests }) => Math.asin(Math.sqrt(errors / requests || 0)),
+    weight: byRequests,
+    least: 0.04,
+  },
+  { name: "latency", value: ({ p95 }) => logOf(p95, 20), weight: byRequests, least: Math.log(1.5) },
+  { name: "latency", value: ({ p50 }) => logOf(p50, 20), weight: byRequests, least: Math.log(1.5) },
   traffic(1),
   traffic(-1),
 ];
@@ -36,7 +46,7 @@ const LEAST_SCORE = 5;
 const SHORTEST_BASELINE = 0.1;
 const SHORTEST_SHIFT = 2;
 
-function shiftsIn(points: Point[], { value, weight, least }: Measure): Shift[] {
+function shiftsIn(points: Point[], { name, value, weight, least }: Measure): Shift[] {
   const weighed = points.map((point) => ({ x: value(point), w: weight(point) }));
   const total = sumOf(weighed, ({ w }) => w);
   const mean = sumOf(weighed, ({ x, w }) => x * w) / total;
@@ -52,14 +62,15 @@ function shiftsIn(points: Point[], { value, weight, least }: Measure): Shift[] {
       const explained = difference * excess;
       const score = Math.sqrt((explained * freedom) / Math.max(spread - explained, spread / 1000));
       if (end - start >= SHORTEST_SHIFT && difference >= least && score >= LEAST_SCORE)
-        shifts.push({ start, end, score });
+        shifts.push({ start, end, score, measure: name });
     }
   }
   return shifts;
 }
 
 /** The stretch in which some series' errors, latency or traffic stand out most from the rest of it. */
-export function findShift(series: Point[][]): Shift | undefined {
-  const shifts = series.flatMap((points) => MEASURES.flatMap((measure) => shiftsIn(points, measure)));
+export function findShift(series: Point[][], ignored?: MeasureName): Shift | undefined {
+  const measures = MEASURES.filter(({ name }) => name !== ignored);
+  const shifts = series.flatMap((points) => measures.flatMap((measure) => shiftsIn(points, measure)));
   return shifts.reduce<Shift | undefined>((top, shift) => (shift.score > (top?.score ?? 0) ? shift : top), undefined);
 }

@@ -1,0 +1,16 @@
+import { z } from "zod";
+import { readCallGraph } from "@/lib/red/calls";
+import { layOut } from "@/lib/red/service-map";
+import { viewRange } from "@/lib/red/view-range";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "Which service calls which, from sampled timelines",
+    need: "viewer",
+    query: z.object(QUESTION).omit({ q: true }),
+    shareMs: 10000,
+  },
+  async ({ reader, query }) => layOut(await readCallGraph(reader, await viewRange(reader, query))),
+);

@@ -1,0 +1,15 @@
+import { z } from "zod";
+import { findMarkers } from "@/lib/red/markers";
+import { viewRange } from "@/lib/red/view-range";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "The restarts and changes of version that the logs tell of",
+    need: "viewer",
+    query: z.object(QUESTION).omit({ q: true }),
+    shareMs: 10000,
+  },
+  async ({ reader, query }) => ({ markers: await findMarkers(reader, await viewRange(reader, query)) }),
+);

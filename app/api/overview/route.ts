@@ -1,0 +1,23 @@
+import { z } from "zod";
+import { readOverview } from "@/lib/red/overview";
+import { viewRange } from "@/lib/red/view-range";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "The system's figures beside those of the period before, and each service's health",
+    need: "viewer",
+    query: z
+      .object(QUESTION)
+      .omit({ q: true })
+      .extend({ service: z.string().optional().describe("Only this service") }),
+    shareMs: 2000,
+  },
+  async ({ reader, query, runtime }) =>
+    readOverview(reader, await viewRange(reader, query), {
+      zone: query.tz,
+      service: query.service,
+      objectives: runtime.config.objectives,
+    }),
+);

@@ -1,0 +1,23 @@
+import { z } from "zod";
+import { BREAKDOWNS, readBreakdown } from "@/lib/red/breakdown";
+import { viewRange } from "@/lib/red/view-range";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+
+export const GET = route(
+  {
+    summary: "A service's rate, errors and duration by route, instance or dependency",
+    need: "viewer",
+    query: z
+      .object(QUESTION)
+      .omit({ q: true })
+      .extend({ by: z.enum(BREAKDOWNS).default("route").describe("What to part the requests by") }),
+    shareMs: 2000,
+  },
+  async ({ reader, query, params }) =>
+    readBreakdown(
+      reader,
+      { service: params.name!, by: query.by, range: await viewRange(reader, query) },
+      { zone: query.tz },
+    ),
+);

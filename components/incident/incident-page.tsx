@@ -1,0 +1,132 @@
+"use client";
+import clsx from "clsx";
+import { ClipboardCopy, Radar } from "lucide-react";
+import { useQueryState } from "nuqs";
+import type { ChartRegion } from "@/components/charts/model";
+import { RedCharts } from "@/components/charts/red-charts";
+import { spanParams } from "@/components/charts/requests-url";
+import { useMarkers } from "@/components/overview/use-markers";
+import { ShareButton } from "@/components/time/share";
+import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { Button } from "@/components/ui/button";
+import { copyText } from "@/components/ui/copy";
+import { Segmented } from "@/components/ui/form";
+import { Page } from "@/components/ui/page";
+import { Panel, QueryPanel } from "@/components/ui/panel";
+import type { Explanation } from "@/lib/explain/explanation";
+import { toMarkdown } from "@/lib/explain/markdown";
+import type { Red } from "@/lib/red/red";
+import { FindingList } from "./finding-list";
+import { Novelties } from "./novelties";
+import { useComparison } from "./use-comparison";
+import { Verdict } from "./verdict";
+
+function regionsOf(explanation: Explanation | undefined): ChartRegion[] {
+  if (!explanation) return [];
+  const { baseline, range, suspect } = explanation;
+  return [
+    { ...baseline, label: "Baseline", tone: "plain" },
+    { ...range, label: suspect ? "Incident" : "Period", tone: suspect ? "danger" : "plain" },
+  ];
+}
+
+export function IncidentPage() {
+  const range = useTimeRange();
+  const comparison = useComparison();
+  const [scope, setScope] = useQueryState("chart", { defaultValue: "suspect" });
+  const query = useApi<Explanation>("/api/explain", comparison.params);
+  const explanation = query.data;
+  const { suspect, edges } = explanation ?? {};
+
+  // The charts show the page's range at once, and widen when the baseline turns out to lie outside it.
+  const widened = edges && (comparison.chosen || !explanation?.detected);
+  const charted =
+    range.params && (widened ? { from: edges[0], to: comparison.until ?? edges.at(-1), tz: range.zone } : range.params);
+  const red = useApi<Red>("/api/red", charted);
+  const markers = useMarkers(charted);
+  const own = red.data?.services.find(({ service }) => service === suspect?.service);
+  const shown = scope === "suspect" ? own : undefined;
+  const link = {
+    ...(explanation && spanParams({ time: explanation.range.from, end: explanation.range.to })),
+    tz: range.link.tz,
+  };
+
+  const actions = (
+    <>
+      {comparison.chosen ? (
+        <Button icon={Radar} disabled={!red.data} onClick={() => comparison.forget(red.data!.range)}>
+          Find the shift
+        </Button>
+      ) : (
+        <TimePicker />
+      )}
+      <Button
+        icon={ClipboardCopy}
+        disabled={!explanation}
+        onClick={() => copyText(toMarkdown(explanation!, location.origin, explanation!.warnings), "Copied as Markdown")}
+      >
+        Copy as Markdown
+      </Button>
+      <ShareButton />
+    </>
+  );
+  const stale = clsx("transition-opacity", query.isPlaceholderData && "opacity-50");
+  return (
+    <Page title="What changed" actions={actions}>
+      <MovedRangeNotice />
+      <QueryPanel
+        query={query}
+        height={110}
+        className={stale}
+        quiet={explanation?.warnings.every(({ code }) => code === "sampled")}
+      >
+        {(answer) => <Verdict explanation={answer} link={range.link} />}
+      </QueryPanel>
+      <QueryPanel
+        title="When"
+        note="drag over a chart to compare another period"
+        query={red}
+        height={180}
+        actions={
+          own && (
+            <Segmented
+              label="Chart"
+              value={shown ? "suspect" : "all"}
+              options={{ suspect: own.service, all: "Whole system" }}
+              onChange={setScope}
+            />
+          )
+        }
+      >
+        {({ total, range: view }) => (
+          <RedCharts
+            points={(shown ?? total).series}
+            filter={{ service: shown?.service }}
+            markers={markers}
+            regions={regionsOf(explanation)}
+            height={120}
+            onSelect={(selected) => comparison.choose(selected, view)}
+            className="px-4 pb-2"
+          />
+        )}
+      </QueryPanel>
+      {explanation && (
+        <div className={clsx("flex flex-col gap-3", stale)} aria-busy={query.isPlaceholderData}>
+          {explanation.findings.length > 0 && (
+            <Panel
+              title="What sets the affected requests apart"
+              note={explanation.warnings.find(({ code }) => code === "sampled")?.message}
+            >
+              <FindingList findings={explanation.findings} link={link} />
+            </Panel>
+          )}
+          {(suspect || explanation.newErrors.length + explanation.newPatterns.length > 0) && (
+            <Novelties explanation={explanation} link={link} />
+          )}
+        </div>
+      )}
+    </Page>
+  );
+}

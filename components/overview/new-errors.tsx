@@ -1,0 +1,63 @@
+"use client";
+import { CircleCheck } from "lucide-react";
+import { titleOf } from "@/components/errors/names";
+import { Time } from "@/components/time/time";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { Link } from "@/components/ui/link";
+import { ServiceName } from "@/components/ui/marks";
+import { formatCount } from "@/components/ui/numbers";
+import { QueryPanel } from "@/components/ui/panel";
+import { Empty } from "@/components/ui/states";
+import { errorUrl } from "@/components/ui/urls";
+import type { ErrorList } from "@/lib/errors/list";
+
+const SHOWN = 6;
+
+/** The groups that began within the page's range, latest first. */
+export function NewErrors({ className }: { className?: string }) {
+  const range = useTimeRange();
+  const query = useApi<ErrorList>(
+    "/api/errors",
+    range.params && { ...range.params, sort: "newest", show: "open", limit: 30 },
+  );
+  return (
+    <QueryPanel title="New errors" query={query} height={240} quiet className={className}>
+      {({ groups }) => {
+        const fresh = groups.filter(({ isNew }) => isNew).slice(0, SHOWN);
+        if (!fresh.length)
+          return (
+            <Empty icon={CircleCheck} title="No new errors">
+              No error was first seen in this range.
+            </Empty>
+          );
+        return (
+          <ul>
+            {fresh.map((group) => (
+              <li key={group.hash} className="relative border-t px-3 py-1.5 hover:bg-raised/60">
+                <div className="flex items-baseline gap-2">
+                  <Link
+                    href={errorUrl(group.hash, range.link)}
+                    className="max-w-[80%] shrink-0 truncate font-semibold after:absolute after:inset-0"
+                  >
+                    {titleOf(group)}
+                  </Link>
+                  <span className="flex-1 truncate text-muted">
+                    {titleOf(group) !== group.message && group.message}
+                  </span>
+                  <span className="font-mono text-xs">{formatCount(group.count)}</span>
+                </div>
+                <div className="flex items-center gap-3 text-xs text-faint">
+                  <ServiceName name={group.services[0] ?? ""} className="text-muted" />
+                  <span>
+                    since <Time value={group.firstSeen} />
+                  </span>
+                </div>
+              </li>
+            ))}
+          </ul>
+        );
+      }}
+    </QueryPanel>
+  );
+}

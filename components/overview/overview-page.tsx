@@ -1,0 +1,42 @@
+"use client";
+import { TopErrors } from "@/components/errors/top-errors";
+import { OneBox } from "@/components/query/one-box";
+import { AutoRefresh } from "@/components/time/auto-refresh";
+import { ShareButton } from "@/components/time/share";
+import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { Page } from "@/components/ui/page";
+import { QueryPanel } from "@/components/ui/panel";
+import type { Overview } from "@/lib/red/overview";
+import { NewErrors } from "./new-errors";
+import { RedPanel, TroubleNotice } from "./red-panel";
+import { ServiceMapPanel } from "./service-map";
+import { ServiceTable } from "./service-table";
+
+export function OverviewPage() {
+  const query = useApi<Overview>("/api/overview", useTimeRange().params);
+  const actions = (
+    <>
+      <AutoRefresh />
+      <TimePicker />
+      <ShareButton />
+    </>
+  );
+  return (
+    <Page title="Overview" actions={actions}>
+      <OneBox />
+      <MovedRangeNotice />
+      <TroubleNotice overview={query.data} />
+      <RedPanel query={query} />
+      <div className="grid grid-cols-1 gap-3 lg:grid-cols-5">
+        <QueryPanel title="Services" query={query} height={300} quiet className="lg:col-span-3">
+          {(overview) => <ServiceTable overview={overview} />}
+        </QueryPanel>
+        <ServiceMapPanel services={query.data?.services} className="lg:col-span-2" />
+        <TopErrors className="lg:col-span-3" />
+        <NewErrors className="lg:col-span-2" />
+      </div>
+    </Page>
+  );
+}

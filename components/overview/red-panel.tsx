@@ -1,0 +1,86 @@
+"use client";
+import { ArrowRight } from "lucide-react";
+import { RedCharts } from "@/components/charts/red-charts";
+import { formatSpan, formatTick } from "@/components/time/format";
+import { useTimeRange } from "@/components/time/use-time-range";
+import type { ApiQuery } from "@/components/ui/api";
+import { LinkButton } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
+import { QueryPanel } from "@/components/ui/panel";
+import { Empty } from "@/components/ui/states";
+import { withParams } from "@/components/ui/urls";
+import type { Overview } from "@/lib/red/overview";
+import { Headline } from "./headline";
+import { useMarkers } from "./use-markers";
+
+function troubleIn({ shift, services, range }: Overview, zone: string): string {
+  const at = (time: number): string => formatTick(time, zone, range.to - range.from);
+  const silent = services
+    .filter(({ health }) => health === "silent")
+    .map(({ service, lastSeen }) => `${service} has written nothing since ${at(lastSeen)}.`);
+  const sentences = silent.length > 2 ? [`${silent.length} services have gone silent.`] : silent;
+  if (shift) {
+    const subject = shift.measure === "errors" ? "Errors" : "Response times";
+    const when = shift.ongoing
+      ? `rose at ${at(shift.from)} and have stayed high`
+      : `were high on ${formatSpan(shift.from, shift.to, zone)}`;
+    sentences.unshift(`${subject} ${when}.`);
+  }
+  return sentences.join(" ");
+}
+
+/** Points out a plain shift or a silence, and leads to its explanation. */
+export function TroubleNotice({ overview }: { overview?: Overview }) {
+  const { zone, link } = useTimeRange();
+  const trouble = overview && troubleIn(overview, zone);
+  if (!trouble) return null;
+  const action = (
+    <LinkButton small variant="primary" href={withParams("/incident", link)}>
+      What changed <ArrowRight size={12} aria-hidden />
+    </LinkButton>
+  );
+  return (
+    <Notice tone={overview.shift?.ongoing === false ? "info" : "warn"} action={action}>
+      {trouble}
+    </Notice>
+  );
+}
+
+/** The headline figures and the RED charts of the system, or of one service. */
+export function RedPanel({ query, service }: { query: ApiQuery<Overview>; service?: string }) {
+  const range = useTimeRange();
+  const markers = useMarkers(range.params, service);
+  return (
+    <QueryPanel query={query} height={285}>
+      {(overview) =>
+        overview.current.requests ? (
+          <>
+            <Headline overview={overview} />
+            <RedCharts
+              points={overview.series}
+              filter={{ service }}
+              markers={markers}
+              errorBudget={1 - overview.objective}
+              height={128}
+              className="px-4 pt-3 pb-2"
+            />
+          </>
+        ) : (
+          <Empty
+            title="No requests in this range"
+            action={
+              overview.services.length ? (
+                <LinkButton href={withParams("/search", range.link)}>Search the lines</LinkButton>
+              ) : (
+                <LinkButton href="/sources">See the sources</LinkButton>
+              )
+            }
+          >
+            {range.label}. These charts count the lines that record a request: an access log&apos;s, or any with a
+            status and a duration.
+          </Empty>
+        )
+      }
+    </QueryPanel>
+  );
+}

@@ -1,0 +1,67 @@
+"use client";
+import { ListTree, Search } from "lucide-react";
+import { TopErrors } from "@/components/errors/top-errors";
+import { HealthBadge } from "@/components/overview/health-badge";
+import { RedPanel, TroubleNotice } from "@/components/overview/red-panel";
+import { AutoRefresh } from "@/components/time/auto-refresh";
+import { ShareButton } from "@/components/time/share";
+import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { LinkButton } from "@/components/ui/button";
+import { ServiceName } from "@/components/ui/marks";
+import { Page } from "@/components/ui/page";
+import { Panel } from "@/components/ui/panel";
+import { Empty } from "@/components/ui/states";
+import { withParams } from "@/components/ui/urls";
+import { printEquals } from "@/lib/query/print";
+import type { Overview } from "@/lib/red/overview";
+import { BreakdownPanel } from "./breakdown-panel";
+import { DetailPanels } from "./detail-panels";
+
+export function ServicePage({ service }: { service: string }) {
+  const { params, link, label } = useTimeRange();
+  const query = useApi<Overview>("/api/overview", params && { ...params, service });
+  const [row] = query.data?.services ?? [];
+  const q = printEquals("service", service);
+  const actions = (
+    <>
+      <LinkButton variant="ghost" icon={Search} href={withParams("/search", { ...link, q })}>
+        Lines
+      </LinkButton>
+      <LinkButton variant="ghost" icon={ListTree} href={withParams("/traces", { ...link, service })}>
+        Requests
+      </LinkButton>
+      <AutoRefresh />
+      <TimePicker />
+      <ShareButton />
+    </>
+  );
+  return (
+    <Page title={<ServiceName name={service} />} note={row && <HealthBadge health={row.health} />} actions={actions}>
+      <MovedRangeNotice />
+      {query.data && !row && !query.data.warnings.length ? (
+        <Panel>
+          <Empty
+            title={`No line from ${service}`}
+            action={<LinkButton href={withParams("/", link)}>See all services</LinkButton>}
+          >
+            {label}
+          </Empty>
+        </Panel>
+      ) : (
+        <>
+          <TroubleNotice overview={query.data} />
+          <RedPanel query={query} service={service} />
+          {query.data?.current.requests !== 0 && (
+            <>
+              <BreakdownPanel service={service} />
+              <DetailPanels service={service} />
+            </>
+          )}
+          <TopErrors q={q} />
+        </>
+      )}
+    </Page>
+  );
+}

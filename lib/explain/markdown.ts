@@ -1,0 +1,80 @@
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Explanation, Finding } from "./explanation";
+import { count, listed, pValue } from "./wording";
+
+const oneLine = (text: string): string => text.replace(/\s+/g, " ");
+
+/** Logs hold whatever their users typed, which must not become links, images or markup. */
+const plain = (text: string): string => oneLine(text).replace(/[\\`*_[\]<>|!#~&]|:(?=\/\/)/g, "\\$&");
+
+function code(text: string): string {
+  const fence = "`".repeat(Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+  const padding = fence.length > 1 ? " " : "";
+  return fence + padding + oneLine(text) + padding + fence;
+}
+
+const iso = (time: number): string => new Date(time).toISOString();
+const during = ({ from, to }: TimeRange): string => `${iso(from)} to ${iso(to)}`;
+const segment = (text: string): string => encodeURIComponent(text).replaceAll("(", "%28").replaceAll(")", "%29");
+
+function findingLines(
+  { field, value, service, summary, p, having, aliases, examples }: Finding,
+  index: number,
+  origin: string,
+): string[] {
+  const numbers = [
+    having.part && `${count(having.part)} of ${count(having.whole)} affected`,
+    p !== undefined && pValue(p),
+  ].filter(Boolean);
+  const others = [...new Set(aliases.map((alias) => code(`${alias.field} = ${alias.value}`)))];
+  const links = examples.map(({ traceId }) => `[${plain(traceId)}](${origin}/trace/${segment(traceId)})`);
+  return [
+    `${index + 1}. ${code(`${field} = ${value}`)} in ${plain(service)}: ${plain(summary)}${numbers.length ? ` (${numbers.join(", ")})` : ""}`,
+    ...(others.length ? [`   - The same requests have ${listed(others)}.`] : []),
+    ...(links.length ? [`   - Examples: ${links.join(", ")}`] : []),
+  ];
+}
+
+const section = (title: string, lines: string[]): string[] => (lines.length ? [`## ${title}`, lines.join("\n")] : []);
+
+/** The whole explanation, for a post-mortem. `origin` is where Spoor is served. */
+export function toMarkdown(explanation: Explanation, origin: string, warnings: { message: string }[] = []): string {
+  const { suspect, summary, range, baseline, findings, newErrors, newPatterns } = explanation;
+  const periods = new URLSearchParams({
+    from: iso(range.from),
+    to: iso(range.to),
+    baselineFrom: iso(baseline.from),
+    baselineTo: iso(baseline.to),
+  });
+  const counts = (item: { service: string; count: number; baselineCount: number }): string =>
+    `in ${plain(item.service)}: ${count(item.count)}, against ${count(item.baselineCount)} in the baseline`;
+  const blocks = [
+    `# ${suspect ? `Incident in ${plain(suspect.service)}` : "No suspect"}`,
+    plain(summary),
+    [
+      `- Period: ${during(range)}`,
+      `- Baseline: ${during(baseline)}`,
+      `- [Open in Spoor](${origin}/incident?${periods})`,
+    ].join("\n"),
+    ...section(
+      "Findings",
+      findings.flatMap((finding, i) => findingLines(finding, i, origin)),
+    ),
+    ...section(
+      "New and rising errors",
+      newErrors.map(
+        (error) =>
+          `- [${plain(error.type ?? "Error")}](${origin}/errors/${segment(error.hash)}) ${code(error.message)} ${counts(error)}`,
+      ),
+    ),
+    ...section(
+      "New and rising log patterns",
+      newPatterns.map((pattern) => `- ${code(pattern.template)} ${counts(pattern)}`),
+    ),
+    ...section(
+      "Limits",
+      warnings.map(({ message }) => `- ${plain(message)}`),
+    ),
+  ];
+  return `${blocks.join("\n\n")}\n`;
+}

@@ -1,0 +1,102 @@
+import { nameOf, ownField, type Field } from "@/lib/event/fields";
+import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
+import { printEquals } from "@/lib/query/print";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Reader } from "@/lib/store/reader";
+import type { Selection } from "@/lib/store/store";
+import { readCallGraph } from "./calls";
+import { IS_FAILURE, RED_METRICS, type Charted } from "./figures";
+import { groupBy, sumOf } from "./group";
+import { findInstanceField, instanceName } from "./instances";
+import { axisOf, chartGroups, type Axis, type ChartOptions } from "./red";
+import { trafficOf } from "./traffic";
+
+export const BREAKDOWNS = ["route", "instance", "dependency"] as const;
+export type BreakdownKind = (typeof BREAKDOWNS)[number];
+
+export interface Part extends Charted {
+  name: string;
+  /** A dependency's address, where its name is a service's. */
+  address?: string;
+  /** KQL for the lines that were counted, within the service. Absent for an estimate. */
+  query?: string;
+  /** KQL for those of them that are errors, where that is not a 5xx status. */
+  errorQuery?: string;
+}
+
+export interface Breakdown {
+  by: BreakdownKind;
+  /** Busiest first. */
+  parts: Part[];
+  /** Requests that are in no part: beyond the busiest, or without the field. */
+  others: number;
+  /** Set when the parts are estimated from this many timelines, since the service logs no calls. */
+  sampled?: number;
+}
+
+const MAX_PARTS = 30;
+
+/** A call that timed out has no status. */
+const FAILED_CALL = anyOf(IS_FAILURE, allOf(not(exists("status")), equals("level", "warn", "error", "fatal")));
+const FAILED_CALL_QUERY = "(status >= 500 or (not status:* and level:(warn or error or fatal)))";
+
+async function partsBy(reader: Reader, selection: Selection, axis: Axis, field: Field, metrics = RED_METRICS) {
+  const [groups, [all]] = await Promise.all([
+    chartGroups(reader, selection, axis, { terms: field, size: MAX_PARTS }, metrics),
+    reader.aggregate(selection),
+  ]);
+  const parts = groups.map(({ key, ...charted }): Part => ({
+    name: key,
+    query: printEquals(nameOf(field), key),
+    ...charted,
+  }));
+  return { parts, others: (all?.count ?? 0) - sumOf(parts, ({ requests }) => requests) };
+}
+
+/** The own field in which most call lines name their callee. */
+async function findPeerField(reader: Reader, calls: Selection): Promise<Field | undefined> {
+  const { events } = await reader.page({ ...calls, limit: 50 });
+  const holders = groupBy(events, ({ fields, span }) =>
+    Object.keys(fields).find((name) => fields[name] === (span?.peerName ?? span?.peer)),
+  );
+  const [commonest] = [...holders].sort(([, a], [, b]) => b.length - a.length);
+  return commonest && ownField(commonest[0]);
+}
+
+async function byDependency(
+  reader: Reader,
+  service: string,
+  range: TimeRange,
+  axis: Axis,
+): Promise<Omit<Breakdown, "by">> {
+  const selection = { range, where: allOf(equals("service", service), equals("kind", "call")) };
+  const [field, graph] = await Promise.all([findPeerField(reader, selection), readCallGraph(reader, range, service)]);
+  if (!field) {
+    const own = graph.calls.filter(({ caller }) => caller === service);
+    const parts = own.map(({ caller, callee, external, ...figures }) => ({ name: callee, ...figures, series: [] }));
+    return { parts, others: 0, sampled: graph.sampled };
+  }
+  const metrics = { ...RED_METRICS, errors: { op: "count", where: FAILED_CALL } } as const;
+  const { parts, others } = await partsBy(reader, selection, axis, field, metrics);
+  const named = parts.map((part): Part => {
+    const callee = graph.callees.get(part.name);
+    const query = `kind:call and ${part.query}`;
+    return { ...part, ...(callee && { name: callee, address: part.name }), query, errorQuery: FAILED_CALL_QUERY };
+  });
+  return { parts: named, others };
+}
+
+/** A service's RED figures for each of its routes, instances or dependencies. */
+export async function readBreakdown(
+  reader: Reader,
+  { service, by, range }: { service: string; by: BreakdownKind; range: TimeRange },
+  options: ChartOptions,
+): Promise<Breakdown> {
+  const axis = axisOf(reader, range, options);
+  if (by === "dependency") return { by, ...(await byDependency(reader, service, range, axis)) };
+  const selection = { range, where: allOf((await trafficOf(reader, range)).requests, equals("service", service)) };
+  if (by === "route") return { by, ...(await partsBy(reader, selection, axis, "route")) };
+  const field = (await findInstanceField(reader, selection)) ?? "host";
+  const { parts, others } = await partsBy(reader, selection, axis, field);
+  return { by, others, parts: parts.map((part) => ({ ...part, name: instanceName(field, part.name) })) };
+}

@@ -1,0 +1,125 @@
+import { availabilityTarget, type Objective } from "@/lib/config/alerts";
+import { ALWAYS, equals } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/query/time-range";
+import type { Reader } from "@/lib/store/reader";
+import type { Figures, Point } from "./figures";
+import { healthOf, isSilent, type Health, type Writing } from "./health";
+import { readRed, type ChartOptions, type Red, type ServiceRed } from "./red";
+import { findShift, type MeasureName } from "./shift";
+import { MAX_SERVICES } from "./traffic";
+
+export interface Paced extends Figures {
+  /** Requests a second, over the part of the period that the logs cover. */
+  rate: number;
+}
+
+export interface ServiceRow extends ServiceRed {
+  health: Health;
+  /** The time of its last line of any kind. */
+  lastSeen: number;
+}
+
+export interface Overview {
+  range: TimeRange;
+  current: Paced;
+  /** The period of the same length before; absent when it has no requests. */
+  previous?: Paced;
+  /** The availability objective, from 0 to 1. */
+  objective: number;
+  series: Point[];
+  services: ServiceRow[];
+  /** A plain rise in some service's errors or latency. */
+  shift?: TimeRange & { measure: MeasureName; ongoing: boolean };
+}
+
+export interface OverviewOptions extends ChartOptions {
+  objectives: Objective[];
+  /** Only this service. */
+  service?: string;
+}
+
+/** Far above what chance gives, since nothing checks this shift before it is shown. */
+const PLAIN_SHIFT_SCORE = 9;
+
+async function readWriting(reader: Reader, range: TimeRange): Promise<Map<string, Writing>> {
+  const rows = await reader.aggregate({
+    range,
+    where: ALWAYS,
+    by: [{ terms: "service", size: MAX_SERVICES }],
+    metrics: { first: { op: "min", field: "time" }, last: { op: "max", field: "time" } },
+  });
+  return new Map(
+    rows.map(({ keys, count, values }) => [
+      String(keys[0]),
+      { lines: count, first: values.first!, last: values.last! },
+    ]),
+  );
+}
+
+function coveredBy(writing: Map<string, Writing>): TimeRange {
+  const all = [...writing.values()];
+  return { from: Math.min(...all.map(({ first }) => first)), to: Math.max(...all.map(({ last }) => last)) };
+}
+
+function paced({ total: { series, ...figures } }: Red, { from, to }: TimeRange): Paced {
+  return { ...figures, rate: (figures.requests * 1000) / Math.max(1000, to - from) };
+}
+
+function plainShift({ services, total }: Red): Overview["shift"] {
+  const shift = findShift(
+    [total, ...services].map(({ series }) => series),
+    "traffic",
+  );
+  if (!shift || shift.score < PLAIN_SHIFT_SCORE) return undefined;
+  const ongoing =
+    total.series.slice(shift.end).filter(({ requests, unfinished }) => requests && !unfinished).length < 2;
+  return {
+    from: total.series[shift.start]!.time,
+    to: total.series[shift.end - 1]!.end,
+    measure: shift.measure,
+    ongoing,
+  };
+}
+
+/** The system's figures, or one service's, beside those of the period before; and each service's health. */
+export async function readOverview(reader: Reader, range: TimeRange, options: OverviewOptions): Promise<Overview> {
+  const { objectives, service: only, now = Date.now() } = options;
+  const where = only === undefined ? ALWAYS : equals("service", only);
+  const earlier = { from: Math.max(1, range.from - (range.to - range.from)), to: Math.max(1, range.from) };
+  const [red, redBefore, writing, writingBefore] = await Promise.all([
+    readRed(reader, { range, where }, options),
+    readRed(reader, { range: earlier, where }, { buckets: 0 }),
+    readWriting(reader, range),
+    readWriting(reader, earlier),
+  ]);
+  const covered = coveredBy(writing);
+  // In the past, the end of all logs is the end of a file. In the present, it is a silence.
+  const end = red.total.series.at(-1)?.unfinished ? Math.min(now, range.to) - reader.store.arrivalLagMs : covered.to;
+  const objectiveOf = (service?: string): number => availabilityTarget(objectives, service) / 100;
+  const services = [...new Map([...writingBefore, ...writing])]
+    .filter(([service]) => only === undefined || service === only)
+    .map(([service, lines]): ServiceRow => {
+      const figures = red.services.find((row) => row.service === service) ?? {
+        service,
+        edge: false,
+        requests: 0,
+        errors: 0,
+        series: [],
+      };
+      const health = isSilent(lines, Math.max(end, range.from))
+        ? "silent"
+        : healthOf(figures.series, 1 - objectiveOf(service));
+      return { ...figures, health, lastSeen: lines.last };
+    })
+    .filter(({ service, health }) => writing.has(service) || health === "silent")
+    .sort((a, b) => Number(b.edge) - Number(a.edge) || b.requests - a.requests || a.service.localeCompare(b.service));
+  return {
+    range,
+    current: paced(red, { from: covered.from, to: end }),
+    previous: redBefore.total.requests ? paced(redBefore, coveredBy(writingBefore)) : undefined,
+    objective: objectiveOf(only),
+    series: red.total.series,
+    services,
+    shift: plainShift(red),
+  };
+}

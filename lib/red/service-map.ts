@@ -1,0 +1,59 @@
+import dagre from "@dagrejs/dagre";
+import type { CallGraph, Calls } from "./calls";
+
+interface Place {
+  x: number;
+  y: number;
+}
+
+export interface MapNode extends Place {
+  name: string;
+  external: boolean;
+}
+
+export interface MapEdge extends Calls {
+  points: Place[];
+}
+
+/** Laid out from the top down. A node's place is its middle. */
+export interface ServiceMap {
+  width: number;
+  height: number;
+  node: { width: number; height: number };
+  nodes: MapNode[];
+  edges: MapEdge[];
+  sampled: number;
+  /** How many of the least used calls are not drawn. */
+  leftOut: number;
+}
+
+const NODE = { width: 116, height: 36 };
+const MAX_EDGES = 40;
+
+const rounded = ({ x = 0, y = 0 }: Partial<Place>): Place => ({ x: Math.round(x), y: Math.round(y) });
+
+export function layOut({ calls, sampled }: CallGraph): ServiceMap {
+  const between = calls.filter(({ caller, callee }) => caller !== callee);
+  const drawn = between.slice(0, MAX_EDGES).sort((a, b) => (a.caller + a.callee).localeCompare(b.caller + b.callee));
+  const names = [...new Set(drawn.flatMap(({ caller, callee }) => [caller, callee]))];
+  // Numbers as keys, since dagre keeps nodes in plain objects and a service may be named anything.
+  const keyOf = (name: string): string => `n${names.indexOf(name)}`;
+  const graph = new dagre.graphlib.Graph().setGraph({ nodesep: 14, ranksep: 26, marginx: 2, marginy: 2 });
+  for (const name of names) graph.setNode(keyOf(name), { ...NODE });
+  for (const { caller, callee } of drawn) graph.setEdge(keyOf(caller), keyOf(callee), {});
+  if (names.length) dagre.layout(graph);
+  const { width = 0, height = 0 } = graph.graph();
+  const isExternal = (name: string): boolean => drawn.some(({ callee, external }) => callee === name && external);
+  return {
+    width,
+    height,
+    node: NODE,
+    nodes: names.map((name) => ({ name, external: isExternal(name), ...rounded(graph.node(keyOf(name))) })),
+    edges: drawn.map((call) => ({
+      ...call,
+      points: graph.edge(keyOf(call.caller), keyOf(call.callee)).points.map(rounded),
+    })),
+    sampled,
+    leftOut: between.length - drawn.length,
+  };
+}
