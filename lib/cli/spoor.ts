@@ -70,6 +70,13 @@ program
   .action(() => serve([], true));
 
 program
+  .command("doctor")
+  .description("check the connection; show what was detected in each index, and what to fix")
+  .action(async () => {
+    process.exitCode = await (await import("./doctor")).runDoctor(configFrom(program));
+  });
+
+program
   .command("hash-password")
   .description("read a password from standard input, and print a hash to put in its place in the settings")
   .action(async () => (await import("./hash-password")).runHashPassword());

@@ -22,10 +22,11 @@ export async function openWorkspace(
   { metrics, answers }: Watchers,
   writable: boolean,
 ): Promise<Workspace> {
+  const state = await openState(config);
   const store = watchStore(await openStore(config, { writable }), metrics, answers);
   const ingest = openIngest(store, config);
   const close = (): Promise<void> => ingest.close().finally(() => store.close());
-  return { config, store, state: await openState(config), ingest, demo: false, close };
+  return { config, store, state, ingest, demo: false, close };
 }
 
 /** Lives in a temporary folder, and knows nothing of the user's cluster, webhooks or file rules. */
