@@ -13,7 +13,7 @@ const TAIL_LINES_PER_SECOND = 1000;
 /** Scripts for the page are text, since the TypeScript runner would add helpers of its own to functions. */
 const WATCH_TASKS = `self.tasks = []; new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration))).observe({ type: "longtask" })`;
 const TIME_TO_WATERFALL = `self.painted = new Promise((done) => addEventListener("keydown", ({ timeStamp }) => {
-  const look = () => document.querySelector("[role=treegrid] [role=row][aria-level]") ? setTimeout(() => done(performance.now() - timeStamp)) : requestAnimationFrame(look);
+  const look = () => document.querySelector("[role=treeitem]") ? setTimeout(() => done(performance.now() - timeStamp)) : requestAnimationFrame(look);
   look();
 }, { once: true, capture: true })); 0`;
 const SCROLL_TO_END = `(() => {
