@@ -9,6 +9,8 @@ test("from the list to a group, its stack and a timeline @cluster", async ({ pag
   await expect(titles(page)).toHaveCount(groups.length);
   const row = page.getByRole("row").filter({ has: page.locator(`[data-group][href*="${fresh.hash}"]`) });
   await expect(row.getByText("New", { exact: true })).toBeVisible();
+  await page.getByText("Failed requests and calls").click();
+  await expect(page.getByText("Follows from").last()).toBeVisible();
   await expectAccessible(page);
 
   await row.locator("[data-group]").click();

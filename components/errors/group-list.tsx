@@ -4,12 +4,13 @@ import { CornerDownRight } from "lucide-react";
 import { formatTime } from "@/components/time/format";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
 import { Sparkline } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { ServiceName } from "@/components/ui/marks";
 import { formatCount } from "@/components/ui/numbers";
 import { errorUrl, traceUrl, type Params } from "@/components/ui/urls";
-import type { ErrorGroup } from "@/lib/errors/group";
+import type { Cause, ErrorGroup } from "@/lib/errors/group";
 import { GroupMarks } from "./group-marks";
 import { shortType, titleOf } from "./names";
 import { Relation } from "./relation";
@@ -35,11 +36,17 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         <GroupMarks group={group} />
         {title !== message && <span className="truncate text-muted max-sm:w-full">{message}</span>}
       </div>
-      <div className="flex items-center gap-x-3 text-xs whitespace-nowrap text-faint">
+      <div className="flex items-center gap-x-3 overflow-hidden text-xs whitespace-nowrap text-faint max-sm:flex-wrap">
         {services.slice(0, SERVICES_SHOWN).map((name) => (
           <ServiceName key={name} name={name} className="shrink-0 text-muted" />
         ))}
         {services.length > SERVICES_SHOWN && <span>+{services.length - SERVICES_SHOWN}</span>}
+        {(group.followsFrom || group.likelyGroup) && (
+          <span className="max-w-full shrink-0 truncate text-muted sm:max-w-[70%]">
+            <CornerDownRight size={12} aria-hidden className="mr-1 inline text-faint" />
+            <Relation group={group} link={link} />
+          </span>
+        )}
         <span className="truncate">
           {rootType && `Caused by ${shortType(rootType)}${site ? " in " : ""}`}
           <span className="font-mono">{site}</span>
@@ -51,12 +58,6 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
           )}
         </span>
       </div>
-      {(group.followsFrom || group.likelyGroup) && (
-        <div className="truncate text-xs text-muted">
-          <CornerDownRight size={12} aria-hidden className="mr-1 inline text-faint" />
-          <Relation group={group} link={link} />
-        </div>
-      )}
     </>
   );
 }
@@ -71,6 +72,9 @@ interface GroupListProps {
 
 export function GroupList({ groups, compact, link }: GroupListProps) {
   const range = useTimeRange();
+  const { causes } =
+    useApi<{ causes: Record<string, Cause> }>("/api/errors/causes", range.params && { ...range.params, q: link?.q })
+      .data ?? {};
   // In a range that is long past, every age would read the same.
   const days = new Set(
     groups.flatMap(({ firstSeen, lastSeen }) =>
@@ -100,7 +104,10 @@ export function GroupList({ groups, compact, link }: GroupListProps) {
         {groups.map((group) => (
           <tr key={group.hash} className="focus-within:bg-raised/60">
             <td className="relative">
-              <Summary group={group} link={link ?? range.link} />
+              <Summary
+                group={{ ...group, followsFrom: group.followsFrom ?? causes?.[group.hash] }}
+                link={link ?? range.link}
+              />
             </td>
             <td className="max-sm:hidden">
               <Sparkline

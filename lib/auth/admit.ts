@@ -15,3 +15,9 @@ export function admit(principal: Principal | undefined, need: Need): void {
   if (need === "anyone" || meets(principal, need)) return;
   throw principal ? new Problem("forbidden", `${principal.name} ${REFUSALS[need]}.`, 403) : loginRequired();
 }
+
+/** Some shippers send their password only once asked for Basic. A browser would answer that with a dialog of its own. */
+export function challengeFor(headers: Headers): Record<string, string> {
+  const browser = headers.get("user-agent")?.startsWith("Mozilla/");
+  return { "www-authenticate": browser ? "Bearer" : 'Basic realm="Spoor", Bearer' };
+}

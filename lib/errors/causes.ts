@@ -13,7 +13,7 @@ const NEEDED_SHARE = 0.7;
 const REQUEST_MS = 60_000;
 
 /** A few request ids for each of the largest groups. */
-export async function sampleRequests(reader: Reader, { range, where }: Selection): Promise<Map<string, string[]>> {
+async function sampleRequests(reader: Reader, { range, where }: Selection): Promise<Map<string, string[]>> {
   const rows = await reader.aggregate({
     range,
     where: allOf(exists("error.hash"), exists("traceId"), where),
@@ -81,11 +81,9 @@ async function companions(reader: Reader, samples: Map<string, string[]>, range:
  * For each sampled group, the deeper error that most of its requests also had. Times cannot tell which is deeper:
  * a callee goes on failing after its caller gave up, and clocks differ. So a few timelines are built.
  */
-export async function findCauses(
-  reader: Reader,
-  samples: Map<string, string[]>,
-  range: TimeRange,
-): Promise<Map<string, Cause>> {
+export async function findCauses(reader: Reader, selection: Selection): Promise<Map<string, Cause>> {
+  const { range } = selection;
+  const samples = await sampleRequests(reader, selection);
   const causes = new Map<string, Cause>();
   const suspects = samples.size ? await companions(reader, samples, range) : [];
   if (!suspects.length) return causes;

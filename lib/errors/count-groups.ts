@@ -1,12 +1,9 @@
 import type { LogEvent } from "@/lib/event/event";
-import { bucketIndex } from "@/lib/query/buckets";
-import { allOf, ALWAYS, exists } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import { allOf, exists } from "@/lib/query/condition";
 import type { Reader } from "@/lib/store/reader";
 import type { Row, Selection } from "@/lib/store/store";
 import type { ErrorGroup } from "./group";
 import { placesOf } from "./places";
-import { riseOf, type Covered } from "./trend";
 
 export const MAX_GROUPS = 1000;
 const MAX_SERVICES = 20;
@@ -14,15 +11,6 @@ const MAX_SERVICES = 20;
 export interface Counted {
   group: ErrorGroup;
   newest: LogEvent;
-}
-
-/** From the range's first line of any kind to its last. */
-async function loggedPart(reader: Reader, range: TimeRange, edges: number[]): Promise<Covered> {
-  const ends = await Promise.all(
-    [true, false].map((oldestFirst) => reader.page({ range, where: ALWAYS, limit: 1, oldestFirst })),
-  );
-  const [first = 0, last = 0] = ends.map(({ events }) => Math.max(0, bucketIndex(edges, events[0]?.time ?? 0)));
-  return [first, last + 1];
 }
 
 function spread(cells: Row[], edges: number[]): Pick<ErrorGroup, "services" | "trend"> {
@@ -40,7 +28,7 @@ function spread(cells: Row[], edges: number[]): Pick<ErrorGroup, "services" | "t
 export async function countGroups(reader: Reader, selection: Selection, edges: number[]): Promise<Counted[]> {
   const errors = { range: selection.range, where: allOf(exists("error.hash"), selection.where) };
   const byHash = { terms: "error.hash", size: MAX_GROUPS } as const;
-  const [totals, cells, covered] = await Promise.all([
+  const [totals, cells] = await Promise.all([
     reader.aggregate({
       ...errors,
       by: [byHash],
@@ -52,7 +40,6 @@ export async function countGroups(reader: Reader, selection: Selection, edges: n
       sample: true,
     }),
     reader.aggregate({ ...errors, by: [byHash, { terms: "service", size: MAX_SERVICES }, { buckets: "time", edges }] }),
-    loggedPart(reader, selection.range, edges),
   ]);
   if (totals.length >= MAX_GROUPS) {
     const message = `Only the ${MAX_GROUPS} largest error groups were counted. Narrow the query or the time range.`;
@@ -79,7 +66,8 @@ export async function countGroups(reader: Reader, selection: Selection, edges: n
       services: services.length ? services : [sample.service],
       traceId: sample.traceId,
       trend,
-      ...riseOf(trend, covered),
+      rise: 0,
+      rising: false,
       isNew: false,
       state: "open",
     };

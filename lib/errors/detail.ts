@@ -5,6 +5,7 @@ import { ALL_TIME } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
+import { findCauses } from "./causes";
 import type { ErrorGroup } from "./group";
 import { readGroups, type GroupOptions } from "./list";
 import { routesOf, sharesOf, variantsOf, type Share } from "./spread";
@@ -62,9 +63,10 @@ export async function readGroupDetail(
   options: GroupOptions,
 ): Promise<GroupDetail> {
   const own = narrowed(selection, hash);
-  const [{ counted, edges }, { events }, service, host, version, ownRoutes] = await Promise.all([
-    readGroups(reader, own, { ...options, buckets: 60 }),
+  const [{ counted, edges }, { events }, causes, service, host, version, ownRoutes] = await Promise.all([
+    readGroups(reader, own, { ...options, buckets: 60, skipCauses: true }),
     reader.page({ ...own, limit: SAMPLED }),
+    findCauses(reader, own),
     sharesOf(reader, own, "service"),
     sharesOf(reader, own, "host"),
     sharesOf(reader, own, "version"),
@@ -79,6 +81,7 @@ export async function readGroupDetail(
   const route = ownRoutes.length ? ofAll(ownRoutes) : await routesOf(reader, events, own.range);
   return {
     ...group,
+    followsFrom: causes.get(group.hash),
     hashVersion: newest.error!.hashVersion,
     shared: traitsOf(newest),
     edges,

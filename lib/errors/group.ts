@@ -61,6 +61,7 @@ export interface ErrorGroup {
   isNew: boolean;
   state: GroupState;
   triage?: Triage;
+  /** In a list, only on stackless echoes; `findCauses` has it for all. */
   followsFrom?: Cause;
   /** For an exception that the JVM threw with no stack: the group that it probably belongs to. */
   likelyGroup?: GroupLink;

@@ -10,26 +10,38 @@ const SILENT_GAPS = 5;
 
 const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0, from - LOOKBACK_MS), to });
 
+/** From the first line of any kind in the week before the range, to the range's last. */
+export async function loggedPart(reader: Reader, range: TimeRange): Promise<TimeRange> {
+  const [first, last] = await Promise.all([
+    reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true }),
+    reader.page({ range, where: ALWAYS, limit: 1 }),
+  ]);
+  return { from: first.events[0]?.time ?? range.from, to: (last.events[0]?.time ?? range.to) + 1 };
+}
+
 /** The groups that began in the range: absent in the week before it, and from enough logs for that to mean something. */
-export async function findNew(reader: Reader, counted: Counted[], range: TimeRange): Promise<Set<string>> {
+export async function findNew(
+  reader: Reader,
+  counted: Counted[],
+  range: TimeRange,
+  logged: TimeRange,
+): Promise<Set<string>> {
   if (!counted.length) return new Set();
   const hashes = counted.map(({ group }) => group.hash);
-  const [earlier, oldest] = await Promise.all([
-    reader.aggregate({
-      range: { from: withLookback(range).from, to: range.from },
-      where: equals("error.hash", ...hashes),
-      by: [{ terms: "error.hash", size: hashes.length }],
-    }),
-    reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true }),
-  ]);
+  const earlier =
+    logged.from >= range.from
+      ? []
+      : await reader.aggregate({
+          range: { from: logged.from, to: range.from },
+          where: equals("error.hash", ...hashes),
+          by: [{ terms: "error.hash", size: hashes.length }],
+        });
   const known = new Set(earlier.map(({ keys }) => keys[0]));
-  const logsBegin = oldest.events[0]?.time ?? Infinity;
-  const errorsEnd = Math.max(...counted.map(({ newest }) => newest.time));
   const fresh = counted.filter(({ group: { hash, firstSeen, count } }) => {
     const first = Date.parse(firstSeen);
-    const usualGap = Math.max(1000, (errorsEnd - first) / count);
-    const long = Math.max(SILENT_GAPS * usualGap, (errorsEnd - logsBegin) / 10);
-    return !known.has(hash) && first - logsBegin > Math.min(long, LOOKBACK_MS / 2);
+    const usualGap = Math.max(1000, (logged.to - first) / count);
+    const long = Math.max(SILENT_GAPS * usualGap, (logged.to - logged.from) / 10);
+    return !known.has(hash) && first - logged.from > Math.min(long, LOOKBACK_MS / 2);
   });
   return new Set(fresh.map(({ group }) => group.hash));
 }

@@ -6,6 +6,7 @@ import { ALWAYS, equals } from "@/lib/query/condition";
 import { FileState } from "@/lib/state/file-state";
 import { Reader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
+import { findCauses } from "./causes";
 import { reachGroup, readGroupDetail, readOccurrences } from "./detail";
 import { listErrorGroups } from "./list";
 import { triageIn } from "./triage";
@@ -105,9 +106,25 @@ test("a group that is there from the first of the logs is not new", async () => 
 });
 
 test("an error follows from its callee's, even one logged later or left out by the query", async () => {
-  const { groups } = await list({}, { ...HOUR, where: equals("service", "web") });
-  expect(groups).toMatchObject([{ followsFrom: { type: "LockException", service: "bank", shared: 8, sampled: 8 } }]);
-  expect((await groupOf("LockException")).followsFrom).toBeUndefined();
+  const [caller, callee] = [await groupOf("GaveUpException"), await groupOf("LockException")];
+  const causes = await findCauses(new Reader(store), { ...HOUR, where: equals("service", "web") });
+  expect(causes.get(caller.hash)).toMatchObject({ hash: callee.hash, service: "bank", shared: 8, sampled: 8 });
+  expect((await findCauses(new Reader(store), HOUR)).has(callee.hash)).toBe(false);
+});
+
+test("a request's own line is an echo when its real error is grouped, and an error when it is not", async () => {
+  const ended = (requestId, error) =>
+    line("web", at(2), { requestId, method: "GET", url: "/a", status: 500, duration: 5, error: { message: error } });
+  const lines = [
+    line("web", at(2) - 2, { requestId: "request-1", stack: stack("RealException", "Web.a") }),
+    ended("request-1", "Internal error"),
+    ended("request-2", "Card declined"),
+  ];
+  const small = await storeWith({ "a.log": lines.join("\n") });
+  const { groups, echoes } = await listErrorGroups(new Reader(small), HOUR, { state });
+  expect(groups.map(({ message }) => message).sort()).toEqual(["Card declined", "no"]);
+  expect(echoes).toMatchObject([{ message: "Internal error", followsFrom: { type: "RealException" } }]);
+  await small.close();
 });
 
 test("an exception that lost its stack points to the largest earlier group of its type", async () => {

@@ -1,13 +1,14 @@
 import { bucketEdges } from "@/lib/query/buckets";
-import { allOf, exists } from "@/lib/query/condition";
+import { allOf, equals, exists } from "@/lib/query/condition";
 import type { StateStore } from "@/lib/state/state";
 import type { Reader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
-import { findCauses, sampleRequests } from "./causes";
+import { findCauses } from "./causes";
 import { countGroups, type Counted } from "./count-groups";
 import type { ErrorGroup, GroupFilter, GroupSort } from "./group";
-import { findLikelyGroups, findNew } from "./history";
+import { findLikelyGroups, findNew, loggedPart } from "./history";
+import { riseOf } from "./trend";
 import { triageIn, withTriage } from "./triage";
 
 export interface GroupOptions {
@@ -16,7 +17,7 @@ export interface GroupOptions {
   tz?: string;
   /** About how many buckets a trend has. */
   buckets?: number;
-  /** Leaves out `followsFrom`, which costs three more questions to the store. */
+  /** Spares the store the questions that tell whether a stackless group is an echo. */
   skipCauses?: boolean;
 }
 
@@ -35,7 +36,11 @@ export interface ErrorList {
   edges: number[];
 }
 
-/** Every group of the selection, largest first, with all that is known of it. */
+/** A stackless error on a request's or a call's own line may only repeat what its callee said. */
+const mayEcho = ({ group, newest }: Counted): boolean =>
+  group.basis === "message" && Boolean(newest.kind && newest.traceId);
+
+/** Every group of the selection, largest first. Only those that may be echoes get `followsFrom`, which is costly. */
 export async function readGroups(
   reader: Reader,
   selection: Selection,
@@ -43,21 +48,25 @@ export async function readGroups(
 ): Promise<{ counted: Counted[]; edges: number[] }> {
   const range = await closedRange(reader, { ...selection, where: allOf(exists("error.hash"), selection.where) });
   const edges = bucketEdges(range, tz, buckets);
-  const [counted, samples, triages] = await Promise.all([
+  const [counted, logged, triages] = await Promise.all([
     countGroups(reader, { ...selection, range }, edges),
-    skipCauses ? new Map<string, string[]>() : sampleRequests(reader, selection),
+    loggedPart(reader, range),
     triageIn(state).list(),
   ]);
+  const doubtful = skipCauses ? [] : counted.filter(mayEcho).map(({ group }) => group.hash);
   const [fresh, likely, causes] = await Promise.all([
-    findNew(reader, counted, range),
+    findNew(reader, counted, range, logged),
     findLikelyGroups(reader, counted, range),
-    findCauses(reader, samples, range),
+    doubtful.length
+      ? findCauses(reader, { range, where: allOf(equals("error.hash", ...doubtful), selection.where) })
+      : undefined,
   ]);
   const triageOf = new Map(triages.map((triage) => [triage.hash, triage]));
   const complete = (group: ErrorGroup): ErrorGroup => ({
     ...withTriage(group, triageOf.get(group.hash)),
+    ...riseOf(group.trend, edges, logged),
     isNew: fresh.has(group.hash),
-    followsFrom: causes.get(group.hash),
+    followsFrom: causes?.get(group.hash),
     likelyGroup: likely.get(group.hash),
   });
   return { edges, counted: counted.map(({ group, newest }) => ({ group: complete(group), newest })) };
@@ -70,9 +79,7 @@ const RANKS: Record<GroupSort, (group: ErrorGroup) => number> = {
   users: (group) => group.users,
 };
 
-function isEcho({ group, newest }: Counted): boolean {
-  return group.basis === "status" || (group.basis === "message" && Boolean(newest.kind && group.followsFrom));
-}
+const isEcho = ({ group }: Counted): boolean => group.basis === "status" || Boolean(group.followsFrom);
 
 function isShown({ state }: ErrorGroup, show: GroupFilter): boolean {
   return show === "all" || show === (state === "regressed" ? "open" : state);

@@ -1,11 +1,10 @@
+import type { TimeRange } from "@/lib/query/time-range";
+
 const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 
-/** The first bucket that has logs, and the one after the last. The rest of a range says nothing of a rate. */
-export type Covered = [from: number, to: number];
-
-/** Compares the last third of a trend with the rate before it. */
-export function riseOf(trend: number[], covered: Covered): { rise: number; rising: boolean } {
-  const counts = trend.slice(...covered);
+/** Compares the last third of a trend with the rate before it. Buckets outside `logged` say nothing of a rate. */
+export function riseOf(trend: number[], edges: number[], logged: TimeRange): { rise: number; rising: boolean } {
+  const counts = trend.filter((_, i) => edges[i + 1]! > logged.from && edges[i]! < logged.to);
   const cut = counts.length - Math.round(counts.length / 3);
   if (cut === counts.length) return { rise: 0, rising: false };
   const recent = sum(counts.slice(cut));

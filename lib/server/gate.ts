@@ -1,16 +1,16 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Access } from "@/lib/auth/access";
 import { PEER_HEADER } from "@/lib/auth/addresses";
-import { loginRequired } from "@/lib/auth/admit";
+import { challengeFor, loginRequired } from "@/lib/auth/admit";
 import { isProblem, type Problem } from "@/lib/event/problem";
 
 /** What needs no login, and the API, where each route decides for itself. */
 const PASSES = /^\/(?:login$|icon\.svg$|s\/[^/]+$|_next\/static\/|api\/)/;
 
-function refuse(response: ServerResponse, { status, code, message }: Problem): void {
+function refuse(response: ServerResponse, headers: Headers, { status, code, message }: Problem): void {
   response.writeHead(status, {
     "content-type": "application/json",
-    ...(status === 401 && { "www-authenticate": "Bearer" }),
+    ...(status === 401 && challengeFor(headers)),
   });
   response.end(JSON.stringify({ error: { code, message } }));
 }
@@ -29,11 +29,12 @@ export async function turnAway(access: Access, request: IncomingMessage, respons
     access.screen(method, headers);
   } catch (error) {
     if (!isProblem(error)) throw error;
-    refuse(response, error);
+    refuse(response, headers, error);
     return true;
   }
   if (PASSES.test(url.split("?", 1)[0]!) || (await access.identify(headers))) return false;
-  if (method !== "GET" || !(headers.get("accept")?.includes("text/html") ?? false)) refuse(response, loginRequired());
+  if (method !== "GET" || !(headers.get("accept")?.includes("text/html") ?? false))
+    refuse(response, headers, loginRequired());
   else
     response
       .writeHead(303, { location: `/login?${new URLSearchParams({ next: url })}`, "cache-control": "no-store" })

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { admit } from "@/lib/auth/admit";
+import { admit, challengeFor } from "@/lib/auth/admit";
 import type { Need, Principal } from "@/lib/auth/roles";
 import { isProblem } from "@/lib/event/problem";
 import { Reader } from "@/lib/store/reader";
@@ -80,7 +80,10 @@ async function answer<Query, Body>(
 
 function failure(error: unknown, request: Request): Response {
   const reply = (status: number, body: object): Response =>
-    new Response(JSON.stringify({ error: body }), { status, headers: JSON_HEADERS });
+    new Response(JSON.stringify({ error: body }), {
+      status,
+      headers: { ...JSON_HEADERS, ...(status === 401 && challengeFor(request.headers)) },
+    });
   if (isProblem(error)) return reply(error.status, { ...error.details, code: error.code, message: error.message });
   if (request.signal.aborted) return reply(499, { code: "cancelled", message: "The caller left." });
   const reqId = request.headers.get("x-request-id");

@@ -1,0 +1,15 @@
+import { z } from "zod";
+import { findCauses } from "@/lib/errors/causes";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+import { select } from "@/lib/store/select";
+
+export const GET = route(
+  {
+    summary: "By hash, the deeper error that each group follows from; apart from the list, since it takes longer",
+    need: "viewer",
+    shareMs: 30_000,
+    query: z.object(QUESTION),
+  },
+  async ({ query, reader }) => ({ causes: Object.fromEntries(await findCauses(reader, await select(reader, query))) }),
+);
