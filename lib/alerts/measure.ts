@@ -25,7 +25,8 @@ const GROUPS_NAMED = 5;
 /** A burn must show in the last twelfth of its window too, so that the alert ends soon after the trouble does. */
 const SHORT_WINDOW_PARTS = 12;
 
-const figure = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
+const figure = (value: number): string =>
+  value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
 const counted = (count: number, noun: string): string => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 const verdictOf = (breached: boolean): Measurement["verdict"] => (breached ? "breached" : "clear");
 
@@ -120,9 +121,7 @@ const MEASURES: Record<RuleKind, Measure> = {
     const [longRate, shortRate] = [burnRate(objective, long!), burnRate(objective, short!)];
     const summary =
       `The error budget of ${objective.name} burned at ${figure(longRate ?? 0)}× in the last ${trigger.window}` +
-      (shortRate === undefined
-        ? ""
-        : `, and at ${figure(shortRate)}× in the last ${shortMinutes}m`) +
+      (shortRate === undefined ? "" : `, and at ${figure(shortRate)}× in the last ${shortMinutes}m`) +
       `: ${figure(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
     const value = longRate === undefined ? undefined : Math.min(longRate, shortRate ?? longRate);
     return judgeRequests(
@@ -160,7 +159,7 @@ const GAPS = ["index_failed", "shards_failed", "timed_out"];
 
 /** A scan that was cut short still gives a fair rate, but not a count. */
 const isGap = ({ code }: Warning, kind: RuleKind): boolean =>
-  GAPS.includes(code) || (code === "scan_capped" && kind === "count");
+  GAPS.includes(code) || (code === "scan_capped" && (kind === "count" || kind === "silence"));
 
 /** Missing events can make a rule look healthy, or a service silent. They cannot make a count too high. */
 function distrust(measurement: Measurement, { kind, direction }: Trigger, gap: Warning): Measurement {

@@ -1,0 +1,30 @@
+import { expect, onTestFinished, test } from "vitest";
+import { startSpoor, until } from "@/lib/cli/testing/spoor";
+
+test("the demo holds an hour with one incident, in the server's zone, and goes on live", async () => {
+  const spoor = await startSpoor(["demo"], { env: { SPOOR_TZ: "America/Sao_Paulo" } });
+  onTestFinished(() => spoor.stop());
+  const loadedAt = String(Date.now());
+  const count = async (params) => (await spoor.get("/api/search", { ...params, limit: 1 })).total;
+
+  expect(await count({ from: "now-70m", to: "now" })).toBeGreaterThan(55_000);
+  expect([await count({ to: "now-70m" }), await count({ from: "now+1m" }), await count({ q: "format:plain" })]).toEqual(
+    [0, 0, 0],
+  );
+  expect((await spoor.get("/api/explain", { from: "now-10m", to: "now" })).suspect.service).toBe("orders");
+  await until(() => count({ from: loadedAt, q: "service:orders" }));
+
+  const { rules } = await until(async () => {
+    const board = await spoor.get("/api/alerts");
+    return board.rules.every(({ state }) => state !== "waiting") && board;
+  });
+  expect(
+    rules
+      .filter(({ state }) => state === "firing")
+      .map(({ kind }) => kind)
+      .sort(),
+  ).toEqual(["burn-rate", "error-rate", "new-error"]);
+  const [{ panels }] = (await spoor.get("/api/dashboards")).dashboards;
+  for (const panel of panels.filter(({ query }) => query))
+    expect(await count({ q: panel.query }), panel.title).toBeGreaterThan(0);
+}, 300_000);
