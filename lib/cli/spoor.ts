@@ -81,6 +81,9 @@ program
   .description("read a password from standard input, and print a hash to put in its place in the settings")
   .action(async () => (await import("./hash-password")).runHashPassword());
 
+// A file that reaches its size limit must fail the write, not end the process, as a library's exit hook would make it.
+if (process.platform !== "win32") process.on("SIGXFSZ", () => undefined);
+
 try {
   await program.parseAsync();
 } catch (error) {
