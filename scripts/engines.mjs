@@ -43,7 +43,7 @@ const ROLES = "log_reader:\n  indices:\n    - names: ['logs-*']\n      privilege
  * @property {string} url
  * @property {EngineNode[]} nodes
  * @property {string} [caFile] The certificate of a secure server.
- * @property {(nodes?: number) => Promise<void>} ready Resolves once that many nodes serve.
+ * @property {(nodes?: number, status?: string) => Promise<void>} ready Resolves once that many nodes serve, at least so well.
  * @property {() => Promise<void>} stop
  */
 
@@ -177,10 +177,10 @@ export async function startEngine(name = DEFAULT_ENGINE, options = {}) {
     process.off("exit", cleanUp);
     cleanUp();
   }
-  async function ready(count = nodes.length) {
+  async function ready(count = nodes.length, status = "yellow") {
     const deadline = Date.now() + READY_WITHIN_MS;
     while (
-      !(await answers(`${url}/_cluster/health?wait_for_nodes=${count}&wait_for_status=yellow&timeout=2s`, caFile))
+      !(await answers(`${url}/_cluster/health?wait_for_nodes=${count}&wait_for_status=${status}&timeout=2s`, caFile))
     ) {
       const failure = nodes.map((node) => node.failure()).find(Boolean);
       if (failure || Date.now() > deadline) {

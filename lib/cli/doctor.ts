@@ -31,15 +31,15 @@ function familyLines(family: FamilyDescription): string[] {
   const rows = choices.map((choice) => [
     choice.fact,
     choice.from,
-    choice.evidence,
     `${choice.documents}/${sampled}`,
     choice.computed ? "cluster" : "Spoor",
-    choice.example.slice(0, 40),
+    choice.example.slice(0, 36),
+    choice.evidence,
   ]);
   const details = family.writtenBySpoor
     ? ["Written by Spoor; there is nothing to detect."]
     : [
-        ...(rows.length ? aligned([["FACT", "FROM", "EVIDENCE", "SAMPLED", "COUNTED BY", "EXAMPLE"], ...rows]) : []),
+        ...(rows.length ? aligned([["FACT", "FROM", "SAMPLED", "COUNTED BY", "EXAMPLE", "EVIDENCE"], ...rows]) : []),
         ...(sample ? [`Sample: ${sample.split("\n")[0]!.slice(0, MAX_SAMPLE_LENGTH)}`] : []),
         ...advice.map((text) => `! ${text}`),
       ];

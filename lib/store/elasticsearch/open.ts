@@ -1,5 +1,4 @@
 import type { Config } from "@/lib/config/config";
-import type { NewEvent } from "@/lib/event/event";
 import { Problem } from "@/lib/event/problem";
 import type { Call } from "../store";
 import { Connection } from "./connection/connection";
@@ -8,6 +7,7 @@ import { describeCluster } from "./describe/cluster";
 import type { ClusterStore } from "./describe/description";
 import { FieldList } from "./describe/fields";
 import { Catalog, type Inventory } from "./detect/catalog";
+import { packDocuments, type PackedDocuments } from "./own/pack";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";
 import { readPage } from "./read/page";
@@ -59,12 +59,14 @@ export async function openClusterStore(config: Config, { writable }: { writable:
   return {
     kind: "elasticsearch",
     label: connection.label,
+    packing: { store: "elasticsearch" },
     arrivalLagMs: ARRIVAL_LAG_MS,
     fields: async (call) => unlessAborted(fieldList.of(await inventoryFor(call)), call.signal),
     page: async (request, call) => readPage(await readingFor(call), request),
     aggregate: async (request, call) => readGroups(await readingFor(call), request),
     describe: async (call) => describeCluster(connection, await readingFor(call), await inventoryFor(call)),
-    append: async (events) => permittedWriter().append(events as NewEvent[]),
+    append: async (events) =>
+      permittedWriter().append(Array.isArray(events) ? packDocuments(events) : (events as PackedDocuments)),
     async refresh() {
       await writer?.refresh();
       fieldList.forget();

@@ -30,6 +30,7 @@ const SHOWN: [string, CoreField, (document: ReadDocument) => string | undefined]
 ];
 
 const DERIVED: Partial<Record<CoreField, string>> = { level: "the status or stack", service: "the index's name" };
+const READ_AS = "read as ";
 const MAX_EXAMPLE = 120;
 
 function typeOf(column: Column | undefined): string {
@@ -67,12 +68,12 @@ function choiceOf(
   const unit =
     field === "durationMs" &&
     exchange.durationUnit &&
-    `in ${exchange.durationUnit}${guessedUnits.has(name ?? "") ? " (guessed from the values)" : ""}`;
+    `in ${exchange.durationUnit}${guessedUnits.has(name ?? "") ? " (guessed)" : ""}`;
   const column = name !== undefined && name in held ? layout.columns.get(name) : undefined;
   if (name === undefined || !(name in held)) {
     const derived = name === undefined ? DERIVED[field] : undefined;
     const from = derived ?? (wrapped ? `the line in ${wrapped.field}` : (name?.split(".")[0] ?? "the message"));
-    const evidence = [derived ? "no field states it" : `read as ${event.format}`, unit].filter(Boolean).join(", ");
+    const evidence = derived ? "no field states it" : `${READ_AS}${event.format}${unit ? ` ${unit}` : ""}`;
     return { ...found, from, evidence, computed: Boolean(derived) && isComputed(part, field, undefined) };
   }
   const configured = Object.values(family.rule?.fields ?? {}).includes(name) && "named in spoor.yaml";
@@ -91,10 +92,15 @@ export function choicesOf(examined: Examined): Choice[] {
         for (const choice of part.documents.flatMap((document) =>
           choiceOf(examined, detected, part, document, shown),
         )) {
-          const key = JSON.stringify([choice.from, choice.evidence, choice.computed]);
+          // A line is one place, however many formats it comes in.
+          const inLine = choice.evidence.startsWith(READ_AS);
+          const key = JSON.stringify([choice.from, !inLine && choice.evidence, choice.computed]);
           const first = merged.get(key);
-          if (first) first.documents++;
-          else merged.set(key, choice);
+          if (!first) merged.set(key, choice);
+          else first.documents++;
+          const format = choice.evidence.slice(READ_AS.length);
+          if (first && inLine && !first.evidence.slice(READ_AS.length).split(", ").includes(format))
+            first.evidence += `, ${format}`;
         }
       }
     }

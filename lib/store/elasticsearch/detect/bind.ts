@@ -8,6 +8,7 @@ import { serviceOfIndex, serviceOfPath } from "@/lib/formats/service-name";
 import type { Binding } from "../plan/dataset";
 import { and, fitsAnyCase, has, NONE, not, or, phrase, startsWith, within, type Query } from "../plan/dsl";
 import { judgeBinding } from "../plan/judge";
+import { bindDialects, inDialect } from "./dialects";
 import type { FamilyRules, ReadDocument } from "./document";
 import { asItIs, coded, constant, doubting, firstOf, NOWHERE, onlyWhen, overlong, unsureOf, whenAny } from "./holdings";
 import type { Column } from "./layouts";
@@ -208,7 +209,7 @@ function levelByStatus(status: Binding, kind: Binding): Binding {
     constant("warn", among(400, 500)),
     constant("info", among(100, 400)),
   ];
-  return { cases: levels.flatMap(({ cases }) => cases), unsure: kind.unsure };
+  return { cases: levels.flatMap(({ cases }) => cases), unsure: or(kind.unsure, status.unsure) };
 }
 
 /** A field that is left out can be known only by reading. */
@@ -216,14 +217,13 @@ export function bindCoreFields(evidence: Evidence, unparsed: boolean): Bindings 
   const binder = new Binder(evidence);
   const { shape, rules } = evidence;
   if (unparsed) return { source: binder.source(), service: rules.service ? constant(rules.service) : undefined };
-  // These loggers keep a request's facts in ways of their own.
-  const dialect = or(
-    and(hasAny(shape.named("scope")), hasAny(shape.named("v", "event"))),
-    hasAny(shape.named("reqLife")),
-  );
+  const [dialect, spoken] = [inDialect(shape), bindDialects(evidence)];
+  const either = (own: Binding, usual: Binding): Binding =>
+    firstOf(onlyWhen(dialect, own), onlyWhen(not(dialect), usual));
   const requestLine = or(dialect, hasAny(shape.spelled("requestLine").filter(isTextual)));
-  const [status, path] = [doubting(binder.status(), dialect), doubting(binder.rooted("path"), requestLine)];
-  const kind = binder.kind(status, path);
+  const path = doubting(binder.rooted("path"), requestLine);
+  const status = either(spoken.status, binder.status());
+  const kind = either(spoken.kind, binder.kind(binder.status(), binder.rooted("path")));
   const stacked = unsureOf(or(hasAny(shape.spelled("stack")), binder.says(["at", "traceback"])));
   const level = firstOf(binder.level(), stacked, levelByStatus(status, kind));
   return {
@@ -237,7 +237,7 @@ export function bindCoreFields(evidence: Evidence, unparsed: boolean): Bindings 
     path,
     route: firstOf(binder.rooted("route"), unsureOf(or(whenAny(path), path.unsure))),
     status,
-    durationMs: doubting(binder.duration(), dialect),
+    durationMs: either(spoken.durationMs, binder.duration()),
     source: binder.source(),
     ...binder.ids(),
     ...binder.errors(level),

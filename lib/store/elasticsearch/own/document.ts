@@ -9,7 +9,7 @@ const KEYWORD_FIELDS = Object.keys(KEYWORD_PATHS) as CoreField[];
 const wordsOf = (text: string | undefined): string | undefined => (text ? toWords(text) : undefined);
 
 /** An event as ECS. What ECS has no name for lies under `spoor`. */
-export function toDocument(event: NewEvent, sequence: number) {
+export function toDocument(event: NewEvent) {
   const { id, time, level, service, host, message, traceId, otherId, correlationId, user, version, kind, ...more } =
     event;
   const { http, durationMs, error, format, raw, source, words, stream, ...rest } = more;
@@ -35,7 +35,6 @@ export function toDocument(event: NewEvent, sequence: number) {
       route: http.route,
     },
     error: error && { id: hash, type, message: errorMessage, stack_trace: stack },
-    event: { original: raw, sequence, ingested: new Date(sequence / 1000).toISOString(), duration },
     spoor: {
       other_id: otherId,
       correlation_id: correlationId,
@@ -52,11 +51,15 @@ export function toDocument(event: NewEvent, sequence: number) {
         long,
       },
     },
+    // Last: see `numberDocuments`.
+    event: { original: raw, duration },
   };
 }
 
+type Stored = ReturnType<typeof toDocument> & { event: { sequence: number } };
+
 export function fromDocument(hit: Hit): LogEvent {
-  const { log, service, http, url, error, event, spoor, ...document } = hit._source as ReturnType<typeof toDocument>;
+  const { log, service, http, url, error, event, spoor, ...document } = hit._source as Stored;
   const { error: errorRest, ...rest } = spoor.event;
   return compact({
     ...rest,

@@ -1,11 +1,12 @@
-import type { NewEvent } from "@/lib/event/event";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
 import type { Appended } from "../../store";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
 import type { Hit, Searcher } from "../connection/searcher";
 import { sendBulk } from "./bulk";
-import { toDocument } from "./document";
 import { checkFormat, dayOfIndex, eventsPattern, INDEX_FORMAT, indexOfDay, templateOf } from "./mapping";
+import { numberDocuments, type PackedDocuments } from "./pack";
+
+type Heads = PackedDocuments["heads"];
 
 interface Templates {
   index_templates: { index_template: { _meta?: { spoor?: { format?: number } } } }[];
@@ -25,7 +26,8 @@ export class Writer {
     private readonly prefix: string,
   ) {}
 
-  async append(events: NewEvent[]): Promise<Appended> {
+  async append(packed: PackedDocuments): Promise<Appended> {
+    const events = packed.heads;
     if (!events.length) return { stored: 0, duplicates: 0 };
     // Taken before anything is awaited, so that batches keep the order in which they came.
     const first = Math.max(this.sequence + 1, Date.now() * 1000);
@@ -34,9 +36,9 @@ export class Writer {
       await (this.installed ??= this.installTemplate());
       const moved = await this.findMoved(events);
       const deletions = moved.map(({ _index, _id }) => JSON.stringify({ delete: { _index, _id } }));
-      const creations = events.map((event, i) => {
-        const action = { create: { _index: indexOfDay(this.prefix, event.time), _id: event.id } };
-        return `${JSON.stringify(action)}\n${JSON.stringify(toDocument(event, first + i))}`;
+      const creations = numberDocuments(packed, first).map((document, i) => {
+        const action = { create: { _index: indexOfDay(this.prefix, events[i]!.time), _id: events[i]!.id } };
+        return `${JSON.stringify(action)}\n${document}`;
       });
       const statuses = (await sendBulk(this.connection, [...deletions, ...creations])).slice(deletions.length);
       const duplicates = statuses.filter((status) => status === 409).length;
@@ -80,13 +82,13 @@ export class Writer {
   }
 
   /** The stored copies whose time has changed, as when a file is loaded again in another zone. */
-  private async findMoved(events: NewEvent[]): Promise<Hit[]> {
+  private async findMoved(events: Heads): Promise<Hit[]> {
     // A zone moves a whole file, so each file's first line in the batch speaks for the rest.
     const firsts = new Map(events.toReversed().map((event) => [event.stream, event]));
     return (await this.lookUpMoved([...firsts.values()])).length ? this.lookUpMoved(events) : [];
   }
 
-  private async lookUpMoved(events: NewEvent[]): Promise<Hit[]> {
+  private async lookUpMoved(events: Heads): Promise<Hit[]> {
     const pattern = eventsPattern(this.prefix);
     const moved: Hit[] = [];
     for (let from = 0; from < events.length; from += MAX_LOOKED_UP) {

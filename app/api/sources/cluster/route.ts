@@ -1,0 +1,7 @@
+import { route } from "@/lib/server/route";
+import { describeStore } from "@/lib/sources/cluster";
+
+export const GET = route(
+  { summary: "The cluster's health, and what was detected in each of its indices", need: "viewer", shareMs: 2000 },
+  ({ reader }) => describeStore(reader),
+);

@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { QUESTION } from "@/lib/server/params";
+import { route } from "@/lib/server/route";
+import { findLeaks, type Leaks } from "@/lib/sources/leaks";
+import { select } from "@/lib/store/select";
+
+export const GET = route(
+  {
+    summary: "Which service writes which kind of secret into its logs",
+    need: "viewer",
+    shareMs: 2000,
+    query: z.object(QUESTION).omit({ q: true }),
+  },
+  async ({ query, reader, runtime }): Promise<Leaks> => ({
+    redacting: runtime.config.redact,
+    leaks: await findLeaks(reader, (await select(reader, query)).range),
+  }),
+);

@@ -1,0 +1,56 @@
+"use client";
+import { DropZone } from "@/components/ingest/drop-zone";
+import { AutoRefresh } from "@/components/time/auto-refresh";
+import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { Page } from "@/components/ui/page";
+import { QueryPanel } from "@/components/ui/panel";
+import type { ClusterAnswer } from "@/lib/sources/cluster";
+import type { Leaks } from "@/lib/sources/leaks";
+import type { Volumes } from "@/lib/sources/volume";
+import { ClusterReport } from "./cluster-report";
+import { LeakList } from "./leak-list";
+import { VolumeTable } from "./volume-table";
+
+interface SourcesPageProps {
+  onCluster: boolean;
+  /** Whether this Spoor stores lines that it is given. */
+  takesUploads: boolean;
+}
+
+export function SourcesPage({ onCluster, takesUploads }: SourcesPageProps) {
+  const range = useTimeRange();
+  const volumes = useApi<Volumes>("/api/sources", range.params);
+  const leaks = useApi<Leaks>("/api/sources/secrets", range.params);
+  const detected = useApi<ClusterAnswer>("/api/sources/cluster", onCluster && {});
+  return (
+    <Page
+      title="Sources"
+      actions={
+        <>
+          <AutoRefresh />
+          <TimePicker />
+        </>
+      }
+    >
+      <MovedRangeNotice />
+      {onCluster && (
+        <QueryPanel title="Indices" note="What Spoor detected in each" query={detected} height={160}>
+          {({ cluster }) => cluster && <ClusterReport cluster={cluster} />}
+        </QueryPanel>
+      )}
+      {takesUploads && <DropZone />}
+      <QueryPanel title="Volume" query={volumes} height={240}>
+        {({ sources }) => <VolumeTable sources={sources} range={range} />}
+      </QueryPanel>
+      <QueryPanel
+        title="Secrets in the logs"
+        note="Spoor hides them. Only the service can stop writing them."
+        query={leaks}
+      >
+        {(answer) => <LeakList {...answer} range={range} />}
+      </QueryPanel>
+    </Page>
+  );
+}

@@ -1,0 +1,103 @@
+import { readFileSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
+import { event } from "../testing/sample-events";
+import { openClusterState } from "./state";
+import { asking } from "./testing/asking";
+import { configFor, load, openStore, send, usePrefixes } from "./testing/cluster";
+
+const newPrefix = usePrefixes();
+
+async function writer(prefix, writable = true) {
+  const store = await openStore(prefix, { writable });
+  onTestFinished(() => store.close());
+  return asking(store);
+}
+
+test("writes ECS names, under a mapping that no line changes", async () => {
+  const prefix = newPrefix();
+  const { store } = await writer(prefix);
+  const mapping = async () => Object.values(await send("GET", `/${prefix}-events-2026.03.09/_mapping`));
+  await store.append([event(0, { level: "warn", traceId: "t-1", http: { status: 404 }, durationMs: 2 })]);
+  const before = await mapping();
+  await store.append(
+    [{ a: 1 }, { "a.b": "x" }, { _id: true, "": "", "a..": [1, "z"] }, { ["n".repeat(40_000)]: 1 }].map((fields, i) =>
+      event(i + 1, { fields }),
+    ),
+  );
+  await store.refresh();
+  expect(await mapping()).toEqual(before);
+  const { hits } = await send("POST", `/${prefix}-*/_search`, { query: { term: { "trace.id": "t-1" } } });
+  expect(hits.hits[0]._source).toMatchObject({
+    log: { level: "warn" },
+    service: { name: "shop" },
+    http: { response: { status_code: 404 } },
+    event: { duration: 2e6 },
+  });
+});
+
+test("is read together with others' indices, and deletes none of those", async () => {
+  const prefix = newPrefix();
+  await load(`${prefix}-events-theirs`, [{ time: "2020-01-01T00:00:00Z", level: "info", msg: "theirs", reqId: "t-1" }]);
+  const cluster = await writer(prefix);
+  await cluster.store.append([event(0, { traceId: "t-1" })]);
+  await cluster.store.refresh();
+  expect(await cluster.messages("traceId:t-1")).toEqual(["theirs", "line 0"]);
+  await cluster.store.deleteBefore(Date.parse("2030-01-01"));
+  expect(await cluster.messages("")).toEqual(["theirs"]);
+});
+
+test("an item that the cluster refuses for now fails the batch, which can be sent again", async () => {
+  const prefix = newPrefix();
+  const { store } = await writer(prefix);
+  await store.append([event(0)]);
+  const block = (on) => send("PUT", `/${prefix}-events-2026.03.09/_settings`, { "index.blocks.write": on });
+  const batch = [event(1), event(4000)];
+  await block(true);
+  await expect(store.append(batch)).rejects.toMatchObject({ code: "store_unavailable" });
+  await block(false);
+  expect(await store.append(batch)).toEqual({ stored: 1, duplicates: 1 });
+});
+
+test("opens an index of format 1", async () => {
+  const {
+    mappings,
+    id,
+    document,
+    event: expected,
+  } = JSON.parse(readFileSync(new URL("fixtures/format-1.json", import.meta.url), "utf8"));
+  const prefix = newPrefix();
+  await send("PUT", `/${prefix}-events-2026.03.09`, { mappings });
+  await send("PUT", `/${prefix}-events-2026.03.09/_doc/${id}?refresh=true`, document);
+  const cluster = await writer(prefix, false);
+  expect(await cluster.find("traceId:req-one and amount>12 and tags:green and cart and status:503")).toEqual([
+    expected,
+  ]);
+});
+
+test("neither reads nor writes what a newer Spoor made", async () => {
+  const prefix = newPrefix();
+  const { store } = await writer(prefix);
+  await store.append([event(0)]);
+  const _meta = { spoor: { format: 99 } };
+  await send("PUT", `/${prefix}-events-2026.03.09/_mapping`, { _meta });
+  await send("PUT", `/_index_template/${prefix}-events`, { index_patterns: [`${prefix}-events-*`], _meta });
+  const later = await writer(prefix);
+  await expect(later.count()).rejects.toMatchObject({ code: "newer_format" });
+  await expect(later.store.append([event(1)])).rejects.toMatchObject({ code: "newer_format" });
+});
+
+test("keeps saved things where a second Spoor finds them at once, and apart from the logs", async () => {
+  const prefix = newPrefix();
+  const [state, other] = [openClusterState(configFor(prefix)), openClusterState(configFor(prefix))];
+  expect([await state.get("search", "a/b"), await state.list("search"), await state.delete("search", "a/b")]).toEqual([
+    undefined,
+    [],
+    false,
+  ]);
+  const saved = { format: 1, id: "a/b", value: { time: "now", message: { "x.y": 1 } } };
+  await state.put("search", saved);
+  await other.put("link", { ...saved, value: 1 });
+  expect([await other.get("search", "a/b"), await other.list("search")]).toEqual([saved, [saved]]);
+  expect(await (await writer(prefix, false)).count()).toBe(0);
+  expect([await other.delete("search", "a/b"), await state.list("search")]).toEqual([true, []]);
+});

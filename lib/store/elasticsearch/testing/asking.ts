@@ -1,0 +1,40 @@
+import { ALL_TIME } from "@/lib/query/time-range";
+import { Reader } from "../../reader";
+import { select } from "../../select";
+
+/** Asks a store questions in KQL. `reader.warnings` gathers what it says of them. */
+export function asking(store) {
+  const reader = new Reader(store);
+  const selection = async (q, range = ALL_TIME) => ({
+    where: (await select(new Reader(store), { q, tz: "UTC" })).where,
+    range,
+  });
+  async function find(q = "", { range, limit = 1000, ...more } = {}) {
+    const request = { ...(await selection(q, range)), limit, oldestFirst: true, ...more };
+    const events = [];
+    let cursor;
+    do {
+      const page = await reader.page({ ...request, cursor });
+      events.push(...page.events);
+      cursor = page.nextCursor;
+    } while (cursor);
+    return events;
+  }
+  const aggregate = async (q, { range, ...more } = {}) => reader.aggregate({ ...(await selection(q, range)), ...more });
+  return {
+    store,
+    reader,
+    find,
+    aggregate,
+    messages: async (q, more) => (await find(q, more)).map(({ message }) => message),
+    count: async (q = "", range) => (await aggregate(q, { range }))[0].count,
+    /** Counts by keys, which are joined with commas. */
+    counts: async (q, ...by) => {
+      const dimensions = by.map((item) => (typeof item === "string" ? { terms: item, size: 100 } : item));
+      return Object.fromEntries(
+        (await aggregate(q, { by: dimensions })).map(({ keys, count }) => [keys.join(), count]),
+      );
+    },
+    codes: () => reader.warnings.map(({ code }) => code),
+  };
+}
