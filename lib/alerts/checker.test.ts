@@ -23,7 +23,7 @@ test("a webhook hears once of the firing and once of the recovery, with links to
     { status: "recovered", value: 0, since: "2026-03-03T09:02:00.000Z" },
   ]);
   expect(decodeURIComponent(receiver.taken[0].url)).toBe(
-    "https://spoor.example/incident?from=2026-03-03T08:57:00.000Z&to=2026-03-03T09:02:00.000Z",
+    "https://spoor.example/incident?from=2026-03-03T08:27:00.000Z&to=2026-03-03T09:02:00.000Z",
   );
   expect(new URL(receiver.taken[0].evidenceUrl).searchParams.get("q")).toBe("level:error");
 });

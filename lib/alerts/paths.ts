@@ -2,7 +2,7 @@ import type { TimeRange } from "@/lib/query/time-range";
 import type { Trigger } from "./model";
 import { periodMs } from "./rules";
 
-const SHORTEST_LEAD_MS = 60_000;
+const SHORTEST_LEAD_MS = 30 * 60_000;
 
 /** A page of Spoor at a fixed time, so that the link shows the same tomorrow. */
 export function pathAt(page: string, { from, to }: TimeRange, q?: string): string {
@@ -11,7 +11,8 @@ export function pathAt(page: string, { from, to }: TimeRange, q?: string): strin
   return `${page}?${params}`;
 }
 
-/** The incident page, from the window in which a rule was first breached until now. */
+/** The incident page for a rule that has been breached since then. It finds a shift only with calm time before it. */
 export function incidentPathOf({ window }: Trigger, since: number, now: number): string {
-  return pathAt("/incident", { from: Math.max(0, since - Math.max(SHORTEST_LEAD_MS, periodMs(window))), to: now });
+  const began = since - periodMs(window);
+  return pathAt("/incident", { from: Math.max(0, began - Math.max(SHORTEST_LEAD_MS, now - began)), to: now });
 }

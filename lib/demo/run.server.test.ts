@@ -11,7 +11,7 @@ test("the demo holds an hour with one incident, in the server's zone, and goes o
   expect([await count({ to: "now-70m" }), await count({ from: "now+1m" }), await count({ q: "format:plain" })]).toEqual(
     [0, 0, 0],
   );
-  expect((await spoor.get("/api/explain", { from: "now-10m", to: "now" })).suspect.service).toBe("orders");
+  expect((await spoor.get("/api/explain", { from: "now-1h", to: "now" })).suspect.service).toBe("orders");
   await until(() => count({ from: loadedAt, q: "service:orders" }));
 
   const { rules } = await until(async () => {
