@@ -153,7 +153,7 @@ function checkOthers(eventsOf) {
       const line = shown[index] ?? "";
       const right =
         line.replace(" ", "T").includes(time.slice(2, 23)) &&
-        line.toLowerCase().includes(level.slice(0, 4)) &&
+        line.toLowerCase().replace("[crit]", "fatal").includes(level.slice(0, 4)) &&
         line.includes(message.split("\n")[0]);
       return right ? [] : [`record ${index + 1} is not “${line}”`];
     });

@@ -26,6 +26,7 @@ const BARE = String.raw`[^\s|"'\\]`;
 const VALUE_FORMS: Record<string, [lead: string, value: string]> = {
   json: [String.raw`"\s{0,9}(?::|=>)\s{0,9}(?:\[\s{0,40})?"`, STRING_BODY],
   jsonInString: [String.raw`\\{1,7}" ?: ?\[?\\{1,7}"`, String.raw`(?:[^"\\]+|\\{1,7}[^"\\]){1,50000}`],
+  jsonByNginx: [String.raw`\\x22 ?: ?\\x22`, String.raw`(?:[^"\\]+|\\x(?!22)){1,50000}`],
   jsonInUrl: ["%22%3A(?:%20|\\+)?%22", String.raw`(?:[^\s%"\\&|]+|%(?!22)){1,50000}`],
   quoted: [String.raw`'? ?(?:=>|=|:) ?(?:\[ ?)?'`, String.raw`[^'"\\\n]+`],
   doubleQuoted: [String.raw`(?: ?= ?|: )\\?"(?![,}\]])`, String.raw`[^"\\\n]+`],
@@ -56,7 +57,7 @@ export function nameRule(names: [kind: string, name: string][]): Rule {
       const value = match[names.length + 1 + form]!;
       if (/^(?:\w+ )?\[redacted(?:\]|$| \w+\]$)|^-$/.test(value)) return match[0];
       if (FORMS[form] === "header" && isProse(kind(match), value)) return match[0];
-      // `cookie=a=1; b=2` and brackets that close around the pair are left as they were.
+      // Brackets that close around the pair stay.
       const closing = FORMS[form] === "parameter" ? (/(?<=.)[)\]}]{1,3}$/.exec(value.slice(-4))?.[0] ?? "") : "";
       return match[0].slice(0, -value.length) + MARK + closing;
     },
@@ -76,7 +77,7 @@ export const TOKEN_RULES: Rule[] = [
     kind: "authorization",
     hint: (text) => text.includes("Basic "),
     pattern: /\b(Basic )[A-Za-z\d+/]{8,}={0,2}/g,
-    replace: (match) => (/^[ -~]*:/.test(atob64(match[0].slice(6, 400))) ? afterLead(match) : match[0]),
+    replace: (match) => (/^[ -~]*:/.test(fromBase64(match[0].slice(6, 400))) ? afterLead(match) : match[0]),
   },
   {
     kind: "password",
@@ -94,8 +95,9 @@ export const TOKEN_RULES: Rule[] = [
   },
 ];
 
-function atob64(text: string): string {
-  return atob(text.replace(/=+$/, "").slice(0, Math.floor(text.replace(/=+$/, "").length / 4) * 4));
+/** Leaves out a last group that is incomplete, on which `atob` would throw. */
+function fromBase64(text: string): string {
+  return atob(/^(?:[^=]{4})*/.exec(text)![0]);
 }
 
 export const EMAIL_RULE: Rule = {
@@ -103,7 +105,7 @@ export const EMAIL_RULE: Rule = {
   hint: (text) => (text.includes("@") && /[^"]@/.test(text)) || text.includes("%40") || text.includes("%2540"),
   // The look-behinds keep an escape (\n, %20) or a path such as lib@1.2.jar out of the address.
   pattern:
-    /(?:(?<=\\[nrt]|%[0-9A-F]{2}|\\u[0-9A-F]{4})|(?<![\w.+\\%-]))(?:[\w.+-]|%2B){1,64}(?:@|%40|%2540)(?!\d+(?:\.\d|x\.))(?:[a-z\d-]{1,63}\.){1,6}(?!(?:service|js|ts|java|jar|png|jpe?g|webp|svg)\b)[a-z]{2,24}\b/gi,
+    /(?:(?<=\\[nrt]|%[0-9A-F]{2}|\\u[0-9A-F]{4}|\\x22)|(?<![\w.+\\%-]))(?:[\w.+-]|%2B){1,64}(?:@|%40|%2540)(?!\d+(?:\.\d|x\.))(?:[a-z\d-]{1,63}\.){1,6}(?!(?:service|js|ts|java|jar|png|jpe?g|webp|svg)\b)[a-z]{2,24}\b/gi,
   replace: () => "[redacted email]",
 };
 
@@ -125,7 +127,7 @@ function passesLuhn(digits: string): boolean {
 export const CARD_RULE: Rule = {
   kind: "card",
   pattern:
-    /[2-6]\d{3}(?<=(?:^|[^\w.-]|%[0-9A-F]{2}|\\[nrt])\d{4})(?:\d{9,12}|([ +-]|%20)(?:\d{4}\1\d{4}\1\d{4}|\d{6}\1\d{4,5}))(?![\w-]|\.\d)/g,
+    /[2-6]\d{3}(?<=(?:^|[^\w.-]|%[0-9A-F]{2}|\\[nrt]|\\x22)\d{4})(?:\d{9,12}|([ +-]|%20)(?:\d{4}\1\d{4}\1\d{4}|\d{6}\1\d{4,5}))(?![\w-]|\.\d)/g,
   replace({ 0: text, index, input }) {
     const digits = text.replace(/%20|\D/g, "");
     if (!ISSUED.test(digits) || !passesLuhn(digits)) return text;

@@ -22,6 +22,9 @@ const MAX_REMEMBERED_NAMES = 20_000;
 const MAX_VALUES_SOUGHT = 200;
 const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
 
+const NEEDLESS_ESCAPES = /(?<!\\)\\{1,4}u00(2[67b]|3[cde]|40)|(?<!\\)\\\//gi;
+const unescaped = (_: string, code = "2f"): string => String.fromCharCode(parseInt(code, 16));
+
 /** Takes secrets out of text, fields and events. Doing so twice changes nothing more. */
 export class Redactor {
   private readonly rules: Rule[];
@@ -50,7 +53,9 @@ export class Redactor {
 
   /** `keep` is a value that must stay whole, such as the line's request id. */
   text(text: string, found?: Found, keep?: string): string {
-    let clean = text;
+    // Go, Gson and PHP escape characters that the rules look for. A line with no secret stays as it was written.
+    const plain = text.includes("\\") ? text.replace(NEEDLESS_ESCAPES, unescaped) : text;
+    let clean = plain;
     for (const rule of this.rules) {
       if (rule.hint && !rule.hint(clean)) continue;
       let [result, end] = ["", 0];
@@ -65,7 +70,7 @@ export class Redactor {
       }
       if (end) clean = result + clean.slice(end);
     }
-    return clean;
+    return clean === plain ? text : clean;
   }
 
   /** The kind of secret that a field holds, going by its name alone. */

@@ -122,6 +122,7 @@ export const levelled: Format = {
     const python = /^(DEBUG|INFO|WARNING|ERROR|CRITICAL):([\w.]{1,200}):(.*)$/s.exec(line);
     if (python) return { level: python[1]!, logger: python[2]!, msg: python[3]! };
     // "Error: boom" heads a stack, and "panic:" a dump.
-    return /^(?:Error|panic|fatal error)\b/.test(line) ? null : readRecord(line);
+    const fields = /^(?:Error|panic|fatal error)\b/.test(line) ? null : readRecord(line);
+    return fields?.level ? fields : null;
   },
 };

@@ -66,7 +66,7 @@ function kindOf(exchange: Exchange, facts: Facts, format: Format, message: strin
 function splitRequestLine(line: string | undefined): [method?: string, target?: string] {
   if (line === undefined) return [];
   const [space, protocol] = [line.indexOf(" "), line.lastIndexOf(" HTTP/")];
-  return [line.slice(0, space), line.slice(space + 1, protocol > space ? protocol : undefined)];
+  return [line.slice(0, space).toUpperCase(), line.slice(space + 1, protocol > space ? protocol : undefined)];
 }
 
 /** The exchange of a line in no particular dialect. */

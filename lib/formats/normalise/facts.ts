@@ -28,7 +28,7 @@ const LOOKS_RIGHT: Partial<Record<Fact, (value: Scalar) => boolean>> = {
   service: (value) => isText(value) && value.length <= 200,
   host: (value) => isText(value) && value.length <= 256,
   message: () => true,
-  requestLine: (value) => isText(value) && /^[A-Z]{3,20} (?:[/*]|https?:\/\/|[\w.-]{1,255}:\d)/.test(value),
+  requestLine: (value) => isText(value) && /^[A-Z][A-Za-z-]{2,19} (?:[/*]|https?:\/\/|[\w.-]{1,255}:\d)/.test(value),
   method: (value) => isText(value) && HTTP_METHODS.has(value.toUpperCase()),
   path: (value) => isText(value) && /^(?:\/|https?:\/\/)/i.test(value),
   route: (value) => isText(value) && value.startsWith("/"),

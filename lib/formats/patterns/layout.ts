@@ -26,12 +26,13 @@ export const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|
 /** Takes each run of spaces whole, whatever its length. */
 const looselySpaced = (text: string): string => escapeRegExp(text).replace(/ +/g, " +(?! )");
 
-function variablePattern(variable: Variable, group: number, literal: string | undefined, next?: Variable): string {
+function variablePattern(variable: Variable, group: number, literal: Token | undefined, next?: Variable): string {
   // A look-ahead with a back-reference never backtracks, which keeps matching linear.
   const atomic = (pattern: string): string => `(?=(${pattern}))\\${group}`;
   const padded = variable.width ? `.{${variable.width}}` : "";
   if (variable.shape) return `(${variable.shape})`;
-  if (literal === undefined) return atomic(padded + (variable.loose ? ".*" : String.raw`[^|\s]*`));
+  if (typeof literal !== "string")
+    return atomic(padded + (variable.loose && (!literal || variable.name === "msg") ? ".*" : String.raw`[^|\s]*`));
   if (literal.startsWith('"')) return String.raw`([^"\\]*(?:\\.[^"\\]*)*)`;
   if (!variable.loose) return `(${padded}[^${escapeRegExp(literal[0]!)}]*)`;
   const stop = escapeRegExp(literal.replace(/(?<=.) +$/, ""));
@@ -60,7 +61,7 @@ function compileDomain(tokens: Token[], trailing: Variable, separator: string): 
       const [literal, next] = [tokens[index + 1], tokens[index + 2]];
       if (typeof token === "object") {
         const following = typeof next === "object" ? next : undefined;
-        return variablePattern(token, ++group, typeof literal === "string" ? literal : undefined, following);
+        return variablePattern(token, ++group, literal, following);
       }
       // A line that was cut short may lack its last quote, and one with an empty message its last space.
       if (token === '"' && !literal) return '(?:"|$)';
