@@ -49,6 +49,10 @@ test("scrolling goes past 10,000 lines, each in its place @cluster", async ({ pa
     await expect(page.locator(`[aria-rowindex="${row}"]`)).toBeAttached();
     expect(await misplaced()).toBe(0);
   }
+  await page.getByRole("link", { name: "Alerts" }).click();
+  await expect(page.getByRole("grid")).toBeHidden();
+  await page.goBack();
+  await expect(page.locator('[aria-rowindex="100"]')).toBeInViewport();
 });
 
 test("a line is shown exactly, whole on request, and among its neighbours @cluster", async ({ page }) => {

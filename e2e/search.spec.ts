@@ -156,7 +156,7 @@ test("a search is saved, and its links are pinned in time", async ({ page, brows
   const errors = await totalOf(shop, "level:error");
   await search.open("/search?q=level:error&from=now-20y&to=now");
   await search.button("Saved").click();
-  await page.getByLabel("Name").fill("All errors");
+  await page.getByPlaceholder("Name this search").fill("All errors");
   await page.keyboard.press("Enter");
   await expect(page.getByText("Saved “All errors”")).toBeVisible();
 

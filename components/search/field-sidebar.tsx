@@ -9,6 +9,7 @@ import { Input } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
 import type { FieldEntry } from "@/lib/search/fields";
+import { caveatOf } from "./caveat";
 import { fieldsParam, ValueList, type TopValues } from "./field-values";
 import type { SearchState } from "./use-search-state";
 
@@ -24,10 +25,7 @@ export function FieldSidebar({ state }: { state: SearchState }) {
   const catalogue = useApi<{ fields: FieldEntry[] }>("/api/fields");
   const params = open.length > 0 && state.params && { ...state.params, fields: fieldsParam(open), limit: 6 };
   const top = useApi<TopValues>("/api/fields/values", params, { refreshMs: state.live ? LIVE_REFRESH_MS : undefined });
-  const caveat = top.data?.warnings
-    .filter(({ code }) => code !== "unknown_field")
-    .map(({ message }) => message)
-    .join(" ");
+  const caveat = caveatOf(top.data?.warnings);
 
   function item({ name, type }: FieldEntry) {
     const isOpen = open.includes(name);

@@ -7,6 +7,7 @@ import { levelColor } from "@/components/ui/colors";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { countOf, formatCount } from "@/components/ui/numbers";
 import type { Histogram as HistogramAnswer, HistogramBucket } from "@/lib/search/histogram";
+import { caveatOf } from "./caveat";
 import { useNarrow } from "./use-narrow";
 import type { SearchState } from "./use-search-state";
 
@@ -146,15 +147,15 @@ export function Histogram({ state }: { state: SearchState }) {
   }
   useHotkeys([{ keys: ["-"], label: "Zoom out in time", run: zoomOut }]);
 
-  const caveat = error?.message ?? data?.warnings.map(({ message }) => message).join(" ");
+  const caveat = error?.message ?? caveatOf(data?.warnings);
   return (
     <div className="flex h-[83px] shrink-0 gap-1 border-b pr-1 pl-3">
       {data && !error ? (
         <Chart buckets={data.buckets} state={state} />
       ) : error ? (
-        <p className="m-auto text-xs text-faint">No histogram</p>
+        <p className="m-auto line-clamp-3 text-xs text-faint">No histogram. {error.message}</p>
       ) : (
-        <div className="mb-5 flex-1 animate-pulse rounded bg-raised" />
+        <div aria-busy className="mb-5 flex-1 animate-pulse rounded bg-raised" />
       )}
       <div className="flex min-w-8 flex-col items-center justify-between pb-5">
         <span title={caveat || "The tallest bar"} className={caveat ? "text-2xs text-warn" : "text-2xs text-faint"}>

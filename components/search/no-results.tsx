@@ -7,6 +7,7 @@ import { countOf } from "@/components/ui/numbers";
 import { Empty } from "@/components/ui/states";
 import type { Warning } from "@/lib/event/problem";
 import type { Hints } from "@/lib/search/hints";
+import { caveatOf } from "./caveat";
 import type { SearchState } from "./use-search-state";
 
 /** Says what was searched, and offers the nearest searches that do find something. */
@@ -16,7 +17,7 @@ export function NoResults({ state, warnings }: { state: SearchState; warnings: W
     fresh: true,
   });
   const { extent, alternatives = [] } = data ?? {};
-  const partial = warnings.some(({ code }) => code !== "unknown_field");
+  const partial = caveatOf(warnings) !== "";
   const actions = (
     <>
       {extent && (

@@ -7,6 +7,7 @@ import { NoResults } from "./no-results";
 import { ResultsFrame } from "./results-frame";
 import { useResults } from "./use-results";
 import type { SearchState } from "./use-search-state";
+import { placeIn, rememberPlace } from "./visits";
 
 export function Results({ state }: { state: SearchState }) {
   const params = state.params && { ...state.params, sort: state.sort };
@@ -14,8 +15,8 @@ export function Results({ state }: { state: SearchState }) {
   const { data, hasNextPage, isFetching, isError, isPlaceholderData, fetchNextPage } = results;
   const scroller = useRef<HTMLDivElement>(null);
 
-  // Each run of a search has a first page of its own, and so its own timing.
-  useEffect(() => void scroller.current?.scrollTo({ top: 0 }), [data?.tookMs]);
+  const run = data?.askedAt;
+  useEffect(() => void scroller.current?.scrollTo({ top: placeIn(run) }), [run]);
 
   const canLoad = hasNextPage && !isFetching && !isError;
   const loadMore = useCallback(() => void (canLoad && fetchNextPage()), [canLoad, fetchNextPage]);
@@ -43,7 +44,7 @@ export function Results({ state }: { state: SearchState }) {
   return (
     <ResultsFrame state={state} summary={summary} events={data?.events}>
       <Loaded query={results} height={320}>
-        {({ events, total, warnings }) =>
+        {({ events, total, warnings, askedAt }) =>
           events.length || hasNextPage ? (
             <EventTable
               events={events}
@@ -52,6 +53,7 @@ export function Results({ state }: { state: SearchState }) {
               scroller={scroller}
               footer={footer}
               onNearEnd={loadMore}
+              onScroll={(top) => rememberPlace(askedAt, top)}
             />
           ) : (
             !isPlaceholderData && <NoResults state={state} warnings={warnings} />

@@ -1,6 +1,8 @@
 "use client";
-import { PanelLeft, Radio, RefreshCw, TextCursorInput } from "lucide-react";
+import { BellPlus, PanelLeft, Radio, RefreshCw, TextCursorInput } from "lucide-react";
+import { useRouter } from "next/navigation";
 import { useMemo, useState } from "react";
+import { AddToDashboard } from "@/components/dashboards/add-to-dashboard";
 import { HighlightContext } from "@/components/event/marked";
 import { QueryBox } from "@/components/query/query-box";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
@@ -8,7 +10,9 @@ import { usePreference } from "@/components/ui/browser";
 import { Button, IconButton } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { useHotkeys } from "@/components/ui/hotkeys";
+import { useCanEdit } from "@/components/ui/session";
 import { Empty } from "@/components/ui/states";
+import { withParams } from "@/components/ui/urls";
 import { highlighterFor } from "@/lib/query/highlight";
 import { ExportMenu } from "./export-menu";
 import { FieldSidebar } from "./field-sidebar";
@@ -41,6 +45,8 @@ export function SearchPage() {
   // A range that has ended, as in a shared link, has nothing to follow.
   const state = { ...url, live: url.live && url.range.to === "now" };
   const { q, query, live, range, set } = state;
+  const router = useRouter();
+  const canEdit = useCanEdit();
   const refresh = useRefresh();
   const narrow = useNarrow();
   const [docked, setDocked] = usePreference("search.sidebar", true);
@@ -89,6 +95,17 @@ export function SearchPage() {
         <SavedSearches />
         <ExportMenu state={state} />
         <ShareMenu />
+        <div className="contents max-md:hidden">
+          <AddToDashboard query={query} />
+          {canEdit && (
+            <IconButton
+              variant="plain"
+              icon={BellPlus}
+              label="Alert on this search"
+              onClick={() => router.push(withParams("/alerts", { edit: "new", q: query }))}
+            />
+          )}
+        </div>
       </div>
       <FilterPills state={state} />
       <MovedRangeNotice />

@@ -1,19 +1,22 @@
 import { keepPreviousData, useInfiniteQuery, useQueryClient, type InfiniteData } from "@tanstack/react-query";
+import { useMemo } from "react";
 import { getJson, type Answer, type ApiError } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
 import { uniqueWarnings } from "@/lib/event/problem";
 import type { SearchAnswer } from "@/lib/search/search";
+import { visitOf } from "./visits";
 
 const FIRST_PAGE = 100;
 const LATER_PAGES = 500;
 const RECOVERY_MS = 3000;
 
-type Page = Answer<SearchAnswer & { tookMs: number }>;
+/** When the first page was asked for names one run of a search. */
+type Page = Answer<SearchAnswer & { askedAt: number; tookMs: number }>;
 
 async function fetchPage(params: Params, signal: AbortSignal): Promise<Page> {
-  const started = performance.now();
+  const askedAt = performance.now();
   const answer = await getJson<SearchAnswer>("/api/search", params, signal);
-  return { ...answer, tookMs: performance.now() - started };
+  return { ...answer, askedAt, tookMs: performance.now() - askedAt };
 }
 
 function joinPages({ pages }: InfiniteData<Page>): Page {
@@ -23,8 +26,10 @@ function joinPages({ pages }: InfiniteData<Page>): Page {
 
 /** The pages of a search that have been loaded so far. */
 export function useResults(params: Params | false) {
+  const search = JSON.stringify(params);
+  const visit = useMemo(() => visitOf(search), [search]);
   return useInfiniteQuery<Page, ApiError, Page, unknown[], Params>({
-    queryKey: ["results", params],
+    queryKey: ["results", params, visit],
     queryFn: ({ pageParam, signal }) => fetchPage({ ...params, ...pageParam }, signal),
     enabled: params !== false,
     initialPageParam: { limit: FIRST_PAGE },
@@ -33,7 +38,7 @@ export function useResults(params: Params | false) {
       nextCursor ? { ...range, cursor: nextCursor, limit: LATER_PAGES, count: false } : undefined,
     select: joinPages,
     placeholderData: keepPreviousData,
-    gcTime: 0,
+    staleTime: Infinity,
     refetchInterval: ({ state }) => (state.error?.passing && !state.data ? RECOVERY_MS : false),
   });
 }

@@ -1,4 +1,4 @@
 import { storeWith } from "@/lib/store/testing/stores";
-import { describeSearch } from "./testing/behaviour";
+import { describeSearch, loadingInto } from "./testing/behaviour";
 
-describeSearch(() => storeWith({}), { randomQueries: 200 });
+describeSearch(async () => loadingInto(await storeWith({})), { randomQueries: 200 });

@@ -2,9 +2,7 @@ import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { toPredicate } from "@/lib/query/evaluate";
 import { printEquals, printQuery } from "@/lib/query/print";
-import { sampleQueries } from "@/lib/query/testing/queries";
 import { Reader } from "@/lib/store/reader";
-import { sampleEvents } from "@/lib/store/testing/sample-events";
 import { eventsOf } from "@/lib/store/testing/stores";
 import { contextOf, findEvent } from "../context";
 import { exportEvents } from "../export";
@@ -13,6 +11,7 @@ import { histogram } from "../histogram";
 import { locate } from "../locate";
 import { tail } from "../tail";
 import { allEvents, asking, jsonLines, messagesOf, START } from "./lines";
+import { SAMPLE_LINES, sampleQueries } from "./samples";
 
 const UUID = "550e8400-e29b-41d4-a716-446655440000";
 const LONG = `${"segment/".repeat(200)}end`;
@@ -33,18 +32,26 @@ const SHOP = `${jsonLines([
 {"time":"2026-03-04T10:01:00Z","msg":"ledger odd","ledgerId":9223372036854775807}
 {"time":"2026-03-04T10:01:01Z","msg":"ledger even","ledgerId":9223372036854775806}`;
 
-/** What search must do on every store. `open` gives an empty one. */
-export function describeSearch(open, { randomQueries }) {
-  const holding = async (events) => {
-    const store = await open();
-    await store.append(events);
+/** Adds files to one of Spoor's own stores. */
+export const loadingInto = (store) => ({
+  store,
+  async add(source, text) {
+    await store.append(eventsOf(source, text));
     await store.refresh();
+  },
+});
+
+/** What search must do on every store. `open` gives an empty one, with a way to add a file of JSON lines to it. */
+export function describeSearch(open, { randomQueries }) {
+  const holding = async (source, text) => {
+    const { store, add } = await open();
+    await add(source, text);
     return store;
   };
 
   describe("queries", () => {
     let store;
-    beforeAll(async () => void (store = await holding(eventsOf("shop.log", SHOP))));
+    beforeAll(async () => void (store = await holding("shop.log", SHOP)));
 
     test.each([
       [UUID, [`user ${UUID} paid`]],
@@ -103,7 +110,7 @@ export function describeSearch(open, { randomQueries }) {
       n,
       side: n < 10_000 ? "old" : "new",
     }));
-    beforeAll(async () => void (store = await holding(eventsOf("many.log", jsonLines(lines)))));
+    beforeAll(async () => void (store = await holding("many.log", jsonLines(lines))));
 
     test("is paged to its end in the order written", async () => {
       expect(messagesOf(await allEvents(store, ""))).toEqual(lines.map(({ msg }) => msg).reverse());
@@ -147,7 +154,7 @@ export function describeSearch(open, { randomQueries }) {
       level: i ? "info" : "fatal",
       msg: "tick",
     }));
-    const store = await holding(eventsOf("clock.log", jsonLines(hourly)));
+    const store = await holding("clock.log", jsonLines(hourly));
     const { buckets } = await histogram(...(await asking(store)), "Europe/Berlin", 4);
     expect(buckets.map(({ count, errors }) => [count, errors])).toEqual([
       [24, 1],
@@ -157,23 +164,23 @@ export function describeSearch(open, { randomQueries }) {
   });
 
   test("a live tail sends each line once, however old its own time", async () => {
-    const store = await holding(eventsOf("first.log", jsonLines(["first"])));
+    const { store, add } = await open();
+    await add("live.log", jsonLines(["first"]));
     const [reader, { where }] = await asking(store, "not noise");
     const start = await tail(reader, where);
-    await store.append(eventsOf("late.log", jsonLines([{ time: "2026-01-01T00:00:00Z", msg: "late" }, "noise"])));
-    await store.refresh();
+    await add("live.log", jsonLines([{ time: "2026-01-01T00:00:00Z", msg: "late" }, "noise"]));
     const next = await tail(reader, where, start.nextCursor);
     expect(messagesOf(next.events)).toEqual(["late"]);
     expect((await tail(reader, where, next.nextCursor)).events).toEqual([]);
   });
 
   test("random queries find just the events that they describe", async () => {
-    const events = sampleEvents().slice(0, 150);
-    const store = await holding(events);
+    const events = eventsOf("sample.log", SAMPLE_LINES);
+    const store = await holding("sample.log", SAMPLE_LINES);
     const agrees = async (q) => {
       const [, { where }] = await asking(store, q);
-      const ids = (list) => list.map(({ id }) => id).sort();
-      expect(ids(await allEvents(store, q))).toEqual(ids(events.filter(toPredicate(where))));
+      const places = (list) => list.map(({ time }) => (new Date(time) - START) / 1000).sort((a, b) => a - b);
+      expect(places(await allEvents(store, q))).toEqual(places(events.filter(toPredicate(where))));
     };
     await fc.assert(fc.asyncProperty(sampleQueries.map(printQuery), agrees), { numRuns: randomQueries });
   });

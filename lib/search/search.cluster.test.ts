@@ -1,0 +1,31 @@
+import { describe } from "vitest";
+import { load, openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { describeSearch, loadingInto } from "./testing/behaviour";
+
+const newPrefix = usePrefixes();
+const randomQueries = Number(process.env.SPOOR_TEST_RANDOM_QUERIES ?? 100);
+
+/** A line as a shipper sends it. It is joined as text, so that long integers stay whole. */
+function shipped(line, offset) {
+  const added = {
+    "@timestamp": JSON.parse(line).time,
+    event: { ingested: new Date() },
+    log: { offset: 100_000 + offset },
+  };
+  return `${JSON.stringify(added).slice(0, -1)},${line.slice(1)}`;
+}
+
+describe("on Spoor's own indices", () => {
+  describeSearch(async () => loadingInto(await openStore(newPrefix(), { writable: true })), { randomQueries });
+});
+
+describe("on a shipper's index, with the default mapping", () => {
+  async function open() {
+    const prefix = newPrefix();
+    return {
+      store: await openStore(prefix),
+      add: (_, text) => load(`${prefix}-shipped`, text.split("\n").map(shipped)),
+    };
+  }
+  describeSearch(open, { randomQueries });
+});
