@@ -5,6 +5,7 @@ import { benchCluster } from "./cluster";
 import { benchEmbedded } from "./embedded";
 import { benchLoading } from "./loading";
 import type { Report } from "./measure";
+import { benchSoak } from "./soak";
 
 const PARTS: Record<string, (report: Report) => Promise<void>> = {
   loading: benchLoading,
@@ -12,6 +13,7 @@ const PARTS: Record<string, (report: Report) => Promise<void>> = {
   "embedded-10m": (report) => benchEmbedded(report, 10),
   cluster: benchCluster,
   browser: benchBrowser,
+  soak: benchSoak,
 };
 
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { onPath } from "@/scripts/shell.mjs";
 import { startSpoor } from "./testing/spoor";
 
-const batch = (name, lines) =>
+const batch = (service, lines) =>
   Array.from(
     { length: lines },
-    () => `${JSON.stringify({ time: Date.now(), level: 30, name, msg: randomBytes(100).toString("hex") })}\n`,
+    () => `${JSON.stringify({ time: Date.now(), level: 30, service, msg: randomBytes(100).toString("hex") })}\n`,
   ).join("");
 
 // A limit on the size of the process's files fails its writes as a full disk does, and needs no mount.
