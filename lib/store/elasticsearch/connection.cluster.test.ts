@@ -5,7 +5,8 @@ import { ALL_TIME } from "@/lib/query/time-range";
 import { Reader } from "../reader";
 import { event } from "../testing/sample-events";
 import { asking } from "./testing/asking";
-import { ES_URL, load, openStore, usePrefixes } from "./testing/cluster";
+import { openStore, usePrefixes } from "./testing/cluster";
+import { ES_URL, load } from "./testing/requests";
 import { searchesAmong, startProxy, writesAmong } from "./testing/proxy";
 
 const newPrefix = usePrefixes();

@@ -2,7 +2,8 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { until } from "@/lib/cli/testing/spoor";
 import { RED_METRICS } from "@/lib/red/figures";
 import { asking } from "./testing/asking";
-import { ES_URL, load, openStore, send, usePrefixes } from "./testing/cluster";
+import { openStore, usePrefixes } from "./testing/cluster";
+import { ES_URL, load, send } from "./testing/requests";
 import { searchesAmong, startProxy } from "./testing/proxy";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";
 

@@ -6,16 +6,17 @@ import winston from "winston";
 import { ElasticsearchTransport } from "winston-elasticsearch";
 import { until } from "@/lib/cli/testing/spoor";
 import { asking } from "./testing/asking";
-import { ES_URL, openStore, send, usePrefixes } from "./testing/cluster";
+import { openStore, usePrefixes } from "./testing/cluster";
+import { ES_URL, send } from "./testing/requests";
 
 const newPrefix = usePrefixes();
 const { nodes } = await send("GET", "/_nodes?filter_path=nodes.*.version");
 const isElasticsearch8 = Object.values(nodes)[0].version.startsWith("8.");
 
 async function checkRequest(prefix, service) {
-  await until(
-    async () => (await send("POST", `/${prefix}-*/_refresh`), (await send("GET", `/${prefix}-*/_count`)).count === 3),
-  );
+  const stored = () => send("POST", `/${prefix}-*/_refresh`).then(() => send("GET", `/${prefix}-*/_count`));
+  // Both fail while the new index is starting.
+  await until(async () => (await stored().catch(() => ({}))).count === 3);
   const store = await openStore(prefix);
   onTestFinished(() => store.close());
   const { find, counts } = asking(store);
@@ -51,7 +52,8 @@ test.runIf(isElasticsearch8)("reads what winston-elasticsearch writes", async ()
   const transport = new ElasticsearchTransport({
     indexPrefix: `${prefix}-winston`,
     clientOpts: { node: ES_URL },
-    flushInterval: 50,
+    buffering: false,
+    flushInterval: 30_000,
     ensureIndexTemplate: false,
   });
   const log = winston.createLogger({ defaultMeta: { service: "billing" }, transports: [transport] });

@@ -3,7 +3,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { event } from "../testing/sample-events";
 import { openClusterState } from "./state";
 import { asking } from "./testing/asking";
-import { configFor, load, openStore, send, usePrefixes } from "./testing/cluster";
+import { configFor, openStore, usePrefixes } from "./testing/cluster";
+import { load, send } from "./testing/requests";
 
 const newPrefix = usePrefixes();
 

@@ -2,7 +2,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { bucketEdges } from "@/lib/query/buckets";
 import { asking } from "./testing/asking";
-import { ES_URL, load, openStore, send, usePrefixes } from "./testing/cluster";
+import { openStore, usePrefixes } from "./testing/cluster";
+import { ES_URL, load, send } from "./testing/requests";
 import { searchesAmong, startProxy } from "./testing/proxy";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";
 

@@ -42,9 +42,9 @@ describe.each([
   ["unparsed in one index", shipRaw],
   ["decoded under dynamic mapping", shipDecoded],
 ])("lines shipped %s", (_, ship) => {
-  let cluster;
+  let cluster, prefix;
   beforeAll(async () => {
-    const prefix = newPrefix();
+    prefix = newPrefix();
     await ship(prefix, files);
     cluster = asking(await openStore(prefix));
   });
@@ -83,6 +83,25 @@ describe.each([
     expect(actual.services).toEqual(
       expected.services.map((red) => ({ ...red, p50: near(red.p50), p95: near(red.p95), p99: expect.any(Number) })),
     );
+  });
+
+  test.runIf(ship === shipDecoded)("are counted right when the cluster must do most of it", async () => {
+    const frugal = asking(await openStore(prefix, { scanLimit: 1000 }));
+    const json = "(source:*web* or source:*catalog* or source:*billing* or source:*shipping*)";
+    for (const [query, ...by] of [
+      ["", "service", "level", "kind"],
+      ["status>=500", "service"],
+      ["durationMs>40", "kind"],
+      ["error.hash:*", "error.hash"],
+    ]) {
+      const scoped = query ? `${json} and ${query}` : json;
+      expect(await frugal.counts(scoped, ...by)).toEqual(await oracle.counts(scoped, ...by));
+    }
+    expect([await oracle.count(json), frugal.codes()]).toEqual([
+      expect.toSatisfy((count) => count > 1000),
+      expect.not.arrayContaining(["scan_capped"]),
+    ]);
+    await frugal.store.close();
   });
 
   test("sort by a field that is not indexed", async () => {

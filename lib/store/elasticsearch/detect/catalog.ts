@@ -101,23 +101,23 @@ export class Catalog {
     const { index, indexPrefix: prefix, indices: rules } = this.config;
     const resolved = await this.resolve();
     const { families, skipped } = familiesOf(resolved, rules, index !== undefined);
+    const isOurs = (family: Family): boolean => family.indices.every((name) => dayOfIndex(prefix, name) !== undefined);
+    const examined: Examined[] = [];
+    const datasets: Dataset[] = [];
+    const logs = families.filter(({ name }) => name !== `${prefix}-state`);
     const limit = pLimit(FAMILIES_AT_ONCE);
     const outcomes = await Promise.all(
-      families
-        .filter(({ name }) => name !== `${prefix}-state`)
-        .map((family) => limit(() => this.examine(family).catch((error) => this.skip(family, error)))),
+      logs.map((family) => limit(() => this.examine(family).catch((error) => this.skip(family, error)))),
     );
-    const examined = outcomes.filter((outcome) => "family" in outcome);
-    skipped.push(...outcomes.filter((outcome) => "reason" in outcome));
-    // By pattern, so that the day that is written next is searched at once.
-    const isOurs = ({ family }: Examined): boolean =>
-      family.indices.every((name) => dayOfIndex(prefix, name) !== undefined);
-    const datasets = this.writable
-      ? [
-          ownDataset(`${prefix}-events`, [eventsPattern(prefix)]),
-          ...examined.filter((one) => !isOurs(one)).flatMap((one) => one.datasets),
-        ]
-      : examined.flatMap((one) => one.datasets);
+    outcomes.forEach((outcome, i) => {
+      // What this Spoor writes is searched by pattern, so that a new day's index is found at once.
+      const written = this.writable && isOurs(logs[i]!);
+      if ("family" in outcome) examined.push(outcome);
+      if (written) return;
+      if ("family" in outcome) datasets.push(...outcome.datasets);
+      else skipped.push(outcome);
+    });
+    if (this.writable) datasets.push(ownDataset(`${prefix}-events`, [eventsPattern(prefix)]));
     const warnings = skipped.flatMap(({ name, reason, missed }) =>
       missed ? { code: "index_skipped", message: `${name} is left out: ${reason}.` } : [],
     );
@@ -184,6 +184,7 @@ export class Catalog {
       }
     }
     if (examined.datasets.length) return examined;
+    if (!mappings.layouts.length) return { name, reason: "none of its shards answers", missed: true };
     if (mappings.layouts.every(({ columns }) => !columns.size)) return { name, reason: "it has no fields yet" };
     if (!examined.detected.length)
       return { name, reason: "it has no time and message that Spoor knows; name it with --index to read it" };

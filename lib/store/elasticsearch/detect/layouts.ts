@@ -132,9 +132,15 @@ export async function readMappings(
       const narrowed =
         family.kind === "indices"
           ? { targets: group }
-          : { targets, only: group.length < indices.length ? group : undefined };
+          : { targets, only: group.length < indices.length ? [...group] : undefined };
       mappings.layouts.push({ ...narrowed, indices: group, ...columnsOf(fields, group) });
     }
   }
+  // An index with no shard left is simply not listed. Searching it along with the others is what reports that.
+  const [first] = mappings.layouts;
+  const silent = family.indices.filter((index) => !mappings.layouts.some(({ indices }) => indices.includes(index)));
+  if (family.kind === "indices" && first) first.targets = [...first.targets, ...silent];
+  else first?.only?.push(...silent);
+  mappings.digest += silent.join();
   return mappings;
 }

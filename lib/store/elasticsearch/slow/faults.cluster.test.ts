@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startSpoor, until } from "@/lib/cli/testing/spoor";
 import { startEngine } from "@/scripts/engines.mjs";
-import { load, send } from "../testing/cluster";
+import { load, send } from "../testing/requests";
 
 describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster in trouble", { timeout: 400_000 }, () => {
   const COUNT = 400;

@@ -1,6 +1,6 @@
 // Documents as Filebeat and Logstash would make them of log files.
 import { eventsOf } from "../../testing/stores";
-import { load, send } from "./cluster";
+import { load, send } from "./requests";
 
 export const FILEBEAT_MAPPINGS = {
   dynamic_templates: [{ strings: { match_mapping_type: "string", mapping: { type: "keyword", ignore_above: 1024 } } }],
