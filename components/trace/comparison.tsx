@@ -15,7 +15,7 @@ import type { Span } from "@/lib/traces/timeline";
 import type { Trace } from "@/lib/traces/trace";
 import { indentOf, SPAN_ROW_PX } from "./columns";
 import { modelOf, type RequestModel } from "./request-model";
-import { scaleOf, type Scale } from "./scale";
+import { scaleOf } from "./scale";
 import { SpanBar } from "./span-bar";
 import { SpanLabel } from "./span-label";
 import { useViewState } from "./view-state";
@@ -27,7 +27,7 @@ const CHANGE = "w-24 shrink-0 border-l px-2 text-right text-xs";
 /** A difference under this share of the request is not worth a colour. */
 const NOTABLE = 0.1;
 
-function Side({ span, scale }: { span: Span | undefined; scale: Scale }) {
+function Side({ span, model, extentMs }: { span: Span | undefined; model: RequestModel; extentMs: number }) {
   if (!span)
     return (
       <div role="cell" className={clsx(SIDE, "text-xs text-faint")}>
@@ -41,7 +41,7 @@ function Side({ span, scale }: { span: Span | undefined; scale: Scale }) {
       </span>
       <Duration ms={span.durationMs} className="w-14 shrink-0 text-right text-xs" />
       <div className="relative h-full flex-1">
-        <SpanBar span={span} scale={scale} />
+        <SpanBar span={span} tree={model.tree} scale={scaleOf(model.start, [0, extentMs])} />
       </div>
     </div>
   );
@@ -102,8 +102,8 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
                   <span className="shrink-0" style={{ width: indentOf(step.depth) }} />
                   <SpanLabel span={(step.ours ?? step.theirs)!} tree={step.ours ? ours.tree : theirs.tree} />
                 </div>
-                <Side span={step.ours} scale={scaleOf(ours.start, [0, extentMs])} />
-                <Side span={step.theirs} scale={scaleOf(theirs.start, [0, extentMs])} />
+                <Side span={step.ours} model={ours} extentMs={extentMs} />
+                <Side span={step.theirs} model={theirs} extentMs={extentMs} />
                 <div role="cell" className={clsx(CHANGE, "font-mono leading-7", tone)}>
                   {signedDuration(change)}
                 </div>

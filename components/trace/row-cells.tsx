@@ -19,6 +19,18 @@ import { SpanLabel } from "./span-label";
 import type { WaterfallState } from "./use-waterfall";
 import { isSlow, signedDuration, timesUsual } from "./wording";
 
+/** Shares of the track: a narrower piece of the critical path would be a speck, and a label needs this much room. */
+const THINNEST = 0.002;
+const LABEL_ROOM = 0.13;
+
+/** A line down from each of a row's ancestors. */
+function Guides({ depth }: { depth: number }) {
+  const step = `calc(${indentOf(1)} - ${indentOf(0)})`;
+  const background = `linear-gradient(to right, var(--line) 1px, transparent 1px) 0 0 / ${step} 100%`;
+  const width = `calc(${indentOf(depth)} - ${indentOf(0)})`;
+  return <span className="absolute inset-y-0 left-3.5" style={{ width, background }} />;
+}
+
 /** Text on the roomier side of a mark on the track. */
 function Beside({
   left,
@@ -55,9 +67,11 @@ export function SpanCells({ row, state, usual }: { row: ShownRow; state: Waterfa
   const { span, depth, expanded } = row;
   const { model, scale, view } = state;
   const slow = isSlow(span, usual);
+  const [left, right] = [scale.at(span.start), scale.at(endOf(span))];
   const p95 = slow ? placeOn(scale, span.start + usual.p95, span.start + usual.p95) : undefined;
   return (
     <>
+      <Guides depth={depth} />
       <div className={COLUMNS.name} style={{ paddingLeft: indentOf(depth) }} title={span.path}>
         <span
           aria-hidden
@@ -93,15 +107,17 @@ export function SpanCells({ row, state, usual }: { row: ShownRow; state: Waterfa
         {usual && `${formatDuration(usual.p50)} / ${formatDuration(usual.p95)}`}
       </div>
       <div className={COLUMNS.track}>
-        <SpanBar span={span} scale={scale} />
+        <SpanBar span={span} tree={model.tree} scale={scale} />
         {view.critical &&
           model.criticalOf(span).map(({ from, to }) => {
-            const place = placeOn(scale, from, to);
+            const place = scale.at(to) - scale.at(from) > THINNEST && placeOn(scale, from, to);
             return place && <div key={from} className="absolute top-1/2 h-0.5 -translate-y-1/2 bg-ink" style={place} />;
           })}
-        {p95 && <div title="Usual p95" className="absolute inset-y-1 border-l-2 border-warn" style={p95} />}
-        {slow && (
-          <Beside left={scale.at(span.start)} right={scale.at(endOf(span))} className="text-2xs text-warn">
+        {p95 && (
+          <div title="Usual p95" className="absolute inset-y-1.5 border-l border-dashed border-ink/70" style={p95} />
+        )}
+        {slow && Math.max(left, 1 - right) > LABEL_ROOM && (
+          <Beside left={left} right={right} className="text-2xs text-warn @max-2xl:hidden">
             {timesUsual(span, usual)} usual
           </Beside>
         )}
@@ -128,6 +144,7 @@ export function LineCells({
   const tone = isFailureLevel(line.level) ? "text-danger" : line.level === "warn" ? "text-warn" : "text-muted";
   return (
     <>
+      <Guides depth={depth} />
       <div className={clsx(COLUMNS.name, "font-mono text-2xs")} style={{ paddingLeft: indentOf(depth) }}>
         <span className="ml-6 shrink-0 text-faint">{signedDuration(line.at - model.start)}</span>
         <span className={clsx("truncate", tone)}>

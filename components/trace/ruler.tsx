@@ -1,10 +1,11 @@
 import clsx from "clsx";
 import { useMemo } from "react";
-import { serviceColor } from "@/components/ui/colors";
+
 import { groupBy } from "@/lib/traces/collections";
 import { COLUMNS } from "./columns";
 import type { RequestModel } from "./request-model";
 import { percent, tickLabel, ticksOf } from "./scale";
+import { colorOf } from "./span-bar";
 import { useBrush, type Box } from "./use-brush";
 import type { WaterfallState } from "./use-waterfall";
 
@@ -18,18 +19,18 @@ function Marked({ box }: { box: Pick<Box, "left" | "right"> | undefined }) {
 }
 
 /** The whole request in small: one path for each colour, however many spans there are. */
-function Sketch({ model: { spans, start, extentMs } }: { model: RequestModel }) {
+function Sketch({ model: { spans, tree, start, extentMs } }: { model: RequestModel }) {
   const paths = useMemo(() => {
     const rows = Math.max(MIN_MAP_ROWS, spans.length);
     const bars = spans.map((span, row) => ({
-      color: span.failed ? "var(--level-error)" : serviceColor(span.service),
+      color: colorOf(tree, span),
       line: `M${((span.start - start) / extentMs).toFixed(4)} ${((row + 0.5) / rows).toFixed(4)}h${Math.max(0.002, span.durationMs / extentMs).toFixed(4)}`,
     }));
     return [...groupBy(bars, ({ color }) => color)].map(([color, own]) => [
       color,
       own.map(({ line }) => line).join(""),
     ]);
-  }, [spans, start, extentMs]);
+  }, [spans, tree, start, extentMs]);
   return (
     <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden className="size-full py-1">
       {paths.map(([color, d]) => (
@@ -54,7 +55,10 @@ export function Ruler({ state: { model, scale, setWindow } }: { state: Waterfall
       <div className={clsx(COLUMNS.self, "pb-1")} title="Time in which it waited for none of its children">
         Self
       </div>
-      <div className={clsx(COLUMNS.usual, "pb-1")} title="Of the route's successful requests in the hour before">
+      <div
+        className={clsx(COLUMNS.usual, "pb-1")}
+        title="Of the route's successful requests within about the last hour"
+      >
         Usual p50 / p95
       </div>
       <div

@@ -1,6 +1,7 @@
 import clsx from "clsx";
 import type { CSSProperties } from "react";
 import { serviceColor } from "@/components/ui/colors";
+import type { SpanTree } from "@/lib/traces/analysis";
 import { clamp } from "@/lib/traces/collections";
 import { endOf, type Span } from "@/lib/traces/timeline";
 import { percent, type Scale } from "./scale";
@@ -12,18 +13,27 @@ export function placeOn(scale: Scale, from: number, to: number): CSSProperties |
   return { left: percent(Math.max(0, left)), width: percent(clamp(right, 0, 1) - Math.max(0, left)) };
 }
 
+/** A failure that none of the span's children explains. Only these are red, so that they stand out from their echoes. */
+export const beginsFailure = (tree: SpanTree, span: Span): boolean =>
+  span.failed && !tree.childrenOf(span).some(({ failed }) => failed);
+
+export const colorOf = (tree: SpanTree, span: Span): string =>
+  beginsFailure(tree, span) ? "var(--level-error)" : serviceColor(span.service);
+
 /** Solid for a request, thin for a call, hatched when inferred, and fading out when it never ended. */
-export function SpanBar({ span, scale }: { span: Span; scale: Scale }) {
+export function SpanBar({ span, tree, scale }: { span: Span; tree: SpanTree; scale: Scale }) {
   const place = placeOn(scale, span.start, endOf(span));
   if (!place) return null;
-  const color = span.failed ? "var(--level-error)" : serviceColor(span.service);
+  const color = colorOf(tree, span);
   const hatched = `repeating-linear-gradient(135deg, ${color} 0 3px, transparent 3px 5px)`;
   return (
     <div
       className={clsx(
         "absolute top-1/2 -translate-y-1/2",
-        span.kind === "server" ? "h-3.5 rounded-[3px]" : "h-2 rounded-xs opacity-60",
+        span.kind === "server" ? "h-3.5 rounded-[3px]" : "h-2 rounded-xs",
+        span.kind !== "server" && !beginsFailure(tree, span) && "opacity-55",
         span.unfinished ? "min-w-4 mask-r-from-40%" : "min-w-0.5",
+        span.failed && scale.at(endOf(span)) <= 1 && "shadow-[inset_-4px_0_var(--level-error)]",
       )}
       style={{ ...place, background: span.inferred?.includes("span") ? hatched : color }}
     />

@@ -68,7 +68,7 @@ export function Summary({ id, model, verdict: { tone, sentence, span }, sealed }
         </Button>
         {!sealed && span.error && (
           <LinkButton small icon={Bug} href={errorUrl(span.error.hash, rangeAround(model))}>
-            Open its errors
+            Similar errors
           </LinkButton>
         )}
       </div>

@@ -6,6 +6,7 @@ import { COLUMNS, LINE_ROW_PX, SPAN_ROW_PX } from "./columns";
 import { LineCells, SpanCells } from "./row-cells";
 import { Ruler, TICKS } from "./ruler";
 import { percent, ticksOf } from "./scale";
+import { beginsFailure } from "./span-bar";
 import type { WaterfallState } from "./use-waterfall";
 
 const RULER_PX = 56;
@@ -64,7 +65,7 @@ export function Waterfall({ state, usual }: { state: WaterfallState; usual: Reco
         >
           {items.map(({ index, start, size }) => {
             const row = shown[index]!;
-            const failed = !row.line && row.span.failed;
+            const failed = !row.line && beginsFailure(state.model.tree, row.span);
             return (
               <div
                 key={row.key}

@@ -43,35 +43,34 @@ async function sampleRequests({ store }: Reader, where: Condition, period: numbe
   return [...new Set(linesById(ids, events).values())];
 }
 
-/** Drops what learning does not read, since a sample stays in memory for a while. */
-const slim = (event: LogEvent): LogEvent => ({
-  ...event,
-  message: "",
-  error: undefined,
-  raw: event.raw.slice(0, 2000),
-});
-
 const periodOf = ({ time }: LogEvent): number => Math.floor(time / PERIOD_MS);
 
 /** What the requests around these lines teach. Requests of the same few minutes share the answer. */
 export async function contextOf(reader: Reader, events: LogEvent[]): Promise<Context> {
   const period = periodOf(events.find(({ kind }) => kind === "request") ?? events[0]!);
+  const anyRequests = (shared: Reader) => sampleRequests(shared, equals("kind", "request"), period);
   const general = await reader.memo(`timeline context ${period}`, REMEMBER_MS, async (shared) => {
-    const requests = (await sampleRequests(shared, equals("kind", "request"), period)).map((lines) => lines.map(slim));
+    const requests = await anyRequests(shared);
     const services = requests.flatMap((lines) => [...new Set(lines.map(({ service }) => service))]);
     const known = [...groupBy(services, (service) => service)].filter(([, seen]) => seen.length >= WELL_KNOWN);
-    return { requests, known: new Set(known.map(([service]) => service)), context: learnContext(requests) };
+    return { known: new Set(known.map(([service]) => service)), context: learnContext(requests) };
   });
   const rare = events.filter(({ service }) => !general.known.has(service));
   if (!rare.length) return general.context;
 
   const services = [...new Set(rare.map(({ service }) => service))].sort();
-  const key = `timeline context ${JSON.stringify([period, periodOf(rare[0]!), services])}`;
-  return reader.memo(key, REMEMBER_MS, async (shared) => {
-    const more = await sampleRequests(shared, equals("service", ...services), periodOf(rare[0]!));
-    const distinct = new Map([...general.requests, ...more].map((lines) => [lines[0]!.id, lines]));
-    return learnContext([...distinct.values()]);
-  });
+  const ownPeriod = periodOf(rare[0]!);
+  return reader.memo(
+    `timeline context ${JSON.stringify([period, ownPeriod, services])}`,
+    REMEMBER_MS,
+    async (shared) => {
+      const samples = await Promise.all([
+        anyRequests(shared),
+        sampleRequests(shared, equals("service", ...services), ownPeriod),
+      ]);
+      return learnContext([...new Map(samples.flat().map((lines) => [lines[0]!.id, lines])).values()]);
+    },
+  );
 }
 
 /**

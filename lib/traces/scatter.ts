@@ -11,8 +11,8 @@ export interface Dot extends RequestRow {
   count: number;
 }
 
-const MAX_SINGLE_DOTS = 1500;
-const COLUMNS = 90;
+const MAX_SINGLE_DOTS = 3000;
+const COLUMNS = 130;
 const DURATION_EDGES = [0, ...Array.from({ length: 40 }, (_, step) => 1.45 ** step), Number.MAX_SAFE_INTEGER];
 
 /** Every request while they are few; otherwise one from each cell of a grid, so that no outlier is sampled away. */

@@ -84,7 +84,7 @@ function lineOf({ event, at }: Entry, draft: Draft): Line {
 }
 
 function correctionsOf(lines: Line[]): Correction[] {
-  const moved = lines.filter(({ shiftMs }) => shiftMs);
+  const moved = lines.filter(({ shiftMs }) => shiftMs).sort((a, b) => a.event.service.localeCompare(b.event.service));
   return [...groupBy(moved, ({ event, shiftMs }) => `${shiftMs} ${event.service}`).values()].map((group) => {
     const { event, shiftMs = 0 } = group[0]!;
     const sources = [...new Set(group.map((line) => line.event.source))];

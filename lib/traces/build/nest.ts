@@ -16,6 +16,7 @@ import {
 import { matchCalls, pathScore } from "./match-calls";
 
 const ROUNDING_MS = 3;
+const SHORTEST_TIMEOUT_MS = 500;
 /** A request stays a root unless some parent scores above this. */
 const PLAUSIBLE = -9;
 
@@ -83,7 +84,9 @@ function timeScore(parent: Draft, child: Draft, known: boolean): number {
   const tightness = Math.min(1, (child.durationMs + 1) / (parent.durationMs + 1));
   // Of two that both hold it, the inner one is the caller.
   const inner = 1 / Math.log2(4 + parent.durationMs);
-  return (outlives ? (wasAnswered(parent) ? -3 : 0) : tightness / 2) + inner - outside;
+  // A long request that failed while the other ran on has most likely timed out on it.
+  const unfit = wasAnswered(parent) ? -3 : parent.durationMs >= SHORTEST_TIMEOUT_MS ? 0.5 : 0;
+  return (outlives ? unfit : tightness / 2) + inner - outside;
 }
 
 function scoreOf(parent: Draft, child: Draft, context: Context): number {
@@ -105,6 +108,12 @@ function evidenceFor(parent: Draft, child: Draft, context: Context): Evidence {
   return sequenceScore(parent, child) > 0 ? "sequence" : "time";
 }
 
+/** Whether the request to `parent` came from the child's own service, which makes a retry likelier than a call back. */
+function callsBack(parent: Draft, child: Draft): boolean {
+  for (let above = parent.parent; above; above = above.parent) if (above.service === child.service) return true;
+  return false;
+}
+
 /** Finds a caller for each request that no logged call explains. */
 export function nestByLikelihood(servers: Draft[], context: Context): void {
   const byService = groupBy(servers.toSorted(byStart), (server) => server.service);
@@ -121,6 +130,7 @@ export function nestByLikelihood(servers: Draft[], context: Context): void {
   // The surest first, so that where two could each be the other's caller the weaker claim gives way.
   for (const { parent, child, score } of choices.sort((a, b) => b.score - a.score)) {
     if (score <= PLAUSIBLE || child.parent || isWithin(parent, child)) continue;
-    adopt(freeAttempt(parent) ?? parent, child, evidenceFor(parent, child, context));
+    const evidence = evidenceFor(parent, child, context);
+    if (evidence !== "time" || !callsBack(parent, child)) adopt(freeAttempt(parent) ?? parent, child, evidence);
   }
 }

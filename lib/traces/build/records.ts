@@ -21,11 +21,12 @@ type Side = "server" | "client";
 const KINDS = { server: ["request-start", "request"], client: ["call-start", "call"] } as const;
 
 function fromLine(side: Side, entry: Entry): Draft {
-  const { http, span = {}, kind, durationMs, time } = entry.event;
+  const { http, span = {}, kind, durationMs, time, format } = entry.event;
   const opens = kind === KINDS[side][0];
   const took = opens ? undefined : durationMs;
-  // nginx writes the second in which a request ended; other servers may write the one in which it began.
-  const play = !span.coarse ? 0 : SECOND + (span.proxy ? 0 : (took ?? 0));
+  // Tomcat and Apache may write the second in which a request began; all others write the one in which it ended.
+  const eitherEnd = !span.proxy && /tomcat|apache|combined|common/.test(format);
+  const play = !span.coarse ? 0 : SECOND + (eitherEnd ? (took ?? 0) : 0);
   const stated = span.startMs === undefined ? undefined : span.startMs + entry.at - time;
   return draftOf(side, entry, {
     ...http,

@@ -79,19 +79,24 @@ function likelyNestings(cases: { inner: Draft; servers: Draft[] }[]): Nesting[] 
   });
 }
 
+/** Those that are the only one with their key. */
+function unique(servers: Draft[], keyOf: (server: Draft) => string): Draft[] {
+  return [...groupBy(servers, keyOf).values()].flatMap((alike) => (alike.length === 1 ? alike : []));
+}
+
 function nestingsOf(requests: LogEvent[][], shifts: ClockShift[]): Nesting[] {
-  // With one request to each service, who called whom can be told without comparing clocks.
-  const simple = requests
-    .map((events) => draftServers(events, shifts))
-    .filter((servers) => new Set(servers.map(({ service }) => service)).size === servers.length);
-  for (const servers of simple) nestByRecords(servers, NO_CONTEXT, false);
-  const proven = simple
-    .flat()
+  const drafted = requests.map((events) => draftServers(events, shifts));
+  for (const servers of drafted) nestByRecords(servers, NO_CONTEXT, false);
+  // Without comparing clocks, a request can be told from its like only by its path.
+  const proven = drafted
+    .flatMap((servers) => unique(servers, ({ service, path }) => `${service} ${path}`))
     .flatMap((inner) => (inner.parent && wasAnswered(inner.parent) ? nesting(inner.parent, inner) : []))
     .filter(({ low, high }) => low <= high);
-  const orphans = simple.flatMap((servers) =>
-    servers.filter(({ parent, proxy }) => !parent && !proxy).map((inner) => ({ inner, servers })),
-  );
+  const orphans = drafted.flatMap((all) => {
+    const servers = unique(all, ({ service }) => service);
+
+    return all.filter(({ parent, proxy }) => !parent && !proxy).map((inner) => ({ inner, servers }));
+  });
   return [...proven, ...[...groupBy(orphans, ({ inner }) => inner.service).values()].flatMap(likelyNestings)];
 }
 

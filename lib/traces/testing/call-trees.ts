@@ -73,6 +73,7 @@ const service = (calls) =>
     style: fc.constantFrom("tomcat", "bunyan", "winston", "egg"),
     workMs: fc.integer({ min: 8, max: 120 }),
     together: fc.boolean(),
+    twice: fc.constantFrom(false, false, false, true),
     calls,
   });
 const below = (depth) =>
@@ -108,7 +109,7 @@ export function runRequests({ top, sequenced, seed }, count, skew = {}) {
     hops.push(hop);
     let [next, end] = [start + 4 + random(4), start];
     // As the routes of a real service do, requests differ in which callees they use.
-    for (const callee of node.calls.filter(() => random(4) > 0)) {
+    for (const callee of node.calls.filter(() => random(4) > 0).flatMap((one) => (one.twice ? [one, one] : one))) {
       const calledSeq = sequenced ? seq + hop.calls.length + 1 : undefined;
       const called = handle(
         callee,
