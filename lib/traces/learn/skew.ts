@@ -93,9 +93,13 @@ function nestingsOf(requests: LogEvent[][], shifts: ClockShift[]): Nesting[] {
     .flatMap((inner) => (inner.parent && wasAnswered(inner.parent) ? nesting(inner.parent, inner) : []))
     .filter(({ low, high }) => low <= high);
   const orphans = drafted.flatMap((all) => {
-    const servers = unique(all, ({ service }) => service);
-
-    return all.filter(({ parent, proxy }) => !parent && !proxy).map((inner) => ({ inner, servers }));
+    const services = [...groupBy(all, ({ service }) => service).values()];
+    // Where two services have as many requests, the first goes with the first, and so on.
+    const peersOf = (count: number, index: number): Draft[] =>
+      services.flatMap((own) => (own.length === 1 ? own : own.length === count ? own[index]! : []));
+    return services
+      .flatMap((own) => own.map((inner, index) => ({ inner, servers: peersOf(own.length, index) })))
+      .filter(({ inner }) => !inner.parent && !inner.proxy);
   });
   return [...proven, ...[...groupBy(orphans, ({ inner }) => inner.service).values()].flatMap(likelyNestings)];
 }
