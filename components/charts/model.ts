@@ -32,6 +32,8 @@ export interface PlotProps {
   /** Of the plot, without its time axis. */
   height?: number;
   markers?: ChartMarker[];
+  /** Write the markers' labels in the chart, where there is room; otherwise only the tooltip has them. */
+  captions?: boolean;
   regions?: ChartRegion[];
   /** Called with the range that the user dragged over. Without it, a drag sets the page's time range. */
   onSelect?(range: TimeRange): void;

@@ -40,15 +40,34 @@ export function Region({ region, range }: { region: ChartRegion; range: TimeRang
   );
 }
 
-export function MarkerLine({ marker, range }: { marker: ChartMarker; range: TimeRange }) {
+export function MarkerLine({
+  marker,
+  range,
+  captioned,
+}: {
+  marker: ChartMarker;
+  range: TimeRange;
+  captioned: boolean;
+}) {
   if (marker.time < range.from || marker.time > range.to) return null;
+  const at = fractionOf(marker.time, range);
   return (
     <div
       data-marker={marker.label}
-      className="absolute inset-y-0 border-l border-dashed border-faint/70"
-      style={{ left: percent(fractionOf(marker.time, range)) }}
+      className="absolute inset-y-0 border-l border-dashed border-faint/60"
+      style={{ left: percent(at) }}
     >
-      <span className="absolute -top-1 -left-[4px] size-[7px] rotate-45 bg-faint" />
+      <span className="absolute -top-[3px] -left-[3.5px] size-1.5 rotate-45 bg-faint" />
+      {captioned && (
+        <span
+          className={clsx(
+            "absolute bottom-0.5 max-w-32 truncate rounded-sm bg-surface/80 px-1 text-2xs text-muted",
+            at > 0.6 ? "right-0.5" : "left-0.5",
+          )}
+        >
+          {marker.label}
+        </span>
+      )}
     </div>
   );
 }

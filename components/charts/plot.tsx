@@ -5,7 +5,7 @@ import { useEffect, useState, type KeyboardEvent, type PointerEvent, type ReactN
 import { formatSpan } from "@/components/time/format";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { setCursor, useCursor } from "./cursor";
-import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type PlotProps, type TooltipRow } from "./model";
+import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type ChartMarker, type PlotProps, type TooltipRow } from "./model";
 import { MarkerLine, placed, Region, TimeAxis, Tooltip, Unfinished } from "./plot-marks";
 
 /** A bucket, and how far up the plot the pointer is, from 0 to 1. */
@@ -21,6 +21,9 @@ interface Props extends PlotProps {
   rowStep?: number;
   children: ReactNode;
 }
+
+/** The share of the plot's width that a marker's label may need. */
+const CAPTION_ROOM = 0.4;
 
 const clamp = (value: number, high: number): number => Math.min(high, Math.max(0, value));
 
@@ -85,6 +88,11 @@ export function Plot(props: Props) {
     }
   };
 
+  const hasRoom = ({ time }: ChartMarker): boolean =>
+    Boolean(props.captions) &&
+    !markers.some(
+      (other) => other.time > time && fractionOf(other.time, range) - fractionOf(time, range) < CAPTION_ROOM,
+    );
   const bucket = spot && buckets[spot.index]!;
   const linked = spot && urlOf?.(spot);
   const near = (time: number): boolean =>
@@ -116,7 +124,12 @@ export function Plot(props: Props) {
           ))}
           {unfinished && <Unfinished from={unfinished.time} range={range} />}
           {markers.map((marker) => (
-            <MarkerLine key={`${marker.time} ${marker.label}`} marker={marker} range={range} />
+            <MarkerLine
+              key={`${marker.time} ${marker.label}`}
+              marker={marker}
+              range={range}
+              captioned={hasRoom(marker)}
+            />
           ))}
           {under && (
             <div

@@ -60,7 +60,13 @@ export function RedCharts({ points, filter, errorBudget, className, ...plot }: R
   return (
     <div className={clsx("@container", className)}>
       <div className="grid gap-x-5 gap-y-3 @3xl:grid-cols-3">
-        <TitledChart label="Requests per second" series={[rate]} format={formatCompact} {...leadingTo("requests")} />
+        <TitledChart
+          label="Requests per second"
+          captions
+          series={[rate]}
+          format={formatCompact}
+          {...leadingTo("requests")}
+        />
         <TitledChart
           label="Error rate"
           series={[errors]}

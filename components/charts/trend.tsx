@@ -16,7 +16,7 @@ export function Trend({ label, counts, className = "h-5 w-28" }: TrendProps) {
     counts
       .map((count, i) =>
         count[part] > 0
-          ? `M${i} ${HEIGHT}v-${Math.max(1.2, (count[part] / top) * HEIGHT).toFixed(1)}h.78V${HEIGHT}z`
+          ? `M${i} ${HEIGHT}v-${Math.max(part === "all" ? 1 : 0, (count[part] / top) * HEIGHT).toFixed(1)}h.78V${HEIGHT}z`
           : "",
       )
       .join("");

@@ -55,7 +55,7 @@ export function Novelties({
     text: (
       <>
         <strong className="font-semibold">{titleOf(error)}</strong>{" "}
-        {error.type && <span className="text-muted">{error.message}</span>}
+        {titleOf(error) !== error.message && <span className="text-muted">{error.message}</span>}
       </>
     ),
   }));

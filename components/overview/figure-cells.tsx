@@ -4,6 +4,9 @@ import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import type { Charted } from "@/lib/red/figures";
+import { groupBy, sumOf } from "@/lib/red/group";
+
+const MAX_BARS = 32;
 
 export function FigureHeads({ noun = "Requests" }: { noun?: string }) {
   return (
@@ -36,12 +39,12 @@ export function FigureCells({ name, figures, urls }: FigureCellsProps) {
     ) : (
       `${url ? "" : "≈ "}${text}`
     );
-  // In pairs, so that the bars are wide enough to see; by rate, so that a bucket that is cut short is no dip.
-  const counts = series.flatMap((point, i) => {
-    const pair = series.slice(i, i + 2);
-    const all = Math.max(...pair.map(({ rate = 0 }) => rate));
-    const share = (point.errors + (pair[1]?.errors ?? 0)) / (point.requests + (pair[1]?.requests ?? 0)) || 0;
-    return i % 2 ? [] : { all, bad: all * share };
+  // By rate, so that a bucket that is cut short is no dip.
+  const merged = Math.ceil(series.length / MAX_BARS);
+  const counts = [...groupBy(series.entries(), ([i]) => Math.floor(i / merged)).values()].map((points) => {
+    const all = sumOf(points, ([, { rate = 0 }]) => rate) / points.length;
+    const share = sumOf(points, ([, point]) => point.errors) / sumOf(points, ([, point]) => point.requests);
+    return { all, bad: all * share || 0 };
   });
   return (
     <>

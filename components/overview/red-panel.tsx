@@ -1,11 +1,11 @@
 "use client";
-import { ArrowRight } from "lucide-react";
+import clsx from "clsx";
+import { Activity, ArrowRight } from "lucide-react";
 import { RedCharts } from "@/components/charts/red-charts";
 import { formatSpan, formatTick } from "@/components/time/format";
 import { useTimeRange } from "@/components/time/use-time-range";
 import type { ApiQuery } from "@/components/ui/api";
 import { LinkButton } from "@/components/ui/button";
-import { Notice } from "@/components/ui/notice";
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
@@ -34,15 +34,21 @@ export function TroubleNotice({ overview }: { overview?: Overview }) {
   const { zone, link } = useTimeRange();
   const trouble = overview && troubleIn(overview, zone);
   if (!trouble) return null;
-  const action = (
-    <LinkButton small variant="primary" href={withParams("/incident", link)}>
-      What changed <ArrowRight size={12} aria-hidden />
-    </LinkButton>
-  );
+  const over = overview.shift?.ongoing === false;
   return (
-    <Notice tone={overview.shift?.ongoing === false ? "info" : "warn"} action={action}>
-      {trouble}
-    </Notice>
+    <div
+      role="status"
+      className={clsx(
+        "flex flex-wrap items-center gap-x-2.5 gap-y-1 rounded-lg border py-1.5 pr-1.5 pl-3",
+        over ? "bg-surface" : "border-danger/30 bg-danger/6",
+      )}
+    >
+      <Activity size={15} aria-hidden className={over ? "text-warn" : "text-danger"} />
+      <p className="min-w-0 flex-1 basis-52 font-medium wrap-anywhere">{trouble}</p>
+      <LinkButton variant="primary" className="h-7!" href={withParams("/incident", link)}>
+        See what changed <ArrowRight size={13} aria-hidden />
+      </LinkButton>
+    </div>
   );
 }
 

@@ -51,7 +51,8 @@ function Node({ node, map, row }: { node: MapNode; map: ServiceMap; row?: Servic
   const { name, external, x, y } = node;
   const { width, height } = map.node;
   const figures = row ?? map.edges.find(({ callee }) => callee === name);
-  const tone = row && HEALTH[row.health].tone;
+  const failing = figures && figures.errors >= FAILING_SHARE * figures.requests;
+  const tone = row ? HEALTH[row.health].tone : failing && "danger";
   const note =
     row?.health === "silent"
       ? "silent"

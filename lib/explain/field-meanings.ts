@@ -26,6 +26,8 @@ const OUTCOME = new RegExp(
 const ANSWER = /^(?:res|response|err|error|exception)$/;
 /** What a shipper adds says where a line was read, not what the request was. */
 const SHIPPING = /^(?:agent|ecs|input|log|data_stream|event)\./;
+/** These are part of the answer, but say where it came from. */
+const SERVED_FROM = /cache.?(?:status|result)$|x-(?:cache|served-by|backend|upstream|instance|version)$/i;
 const REQUEST_ID = /(?:request|req|trace|span|session|correlation)[ ._-]?id$/i;
 
 const wordsOf = (name: string): string[] =>
@@ -38,6 +40,7 @@ const wordsOf = (name: string): string[] =>
 export function isSymptomField(name: string): boolean {
   const fact = SPELLING_TABLE.get(name)?.fact;
   if ((fact && !KEPT_FACTS.has(fact)) || REQUEST_ID.test(name) || SHIPPING.test(name)) return true;
+  if (SERVED_FROM.test(name)) return false;
   const words = wordsOf(name);
   const last = words.at(-1)!;
   // `countryCode` and `coupon_code` are inputs, unlike `code` and `exit_code`.

@@ -1,5 +1,4 @@
 import type { LogEvent } from "@/lib/event/event";
-import { bucketIndex } from "@/lib/query/buckets";
 import { printEquals } from "@/lib/query/print";
 import { collectCandidates, fieldValueOf } from "./candidates";
 import type { Example, Finding, Share, Suspect } from "./explanation";
@@ -38,10 +37,17 @@ function examplesOf(journeys: Journey[], affected: Set<Journey>): Example[] {
   });
 }
 
+/** The share of a request's weight that falls in each bucket. One that stands for others is spread over their time. */
+function sharesOf({ entry, weight, slice }: Journey, edges: number[]): number[] {
+  const { from, to } = weight > 1 ? slice : { from: entry.time, to: entry.time + 1 };
+  return edges.slice(1).map((end, i) => Math.max(0, Math.min(end, to) - Math.max(edges[i]!, from)) / (to - from));
+}
+
 function trendOf(journeys: Journey[], affected: Set<Journey>, edges: number[]): Finding["trend"] {
   const splits = edges.slice(1).map(() => new Split());
-  for (const journey of journeys)
-    splits[bucketIndex(edges, journey.entry.time)]?.add(affected.has(journey), journey.weight);
+  for (const journey of journeys) {
+    sharesOf(journey, edges).forEach((share, i) => splits[i]!.add(affected.has(journey), share * journey.weight));
+  }
   return splits.map(({ yes, no }) => ({ affected: Math.round(yes.weight), others: Math.round(no.weight) }));
 }
 

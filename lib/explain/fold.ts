@@ -26,10 +26,18 @@ function sayTheSame(a: Candidate, b: Candidate): boolean {
   return alike && overlap(a, b) >= SAME_REQUESTS;
 }
 
+function obscurityOfShape({ field, value, subject }: Candidate): number {
+  if (field === "source") return 6;
+  if (/^(?:\d+|true|false)$/.test(value)) return 4;
+  return field === "method" || (subject === "place" && isAddress(value)) ? 2 : 0;
+}
+
 /** Lower is better: a name, then an address, then a bare number, then the file that the line came from. */
-function obscurity({ field, value, inside, subject }: Candidate, service: string, own: string): number {
-  const shape = field === "source" ? 6 : subject !== "place" ? 0 : /^\d+$/.test(value) ? 4 : isAddress(value) ? 2 : 0;
-  return shape + (field === "method" ? 2 : 0) + (own === service ? 0 : 0.5) + (inside ? 0.3 : 0) + value.length / 1000;
+function obscurity(candidate: Candidate, suspect: string): number {
+  const { value, inside, subject, service } = candidate;
+  // A whole user agent says all that its parts do; of other values, the shortest is the name.
+  const length = (subject === "agent" ? -value.length : value.length / 10) / 100;
+  return obscurityOfShape(candidate) + (service === suspect ? 0 : 0.5) + (inside ? 0.3 : 0) + length;
 }
 
 /** Whether the weaker value still sets requests apart among those with the stronger one, or among those without. */
@@ -61,7 +69,7 @@ export function foldFindings(
   for (const members of groups) {
     const { strength } = members[0]!;
     const cost = ({ candidate, strength: own }: Scored): number =>
-      obscurity(candidate, service, candidate.service) + (own < 0.7 * strength ? 10 : 0);
+      obscurity(candidate, service) + (own < 0.7 * strength ? 10 : 0);
     const [clearest, ...others] = members.toSorted((a, b) => cost(a) - cost(b));
     const stronger = folded.find((other) => !other.explainedBy && !addsTo(clearest!, other, journeys, affected));
     const aliases = others.map(({ candidate }) => candidate);

@@ -59,7 +59,7 @@ export async function sampleLooseLines(reader: Reader, { range, baseline }: Peri
 /** Messages that the baseline lacks or has far less of, apart from errors and records of requests. */
 export function findNewPatterns(periods: Periods, samples: Lines[]): NewPattern[] {
   const origins = new Map(samples.flatMap((sample) => sample.lines.map((line) => [line, sample] as const)));
-  const lines = [...origins.keys()].filter((line) => line.kind !== "request" && !line.error?.stack);
+  const lines = [...origins.keys()].filter((line) => line.kind !== "request" && !line.error);
   return collapseToPatterns(lines)
     .flatMap(({ events, ...pattern }) => {
       const [during, before] = [true, false].map((side) => events.filter((line) => origins.get(line)!.during === side));

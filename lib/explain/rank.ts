@@ -30,7 +30,9 @@ const LEAST_STRENGTH = 0.12;
 /** A value that came with the incident may be a coincidence; one that parts good from bad within it hardly is. */
 const GROWTH_WEIGHT = 0.55;
 const ELSEWHERE_WEIGHT = 0.6;
+/** A value that only troubled requests write may be an effect; less likely so in a field that calm lines have too. */
 const AFTERMATH_WEIGHT = 0.3;
+const AFTERMATH_IN_CALM_FIELD_WEIGHT = 0.7;
 
 export function splitOf(journeys: Iterable<Journey>, during: boolean, affected: Set<Journey>): Split {
   const split = new Split();
@@ -59,7 +61,9 @@ function asGrowth(measured: Measured, { service, extraShare }: Question): Scored
   const { candidate, having, lacking } = measured;
   const [now, then] = presenceOf(measured);
   const covered = having.yes.weight / (having.yes.weight + lacking.yes.weight) || 0;
-  const weight = GROWTH_WEIGHT * (candidate.service === service ? 1 : ELSEWHERE_WEIGHT);
+  // Every release brings new processes, and it is the release that matters.
+  const weight =
+    GROWTH_WEIGHT * (candidate.service === service ? 1 : ELSEWHERE_WEIGHT) * (candidate.subject === "place" ? 0.8 : 1);
   // Whoever brings the extra traffic matters, though others' requests may suffer as much as theirs.
   const brought = extraShare ? (now.rate - then.rate * (1 - extraShare)) / extraShare : 0;
   const sender = ["client", "user", "agent"].includes(candidate.subject) ? 1 : 0.9;
@@ -69,6 +73,9 @@ function asGrowth(measured: Measured, { service, extraShare }: Question): Scored
   const strength = candidate.field === "source" ? 0 : Math.max(asTraffic, asArrival);
   return { ...measured, kind: "grew", strength, p: strength >= LEAST_STRENGTH ? exceeds(now, then) : 1 };
 }
+
+const isCalm = ({ calmly, journeys }: Candidate): boolean => calmly >= 0.2 * journeys.size;
+const placeOf = ({ service, field }: Candidate): string => `${service}\n${field}`;
 
 /** The values that significantly set the affected requests apart, or came with the incident. Strongest first. */
 export function rankCandidates(candidates: Candidate[], question: Question): Scored[] {
@@ -96,11 +103,13 @@ export function rankCandidates(candidates: Candidate[], question: Question): Sco
     const strength = 1 - (1 - test.strength) * (1 - (other?.strength ?? 0));
     best.set(candidate, { ...(other && other.strength > test.strength ? other : test), strength });
   }
+  const calmFields = new Set(candidates.filter((one) => isCalm(one) && one.field !== "message").map(placeOf));
   return [...best.values()]
     .map((scored) => {
-      const { calmly, journeys: own, service } = scored.candidate;
-      const weight = (calmly < 0.2 * own.size ? AFTERMATH_WEIGHT : 1) * (service === question.service ? 1 : 0.97);
-      return { ...scored, strength: scored.strength * weight };
+      const { candidate, strength } = scored;
+      const aftermath = calmFields.has(placeOf(candidate)) ? AFTERMATH_IN_CALM_FIELD_WEIGHT : AFTERMATH_WEIGHT;
+      const nearness = candidate.service === question.service ? 1 : 0.97;
+      return { ...scored, strength: strength * nearness * (isCalm(candidate) ? 1 : aftermath) };
     })
     .sort((a, b) => b.strength - a.strength);
 }

@@ -26,10 +26,11 @@ export function troubledSuspect(troubles: Trouble[], tiers: Tiers): Suspect | un
   });
   const gravest = own.toSorted((a, b) => gravityOf([b]) - gravityOf([a]));
   const facts = gravest.slice(0, 2).map(({ kind, route, during, before }, i) => {
-    const requests = route ? ` of requests for ${route}` : i ? "" : " of its requests";
+    const requests = route ? ` of requests for ${route}` : i ? "" : " of requests";
     return `${percent(during.rate)}${requests} ${TROUBLE_VERBS[kind]} (${percent(before.rate)} before)`;
   });
-  const callers = [...new Set(own.flatMap((trouble) => [...trouble.callers]))];
+  const depthOf = (name: string): number => tiers.get(name)?.size ?? 0;
+  const callers = [...new Set(own.flatMap((trouble) => [...trouble.callers]))].sort((a, b) => depthOf(b) - depthOf(a));
   const spread = callers.length ? ` The trouble begins there and spreads to ${listed(callers)}.` : "";
   return { service, kind: gravest[0]!.kind, reason: `In ${service}, ${facts.join(" and ")}.${spread}`, callers };
 }
@@ -40,28 +41,36 @@ function isLeftAlone(service: string, journeys: Journey[]): boolean {
   return called.length > 0 && called.filter((journey) => journey.during).length < 0.05 * called.length;
 }
 
-/** The outermost silent service: those behind it are silent only because nothing calls them. */
+interface Evidence {
+  journeys: Journey[];
+  tiers: Tiers;
+}
+
+/** The outermost silent service that trouble points to: those behind it are silent only because nothing calls them. */
+function tellingSilence(
+  silences: Silence[],
+  troubled: Suspect | undefined,
+  { journeys, tiers }: Evidence,
+): Silence | undefined {
+  const outermost = silences
+    .filter(({ service }) => !silences.some((other) => tiers.get(service)?.has(other.service)))
+    .sort((a, b) => b.expected - a.expected);
+  if (!troubled) return outermost[0];
+  return (
+    silences.find(({ service }) => service === troubled.service) ??
+    outermost.find(({ service }) => tiers.get(service)?.has(troubled.service) && !isLeftAlone(service, journeys))
+  );
+}
+
 export function silentSuspect(
   silences: Silence[],
   troubled: Suspect | undefined,
-  { journeys, tiers }: { journeys: Journey[]; tiers: Tiers },
+  evidence: Evidence,
 ): Suspect | undefined {
-  const [silence] = silences
-    .filter(({ service }) => !silences.some((other) => tiers.get(service)?.has(other.service)))
-    .filter(({ service }) => !troubled || troubled.service === service || !isLeftAlone(service, journeys))
-    .sort((a, b) => b.expected - a.expected);
+  const silence = tellingSilence(silences, troubled, evidence);
   if (!silence) return undefined;
   const { service, written, expected, silentMs } = silence;
-  const inFront = troubled && tiers.get(service)?.has(troubled.service);
-  if (
-    troubled &&
-    troubled.service !== service &&
-    !inFront &&
-    !silences.some((other) => other.service === troubled.service)
-  ) {
-    return undefined;
-  }
-  const callers = [...(inFront ? [troubled.service] : []), ...(troubled?.callers ?? [])].filter(
+  const callers = [...(troubled ? [troubled.service] : []), ...(troubled?.callers ?? [])].filter(
     (name) => name !== service,
   );
   const lines = `${written ? count(written) : "no"} lines in ${duration(silentMs)}, where about ${count(expected)} were due`;

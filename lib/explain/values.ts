@@ -1,9 +1,9 @@
-import { listOf, flatten } from "@/lib/event/fields";
 import type { LogEvent } from "@/lib/event/event";
+import { flatten, listOf } from "@/lib/event/fields";
 import { decodePercents, routeOf } from "@/lib/event/routes";
 import { SPELLING_TABLE } from "@/lib/event/spellings";
-import { groupBy } from "@/lib/red/group";
 import { isSymptomField } from "./field-meanings";
+import { MessageSlots, namesIn } from "./message-slots";
 
 /** `inside` marks a value that was found within a longer text, so that only a phrase search finds it. */
 export type Emit = (field: string, value: string, inside?: boolean) => void;
@@ -11,10 +11,10 @@ export type Emit = (field: string, value: string, inside?: boolean) => void;
 const MAX_VALUE = 200;
 const MAX_TEXT = 2000;
 const MAX_FIELDS = 200;
-const PAIR = /(?:^|[\s?&,;([{])([A-Za-z_][\w.-]{0,40})=("[^"]*"|'[^']*'|[^\s&,;)\]}]+)/g;
-/** A word such as `db-3` or `cache.internal:6379`, which names a thing even where no other name takes its place. */
-const NAME_LIKE = /^[a-z][\w.-]*(?:[-_]\d{1,3}[a-z]?|:\d{2,5})$/i;
+const PAIR = /(?:^|[\s?&,;([{])([A-Za-z_][\w.-]{0,40})=("[^"]*"|'[^']*'|[^\s&,;)\]}]+(?:,[\w.:-]+(?![\w.:-]*=))*)/g;
+const LIST = /^[\w.:-]+(?:(?:, ?| : )[\w.:-]+)+$/;
 const QUANTITY = /^[\d.,]+(?:ms|s|us|ns|%|[kmg]i?b)$/i;
+const CORE_FACTS = new Set(["service", "host", "user", "version"]);
 
 function parseObject(text: string): object | undefined {
   try {
@@ -24,27 +24,13 @@ function parseObject(text: string): object | undefined {
   }
 }
 
-const wordsOf = ({ message }: LogEvent): string[] =>
-  message
-    .slice(0, 400)
-    .split("\n", 1)[0]!
-    .split(/\s+/)
-    .map((word) => word.replace(/^[("'[<]+|[)"'\]>,.;:]+$/g, ""));
-
-const shapeOf = (line: LogEvent, words: string[]): string => `${line.service}\n${words.length}\n${words[0]}`;
-
 /** Reads every value of a line: core fields, own fields, and what lies inside JSON strings, `k=v` text and messages. */
 export class ValueReader {
   private readonly symptoms = new Map<string, boolean>();
-  /** For each shape of message, which of its words vary. */
-  private readonly slots = new Map<string, boolean[]>();
+  private readonly slots: MessageSlots;
 
   constructor(lines: LogEvent[]) {
-    const messages = lines.filter((line) => !line.kind).map((line) => ({ line, words: wordsOf(line) }));
-    for (const [shape, alike] of groupBy(messages, ({ line, words }) => shapeOf(line, words))) {
-      const varies = alike[0]!.words.map((word, i) => alike.some(({ words }) => words[i] !== word));
-      if (varies.filter(Boolean).length <= 0.6 * varies.length) this.slots.set(shape, varies);
-    }
+    this.slots = new MessageSlots(lines.filter((line) => !line.kind));
   }
 
   private isSymptom(field: string): boolean {
@@ -59,6 +45,12 @@ export class ValueReader {
     }
   }
 
+  private readWord(field: string, value: string, inside: boolean, emit: Emit): void {
+    const isPathWithIds = value.startsWith("/") && routeOf(value) !== value;
+    if (value.length > MAX_VALUE || isPathWithIds || value.includes("redacted") || QUANTITY.test(value)) return;
+    emit(field, value, inside);
+  }
+
   private readValue(field: string, value: string, inside: boolean, emit: Emit): void {
     if (!value || value === "-" || value.length > MAX_TEXT || this.isSymptom(field)) return;
     const object = !inside && value.startsWith("{") ? parseObject(value) : undefined;
@@ -67,42 +59,40 @@ export class ValueReader {
         for (const item of listOf(held)) this.readValue(`${field}.${key}`, String(item), true, emit);
       }
     } else if (!inside && /^[\w.-]+=/.test(value)) this.readPairs(`${field}.`, value, emit);
-    else if (/^[\d.:]+(?:(?:, ?| : )[\d.:]+)+$/.test(value))
-      for (const item of value.split(/, ?| : /)) emit(field, item, true);
-    else if (value.startsWith("/") && routeOf(value) !== value) return;
-    else if (value.length <= MAX_VALUE && !value.includes("[redacted") && !QUANTITY.test(value))
-      emit(field, value, inside);
+    else if (LIST.test(value)) for (const item of value.split(/, ?| : /)) this.readWord(field, item, true, emit);
+    else this.readWord(field, value, inside, emit);
+  }
+
+  private readFields({ fields, service, host, user, version, span }: LogEvent, emit: Emit): void {
+    let peer = span?.peer;
+    for (const name of Object.keys(fields).slice(0, MAX_FIELDS)) {
+      // A core field has the same value, under the name that works on every source.
+      const isCore = CORE_FACTS.has(SPELLING_TABLE.get(name)?.fact ?? "");
+      if (isCore && [service, host, user, version].includes(String(fields[name]))) continue;
+      if (fields[name] === peer) peer = undefined;
+      for (const value of listOf(fields[name])) this.readValue(name, String(value), false, emit);
+    }
+    if (peer) emit("peer", peer, true);
+  }
+
+  private readPath(path: string, route: string, emit: Emit): void {
+    const [bare = "", query = ""] = path.split("?");
+    const ids = bare.split("/").filter((segment) => !route.includes(segment));
+    for (const id of ids) this.readWord("path", id, true, emit);
+    this.readPairs("query.", query, emit);
   }
 
   read(line: LogEvent, emit: Emit): void {
-    const { host, user, version, http, span, fields, kind } = line;
-    const { method, route, path = "" } = http ?? {};
-    const stated = new Set<string>();
-    for (const name of Object.keys(fields).slice(0, MAX_FIELDS)) {
-      // The core field has the same value under the name that works on every source.
-      if (/^(?:service|host|user|version)$/.test(SPELLING_TABLE.get(name)?.fact ?? "")) {
-        if ([line.service, host, user, version].includes(String(fields[name]))) continue;
-      }
-      for (const value of listOf(fields[name])) {
-        stated.add(String(value));
-        this.readValue(name, String(value), false, emit);
-      }
-    }
+    const { host, user, version, http, kind, message, error } = line;
+    const { method, route, path } = http ?? {};
+    this.readFields(line, emit);
     for (const [field, value] of Object.entries({ host, user, version, method, route })) if (value) emit(field, value);
-    if (span?.peer && !stated.has(span.peer)) emit("peer", span.peer, true);
-    if (kind === "request") {
-      emit("source", line.source);
-      const [bare = "", query = ""] = path.split("?");
-      if (bare && bare !== route && bare.length <= MAX_VALUE) emit("path", bare, query !== "");
-      this.readPairs("query.", query, emit);
+    if (kind === "request") emit("source", line.source);
+    if (kind && path && route) this.readPath(path, route, emit);
+    if (!path || !message.includes(path)) this.readPairs("", message, emit);
+    for (const [field, value] of this.slots.valuesOf(line)) {
+      if (field === "message" || !this.isSymptom(field)) this.readWord(field, value, true, emit);
     }
-    if (kind) return;
-    this.readPairs("", line.message, emit);
-    const words = wordsOf(line);
-    const slots = this.slots.get(shapeOf(line, words));
-    for (const [i, word] of words.entries()) {
-      const telling = (slots?.[i] && /[a-z]/i.test(word)) || NAME_LIKE.test(word);
-      if (telling && !/[=/]|redacted/.test(word) && !QUANTITY.test(word)) emit("message", word, true);
-    }
+    for (const name of namesIn(error?.message ?? "")) emit("error.message", name, true);
   }
 }

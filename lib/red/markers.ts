@@ -2,6 +2,7 @@ import type { LogEvent } from "@/lib/event/event";
 import { allOf, anyOf, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
+import { IS_REQUEST } from "./figures";
 import { groupBy } from "./group";
 import { MAX_SERVICES } from "./traffic";
 
@@ -57,8 +58,9 @@ export function startOfProcess(starts: LogEvent[], line: LogEvent): LogEvent | u
 
 /** Restarts, and the first line of each version after a service's first. */
 export async function findMarkers(reader: Reader, range: TimeRange): Promise<Marker[]> {
-  const [starts, versions] = await Promise.all([
+  const [starts, first, versions] = await Promise.all([
     findStarts(reader, range),
+    reader.page({ range, where: IS_REQUEST, limit: 1, oldestFirst: true }),
     reader.aggregate({
       range,
       where: exists("version"),
@@ -84,7 +86,9 @@ export async function findMarkers(reader: Reader, range: TimeRange): Promise<Mar
     }));
   });
   const markers = [...releases];
-  for (const { time, service, version } of starts) {
+  // Starts before the first request are the logs' beginning, not restarts.
+  const restarts = starts.filter(({ time }) => time > (first.events[0]?.time ?? 0));
+  for (const { time, service, version } of restarts) {
     const near = Math.min(ROLLOUT_MS, (range.to - range.from) / 10);
     if (markers.some((marker) => marker.service === service && Math.abs(marker.time - time) <= near)) continue;
     markers.push({ time, service, kind: "restart", label: [service, version, "started"].filter(Boolean).join(" ") });

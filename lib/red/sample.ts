@@ -14,8 +14,9 @@ export interface SampledRequest {
   /** The request line of the service where it entered. */
   entry: LogEvent;
   lines: LogEvent[];
-  /** How many requests it stands for. */
+  /** How many requests it stands for, and over what time they lie. */
   weight: number;
+  slice: TimeRange;
 }
 
 export interface SamplePlan {
@@ -51,7 +52,7 @@ function strataOf({ where, slowMs }: SamplePlan): [Condition, number][] {
 async function sampleEntries(reader: Reader, plan: SamplePlan): Promise<Entry[]> {
   const read = async (range: TimeRange, where: Condition, limit: number): Promise<Entry[]> => {
     const { events, total = events.length } = await reader.page({ range, where, limit, count: true });
-    return events.map((entry) => ({ entry, weight: total / events.length }));
+    return events.map((entry) => ({ entry, weight: total / events.length, slice: range }));
   };
   const { range, total, size } = plan;
   if (total <= size) return read(range, plan.where, size);
@@ -82,12 +83,12 @@ async function withLines(reader: Reader, entries: Entry[]): Promise<SampledReque
   }
   if (page.nextCursor) reader.warn({ code: "capped", message: "Some requests have too many lines to be read whole." });
   const linesOf = groupBy(page.events, (line) => line.traceId);
-  return entries.map(({ entry, weight }, i) => {
+  return entries.map(({ entry, ...standing }, i) => {
     const { from, to } = reaches[i]!;
     const others = linesOf
       .get(entry.traceId ?? "")
       ?.filter(({ id, time }) => id !== entry.id && time >= from && time < to);
-    return { entry, weight, lines: [...(others ?? []).slice(0, MAX_LINES), entry] };
+    return { entry, ...standing, lines: [...(others ?? []).slice(0, MAX_LINES), entry] };
   });
 }
 

@@ -18,6 +18,6 @@ export const GET = route(
     readBreakdown(
       reader,
       { service: params.name!, by: query.by, range: await viewRange(reader, query) },
-      { zone: query.tz },
+      { zone: query.tz, buckets: 30 },
     ),
 );

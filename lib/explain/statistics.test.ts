@@ -1,0 +1,25 @@
+import { expect, it } from "vitest";
+import { exceeds, fisher, holm, Split } from "./statistics";
+
+function splitOf(yes, no, weights = [1, 1]) {
+  const split = new Split();
+  for (let i = 0; i < yes + no; i++) split.add(i < yes, weights[i < yes ? 0 : 1]);
+  return split;
+}
+
+it("gives Fisher's own figures for the lady tasting tea", () => {
+  expect(fisher(4, 0, 0, 4)).toBeCloseTo(1 / 70, 10);
+  expect(fisher(3, 1, 1, 3)).toBeCloseTo(17 / 70, 10);
+});
+
+it("is no surer of a sample because it stands for many", () => {
+  const exact = exceeds(splitOf(8, 20), splitOf(2, 30));
+  expect(exact).toBe(fisher(8, 20, 2, 30));
+  expect(exceeds(splitOf(8, 20, [3, 500]), splitOf(2, 30, [3, 500]))).toBe(exact);
+});
+
+it("corrects for the number of comparisons, step by step", () => {
+  const kept = holm([{ p: 0.5 }, { p: 0.004 }, { p: 0.001 }]);
+  expect(kept).toEqual([{ p: 0.003 }, { p: 0.008 }]);
+  expect(holm([{ p: 0.001 }, ...Array(20).fill({ p: 1 })])).toEqual([]);
+});
