@@ -63,11 +63,12 @@ export function normaliseDocument(
     if (reading) {
       const envelope = { ...outer, ...fields, ...inner?.wrapper.fields };
       delete envelope[field];
-      return {
-        ...normalise(reading, rules, serviceOf(reading.format.program), envelope),
-        wrapped: { field, line },
-        pathField,
-      };
+      // The line may wrap another, as when a shipper reads Docker's files.
+      const normalised =
+        reading.format === json
+          ? normaliseDocument(reading.fields, rules, (program) => serviceOf(program)(), envelope)
+          : normalise(reading, rules, serviceOf(reading.format.program), envelope);
+      return { ...normalised, wrapped: { field, line }, pathField };
     }
   }
   const program = "upstream_addr" in fields || "request_time" in fields ? "nginx" : undefined;
