@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { NewEvent } from "@/lib/event/event";
 import { isObject, parseJsonObject } from "@/lib/event/json";
 import { Problem } from "@/lib/event/problem";
@@ -31,12 +32,12 @@ function readAction(line: string, number: number): { action: string; index?: str
   return { action, index: text(details._index), id: text(details._id) };
 }
 
-/** Each document is an event. The same request, sent again, gives the same ids. */
+/** Each document is an event. One with no `_id` is always new, as in Elasticsearch: a burst of like lines fills like requests. */
 export function readBulk(request: BulkRequest, rules: Rules): { events: NewEvent[]; items: BulkItem[] } {
   const lines = request.body.trimEnd().split("\n");
   const [events, items]: [NewEvent[], BulkItem[]] = [[], []];
   const rulesByIndex = new Map<string, ReturnType<Rules["forSource"]>>();
-  let [chain, stream] = ["", ""];
+  const stream = digest(randomUUID());
   for (let at = 0; at < lines.length; at++) {
     if (!lines[at]!.trim()) continue;
     const { action, index = request.index ?? "logs", id: givenId } = readAction(lines[at]!, at + 1);
@@ -56,11 +57,10 @@ export function readBulk(request: BulkRequest, rules: Rules): { events: NewEvent
     const record = new LogRecord(document, options);
     // Even a document that is not JSON is kept, since most shippers drop what is refused.
     const finished = record.finish((program) => serviceOfIndex(index, program));
-    chain = digest(`${chain}${index}\n${document}${finished.time === undefined ? request.arrived : ""}`);
-    stream ||= chain;
+    const position = events.length + 1;
     const identity = givenId
       ? { id: digest(`${index}\n${givenId}`), stream: digest(index), position: 0 }
-      : { id: chain, stream, position: events.length + 1 };
+      : { id: digest(stream + position), stream, position };
     events.push(eventOf(finished, { ...identity, source: index, time: finished.time ?? request.arrived }));
     items.push({ [action]: { _index: index, _id: givenId ?? identity.id, status: 201, result: "created" } });
   }

@@ -90,7 +90,7 @@ test("retention deletes old events, and keeps them from coming back", async () =
 describe("a bulk request", () => {
   const document = (msg) => JSON.stringify({ time: "2026-03-14T09:26:53Z", level: 30, msg });
 
-  test("answers for each item, and is stored once if sent twice", async () => {
+  test("answers for each item, and keeps what is not JSON", async () => {
     const { ingest, stored } = await openLoading();
     const body = [
       '{"index":{}}',
@@ -110,12 +110,17 @@ describe("a bulk request", () => {
       "index 201",
       "index 400",
     ]);
-    await ingest.loadBulk(body.split("\n").slice(0, 5).join("\n"), "cart");
     expect((await stored()).map(({ service, message }) => `${service} ${message}`)).toEqual([
       "cart a",
       "pay a",
       "cart {broken",
     ]);
+  });
+
+  test("is new each time, where it gives no ids", async () => {
+    const { ingest, storedMessages } = await openLoading();
+    for (let sent = 0; sent < 2; sent++) await ingest.loadBulk(`{"index":{}}\n${document("a")}\n`);
+    expect(await storedMessages()).toEqual(["a", "a"]);
   });
 
   test("goes by the sender's ids where it gives them", async () => {
