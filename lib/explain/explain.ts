@@ -15,8 +15,8 @@ import { findTroubles, type Trouble } from "./trouble";
 import { evenEdges, findSilences, trafficRatio } from "./volume";
 import { count, listed, TROUBLE_VERBS } from "./wording";
 
-const SAMPLE_SIZE = 1500;
-const BASELINE_SAMPLE_SIZE = 1000;
+const SAMPLE_SIZE = 1200;
+const BASELINE_SAMPLE_SIZE = 800;
 const FEWEST_BASELINE_REQUESTS = 10;
 const TREND_BUCKETS = 24;
 /** Traffic alone is a change from twice or half its rate; from less, only if one sender brings the rise. */

@@ -72,6 +72,8 @@ export function foldFindings(
       obscurity(candidate, service) + (own < 0.7 * strength ? 10 : 0);
     const [clearest, ...others] = members.toSorted((a, b) => cost(a) - cost(b));
     const stronger = folded.find((other) => !other.explainedBy && !addsTo(clearest!, other, journeys, affected));
+    const known = folded.flatMap(({ candidate, aliases }) => [candidate, ...aliases]);
+    if (stronger && known.some(({ value }) => value === clearest!.candidate.value)) continue;
     const aliases = others.map(({ candidate }) => candidate);
     folded.push({
       ...clearest!,
