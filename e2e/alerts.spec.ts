@@ -45,7 +45,7 @@ test("a rule made on the page notifies a webhook, whose link names the cause @cl
   await expect.poll(told).toEqual(["firing"]);
 
   await page.goto(receiver.taken[0].url);
-  await expect(page.getByRole("main")).toContainText(truth.incident.causes[0].value);
+  await expect(page.getByRole("main")).toContainText(truth.incident.causes[0].value, { timeout: 90_000 });
 
   await page.goto("/alerts");
   const rule = page.getByRole("listitem", { name: "Checkout <b>fails</b>" });

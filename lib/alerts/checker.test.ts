@@ -185,6 +185,16 @@ test("of instances that share their state one notifies, and another takes over w
   expect(told()).toEqual(["firing", "recovered"]);
 });
 
+test("a check that hangs is given up, and is no recovery", async () => {
+  const { round, faults, config, told, board } = await breached();
+  await round(1);
+  faults.store.hangs = true;
+  config.queryTimeout = 20;
+  for (const minute of [9, 10]) await round(minute);
+  expect(told()).toEqual(["firing", "unchecked"]);
+  expect((await board(10)).rules[0].status.problem.message).toMatch(/longer than queryTimeout/);
+});
+
 test("a deleted rule leaves nothing behind", async () => {
   const { state, rule, round } = await breached();
   await round(1);

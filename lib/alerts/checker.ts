@@ -34,7 +34,8 @@ export interface Watched extends Sources {
  */
 export class Checker {
   private readonly lease: Lease | undefined;
-  private readonly stopping = new AbortController();
+  private round = new AbortController();
+  private interrupted = false;
   private rules: Rule[] = [];
   /** Absent while another instance does the checking. */
   private statuses: Map<string, Status> | undefined;
@@ -58,15 +59,17 @@ export class Checker {
     await this.load(now).catch((error: unknown) => this.complain(`Alert rules could not be read: ${messageOf(error)}`));
     if (!this.statuses || (!this.rules.length && !this.statuses.get(STORE_ID)?.problem)) return;
     const { store, config } = this.watched;
-    const signal = AbortSignal.any([this.stopping.signal, AbortSignal.timeout(config.queryTimeout)]);
+    const { signal } = (this.round = new AbortController());
+    const deadline = setTimeout(() => this.round.abort(), config.queryTimeout);
     let outage = await store.ping().then(() => undefined, messageOf);
     await forEachFew(this.rules, async (rule) => {
+      if (this.interrupted) return;
       const status = this.toChange(rule.id);
       if (outage !== undefined) return void recordProblem(status, outage, now);
       try {
         recordMeasurement(status, rule, await measure(new Reader(store, signal), rule, this.watched, now), now);
       } catch (error) {
-        if (this.stopping.signal.aborted) return;
+        if (this.interrupted) return;
         if (codeOf(error) === "store_unavailable") recordProblem(status, (outage = messageOf(error)), now);
         else
           recordBrokenRule(
@@ -77,6 +80,8 @@ export class Checker {
           );
       }
     });
+    clearTimeout(deadline);
+    if (this.interrupted) return;
     const listening = this.rules.flatMap((rule) => (isMuted(rule, now) ? [] : rule.webhooks));
     recordStore(this.toChange(STORE_ID), outage, [...new Set(listening)], now);
     await this.save();
@@ -90,7 +95,8 @@ export class Checker {
 
   /** Ends the reads of a check that is under way. */
   interrupt(): void {
-    this.stopping.abort();
+    this.interrupted = true;
+    this.round.abort();
   }
 
   async resign(): Promise<void> {

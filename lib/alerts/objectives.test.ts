@@ -19,7 +19,7 @@ const report = (objective, time = now) =>
 test("availability counts each request once, at the edge", async () => {
   const { requests, errors } = truth.services.edge;
   const answer = await report({});
-  expect(answer).toMatchObject({ requests, bad: errors });
+  expect(answer).toMatchObject({ requests, bad: errors, badQuery: "kind:request and service:edge and status >= 500" });
   expect(answer.attained).toBeCloseTo(100 * (1 - errors / requests));
   expect(answer.budgetLeft).toBeCloseTo(1 - errors / (requests / 100));
   expect(answer.series[10].budgetLeft).toBeGreaterThan(0.5);

@@ -1,4 +1,5 @@
 import type { Objective } from "@/lib/config/alerts";
+import { listOf } from "@/lib/event/fields";
 import { bucketEdges } from "@/lib/query/buckets";
 import { allOf, between, equals, exists } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
@@ -40,10 +41,12 @@ export function burnRate(objective: Objective, { requests, bad }: Tally): number
   return requests ? bad / requests / allowedShare(objective) : undefined;
 }
 
-export function badRequestsQuery({ service, query, latencyMs }: Objective): string {
+export function badRequestsQuery({ service, query, latencyMs }: Objective, services = listOf(service)): string {
   const bad = latencyMs === undefined ? "status >= 500" : `durationMs > ${latencyMs}`;
-  return allOfQueries("kind:request", service && printEquals("service", service), query, bad);
+  return allOfQueries("kind:request", services.map((name) => printEquals("service", name)).join(" or "), query, bad);
 }
+
+const servicesOf = (rows: Row<"bad">[]): string[] => [...new Set(rows.map(({ keys }) => String(keys[0])))];
 
 const tallyOf = (rows: Row<"bad">[]): Tally => ({
   requests: sumOf(rows, (row) => row.count),
@@ -72,7 +75,7 @@ async function countRequests(
     by: [{ terms: "service", size: MAX_SERVICES }, ...(edges ? [{ buckets: "time" as const, edges }] : [])],
     metrics: { bad: { op: "count", where: timed ? between("durationMs", { gt: latencyMs }) : IS_FAILURE } },
   });
-  const edge = outermost(traffic.tiers, [...new Set(rows.map(({ keys }) => String(keys[0])))]);
+  const edge = outermost(traffic.tiers, servicesOf(rows));
   return rows.filter(({ keys }) => edge.includes(String(keys[0])));
 }
 
@@ -122,6 +125,6 @@ export async function reportObjective(
       rate: burnRate(objective, recent[index]!),
     })),
     series,
-    badQuery: badRequestsQuery(objective),
+    badQuery: badRequestsQuery(objective, servicesOf(rows)),
   };
 }

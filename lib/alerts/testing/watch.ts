@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { configOf } from "@/lib/config/config";
@@ -12,13 +13,15 @@ import { startReceiver } from "./receiver";
 export const START = Date.UTC(2026, 2, 3, 9);
 export const at = (minutes) => START + minutes * 60_000;
 
-/** The object, with calls that fail while `faults.down` is set. */
+/** The object, with calls that fail, hang or warn while `faults` says `down`, `hangs` or `warning`. */
 function breakable(target, faults) {
   return new Proxy(target, {
     get(object, name) {
       if (typeof object[name] !== "function") return object[name];
       return async (...args) => {
         if (faults.down) throw new Problem("store_unavailable", "The cluster does not answer.", 503);
+        const signal = args.at(-1)?.signal;
+        if (faults.hangs && signal) await sleep(60_000, undefined, { signal });
         if (faults.warning) args[1]?.warn?.(faults.warning);
         return object[name](...args);
       };
