@@ -4,10 +4,10 @@ import { auditOf } from "@/lib/auth/testing/audit";
 import { startWithProvider } from "@/lib/auth/testing/provider";
 import { startSpoor, tempFolder } from "@/lib/cli/testing/spoor";
 import { ensureNginx, freePort, startNginx } from "./support/nginx";
-import { expect, expectAccessible, test } from "./support/test";
+import { expect, expectAccessible, settled, test } from "./support/test";
 
 const line = (message) =>
-  `${JSON.stringify({ timestamp: new Date().toISOString(), level: "error", service: "shop", message })}\n`;
+  `${JSON.stringify({ timestamp: new Date().toISOString(), level: "error", requestId: "request-1", service: "shop", message })}\n`;
 const logs = () => tempFolder({ "shop.log": line("the till is jammed") });
 
 test.use({ ignoreHTTPSErrors: true, baseURL: undefined });
@@ -30,7 +30,10 @@ test("a shared link survives single sign-on, and a viewer is offered no changes"
   await spoor.stop();
 });
 
-test("behind nginx with TLS: a password, a large shipment, live tail and a change", async ({ page, context }) => {
+test("behind nginx with TLS: a password, a large shipment, live tail, a change and a snapshot", async ({
+  page,
+  context,
+}) => {
   const nginx = ensureNginx();
   test.skip(!nginx && !process.env.CI, "Install nginx to run this test.");
   const port = await freePort();
@@ -62,7 +65,7 @@ test("behind nginx with TLS: a password, a large shipment, live tail and a chang
     await polled;
     await expect(await ship(line("the till is on fire"))).toBeOK();
     await expect(page.getByText("is on fire").first()).toBeVisible();
-    await expect(await ship(line("padding ".repeat(1000)).repeat(200))).toBeOK();
+    await expect(await ship(`${"padding ".repeat(1000)}\n`.repeat(200))).toBeOK();
 
     await page.goto(`${publicUrl}/errors?q=jammed`);
     await page.getByRole("link", { name: "the till is jammed" }).click();
@@ -73,6 +76,17 @@ test("behind nginx with TLS: a password, a large shipment, live tail and a chang
       action: "change",
       requestId: expect.stringMatching(/^[0-9a-f]{32}$/),
     });
+
+    const shared = await page.request.post(`${publicUrl}/api/snapshots`, { data: { traceId: "request-1" } });
+    const link = `${publicUrl}/s/${(await shared.json()).snapshot.token}`;
+    await page.goto("about:blank");
+    await context.clearCookies();
+    const refused = [];
+    page.on("response", (response) => response.status() === 401 && refused.push(response.url()));
+    await page.goto(link);
+    await expect(page.getByText("the till is jammed").first()).toBeVisible();
+    await settled(page);
+    expect([page.url(), refused]).toEqual([link, []]);
   } finally {
     stopNginx();
     await spoor.stop();

@@ -33,6 +33,9 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         >
           {title}
         </Link>
+        {via && (
+          <span className="shrink-0 font-mono text-xs text-muted max-sm:max-w-full max-sm:truncate">via {via}</span>
+        )}
         <GroupMarks group={group} />
         {title !== message && <span className="truncate text-muted max-sm:w-full">{message}</span>}
       </div>
@@ -50,12 +53,6 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         <span className="truncate">
           {rootType && `Caused by ${shortType(rootType)}${site ? " in " : ""}`}
           <span className="font-mono">{site}</span>
-          {via && (
-            <>
-              {" "}
-              via <span className="font-mono">{via}</span>
-            </>
-          )}
         </span>
       </div>
     </>

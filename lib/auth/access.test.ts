@@ -62,6 +62,10 @@ describe("requests that a web page can cause", () => {
     ["GET", { "sec-fetch-site": "cross-site", "sec-fetch-mode": "navigate" }, "passes"],
   ])("%s with %j: %s", async (method, values, expected) => expect(await verdict(method, values)).toBe(expected));
 
+  test("a proxy's header is no defence against a rebound name", async () => {
+    expect(await verdict("GET", { host: "rebound.example" }, { ...PROXY, editors: ["*"] })).toBe("unknown_host");
+  });
+
   test("allowedHosts and publicUrl name more of Spoor's own", async () => {
     expect(await verdict("GET", { host: "Logs.lan" }, { allowedHosts: ["logs.lan"] })).toBe("passes");
     const behindProxy = { publicUrl: "http://spoor.example.com", password: PASSWORD };

@@ -49,8 +49,8 @@ export async function openAccess(config: Config, localToken: string): Promise<Ac
     oidc,
     addressOf,
     screen(method, headers) {
-      // Under a name of its own a page gets none of Spoor's cookies, so a login is defence enough.
-      if (open) checkHost(headers, config);
+      // Under a name of its own a page gets none of Spoor's cookies, but it can send a proxy's header.
+      if (open || config.proxyUserHeader) checkHost(headers, config);
       checkOrigin(method, headers, config);
     },
     async identify(headers) {

@@ -73,7 +73,7 @@ export const ACCESS_SETTINGS = {
   }),
   allowedHosts: setting(listOf(z.string().regex(/^[\w.-]+$/, "use a host's name, with no scheme or port")), {
     flag: "<names>",
-    help: "more host names to answer to when there is no login",
+    help: "more host names to answer to with no login, or with a proxy's",
   }),
   sessionLifetime: setting(period().prefault("12h"), { help: "how long a login lasts (default: 12h)" }),
   auditLog: setting(z.string().min(1).optional(), {

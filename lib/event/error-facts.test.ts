@@ -60,12 +60,14 @@ test("frames that could be any program's are grouped for each service, and other
 });
 
 test("version 1 hashes never change, since links and triage hold them", () => {
-  expect([hashOf(java(PLACE)), hashOf(node("pay (/a/pay.js:3:1)")), errorFactsOf(line, {}).hash])
+  const message =
+    "Order 17 of 'Ana' (ORD-9, key=v) to 10.0.0.1:80 via https://a.test/b failed at 2026-03-04T10:00:00Z after 30ms";
+  expect([hashOf(java(PLACE)), hashOf(node("pay (/a/pay.js:3:1)")), errorFactsOf({ ...line, message }, {}).hash])
     .toMatchInlineSnapshot(`
     [
       "8f1cc00fc1e06e10",
       "e9d85cc0ebb773e4",
-      "7b9c57b2f180b098",
+      "dc9c725a9f4fde61",
     ]
   `);
 });
@@ -81,6 +83,25 @@ test("the stack that pino-http makes up for a 5xx counts only as its status", ()
   const stack = "Error: failed with status code 500\n    at onResFinished (/a/node_modules/pino-http/logger.js:1:1)";
   const request = { ...line, kind: "request", http: { status: 500, route: "/pay" } };
   expect(errorFactsOf(request, { stack })).toMatchObject({ basis: "status", hash: errorFactsOf(request, {}).hash });
+});
+
+test.each([
+  ["pino", "Error: outer\n    at a (/a.js:1:1)\ncaused by: TypeError: inner\n    at b (/a.js:2:1)"],
+  [
+    "egg",
+    "nodejs.Error: outer\n    at a (/a.js:1:1)\nid: 1\ncause:\n\nnodejs.TypeError: inner\n    at b (/a.js:2:1)\n\npid: 7",
+  ],
+  [
+    "an aggregate",
+    "Error: outer\n    at a (/a.js:1:1) {\n  [errors]: [\n    TypeError: inner\n        at b (/a.js:2:1)\n  ]\n}",
+  ],
+  ["logback, root first", "TypeError: inner\n\tat x.Y.b(Y.java:2)\nWrapped by: Error: outer\n\tat x.Y.a(Y.java:1)"],
+])("the cause chain is read as %s writes it", (_, stack) => {
+  const chain = parseStack(stack).map(({ type, message, frames }) => [type, message, frames.length]);
+  expect(chain).toEqual([
+    ["Error", "outer", 1],
+    ["TypeError", "inner", 1],
+  ]);
 });
 
 test("a message is parted from the stack that follows it", () => {

@@ -15,7 +15,7 @@ const TYPE = String.raw`(?:[\w$]+\.){0,20}[\w$]{0,80}(?:Error|Exception|Throwabl
 const KNOWN_HEADER = new RegExp(String.raw`^(?:Exception in thread ".*?" |Uncaught )?${TYPE}(?: \[\w+\])?(?::|$)`);
 const HEADER =
   /^(?:Exception in thread ".*?" |Uncaught )?(?:nodejs\.)?([A-Za-z_$][\w$.]*)(?: \[(\w+)\])?(?:: ?(.*))?$/s;
-const CAUSE = /^(?:(Suppressed): |[Cc]aused by:? |\[cause\]: |cause: (?=\w*Error))(.*)$/;
+const CAUSE = /^(?:(Suppressed): |[Cc]aused by:? |Wrapped by: |\[cause\]: |cause: (?=\w*Error))(.*)$/;
 const PYTHON_START = "Traceback (most recent call last):";
 const INLINE_HEADER = new RegExp(String.raw`(?<![\w$.])${TYPE}(?: \[\w+\])?: `);
 
@@ -44,6 +44,10 @@ function parsePython(lines: string[]): Exception[] {
 
 const indentOf = (line: string): number => line.length - line.trimStart().length;
 
+/** egg's causes and an AggregateError's members have no mark on their own line. */
+const beginsInner = (line: string, next = ""): boolean =>
+  line.startsWith("nodejs.") || (KNOWN_HEADER.test(line) && readFrame(next) !== undefined);
+
 /** The exceptions in a stack trace, from the outermost to the root cause. */
 export function parseStack(stack: string): Exception[] {
   const lines = stack.split(/\r?\n/, 5000);
@@ -51,7 +55,7 @@ export function parseStack(stack: string): Exception[] {
   const first = readFrame(lines[0]!) ? "" : lines.shift()!.trim();
   const chain = [fromHeader(first)];
   let suppressedIndent = Infinity;
-  for (const line of lines) {
+  for (const [index, line] of lines.entries()) {
     const current = chain.at(-1)!;
     const frame = readFrame(line);
     const cause = frame ? null : CAUSE.exec(line.trim());
@@ -60,10 +64,12 @@ export function parseStack(stack: string): Exception[] {
       if (cause[1]) suppressedIndent = Math.min(suppressedIndent, indentOf(line));
       else if (indentOf(line) < suppressedIndent) suppressedIndent = Infinity;
       chain.push({ ...fromHeader(cause[2]!), ...(suppressedIndent < Infinity && { suppressed: true }) });
-    } else if (current.frames.length) current.code ??= /^\s*code: ['"]?([A-Z]\w+)/.exec(line)?.[1];
+    } else if (current.frames.length && beginsInner(line.trim(), lines[index + 1])) chain.push(fromHeader(line.trim()));
+    else if (current.frames.length) current.code ??= /^\s*code: ['"]?([A-Z]\w+)/.exec(line)?.[1];
     else if (line.trim() && !/^\s*\.\.\. \d+ /.test(line)) current.message += `\n${line}`;
   }
-  return chain;
+  // Logback can print the root cause first.
+  return stack.includes("\nWrapped by: ") ? chain.reverse() : chain;
 }
 
 /** Splits a message from the stack trace that follows it, if one does. */
