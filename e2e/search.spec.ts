@@ -19,9 +19,15 @@ test("one user's failed checkouts and a timeline, with no field name typed @clus
     await page.keyboard.type(word);
     await page.getByRole("option", { name: option }).first().click();
   }
-  await search.expectLines(await totalOf(shop, `route:/api/checkout and status >= 500 and user:${user}`));
+  const total = await totalOf(shop, `route:/api/checkout and status >= 500 and user:${user}`);
+  await search.expectLines(total);
   await search.rows.first().getByRole("link").click();
   await expect(page).toHaveURL(/\/trace\/./);
+
+  await search.open("/search");
+  await search.run(`all failed checkouts of user ${user} in the last hour`);
+  await page.getByRole("button", { name: "Did you mean" }).click();
+  await search.expectLines(total);
 });
 
 test("the query box completes, remembers, and points at mistakes", async ({ page, shop }) => {

@@ -47,9 +47,11 @@ export function ContextLines({ event }: { event: EventView }) {
                 )}
               >
                 <Time value={line.time} style="millis" className="text-muted" />
-                <span className="min-w-0 truncate hover:wrap-anywhere hover:whitespace-normal">
-                  <EventSummary event={line} />
-                </span>
+                <details className="group min-w-0">
+                  <summary className="block truncate group-open:wrap-anywhere group-open:whitespace-normal">
+                    <EventSummary event={line} />
+                  </summary>
+                </details>
               </li>
             ))}
           </ol>

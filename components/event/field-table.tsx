@@ -44,6 +44,7 @@ function FieldRow({ name, values, onFilter, columns, onToggleColumn }: EventFiel
             <IconButton
               small
               icon={Columns3}
+              className="max-md:hidden"
               label={`Show ${name} as a column`}
               aria-pressed={columns?.includes(name)}
               onClick={() => onToggleColumn(name)}

@@ -14,9 +14,13 @@ export interface EventField {
   values: Scalar[];
 }
 
+const LEADING = ["message", "traceId", "user"];
+
 /** The event's core fields, then its own, less those that only repeat a core one under the same name. */
 export function fieldsOf(event: EventView): { core: EventField[]; own: EventField[] } {
-  const core = Object.keys(CORE_FIELDS).map((name) => ({ name, values: valuesNamed(event, name) }));
+  const core = [...new Set([...LEADING, ...Object.keys(CORE_FIELDS).filter((name) => name !== "id"), "id"])].map(
+    (name) => ({ name, values: valuesNamed(event, name) }),
+  );
   const own = Object.entries(event.fields).map(([name, value]) => ({ name, values: listOf(value) }));
   return {
     core: core.filter(({ values }) => values.length),

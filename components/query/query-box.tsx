@@ -76,7 +76,8 @@ export function QueryBox({
     const next = applySuggestion(text, slot!, suggestion);
     flushSync(() => edit(next.text, next.cursor));
     input.current?.setSelectionRange(next.cursor, next.cursor);
-    const complete = suggestion.kind === "history" || (suggestion.kind === "term" && !anyText);
+    const complete =
+      suggestion.kind === "history" || suggestion.kind === "reading" || (suggestion.kind === "term" && !anyText);
     if (complete && !faultIn(next.text)) submit(next.text);
   }
 

@@ -1,10 +1,10 @@
-import { Columns3, Equal, History, Search } from "lucide-react";
+import { Columns3, Equal, History, Lightbulb, Search } from "lucide-react";
 import { Kbd } from "@/components/ui/marks";
 import { formatCount } from "@/components/ui/numbers";
 import type { Suggestion } from "@/lib/query/suggest";
 import { QueryText } from "./query-text";
 
-const ICONS = { history: History, term: Search, field: Columns3, operator: Equal };
+const ICONS = { history: History, reading: Lightbulb, term: Search, field: Columns3, operator: Equal };
 
 interface SuggestionListProps {
   id: string;

@@ -6,8 +6,9 @@ import { allOfQueries } from "@/lib/query/print";
 import { slotAt, type Slot } from "@/lib/query/slot";
 import { suggest, type Suggestion } from "@/lib/query/suggest";
 import type { FieldEntry, ValueCount } from "@/lib/search/fields";
+import { useReading } from "./use-reading";
 
-const PAUSE_MS = 120;
+const PAUSE_MS = 150;
 const MAX_HISTORY = 50;
 const MAX_TYPED = 100;
 
@@ -45,6 +46,8 @@ export function useSuggestions(
       ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed }
       : false,
   );
-  const known = { fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
+  const settledText = useSettled(text);
+  const reading = useReading(slot && settledText === text ? text : "", within);
+  const known = { reading, fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
   return [slot, slot ? suggest(text, slot, known) : []];
 }

@@ -36,7 +36,7 @@ function ResizeHandle({ name, width, onResize }: Omit<ColumnHeaderProps, "state"
       onPointerDown={({ currentTarget, pointerId }) => currentTarget.setPointerCapture(pointerId)}
       onPointerMove={onPointerMove}
       onKeyDown={onKeyDown}
-      className="absolute inset-y-1 right-0 w-1.5 cursor-col-resize touch-none border-r select-none hover:border-r-2 hover:border-accent"
+      className="absolute inset-y-1 right-0 w-1.5 cursor-col-resize touch-none border-r select-none hover:border-r-2 hover:border-accent max-md:hidden"
     />
   );
 }
@@ -80,7 +80,7 @@ export function ColumnHeader({ name, width, state, onResize }: ColumnHeaderProps
             small
             icon={ChevronDown}
             label={`Options of the ${name} column`}
-            className={`${ON_HOVER} aria-expanded:opacity-100`}
+            className={`${ON_HOVER} aria-expanded:opacity-100 max-md:hidden`}
           />
         }
       >

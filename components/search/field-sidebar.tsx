@@ -14,6 +14,8 @@ import { fieldsParam, ValueList, type TopValues } from "./field-values";
 import type { SearchState } from "./use-search-state";
 
 const FIRST = ["level", "service", "status", "route", "user"];
+const NEXT = ["host", "durationMs", "error.type", "method", "path", "version", "traceId"];
+const ORDER = [...FIRST, ...NEXT];
 const MAX_OPEN = 20;
 const MAX_LISTED = 200;
 const LIVE_REFRESH_MS = 10_000;
@@ -64,7 +66,7 @@ export function FieldSidebar({ state }: { state: SearchState }) {
   }
 
   function sections(all: FieldEntry[]) {
-    const rank = ({ name }: FieldEntry): number => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length);
+    const rank = ({ name }: FieldEntry): number => (ORDER.includes(name) ? ORDER.indexOf(name) : ORDER.length);
     const fields = all
       .filter(({ name }) => name.toLowerCase().includes(wanted.toLowerCase()))
       .sort((a, b) => rank(a) - rank(b));

@@ -1,5 +1,6 @@
 import { SearchX, TriangleAlert } from "lucide-react";
 import { QueryText } from "@/components/query/query-text";
+import { useReading } from "@/components/query/use-reading";
 import { formatSpan } from "@/components/time/format";
 import { useApi } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
@@ -17,7 +18,16 @@ export function NoResults({ state, warnings }: { state: SearchState; warnings: W
     fresh: true,
   });
   const { extent, alternatives = [] } = data ?? {};
+  const reading = useReading(q, filterQuery);
   const partial = caveatOf(warnings) !== "";
+  const nearby = [
+    ...(reading ? [{ ...reading, verb: "Did you mean", text: reading.q }] : []),
+    ...alternatives.map(({ term, replacement, ...rest }) => ({
+      ...rest,
+      verb: replacement ? "Try" : "Drop",
+      text: replacement ?? term,
+    })),
+  ];
   const actions = (
     <>
       {extent && (
@@ -38,18 +48,18 @@ export function NoResults({ state, warnings }: { state: SearchState; warnings: W
       >
         Searched: {range.label}.{data && !extent && !partial && " There is none at any other time either."}
       </Empty>
-      {alternatives.length > 0 && (
-        <ul aria-label="Nearby searches" className="mx-auto mb-6 max-w-lg px-3">
-          {alternatives.map(({ term, replacement, count, q: next }) => (
-            <li key={next} className="border-t last:border-b">
+      {nearby.length > 0 && (
+        <ul aria-label="Nearby searches" className="mx-auto mb-6 max-w-2xl px-3">
+          {nearby.map(({ verb, text, count, q: next }) => (
+            <li key={verb + next} className="border-t last:border-b">
               <button
                 type="button"
                 onClick={() => set({ q: next })}
                 className="flex w-full items-baseline gap-2 px-2 py-1.5 text-left hover:bg-raised"
               >
-                <span className="text-muted">{replacement ? "Try" : "Drop"}</span>
-                <code className="min-w-0 truncate text-xs">
-                  <QueryText text={replacement ?? term} />
+                <span className="shrink-0 text-muted">{verb}</span>
+                <code className="min-w-0 text-xs wrap-anywhere">
+                  <QueryText text={text} />
                 </code>
                 <span className="ml-auto shrink-0 text-xs text-muted">{countOf(count, "line")}</span>
               </button>

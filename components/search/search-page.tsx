@@ -87,10 +87,12 @@ export function SearchPage() {
           className="grow basis-3/4 xl:basis-0"
           onSubmit={(next) => (next === q ? refresh() : set({ q: next, event: null }))}
         />
-        <TimePicker />
+        <div className="max-md:w-32 max-md:grow max-md:*:w-full">
+          <TimePicker />
+        </div>
         <IconButton variant="plain" icon={RefreshCw} label="Search again" className="max-md:hidden" onClick={refresh} />
         <Button icon={Radio} aria-pressed={live} onClick={toggleLive}>
-          Live
+          <span className="max-md:sr-only">Live</span>
         </Button>
         <SavedSearches />
         <ExportMenu state={state} />

@@ -55,7 +55,7 @@ ValueNot
 
 Comparing = operator:Comparison _ bound:Bound { return { type: "range", [BOUNDS[operator]]: bound }; }
 Comparison "a comparison" = $([<>] "="?)
-Bound "a value" = Quoted / $(!Space [^()"\]}])+
+Bound "a value" = Quoted / text:(Escaped / !Space @[^()"\]}])+ { return text.join(""); }
 IntervalStart = [[{] _ Bound __ "TO"i __
 ClosingBracket "a closing bracket" = [\]}]
 Interval

@@ -1,9 +1,10 @@
+import { INTENTS } from "./plain-words";
 import { printEquals, printField, printValue } from "./print";
 import type { Slot } from "./slot";
 
 export interface Suggestion {
-  kind: "history" | "term" | "field" | "operator";
-  /** What takes the slot's place. A `history` entry takes the whole query's. */
+  kind: "history" | "reading" | "term" | "field" | "operator";
+  /** What takes the slot's place. The first two kinds take the whole query's. */
   insert: string;
   note?: string;
   count?: number;
@@ -14,15 +15,9 @@ export interface Known {
   fields: { name: string; type: string; core: boolean }[];
   values: { field: string; value: string; count: number }[];
   history: string[];
+  /** What the whole text most likely means, when it is a sentence. */
+  reading?: { q: string; count: number };
 }
-
-/** Everyday words for what people look for, so that they need know no field. */
-const INTENTS = [
-  { words: "failed failures failing errors 5xx 500", insert: "status >= 500", note: "Failed requests" },
-  { words: "errors exceptions failed failures fatal", insert: "level >= error", note: "Error lines" },
-  { words: "slowest latency", insert: "durationMs > 1s", note: "Slow requests" },
-  { words: "exceptions stacktraces", insert: "error.stack:*", note: "Lines with a stack trace" },
-];
 
 const FIELD_NOTES = new Map(
   Object.entries({
@@ -86,23 +81,29 @@ export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
     .filter((past) => past !== query.trim() && past.toLowerCase().startsWith(query.toLowerCase()))
     .slice(0, MAX_HISTORY)
     .map((insert): Suggestion => ({ kind: "history", insert }));
-  const intents = INTENTS.filter(({ words }) => !query || (typed.length > 2 && ` ${words}`.includes(` ${typed}`)));
+  const intents = INTENTS.filter(
+    ({ words }) => !query || (typed.length > 2 && words.some((word) => word.startsWith(typed))),
+  );
+  const readings: Suggestion[] = known.reading
+    ? [{ kind: "reading", insert: known.reading.q, count: known.reading.count }]
+    : [];
   const fields = fieldsFor(typed, known);
-  const [named, others] = [fields.filter(({ insert }) => insert.toLowerCase() === `${typed}:`), fields];
+  const named = fields.filter(({ insert }) => insert.toLowerCase() === `${typed}:`);
   return [
     ...new Set<Suggestion>([
       ...(query ? [] : history),
+      ...readings,
       ...joinersFor(slot, typed),
       ...named,
       ...operatorsFor(typed, known),
       ...intents.map(({ insert, note }): Suggestion => ({ kind: "term", insert, note })),
-      ...others.filter(({ insert }) => insert.toLowerCase().startsWith(typed)),
+      ...fields.filter(({ insert }) => insert.toLowerCase().startsWith(typed)),
       ...(typed ? values : []).map(({ field, value, count }): Suggestion => ({
         kind: "term",
         insert: printEquals(field, value),
         count,
       })),
-      ...others,
+      ...fields,
       ...history,
     ]),
   ];
@@ -114,7 +115,7 @@ export function applySuggestion(
   slot: Slot,
   { kind, insert }: Suggestion,
 ): { text: string; cursor: number } {
-  if (kind === "history") return { text: insert, cursor: insert.length };
+  if (kind === "history" || kind === "reading") return { text: insert, cursor: insert.length };
   const after = query.slice(slot.end);
   const head = query.slice(0, slot.start) + insert + (kind === "term" && !/^[\s)]/.test(after) ? " " : "");
   return { text: head + after, cursor: head.length };

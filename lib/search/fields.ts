@@ -27,7 +27,7 @@ export interface FieldValues {
 /** A longer value is of no use in a list, and its beginning would not filter for it. */
 const MAX_VALUE_LENGTH = 2000;
 /** Where a word that names no field is looked for. */
-const LIKELY_FIELDS: CoreField[] = ["service", "level", "route", "user", "host", "error.type"];
+export const LIKELY_FIELDS: CoreField[] = ["service", "level", "route", "user", "host", "error.type"];
 
 /** Core fields, then the documents' own, less those whose name leads to a core field. */
 export async function listFields(reader: Reader): Promise<FieldEntry[]> {
@@ -43,7 +43,12 @@ export async function listFields(reader: Reader): Promise<FieldEntry[]> {
 
 const commonestFirst = (a: ValueCount, b: ValueCount): number => b.count - a.count || (a.value < b.value ? -1 : 1);
 
-async function countValues(reader: Reader, selection: Selection, name: string, size: number): Promise<ValueCount[]> {
+export async function countValues(
+  reader: Reader,
+  selection: Selection,
+  name: string,
+  size: number,
+): Promise<ValueCount[]> {
   const field = fieldNamed(name);
   if (isTextField(field) || field === "time") return [];
   const rows = await reader.aggregate({ ...selection, by: [{ terms: field, size }] });

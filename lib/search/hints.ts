@@ -1,4 +1,6 @@
+import { allOf } from "@/lib/query/condition";
 import { parseQuery } from "@/lib/query/parse";
+import { stemOf } from "@/lib/query/plain-words";
 import { printQuery } from "@/lib/query/print";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { QueryNode } from "@/lib/query/tree";
@@ -29,7 +31,7 @@ const MAX_TERMS = 6;
 function widened(node: QueryNode): QueryNode | undefined {
   if (node.type !== "match" || node.parts.length > 1 || !/^[\p{L}\p{N}./_-]{3,}$/u.test(node.parts[0]!))
     return undefined;
-  return { ...node, quoted: false, parts: ["", node.parts[0]!.replace(/(?<=\p{L}{4})(?:s|ed|ing)$/u, ""), ""] };
+  return { ...node, quoted: false, parts: ["", stemOf(node.parts[0]!), ""] };
 }
 
 function nearbyQueries(tree: QueryNode): Omit<Alternative, "count">[] {
@@ -55,7 +57,7 @@ export async function hintsFor(reader: Reader, question: Question, filters?: str
   );
   const metrics = others.map(({ where }, i) => [`q${i}`, { op: "count", where }] as const);
   const [extent, [row]] = await Promise.all([
-    extentOf(reader, { op: "and", of: [fixed!.where, asked!.where] }),
+    extentOf(reader, allOf(fixed!.where, asked!.where)),
     nearby.length ? reader.aggregate({ ...fixed!, metrics: Object.fromEntries(metrics) }) : [],
   ]);
   const counted = nearby.map((alternative, i) => ({ ...alternative, count: row?.values[`q${i}`] ?? 0 }));

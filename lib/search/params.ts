@@ -2,6 +2,8 @@ import { z } from "zod";
 
 export const SORT = z.string().max(500).optional().describe("A field to sort by; with a leading minus, descending");
 
+export const FILTERS = z.string().optional().describe("KQL that must hold too, and is left as it is");
+
 export const EVENT_TIME = z.coerce
   .number()
   .int()

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { hintsFor } from "@/lib/search/hints";
+import { FILTERS } from "@/lib/search/params";
 import { QUESTION } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
@@ -10,7 +11,7 @@ export const GET = route(
     shareMs: 2000,
     query: z.object({
       ...QUESTION,
-      filters: z.string().optional().describe("KQL that must hold too, and is not varied"),
+      filters: FILTERS,
     }),
   },
   ({ reader, query }) => hintsFor(reader, query, query.filters),
