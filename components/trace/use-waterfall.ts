@@ -1,4 +1,4 @@
-import { useDeferredValue, useMemo } from "react";
+import { useMemo } from "react";
 import { clamp } from "@/lib/traces/collections";
 import { endOf, type Span } from "@/lib/traces/timeline";
 import type { RequestModel } from "./request-model";
@@ -9,7 +9,7 @@ import { useViewState } from "./view-state";
 export type WaterfallState = ReturnType<typeof useWaterfall>;
 
 function useMatches(rows: Row[], find: string): Set<string> {
-  const wanted = useDeferredValue(find.trim().toLowerCase());
+  const wanted = find.trim().toLowerCase();
   const finding = wanted !== "";
   const texts = useMemo(() => (finding ? rows.map(textOf) : []), [rows, finding]);
   return useMemo(
