@@ -3,8 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { busyProgram, linesOf } from "@/lib/ingest/testing/crashes";
 import { asking } from "@/lib/store/elasticsearch/testing/asking";
-import { ES_URL, openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
+import { ES_URL } from "@/lib/store/elasticsearch/testing/requests";
 import { spawnSpoor, tempFolder, until } from "./testing/spoor";
 
 const newPrefix = usePrefixes();

@@ -159,6 +159,12 @@ describe("JSON of any shape", () => {
     expect(read(`{"time":${AT},"ledger":1873420951234567891}`)[0].fields.ledger).toBe("1873420951234567891");
   });
 
+  test("reads Python's NaN", () => {
+    expect(read(`{"time":${AT},"msg":"NaN, }","ratio":NaN}`)).toMatchObject([
+      { message: "NaN, }", fields: { ratio: "NaN" } },
+    ]);
+  });
+
   test("too deep to read, is kept with a warning", () => {
     const events = read(
       `{"time":${AT},"msg":"deep","n":12345678901234567890,"a":${"[".repeat(200_000)}1${"]".repeat(200_000)}}`,

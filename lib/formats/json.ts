@@ -2,11 +2,21 @@ import { flatten } from "@/lib/event/fields";
 import { parseJsonObject } from "@/lib/event/json";
 import type { Format } from "./format";
 
-/** One object on a line: bunyan, pino, winston, ECS and any other. One cut from an array keeps its comma. */
+const STRING_OR_SLIP = /"(?:[^"\\]+|\\.?)*"?|-?(?:NaN|Infinity)\b|,(?= ?[}\]]|$)/gs;
+
+/** Python writes NaN and Infinity, and an object that was cut from an array or edited keeps a comma. */
+function parseRepaired(line: string): object | undefined {
+  if (!/\},?$/.test(line.slice(-2))) return undefined;
+  return parseJsonObject(
+    line.replace(STRING_OR_SLIP, (text) => (text.startsWith('"') ? text : text === "," ? "" : `"${text}"`)),
+  );
+}
+
+/** One object on a line: bunyan, pino, winston, ECS and any other. */
 export const json: Format = {
   name: "json",
   read(line) {
-    const document = line.startsWith("{") ? parseJsonObject(line.endsWith(",") ? line.slice(0, -1) : line) : undefined;
+    const document = line.startsWith("{") ? (parseJsonObject(line) ?? parseRepaired(line)) : undefined;
     return document ? flatten(document) : null;
   },
 };

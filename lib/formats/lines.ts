@@ -20,12 +20,17 @@ export interface Line {
 }
 
 export const MAX_LINE_SIZE = 32 * 1024 * 1024;
-/** Files that were joined into one leave these at the start of lines. */
-const BYTE_ORDER_MARK = 0xfeff;
 const LEAST_SPLIT = 4000;
 const MAX_OBJECT_LINES = 20_000;
 
 export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
+
+/** Joined files leave byte-order marks on lines, crashes leave zeros, and text copied from a page has no-break spaces. */
+function cleaned(line: string): string {
+  // eslint-disable-next-line no-control-regex -- these are what is removed
+  if (!/[\0\u001b\u00a0\ufeff]/.test(line)) return line;
+  return withoutColours(line).replaceAll("\u00a0", " ").replaceAll("\0", "").replaceAll("\ufeff", "");
+}
 
 /** Joins the parts of a line that a container runtime split, and the lines of a pretty-printed object. */
 export class LineJoiner {
@@ -44,7 +49,7 @@ export class LineJoiner {
 
   push(written: string): void {
     const before = this.place;
-    const text = withoutColours(written.charCodeAt(0) === BYTE_ORDER_MARK ? written.slice(1) : written);
+    const text = cleaned(written);
     const trimmed = text.trim();
     const after = { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
     this.place = after;

@@ -20,9 +20,15 @@ function guessEncoding(line: Buffer): string {
   if (asUtf8.replace(/[^\u00c0-\ufffc]+/g, "").length > 2 * broken) return "utf-8";
   // Chinese comes in pairs of high bytes; in Western text most stand alone between ASCII letters.
   const runs = line.toString("latin1", 0, 100_000).match(/[\u0080-\u00ff]+/g) ?? [];
+  const high = runs.join("");
+  // Russian words are long runs of the highest bytes, where its small letters are.
+  const cyrillic =
+    /^[\u00a8\u00b8\u00c0-\u00ff]+$/.test(high) && high.replace(/[^\u00e0-\u00ff]/g, "").length > 0.6 * high.length;
+  if (cyrillic && high.length >= 3.5 * runs.length) return "windows-1251";
+  if (/(?:[\u0082\u0083][@-\u00f1]){2}/.test(line.toString("latin1", 0, 100_000))) return "shift_jis";
   const paired = runs.filter((run) => run.length % 2 === 0).reduce((sum, run) => sum + run.length, 0);
   const inWord = runs.length === 1 && paired === 2 && /[a-z][\u00c0-\u00ff]{2}[a-z]/i.test(line.toString("latin1"));
-  const mostlyPaired = paired >= 0.7 * runs.join("").length && !inWord;
+  const mostlyPaired = paired >= 0.7 * high.length && !inWord;
   return mostlyPaired && !decode(line, "gb18030").includes("\ufffd") ? "gbk" : "windows-1252";
 }
 

@@ -22,6 +22,7 @@ describe.each([undefined, 1, 7])("in chunks of %s bytes", (size) => {
     ["UTF-16 with no mark", utf16(TEXT)],
     ["UTF-16, big-endian", utf16(`\ufeff${TEXT}`).swap16()],
     ["Windows-1252", Buffer.from(TEXT.replace("€", "\u0080"), "latin1")],
+    ["no-break spaces", TEXT.replaceAll(" ", "\u00a0")],
     ["CRLF", TEXT.replaceAll("\n", "\r\n")],
     ["CR", TEXT.replaceAll("\n", "\r")],
     ["blank lines", `\n\n${TEXT.replaceAll("\n2026", "\n \n\n2026")}\n\n`],
@@ -40,7 +41,7 @@ describe.each([undefined, 1, 7])("in chunks of %s bytes", (size) => {
     ["an array", JSON.stringify(OBJECTS)],
     ["a pretty-printed array", `\ufeff${JSON.stringify(OBJECTS, null, 2).replaceAll("\n", "\r\n")}\n`],
     ["pretty-printed objects", OBJECTS.map((object) => JSON.stringify(object, null, "\t")).join("\n")],
-    ["lines that end in commas", NDJSON.replaceAll("}\n", "},\n")],
+    ["lines that end in commas", NDJSON.replaceAll("}\n", ",},\n")],
   ])("%s gives the events of one object a line", async (_, text) => {
     expect(meaning(await readBytes(text, { size }))).toEqual(meaning(await readBytes(NDJSON)));
   });
@@ -49,15 +50,22 @@ describe.each([undefined, 1, 7])("in chunks of %s bytes", (size) => {
 const withBytes = (hex) =>
   Buffer.concat([Buffer.from(line(1, " ").trimEnd() + " "), Buffer.from(hex, "hex"), Buffer.from("\n")]);
 
-test("GBK is guessed, and the guess is stated", async () => {
-  const { events, summary } = await readBytes(withBytes("b6a9b5a5caa7b0dc"));
-  expect(events[0].message).toBe("line 1 订单失败");
-  expect(summary.warnings[0].message).toMatch(/^Line 1 is not UTF-8, and was read as gbk.*--encoding/);
+test.each([
+  ["gbk", "b6a9b5a5caa7b0dc", "订单失败"],
+  ["windows-1251", "cef8e8e1eae0", "Ошибка"],
+  ["shift_jis", "83478389815b", "エラー"],
+  ["windows-1252", "4772f6df65", "Größe"],
+])("%s is guessed, and the guess is stated", async (encoding, hex, text) => {
+  const { events, summary } = await readBytes(withBytes(hex));
+  expect(events[0].message).toBe(`line 1 ${text}`);
+  expect(summary.warnings[0].message).toMatch(
+    new RegExp(`^Line 1 is not UTF-8, and was read as ${encoding}.*--encoding`),
+  );
 });
 
 test("a named encoding is not guessed at", async () => {
-  const { events, summary } = await readBytes(withBytes("eef8e8e1eae0"), { encoding: "windows-1251" });
-  expect([events[0].message, summary.warnings]).toEqual(["line 1 ошибка", []]);
+  const { events, summary } = await readBytes(withBytes("bfc0b7f9"), { encoding: "euc-kr" });
+  expect([events[0].message, summary.warnings]).toEqual(["line 1 오류", []]);
 });
 
 test("gzip that is cut short gives what it holds, and says so", async () => {

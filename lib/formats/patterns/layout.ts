@@ -26,13 +26,19 @@ export const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|
 /** Takes each run of spaces whole, whatever its length. */
 const looselySpaced = (text: string): string => escapeRegExp(text).replace(/ +/g, " +(?! )");
 
-function variablePattern(variable: Variable, group: number, literal: Token | undefined, next?: Variable): string {
+function variablePattern(
+  variable: Variable,
+  group: number,
+  literal: Token | undefined,
+  next: Variable | undefined,
+  unended: string,
+): string {
   // A look-ahead with a back-reference never backtracks, which keeps matching linear.
   const atomic = (pattern: string): string => `(?=(${pattern}))\\${group}`;
   const padded = variable.width ? `.{${variable.width}}` : "";
   if (variable.shape) return `(${variable.shape})`;
   if (typeof literal !== "string")
-    return atomic(padded + (variable.loose && (!literal || variable.name === "msg") ? ".*" : String.raw`[^|\s]*`));
+    return atomic(padded + (variable.loose && (!literal || variable.name === "msg") ? ".*" : unended));
   if (literal.startsWith('"')) return String.raw`([^"\\]*(?:\\.[^"\\]*)*)`;
   if (!variable.loose) return `(${padded}[^${escapeRegExp(literal[0]!)}]*)`;
   const stop = escapeRegExp(literal.replace(/(?<=.) +$/, ""));
@@ -55,13 +61,15 @@ type DomainReader = (text: string, fields: Fields) => boolean;
 
 function compileDomain(tokens: Token[], trailing: Variable, separator: string): DomainReader {
   const variables = [...tokens.filter((token) => typeof token === "object"), trailing];
+  // What a value may hold where no text follows it. At the end of a domain, that includes spaces.
+  const unended = separator.includes(" ") ? String.raw`[^|\s]*` : "[^|]*";
   const compile = (spell: (literal: string) => string): RegExp => {
     let group = 0;
     const parts = tokens.map((token, index) => {
       const [literal, next] = [tokens[index + 1], tokens[index + 2]];
       if (typeof token === "object") {
         const following = typeof next === "object" ? next : undefined;
-        return variablePattern(token, ++group, literal, following);
+        return variablePattern(token, ++group, literal, following, unended);
       }
       // A line that was cut short may lack its last quote, and one with an empty message its last space.
       if (token === '"' && !literal) return '(?:"|$)';

@@ -46,7 +46,7 @@ const { stringify } = JSON;
 /** One record of each format, and what must be read from it. The time is `AT` unless it says otherwise. */
 export const SAMPLES = {
   "nginx pipe": [
-    `14/Mar/2026:09:26:53 +0000|edge1|10.0.0.9|10.0.1.1:80|0.250|0.249|0.001|503|503|-|291|-|-|-|GET /cart/42?x=1 HTTP/1.1|${AGENT}|https://shop.example/|^_^|https|GET|${ID}|0|^_^|203.0.113.4|-|77`,
+    `14/Mar/2026:09:26:53 +0000|edge1|10.0.0.9|10.0.1.1:80|0.250|0.249|0.001|503|503|-|291|-|-|-|GET /cart/42?x=1 HTTP/1.1|${AGENT}|https://shop.example/|^_^|https|GET|${ID}|0|^_^|203.0.113.4|-|ann lee`,
     {
       ...request,
       format: "nginx-pipe",
@@ -54,7 +54,7 @@ export const SAMPLES = {
       durationMs: 250,
       traceId: ID,
       host: "edge1",
-      user: "77",
+      user: "ann lee",
       fields: { http_user_agent: AGENT },
       span: { seq: 0, coarse: true, proxy: true },
     },
