@@ -1,6 +1,7 @@
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { findStarts } from "@/lib/red/markers";
+import { evenEdges } from "@/lib/red/ranges";
 import { trafficOf, type Traffic } from "@/lib/red/traffic";
 import { Reader } from "@/lib/store/reader";
 import type { Explanation, Periods, Suspect } from "./explanation";
@@ -12,7 +13,7 @@ import type { Question } from "./rank";
 import { sampleRequests } from "@/lib/red/sample";
 import { silentSuspect, trafficSuspect, troubledSuspect } from "./suspect";
 import { findTroubles, type Trouble } from "./trouble";
-import { evenEdges, findSilences, trafficRatio } from "./volume";
+import { findSilences, trafficRatio } from "./volume";
 import { count, listed, TROUBLE_VERBS } from "./wording";
 
 const SAMPLE_SIZE = 1200;

@@ -38,8 +38,7 @@ function examplesOf(journeys: Journey[], affected: Set<Journey>): Example[] {
 }
 
 /** The share of a request's weight that falls in each bucket. One that stands for others is spread over their time. */
-function sharesOf({ entry, weight, slice }: Journey, edges: number[]): number[] {
-  const { from, to } = weight > 1 ? slice : { from: entry.time, to: entry.time + 1 };
+function sharesOf({ slice: { from, to } }: Journey, edges: number[]): number[] {
   return edges.slice(1).map((end, i) => Math.max(0, Math.min(end, to) - Math.max(edges[i]!, from)) / (to - from));
 }
 

@@ -1,12 +1,12 @@
 import { allOf, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { sumOf } from "@/lib/red/group";
+import { spanOf } from "@/lib/red/ranges";
 import { collapseToPatterns } from "@/lib/search/patterns";
 import type { Reader } from "@/lib/store/reader";
 import type { NewError, NewPattern, Periods } from "./explanation";
 import type { Journey } from "./journey";
 import { deviance } from "./statistics";
-import { spanOf } from "./volume";
 
 const MAX_GROUPS = 500;
 const MAX_LISTED = 8;

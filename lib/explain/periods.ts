@@ -1,12 +1,12 @@
 import { Problem } from "@/lib/event/problem";
 import { ALWAYS } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
+import { spanOf } from "@/lib/red/ranges";
 import { readRed } from "@/lib/red/red";
 import type { Reader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Periods } from "./explanation";
 import { findShift } from "@/lib/red/shift";
-import { spanOf } from "./volume";
 
 const BUCKETS = 90;
 

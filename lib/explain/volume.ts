@@ -1,6 +1,7 @@
 import { ALWAYS } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { groupBy, sumOf } from "@/lib/red/group";
+import { evenEdges, spanOf } from "@/lib/red/ranges";
 import { MAX_SERVICES } from "@/lib/red/traffic";
 import type { Reader } from "@/lib/store/reader";
 import type { Periods } from "./explanation";
@@ -11,14 +12,6 @@ const SLICES = 12;
 const FEWEST_MISSING_LINES = 40;
 const QUIET_SHARE = 0.05;
 const SHIFT_DEVIANCE = 30;
-
-export const spanOf = ({ from, to }: TimeRange): number => to - from;
-
-export function evenEdges(range: TimeRange, slices: number): number[] {
-  return [
-    ...new Set(Array.from({ length: slices + 1 }, (_, i) => Math.round(range.from + (spanOf(range) * i) / slices))),
-  ];
-}
 
 /** Each service's lines in equal slices of the range. */
 async function countLines(reader: Reader, range: TimeRange): Promise<Map<string, number[]>> {

@@ -16,6 +16,7 @@ export interface Marker {
 
 const MAX_STARTS = 300;
 const MAX_MARKERS = 30;
+const WHOLE_SECOND_SLACK_MS = 1000;
 /** A rolling restart is one event to a reader. */
 const ROLLOUT_MS = 60_000;
 
@@ -87,7 +88,7 @@ export async function findMarkers(reader: Reader, range: TimeRange): Promise<Mar
   });
   const markers = [...releases];
   // Starts before the first request are the logs' beginning, not restarts.
-  const restarts = starts.filter(({ time }) => time > (first.events[0]?.time ?? 0));
+  const restarts = starts.filter(({ time }) => time > (first.events[0]?.time ?? 0) + WHOLE_SECOND_SLACK_MS);
   for (const { time, service, version } of restarts) {
     const near = Math.min(ROLLOUT_MS, (range.to - range.from) / 10);
     if (markers.some((marker) => marker.service === service && Math.abs(marker.time - time) <= near)) continue;

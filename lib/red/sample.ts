@@ -1,8 +1,10 @@
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, between, equals, not, type Condition } from "@/lib/query/condition";
+import { toPredicate } from "@/lib/query/evaluate";
 import type { TimeRange } from "@/lib/query/time-range";
 import { IS_FAILURE } from "./figures";
 import { groupBy } from "./group";
+import { evenEdges } from "./ranges";
 import type { Reader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";
 import { buildTimeline } from "@/lib/traces/build/build-timeline";
@@ -30,6 +32,8 @@ export interface SamplePlan {
   slowMs?: number;
 }
 
+/** Up to this many requests, reading all their request lines costs less than asking for each slice. */
+const ONE_PAGE = 3000;
 const SLICES = 6;
 const IDS_A_PAGE = 400;
 const MAX_LINES = 300;
@@ -49,20 +53,36 @@ function strataOf({ where, slowMs }: SamplePlan): [Condition, number][] {
   ];
 }
 
+/** Every so many of each stratum, so that the sample is even over time. What one stratum leaves, the next may use. */
+function thinned(lines: LogEvent[], plan: SamplePlan): Entry[] {
+  let spare = 0;
+  return strataOf(plan).flatMap(([where, share]) => {
+    const own = lines.filter(toPredicate(where));
+    const allowed = lines.length <= plan.size ? own.length : Math.ceil(plan.size * share) + spare;
+    const kept = Math.min(own.length, allowed);
+    spare = allowed - kept;
+    return Array.from({ length: kept }, (_, i) => {
+      const entry = own[Math.floor((i * own.length) / kept)]!;
+      return { entry, weight: own.length / kept, slice: { from: entry.time, to: entry.time + 1 } };
+    });
+  });
+}
+
 async function sampleEntries(reader: Reader, plan: SamplePlan): Promise<Entry[]> {
-  const read = async (range: TimeRange, where: Condition, limit: number): Promise<Entry[]> => {
-    const { events, total = events.length } = await reader.page({ range, where, limit, count: true });
-    return events.map((entry) => ({ entry, weight: total / events.length, slice: range }));
-  };
   const { range, total, size } = plan;
-  if (total <= size) return read(range, plan.where, size);
-  const edge = (slice: number): number => Math.round(range.from + ((range.to - range.from) * slice) / SLICES);
-  const pages = Array.from({ length: SLICES }, (_, slice) =>
-    strataOf(plan).map(([where, share]) =>
-      read({ from: edge(slice), to: edge(slice + 1) }, where, Math.ceil((size * share) / SLICES)),
-    ),
-  );
-  return (await Promise.all(pages.flat())).flat();
+  if (total <= ONE_PAGE)
+    return thinned((await reader.page({ range, where: plan.where, limit: ONE_PAGE })).events, plan);
+  const read = async (slice: TimeRange, where: Condition, limit: number): Promise<Entry[]> => {
+    const { events, total: count = events.length } = await reader.page({ range: slice, where, limit, count: true });
+    return events.map((entry) => ({ entry, weight: count / events.length, slice }));
+  };
+  const edges = evenEdges(range, SLICES);
+  const pages = edges
+    .slice(1)
+    .flatMap((to, i) =>
+      strataOf(plan).map(([where, share]) => read({ from: edges[i]!, to }, where, Math.ceil((size * share) / SLICES))),
+    );
+  return (await Promise.all(pages)).flat();
 }
 
 const reachOf = ({ time, durationMs = 0 }: LogEvent): TimeRange => ({

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { readCallGraph } from "@/lib/red/calls";
 import { layOut } from "@/lib/red/service-map";
-import { viewRange } from "@/lib/red/view-range";
+import { viewRange } from "@/lib/red/ranges";
 import { QUESTION } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 

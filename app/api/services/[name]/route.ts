@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { readServiceDetail } from "@/lib/red/service-detail";
-import { viewRange } from "@/lib/red/view-range";
+import { viewRange } from "@/lib/red/ranges";
 import { QUESTION } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
