@@ -71,6 +71,13 @@ describe.each([
     expect(again.events).toEqual([events[3]]);
   });
 
+  test("give the lines of many requests at once", async () => {
+    const ids = Object.keys(await oracle.counts("", "traceId"));
+    const linesOf = async ({ reader }) =>
+      gists((await reader.page({ range: ALL_TIME, where: equals("traceId", ...ids), limit: 5000 })).events);
+    expect([ids.length, await linesOf(cluster)]).toEqual([100, await linesOf(oracle)]);
+  });
+
   test("give the same groups and figures", async () => {
     const edges = [0, 1, 2, 3].map((i) => from + i * 50_000);
     for (const by of [["service", "level"], ["error.hash"], ["status", { buckets: "time", edges }], ["route"]]) {

@@ -48,11 +48,17 @@ export interface Searched {
   targets: string[];
 }
 
+/** The searches that will go in one request, each by its two lines. */
+type Batch = Map<string, Waiting>;
+
 interface Waiting {
-  lines: string[];
+  answer: Promise<SearchAnswer>;
   resolve(answer: SearchAnswer): void;
   reject(error: unknown): void;
 }
+
+/** For searches that answer nobody's question, such as detection's. */
+export const QUIET: Call = { warn: () => undefined };
 
 const MAX_BATCH = 200;
 
@@ -73,7 +79,7 @@ function warningsOf({ name }: Searched, { _shards: shards, timed_out: timedOut }
 
 /** Sends the searches that one asker starts in one tick as one `_msearch`. Closing its connection cancels them. */
 export class Searcher {
-  private readonly batches = new Map<AbortSignal | undefined, Waiting[]>();
+  private readonly batches = new Map<AbortSignal | undefined, Batch>();
 
   constructor(
     private readonly connection: Connection,
@@ -84,27 +90,40 @@ export class Searcher {
     const header = { index: searched.targets, ignore_unavailable: true };
     // Shards give up a little before Spoor does, so that there is a partial answer to show.
     const defaults = { timeout: `${Math.round(this.timeoutMs * 0.8)}ms`, track_total_hits: false };
-    const lines = [JSON.stringify(header), JSON.stringify({ ...defaults, ...body })];
-    const answer = await new Promise<SearchAnswer>((resolve, reject) =>
-      this.enqueue(call.signal, { lines, resolve, reject }),
+    const answer = await this.enqueue(
+      `${JSON.stringify(header)}\n${JSON.stringify({ ...defaults, ...body })}`,
+      call.signal,
     );
     if (answer.error) throw refusal(this.connection, answer.status ?? 500, answer.error);
     for (const warning of warningsOf(searched, answer)) call.warn(warning);
     return answer;
   }
 
-  private enqueue(signal: AbortSignal | undefined, waiting: Waiting): void {
+  /** Equal searches are sent once. */
+  private enqueue(lines: string, signal: AbortSignal | undefined): Promise<SearchAnswer> {
     const open = this.batches.get(signal);
-    if (open && open.length < MAX_BATCH) return void open.push(waiting);
-    const batch = [waiting];
+    const batch = open && open.size < MAX_BATCH ? open : this.openBatch(signal);
+    if (!batch.has(lines)) {
+      const waiting = {} as Waiting;
+      waiting.answer = new Promise((resolve, reject) => Object.assign(waiting, { resolve, reject }));
+      batch.set(lines, waiting);
+    }
+    return batch.get(lines)!.answer;
+  }
+
+  private openBatch(signal: AbortSignal | undefined): Batch {
+    const batch: Batch = new Map();
     this.batches.set(signal, batch);
     setImmediate(() => {
       this.batches.delete(signal);
-      const lines = batch.flatMap((item) => item.lines);
-      this.connection.request<{ responses: SearchAnswer[] }>("POST", "/_msearch", { lines, signal }).then(
-        ({ responses }) => batch.forEach((item, i) => item.resolve(responses[i]!)),
-        (error) => batch.forEach((item) => item.reject(error)),
-      );
+      const waiting = [...batch.values()];
+      this.connection
+        .request<{ responses: SearchAnswer[] }>("POST", "/_msearch", { lines: [...batch.keys()], signal })
+        .then(
+          ({ responses }) => waiting.forEach(({ resolve }, i) => resolve(responses[i]!)),
+          (error) => waiting.forEach(({ reject }) => reject(error)),
+        );
     });
+    return batch;
   }
 }

@@ -1,12 +1,11 @@
 import { isCoreName, listOf } from "@/lib/event/fields";
 import type { FieldInfo } from "../../store";
-import type { Searcher } from "../connection/searcher";
+import { QUIET, type Searcher } from "../connection/searcher";
 import type { Inventory } from "../detect/catalog";
 import type { Detected } from "../detect/detect";
 import { ownFieldsOf } from "../own/dataset";
 
 const KEPT_MS = 10_000;
-const QUIET = { warn: () => undefined };
 
 const typeOf = (numeric: boolean): FieldInfo["type"] => (numeric ? "number" : "keyword");
 

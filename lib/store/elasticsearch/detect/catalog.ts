@@ -5,7 +5,7 @@ import { SPELLING_TABLE, withSpellings } from "@/lib/event/spellings";
 import { LINE_FIELDS, PATH_FIELDS } from "@/lib/formats/document";
 import { readingRulesOf } from "@/lib/formats/reading-rules";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
-import type { Searcher } from "../connection/searcher";
+import { QUIET, type Searcher } from "../connection/searcher";
 import { ownDataset } from "../own/dataset";
 import { checkFormat, dayOfIndex, eventsPattern, PATHS } from "../own/mapping";
 import type { Dataset } from "../plan/dataset";
@@ -35,8 +35,8 @@ export interface Inventory {
 type Metas = Record<string, { mappings?: { _meta?: { spoor?: { format?: number } } } }>;
 
 /** After this, the next question starts a fresh look at the cluster. After `STALE_MS` it also waits for it. */
-const FRESH_MS = 3000;
-const STALE_MS = 30_000;
+const FRESH_MS = 5000;
+const STALE_MS = 15_000;
 /** A sample is taken again after this long, or at every look while it holds all that there is. */
 const SAMPLE_KEPT_MS = 5 * 60_000;
 const SMALL_SAMPLE = 150;
@@ -121,7 +121,7 @@ export class Catalog {
     const warnings = skipped.flatMap(({ name, reason, missed }) =>
       missed ? { code: "index_skipped", message: `${name} is left out: ${reason}.` } : [],
     );
-    if (!datasets.length) warnings.push({ code: "no_indices", message: this.whyNothing() });
+    if (!datasets.length && !examined.length) warnings.push({ code: "no_indices", message: this.whyNothing() });
     return (this.latest = { examined, skipped, datasets, warnings, at: Date.now() });
   }
 
@@ -152,7 +152,7 @@ export class Catalog {
       before &&
       Date.now() - before.at < SAMPLE_KEPT_MS &&
       before.detected.every(({ documents }) => documents.length >= SMALL_SAMPLE);
-    if (settled && before.mappings.digest === mappings.digest) return before;
+    if (settled && before.mappings.digest === mappings.digest && (await this.hasNoNewKind(before))) return before;
 
     const examined: Examined = { family, mappings, detected: [], datasets: [], at: Date.now() };
     const rules = {
@@ -180,15 +180,26 @@ export class Catalog {
       ) {
         const detected = await detectLayout(this.searcher, { id, layout, rules, rule });
         examined.detected.push(detected);
-        examined.datasets.push(...detected.parts.map(({ dataset }) => dataset));
+        examined.datasets.push(
+          ...detected.parts.flatMap(({ dataset, documents }) => (documents.length ? dataset : [])),
+        );
       }
     }
-    if (examined.datasets.length) return examined;
+    if (examined.datasets.length || examined.detected.some(({ parts }) => parts.length)) return examined;
     if (!mappings.layouts.length) return { name, reason: "none of its shards answers", missed: true };
     if (mappings.layouts.every(({ columns }) => !columns.size)) return { name, reason: "it has no fields yet" };
     if (!examined.detected.length)
       return { name, reason: "it has no time and message that Spoor knows; name it with --index to read it" };
     return { name, reason: "no field holds a time; name one under indices in spoor.yaml", missed: true };
+  }
+
+  /** Parts with no documents are not searched, so the first document to come in one must be noticed. */
+  private async hasNoNewKind({ detected }: Examined): Promise<boolean> {
+    const empty = detected.flatMap(({ parts }) => parts.filter(({ documents }) => !documents.length));
+    const probes = empty.map(({ dataset }) =>
+      this.searcher.search(dataset, { query: dataset.scope, size: 0, track_total_hits: 1 }, QUIET),
+    );
+    return (await Promise.all(probes)).every(({ hits }) => !hits.total?.value);
   }
 
   private async checkFormats(targets: string[]): Promise<void> {

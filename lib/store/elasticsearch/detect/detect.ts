@@ -10,7 +10,7 @@ import { OFFSET_FIELDS, readDocument, type FamilyRules, type ReadDocument } from
 import { Judge } from "./judge";
 import type { Layout } from "./layouts";
 import { docValueOf, partsOf, withSlack, type Part } from "./parts";
-import { askIndex, takeSample } from "./sample";
+import { askIndex, distinctHits, sampleEach, takeSample } from "./sample";
 import { Shape } from "./shape";
 import { guessUnits, statedUnits, withUnits } from "./units";
 import { verify } from "./verify";
@@ -64,9 +64,12 @@ async function datasetOf(
 ) {
   const { shape, rules, documents } = evidence;
   const clock = withSlack(part, lags, subject.rule?.shippingDelay);
-  // With no sample to check them against, bindings are not trusted.
-  const unread = part.unparsed || !documents.length;
-  const bindings = await verify(searcher, searched, documents.length ? bindCoreFields(evidence, unread) : {}, evidence);
+  const bindings = await verify(
+    searcher,
+    searched,
+    documents.length ? bindCoreFields(evidence, part.unparsed) : {},
+    evidence,
+  );
   if (clock && !clock.lagMs) bindings.time = { cases: [{ when: ALL, holder: clock }], unsure: NONE };
   const judge = new Judge(evidence, bindings, part.unparsed);
   const offset = shape.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
@@ -95,17 +98,32 @@ export async function detectLayout(searcher: Searcher, subject: Subject): Promis
   const { layout, rule } = subject;
   const searched = { name: subject.rules.family, targets: layout.targets };
   const scope = layout.only ? oneOf("_index", layout.only) : ALL;
-  const { hits, values } = await takeSample(searcher, searched, scope, new Shape(layout, subject.rules.spellings));
+  const { hits: sampled, values } = await takeSample(
+    searcher,
+    searched,
+    scope,
+    new Shape(layout, subject.rules.spellings),
+  );
 
-  const guessedUnits = guessUnits(hits.map((hit) => readDocument(hit, subject.rules)));
+  const guessedUnits = guessUnits(sampled.map((hit) => readDocument(hit, subject.rules)));
   const stated = rule ? statedUnits(rule, guessedUnits) : new Map<string, DurationUnit>();
   const units = new Map([...guessedUnits, ...stated]);
   for (const name of stated.keys()) guessedUnits.delete(name);
   const rules = { ...subject.rules, spellings: withUnits(subject.rules.spellings, units) };
   const shape = new Shape(layout, rules.spellings);
+  const parts = partsOf(
+    shape,
+    sampled.map((hit) => readDocument(hit, rules)),
+  );
+  const hits = distinctHits([
+    ...sampled,
+    ...(await sampleEach(
+      searcher,
+      searched,
+      parts.map((part) => and(scope, part.scope)),
+    )),
+  ]);
   const documents = hits.map((hit) => readDocument(hit, rules));
-
-  const parts = partsOf(shape, documents);
   const clocks = new Map(parts.flatMap(({ clock }) => (clock ? [[clock.path, docValueOf(clock)] as const] : [])));
   const indexOf = await askIndex(
     searcher,

@@ -51,7 +51,7 @@ export class Judge {
           0,
           MAX_SEARCHED_COLUMNS * 2,
         );
-    this.derives = unparsed || !documents.length || documents.some(({ wrapped }) => wrapped);
+    this.derives = unparsed || documents.some(({ wrapped }) => wrapped);
     // ECS keeps a copy of the line in `event.original`, unindexed.
     this.hidesText = [...sampled].some((name) => !shape.layout.columns.has(name) && name !== "event.original");
   }

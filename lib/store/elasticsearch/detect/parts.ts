@@ -62,7 +62,7 @@ export function withSlack(
   shippingDelay: number | undefined,
 ): Clock | undefined {
   if (!clock) return undefined;
-  const mayLag = clock.path === SHIPPING_CLOCK && (unparsed || !lags.length || shippingDelay);
+  const mayLag = clock.path === SHIPPING_CLOCK && (unparsed || shippingDelay);
   if (!mayLag && lags.every((lag) => Math.abs(lag) < 1)) return clock;
   const sorted = lags.toSorted((a, b) => a - b);
   // One line with a wild time must not widen every search.

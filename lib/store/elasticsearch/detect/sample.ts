@@ -2,7 +2,7 @@
 import { FACTS } from "@/lib/event/spellings";
 import { PATH_FIELDS } from "@/lib/formats/document";
 import { DIALECT_FIELDS } from "@/lib/formats/normalise/dialects";
-import type { Aggregate, Hit, Searched, Searcher } from "../connection/searcher";
+import { QUIET, type Aggregate, type Hit, type Searched, type Searcher } from "../connection/searcher";
 import { and, has, not, type Query } from "../plan/dsl";
 import { nameOfHit } from "../read/walk";
 import { hasAny, type Shape } from "./shape";
@@ -16,7 +16,8 @@ export interface Sample {
 /** Keeps detection quick on indices of any size. */
 const BOUNDS = { timeout: "5s", terminate_after: 50_000 };
 const MAX_VALUES = 1000;
-const QUIET = { warn: () => undefined };
+
+export const distinctHits = (hits: Hit[]): Hit[] => [...new Map(hits.map((hit) => [nameOfHit(hit), hit])).values()];
 
 export async function takeSample(searcher: Searcher, searched: Searched, scope: Query, shape: Shape): Promise<Sample> {
   const search = (query: Query, more: object) =>
@@ -59,9 +60,15 @@ export async function takeSample(searcher: Searcher, searched: Searched, scope: 
     ...fewValued.flatMap((_, i) => bucketsOf(`_each${i}`).flatMap((bucket) => bucket._hits?.hits?.hits ?? [])),
   ];
   return {
-    hits: [...new Map(hits.map((hit) => [nameOfHit(hit), hit])).values()],
+    hits: distinctHits(hits),
     values: new Map(fewValued.map(({ name }, i) => [name, bucketsOf(`_values${i}`).map(({ key }) => String(key))])),
   };
+}
+
+/** Some documents of each of these queries, so that a kind that the sample lacks is known to be absent. */
+export async function sampleEach(searcher: Searcher, searched: Searched, queries: Query[]): Promise<Hit[]> {
+  const answers = await Promise.all(queries.map((query) => searcher.search(searched, { query, size: 20 }, QUIET)));
+  return answers.flatMap(({ hits }) => hits.hits);
 }
 
 /** What the index itself says of sampled documents: which of these queries each matches, and these fields' values. */

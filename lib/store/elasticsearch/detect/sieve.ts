@@ -2,7 +2,7 @@
 import { LEVELS } from "@/lib/event/levels";
 import { SPELLING_TABLE } from "@/lib/event/spellings";
 import { splitWords } from "@/lib/event/words";
-import { ALL, and, escapeRegexp, fits, fitsAnyCase, NONE, oneOf, or, phrase, type Query } from "../plan/dsl";
+import { ALL, and, escapeRegexp, fits, fitsAnyCase, has, NONE, oneOf, or, phrase, type Query } from "../plan/dsl";
 import { keywordTest } from "../plan/judge";
 import { overlong } from "./holdings";
 import type { Column } from "./layouts";
@@ -10,22 +10,34 @@ import { isTextual } from "./shape";
 
 const MAX_WORD_LENGTH = 100;
 const MAX_IDS = 25;
+const MAX_TERMS = 60_000;
 /** The middle of a hyphenated id. Only the ends of one can be joined to what stands beside it. */
 const ID_MIDDLE = /^[\w.]+-((?=.*\d)[a-z\d]+(?:-[a-z\d]+)+)-[\w.]+$/i;
 const NOT_A_LETTER = "[^a-zA-Z0-9\u0080-\uffff]";
 
 /** The standard analyser keeps `traceId:abc` as one token. These are the names that may so stand before an id. */
-const ID_LABELS = [...SPELLING_TABLE].flatMap(([name, { fact, bare }]) =>
-  name === bare && /(?:request|trace|correlation)Id$/i.test(fact) ? name.toLowerCase().split("-").at(-1)! : [],
-);
+const ID_LABELS = [
+  ...new Set(
+    [...SPELLING_TABLE].flatMap(([name, { fact, bare }]) =>
+      name === bare && /(?:request|trace|correlation)Id$/i.test(fact) ? name.toLowerCase().split("-").at(-1)! : [],
+    ),
+  ),
+];
+const withLabels = (token: string): string[] => ID_LABELS.map((label) => `${label}:${token}`);
+
+/** A cluster refuses a term that the field's type cannot hold. */
+function fitsNumber({ mapped }: Column, digits: string): boolean {
+  return (
+    /^\d{1,9}$/.test(digits) || (mapped.endsWith("long") && /^\d{1,19}$/.test(digits) && BigInt(digits) < 2n ** 63n)
+  );
+}
 
 function holdsPiece(column: Column, parts: string[]): Query {
   const { name, kind } = column;
   if (kind === "text") return fits(name, ["", ...parts, ""]);
   if (kind === "keyword") return or(fitsAnyCase(name, ["", ...parts, ""]), overlong(column));
   const digits = parts.join("");
-  if (kind === "number" && /^\d{1,9}$/.test(digits)) return oneOf(name, [digits]);
-  return kind === "number" && column.mapped === "long" && /^[1-8]\d{9,18}$/.test(digits) ? oneOf(name, [digits]) : NONE;
+  return kind === "number" && fitsNumber(column, digits) ? oneOf(name, [digits]) : NONE;
 }
 
 /** The documents in which one word may fit these parts. */
@@ -71,24 +83,39 @@ export function holdsWords(columns: Column[], words: string[]): Query {
   );
 }
 
+/** Too many ids for a phrase each are looked for by their longest tokens, in one clause. */
+function mayHoldTokens(name: string, ids: string[]): Query {
+  const tokens: string[] = [];
+  for (const id of ids) {
+    const pieces = id.toLowerCase().split("-");
+    const longest = pieces.reduce((best, piece) => (piece.length >= best.length ? piece : best));
+    if (!/^(?:[a-z\d_]+|\d+\.\d+)$/.test(longest)) return has(name);
+    tokens.push(longest, ...(longest === pieces[0] ? withLabels(longest) : []));
+  }
+  return tokens.length > MAX_TERMS ? has(name) : oneOf(name, tokens);
+}
+
 /** The documents that may have one of these ids: whole in an id's column, or somewhere in a line. */
 export function mayHoldIds(idColumns: Column[], lines: Column[], ids: string[]): Query {
-  if (ids.length > MAX_IDS) return ALL;
   const inText = (name: string, id: string): Query => {
     const middle = ID_MIDDLE.exec(id)?.[1];
     if (middle) return phrase(name, middle);
     const [first, ...more] = id.toLowerCase().split("-");
-    const labelled = oneOf(
-      name,
-      [...new Set(ID_LABELS)].map((label) => `${label}:${first}`),
-    );
+    const labelled = oneOf(name, withLabels(first!));
     return or(phrase(name, id), and(labelled, more.length ? phrase(name, more.join(" ")) : ALL));
   };
   const inColumn = (column: Column, whole: boolean): Query => {
-    if (column.kind === "text") return or(...ids.map((id) => inText(column.name, id)));
+    const many = ids.length > MAX_IDS;
+    if (column.kind === "text")
+      return many ? mayHoldTokens(column.name, ids) : or(...ids.map((id) => inText(column.name, id)));
     if (column.kind === "keyword" && whole)
       return keywordTest({ path: column.name }, { op: "equals", field: "traceId", values: ids })!;
-    return or(...ids.map((id) => holdsPiece(column, [id.slice(0, MAX_WORD_LENGTH)])));
+    if (column.kind === "number")
+      return oneOf(
+        column.name,
+        ids.filter((id) => fitsNumber(column, id)),
+      );
+    return many ? has(column.name) : or(...ids.map((id) => holdsPiece(column, [id.slice(0, MAX_WORD_LENGTH)])));
   };
   return or(...idColumns.map((column) => inColumn(column, true)), ...lines.map((column) => inColumn(column, false)));
 }

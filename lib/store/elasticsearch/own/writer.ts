@@ -1,7 +1,7 @@
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
 import type { Appended } from "../../store";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
-import type { Hit, Searcher } from "../connection/searcher";
+import { QUIET, type Hit, type Searcher } from "../connection/searcher";
 import { sendBulk } from "./bulk";
 import { checkFormat, dayOfIndex, eventsPattern, INDEX_FORMAT, indexOfDay, templateOf } from "./mapping";
 import { numberDocuments, type PackedDocuments } from "./pack";
@@ -96,7 +96,7 @@ export class Writer {
       const body = { query: { ids: { values: [...times.keys()] } }, size: times.size * 2, _source: ["@timestamp"] };
       // An index that is just starting cannot be searched, and has no copies either.
       const answer = await this.searcher
-        .search({ name: pattern, targets: [pattern] }, body, { warn: () => undefined })
+        .search({ name: pattern, targets: [pattern] }, body, QUIET)
         .catch(() => undefined);
       moved.push(
         ...(answer?.hits.hits ?? []).filter(

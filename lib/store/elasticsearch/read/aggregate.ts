@@ -8,7 +8,7 @@ import { eventAdder, Group, needsOf, rowsOf } from "./groups";
 import { planPushdown } from "./pushdown";
 import { eachThatAnswers, fieldsIn, warnOfCaveats, type Reading } from "./reading";
 import type { Scan } from "./scanner";
-import { budgetsOf, surveyOf, widen } from "./scans";
+import { budgetsOf, residentScan, surveyOf, widen } from "./scans";
 
 /** One dataset's share of an answer: what the cluster computed, and what is left to read. */
 interface Share {
@@ -24,6 +24,8 @@ async function computeShare(reading: Reading, dataset: Dataset, request: Aggrega
   const pushdown = mixed ? planPushdown(dataset, request, true) : alone;
   const computed = and(verdict.sure, not(pushdown.unsure));
   const rest = computed === NONE ? verdict.may : or(doubtOf(verdict), and(verdict.sure, pushdown.unsure));
+  const resident = rest === NONE ? undefined : await residentScan(reading, dataset, request.range);
+  if (resident) return { addComputed: () => undefined, rest: resident };
   const body = { query: and(dataset.scope, computed), size: 0, track_total_hits: true, aggs: pushdown.aggs };
   try {
     const [answer, scan] = await Promise.all([

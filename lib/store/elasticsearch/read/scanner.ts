@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import type { LogEvent } from "@/lib/event/event";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Call } from "../../store";
-import type { Searcher, SortValue } from "../connection/searcher";
+import type { Hit, Searcher, SortValue } from "../connection/searcher";
 import type { Clock, Dataset } from "../plan/dataset";
 import { ALL, and, type Query } from "../plan/dsl";
 import { inUnitsOf, isDate, onClock } from "../plan/judge";
@@ -38,9 +38,10 @@ const MAX_WHOLE_SLICE = 20_000;
 const KEPT_MS = 10 * 60_000;
 /** The cache is sized in documents; one counts again for each so many characters. */
 const USUAL_LENGTH = 2000;
+const RECENT_EVENTS = 40_000;
 
-const weightOf = (found: Found[]): number =>
-  found.reduce((sum, { event }) => sum + Math.max(1, Math.round(event.raw.length / USUAL_LENGTH)), 1);
+const identityOf = ({ key, scope }: Dataset): string => key + JSON.stringify(scope);
+const weightOf = ({ raw }: LogEvent): number => Math.max(1, Math.round(raw.length / USUAL_LENGTH));
 
 /**
  * Reads documents where the cluster cannot answer. They are cached by slice of time, and a slice is used again
@@ -48,6 +49,13 @@ const weightOf = (found: Found[]): number =>
  */
 export class Scanner {
   private readonly cache: LRUCache<string, Found[]>;
+  /** How many documents of each dataset were lately read with no filter. */
+  private readonly resident = new LRUCache<string, number>({ max: 1000, ttl: KEPT_MS });
+  private readonly events = new LRUCache<string, LogEvent>({
+    maxSize: RECENT_EVENTS,
+    sizeCalculation: weightOf,
+    ttl: KEPT_MS,
+  });
   private readonly running = new Map<string, Promise<unknown>>();
 
   constructor(
@@ -55,7 +63,8 @@ export class Scanner {
     readonly limit: number,
   ) {
     const maxSize = Math.round(limit * 1.25);
-    this.cache = new LRUCache({ maxSize, sizeCalculation: weightOf, ttl: KEPT_MS, ttlAutopurge: true });
+    const sizeCalculation = (found: Found[]): number => found.reduce((sum, { event }) => sum + weightOf(event), 1);
+    this.cache = new LRUCache({ maxSize, sizeCalculation, ttl: KEPT_MS, ttlAutopurge: true });
   }
 
   /** Counts what a scan would read. With `stopAt`, a count beyond that is only known to be beyond it. */
@@ -76,10 +85,28 @@ export class Scanner {
     return { dataset, filter, count, range: { from: Math.max(range.from, from), to: Math.min(range.to, to) } };
   }
 
+  /** Reading a document costs more than fetching it, and one page's questions meet the same ones. */
+  eventOf(dataset: Dataset, hit: Hit): LogEvent {
+    // The last sort value changes when a document does.
+    const key = `${dataset.key} ${nameOfHit(hit)} ${hit.sort?.at(-1)}`;
+    let event = this.events.get(key);
+    if (!event) this.events.set(key, (event = dataset.read(hit)));
+    return event;
+  }
+
+  residentOf(dataset: Dataset): number {
+    return this.resident.get(identityOf(dataset)) ?? 0;
+  }
+
   /** Shows each of the scan's newest `budget` documents to `visit`, and perhaps some just outside its range. */
   async read(scan: Scan, budget: number, call: Call, visit: (found: Found) => void): Promise<void> {
-    const key = hash("sha1", scan.dataset.key + JSON.stringify([scan.dataset.scope, scan.filter]));
+    const key = hash("sha1", identityOf(scan.dataset) + JSON.stringify(scan.filter));
     const slices = await this.slicesOf(scan, budget, call);
+    if (scan.filter === ALL)
+      this.resident.set(
+        identityOf(scan.dataset),
+        Math.max(Math.min(budget, scan.count), this.residentOf(scan.dataset)),
+      );
     for (const found of await this.inTurn(key, () => this.load(scan, key, slices, call))) {
       call.signal?.throwIfAborted();
       found.forEach((item) => visit(item));
@@ -119,7 +146,7 @@ export class Scanner {
       aggs: { _slices: { ...cut, aggs: { _inside: { filter: onClock(clock, range) } } } },
     };
     const { aggregations } = await this.searcher.search(dataset, body, call);
-    return (aggregations?._slices?.buckets ?? []).reverse().map(({ key, doc_count: count = 0, _inside: inside }) => {
+    return (aggregations?._slices?.buckets ?? []).toReversed().map(({ key, doc_count: count = 0, _inside: inside }) => {
       const from = Math.round((Number(key) * clock.scale) / width) * width;
       if (inside?.doc_count === count || (roomy && count <= MAX_WHOLE_SLICE)) return { from, to: from + width, count };
       return { from: Math.max(from, range.from), to: Math.min(from + width, range.to), count: inside?.doc_count ?? 0 };
@@ -174,7 +201,7 @@ export class Scanner {
           keep(run[at++]!, found);
           found = [];
         }
-        found.push({ event: dataset.read(hit), sort, name });
+        found.push({ event: this.eventOf(dataset, hit), sort, name });
         position = advance(position, sort, name);
         left--;
       }

@@ -4,10 +4,12 @@ import type { Call } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { ALL, NONE, type Query } from "../plan/dsl";
 import { clockRange } from "../plan/judge";
+import type { Reading } from "./reading";
 import type { Scan, Scanner } from "./scanner";
 
 /** Fewer documents than this are simply fetched. */
 const FEW = 100;
+const GROWTH = 1.25;
 const SHARE_WORTH_WIDENING = 0.05;
 
 const windowOf = ({ clock }: Dataset, range: TimeRange): TimeRange => (clock ? clockRange(clock, range) : range);
@@ -22,6 +24,18 @@ export async function surveyOf(
 ): Promise<Scan> {
   if (filter === NONE) return { dataset, filter, range, count: 0 };
   return scanner.survey(dataset, filter, windowOf(dataset, range), call);
+}
+
+/** A scan of the whole dataset, if about that much of it is cached. Nothing else then need be asked of the cluster. */
+export async function residentScan(
+  { scanner, datasets, call }: Reading,
+  dataset: Dataset,
+  range: TimeRange,
+): Promise<Scan | undefined> {
+  const stopAt = Math.floor(Math.min(scanner.residentOf(dataset) * GROWTH, scanner.limit / datasets.length));
+  if (!stopAt) return undefined;
+  const scan = await scanner.survey(dataset, ALL, windowOf(dataset, range), call, stopAt);
+  return scan.count < stopAt ? scan : undefined;
 }
 
 /**

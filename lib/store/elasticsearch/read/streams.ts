@@ -6,7 +6,7 @@ import type { Dataset } from "../plan/dataset";
 import type { Query } from "../plan/dsl";
 import type { Reading } from "./reading";
 import type { Found } from "./scanner";
-import { budgetsOf, surveyOf, widen } from "./scans";
+import { budgetsOf, residentScan, surveyOf, widen } from "./scans";
 import { advance, MAX_BATCH, nameOfHit, readBatch, type Position, type Walk } from "./walk";
 
 /** Where a stream stands between pages: at a place in the cluster's order, or past so many of its events. */
@@ -92,7 +92,7 @@ export class WalkedStream implements Stream {
   private seek(): void {
     for (this.head = undefined; this.at < this.queue.length; this.pass()) {
       const item = this.queue[this.at]!;
-      const event = "event" in item ? item.event : this.dataset.read(item);
+      const event = "event" in item ? item.event : this.reading.scanner.eventOf(this.dataset, item);
       if (!this.wanted.matches(event)) continue;
       this.matched++;
       this.head = event;
@@ -105,7 +105,9 @@ export class WalkedStream implements Stream {
     const { scanner, call } = this.reading;
     const { dataset, query, newestFirst } = this.walk;
     this.mayScan = false;
-    const narrow = await surveyOf(scanner, dataset, query, this.wanted.range, call);
+    const narrow =
+      (await residentScan(this.reading, dataset, this.wanted.range)) ??
+      (await surveyOf(scanner, dataset, query, this.wanted.range, call));
     if (narrow.count > scanner.limit) return undefined;
     const [scan = narrow] = await widen(scanner, [narrow], this.wanted.range, call);
     const sign = newestFirst ? -1 : 1;
