@@ -14,7 +14,7 @@ import { useViewState } from "./view-state";
 
 const TONES = {
   ok: { Icon: CircleCheck, icon: "text-ok", box: "bg-surface" },
-  warn: { Icon: TriangleAlert, icon: "text-warn", box: "border-warn/30 bg-warn/6" },
+  warn: { Icon: TriangleAlert, icon: "text-warn", box: "border-(--level-warn)/45 bg-(--level-warn)/8" },
   danger: { Icon: CircleAlert, icon: "text-danger", box: "border-danger/30 bg-danger/6" },
 };
 
@@ -46,7 +46,7 @@ export function Summary({ id, model, verdict: { tone, sentence, span }, sealed }
     >
       <Icon size={16} aria-hidden className={clsx("mt-0.5 shrink-0", icon)} />
       <div className="min-w-0 flex-1 basis-64">
-        <p className="text-[14px] font-medium wrap-anywhere">{sentence}</p>
+        <p className="font-medium sm:text-[14px] wrap-anywhere">{sentence}</p>
         <div className="flex flex-wrap items-center gap-x-4 text-xs text-muted">
           <Time value={model.root.start} style="full" />
           <span>

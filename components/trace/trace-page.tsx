@@ -69,7 +69,7 @@ function Found({ trace, query }: { trace: Answer<Trace>; query: ApiQuery<Trace> 
         Logs
       </LinkButton>
       {canEdit && (
-        <Button icon={Camera} className="max-sm:hidden" onClick={() => setDialog("snapshot")}>
+        <Button icon={Camera} onClick={() => setDialog("snapshot")}>
           Snapshot
         </Button>
       )}

@@ -31,7 +31,7 @@ test.each([
     "The failure began when orders gave up after 2.5 s of waiting for pay, which was held up by pay's call to bank.",
   ],
   [[edge(1, 502, { unconnected: true })], "The failure began when edge could not connect to a:1."],
-  [[edge(9, 502), opening("web", 2)], "The failure began when web took GET /web and never answered."],
+  [[edge(9, 502), opening("web", 2)], "The failure began when web received GET /web and never answered."],
   [[edge(20, 404), request("web", 1, 18, { status: 404 })], "web refused GET /web with 404, after 18 ms."],
   [[request("pay", 0, 100), bank(80)], "It took 100 ms, and 80% of that went on pay's call to bank."],
   [

@@ -51,7 +51,7 @@ function whatFailed(tree: SpanTree, origin: Span): string {
     return `${service} gave up after ${took} of waiting for ${late.service}, which was held up by ${place}`;
   }
   if (origin.unconnected) return `${service} could not connect to ${calleeOf(tree, origin)}`;
-  if (kind === "server" && origin.unfinished) return `${service} took ${name} and never answered`;
+  if (kind === "server" && origin.unfinished) return `${service} received ${name} and never answered`;
   if (kind === "server")
     return `${service} ${status ? `answered ${name} with ${status}` : `failed on ${name}`}${because}`;
   const outcome = status ? `ended with ${status}` : "failed";
@@ -78,7 +78,7 @@ export function verdictOf(tree: SpanTree, root: Span, usual: Record<string, Usua
     return { tone: "danger", span, sentence: `The failure began when ${whatFailed(tree, span)}.` };
   }
   if (root.unfinished) {
-    const sentence = `${root.service} took ${root.name} and has not logged an answer: it is still running, or it was cut off.`;
+    const sentence = `${root.service} received ${root.name} and has not logged an answer: it is still running, or it was cut off.`;
     return { tone: "warn", span: root, sentence };
   }
   const { place, ms, span } = mainCost(tree, root);

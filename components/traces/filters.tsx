@@ -55,7 +55,7 @@ export function Filters({ list }: { list: RequestList | undefined }) {
       </div>
       <Select
         aria-label="Service"
-        className="w-40 max-sm:flex-1"
+        className="w-40 max-sm:grow"
         value={service ?? ""}
         onChange={({ target }) => setFilters({ service: target.value || null, route: null })}
       >
@@ -66,7 +66,7 @@ export function Filters({ list }: { list: RequestList | undefined }) {
       </Select>
       <Select
         aria-label="Route"
-        className="w-48 max-sm:flex-1"
+        className="w-48 max-sm:grow"
         value={route ?? ""}
         onChange={({ target }) => setFilters({ route: target.value || null })}
       >

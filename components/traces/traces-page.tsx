@@ -26,7 +26,7 @@ const SORTS = { newest: "Newest", slowest: "Slowest" };
 
 function Figures({ list: { total, errors, p50, p95, listed } }: { list: RequestList }) {
   return (
-    <div className="flex flex-wrap items-start gap-x-8 gap-y-2 px-4 pt-3 pb-2">
+    <div className="grid grid-cols-2 items-start gap-x-8 gap-y-2 px-4 pt-3 pb-2 sm:flex">
       <Stat label="Requests" note={`as logged by ${listed.join(", ")}`}>
         {formatCount(total)}
       </Stat>

@@ -1,9 +1,9 @@
-import { compact, oldestFirst, type LogEvent } from "@/lib/event/event";
+import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import { best, clamp, groupBy } from "../collections";
 import { NO_CONTEXT, shiftOf, zoneOffsetOf, type ClockShift, type Context } from "../context";
-import type { Correction, Line, Span, Timeline } from "../timeline";
-import { byStart, SECOND, type Draft, type Entry } from "./draft";
+import { endOf, type Correction, type Line, type Span, type Timeline } from "../timeline";
+import { byStart, SECOND, wasAnswered, type Draft, type Entry } from "./draft";
 import { nestByLikelihood, nestByRecords } from "./nest";
 import { serversOf } from "./owners";
 import { inferDroppedRequests, place } from "./place";
@@ -61,26 +61,35 @@ function spanOf(draft: Draft): Span {
     start: toMicrosecond(draft.start),
     durationMs: toMicrosecond(draft.durationMs),
     failed: hasFailed(draft),
-    ...compact({
-      ...{ status, method, route, peer, evidence },
-      path: draft.path?.slice(0, 2000),
-      host: own ? record.event.host : undefined,
-      unfinished: draft.unfinished || undefined,
-      unconnected: draft.unconnected,
-      inferred: draft.inferred.size ? [...draft.inferred] : undefined,
-      shiftMs: (own && record.at - record.event.time) || undefined,
-      error: errorOf(draft),
-    }),
+    status,
+    method,
+    route,
+    peer,
+    evidence,
+    path: draft.path?.slice(0, 2000),
+    host: own ? record.event.host : undefined,
+    unfinished: draft.unfinished || undefined,
+    unconnected: draft.unconnected,
+    inferred: draft.inferred.size ? [...draft.inferred] : undefined,
+    shiftMs: (own && record.at - record.event.time) || undefined,
+    error: errorOf(draft),
   };
 }
 
-/** A line with only a whole second is shown where its span says that it was written. */
-function lineOf({ event, at }: Entry, draft: Draft): Line {
-  const end = draft.start + draft.durationMs;
-  const opens = event.kind === "request-start" || event.kind === "call-start";
-  const within = event.kind ? (opens ? draft.start : end) : clamp(clamp(at, draft.start, end), at, at + SECOND);
-  const shiftMs = at - event.time || undefined;
-  return { event, spanId: draft.id, at: event.span?.coarse ? toMicrosecond(within) : at, shiftMs };
+/** Where its span says that a line with only a whole second was written. */
+function momentWithin({ event, at }: Entry, draft: Draft): number {
+  if (event.kind) return event.kind.endsWith("-start") ? draft.start : endOf(draft);
+  // A proxy complains when a try breaks off.
+  const broken = draft.children.filter((child) => child.kind === "attempt" && !wasAnswered(child)).map(endOf);
+  return (
+    broken.find((end) => end >= at && end < at + SECOND) ?? clamp(clamp(at, draft.start, endOf(draft)), at, at + SECOND)
+  );
+}
+
+function lineOf(entry: Entry, draft: Draft): Line {
+  const { event } = entry;
+  const at = event.span?.coarse ? toMicrosecond(momentWithin(entry, draft)) : entry.at;
+  return { event, spanId: draft.id, at, shiftMs: entry.at - event.time || undefined };
 }
 
 function correctionsOf(lines: Line[]): Correction[] {

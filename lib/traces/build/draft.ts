@@ -48,8 +48,20 @@ export const SAME_REQUEST_MS = 30_000;
 
 export function draftOf(kind: SpanKind, record: Entry, facts: Partial<Draft> = {}): Draft {
   const { id, service } = record.event;
-  const blank = { start: record.at, play: 0, durationMs: 0, timed: false };
-  return { id, kind, service, record, entries: [], inferred: new Set(), children: [], ...blank, ...facts };
+  const draft: Draft = {
+    id,
+    kind,
+    service,
+    record,
+    entries: [],
+    start: record.at,
+    play: 0,
+    durationMs: 0,
+    timed: false,
+    inferred: new Set(),
+    children: [],
+  };
+  return Object.assign(draft, facts);
 }
 
 export const latestEnd = (draft: Draft): number => draft.start + draft.play + draft.durationMs;

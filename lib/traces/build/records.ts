@@ -29,7 +29,9 @@ function fromLine(side: Side, entry: Entry): Draft {
   const play = !span.coarse ? 0 : SECOND + (eitherEnd ? (took ?? 0) : 0);
   const stated = span.startMs === undefined ? undefined : span.startMs + entry.at - time;
   return draftOf(side, entry, {
-    ...http,
+    method: http?.method,
+    path: http?.path,
+    route: http?.route,
     status: opens ? undefined : http?.status,
     entries: [entry],
     start: stated ?? entry.at - (took ?? 0),
@@ -60,7 +62,7 @@ function contradict(a: Draft, b: Draft): boolean {
 const SHARED = ["method", "path", "route", "seq", "spanId", "parentSpanId", "address", "peerName"] as const;
 
 function absorb(kept: Draft, other: Draft): void {
-  for (const key of SHARED) Object.assign(kept, { [key]: kept[key] ?? other[key] });
+  for (const key of SHARED) if (kept[key] === undefined) Object.assign(kept, { [key]: other[key] });
   kept.entries.push(...other.entries);
   kept.hasOpeningLine ||= other.hasOpeningLine;
 }
@@ -146,7 +148,12 @@ function addAttempts(proxy: Draft): void {
     const took = durationMs ?? (attempts.length === 1 ? proxy.durationMs : 0);
     const { method, path, route, seq } = proxy;
     const attempt = draftOf("attempt", proxy.record, {
-      ...{ method, path, route, seq, address, unconnected },
+      method,
+      path,
+      route,
+      seq,
+      address,
+      unconnected,
       id: `${proxy.id}.${index + 1}`,
       start: proxy.start + offset,
       play: proxy.play + Math.max(0, proxy.durationMs - offset - took),
