@@ -63,6 +63,7 @@ function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): 
         variant="plain"
         icon={full ? Minimize : Maximize}
         label={full ? "Leave full screen" : "Full screen"}
+        className={clsx(!full && "max-sm:hidden")}
         onClick={() => setFull(!full)}
       />
       {!full && <DashboardMenu dashboard={dashboard} filter={filter} saving={saving} />}

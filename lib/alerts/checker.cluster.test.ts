@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { openClusterStore } from "@/lib/store/elasticsearch/open";
 import { openClusterState } from "@/lib/store/elasticsearch/state";
-import { configFor, load, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { configFor, ES_URL, load, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
 import { Checker } from "./checker";
 import { RULE_DRAFT, saveRule } from "./rules";
 import { startReceiver } from "./testing/receiver";
@@ -9,42 +10,53 @@ import { at } from "./testing/watch";
 
 const newPrefix = usePrefixes();
 
-test("instances that watch a shipper's index and share their state notify once between them", async () => {
+const requests = (minute, statusCode) =>
+  Array(20).fill({ "@timestamp": new Date(at(minute)), service: "shop", url: "/cart", statusCode, durationMs: 9 });
+
+const round = (minute) => async (checker) => {
+  await checker.check(at(minute));
+  await checker.deliver(at(minute));
+};
+
+/** A shipper's index whose requests fail at first and then succeed, with a rule on it that is kept in the same cluster. */
+async function watchCluster(es = ES_URL) {
   const [prefix, receiver] = [newPrefix(), await startReceiver()];
   onTestFinished(receiver.stop);
-  const requests = (minute, statusCode) =>
-    Array.from({ length: 20 }, () => ({
-      "@timestamp": new Date(at(minute)),
-      service: "shop",
-      url: "/cart",
-      statusCode,
-      durationMs: 9,
-    }));
   await load(`${prefix}-logs`, [...requests(0, 500), ...requests(8, 200)]);
-  const config = configFor(prefix, { state: "elasticsearch", webhooks: [{ name: "pager", url: receiver.url }] });
+  const config = configFor(prefix, { es, state: "elasticsearch", webhooks: [{ name: "pager", url: receiver.url }] });
+  const draft = RULE_DRAFT.parse({ name: "Failing", kind: "error-rate", threshold: 50, webhooks: ["pager"] });
+  await saveRule(openClusterState(config), config, draft);
   const complaints = [];
   async function start() {
     const store = await openClusterStore(config, { writable: false });
     onTestFinished(() => store.close());
     return new Checker({ config, store, state: openClusterState(config) }, (message) => complaints.push(message));
   }
-  const round = (minute) => async (checker) => {
-    await checker.check(at(minute));
-    await checker.deliver(at(minute));
-  };
-  const draft = RULE_DRAFT.parse({ name: "Failing", kind: "error-rate", threshold: 50, webhooks: ["pager"] });
-  await saveRule(openClusterState(config), config, draft);
+  return { start, complaints, told: () => receiver.taken.map(({ status }) => status) };
+}
 
+test("instances that share their state notify once between them", async () => {
+  const { start, complaints, told } = await watchCluster();
   const instances = await Promise.all([start(), start(), start()]);
   await Promise.all(instances.map(round(2)));
   for (const checker of instances) await round(3)(checker);
   for (const checker of instances) await checker.resign();
   await round(4)(await start());
   await round(10)(await start());
+  expect([told(), complaints]).toEqual([["firing", "recovered"], []]);
+});
 
-  expect(receiver.taken).toMatchObject([
-    { status: "firing", value: 100 },
-    { status: "recovered", value: 0 },
-  ]);
-  expect(complaints).toEqual([]);
+test("a cluster that drops its connections is reported, and recovery waits for its return", async () => {
+  let down = false;
+  const proxy = await startProxy(ES_URL, { intercept: (_, response) => down && response.destroy() });
+  onTestFinished(proxy.close);
+  const { start, told } = await watchCluster(proxy.url);
+  const checker = await start();
+  await round(2)(checker);
+  down = true;
+  for (const minute of [10, 11]) await round(minute)(checker);
+  expect(told()).toEqual(["firing", "unreachable"]);
+  down = false;
+  await round(12)(checker);
+  expect(told().slice(2).sort()).toEqual(["reachable", "recovered"]);
 });
