@@ -1,8 +1,9 @@
 import { expect, onTestFinished, test } from "vitest";
 import { openClusterStore } from "@/lib/store/elasticsearch/open";
 import { openClusterState } from "@/lib/store/elasticsearch/state";
-import { configFor, ES_URL, load, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { configFor, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
+import { ES_URL, load } from "@/lib/store/elasticsearch/testing/requests";
 import { Checker } from "./checker";
 import { RULE_DRAFT, saveRule } from "./rules";
 import { startReceiver } from "./testing/receiver";

@@ -1,5 +1,3 @@
-import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import type { Chunk } from "./journal";
 import { Shop, type ShopOptions, type Truth } from "./shop";
 
@@ -20,16 +18,4 @@ export function simulateFiles(options: ShopOptions): { files: Record<string, str
   const files: Record<string, string> = {};
   for (const { file, text } of chunks) files[file] = (files[file] ?? "") + text;
   return { files, truth: truth() };
-}
-
-/** Writes the shop's logs into a folder, in bounded memory. */
-export function writeSimulation(folder: string, options: ShopOptions): Truth {
-  const { chunks, truth } = simulate(options);
-  const begun = new Set<string>();
-  mkdirSync(folder, { recursive: true });
-  for (const { file, text } of chunks) {
-    (begun.has(file) ? appendFileSync : writeFileSync)(join(folder, file), text);
-    begun.add(file);
-  }
-  return truth();
 }
