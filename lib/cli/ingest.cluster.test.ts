@@ -27,6 +27,7 @@ test("stores every line once, through 429s, dropped connections and kill -9", as
   let follower = follow();
   const told = (text, times) => until(() => follower.output.stderr.split(text).length > times);
   await told("cart.log", 1);
+  program.beginRotating();
   for (const [index, kind] of ["busy", "down"].entries()) {
     trouble = kind;
     await told("Waiting to try again", index + 1);

@@ -31,6 +31,7 @@ test("stores every line once, though it is killed again and again while files ro
   for (const afterMs of [0, 130, 600, 1300]) {
     const { child, output, exited } = spawnSpoor(["ingest", path, "--follow"], { dataDir });
     await until(() => output.stderr.includes("cart.log"));
+    program.beginRotating();
     await sleep(afterMs);
     child.kill("SIGKILL");
     await exited;

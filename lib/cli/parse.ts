@@ -1,9 +1,8 @@
-import { once } from "node:events";
 import type { Config } from "@/lib/config/config";
 import { codeOf } from "@/lib/event/problem";
 import { Loader } from "@/lib/ingest/loader";
 import type { Destination } from "@/lib/ingest/piece";
-import { Readers } from "@/lib/ingest/readers";
+import { Readers, READING_THREADS } from "@/lib/ingest/readers";
 import { terminalReport } from "@/lib/ingest/terminal-report";
 
 /** `spoor parse`: prints the events as NDJSON, and gives the exit code. */
@@ -13,14 +12,19 @@ export async function runParse(paths: string[], config: Config): Promise<number>
   process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
   const print: Destination = async (piece) => {
     const { ndjson, ...progress } = await readers.run({ kind: "print", input: piece }, piece.text.length);
-    if (!process.stdout.write(ndjson)) await once(process.stdout, "drain");
-    return { ...progress, stored: Promise.resolve(0) };
+    return { ...progress, store: () => new Promise((resolve) => process.stdout.write(ndjson, () => resolve(0))) };
   };
   const report = terminalReport();
   // A bar would be drawn among the events.
   if (process.stdout.isTTY) report.progress = () => undefined;
-  const loader = new Loader({ config, report, label: "", destination: () => print, filesAtOnce: 1 });
+  const loader = new Loader({
+    config,
+    report,
+    label: "",
+    destination: () => print,
+    filesAtOnce: 1,
+    threads: READING_THREADS,
+  });
   const summaries = await loader.loadPaths(paths.length ? paths : ["-"], { follow: false });
-  await new Promise((resolve) => process.stdout.write("", resolve));
   return summaries.some(({ failure }) => failure) ? 1 : 0;
 }

@@ -7,16 +7,37 @@ export const SEPARATORS = String.raw`[^\p{L}\p{N}\p{M}]+`;
 
 const unspaced = new RegExp(UNSPACED, "g");
 const separators = new RegExp(SEPARATORS, "gu");
-const NOT_ASCII = /[\u0080-\uffff]/;
+
+const SPACE = 32;
+/** What each ASCII character becomes. */
+const FOLDED = Uint8Array.from({ length: 128 }, (_, code) => {
+  const char = String.fromCharCode(code).toLowerCase();
+  return /[a-z\d]/.test(char) ? char.charCodeAt(0) : SPACE;
+});
+const [encoder, decoder, scratch] = [new TextEncoder(), new TextDecoder(), new Uint8Array(16_384).fill(SPACE, 0, 1)];
+const room = scratch.subarray(1, -1);
+
+/** Every stored line passes here, and a loop over bytes is several times quicker than a replacement. */
+function asciiWords(text: string): string | undefined {
+  const { read, written } = encoder.encodeInto(text, room);
+  if (read !== text.length || written !== read) return undefined;
+  let length = 1;
+  let last = SPACE;
+  for (let at = 1; at <= written; at++) {
+    const code = FOLDED[scratch[at]!]!;
+    if (code !== SPACE || last !== SPACE) scratch[length++] = code;
+    last = code;
+  }
+  if (last !== SPACE) scratch[length++] = SPACE;
+  return decoder.decode(scratch.subarray(0, length));
+}
 
 /**
  * Lower-case runs of letters and digits, with one space between and around them.
  * Every store searches this form, so a phrase matches the same lines in each.
  */
 export function toWords(text: string): string {
-  const padded = ` ${text.toLowerCase()} `;
-  if (!NOT_ASCII.test(padded)) return padded.replace(/[^a-z0-9]+/g, " ");
-  return padded.replace(unspaced, " $& ").replace(separators, " ");
+  return asciiWords(text) ?? ` ${text.toLowerCase()} `.replace(unspaced, " $& ").replace(separators, " ");
 }
 
 export function splitWords(text: string): string[] {

@@ -32,6 +32,19 @@ function cleaned(line: string): string {
   return withoutColours(line).replaceAll("\u00a0", " ").replaceAll("\0", "").replaceAll("\ufeff", "");
 }
 
+function placeAfter(before: Place, text: string): Place {
+  const trimmed = text.trim();
+  return { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
+}
+
+/** The place after these lines, each of which ends in a line feed. Finding it takes far less than reading them. */
+export function placeAfterAll(before: Place, lines: string): Place {
+  return lines
+    .split("\n")
+    .slice(0, -1)
+    .reduce((place, line) => placeAfter(place, cleaned(line)), before);
+}
+
 /** Joins the parts of a line that a container runtime split, and the lines of a pretty-printed object. */
 export class LineJoiner {
   private partial: Line | undefined;
@@ -50,8 +63,7 @@ export class LineJoiner {
   push(written: string): void {
     const before = this.place;
     const text = cleaned(written);
-    const trimmed = text.trim();
-    const after = { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
+    const after = placeAfter(before, text);
     this.place = after;
     const wrapped = unwrap(text);
     if (!wrapped || this.partial?.wrapper?.channel !== wrapped.wrapper.channel || this.wasLeftUnfinished(wrapped.text))

@@ -47,6 +47,9 @@ let builtInRedactor: Redactor | undefined;
 export class SourceReader {
   /** What was guessed, and how to settle it. */
   readonly warnings: Warning[] = [];
+  /** Some event took its time from the bookmark that the reader started with. */
+  borrowedTime = false;
+  private timeIsOwn = false;
   private readonly rules: RecordRules;
   private readonly joiner: LineJoiner;
   private open: OpenRecord | undefined;
@@ -121,6 +124,7 @@ export class SourceReader {
   /** A time of day alone belongs to the day in the file's name, or else to the day before the file was last written. */
   private readonly near = (clockOnly: boolean): number => {
     const { source, zone, fallbackTime } = this.options;
+    this.borrowedTime ||= !this.timeIsOwn;
     if (this.lastTime !== undefined) return this.lastTime;
     const [, year, month, day] = /(20\d\d)-?(\d\d)-?(\d\d)[^/\\]*$/.exec(source) ?? [];
     return readTime(`${year}-${month}-${day} 12:00:00`, zone) ?? fallbackTime() - (clockOnly ? NEARLY_HALF_A_DAY : 0);
@@ -138,6 +142,8 @@ export class SourceReader {
     this.position = before.line + 1;
     const finished = record.finish(this.sourceService);
     this.carryRequest(finished.body);
+    this.timeIsOwn ||= finished.time !== undefined;
+    this.borrowedTime ||= !this.timeIsOwn;
     this.lastTime = finished.time ?? this.lastTime;
     const event = eventOf(finished, {
       id: after.chain,

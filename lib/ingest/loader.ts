@@ -19,6 +19,8 @@ export interface LoaderOptions {
   label: string;
   destination: (retry: Retry) => Destination;
   filesAtOnce: number;
+  /** How many pieces of one file may be read at once. Only for a destination that stores nothing until asked. */
+  threads?: number;
 }
 
 type Bytes = AsyncIterable<Uint8Array>;
@@ -92,11 +94,11 @@ export class Loader {
   private async readStandardInput(): Promise<SourceSummary[]> {
     let events = 0;
     const onEvents = (count: number): void => this.options.report.progress(0, 0, (events += count));
-    return [await this.read({ path: "stdin", named: true, piped: true, modified: 0 }, process.stdin, onEvents)];
+    return [await this.read({ path: "stdin", named: true, piped: true, modified: 0 }, process.stdin, { onEvents })];
   }
 
   private async readFiles(paths: string[]): Promise<SourceSummary[]> {
-    const { config, report, filesAtOnce } = this.options;
+    const { config, report, filesAtOnce, threads = 1 } = this.options;
     const files = await findFiles(paths, config.dataDir, false);
     const total = files.reduce((sum, file) => sum + file.size, 0);
     let [done, events] = [0, 0];
@@ -108,16 +110,19 @@ export class Loader {
       }
     }
     const limit = pLimit(filesAtOnce);
-    const loads = files.map((file) => limit(() => this.track(this.read(file, counted(file.path), onEvents))));
+    const width = (): number => Math.floor(threads / limit.activeCount);
+    const loads = files.map((file) =>
+      limit(() => this.track(this.read(file, counted(file.path), { onEvents, width }))),
+    );
     return Promise.all(loads).finally(limit.clearQueue);
   }
 
   private async read(
     file: Pick<FoundFile, "path" | "named" | "piped" | "modified">,
     bytes: Bytes,
-    onEvents: LoadOptions["onEvents"],
+    options: LoadOptions,
   ): Promise<SourceSummary> {
-    const load = this.begin(file.path, { modified: file.piped ? undefined : file.modified, onEvents });
+    const load = this.begin(file.path, { modified: file.piped ? undefined : file.modified, ...options });
     if (this.stopping.signal.aborted) return load.summary;
     try {
       await pump(bytes, load, file.piped, this.stopping.signal);

@@ -24,10 +24,17 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
         { kind: "store", input: { piece, ...storing() } },
         piece.text.length,
       );
-      return { ...progress, stored: retry(() => append(batch)) };
+      return { ...progress, store: () => retry(() => append(batch)) };
     };
   const label = store.kind === "embedded" ? store.kind : store.label;
-  const loader = new Loader({ config, report, label, destination, filesAtOnce: READING_THREADS + 1 });
+  const loader = new Loader({
+    config,
+    report,
+    label,
+    destination,
+    filesAtOnce: READING_THREADS,
+    threads: READING_THREADS,
+  });
   // A sender over HTTP does its own waiting, so it is told at once when the store is down.
   const impatient = destination((attempt) => attempt());
 
@@ -39,8 +46,8 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
     },
     loadStream: (name, bytes, options) => loader.loadStream(name, bytes, options, options && impatient),
     async loadPiece(piece) {
-      const { stored, ...progress } = await impatient(piece);
-      return { ...progress, duplicates: await stored };
+      const { store: storePiece, ...progress } = await impatient(piece);
+      return { ...progress, duplicates: await storePiece() };
     },
     async loadBulk(body, index) {
       const request = { body, index, arrived: Date.now() };

@@ -31,14 +31,21 @@ export interface PieceProgress {
   used: number;
   next: Bookmark;
   tally: PieceTally;
+  /** The events depend on the time in the bookmark that came with the piece. */
+  borrowedTime: boolean;
 }
 
 export interface PieceReceipt extends PieceProgress {
   duplicates: number;
 }
 
-/** Where pieces go. `stored` gives the number of duplicates once the events are durable. */
-export type Destination = (piece: Piece) => Promise<PieceProgress & { stored: Promise<number> }>;
+export interface ReadPiece extends PieceProgress {
+  /** Gives the number of duplicates, once the events are durable. */
+  store(): Promise<number>;
+}
+
+/** Where pieces go. */
+export type Destination = (piece: Piece) => Promise<ReadPiece>;
 
 function tallyOf(events: NewEvent[], warnings: Warning[]): PieceTally {
   const tally: PieceTally = { formats: {}, unread: 0, warnings };
@@ -62,5 +69,5 @@ export function readPiece(piece: Piece, rules: Rules): PieceProgress & { events:
   const next = reader.bookmark;
   const held = lines.slice(next.line - (piece.from?.line ?? 0));
   const used = held.reduce((length, line) => length - line.length - 1, text.length);
-  return { events, used, next, tally: tallyOf(events, reader.warnings) };
+  return { events, used, next, borrowedTime: reader.borrowedTime, tally: tallyOf(events, reader.warnings) };
 }

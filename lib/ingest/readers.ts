@@ -10,10 +10,12 @@ import { Rules, type ReadingSettings } from "./rules";
 const WORKER = new URL("./read.worker.js", import.meta.url);
 /** Less text than this is read sooner than it is sent to a thread. */
 const SMALL_TEXT = 16_000;
+/** Room for all the events of a piece, so that they die young and are never copied. */
+const HEAP = { maxYoungGenerationSizeMb: 48 };
 const IDLE_MS = 20_000;
 
-/** One core is left for the store and the server. */
-export const READING_THREADS = Math.max(1, Math.min(4, availableParallelism() - 1));
+/** Reading is most of the work of a load. The store cannot keep up with more threads than these. */
+export const READING_THREADS = Math.min(4, availableParallelism());
 
 /** Reads text into events on worker threads, which start when needed and end when idle. */
 export class Readers {
@@ -38,7 +40,7 @@ export class Readers {
   }
 
   private async ask(job: Job): Promise<JobAnswer> {
-    const [worker = new Worker(WORKER, { workerData: this.settings })] = this.idle.keys();
+    const [worker = new Worker(WORKER, { workerData: this.settings, resourceLimits: HEAP })] = this.idle.keys();
     clearTimeout(this.idle.get(worker));
     this.idle.delete(worker);
     worker.ref();

@@ -51,9 +51,9 @@ export function remoteDestination(
   retry: Retry,
 ): Destination {
   return async (piece) => {
-    const { used, next, tally, duplicates } = await retry(async () =>
+    const { duplicates, ...progress } = await retry(async () =>
       post(await locate(), { ...piece, ...given(piece.source) }),
     );
-    return { used, next, tally, stored: Promise.resolve(duplicates) };
+    return { ...progress, store: async () => duplicates };
   };
 }

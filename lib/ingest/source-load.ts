@@ -1,8 +1,10 @@
+import { setImmediate } from "node:timers/promises";
 import type { Warning } from "@/lib/event/problem";
+import { placeAfterAll } from "@/lib/formats/lines";
 import type { Bookmark } from "@/lib/formats/source-reader";
 import { LineDecoder } from "./decoder";
 import type { SourceSummary, StreamOptions } from "./ingest";
-import type { Destination, PieceTally } from "./piece";
+import type { Destination, PieceTally, ReadPiece } from "./piece";
 
 const PIECE_SIZE = 1024 * 1024;
 const PATIENCE_MS = 1000;
@@ -26,6 +28,8 @@ export interface LoadOptions extends StreamOptions {
   encoding?: string;
   keeper?: PlaceKeeper;
   onEvents?: (count: number) => void;
+  /** How many pieces may be read at once just now. */
+  width?: () => number;
 }
 
 /** Carries one source to a destination, a piece at a time. One piece is read while the one before is stored. */
@@ -38,7 +42,9 @@ export class SourceLoad {
   private held = 0;
   private bookmark: Bookmark | undefined;
   private flushing: number;
-  private storing: Promise<void> = Promise.resolve();
+  /** Every piece so far has ended with nothing left open, as those of access logs and JSON do. */
+  private evenlyCut: boolean | undefined;
+  private readonly storing: Promise<void>[] = [];
 
   constructor(
     source: string,
@@ -66,14 +72,16 @@ export class SourceLoad {
 
   async write(bytes: Uint8Array): Promise<void> {
     await this.add(this.decoder.write(bytes));
+    const width = (this.evenlyCut && this.options.width?.()) || 1;
     // A record that stays open is read again each time, so the pieces grow with it.
-    if (this.text.length >= PIECE_SIZE + 2 * this.held && !this.flushing) await this.send(this.text.length, false);
+    if (this.text.length < width * PIECE_SIZE + 2 * this.held || this.flushing) return;
+    await (width > 1 ? this.sendAbreast(width) : this.send(this.text.length, false));
   }
 
   /** Stores every finished record. */
   async settle(): Promise<void> {
     if (this.text.length > this.held && !this.flushing) await this.send(this.text.length, false);
-    await this.storing;
+    await this.storing.at(-1);
   }
 
   /** Stores every whole line. */
@@ -84,7 +92,7 @@ export class SourceLoad {
       await keeper?.willFlush(this.text);
       await this.send(this.text.length, true);
     }
-    await this.storing;
+    await this.storing.at(-1);
   }
 
   /** Stores the rest, with a last line that has no line feed. */
@@ -101,28 +109,49 @@ export class SourceLoad {
     this.flushing = 0;
   }
 
-  private async send(length: number, flush: boolean): Promise<void> {
+  private read(text: string, from: Bookmark | undefined, flush: boolean): Promise<ReadPiece> {
     const { service, zone, modified, keeper } = this.options;
+    const { source } = this.summary;
+    const live = modified === undefined && !keeper;
+    return this.destination({ source, text, from, flush, fallbackTime: modified ?? Date.now(), live, service, zone });
+  }
+
+  private async send(length: number, flush: boolean): Promise<void> {
     const text = this.text.slice(0, length);
-    const { used, next, tally, stored } = await this.destination({
-      source: this.summary.source,
-      text,
-      from: this.bookmark,
-      flush,
-      fallbackTime: modified ?? Date.now(),
-      live: modified === undefined && !keeper,
-      service,
-      zone,
-    });
-    [this.text, this.held, this.bookmark] = [this.text.slice(used), length - used, next];
-    const before = this.storing;
-    this.storing = Promise.all([stored, before]).then(async ([duplicates]) => {
+    await this.commit(text, await this.read(text, this.bookmark, flush), 1);
+  }
+
+  /** Reads several pieces at once, each as if the one before left nothing open. Where that was wrong, the rest is read again. */
+  private async sendAbreast(width: number): Promise<void> {
+    const reads: [text: string, read: Promise<ReadPiece>][] = [];
+    for (let [part, start, from] = [1, 0, this.bookmark!]; start < this.text.length; part++) {
+      const end = this.text.indexOf("\n", Math.max(start, (part * this.text.length) / width)) + 1 || this.text.length;
+      const text = this.text.slice(start, end);
+      reads.push([text, this.read(text, from, false)]);
+      reads.at(-1)![1].catch(() => undefined);
+      // The thread gets its piece before this one is busy finding where the next begins.
+      await setImmediate();
+      if ((start = end) < this.text.length) from = { ...from, ...placeAfterAll(from, text) };
+    }
+    for (const [index, [text, pending]] of reads.entries()) {
+      const read = await pending;
+      if (index && (!this.evenlyCut || read.borrowedTime)) return;
+      await this.commit(text, read, width);
+    }
+  }
+
+  /** Stores a piece, and waits until no more than `unstored` pieces are on their way. */
+  private async commit(text: string, { used, next, tally, store }: ReadPiece, unstored: number): Promise<void> {
+    [this.text, this.held, this.bookmark] = [this.text.slice(used), text.length - used, next];
+    this.evenlyCut = this.evenlyCut !== false && !this.held && !next.requests?.length && next.lastTime !== undefined;
+    const stored = Promise.all([store(), this.storing.at(-1)]).then(async ([duplicates]) => {
       this.count(tally, duplicates);
-      await keeper?.advance(text.slice(0, used), next);
+      await this.options.keeper?.advance(text.slice(0, used), next);
     });
     // The failure reaches whoever next waits for it.
-    this.storing.catch(() => undefined);
-    await before;
+    stored.catch(() => undefined);
+    this.storing.push(stored);
+    while (this.storing.length > unstored) await this.storing.shift();
   }
 
   private count({ formats, unread, from, to, warnings }: PieceTally, duplicates: number): void {

@@ -1,5 +1,5 @@
 import { errorFactsOf } from "@/lib/event/error-facts";
-import { compact, type Fields, type LogEvent } from "@/lib/event/event";
+import { compact, type Fields, type HttpFacts, type LogEvent } from "@/lib/event/event";
 import { isCoreName } from "@/lib/event/fields";
 import { levelOfStatus, readLevel } from "@/lib/event/levels";
 import { routeOf } from "@/lib/event/routes";
@@ -44,26 +44,38 @@ function findLoggerName(facts: Facts, fields: Fields): void {
   facts.service = { name: "name", bare: "name", rank: Infinity, value: name };
 }
 
+function factsOfEnvelope(envelope: Fields, spellings: SpellingTable): Facts {
+  const { message, ...facts } = findFacts(envelope, spellings);
+  return facts;
+}
+
+function httpOf({ method, path, status }: Exchange, stated: string | undefined): HttpFacts | undefined {
+  const route = stated ?? (path && routeOf(path));
+  return method && path && status ? { method, path, route, status } : compact({ method, path, route, status });
+}
+
 function messageOf(stated: string, dialect: string | undefined, fields: Fields, exchange: Exchange): string {
   if (dialect === "winston-events" && (!stated || stated === "(Empty)")) return winstonEventMessage(fields, exchange);
   if (stated) return stated;
   // structlog calls the message `event`.
   if (!dialect && typeof fields.event === "string") return fields.event;
-  const request = exchange.path
-    ? [exchange.method, exchange.path]
-    : [fields.request ?? "Request"].filter(() => exchange.status);
-  return [...request, exchange.status].filter(Boolean).join(" ") || String(fields.event ?? "");
+  const { method, path, status } = exchange;
+  const subject = path ? (method ? `${method} ${path}` : path) : status && String(fields.request ?? "Request");
+  return subject ? (status ? `${subject} ${status}` : subject) : String(fields.event ?? "");
 }
+
+const CORE_SPELLINGS = new Map(
+  [...SPELLING_TABLE].flatMap(([name, { fact }]) => (isCoreName(name) ? [[name, fact]] : [])),
+);
 
 /** Takes out the fields that the event holds in full elsewhere, under the same name or as long text. */
 function withoutRepeats(fields: Fields, facts: Facts): Fields {
-  const repeats = new Set([facts.message?.name, facts.stack?.name]);
-  for (const fact in facts) {
-    const { name } = facts[fact as keyof Facts]!;
-    if (isCoreName(name)) repeats.add(name);
-  }
+  const [message, stack] = [facts.message?.name, facts.stack?.name];
   const kept: Fields = {};
-  for (const name in fields) if (!repeats.has(name)) kept[name] = fields[name]!;
+  for (const name in fields) {
+    const fact = CORE_SPELLINGS.get(name);
+    if (name !== message && name !== stack && !(fact && facts[fact]?.name === name)) kept[name] = fields[name]!;
+  }
   return kept;
 }
 
@@ -81,8 +93,7 @@ export function normalise(
   const spellings = rules.spellings ?? SPELLING_TABLE;
   const own = findFacts(reading.fields, spellings);
   findLoggerName(own, reading.fields);
-  const facts = envelope ? { ...findFacts(envelope, spellings), message: undefined, ...own } : own;
-  if (!facts.message) delete facts.message;
+  const facts = envelope ? { ...factsOfEnvelope(envelope, spellings), ...own } : own;
   const fields = envelope ? { ...envelope, ...reading.fields } : reading.fields;
 
   const text = textOf(facts.message) ?? "";
@@ -91,7 +102,7 @@ export function normalise(
   let dialect: string | undefined;
   for (const read of DIALECTS) if ((dialect = read(exchange, fields, split.message))) break;
 
-  const { method, path, status } = exchange;
+  const { status } = exchange;
   const tracingId = textOf(facts.traceId) ?? (facts.traceparent && readTraceparent(facts).traceId);
   const localId = textOf(facts.localRequestId);
   const requestId =
@@ -109,7 +120,7 @@ export function normalise(
     user: textOf(facts.user),
     version: textOf(facts.version) ?? (fields["extra.version"] as string | undefined),
     kind: exchange.kind,
-    http: compact({ method, path, route: textOf(facts.route) ?? (path && routeOf(path)), status }),
+    http: httpOf(exchange, textOf(facts.route)),
     durationMs: exchange.durationMs,
     error: undefined,
     span: readSpanHints(facts, exchange),

@@ -4,26 +4,30 @@ import { isWholeSecond } from "@/lib/event/times";
 import { toMs, type Exchange } from "./exchange";
 import { textOf, type Facts, type Found } from "./facts";
 
-const perTry = (found: Found | undefined): string[] => textOf(found)?.split(/, ?| : /) ?? [];
+function perTry(found: Found | undefined): string[] {
+  const text = textOf(found);
+  if (text === undefined) return [];
+  return text.includes(",") || text.includes(" ") ? text.split(/, ?| : /) : [text];
+}
 
 function readAttempts(facts: Facts): Attempt[] | undefined {
   if (!facts.upstreamAddress && !facts.upstreamTime && !facts.upstreamStatus) return undefined;
-  const [addresses, statuses, times, connects] = [
-    perTry(facts.upstreamAddress),
-    perTry(facts.upstreamStatus),
-    perTry(facts.upstreamTime),
-    perTry(facts.upstreamConnectTime),
-  ];
-  return Array.from({ length: Math.max(addresses.length, statuses.length, times.length) }, (_, i) => {
+  const addresses = perTry(facts.upstreamAddress);
+  const statuses = perTry(facts.upstreamStatus);
+  const times = perTry(facts.upstreamTime);
+  const connects = perTry(facts.upstreamConnectTime);
+  const attempts: Attempt[] = [];
+  for (let i = 0; i < Math.max(addresses.length, statuses.length, times.length); i++) {
+    const attempt: Attempt = {};
+    const status = numberOf(statuses[i]);
     const seconds = numberOf(times[i]);
-    const attempt: Attempt = {
-      address: addresses[i] === "-" ? undefined : addresses[i],
-      status: numberOf(statuses[i]),
-      durationMs: seconds === undefined ? undefined : toMs(seconds, "s"),
-      unconnected: connects[i] === "-" || undefined,
-    };
-    return compact(attempt) ?? {};
-  });
+    if (addresses[i] && addresses[i] !== "-") attempt.address = addresses[i];
+    if (status !== undefined) attempt.status = status;
+    if (seconds !== undefined) attempt.durationMs = toMs(seconds, "s");
+    if (connects[i] === "-") attempt.unconnected = true;
+    attempts.push(attempt);
+  }
+  return attempts;
 }
 
 export function readTraceparent(facts: Facts): { traceId?: string; parentId?: string } {
@@ -34,7 +38,7 @@ export function readTraceparent(facts: Facts): { traceId?: string; parentId?: st
 export function readSpanHints(facts: Facts, exchange: Exchange): SpanHints | undefined {
   const attempts = exchange.kind === "request" ? readAttempts(facts) : undefined;
   const spanId = textOf(facts.spanId);
-  const parentSpanId = textOf(facts.parentSpanId) ?? readTraceparent(facts).parentId;
+  const parentSpanId = textOf(facts.parentSpanId) ?? (facts.traceparent && readTraceparent(facts).parentId);
   const nginxTimed = facts.duration?.bare.endsWith("request_time");
   return compact<SpanHints>({
     seq: numberOf(facts.seq?.value),

@@ -62,7 +62,7 @@ export class Follower {
     for (const file of files) {
       if (this.options.stop.aborted) break;
       summaries.push(await this.open(file));
-      report.summary(summaries.at(-1)!);
+      report.summary({ ...summaries.at(-1)!, source: file.path });
     }
     this.progress = undefined;
     return summaries;

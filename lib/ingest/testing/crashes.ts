@@ -5,6 +5,7 @@ import { line } from "./loading";
 /** A program that logs records with stacks, stops in the middle of lines, and has its file rotated both ways. */
 export function busyProgram(path) {
   let [records, unwritten, rotations] = [0, "", 0];
+  let rotating = false;
   writeFileSync(path, "");
   const flush = () => {
     appendFileSync(path, unwritten);
@@ -15,12 +16,14 @@ export function busyProgram(path) {
     const part = (records * 37) % unwritten.length;
     appendFileSync(path, unwritten.slice(0, part));
     unwritten = unwritten.slice(part);
-    if (records % 150) return;
+    if (records % 150 || !rotating) return;
     flush();
     (++rotations % 2 ? renameSync : copyFileSync)(path, `${path}.${rotations}`);
     writeFileSync(path, "");
   }, 40);
   return {
+    /** Call once the file is being followed: what was rotated away before is not asked for. */
+    beginRotating: () => void (rotating = true),
     /** Ends the program, and gives every line that it wrote, sorted. */
     stop() {
       clearInterval(timer);

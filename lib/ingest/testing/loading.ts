@@ -23,8 +23,7 @@ const rules = new Rules(configOf({ tz: "UTC" }));
 export function loadInto(events, options = {}) {
   const destination = async (piece) => {
     const { events: read, ...progress } = readPiece(JSON.parse(JSON.stringify(piece)), rules);
-    events.push(...read);
-    return { ...progress, stored: Promise.resolve(0) };
+    return { ...progress, store: async () => (events.push(...read), 0) };
   };
   return new SourceLoad("cart.log", destination, { modified: Date.parse("2026-03-14T12:00Z"), ...options });
 }
