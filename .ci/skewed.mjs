@@ -1,6 +1,7 @@
 // Moves each service's clock by two seconds either way in a copy of the capture, and scores the timelines.
+// The copies share the ids out among them, so that each id is scored once. With --all, every copy scores every id.
 import { execFile } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
@@ -41,14 +42,33 @@ function moved(text, ms) {
   return result;
 }
 
-/** @param {string} service @param {number} ms */
-async function check(service, ms) {
+const requests = String(gunzipSync(readFileSync(join(CAPTURE, "truth", "requests.ndjson.gz"))))
+  .trim()
+  .split("\n");
+const idOf = (/** @type {string} */ line) => JSON.parse(line).id;
+const ids = [...new Set(requests.map(idOf))];
+const services = [...new Set(files.map(({ service }) => service))];
+const copies = services.flatMap((service) => SKEWS_MS.map((ms) => ({ service, ms })));
+
+/** A folder with the truth of one copy's ids. @param {number} turn */
+function truthFor(turn) {
+  if (process.argv.includes("--all")) return CAPTURE;
+  const own = new Set(ids.filter((_, index) => index % copies.length === turn));
+  const folder = scratchFolder();
+  mkdirSync(join(folder, "truth"));
+  writeFileSync(join(folder, "truth", "summary.json"), JSON.stringify(summary));
+  writeFileSync(join(folder, "truth", "requests.ndjson"), requests.filter((line) => own.has(idOf(line))).join("\n"));
+  return folder;
+}
+
+/** @param {{ service: string, ms: number }} copy @param {number} turn */
+async function check({ service, ms }, turn) {
   const folder = scratchFolder();
   for (const file of files) {
     writeFileSync(join(folder, file.name), file.service === service ? moved(file.text, ms) : file.text, "latin1");
   }
   const scored = await withSpoor([folder], (/** @type {string} */ url) =>
-    promisify(execFile)(process.execPath, [join(SHARED, "score.mjs"), CAPTURE, url, "skewed"]).catch((error) => {
+    promisify(execFile)(process.execPath, [join(SHARED, "score.mjs"), truthFor(turn), url, "skewed"]).catch((error) => {
       process.exitCode = 1;
       return { stdout: error.stdout || `${error.message}\n` };
     }),
@@ -56,6 +76,6 @@ async function check(service, ms) {
   process.stdout.write(`${service} ${ms > 0 ? "+" : ""}${ms / 1000} s: ${scored.stdout}`);
 }
 
+process.setMaxListeners(4 * copies.length);
 const limit = pLimit(2);
-const services = [...new Set(files.map(({ service }) => service))];
-await Promise.all(services.flatMap((service) => SKEWS_MS.map((ms) => limit(check, service, ms))));
+await Promise.all(copies.map((copy, turn) => limit(check, copy, turn)));
