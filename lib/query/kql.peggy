@@ -55,8 +55,8 @@ ValueNot
 
 Comparing = operator:Comparison _ bound:Bound { return { type: "range", [BOUNDS[operator]]: bound }; }
 Comparison "a comparison" = $([<>] "="?)
-Bound "a value" = Quoted / text:(Escaped / !Space @[^()"\]}])+ { return text.join(""); }
-IntervalStart = [[{] _ Bound __ "TO"i __
+Bound "a value" = Quoted / !Keyword text:(Escaped / !Space @[^()"\]}])+ { return text.join(""); }
+IntervalStart = [[{] _ Bound __ "TO"i (Space / !.)
 ClosingBracket "a closing bracket" = [\]}]
 Interval
   = open:[[{] _ low:Bound __ "TO"i __ high:Bound _ close:ClosingBracket {

@@ -46,6 +46,7 @@ describe("syntax", () => {
     ["a or b)", 6, "found “)”"],
     ["a and or b", 6, "found “or”"],
     ["a and", 5, "the query ends"],
+    ["status > and x", 9, "Expected a value"],
     ["status:[500 TO 599", 18, "a closing bracket"],
     ["(".repeat(50), 32, "nest"],
     ["a ".repeat(300), 0, "200 terms"],

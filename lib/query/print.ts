@@ -31,7 +31,7 @@ function printMatch({ field, parts, quoted }: MatchNode): string {
 }
 
 function printRange({ field, gt, gte, lt, lte }: RangeNode): string {
-  const bound = (text: string): string => (/^-?[\w.+-]+$/.test(text) ? text : quote(text));
+  const bound = (text: string): string => (/^-?[\w.+-]+$/.test(text) && !KEYWORD.test(text) ? text : quote(text));
   const [low, high] = [gte ?? gt, lte ?? lt];
   if (low !== undefined && high !== undefined) {
     return `${printField(field)}:${gte === undefined ? "{" : "["}${bound(low)} TO ${bound(high)}${lte === undefined ? "}" : "]"}`;
