@@ -35,7 +35,9 @@ export function Region({ region, range }: { region: ChartRegion; range: TimeRang
   const tone = region.tone === "danger" ? "border-danger/50 bg-danger/7 text-danger" : "border-line-strong text-faint";
   return (
     <div className={clsx("absolute inset-y-0 border-t-2", tone)} style={placed(region.from, region.to, range)}>
-      <span className="block truncate px-1 text-2xs font-medium">{region.label}</span>
+      <span className="inline-block max-w-full truncate rounded-br-sm bg-surface/70 px-1 align-top text-2xs font-medium">
+        {region.label}
+      </span>
     </div>
   );
 }

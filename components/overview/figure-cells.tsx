@@ -42,7 +42,8 @@ export function FigureCells({ name, figures, urls }: FigureCellsProps) {
   // By rate, so that a bucket that is cut short is no dip.
   const merged = Math.ceil(series.length / MAX_BARS);
   const counts = [...groupBy(series.entries(), ([i]) => Math.floor(i / merged)).values()].map((points) => {
-    const all = sumOf(points, ([, { rate = 0 }]) => rate) / points.length;
+    const all =
+      sumOf(points, ([, { rate = 0 }]) => rate) / points.filter(([, { rate }]) => rate !== undefined).length || 0;
     const share = sumOf(points, ([, point]) => point.errors) / sumOf(points, ([, point]) => point.requests);
     return { all, bad: all * share || 0 };
   });

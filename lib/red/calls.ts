@@ -27,7 +27,7 @@ export interface CallGraph {
 }
 
 const SAMPLE_SIZE = 300;
-const REMEMBER_MS = 10_000;
+const REMEMBER_MS = 60_000;
 
 type Call = Pick<Calls, "caller" | "callee" | "external"> & { span: Span; weight: number };
 
@@ -81,7 +81,12 @@ export async function readCallGraph(asker: Reader, range: TimeRange, service?: s
   const { first, last } = row?.values ?? {};
   if (!row || first === undefined || last === undefined) return graphOf([]);
   const plan = { range: { from: first, to: last + 1 }, where, total: row.count, size: SAMPLE_SIZE };
-  return reader.memo(JSON.stringify(["calls", plan]), REMEMBER_MS, async (shared) =>
-    graphOf(await sampleRequests(shared, plan)),
+  // A live view's range creeps on, and building timelines is costly, so ranges that are much alike share an answer.
+  const grainMs = 2 ** Math.floor(Math.log2(Math.max(1, (last - first) / 16)));
+  const likeness = [first / grainMs, last / grainMs, 10 * Math.log(row.count)].map(Math.round);
+  return reader.memo(
+    JSON.stringify(["calls", service, traffic.services.toSorted(), likeness]),
+    REMEMBER_MS,
+    async (shared) => graphOf(await sampleRequests(shared, plan)),
   );
 }

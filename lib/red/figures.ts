@@ -25,7 +25,7 @@ export interface Bucket {
 }
 
 export interface Point extends Figures, Bucket {
-  /** Requests a second, over the part of the bucket that has passed. Absent in the future. */
+  /** Requests a second, over the part of the bucket that has passed. Absent when it is too early to tell. */
   rate?: number;
 }
 
@@ -64,11 +64,13 @@ export function bucketsOf(edges: number[], range: TimeRange, settled: number): B
 /** A point for every bucket, from rows whose last key is the bucket's index. */
 export function seriesOf(rows: RedRow[], buckets: Bucket[], now: number): Point[] {
   const byIndex = new Map(rows.map((row) => [row.keys.at(-1), row]));
+  const widestMs = Math.max(...buckets.map(({ time, end }) => end - time));
   return buckets.map((bucket, i) => {
     const figures = figuresOf(byIndex.get(i));
     // Lines from a clock that runs ahead lie in the future, and still have a rate.
     const passedMs = (bucket.time < now ? Math.min(bucket.end, now) : bucket.end) - bucket.time;
-    const known = passedMs > 0 && (bucket.time < now || figures.requests > 0);
+    // The rate of a sliver of time is noise, and one whose lines are all still on their way is no zero.
+    const known = passedMs > widestMs / 3 && (!bucket.unfinished || figures.requests > 0);
     return { ...bucket, ...figures, rate: known ? (figures.requests * 1000) / passedMs : undefined };
   });
 }

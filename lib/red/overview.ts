@@ -4,6 +4,7 @@ import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import type { Figures, Point } from "./figures";
 import { healthOf, isSilent, type Health, type Writing } from "./health";
+import { spanOf } from "./ranges";
 import { readRed, type ChartOptions, type Red, type ServiceRed } from "./red";
 import { findShift, type MeasureName } from "./shift";
 import { MAX_SERVICES } from "./traffic";
@@ -22,7 +23,7 @@ export interface ServiceRow extends ServiceRed {
 export interface Overview {
   range: TimeRange;
   current: Paced;
-  /** The period of the same length before; absent when it has no requests. */
+  /** The period of the same length before; absent when the logs cover too little of it. */
   previous?: Paced;
   /** The availability objective, from 0 to 1. */
   objective: number;
@@ -92,7 +93,8 @@ export async function readOverview(reader: Reader, range: TimeRange, options: Ov
     readWriting(reader, range),
     readWriting(reader, earlier),
   ]);
-  const covered = coveredBy(writing);
+  const [covered, coveredBefore] = [coveredBy(writing), coveredBy(writingBefore)];
+  const comparable = redBefore.total.requests > 0 && spanOf(coveredBefore) >= spanOf(covered) / 4;
   // In the past, the end of all logs is the end of a file. In the present, it is a silence.
   const end = red.total.series.at(-1)?.unfinished ? Math.min(now, range.to) - reader.store.arrivalLagMs : covered.to;
   const objectiveOf = (service?: string): number => availabilityTarget(objectives, service) / 100;
@@ -116,7 +118,7 @@ export async function readOverview(reader: Reader, range: TimeRange, options: Ov
   return {
     range,
     current: paced(red, { from: covered.from, to: end }),
-    previous: redBefore.total.requests ? paced(redBefore, coveredBy(writingBefore)) : undefined,
+    previous: comparable ? paced(redBefore, coveredBefore) : undefined,
     objective: objectiveOf(only),
     series: red.total.series,
     services,
