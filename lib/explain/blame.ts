@@ -4,7 +4,7 @@ import type { Hop, Journey } from "./journey";
 import { quantile } from "./statistics";
 
 /** Slowness is tried against several baseline percentiles, since a cache's misses hide below its p95. */
-export const SLOW_RANKS = [0.5, 0.75, 0.95];
+const SLOW_RANKS = [0.5, 0.75, 0.95];
 const SLOW_FACTOR = 2;
 const SLOW_MARGIN_MS = 20;
 const FEWEST_DURATIONS = 8;

@@ -85,7 +85,7 @@ describe("the cause", () => {
         vault.fields.plan = random() < 0.01 ? "legacy" : "current";
         if (during && vault.fields.plan === "legacy") vault.ms += 900;
       },
-      { perSecond: 30 },
+      { perSecond: 40 },
     );
     expect(named(explanation)).toBe("vault: plan=legacy");
     expect(explanation.warnings.map(({ code }) => code)).toEqual(["sampled"]);

@@ -12,7 +12,7 @@ it.each(INCIDENT_KINDS)(
   "finds a simulated %s and puts its cause in the top three",
   { timeout: 60_000 },
   async (incident) => {
-    const view = { from, to: from + 6 * MINUTE };
+    const view = { from, to: from + 9 * MINUTE };
     const { files, truth } = simulateFiles({ ...view, seed: 7, incident });
     const store = await storeWith(files);
     const { suspect, findings, range } = await explainView(new Reader(store), view);

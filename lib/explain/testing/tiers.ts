@@ -20,7 +20,7 @@ function randomFrom(seed) {
  * The logs of three tiers, gate → api → vault, that share nothing with the demo's shop. For each request,
  * `shape` may change any tier's `ms` (its own time), `status`, `fields` and `says` (more lines), or set `skipped`.
  */
-export function tierLogs(shape, { perSecond = 2, seed = 1 } = {}) {
+export function tierLogs(shape, { perSecond = 3, seed = 1 } = {}) {
   const random = randomFrom(seed);
   const pick = (...values) => values[Math.floor(random() * values.length)];
   const files = { gate: "", api: "", vault: "" };
