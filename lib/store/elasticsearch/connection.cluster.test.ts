@@ -1,5 +1,5 @@
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { until } from "@/lib/cli/testing/spoor";
+import { runSpoor, until } from "@/lib/cli/testing/spoor";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { Reader } from "../reader";
@@ -114,6 +114,13 @@ test("opens while the cluster is down, and then names the cause without the pass
   const store = await openStore(prefix, { es: url.replace("//", "//ann:secret@") });
   const message = `${url} refused the connection. Check that the cluster is running, and the port in --es.`;
   await expect(asking(store).count()).rejects.toMatchObject({ code: "store_unavailable", message });
+});
+
+test("doctor shows each choice, and fails when nothing matches", async () => {
+  const doctor = (index) => runSpoor(["doctor", "--es", ES_URL, "--index", index]);
+  const [found, nothing] = await Promise.all([doctor(`${prefix}-a`), doctor(`${prefix}-gone*`)]);
+  expect(found).toMatchObject({ code: 0, stdout: expect.stringMatching(/level +level +1\/1 +cluster +info/) });
+  expect(nothing).toMatchObject({ code: 1, stdout: expect.stringContaining("No index of logs") });
 });
 
 test("says so when https is spoken to a plain port", async () => {

@@ -29,7 +29,7 @@ const SYSTEM =
   /^(?:\.|(?:metrics|traces|synthetics|profiling)-|(?:metric|heart|packet)beat-|apm-|ilm-history|slm-history|security-auditlog|top_queries-|otel-v1-|jaeger-)/;
 const DATE_OR_NUMBER = /(?:[-_.](?:\d{4}(?:[-_.]?w?\d\d){1,3}|\d{4,6}))+$/;
 
-export const familyNameOf = (index: string): string => index.replace(DATE_OR_NUMBER, "") || index;
+const familyNameOf = (index: string): string => index.replace(DATE_OR_NUMBER, "") || index;
 
 function ruleFor(rules: IndexRule[], names: string[]): IndexRule | undefined {
   const matches = (pattern: string, name: string): boolean =>

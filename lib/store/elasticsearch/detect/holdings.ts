@@ -42,7 +42,7 @@ export function overlong({ name, kind, exact }: Column): Query {
   return kind === "keyword" ? oneOf("_ignored", [name]) : NONE;
 }
 
-export function holderOf({ kind, exact, mapped }: Column, scale = 1): Holder | undefined {
+function holderOf({ kind, exact, mapped }: Column, scale = 1): Holder | undefined {
   if (!exact) return undefined;
   if (kind === "number") return { type: "number", path: exact, mapped, scale };
   return kind === "text" || kind === "keyword" ? { type: "keyword", path: exact } : undefined;

@@ -120,7 +120,7 @@ export function clockRange({ lagMs }: Clock, { from, to }: TimeRange): TimeRange
 
 export const onClock = (clock: Clock, { from, to }: TimeRange): Query => rangeOf(clock, { gte: from, lt: to });
 
-export function judgeRange(clock: Clock | undefined, range: TimeRange): Verdict {
+function judgeRange(clock: Clock | undefined, range: TimeRange): Verdict {
   if (range.from <= ALL_TIME.from && range.to >= ALL_TIME.to) return exactly(ALL);
   if (!clock) return perhaps(ALL);
   const may = onClock(clock, clockRange(clock, range));

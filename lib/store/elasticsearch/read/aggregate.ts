@@ -3,7 +3,7 @@ import { codeOf } from "@/lib/event/problem";
 import type { Aggregation, Row } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { ALL, and, NONE, not, or } from "../plan/dsl";
-import { doubtOf, judgeSelection, toTest } from "../plan/judge";
+import { doubtOf, judgeCondition, judgeSelection, toTest } from "../plan/judge";
 import { eventAdder, Group, needsOf, rowsOf } from "./groups";
 import { planPushdown } from "./pushdown";
 import { eachThatAnswers, fieldsIn, warnOfCaveats, type Reading } from "./reading";
@@ -23,7 +23,10 @@ async function computeShare(reading: Reading, dataset: Dataset, request: Aggrega
   const mixed = reading.datasets.length > 1 || verdict.sure !== verdict.may || alone.unsure !== NONE || alone.forks;
   const pushdown = mixed ? planPushdown(dataset, request, true) : alone;
   const computed = and(verdict.sure, not(pushdown.unsure));
-  const rest = computed === NONE ? verdict.may : or(doubtOf(verdict), and(verdict.sure, pushdown.unsure));
+  // Where the clock alone can bound a scan, its filter leaves the range out, so that other ranges find it cached.
+  const bounded = dataset.clock && (!dataset.clock.lagMs || computed === NONE);
+  const left = bounded ? judgeCondition(dataset, request.where) : verdict;
+  const rest = computed === NONE ? left.may : or(doubtOf(left), and(left.sure, pushdown.unsure));
   const resident = rest === NONE ? undefined : await residentScan(reading, dataset, request.range);
   if (resident) return { addComputed: () => undefined, rest: resident };
   const body = { query: and(dataset.scope, computed), size: 0, track_total_hits: true, aggs: pushdown.aggs };
