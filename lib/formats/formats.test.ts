@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { flatten } from "@/lib/event/fields";
 import { normaliseDocument } from "./document";
 import { serviceOfIndex, serviceOfPath } from "./service-name";
-import { AT, AT_SECOND, ID, JAVA_STACK, NOW, read, SAMPLES } from "./testing/lines";
+import { AT, AT_SECOND, ID, JAVA_STACK, NOW, read } from "./testing/lines";
+import { SAMPLES } from "./testing/samples";
 
 const samples = Object.entries(SAMPLES).map(([name, [text, expected]]) => [name, text, { time: AT, ...expected }]);
 const dated = samples.filter(([, , { time, format }]) => time !== NOW && format !== "syslog");

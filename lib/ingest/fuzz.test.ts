@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SAMPLES } from "@/lib/formats/testing/lines";
+import { SAMPLES } from "@/lib/formats/testing/samples";
 import { inChunks, loadInto, readBytes } from "./testing/loading";
 
 const RUNS = { seed: Number(process.env.FUZZ_SEED ?? 20_260_314), numRuns: Number(process.env.FUZZ_RUNS ?? 300) };

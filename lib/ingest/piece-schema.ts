@@ -11,7 +11,7 @@ const short = z.string().max(4096).optional();
 const HTTP = z.object({
   method: short,
   path: short,
-  route: short,
+  route: z.string().optional(),
   status: z.number().int().min(100).max(999).optional(),
 });
 

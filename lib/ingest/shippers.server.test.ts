@@ -10,7 +10,8 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import winston from "winston";
 import { ElasticsearchTransport } from "winston-elasticsearch";
 import { startSpoor, tempFolder, until } from "@/lib/cli/testing/spoor";
-import { ID, SAMPLES } from "@/lib/formats/testing/lines";
+import { ID } from "@/lib/formats/testing/lines";
+import { SAMPLES } from "@/lib/formats/testing/samples";
 import { lines } from "./testing/loading";
 
 let spoor;

@@ -65,7 +65,7 @@ function messageOf(stated: string, dialect: string | undefined, fields: Fields, 
 }
 
 const CORE_SPELLINGS = new Map(
-  [...SPELLING_TABLE].flatMap(([name, { fact }]) => (isCoreName(name) ? [[name, fact]] : [])),
+  [...SPELLING_TABLE].flatMap(([name, { fact }]) => (isCoreName(name) ? [[name, fact] as const] : [])),
 );
 
 /** Takes out the fields that the event holds in full elsewhere, under the same name or as long text. */

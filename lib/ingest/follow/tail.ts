@@ -4,10 +4,9 @@ import type { SourceLoad } from "../source-load";
 const READ_SIZE = 512 * 1024;
 const CHECKED_BYTES = 512;
 
-export async function* bytesOf(handle: FileHandle, from = 0, to = Infinity): AsyncIterable<Buffer> {
-  for (let position = from; position < to;) {
-    const size = Math.min(READ_SIZE, to - position);
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(size), 0, size, position);
+export async function* bytesOf(handle: FileHandle): AsyncIterable<Buffer> {
+  for (let position = 0; ;) {
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(READ_SIZE), 0, READ_SIZE, position);
     if (!bytesRead) return;
     position += bytesRead;
     yield buffer.subarray(0, bytesRead);
