@@ -11,13 +11,15 @@ const UNIT_NAMES: Record<string, string> = {
 };
 const NAMED: Record<string, string> = { "now/d now/d": "Today", "now-1d/d now-1d/d": "Yesterday" };
 
-/** The instant of an end that is epoch milliseconds, or an ISO time with its offset. */
+/** The instant of an end that is epoch seconds or milliseconds, or an ISO time with its offset. */
 export function fixedInstant(text: string): number | undefined {
-  const time = /^\d{1,13}$/.test(text)
-    ? Number(text)
-    : /^\d{4}-.*T.*(Z|[+-]\d\d:\d\d)$/.test(text)
-      ? Date.parse(text)
-      : NaN;
+  const time = /^\d{10}$/.test(text)
+    ? Number(text) * 1000
+    : /^\d{1,13}$/.test(text)
+      ? Number(text)
+      : /^\d{4}-.*T.*(Z|[+-]\d\d:\d\d)$/.test(text)
+        ? Date.parse(text)
+        : NaN;
   return Number.isNaN(time) ? undefined : time;
 }
 

@@ -71,7 +71,10 @@ export async function startSpoor(args = [], { status = "ok", ...options } = {}) 
     const query = new URLSearchParams(params).toString();
     return (await fetch(`${url}${path}${query && `?${query}`}`, init)).json();
   };
-  await until(async () => alive() && (await get("/api/health")).status === status);
+  await until(async () => alive() && (await get("/api/health")).status === status).catch((error) => {
+    child.kill("SIGKILL");
+    throw error;
+  });
   const stop = (signal = "SIGTERM") => (child.kill(signal), exited);
   return { ...spoor, url, get, stop };
 }

@@ -4,7 +4,7 @@ import type { Aggregation, Dimension, Metric, Row } from "../store";
 import { Bindings } from "./bindings";
 import { conditionSql, numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { rowsOf, type Cells } from "./database";
-import { fetchEvents } from "./page";
+import { fetchEvents } from "./fetch";
 import { unescapeMarks } from "./pairs";
 import { COLUMN_OF } from "./schema";
 

@@ -40,6 +40,10 @@ export class Bindings {
     return this.add(value, INTEGER);
   }
 
+  integers(values: number[]): string {
+    return this.add(listValue(values), LIST(INTEGER));
+  }
+
   /** For times and sequences, whose row groups are skipped only when the types agree. */
   long(value: number): string {
     return this.add(

@@ -16,7 +16,7 @@ import { idKey } from "./columns";
 import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./pairs";
 import { COLUMN_OF } from "./schema";
 
-const KEY_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
+export const KEY_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
 const LOWER_CASE: Field[] = ["level", "kind", "error.hash"];
 const OPERATORS = { gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
 

@@ -124,6 +124,7 @@ async function openInstance({ path, memoryLimit = "512MB" }: EmbeddedOptions): P
 export class Database {
   private instance: Promise<DuckDBInstance> | undefined;
   private readonly busy = new Map<DuckDBConnection, Promise<unknown>>();
+  private readonly idle: DuckDBConnection[] = [];
   private closed = false;
 
   constructor(private readonly options: EmbeddedOptions) {}
@@ -133,16 +134,20 @@ export class Database {
     if (this.closed) throw new Problem("store_unavailable", "Spoor is shutting down.", 503);
     const opening = (this.instance ??= openInstance(this.options));
     let connection: DuckDBConnection | undefined;
+    // After a failure it may be within a transaction, or have an interrupt pending.
+    let reusable = false;
     let interrupter: NodeJS.Timeout | undefined;
     // An interrupt that falls between two statements is lost, so it is repeated.
     const interrupt = (): void => void (interrupter = setInterval(() => connection?.interrupt(), 10));
     signal?.addEventListener("abort", interrupt);
     try {
-      connection = await connect(await opening);
+      connection = this.idle.pop() ?? (await connect(await opening));
       signal?.throwIfAborted();
       const working = work(connection);
       this.busy.set(connection, working);
-      return await working;
+      const result = await working;
+      reusable = !signal?.aborted && !this.closed && this.instance === opening;
+      return result;
     } catch (error) {
       // DuckDB shuts itself after a failed checkpoint. Its log is whole, so the next use opens it again.
       if (/FATAL|database has been invalidated/.test(messageOf(error)) || !connection) this.discard(opening);
@@ -151,7 +156,8 @@ export class Database {
       signal?.removeEventListener("abort", interrupt);
       clearInterval(interrupter);
       if (connection) this.busy.delete(connection);
-      connection?.closeSync();
+      if (reusable) this.idle.push(connection!);
+      else connection?.closeSync();
     }
   }
 
@@ -159,12 +165,18 @@ export class Database {
     this.closed = true;
     for (const connection of this.busy.keys()) connection.interrupt();
     await Promise.allSettled(this.busy.values());
+    this.closeIdle();
     (await this.instance?.catch(() => undefined))?.closeSync();
+  }
+
+  private closeIdle(): void {
+    for (const connection of this.idle.splice(0)) connection.closeSync();
   }
 
   private discard(opening: Promise<DuckDBInstance>): void {
     if (this.instance !== opening) return;
     this.instance = undefined;
+    this.closeIdle();
     opening.then((instance) => instance.closeSync()).catch(() => undefined);
   }
 }

@@ -1,26 +1,15 @@
 import pLimit from "p-limit";
-import { fold, type Condition } from "@/lib/query/condition";
 import type { Call, LogStore, Selection } from "../store";
 import { readGroups } from "./aggregate";
 import { Bindings } from "./bindings";
 import { Database, rowsOf, type EmbeddedOptions } from "./database";
-import { packRows } from "./pack";
+import { isLookUp } from "./look-up";
+import { packRows, type PackedRows } from "./pack";
 import { readPage } from "./page";
 import { Writer } from "./writer";
 
 /** DuckDB works on Node's four pool threads. With one kept for writing, one is always free for look-ups. */
 const SCANS_AT_ONCE = 2;
-
-/** Whether the condition can hold only for the lines of a few requests. */
-function isLookUp(condition: Condition): boolean {
-  return fold<boolean>(condition, {
-    and: (parts) => parts.includes(true),
-    or: (parts) => !parts.includes(false),
-    not: () => false,
-    leaf: (leaf) =>
-      leaf.op === "equals" && leaf.values.length <= 10 && (leaf.field === "traceId" || leaf.field === "otherId"),
-  });
-}
 
 /** The store that needs no server: one DuckDB file. */
 export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<LogStore> {
@@ -50,7 +39,7 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     aggregate: (request, call) => read(request, call, (connection) => readGroups(connection, request)),
     packing: { store: "embedded" },
     async append(events) {
-      const batch = Array.isArray(events) ? packRows(events) : events;
+      const batch = Array.isArray(events) ? packRows(events) : (events as PackedRows);
       if (!batch.rows) return { stored: 0, duplicates: 0 };
       return writes(() => database.use((connection) => writer.append(connection, batch)));
     },

@@ -1,12 +1,13 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import type { LogEvent } from "@/lib/event/event";
+import { oldestFirst } from "@/lib/event/event";
 import { isNumberField, isOwnField } from "@/lib/event/fields";
 import { Problem } from "@/lib/event/problem";
 import type { Page, PageRequest } from "../store";
 import { Bindings } from "./bindings";
 import { numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { rowsOf, type Cell } from "./database";
-import { EVENT_SELECT, readRow } from "./rows";
+import { fetchEvents } from "./fetch";
+import { candidatesSql, keysOf } from "./look-up";
 import { COLUMN_OF } from "./schema";
 
 interface SortKey {
@@ -64,33 +65,6 @@ function filterSql(request: PageRequest, bind: Bindings): string {
   return selectionSql(request, bind) + arrived;
 }
 
-/** Sequences further apart than this are fetched by separate scans, each of which skips all that lies outside it. */
-const RUN_GAP = 2048;
-const MAX_RUNS = 16;
-
-function runsOf(sequences: number[]): number[][] {
-  const sorted = sequences.toSorted((a, b) => a - b);
-  const gaps = sorted.map((sequence, i) => sequence - (sorted[i - 1] ?? sequence)).sort((a, b) => b - a);
-  const widest = Math.max(RUN_GAP, gaps[MAX_RUNS - 1] ?? 0);
-  const runs: number[][] = [];
-  sorted.forEach((sequence, i) =>
-    i && sequence - sorted[i - 1]! <= widest ? runs.at(-1)!.push(sequence) : runs.push([sequence]),
-  );
-  return runs;
-}
-
-/** The whole events with these sequences. Sorting and grouping leave the wide columns alone until this step. */
-export async function fetchEvents(connection: DuckDBConnection, sequences: number[]): Promise<Map<number, LogEvent>> {
-  if (!sequences.length) return new Map();
-  const bind = new Bindings();
-  const scans = runsOf([...new Set(sequences)]).map((run) => {
-    const within = `sequence BETWEEN ${bind.long(run[0]!)} AND ${bind.long(run.at(-1)!)}`;
-    return `SELECT ${EVENT_SELECT} FROM events WHERE ${within} AND sequence IN (SELECT unnest(${bind.longs(run)}))`;
-  });
-  const events = (await rowsOf(connection, scans.join(" UNION ALL "), bind)).map(readRow);
-  return new Map(events.map((event) => [event.sequence, event]));
-}
-
 async function count(connection: DuckDBConnection, request: PageRequest): Promise<number> {
   const bind = new Bindings();
   const [row] = await rowsOf(
@@ -101,7 +75,27 @@ async function count(connection: DuckDBConnection, request: PageRequest): Promis
   return row!.total as number;
 }
 
+/** The whole answer to a question about some ids, when it fits in one page. */
+async function readLookUp(connection: DuckDBConnection, request: PageRequest): Promise<Page | undefined> {
+  const keys = request.cursor || request.sortBy ? undefined : keysOf(request.where);
+  if (!keys) return undefined;
+  const bind = new Bindings();
+  const rows = await rowsOf(
+    connection,
+    `${candidatesSql(keys, request, bind)} LIMIT ${bind.long(request.limit + 1)}`,
+    bind,
+  );
+  if (rows.length > request.limit) return undefined;
+  const sequences = rows.map((row) => row.sequence as number);
+  const events = [...(await fetchEvents(connection, sequences, (filter) => filterSql(request, filter))).values()].sort(
+    oldestFirst,
+  );
+  return { events: request.oldestFirst ? events : events.reverse(), ...(request.count && { total: events.length }) };
+}
+
 export async function readPage(connection: DuckDBConnection, request: PageRequest): Promise<Page> {
+  const lookedUp = await readLookUp(connection, request);
+  if (lookedUp) return lookedUp;
   const bind = new Bindings();
   const keys = sortKeys(request, bind);
   const rows = await rowsOf(

@@ -56,7 +56,10 @@ async function insertEvents(connection: DuckDBConnection, batch: PackedRows, fir
   if (!earlier) return changedBy(connection, (bind) => `INSERT INTO events ${unpackSql(batch, firstSequence, bind)}`);
   const within = (bind: Bindings): string =>
     `events.sequence BETWEEN ${bind.long(earlier[0])} AND ${bind.long(earlier[1])}`;
-  await changedBy(connection, (bind) => `CREATE TEMP TABLE arriving AS ${unpackSql(batch, firstSequence, bind)}`);
+  await changedBy(
+    connection,
+    (bind) => `CREATE OR REPLACE TEMP TABLE arriving AS ${unpackSql(batch, firstSequence, bind)}`,
+  );
   // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
   await changedBy(
     connection,
