@@ -66,7 +66,3 @@ export interface ErrorGroup {
   /** For an exception that the JVM threw with no stack: the group that it probably belongs to. */
   likelyGroup?: GroupLink;
 }
-
-export function linkTo({ hash, type, message, services }: ErrorGroup): GroupLink {
-  return { hash, type, message, service: services[0] ?? "" };
-}

@@ -46,7 +46,9 @@ export const PARTIAL_TIME_SHAPE = shapeOf(PARTIAL);
 
 const PATTERNS = [...DATED, ...PARTIAL].map((pattern) => new RegExp(`^${pattern}$`));
 
-const ENGLISH_MONTHS = "january february march april may june july august september october november december".split(" ");
+const ENGLISH_MONTHS = "january february march april may june july august september october november december".split(
+  " ",
+);
 let foreignMonths: string[] | undefined;
 
 /** Java and Tomcat name months in the machine's language. */

@@ -1,4 +1,4 @@
-import type { Share, TroubleKind } from "./explanation";
+import type { TroubleKind } from "./explanation";
 
 export const count = (amount: number): string => Math.round(amount).toLocaleString("en");
 
@@ -6,8 +6,6 @@ export function percent(fraction: number): string {
   const amount = fraction * 100;
   return `${amount >= 10 || amount === 0 ? Math.round(amount) : Number(amount.toPrecision(2))}%`;
 }
-
-export const rateOf = ({ part, whole }: Share): number => (whole ? part / whole : 0);
 
 export function duration(ms: number): string {
   const seconds = ms / 1000;

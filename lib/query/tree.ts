@@ -24,7 +24,6 @@ export interface RangeNode {
 }
 
 export const BOUND_NAMES = ["gt", "gte", "lt", "lte"] as const;
-export type BoundName = (typeof BOUND_NAMES)[number];
 
 export function leavesOf(node: QueryNode): (MatchNode | RangeNode)[] {
   if (node.type === "match" || node.type === "range") return [node];

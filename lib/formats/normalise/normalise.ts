@@ -64,7 +64,7 @@ function messageOf(stated: string, dialect: string | undefined, fields: Fields, 
   return subject ? (status ? `${subject} ${status}` : subject) : String(fields.event ?? "");
 }
 
-const CORE_SPELLINGS = new Map(
+const CORE_SPELLINGS = new Map<string, keyof Facts>(
   [...SPELLING_TABLE].flatMap(([name, { fact }]) => (isCoreName(name) ? [[name, fact] as const] : [])),
 );
 
