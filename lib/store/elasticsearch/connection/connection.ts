@@ -4,6 +4,7 @@ import { isObject } from "@/lib/event/json";
 import { isProblem } from "@/lib/event/problem";
 import { addressOf } from "./address";
 import { failureOfNetwork, failureOfReply, type Peer, type Reply } from "./failures";
+import { PinnedAgent } from "./pinned-agent";
 import { LosslessSerializer } from "./serializer";
 
 export interface RequestOptions {
@@ -41,9 +42,8 @@ export class Connection implements Peer {
     this.hasCredentials = Boolean(authorization);
     const connectionPool = new ClusterConnectionPool({
       Connection: HttpConnection,
-      // A pinned fingerprint takes the place of a chain of trust.
-      tls: { ca, rejectUnauthorized: !fingerprint },
-      caFingerprint: fingerprint,
+      tls: { ca },
+      agent: fingerprint && urls[0]?.protocol === "https:" ? () => new PinnedAgent(fingerprint) : undefined,
       resurrectStrategy: "optimistic",
     });
     connectionPool.addConnection(urls.map((url) => ({ url })));
