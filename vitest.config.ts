@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -9,6 +10,10 @@ export default defineConfig({
   test: {
     testTimeout: 60_000,
     hookTimeout: 180_000,
+    maxWorkers: Math.max(2, Math.min(4, availableParallelism())),
+    // No test mocks a module, and loading them anew for each file would take longer than the tests.
+    isolate: false,
+    setupFiles: "lib/cli/testing/after-each-file.ts",
     projects: [
       {
         extends: true,

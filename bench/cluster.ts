@@ -123,7 +123,7 @@ async function benchQueries(report: Report, url: string): Promise<void> {
 }
 
 export async function benchCluster(report: Report): Promise<void> {
-  const engine = await startEngine(undefined, { heap: "2g" });
+  const engine = await startEngine(undefined, { heap: "2g", fullSpeed: true });
   try {
     await benchShipping(report, engine.url);
     await benchQueries(report, engine.url);

@@ -32,6 +32,7 @@ const ROLES = "log_reader:\n  indices:\n    - names: ['logs-*']\n      privilege
  * @property {boolean} [secure] TLS and `USERS`; Elasticsearch only.
  * @property {boolean} [twoNodes] Adds a second node, which only holds data.
  * @property {string} [heap]
+ * @property {boolean} [fullSpeed] Lets the JVM optimise fully, which costs a short test more time than it saves.
  *
  * @typedef {object} EngineNode
  * @property {string} url
@@ -91,7 +92,7 @@ function launchNode(name, home, port, settings, options) {
     PATH: process.env.PATH,
     NODE_ENV: process.env.NODE_ENV,
     [`${prefix}_JAVA_HOME`]: javaHome(java),
-    [`${prefix}_JAVA_OPTS`]: `-Xms${heap} -Xmx${heap}`,
+    [`${prefix}_JAVA_OPTS`]: `-Xms${heap} -Xmx${heap}${options.fullSpeed ? "" : " -XX:TieredStopAtLevel=1"}`,
   };
   const all = {
     "network.host": "127.0.0.1",

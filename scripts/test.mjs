@@ -57,6 +57,9 @@ async function openSearchServer() {
   return undefined;
 }
 
+// Exiting in order stops the search server too.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
 build();
 mkdirSync(REPORTS, { recursive: true });
 

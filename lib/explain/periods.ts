@@ -9,6 +9,7 @@ import type { Periods } from "./explanation";
 import { findShift } from "@/lib/red/shift";
 
 const BUCKETS = 90;
+const LOOKBACK_MS = 3_600_000;
 
 export const hullOf = ({ range, baseline }: Periods): TimeRange => ({
   from: Math.min(range.from, baseline.from),
@@ -37,6 +38,23 @@ export async function checkPeriods(reader: Reader, periods: Periods): Promise<Pe
   return { range: cutTo(range, extent), baseline: cutTo(baseline, extent) };
 }
 
+async function findShiftIn(reader: Reader, extent: TimeRange): Promise<Periods | undefined> {
+  const { services, total } = await readRed(reader, { range: extent, where: ALWAYS }, { buckets: BUCKETS });
+  const shift = findShift([total, ...services].map(({ series }) => series));
+  if (!shift) return undefined;
+  const range = { from: total.series[shift.start]!.time, to: total.series[shift.end - 1]!.end };
+  // The bucket before may hold the beginning.
+  return { range, baseline: { from: extent.from, to: total.series[shift.start - 1]!.time } };
+}
+
+/** A short view may lie wholly within an incident, and so may the time just before it. */
+async function findShiftInto(reader: Reader, view: TimeRange): Promise<Periods | undefined> {
+  if (spanOf(view) > LOOKBACK_MS / 2) return undefined;
+  const wider = await extentOf(reader, ALWAYS, { from: Math.max(0, view.to - LOOKBACK_MS), to: view.to });
+  const found = wider && (await findShiftIn(reader, wider));
+  return found && spanOf(overlapOf(found.range, view)) >= spanOf(view) / 2 ? found : undefined;
+}
+
 /**
  * Finds when the view's errors, latency or traffic shifted, and takes the time before as the baseline.
  * With no shift in it, the whole view may be the incident, so it is compared with the time before it.
@@ -48,13 +66,8 @@ export async function findPeriods(reader: Reader, view: TimeRange): Promise<Peri
     extentOf(reader, ALWAYS, earlier),
   ]);
   if (!extent) return { range: view, baseline: earlier, detected: false };
-  const { services, total } = await readRed(reader, { range: extent, where: ALWAYS }, { buckets: BUCKETS });
-  const shift = findShift([total, ...services].map(({ series }) => series));
-  if (shift) {
-    const range = { from: total.series[shift.start]!.time, to: total.series[shift.end - 1]!.end };
-    // The bucket before may hold the beginning.
-    return { range, baseline: { from: extent.from, to: total.series[shift.start - 1]!.time }, detected: true };
-  }
+  const shifted = (await findShiftIn(reader, extent)) ?? (earlierExtent && (await findShiftInto(reader, extent)));
+  if (shifted) return { ...shifted, detected: true };
   if (earlierExtent && spanOf(earlierExtent) >= spanOf(extent) / 3) {
     return { range: extent, baseline: earlierExtent, detected: false };
   }

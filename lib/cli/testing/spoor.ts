@@ -10,10 +10,13 @@ const COMMAND = fileURLToPath(new URL("../../../dist/spoor.js", import.meta.url)
 const folders = [];
 const children = new Set();
 
-process.on("exit", () => {
+/** Ends the servers that a failed test left, and removes the folders. */
+export function cleanUp() {
   for (const child of children) child.kill("SIGKILL");
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
-});
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+}
+
+process.on("exit", cleanUp);
 
 /** A new folder holding these files, `{ "shop.app.log": text }`. It is removed at exit. */
 export function tempFolder(files = {}) {
