@@ -1,5 +1,6 @@
 import { describe } from "vitest";
-import { load, openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
+import { load } from "@/lib/store/elasticsearch/testing/requests";
 import { describeSearch, loadingInto } from "./testing/behaviour";
 
 const newPrefix = usePrefixes();
