@@ -11,7 +11,8 @@ export default defineConfig({
     viewport: { width: 1440, height: 900 },
     timezoneId: "UTC",
     permissions: ["clipboard-read", "clipboard-write"],
-    launchOptions: { executablePath: findChromium() },
+    launchOptions: { executablePath: findChromium(), args: ["--disable-gpu"] },
+    contextOptions: { reducedMotion: "reduce" },
     screenshot: "only-on-failure",
   },
   // Every spec runs on the embedded store; those tagged @cluster also run on a real search server.

@@ -7,7 +7,8 @@ export function findChromium() {
   const playwrights = chromium.executablePath();
   return (
     process.env.SPOOR_TEST_CHROMIUM ||
-    onPath("chromium", "chromium-browser", "google-chrome", "google-chrome-stable") ||
+    // The headless shell opens a page in a fraction of the full browser's time.
+    onPath("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable") ||
     (existsSync(playwrights) ? playwrights : undefined)
   );
 }
@@ -15,6 +16,8 @@ export function findChromium() {
 export function ensureChromium() {
   if (findChromium()) return true;
   say("Installing Chromium");
-  if (!run("npx", ["playwright", "install", "--no-shell", "chromium"], { timeout: 180_000 })) aptInstall("chromium");
+  if (!run("npx", ["playwright", "install", "--no-shell", "chromium"], { timeout: 180_000 })) {
+    if (!aptInstall("chromium-headless-shell")) aptInstall("chromium");
+  }
   return Boolean(findChromium());
 }
