@@ -28,7 +28,10 @@ const LOOKS_RIGHT: Partial<Record<Fact, (value: Scalar) => boolean>> = {
   service: (value) => isText(value) && value.length <= 200,
   host: (value) => isText(value) && value.length <= 256,
   message: () => true,
-  requestLine: (value) => isText(value) && /^[A-Z][A-Za-z-]{2,19} (?:[/*]|https?:\/\/|[\w.-]{1,255}:\d)/.test(value),
+  // A method in lower case could be any word, unless the protocol follows.
+  requestLine: (value) =>
+    isText(value) &&
+    /^(?:[A-Z][A-Za-z-]{2,19} (?:[/*]|https?:\/\/|[\w.-]{1,255}:\d)|[a-z]{3,20} \/\S* HTTP\/\d)/.test(value),
   method: (value) => isText(value) && HTTP_METHODS.has(value.toUpperCase()),
   path: (value) => isText(value) && /^(?:\/|https?:\/\/)/i.test(value),
   route: (value) => isText(value) && value.startsWith("/"),
