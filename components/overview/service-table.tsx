@@ -19,7 +19,7 @@ export function ServiceTable({ overview: { services, range } }: { overview: Over
         <thead>
           <tr>
             <th>Service</th>
-            <th>Health</th>
+            <th title="Over the last sixth of the time range">Health now</th>
             <FigureHeads />
           </tr>
         </thead>

@@ -13,7 +13,7 @@ export function Textarea({ className, ...props }: ComponentProps<"textarea">) {
 }
 
 export function Select({ className, ...props }: ComponentProps<"select">) {
-  return <select className={clsx(CONTROL, "h-8 px-1.5", className)} {...props} />;
+  return <select className={clsx(CONTROL, "select-arrow h-8 pr-7 pl-2.5", className)} {...props} />;
 }
 
 export function Checkbox({ label, ...props }: { label: ReactNode } & ComponentProps<"input">) {
