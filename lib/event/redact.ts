@@ -1,6 +1,7 @@
 import type { Fields, LogEvent, Scalar } from "./event";
 import { listOf } from "./fields";
 import { CARD_RULE, EMAIL_RULE, MARK, nameRule, SECRET_NAMES, TOKEN_RULES, type Rule } from "./redact-rules";
+import { escapeRegExp } from "./regexp";
 
 export const SECRET_KINDS = ["authorization", "cookie", "password", "token", "card", "email"] as const;
 
@@ -20,7 +21,6 @@ type Redactable = Pick<LogEvent, "message" | "raw" | "fields" | "error" | "http"
 
 const MAX_REMEMBERED_NAMES = 20_000;
 const MAX_VALUES_SOUGHT = 200;
-const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
 
 const NEEDLESS_ESCAPES = /(?<!\\)\\{1,4}u00(2[67b]|3[cde]|40)|(?<!\\)\\\//gi;
 const unescaped = (_: string, code = "2f"): string => String.fromCharCode(parseInt(code, 16));

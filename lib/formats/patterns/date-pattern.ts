@@ -1,6 +1,7 @@
 import { Problem } from "@/lib/event/problem";
 import { PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/event/time-text";
-import { escapeRegExp, type Variable } from "./layout";
+import { escapeRegExp } from "@/lib/event/regexp";
+import type { Variable } from "./layout";
 
 const WORD = String.raw`[^\s\d,:/|-]{2,12}`;
 const ZONE = String.raw`Z|[+-]\d\d(?::?\d\d)?|[A-Z]{3,4}`;

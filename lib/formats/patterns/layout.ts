@@ -1,5 +1,6 @@
 import type { Fields } from "@/lib/event/event";
 import { Problem } from "@/lib/event/problem";
+import { escapeRegExp } from "@/lib/event/regexp";
 
 export interface Variable {
   name: string;
@@ -22,7 +23,6 @@ export type LineReader = (line: string) => Fields | null;
 
 const DOMAIN_MARK = "^_^";
 
-export const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
 /** Takes each run of spaces whole, whatever its length. */
 const looselySpaced = (text: string): string => escapeRegExp(text).replace(/ +/g, " +(?! )");
 

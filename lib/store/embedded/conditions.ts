@@ -15,12 +15,12 @@ import type { Bindings } from "./bindings";
 import { idKey } from "./columns";
 import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./pairs";
 import { COLUMN_OF } from "./schema";
+import { escapeRegExp } from "@/lib/event/regexp";
 
 export const KEY_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
 const LOWER_CASE: Field[] = ["level", "kind", "error.hash"];
 const OPERATORS = { gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
 
-const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
 const pairHead = (field: OwnField): string => NAME_MARK + escapeMarks(nameOf(field)) + VALUE_MARK;
 const joined = (parts: string[], word: string, none: string): string =>
   parts.length ? `(${parts.join(` ${word} `)})` : none;

@@ -9,6 +9,7 @@ import { resolve } from "@/lib/query/resolve";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { Reader } from "../reader";
 import { event, sampleEvents, START } from "./sample-events";
+import { allPages } from "./stores";
 
 const ALL = { range: ALL_TIME, where: ALWAYS };
 const ids = (events) => events.map(({ id }) => id);
@@ -61,17 +62,6 @@ const QUERIES = {
   [String.raw`"it's":"a'b\"c\\"`]: 1,
   "not zone:north": 211,
 };
-
-async function allPages(reader, request) {
-  const events = [];
-  let cursor;
-  do {
-    const page = await reader.page({ ...request, cursor });
-    events.push(...page.events);
-    cursor = page.nextCursor;
-  } while (cursor);
-  return events;
-}
 
 function describeReading(open) {
   const events = sampleEvents();

@@ -14,3 +14,15 @@ export async function storeWith(files, options = {}) {
   for (const [source, text] of Object.entries(files)) await store.append(eventsOf(source, text, options));
   return store;
 }
+
+/** Every event of a selection, page by page. */
+export async function allPages(reader, request) {
+  const events = [];
+  let cursor;
+  do {
+    const page = await reader.page({ ...request, cursor });
+    events.push(...page.events);
+    cursor = page.nextCursor;
+  } while (cursor);
+  return events;
+}

@@ -1,6 +1,7 @@
 import { ALL_TIME } from "@/lib/query/time-range";
 import { Reader } from "../../reader";
 import { select } from "../../select";
+import { allPages } from "../../testing/stores";
 
 /** Asks a store questions in KQL. `reader.warnings` gathers what it says of them. */
 export function asking(store) {
@@ -10,15 +11,7 @@ export function asking(store) {
     range,
   });
   async function find(q = "", { range, limit = 1000, ...more } = {}) {
-    const request = { ...(await selection(q, range)), limit, oldestFirst: true, ...more };
-    const events = [];
-    let cursor;
-    do {
-      const page = await reader.page({ ...request, cursor });
-      events.push(...page.events);
-      cursor = page.nextCursor;
-    } while (cursor);
-    return events;
+    return allPages(reader, { ...(await selection(q, range)), limit, oldestFirst: true, ...more });
   }
   const aggregate = async (q, { range, ...more } = {}) => reader.aggregate({ ...(await selection(q, range)), ...more });
   return {
