@@ -50,7 +50,9 @@ export function searchWords(event: Omit<LogEvent, "sequence">): string {
   if (event.raw === "" || event.raw.startsWith("{")) {
     parts.push(event.message, event.error?.stack, event.level, event.host, event.traceId, event.correlationId);
     parts.push(event.user, event.version, event.http?.method, event.http?.path, event.http?.status, event.durationMs);
-    parts.push(event.error?.type, event.error?.message, ...Object.values(event.fields));
+    // An error that is only a status has Spoor's own wording, which is not on the line.
+    const error = event.error?.basis === "status" ? undefined : event.error;
+    parts.push(error?.type, error?.message, ...Object.values(event.fields));
   } else {
     parts.push(event.raw);
     if (!event.raw.includes(event.message)) parts.push(event.message);

@@ -7,10 +7,11 @@ const newPrefix = usePrefixes();
 const randomQueries = Number(process.env.SPOOR_TEST_RANDOM_QUERIES ?? 100);
 
 /** A line as a shipper sends it. It is joined as text, so that long integers stay whole. */
-function shipped(line, offset) {
+function shipped(line, offset, live) {
   const added = {
     "@timestamp": JSON.parse(line).time,
-    event: { ingested: new Date() },
+    // Only where it is needed, since a search for digits could find them in the present time.
+    event: live ? { ingested: new Date() } : undefined,
     log: { offset: 100_000 + offset },
   };
   return `${JSON.stringify(added).slice(0, -1)},${line.slice(1)}`;
@@ -25,8 +26,18 @@ describe("on a shipper's index, with the default mapping", () => {
     const prefix = newPrefix();
     return {
       store: await openStore(prefix),
-      add: (_, text) => load(`${prefix}-shipped`, text.split("\n").map(shipped)),
+      add: (name, text) =>
+        load(
+          `${prefix}-shipped`,
+          text.split("\n").map((line, offset) => shipped(line, offset, name === "live.log")),
+        ),
     };
   }
-  describeSearch(open, { randomQueries });
+  // What the shipper adds can be found too.
+  const asStored = (text) =>
+    text
+      .split("\n")
+      .map((line, offset) => shipped(line, offset))
+      .join("\n");
+  describeSearch(open, { randomQueries, asStored });
 });

@@ -42,7 +42,7 @@ export const loadingInto = (store) => ({
 });
 
 /** What search must do on every store. `open` gives an empty one, with a way to add a file of JSON lines to it. */
-export function describeSearch(open, { randomQueries }) {
+export function describeSearch(open, { asStored = (text) => text, randomQueries }) {
   const holding = async (source, text) => {
     const { store, add } = await open();
     await add(source, text);
@@ -175,13 +175,15 @@ export function describeSearch(open, { randomQueries }) {
   });
 
   test("random queries find just the events that they describe", async () => {
-    const events = eventsOf("sample.log", SAMPLE_LINES);
+    const events = eventsOf("sample.log", asStored(SAMPLE_LINES));
     const store = await holding("sample.log", SAMPLE_LINES);
     const agrees = async (q) => {
       const [, { where }] = await asking(store, q);
       const places = (list) => list.map(({ time }) => (new Date(time) - START) / 1000).sort((a, b) => a - b);
       expect(places(await allEvents(store, q))).toEqual(places(events.filter(toPredicate(where))));
     };
+    for (const notInText of ["12.5", "0.25", '"-0.25"', "300", "*00*404", "404*", "*true*", "answered"])
+      await agrees(notInText);
     await fc.assert(fc.asyncProperty(sampleQueries.map(printQuery), agrees), { numRuns: randomQueries });
   });
 }

@@ -9,7 +9,7 @@ import type { Bindings, Evidence } from "./bind";
 import type { ReadDocument } from "./document";
 import { asItIs, firstOf, NOWHERE, UNKNOWN, unsureOf } from "./holdings";
 import type { Column } from "./layouts";
-import { holdsWords, mayHoldIds, mayHoldText, mayHoldWord } from "./sieve";
+import { holdsWords, IMPLIED_WORDS, mayHoldIds, mayHoldText, mayHoldWord } from "./sieve";
 
 const ID_FIELDS: Field[] = ["traceId", "otherId", "correlationId"];
 /** Their values stand in the document as they are. */
@@ -142,7 +142,7 @@ export class Judge {
     if (this.hidesText) return perhaps(within);
     const derived = this.derivedWords();
     if (leaf.op === "word") {
-      const implied = derived.some((word) => leaf.parts.every((part) => word.includes(part)));
+      const implied = [...derived, ...IMPLIED_WORDS].some((word) => leaf.parts.every((part) => word.includes(part)));
       return perhaps(and(within, implied ? ALL : mayHoldWord(this.searched, leaf.parts)));
     }
     const may = and(within, mayHoldText(this.searched, leaf.text, derived));

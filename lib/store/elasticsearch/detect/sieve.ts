@@ -2,11 +2,27 @@
 import { LEVELS } from "@/lib/event/levels";
 import { SPELLING_TABLE } from "@/lib/event/spellings";
 import { splitWords } from "@/lib/event/words";
-import { ALL, and, escapeRegexp, fits, fitsAnyCase, has, NONE, oneOf, or, phrase, type Query } from "../plan/dsl";
+import {
+  ALL,
+  and,
+  escapeRegexp,
+  fits,
+  fitsAnyCase,
+  has,
+  NONE,
+  oneOf,
+  or,
+  phrase,
+  within,
+  type Query,
+} from "../plan/dsl";
 import { keywordTest } from "../plan/judge";
 import { overlong } from "./holdings";
 import type { Column } from "./layouts";
 import { isTextual } from "./shape";
+
+/** Words that an event may have where its document holds a number, a boolean or a secret. */
+export const IMPLIED_WORDS = [...LEVELS, "true", "false", "redacted"];
 
 const MAX_WORD_LENGTH = 100;
 const MAX_IDS = 25;
@@ -37,14 +53,23 @@ function holdsPiece(column: Column, parts: string[]): Query {
   if (kind === "text") return fits(name, ["", ...parts, ""]);
   if (kind === "keyword") return or(fitsAnyCase(name, ["", ...parts, ""]), overlong(column));
   const digits = parts.join("");
-  return kind === "number" && fitsNumber(column, digits) ? oneOf(name, [digits]) : NONE;
+  if (kind !== "number" || !fitsNumber(column, digits)) return NONE;
+  if (/long|integer|short|byte/.test(column.mapped))
+    return oneOf(name, /unsigned/.test(column.mapped) ? [digits] : [digits, `-${digits}`]);
+  // The word may be the whole part of 12.5 or of -12.5.
+  const whole = Number(digits);
+  return or(within(name, { gte: whole, lt: whole + 1 }), within(name, { gt: -whole - 1, lte: -whole }));
 }
 
 /** The documents in which one word may fit these parts. */
 export function mayHoldWord(columns: Column[], parts: string[]): Query {
   const pieces = parts.filter(Boolean);
   if (pieces.join("").length > MAX_WORD_LENGTH) return ALL;
-  return or(...columns.map((column) => holdsPiece(column, pieces)));
+  // A cluster cannot match a number's digits against a wildcard.
+  const anyNumber = parts.length > 1 && /^\d*$/.test(pieces.join(""));
+  return or(
+    ...columns.map((column) => (anyNumber && column.kind === "number" ? has(column.name) : holdsPiece(column, pieces))),
+  );
 }
 
 /** The documents that may hold this text. `derived` are words that an event can have though its document does not. */
@@ -58,7 +83,7 @@ export function mayHoldText(columns: Column[], text: string, derived: string[] =
         .map((column) => (column.kind === "text" ? phrase(column.name, middle) : inKeyword(column))),
     );
   }
-  const implied = new Set([...derived, ...LEVELS, "true", "false", "redacted"]);
+  const implied = new Set([...derived, ...IMPLIED_WORDS]);
   // A word beyond ASCII may stand in a URL, percent-encoded.
   const encoded = (word: string): Query =>
     /[\u0080-\uffff]/.test(word) ? mayHoldWord(columns, [encodeURIComponent(word).split("%")[1]!.toLowerCase()]) : NONE;
@@ -66,7 +91,12 @@ export function mayHoldText(columns: Column[], text: string, derived: string[] =
     .filter((word) => !implied.has(word))
     .sort((a, b) => b.length - a.length)
     .slice(0, 2);
-  return and(...longest.map((word) => or(mayHoldWord(columns, [word]), encoded(word))));
+  const wholePart = /^\W*(\d+)\W+\d+\W*$/.exec(text)?.[1];
+  const numbers = columns.filter(({ kind }) => kind === "number");
+  return or(
+    and(...longest.map((word) => or(mayHoldWord(columns, [word]), encoded(word)))),
+    wholePart !== undefined && mayHoldWord(numbers, [wholePart]),
+  );
 }
 
 /** The documents that certainly hold these words, next to each other. */
