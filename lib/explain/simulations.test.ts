@@ -38,14 +38,17 @@ it("names a suspect in fewer than 1 in 20 calm periods", { timeout: 120_000 }, a
   expect(verdicts.filter((verdict) => verdict !== "calm").length / periods).toBeLessThan(1 / 20);
 });
 
-it("finds the start of an incident that began well before a short view", async () => {
-  const to = from + 12 * MINUTE;
-  const incident = { kind: "bad-release", from: to - 4 * MINUTE, to };
-  const { files, truth } = simulateFiles({ from, to, seed: 7, requestsPerSecond: 1, incident });
-  const store = await storeWith(files);
-  const { suspect, range } = await explainView(new Reader(store), { from: to - 1.5 * MINUTE, to });
-  await store.close();
+it.each([12, 1.5])(
+  "finds the start of a quiet system's four-minute incident from a view of %d minutes",
+  async (minutes) => {
+    const to = from + 12 * MINUTE;
+    const incident = { kind: "bad-release", from: to - 4 * MINUTE, to };
+    const { files, truth } = simulateFiles({ from, to, seed: 7, requestsPerSecond: 1, incident });
+    const store = await storeWith(files);
+    const { suspect, range } = await explainView(new Reader(store), { from: to - minutes * MINUTE, to });
+    await store.close();
 
-  expect(suspect.service).toBe(truth.incident.suspect);
-  expect(Math.abs(range.from - incident.from)).toBeLessThanOrEqual(MINUTE);
-});
+    expect(suspect.service).toBe(truth.incident.suspect);
+    expect(Math.abs(range.from - incident.from)).toBeLessThanOrEqual(MINUTE);
+  },
+);

@@ -45,6 +45,8 @@ const MEASURES: Measure[] = [
 const LEAST_SCORE = 5;
 const SHORTEST_BASELINE = 0.1;
 const SHORTEST_SHIFT = 2;
+/** In a quiet service, two slow requests in a row stand out more than an outage does in a busy one. */
+const FEWEST_REQUESTS = 20;
 
 function shiftsIn(points: Point[], { name, value, weight, least }: Measure): Shift[] {
   const weighed = points.map((point) => ({ x: value(point), w: weight(point) }));
@@ -53,11 +55,16 @@ function shiftsIn(points: Point[], { name, value, weight, least }: Measure): Shi
   const spread = sumOf(weighed, ({ x, w }) => w * (x - mean) ** 2);
   const freedom = weighed.filter(({ w }) => w > 0).length - 2;
   const shifts: Shift[] = [];
+  const all = sumOf(points, byRequests);
   for (let start = Math.max(2, Math.ceil(points.length * SHORTEST_BASELINE)); start < points.length; start++) {
-    let [inside, excess] = [0, 0];
+    if (sumOf(points.slice(0, start), byRequests) < FEWEST_REQUESTS && name !== "traffic") continue;
+    let [inside, excess, requests] = [0, 0, 0];
     for (let end = start + 1; end <= points.length; end++) {
       const { x, w } = weighed[end - 1]!;
       [inside, excess] = [inside + w, excess + w * (x - mean)];
+      requests += points[end - 1]!.requests;
+      // A drop in traffic is judged by the requests that did not come.
+      if (Math.max(requests, (all * inside) / total) < FEWEST_REQUESTS) continue;
       const difference = excess / inside + excess / (total - inside);
       const explained = difference * excess;
       const score = Math.sqrt((explained * freedom) / Math.max(spread - explained, spread / 1000));
