@@ -63,8 +63,9 @@ export function MarkerLine({
       {captioned && (
         <span
           className={clsx(
-            "absolute bottom-0.5 max-w-32 truncate rounded-sm bg-surface/80 px-1 text-2xs text-muted",
-            at > 0.6 ? "right-0.5" : "left-0.5",
+            "absolute max-w-32 truncate rounded-sm bg-surface/80 px-1 text-2xs text-muted",
+            // Captions that point at each other keep to rows of their own.
+            at > 0.6 ? "right-0.5 bottom-5" : "bottom-0.5 left-0.5",
           )}
         >
           {marker.label}

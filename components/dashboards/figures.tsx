@@ -15,7 +15,7 @@ const PLOT_HEIGHT = 170;
 
 function describeChange({ value, previous }: NumberData): string {
   if (value === undefined) return "No matching events";
-  if (previous === undefined) return "Nothing earlier to compare with";
+  if (previous === undefined) return "No period before";
   if (value === previous) return "As in the period before";
   if (previous <= 0) return `${value > previous ? "Up" : "Down"} from ${formatCompact(previous)} in the period before`;
   const ratio = value / previous;

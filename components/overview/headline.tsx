@@ -18,7 +18,7 @@ interface ChangeProps {
 }
 
 function Change({ now, before, format, riseIsBad, notable }: ChangeProps) {
-  if (now === undefined || before === undefined) return "Nothing earlier to compare";
+  if (now === undefined || before === undefined) return "No period before";
   if (!(notable ?? Math.abs(now - before) > NOTABLE * before)) return `${format(before)} the period before`;
   const rose = now > before;
   const Arrow = rose ? ArrowUp : ArrowDown;
@@ -36,7 +36,9 @@ const availabilityOf = (figures?: Paced): number | undefined =>
   figures?.requests ? 1 - errorRateOf(figures)! : undefined;
 
 const Aside = ({ children }: { children: string }) => (
-  <span className="ml-2 text-xs font-normal tracking-normal text-faint max-lg:ml-0 max-lg:block">{children}</span>
+  <span className="ml-2 text-xs font-normal tracking-normal text-faint max-lg:ml-0 max-lg:block max-lg:whitespace-normal">
+    {children}
+  </span>
 );
 
 /** The four figures that say how things stand, each beside the period before. */

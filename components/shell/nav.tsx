@@ -21,7 +21,7 @@ export function Nav() {
     <nav
       ref={nav}
       aria-label="Pages"
-      className="relative flex h-full min-w-0 flex-1 overflow-x-auto [scrollbar-width:none]"
+      className="relative flex h-full min-w-0 flex-1 overflow-x-auto [scrollbar-width:none] max-md:mask-x-from-[calc(100%-12px)]"
     >
       {PAGES.map(({ path, title, also, timed }) => (
         <Link
