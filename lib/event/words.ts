@@ -52,7 +52,9 @@ export function searchWords(event: Omit<LogEvent, "sequence">): string {
     parts.push(event.user, event.version, event.http?.method, event.http?.path, event.http?.status, event.durationMs);
     // An error that is only a status has Spoor's own wording, which is not on the line.
     const error = event.error?.basis === "status" ? undefined : event.error;
-    parts.push(error?.type, error?.message, ...Object.values(event.fields));
+    parts.push(error?.type, error?.message);
+    // A cluster holds this as a date, in which no word can be found.
+    for (const name in event.fields) if (name !== "@timestamp") parts.push(event.fields[name]);
   } else {
     parts.push(event.raw);
     if (!event.raw.includes(event.message)) parts.push(event.message);

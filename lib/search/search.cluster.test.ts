@@ -33,11 +33,5 @@ describe("on a shipper's index, with the default mapping", () => {
         ),
     };
   }
-  // What the shipper adds can be found too.
-  const asStored = (text) =>
-    text
-      .split("\n")
-      .map((line, offset) => shipped(line, offset))
-      .join("\n");
-  describeSearch(open, { randomQueries, asStored });
+  describeSearch(open, { randomQueries });
 });

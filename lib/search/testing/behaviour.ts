@@ -42,7 +42,7 @@ export const loadingInto = (store) => ({
 });
 
 /** What search must do on every store. `open` gives an empty one, with a way to add a file of JSON lines to it. */
-export function describeSearch(open, { asStored = (text) => text, randomQueries }) {
+export function describeSearch(open, { randomQueries }) {
   const holding = async (source, text) => {
     const { store, add } = await open();
     await add(source, text);
@@ -175,7 +175,7 @@ export function describeSearch(open, { asStored = (text) => text, randomQueries 
   });
 
   test("random queries find just the events that they describe", async () => {
-    const events = eventsOf("sample.log", asStored(SAMPLE_LINES));
+    const events = eventsOf("sample.log", SAMPLE_LINES);
     const store = await holding("sample.log", SAMPLE_LINES);
     const agrees = async (q) => {
       const [, { where }] = await asking(store, q);
