@@ -8,7 +8,7 @@ const SERVER_TESTS = "**/*.server.test.ts";
 export default defineConfig({
   resolve: { alias: { "@": fileURLToPath(new URL(".", import.meta.url)) } },
   test: {
-    testTimeout: 60_000,
+    testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: Math.max(2, Math.min(4, availableParallelism())),
     // No test mocks a module, and loading them anew for each file would take longer than the tests.

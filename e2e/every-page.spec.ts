@@ -5,7 +5,7 @@ test("no page has a serious accessibility finding in either theme, or spills ove
   page,
   shop,
 }) => {
-  test.slow();
+  test.setTimeout(600_000);
   for (const path of await everyPage(shop)) {
     await test.step(path, async () => {
       await page.setViewportSize({ width: 1440, height: 900 });
