@@ -41,3 +41,11 @@ test("neither a failure nor an answer begun before a change is given again", asy
   await outdated;
   expect(await answers.get("red", 60_000, staying(), async () => "after")).toBe("after");
 });
+
+test("new events end the sharing of brief answers, and not of costly ones", async () => {
+  const answers = new SharedAnswers();
+  const ask = (key, keepMs, text) => answers.get(key, keepMs, staying(), async () => text);
+  await Promise.all([ask("search", 2000, "old"), ask("explain", 60_000, "old")]);
+  answers.forgetBrief();
+  expect(await Promise.all([ask("search", 2000, "new"), ask("explain", 60_000, "new")])).toEqual(["new", "old"]);
+});

@@ -4,7 +4,7 @@ import type { Metrics } from "./metrics";
 import type { SharedAnswers } from "./shared-answers";
 
 /** What was learnt from a sample of the store holds until the store has grown by this share. */
-const GROWTH_TO_RELEARN = 0.05;
+const GROWTH_TO_RELEARN = 0.25;
 
 /** The store, counted in the metrics, with cached answers dropped whenever its content changes. */
 export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAnswers): LogStore {
@@ -29,14 +29,15 @@ export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAns
       const appended = await store.append(events);
       metrics.eventsStored.inc(appended.stored);
       stored += appended.stored;
-      if (appended.stored) answers.forget();
+      if (appended.stored) answers.forgetBrief();
       if (stored > storedWhenLearnt * (1 + GROWTH_TO_RELEARN)) {
         storedWhenLearnt = stored;
         forgetMemos(watched);
+        answers.forget();
       }
       return appended;
     },
-    refresh: () => store.refresh().then(() => answers.forget()),
+    refresh: () => store.refresh().then(() => answers.forgetBrief()),
     deleteBefore: (time) => store.deleteBefore(time).then(() => answers.forget()),
   };
   const watched = new Proxy(store, {

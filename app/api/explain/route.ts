@@ -15,7 +15,7 @@ export const GET = route(
       baselineFrom: instant("The baseline's start; with neither end, Spoor finds the shift within from and to"),
       baselineTo: instant("The baseline's end, exclusive; from when left out"),
     }),
-    shareMs: 5000,
+    shareMs: 10_000,
   },
   ({ reader, query: { from, to, tz, baselineFrom, baselineTo } }) => {
     const clock = { now: Date.now(), zone: tz };
