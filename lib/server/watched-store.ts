@@ -6,7 +6,7 @@ import type { SharedAnswers } from "./shared-answers";
 /** What was learnt from a sample of the store holds until the store has grown by this share. */
 const GROWTH_TO_RELEARN = 0.25;
 
-/** The store, counted in the metrics, with cached answers dropped whenever its content changes. */
+/** The store, counted in the metrics, with brief answers dropped at each change and costly ones as it grows. */
 export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAnswers): LogStore {
   let [stored, storedWhenLearnt] = [0, 0];
 
