@@ -1,10 +1,10 @@
+import { sumOf } from "@/lib/event/collections";
 import type { Objective } from "@/lib/config/alerts";
 import { listOf } from "@/lib/event/fields";
 import { bucketEdges } from "@/lib/query/buckets";
 import { allOf, between, equals, exists } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { IS_FAILURE, IS_REQUEST } from "@/lib/red/figures";
-import { sumOf } from "@/lib/red/group";
 import { outermost } from "@/lib/red/tiers";
 import { MAX_SERVICES, trafficOf, type Traffic } from "@/lib/red/traffic";
 import { allOfQueries, printEquals } from "@/lib/query/print";

@@ -1,10 +1,10 @@
+import { groupBy, sumOf } from "@/lib/event/collections";
 import { isNumberField, isOwnField, nameOf, type Field } from "@/lib/event/fields";
 import { Problem } from "@/lib/event/problem";
 import { allOf, ALWAYS, exists } from "@/lib/query/condition";
 import { fieldNamed } from "@/lib/query/field-names";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Bucket } from "@/lib/red/figures";
-import { groupBy, sumOf } from "@/lib/red/group";
 import { axisOf } from "@/lib/red/red";
 import type { Reader } from "@/lib/store/reader";
 import { closedRange, select, type Question } from "@/lib/store/select";

@@ -1,4 +1,4 @@
-import { groupBy, sumOf } from "@/lib/red/group";
+import { groupBy, sumOf } from "@/lib/event/collections";
 import type { TroubleKind } from "./explanation";
 import type { Hop, Journey } from "./journey";
 import { quantile } from "./statistics";

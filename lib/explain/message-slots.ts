@@ -1,6 +1,6 @@
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { splitUrl } from "@/lib/event/routes";
-import { groupBy } from "@/lib/red/group";
 
 /** A word such as `db-3` or `10.0.0.5:6379`, which names a thing even where no other name takes its place. */
 const NAME_LIKE = /^(?:[a-z][\w.-]*[-_]\d{1,3}[a-z]?|[\w.-]+:\d{2,5})$/i;

@@ -1,6 +1,6 @@
+import { sumOf } from "@/lib/event/collections";
 import { allOf, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { sumOf } from "@/lib/red/group";
 import { spanOf } from "@/lib/red/ranges";
 import { collapseToPatterns } from "@/lib/search/patterns";
 import type { Reader } from "@/lib/store/reader";

@@ -1,4 +1,4 @@
-import { groupBy } from "@/lib/red/group";
+import { groupBy } from "@/lib/event/collections";
 import type { Tiers } from "@/lib/red/tiers";
 import type { Suspect, TroubleKind } from "./explanation";
 import type { Journey } from "./journey";

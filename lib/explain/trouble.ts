@@ -1,4 +1,4 @@
-import { groupBy } from "@/lib/red/group";
+import { groupBy } from "@/lib/event/collections";
 import { Norms, signalsOf, type Signal } from "./blame";
 import type { TroubleKind } from "./explanation";
 import type { Journey } from "./journey";

@@ -1,6 +1,6 @@
+import { groupBy, sumOf } from "@/lib/event/collections";
 import { ALWAYS } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { groupBy, sumOf } from "@/lib/red/group";
 import { evenEdges, spanOf } from "@/lib/red/ranges";
 import { MAX_SERVICES } from "@/lib/red/traffic";
 import type { Reader } from "@/lib/store/reader";

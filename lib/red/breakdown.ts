@@ -1,3 +1,4 @@
+import { groupBy, sumOf } from "@/lib/event/collections";
 import { nameOf, ownField, type Field } from "@/lib/event/fields";
 import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
 import { printEquals } from "@/lib/query/print";
@@ -6,7 +7,6 @@ import type { Reader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 import { readCallGraph } from "./calls";
 import { IS_FAILURE, RED_METRICS, type Charted } from "./figures";
-import { groupBy, sumOf } from "./group";
 import { findInstanceField, instanceName } from "./instances";
 import { axisOf, chartGroups, type Axis, type ChartOptions } from "./red";
 import { trafficOf } from "./traffic";

@@ -1,8 +1,8 @@
+import { groupBy, sumOf } from "@/lib/event/collections";
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { Reader } from "@/lib/store/reader";
 import type { Span } from "@/lib/traces/timeline";
-import { groupBy, sumOf } from "./group";
 import { buildTimelines, sampleRequests, type SampledRequest } from "./sample";
 import { trafficOf } from "./traffic";
 

@@ -1,6 +1,5 @@
-import { median } from "@/lib/traces/collections";
+import { median, sumOf } from "@/lib/event/collections";
 import type { Point } from "./figures";
-import { sumOf } from "./group";
 
 /** How a service was doing at the end of the range. `unknown` is one that logs no requests. */
 export type Health = "healthy" | "erring" | "slow" | "failing" | "silent" | "unknown";

@@ -1,9 +1,9 @@
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, anyOf, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import { IS_REQUEST } from "./figures";
-import { groupBy } from "./group";
 import { MAX_SERVICES } from "./traffic";
 
 /** Something that happened to a service, to be marked on its charts. */

@@ -1,3 +1,4 @@
+import { groupBy } from "@/lib/event/collections";
 import { bucketEdges } from "@/lib/query/buckets";
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
@@ -5,7 +6,6 @@ import type { Reader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Dimension, Selection } from "@/lib/store/store";
 import { bucketsOf, figuresOf, RED_METRICS, seriesOf, type Bucket, type Charted, type RedRow } from "./figures";
-import { groupBy } from "./group";
 import { outermost } from "./tiers";
 import { MAX_SERVICES, trafficOf } from "./traffic";
 

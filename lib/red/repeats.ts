@@ -1,9 +1,9 @@
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { templateOf } from "@/lib/event/template";
 import { toWords } from "@/lib/event/words";
 import { allOf, equals, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import { groupBy } from "./group";
 
 /** The share of one style's lines that must have a twin in another before it counts as a repeat. */
 const TWINNED_SHARE = 0.8;

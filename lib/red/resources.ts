@@ -1,8 +1,8 @@
+import { groupBy } from "@/lib/event/collections";
 import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import type { Row } from "@/lib/store/store";
-import { groupBy } from "./group";
 import { findInstanceField, instanceName } from "./instances";
 import type { Axis } from "./red";
 

@@ -1,9 +1,9 @@
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, between, equals, not, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
 import type { TimeRange } from "@/lib/query/time-range";
 import { IS_FAILURE } from "./figures";
-import { groupBy } from "./group";
 import { evenEdges } from "./ranges";
 import type { Reader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";

@@ -1,5 +1,5 @@
+import { sumOf } from "@/lib/event/collections";
 import type { Point } from "./figures";
-import { sumOf } from "./group";
 
 /** The points from `start` up to `end` differ from the others by `score` standard errors. */
 export interface Shift {

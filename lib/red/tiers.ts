@@ -1,5 +1,5 @@
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
-import { groupBy } from "./group";
 
 /** For each service, those that its requests pass through first. */
 export type Tiers = Map<string, Set<string>>;

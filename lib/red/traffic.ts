@@ -1,10 +1,10 @@
+import { groupBy, sumOf } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, anyOf, equals, not, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
 import type { TimeRange } from "@/lib/query/time-range";
 import { Reader } from "@/lib/store/reader";
 import { IS_REQUEST } from "./figures";
-import { groupBy, sumOf } from "./group";
 import { findRepeats } from "./repeats";
 import { findTiers, outermost, type Tiers } from "./tiers";
 

@@ -1,5 +1,5 @@
+import { groupBy } from "@/lib/event/collections";
 import { treeOf } from "./analysis";
-import { groupBy } from "./collections";
 import type { Span } from "./timeline";
 
 /** The same step in two requests. A step that only one of them took has one side. */

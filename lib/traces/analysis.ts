@@ -1,4 +1,4 @@
-import { best, groupBy } from "./collections";
+import { best, groupBy } from "@/lib/event/collections";
 import { endOf, type Span } from "./timeline";
 
 export interface SpanTree {

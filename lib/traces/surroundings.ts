@@ -1,8 +1,8 @@
+import { best, groupBy } from "@/lib/event/collections";
 import { allOf, between, equals, exists, not } from "@/lib/query/condition";
 import { ALL_TIME, type TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import { mainRoot, treeOf } from "./analysis";
-import { best, groupBy } from "./collections";
 import { rowOf, type RequestRow } from "./request-row";
 import type { Span } from "./timeline";
 import { onlyRequest, type Trace } from "./trace";
@@ -102,7 +102,7 @@ async function relatedTo(reader: Reader, { events }: Trace): Promise<RequestRow[
     reader.warn({ code: "capped", message });
   }
   const others = page.events.filter(({ traceId }) => !own.has(traceId));
-  return [...groupBy(others, ({ traceId }) => traceId).values()].map((lines) =>
+  return [...groupBy(others, ({ traceId = "" }) => traceId).values()].map((lines) =>
     rowOf(best(lines, ({ kind, durationMs = 0 }) => (kind === "request" ? durationMs : -1))!),
   );
 }

@@ -1,6 +1,6 @@
+import { best, clamp, groupBy } from "@/lib/event/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
-import { best, clamp, groupBy } from "../collections";
 import { NO_CONTEXT, shiftOf, zoneOffsetOf, type ClockShift, type Context } from "../context";
 import { endOf, type Correction, type Line, type Span, type Timeline } from "../timeline";
 import { byStart, SECOND, wasAnswered, type Draft, type Entry } from "./draft";

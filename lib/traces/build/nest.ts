@@ -1,4 +1,4 @@
-import { best, groupBy } from "../collections";
+import { best, groupBy } from "@/lib/event/collections";
 import { endpointOf, type Context } from "../context";
 import type { Evidence } from "../timeline";
 import {

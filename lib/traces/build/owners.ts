@@ -1,6 +1,6 @@
+import { best } from "@/lib/event/collections";
 import { numberOf } from "@/lib/event/fields";
 import type { LogEvent } from "@/lib/event/event";
-import { best } from "../collections";
 import {
   adopt,
   agree,

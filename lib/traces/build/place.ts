@@ -1,4 +1,4 @@
-import { clamp } from "../collections";
+import { clamp } from "@/lib/event/collections";
 import type { Context } from "../context";
 import { adopt, draftOf, wasAnswered, type Draft } from "./draft";
 

@@ -1,4 +1,4 @@
-import { groupBy } from "../collections";
+import { groupBy } from "@/lib/event/collections";
 import {
   adopt,
   byStart,

@@ -1,8 +1,8 @@
+import { groupBy, median } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { draftServers } from "../build/build-timeline";
 import { isWithin, latestEnd, serverOf, wasAnswered, type Draft } from "../build/draft";
 import { nestByRecords, wouldHaveLogged } from "../build/nest";
-import { groupBy, median } from "../collections";
 import { endpointOf, NO_CONTEXT, type Context } from "../context";
 import { learnShifts } from "./skew";
 

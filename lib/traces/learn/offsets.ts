@@ -1,4 +1,4 @@
-import { best, groupBy, Unions } from "../collections";
+import { best, groupBy, Unions } from "@/lib/event/collections";
 import { zoneOffsetOf } from "../context";
 
 /** One request's word on two clocks: the inner one must move by `low` to `high` more than the outer one. */

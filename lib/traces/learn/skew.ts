@@ -1,8 +1,8 @@
+import { best, groupBy, median } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { draftServers } from "../build/build-timeline";
 import { isWithin, latestEnd, SECOND, serverOf, wasAnswered, type Draft } from "../build/draft";
 import { nestByRecords, wouldHaveLogged } from "../build/nest";
-import { best, groupBy, median } from "../collections";
 import { NO_CONTEXT, zoneOffsetOf, type ClockShift } from "../context";
 import { commonOffset, neededOffset, satisfied, solveOffsets } from "./offsets";
 
