@@ -3,8 +3,8 @@ import { Trend } from "@/components/charts/trend";
 import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
+import { groupBy, sumOf } from "@/lib/event/collections";
 import type { Charted } from "@/lib/red/figures";
-import { groupBy, sumOf } from "@/lib/red/group";
 
 const MAX_BARS = 32;
 

@@ -1,5 +1,5 @@
+import { groupBy } from "@/lib/event/collections";
 import { criticalPath, mainRoot, treeOf, type Section, type SpanTree } from "@/lib/traces/analysis";
-import { groupBy } from "@/lib/traces/collections";
 import { endOf, type Span } from "@/lib/traces/timeline";
 import type { TraceEvent } from "@/lib/traces/trace";
 

@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import { useMemo } from "react";
 
-import { groupBy } from "@/lib/traces/collections";
+import { groupBy } from "@/lib/event/collections";
 import { COLUMNS } from "./columns";
 import type { RequestModel } from "./request-model";
 import { percent, tickLabel, ticksOf } from "./scale";

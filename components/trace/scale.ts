@@ -1,4 +1,4 @@
-import { clamp } from "@/lib/traces/collections";
+import { clamp } from "@/lib/event/collections";
 
 /** Milliseconds from the request's start. */
 export type Window = [from: number, to: number];

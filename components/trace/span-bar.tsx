@@ -1,8 +1,8 @@
 import clsx from "clsx";
 import type { CSSProperties } from "react";
 import { serviceColor } from "@/components/ui/colors";
+import { clamp } from "@/lib/event/collections";
 import type { SpanTree } from "@/lib/traces/analysis";
-import { clamp } from "@/lib/traces/collections";
 import { endOf, type Span } from "@/lib/traces/timeline";
 import { percent, type Scale } from "./scale";
 

@@ -1,5 +1,5 @@
 import { useState, type PointerEvent } from "react";
-import { clamp } from "@/lib/traces/collections";
+import { clamp } from "@/lib/event/collections";
 
 /** From 0 to 1 across and down an element. */
 export interface Point {

@@ -1,6 +1,6 @@
 import { formatDuration } from "@/components/ui/numbers";
+import { best, groupBy } from "@/lib/event/collections";
 import { criticalPath, failureOrigin, type SpanTree } from "@/lib/traces/analysis";
-import { best, groupBy } from "@/lib/traces/collections";
 import type { Usual } from "@/lib/traces/surroundings";
 import { endOf, type Span } from "@/lib/traces/timeline";
 import { calleeOf, errorTextOf, isSlow, timesUsual } from "./wording";

@@ -5,8 +5,8 @@ import { percent } from "@/components/trace/scale";
 import { pointOf, useBrush } from "@/components/trace/use-brush";
 import { StatusCode } from "@/components/ui/marks";
 import { countOf, formatDuration } from "@/components/ui/numbers";
+import { best, clamp, groupBy } from "@/lib/event/collections";
 import type { TimeRange } from "@/lib/query/time-range";
-import { best, clamp, groupBy } from "@/lib/traces/collections";
 import type { Dot } from "@/lib/traces/scatter";
 import { requestLine, urlOf } from "./request-table";
 

@@ -1,9 +1,9 @@
+import { groupBy, Unions } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { anyOf, equals, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";
-import { groupBy, Unions } from "./collections";
 
 export interface Fetched {
   events: LogEvent[];

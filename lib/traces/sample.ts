@@ -1,9 +1,9 @@
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, equals, exists, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { Reader } from "@/lib/store/reader";
 import { buildTimeline } from "./build/build-timeline";
-import { groupBy } from "./collections";
 import { endpointOf, type Context } from "./context";
 import { fetchLines, linesById } from "./fetch-lines";
 import { learnContext } from "./learn/learn-context";

@@ -1,1 +1,0 @@
-export { groupBy, sumOf } from "@/lib/event/collections";

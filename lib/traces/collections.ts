@@ -1,1 +1,0 @@
-export { best, clamp, groupBy, Unions } from "@/lib/event/collections";
