@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { z } from "zod";
-import { onOrOff, period, setting, textList } from "./setting";
+import { httpUrl, onOrOff, period, setting, textList } from "./setting";
 
 const listOf = <T extends z.ZodType<unknown, string>>(item: T) => textList().pipe(z.array(item)).default([]);
 
@@ -45,12 +45,9 @@ function isNetwork(text: string): boolean {
 export const ACCESS_SETTINGS = {
   password: setting(password(), { help: "the editors' password, or its hash from spoor hash-password" }),
   viewerPassword: setting(password(), { help: "a password that lets people read but change nothing" }),
-  oidcIssuer: setting(
-    z.url({ protocol: /^https?$/, error: "use a URL such as https://accounts.google.com" }).optional(),
-    {
-      help: "log in through this OpenID Connect provider",
-    },
-  ),
+  oidcIssuer: setting(httpUrl("https://accounts.google.com").optional(), {
+    help: "log in through this OpenID Connect provider",
+  }),
   oidcClientId: setting(z.string().min(1).optional(), { help: "Spoor's client id at the provider" }),
   oidcClientSecret: setting(z.string().min(1).optional(), { help: "its secret; leave out for a public client" }),
   oidcScope: setting(z.string().default("openid email profile"), { help: "scopes to ask for" }),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { faultIn } from "@/lib/query/parse";
-import { period, setting } from "./setting";
+import { period, setting, succeeds } from "./setting";
 
 const TARGET_HINT = "use a percentage below 100, such as 99.9";
 const NAME_HINT = "use a name of up to 80 characters";
@@ -33,7 +33,10 @@ const WEBHOOK = z.strictObject({
   name,
   url: z.url({ protocol: /^https?$/, error: "use an http or https URL" }),
   format: z.enum(["generic", "slack"], "use generic or slack").default("generic"),
-  headers: z.record(z.string(), z.string("use text")).default({}),
+  headers: z
+    .record(z.string(), z.string("use text"))
+    .refine((headers) => succeeds(() => new Headers(headers)), "use names and values that HTTP allows")
+    .default({}),
 });
 
 export type Objective = z.output<typeof OBJECTIVE>;

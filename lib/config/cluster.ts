@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { FACTS } from "@/lib/event/spellings";
-import { isZone } from "@/lib/event/times";
-import { period, setting, textList } from "./setting";
+import { durationUnit, httpUrl, period, setting, textList, zone } from "./setting";
 
 const text = () => z.string().min(1).optional();
 const SCAN_HINT = "use a whole number, 1000 or more";
@@ -12,9 +11,9 @@ const INDEX_RULE = z.strictObject({
   match: z.string().min(1),
   skip: z.boolean().optional(),
   fields: z.partialRecord(z.enum([...FACTS, "errorHash"]), z.string().min(1)).default({}),
-  durationUnit: z.enum(["s", "ms", "us", "ns"], "use s, ms, us or ns").optional(),
+  durationUnit: durationUnit().optional(),
   service: text(),
-  tz: z.string().refine(isZone, "use a zone such as Europe/Berlin, UTC or UTC+8").optional(),
+  tz: zone().optional(),
   shippingDelay: period().optional(),
 });
 
@@ -23,7 +22,7 @@ export type IndexRule = z.output<typeof INDEX_RULE>;
 export const CLUSTER_SETTINGS = {
   es: setting(
     textList()
-      .pipe(z.array(z.url({ protocol: /^https?$/, error: "use a URL such as http://localhost:9200" })))
+      .pipe(z.array(httpUrl("http://localhost:9200")))
       .optional(),
     {
       flag: "<url>",

@@ -25,6 +25,14 @@ test("ELASTICSEARCH_URL is honoured, below SPOOR_ES", () => {
 test.each([
   [{ port: "http" }, {}, /^--port: use a whole number/],
   [{}, { SPOOR_TZ: "Mars/Base" }, /^SPOOR_TZ: use a zone such as/],
+  [{ es: "localhost:9200" }, {}, /^--es: use a URL/],
+  [{}, { SPOOR_READ_TOKENS: "short" }, /^SPOOR_READ_TOKENS: use NAME:SECRET/],
+  [{ config: tempFolder() }, {}, /is a folder/],
+  [
+    { config: fileWith("webhooks: [{ name: a, url: 'http://a', headers: { authorization: Bearer … } }]") },
+    {},
+    /^webhooks.0.headers in .*: use names and values that HTTP allows/,
+  ],
   [{ config: fileWith("dataDri: /x") }, {}, /^dataDri in .* is not a setting\. Did you mean dataDir\?/],
   [{ config: fileWith("queryTimeout: 30") }, {}, /^queryTimeout in .*: use a number and a unit/],
   [{ config: fileWith("port: 1\n  tz: [") }, {}, /spoor\.yaml, line \d/],

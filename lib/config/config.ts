@@ -26,7 +26,7 @@ type Values = Record<string, unknown>;
 export const SETTING_KEYS = Object.keys(SCHEMA.shape);
 
 export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
-export const variableOf = (key: string): string => `SPOOR_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
+const variableOf = (key: string): string => `SPOOR_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 
 /** The settings that have a variable, and perhaps a flag. */
 export const EXPOSED: [string, Exposure][] = Object.entries(SCHEMA.shape).flatMap(([key, schema]) => {
@@ -43,6 +43,7 @@ function readFile(path: string): Values {
     parsed = parseYaml(readFileSync(path, "utf8"), { prettyErrors: false }) ?? {};
   } catch (error) {
     if (codeOf(error) === "ENOENT") throw mistake(`There is no configuration file at ${path}.`);
+    if (codeOf(error) === "EISDIR") throw mistake(`${path} is a folder. Name the configuration file itself.`);
     const offset = (error as { pos?: number[] }).pos?.[0];
     const line = offset === undefined ? "" : `, line ${readFileSync(path, "utf8").slice(0, offset).split("\n").length}`;
     throw mistake(`${path}${line}: ${messageOf(error)}.`);
@@ -53,7 +54,8 @@ function readFile(path: string): Values {
 
 function describe(issue: z.core.$ZodIssue, origins: Map<string, string>, file: string): string {
   const path = issue.path.join(".");
-  if (issue.code !== "unrecognized_keys") return `${origins.get(path) ?? `${path} in ${file}`}: ${issue.message}.`;
+  if (issue.code !== "unrecognized_keys")
+    return `${origins.get(String(issue.path[0])) ?? `${path} in ${file}`}: ${issue.message}.`;
   const [key = ""] = issue.keys;
   const nearest = closest(key, SETTING_KEYS);
   const hint =

@@ -1,21 +1,10 @@
 import { z } from "zod";
 import { SECRET_KINDS } from "@/lib/event/redact";
-import { isZone } from "@/lib/event/times";
-import { onOrOff, period, setting } from "./setting";
-
-function succeeds(attempt: () => unknown): boolean {
-  try {
-    attempt();
-    return true;
-  } catch {
-    return false;
-  }
-}
+import { durationUnit, httpUrl, onOrOff, period, setting, succeeds, zone } from "./setting";
 
 const name = () => z.string().trim().min(1).max(200);
 const encoding = () =>
   z.string().refine((label) => succeeds(() => new TextDecoder(label)), "use an encoding such as gbk or windows-1252");
-const durationUnit = () => z.enum(["s", "ms", "us", "ns"], "use s, ms, us or ns");
 
 const FORMAT = z
   .strictObject({
@@ -33,7 +22,7 @@ const FORMAT = z
 const FILE_RULE = z.strictObject({
   match: z.string().min(1),
   service: name().optional(),
-  tz: z.string().refine(isZone, "use a zone such as Europe/Berlin, UTC or UTC+8").optional(),
+  tz: zone().optional(),
   encoding: encoding().optional(),
   durationUnit: durationUnit().optional(),
 });
@@ -51,7 +40,7 @@ const REDACTION_RULE = z
 
 export const INGEST_SETTINGS = {
   follow: setting(onOrOff().default(false), { flag: "", help: "keep reading as the files grow" }),
-  to: setting(z.url({ protocol: /^https?$/, error: "use a URL such as http://localhost:5680" }).optional(), {
+  to: setting(httpUrl("http://localhost:5680").optional(), {
     flag: "<url>",
     help: "ingest: send the lines to this running Spoor",
   }),

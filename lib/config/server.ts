@@ -1,8 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
-import { isZone } from "@/lib/event/times";
-import { onOrOff, period, setting } from "./setting";
+import { httpUrl, onOrOff, period, setting, zone } from "./setting";
 
 const PORT_HINT = "use a whole number from 0 to 65535";
 const defaultDataDir = (): string => join(process.env.XDG_DATA_HOME || join(homedir(), ".local", "share"), "spoor");
@@ -21,13 +20,10 @@ export const SERVER_SETTINGS = {
     help: "where events and saved things are kept (default: ~/.local/share/spoor)",
   }),
   tz: setting(
-    z
-      .string()
-      .refine(isZone, "use a zone such as Europe/Berlin, UTC or UTC+8")
-      .default(() => Intl.DateTimeFormat().resolvedOptions().timeZone),
+    zone().default(() => Intl.DateTimeFormat().resolvedOptions().timeZone),
     { flag: "<zone>", help: "zone of times that name none (default: this machine's)" },
   ),
-  publicUrl: setting(z.url({ protocol: /^https?$/, error: "use a URL such as https://spoor.example.com" }).optional(), {
+  publicUrl: setting(httpUrl("https://spoor.example.com").optional(), {
     flag: "<url>",
     help: "where people reach Spoor, when that is through a proxy",
   }),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isZone } from "@/lib/event/times";
 
 export interface Exposure {
   /** For `--help`. */
@@ -18,6 +19,22 @@ export function setting<T extends z.ZodType>(schema: T, exposure: Exposure): T {
 }
 
 export const onOrOff = () => z.union([z.boolean(), z.stringbool()], "use true or false");
+
+export const zone = () => z.string().refine(isZone, "use a zone such as Europe/Berlin, UTC or UTC+8");
+
+export const durationUnit = () => z.enum(["s", "ms", "us", "ns"], "use s, ms, us or ns");
+
+export const httpUrl = (example: string) => z.url({ protocol: /^https?$/, error: `use a URL such as ${example}` });
+
+/** For values that only their own constructor can judge. */
+export function succeeds(attempt: () => unknown): boolean {
+  try {
+    attempt();
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** A YAML list, or text with commas. */
 export const textList = () =>
