@@ -2,8 +2,9 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { canRunEngines, DEFAULT_ENGINE, ENGINES, startEngine } from "../scripts/engines.mjs";
+import { COMMAND } from "../scripts/launch.mjs";
 import { ROOT, say } from "../scripts/shell.mjs";
-import { CAPTURE, COMMAND, score, scratchFolder, SHARED, withSpoor } from "./serve.mjs";
+import { CAPTURE, score, scratchFolder, SHARED, withSpoor } from "./serve.mjs";
 
 const STORE_TESTS = "lib/store/elasticsearch";
 const failed = [];

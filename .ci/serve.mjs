@@ -1,15 +1,13 @@
 // Starts a built Spoor for a check, and scores it.
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { launch, listening } from "../scripts/launch.mjs";
 import { ROOT } from "../scripts/shell.mjs";
 
 export const SHARED = join(ROOT, "..", "shared");
 export const CAPTURE = join(SHARED, "captures", "a");
-export const COMMAND = join(ROOT, "dist", "spoor.js");
 
 /** A folder that is removed at exit. */
 export function scratchFolder() {
@@ -19,22 +17,16 @@ export function scratchFolder() {
 }
 
 /** Runs `work(url)` once a server with these arguments and a new data folder is healthy. */
-export async function withSpoor(args, work, command = COMMAND) {
-  const folder = scratchFolder();
-  const flags = ["--port", "0", "--tz", "UTC", "--data-dir", join(folder, "data")];
-  const child = spawn(command, [...args, ...flags], { cwd: folder, stdio: ["ignore", "pipe", "inherit"] });
-  const exited = once(child, "exit");
-  let output = "";
-  child.stdout.on("data", (text) => (output += text));
+export async function withSpoor(args, work, installed) {
+  const cwd = scratchFolder();
+  const launched = launch([...args, "--data-dir", "data"], { cwd, installed });
+  launched.child.stderr.on("data", (text) => process.stderr.write(text));
+  const spoor = await listening(launched);
   try {
-    for (let tries = 0; tries < 1500 && child.exitCode === null; tries++, await sleep(200)) {
-      const url = /http:\/\/\S+(?=\s)/.exec(output)?.[0];
-      if (url && (await (await fetch(`${url}/api/health`)).json()).status === "ok") return await work(url);
-    }
-    throw new Error(`spoor ${args.join(" ")} did not become healthy.`);
+    await spoor.untilHealth("ok", 300_000);
+    return await work(spoor.url);
   } finally {
-    child.kill();
-    await exited;
+    await spoor.stop();
   }
 }
 
