@@ -1,5 +1,4 @@
 import type { Config } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
 import type { Ingest } from "@/lib/ingest/ingest";
 import { Loader } from "@/lib/ingest/loader";
 import { openIngest } from "@/lib/ingest/open";
@@ -45,8 +44,6 @@ async function openTarget(config: Config): Promise<Target> {
 
 /** `spoor ingest`: loads the paths, and gives the exit code. */
 export async function runIngest(paths: string[], config: Config): Promise<number> {
-  if (!paths.length)
-    throw new Problem("no_files", "Name the files, folders or globs to load, or - for standard input.");
   const target = await openTarget(config);
   const interrupted = new Promise<undefined>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => resolve(undefined));

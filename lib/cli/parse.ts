@@ -25,6 +25,6 @@ export async function runParse(paths: string[], config: Config): Promise<number>
     filesAtOnce: 1,
     threads: READING_THREADS,
   });
-  const summaries = await loader.loadPaths(paths.length ? paths : ["-"], { follow: false });
+  const summaries = await loader.loadPaths(paths, { follow: false });
   return summaries.some(({ failure }) => failure) ? 1 : 0;
 }

@@ -21,6 +21,21 @@ describe("the command line", () => {
   });
 
   test.each([
+    ["ingest", "--follow", "--port"],
+    ["parse", "--tz", "--es"],
+    ["demo", "--port", "--es"],
+    ["doctor", "--es", "--follow"],
+    ["hash-password", "--help", "--tz"],
+  ])("the help of %s has its own examples, and %s but not %s", async (command, heeded, ignored) => {
+    const { code, stdout } = await runSpoor(["help", command]);
+    expect(code).toBe(0);
+    expect(stdout).toContain(`Examples:\n  spoor ${command}`);
+    expect(stdout).toContain(` ${heeded} `);
+    expect(stdout).not.toContain(` ${ignored} `);
+  });
+
+  test.each([
+    [["doctr"], 1, /no file to read at doctr\. Did you mean spoor doctor\?/],
     [["--prot", "1"], 2, /unknown option '--prot'[^]*--port/],
     [["parse", "x", "--tz", "Mars"], 2, /--tz: use a zone/],
     [["no-such-folder"], 1, /no-such-folder/],

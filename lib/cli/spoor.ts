@@ -4,19 +4,8 @@ import { join } from "node:path";
 import { Command, CommanderError, Option } from "commander";
 import { packageRoot } from "@/lib/config/package-root";
 import { isProblem } from "@/lib/event/problem";
+import { addHelp, commandHint } from "./help";
 import { addSettings, configFrom } from "./options";
-
-const EXAMPLES = `
-Examples:
-  spoor /var/log/nginx 'logs/**/*.log.gz'   load these files and serve them
-  spoor --es http://localhost:9200          serve a cluster's indices as they are
-  spoor ingest --follow /var/log/shop       keep loading as the files grow
-  kubectl logs -f deploy/web | spoor ingest -
-  spoor parse --tz Asia/Shanghai app.log    see how a file is read
-  spoor doctor --es http://localhost:9200   see what Spoor finds in a cluster
-
-Each flag is also a SPOOR_* variable and a key of spoor.yaml.
-Exit codes: 0 done, 1 failed, 2 a mistake in the flags or settings.`;
 
 const USAGE_MISTAKE = 2;
 
@@ -25,13 +14,7 @@ const { version, description } = JSON.parse(readFileSync(join(packageRoot(), "pa
   string
 >;
 
-const program = new Command("spoor")
-  .description(description!)
-  .version(version!)
-  .exitOverride()
-  .showHelpAfterError("Run spoor --help for the flags and examples.")
-  .configureHelp({ showGlobalOptions: true })
-  .addHelpText("afterAll", EXAMPLES);
+const program = addHelp(new Command("spoor")).description(description!).version(version!).exitOverride();
 
 // Each command's code loads only when it runs.
 async function serve(paths: string[], demo: boolean): Promise<void> {
@@ -89,7 +72,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode && USAGE_MISTAKE;
   else if (isProblem(error)) {
-    process.stderr.write(`spoor: ${error.message}\n`);
+    process.stderr.write(`spoor: ${error.message}${error.code === "no_files" ? commandHint(program) : ""}\n`);
     process.exitCode = error.code === "bad_config" ? USAGE_MISTAKE : 1;
   } else throw error;
 }

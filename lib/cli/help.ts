@@ -1,0 +1,97 @@
+import { Help, type Command, type Option } from "commander";
+import { closest, distance } from "fastest-levenshtein";
+import { CLUSTER_SETTINGS } from "@/lib/config/cluster";
+
+interface Topic {
+  /** The settings that the command heeds. All are accepted everywhere, but only these are listed. */
+  settings: string[];
+  examples: [command: string, purpose: string][];
+}
+
+const CLUSTER = Object.keys(CLUSTER_SETTINGS);
+const READING = ["tz", "service", "encoding", "dateOrder", "redact"];
+
+const TOPICS: Record<string, Topic> = {
+  ingest: {
+    settings: [
+      ...READING,
+      ...CLUSTER.filter((key) => /^es|^indexPrefix$/.test(key)),
+      "follow",
+      "to",
+      "retention",
+      "dataDir",
+      "memoryLimit",
+      "config",
+    ],
+    examples: [
+      ["spoor ingest --follow /var/log/shop", "keep loading as the files grow"],
+      ["spoor ingest --es http://es1:9200 logs", "load into Spoor's own indices"],
+      ["kubectl logs -f cart | spoor ingest -", "load what a command prints"],
+    ],
+  },
+  parse: {
+    settings: [...READING, "config"],
+    examples: [
+      ["spoor parse --tz Asia/Shanghai app.log", "see how a file is read"],
+      ["spoor parse logs | jq -r .error.hash", "use the events in a script"],
+    ],
+  },
+  demo: {
+    settings: ["port", "host", "publicUrl", "allowAnonymous", "allowedHosts", "log", "config"],
+    examples: [["spoor demo --port 8080", "try Spoor beside one that runs"]],
+  },
+  doctor: {
+    settings: [...CLUSTER, "tz", "queryTimeout", "config"],
+    examples: [
+      ["spoor doctor --es http://localhost:9200", "see what Spoor finds there"],
+      ["spoor doctor --config prod.yaml", "try the overrides in a file"],
+    ],
+  },
+  "hash-password": {
+    settings: [],
+    examples: [
+      ["spoor hash-password", "type the password, unseen"],
+      ["spoor hash-password < password.txt", "read it from a file"],
+    ],
+  },
+};
+
+const SERVING_EXAMPLES: Topic["examples"] = [
+  ["spoor /var/log/nginx 'logs/**/*.gz'", "load these files and serve them"],
+  ["spoor --follow /var/log/shop", "and keep loading as they grow"],
+  ["spoor --es http://localhost:9200", "serve a cluster's indices"],
+  ["spoor ingest --help", "see a command's flags and examples"],
+];
+
+const FOOTER = `Each flag is also a SPOOR_* variable and a key of spoor.yaml.
+Exit codes: 0 done, 1 failed, 2 a mistake in the flags or settings.`;
+
+function examplesOf(command: Command): string {
+  const examples = TOPICS[command.name()]?.examples ?? SERVING_EXAMPLES;
+  const width = Math.max(...examples.map(([text]) => text.length));
+  const lines = examples.map(([text, purpose]) => `  ${text.padEnd(width)}  ${purpose}`);
+  return ["", "Examples:", ...lines, "", FOOTER].join("\n");
+}
+
+function visibleOptions(this: Help, command: Command): Option[] {
+  const heeded = command.parent?.options.filter((flag) =>
+    TOPICS[command.name()]?.settings.includes(flag.attributeName()),
+  );
+  return [...(heeded ?? []), ...Help.prototype.visibleOptions.call(this, command)];
+}
+
+/** Gives each command help with its own flags and examples. Call it before adding them, since they inherit it. */
+export function addHelp(program: Command): Command {
+  return program
+    .helpCommand("help [command]", "show a command's flags and examples")
+    .showHelpAfterError("Run spoor --help for the flags and examples.")
+    .configureHelp({ visibleOptions })
+    .addHelpText("afterAll", ({ command }) => examplesOf(command));
+}
+
+/** A mistyped command is taken for a path. This is the sentence to add when there is no such file. */
+export function commandHint(program: Command): string {
+  const [word = ""] = program.args;
+  const nearest = closest(word, Object.keys(TOPICS));
+  return word !== nearest && distance(word, nearest) <= 2 ? ` Did you mean spoor ${nearest}?` : "";
+}
