@@ -70,7 +70,10 @@ export function install() {
   if (isInstalled()) return;
   say("Installing packages (about a minute, once)");
   const flags = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"];
-  if (!run("npm", ["ci", ...flags])) fail("The packages could not be installed; npm's reason is above.");
+  // An npm that runs this script hands its own flags down, as in `npm install --global .`.
+  const notInherited = ["--no-global", "--location=project", "--no-dry-run"];
+  if (!run("npm", ["ci", ...flags, ...notInherited]))
+    fail("The packages could not be installed; npm's reason is above.");
 }
 
 export function bundleCommand() {
@@ -83,6 +86,8 @@ export function build() {
   if (!existsSync(join(ROOT, "dist/spoor.js"))) rmSync(join(ROOT, stampFile), { force: true });
   once(stampFile, SOURCES, () => {
     say("Building Spoor (about a minute, once)");
+    // Chunks are named by their content, so those of earlier builds would pile up, and be packed.
+    rmSync(join(ROOT, "dist"), { recursive: true, force: true });
     bundleCommand();
     const env = { NODE_ENV: /** @type {const} */ ("production") };
     if (!run(process.execPath, ["node_modules/next/dist/bin/next", "build"], { env }))
@@ -90,4 +95,15 @@ export function build() {
   });
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) build();
+/** From git with --global, npm links its temporary clone into place and then deletes it, which leaves no command. */
+function refuseLinkToClone() {
+  const { env } = process;
+  const global = env.npm_config_global === "true" || env.npm_config_location === "global";
+  if (env._PACOTE_NO_PREPARE_ && global && env.npm_config_install_links !== "true")
+    fail("To install Spoor globally from git, add --install-links.");
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  refuseLinkToClone();
+  build();
+}
