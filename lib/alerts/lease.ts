@@ -5,8 +5,8 @@ import { Collection, type StateStore } from "@/lib/state/state";
 const CLAIM = z.object({ id: z.string(), until: z.number() });
 
 /**
- * Lets one of the instances that share their state check the rules. The state has no compare-and-set, so each writes a
- * claim and then reads all claims: of two that claim at once, at least one sees the other and steps back.
+ * Lets one of the instances that share their state check the rules. Each writes a claim and then reads all claims:
+ * of two that claim at once, at least one sees the other and steps back.
  */
 export class Lease {
   private readonly id = randomUUID();

@@ -57,8 +57,8 @@ export async function listRules(state: StateStore): Promise<Rule[]> {
   return (await rulesIn(state).list()).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
-async function findRule(state: StateStore, id: string): Promise<Rule> {
-  const rule = await rulesIn(state).get(id);
+async function changeRule(state: StateStore, id: string, change: (rule: Rule) => Rule): Promise<Rule> {
+  const rule = await rulesIn(state).update(id, change);
   if (!rule) throw missing();
   return rule;
 }
@@ -74,20 +74,19 @@ export function configured<T extends { name: string }>(what: string, items: T[],
 export async function saveRule(state: StateStore, config: Config, draft: RuleDraft, id?: string): Promise<Rule> {
   for (const name of draft.webhooks) configured("webhook", config.webhooks, name);
   if (draft.kind === "burn-rate") configured("objective", config.objectives, draft.objective);
-  if (!id && (await listRules(state)).length >= MAX_RULES) {
+  const content = { ...draft, webhooks: [...new Set(draft.webhooks)] };
+  if (id) return changeRule(state, id, ({ mutedUntil }) => ({ ...content, id, mutedUntil }));
+  if ((await listRules(state)).length >= MAX_RULES) {
     throw new Problem("too_many", `There are ${MAX_RULES} rules already. Delete one first.`, 409);
   }
-  const mutedUntil = id ? (await findRule(state, id)).mutedUntil : undefined;
-  const rule = { ...draft, webhooks: [...new Set(draft.webhooks)], id: id ?? randomUUID(), mutedUntil };
+  const rule = { ...content, id: randomUUID() };
   await rulesIn(state).put(rule.id, rule);
   return rule;
 }
 
 /** With no end, takes the mute off. */
-export async function muteRule(state: StateStore, id: string, until?: number): Promise<Rule> {
-  const rule = { ...(await findRule(state, id)), mutedUntil: until };
-  await rulesIn(state).put(id, rule);
-  return rule;
+export function muteRule(state: StateStore, id: string, until?: number): Promise<Rule> {
+  return changeRule(state, id, (rule) => ({ ...rule, mutedUntil: until }));
 }
 
 export async function deleteRule(state: StateStore, id: string): Promise<void> {

@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto";
-import pLimit from "p-limit";
 import { Problem } from "@/lib/event/problem";
 import { Collection, type StateStore } from "@/lib/state/state";
 import type { Dashboard, DashboardDraft, Panel } from "./model";
@@ -16,18 +15,20 @@ const contentOf = ({ name, query, from, to, panels }: DashboardDraft): Dashboard
   panels,
 });
 
-/** A change reads and then writes, so changes take turns. */
-const inTurn = pLimit(1);
+function stamped(id: string, revision: number, draft: DashboardDraft, savedBy?: string): Dashboard {
+  return { id, ...contentOf(draft), revision, savedAt: new Date().toISOString(), savedBy };
+}
 
-async function save(
+/** Saves the next revision, made from the one that is saved now. */
+async function revise(
   state: StateStore,
   id: string,
-  revision: number,
-  draft: DashboardDraft,
-  savedBy?: string,
+  savedBy: string | undefined,
+  change: (current: Dashboard) => DashboardDraft,
 ): Promise<Dashboard> {
-  const dashboard = { id, ...contentOf(draft), revision, savedAt: new Date().toISOString(), savedBy };
-  await dashboardsIn(state).put(id, dashboard);
+  const next = (current: Dashboard): Dashboard => stamped(id, current.revision + 1, change(current), savedBy);
+  const dashboard = await dashboardsIn(state).update(id, next);
+  if (!dashboard) throw missing();
   return dashboard;
 }
 
@@ -41,8 +42,10 @@ export async function findDashboard(state: StateStore, id: string): Promise<Dash
   return dashboard;
 }
 
-export function createDashboard(state: StateStore, draft: DashboardDraft, savedBy?: string): Promise<Dashboard> {
-  return save(state, randomBytes(5).toString("hex"), 1, draft, savedBy);
+export async function createDashboard(state: StateStore, draft: DashboardDraft, savedBy?: string): Promise<Dashboard> {
+  const dashboard = stamped(randomBytes(5).toString("hex"), 1, draft, savedBy);
+  await dashboardsIn(state).put(dashboard.id, dashboard);
+  return dashboard;
 }
 
 export function changeDashboard(
@@ -51,9 +54,8 @@ export function changeDashboard(
   change: DashboardDraft & { revision: number },
   savedBy?: string,
 ): Promise<Dashboard> {
-  return inTurn(async () => {
-    const { revision } = await findDashboard(state, id);
-    if (revision === change.revision) return save(state, id, revision + 1, change, savedBy);
+  return revise(state, id, savedBy, ({ revision }) => {
+    if (revision === change.revision) return change;
     throw new Problem(
       "conflict",
       "This dashboard was saved elsewhere after you opened it, so your change was not saved.",
@@ -63,16 +65,14 @@ export function changeDashboard(
 }
 
 export function addPanel(state: StateStore, id: string, panel: Panel, savedBy?: string): Promise<Dashboard> {
-  return inTurn(async () => {
-    const { revision, panels, ...rest } = await findDashboard(state, id);
-    if (panels.length < MAX_PANELS)
-      return save(state, id, revision + 1, { ...rest, panels: [...panels, panel] }, savedBy);
+  return revise(state, id, savedBy, ({ panels, ...rest }) => {
+    if (panels.length < MAX_PANELS) return { ...rest, panels: [...panels, panel] };
     throw new Problem("too_many", `A dashboard holds ${MAX_PANELS} panels at most.`, 409);
   });
 }
 
 export async function deleteDashboard(state: StateStore, id: string): Promise<void> {
-  if (!(await inTurn(() => dashboardsIn(state).delete(id)))) throw missing();
+  if (!(await dashboardsIn(state).delete(id))) throw missing();
 }
 
 export function exportDashboard(dashboard: Dashboard): string {

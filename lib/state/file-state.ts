@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { mkdir, readdir, readFile, unlink } from "node:fs/promises";
 import { join } from "node:path";
+import pLimit from "p-limit";
 import writeFileAtomic from "write-file-atomic";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
 import type { Saved, StateStore } from "./state";
@@ -14,6 +15,9 @@ function orMissing<T>(fallback: T): (error: unknown) => T {
 
 /** Keeps each saved thing in a JSON file of its own, replaced whole, so that a crash or a full disk damages none. */
 export class FileState implements StateStore {
+  /** The folder belongs to one server, so writes that take turns here cannot come between an update's two steps. */
+  private readonly inTurn = pLimit(1);
+
   constructor(private readonly folder: string) {}
 
   get(kind: string, id: string): Promise<Saved | undefined> {
@@ -30,7 +34,24 @@ export class FileState implements StateStore {
     return all;
   }
 
-  async put(kind: string, saved: Saved): Promise<void> {
+  put(kind: string, saved: Saved): Promise<void> {
+    return this.inTurn(() => this.write(kind, saved));
+  }
+
+  update(kind: string, id: string, change: (saved: Saved) => Saved): Promise<Saved | undefined> {
+    return this.inTurn(async () => {
+      const before = await this.get(kind, id);
+      const after = before && change(before);
+      if (after) await this.write(kind, after);
+      return after;
+    });
+  }
+
+  delete(kind: string, id: string): Promise<boolean> {
+    return this.inTurn(() => unlink(this.pathOf(kind, id)).then(() => true, orMissing(false)));
+  }
+
+  private async write(kind: string, saved: Saved): Promise<void> {
     try {
       await mkdir(join(this.folder, kind), { recursive: true, mode: 0o700 });
       await writeFileAtomic(this.pathOf(kind, saved.id), JSON.stringify(saved));
@@ -38,10 +59,6 @@ export class FileState implements StateStore {
       const cause = codeOf(error) === "ENOSPC" ? "the disk is full" : messageOf(error);
       throw new Problem("not_saved", `Nothing was saved in ${this.folder}: ${cause}.`, 507);
     }
-  }
-
-  delete(kind: string, id: string): Promise<boolean> {
-    return unlink(this.pathOf(kind, id)).then(() => true, orMissing(false));
   }
 
   /** Ids come from URLs, and some file systems ignore case, so a file is named by a hash. */

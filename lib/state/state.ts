@@ -15,6 +15,11 @@ export interface StateStore {
   get(kind: string, id: string): Promise<Saved | undefined>;
   list(kind: string): Promise<Saved[]>;
   put(kind: string, saved: Saved): Promise<void>;
+  /**
+   * Replaces a thing by what `change` makes of it, with no other write between. `change` may be called more than once,
+   * and may throw to refuse. Gives what was written; undefined when the thing is not there.
+   */
+  update(kind: string, id: string, change: (saved: Saved) => Saved): Promise<Saved | undefined>;
   /** Says whether it was there. */
   delete(kind: string, id: string): Promise<boolean>;
 }
@@ -38,6 +43,12 @@ export class Collection<T> {
 
   put(id: string, value: T): Promise<void> {
     return this.state.put(this.kind, { format: STATE_FORMAT, id, value });
+  }
+
+  /** See `StateStore.update`. */
+  async update(id: string, change: (value: T) => T): Promise<T | undefined> {
+    const replace = (saved: Saved): Saved => ({ format: STATE_FORMAT, id, value: change(this.read(saved)) });
+    return (await this.state.update(this.kind, id, replace))?.value as T | undefined;
   }
 
   delete(id: string): Promise<boolean> {

@@ -1,12 +1,20 @@
 import { hash } from "node:crypto";
 import type { Config } from "@/lib/config/config";
-import { isProblem } from "@/lib/event/problem";
+import { isProblem, Problem } from "@/lib/event/problem";
 import type { Saved, StateStore } from "@/lib/state/state";
 import { Connection, whenAbsent } from "./connection/connection";
 import { unavailable } from "./connection/failures";
 import type { SearchAnswer, SortValue } from "./connection/searcher";
 
+interface Stored {
+  _source: Record<string, unknown>;
+  _seq_no: number;
+  _primary_term: number;
+}
+
 const PAGE_SIZE = 1000;
+/** A try fails only because another's write got in, so this many can change one thing at once. */
+const MAX_TRIES = 50;
 const INDEX_BODY = {
   settings: { auto_expand_replicas: "0-1" },
   mappings: { dynamic: false, properties: { kind: { type: "keyword" }, key: { type: "keyword" } } },
@@ -25,9 +33,7 @@ class ClusterState implements StateStore {
   ) {}
 
   async get(kind: string, id: string): Promise<Saved | undefined> {
-    const found = await this.connection
-      .request<{ _source: Record<string, unknown> }>("GET", `/${this.index}/_doc/${keyOf(kind, id)}`)
-      .catch(whenAbsent(undefined));
+    const found = await this.read(kind, id);
     return found && savedIn(found._source);
   }
 
@@ -36,7 +42,11 @@ class ClusterState implements StateStore {
     const answer = await this.connection
       .request<SearchAnswer>("POST", `/${this.index}/_search`, { body })
       .catch(whenAbsent(undefined));
-    if (!answer) return [];
+    if (!answer) {
+      // It may have been deleted, and a write alone would make it again with a mapping that cannot be listed.
+      this.created = undefined;
+      return [];
+    }
     if (answer._shards?.successful !== answer._shards?.total)
       throw unavailable(`Not all shards of ${this.index} answer.`);
     const { hits } = answer.hits;
@@ -46,15 +56,44 @@ class ClusterState implements StateStore {
 
   async put(kind: string, saved: Saved): Promise<void> {
     await (this.created ??= this.create());
-    const key = keyOf(kind, saved.id);
-    const body = { kind, key, saved: JSON.stringify(saved) };
-    await this.connection.request("PUT", `/${this.index}/_doc/${key}`, { body, query: { refresh: true } });
+    await this.write(kind, saved);
+  }
+
+  async update(kind: string, id: string, change: (saved: Saved) => Saved): Promise<Saved | undefined> {
+    let tried: Saved | undefined;
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const found = await this.read(kind, id);
+      if (!found) return undefined;
+      // A write whose answer is lost is sent again, and then conflicts with itself.
+      if (tried && found._source.saved === JSON.stringify(tried)) return tried;
+      tried = change(savedIn(found._source));
+      try {
+        await this.write(kind, tried, { if_seq_no: found._seq_no, if_primary_term: found._primary_term });
+        return tried;
+      } catch (error) {
+        if (!isProblem(error) || error.details?.status !== 409) throw error;
+      }
+    }
+    throw new Problem("conflict", "Too many are changing this at once, so your change was not saved.", 409);
   }
 
   delete(kind: string, id: string): Promise<boolean> {
     return this.connection
-      .request("DELETE", `/${this.index}/_doc/${keyOf(kind, id)}`, { query: { refresh: true } })
+      .request("DELETE", this.pathOf(kind, id), { query: { refresh: true } })
       .then(() => true, whenAbsent(false));
+  }
+
+  private pathOf(kind: string, id: string): string {
+    return `/${this.index}/_doc/${keyOf(kind, id)}`;
+  }
+
+  private read(kind: string, id: string): Promise<Stored | undefined> {
+    return this.connection.request<Stored>("GET", this.pathOf(kind, id)).catch(whenAbsent(undefined));
+  }
+
+  private async write(kind: string, saved: Saved, condition: Record<string, number> = {}): Promise<void> {
+    const body = { kind, key: keyOf(kind, saved.id), saved: JSON.stringify(saved) };
+    await this.connection.request("PUT", this.pathOf(kind, saved.id), { body, query: { refresh: true, ...condition } });
   }
 
   private async create(): Promise<void> {
