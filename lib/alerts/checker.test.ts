@@ -50,6 +50,13 @@ test("after a restart between firing and notifying, the notice is still sent, an
   expect(told()).toEqual(["firing", "recovered"]);
 });
 
+test("a webhook's own headers replace Spoor's, in whatever case they are written", async () => {
+  const { round, config, receiver } = await breached();
+  config.webhooks[0].headers = { "Content-Type": "application/json; charset=utf-8" };
+  await round(1);
+  expect(receiver.tries[0].headers["content-type"]).toBe("application/json; charset=utf-8");
+});
+
 describe("a webhook that fails", () => {
   test("is tried at growing intervals, and gets the notices in order", async () => {
     const { checker, round, receiver, told, board } = await breached();

@@ -77,9 +77,11 @@ function slackBody({ title, summary, url, evidenceUrl }: Message): object {
 /** One try. Gives the reason when the message was not taken. */
 export async function post({ url, format, headers }: Webhook, message: Message): Promise<Refusal | undefined> {
   try {
+    const sent = new Headers({ "content-type": "application/json", "idempotency-key": message.id });
+    for (const [name, value] of Object.entries(headers)) sent.set(name, value);
     const response = await fetch(url, {
       method: "POST",
-      headers: { "content-type": "application/json", "idempotency-key": message.id, ...headers },
+      headers: sent,
       body: JSON.stringify(format === "slack" ? slackBody(message) : message),
       // A redirect would lead to an address that the configuration does not name.
       redirect: "manual",
