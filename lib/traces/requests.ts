@@ -1,4 +1,4 @@
-import { allOf, between, equals, exists, not, type Condition } from "@/lib/query/condition";
+import { allOf, ALWAYS, between, equals, exists, not, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { IS_FAILURE, RED_METRICS } from "@/lib/red/figures";
 import { outermost } from "@/lib/red/tiers";
@@ -91,7 +91,7 @@ async function scopeOf(
     reader.warn({ code: "capped", message });
   }
   const ids = equals("traceId", ...new Set(lines.events.map(({ traceId }) => traceId!)));
-  const all = await scopeOf(reader, { range, where: allOf() }, traffic, { ...question, q: "" });
+  const all = await scopeOf(reader, { range, where: ALWAYS }, traffic, { ...question, q: "" });
   return { ...all, where: allOf(all.where, ids), byOtherLines: lines.events.length > 0 };
 }
 
@@ -99,7 +99,8 @@ async function scopeOf(
 export async function listRequests(reader: Reader, question: RequestQuestion): Promise<RequestList | RequestPage> {
   const { route, status, minMs, maxMs, sort, limit, cursor, tz } = question;
   const selection = await select(reader, question);
-  const range = await closedRange(reader, selection);
+  // Not at the query's matches: a request's own line comes after the lines within it.
+  const range = await closedRange(reader, { range: selection.range, where: ALWAYS });
   const traffic = await trafficOf(reader, range);
   const scope = await scopeOf(reader, { ...selection, range }, traffic, question);
   const anyRoute = allOf(

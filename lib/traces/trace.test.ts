@@ -124,4 +124,10 @@ describe("listRequests", () => {
     expect({ byOtherLines, listed }).toEqual({ byOtherLines: true, listed: ["edge"] });
     expect(total).toBeGreaterThan(10);
   });
+
+  test("with no range, finds a request that ended after the last line that matches", async () => {
+    const [{ id }] = truth.samples.checkout;
+    const question = { q: `traceId:"${id}" and kind:call and service:billing`, from: undefined, to: undefined };
+    expect(await list(question)).toMatchObject({ total: 1, requests: [{ traceId: id, service: "edge" }] });
+  });
 });
