@@ -1,5 +1,5 @@
 import { tryParseQuery } from "./parse";
-import { allOfQueries } from "./print";
+import { allOfQueries, sealed } from "./print";
 
 /** A query that stands beside the typed one, as a pill. */
 export interface Filter {
@@ -27,7 +27,7 @@ export function withFilter(filters: Filter[], filter: Filter): Filter[] {
 /** The enabled filters, as one query. */
 export function queryOfFilters(filters: Filter[]): string {
   const negation = (query: string): string =>
-    tryParseQuery(query)?.type === "match" ? `not ${query}` : `not (${query})`;
+    tryParseQuery(query)?.type === "match" ? `not ${query}` : `not (${sealed(query)})`;
   const enabled = filters.filter(({ query, disabled }) => query.trim() && !disabled);
   return allOfQueries(...enabled.map(({ query, negated }) => (negated ? negation(query) : query)));
 }

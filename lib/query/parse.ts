@@ -69,5 +69,10 @@ export function faultIn(text: string): QueryFault | undefined {
 }
 
 export function tryParseQuery(text: string): QueryNode | undefined {
-  return faultIn(text) ? undefined : parseQuery(text);
+  try {
+    return parseQuery(text);
+  } catch (error) {
+    if (!isProblem(error)) throw error;
+    return undefined;
+  }
 }

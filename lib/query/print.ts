@@ -60,11 +60,15 @@ export function printQuery(node: QueryNode): string {
   }
 }
 
+/** A last backslash would escape whatever is joined to the query. */
+export const sealed = (query: string): string => query.replace(/\\(.?)/gs, (escape, next) => (next ? escape : "\\\\"));
+
 /** Joins queries so that all must hold. */
 export function allOfQueries(...queries: (string | undefined)[]): string {
   const present = queries.filter((query): query is string => Boolean(query?.trim()));
   if (present.length === 1) return present[0]!;
-  // A last backslash would escape whatever is joined to it.
-  const sealed = present.map((query) => query.replace(/\\(.?)/gs, (escape, next) => (next ? escape : "\\\\")));
-  return sealed.map((query) => (/\bor\b|\|\|/i.test(query) ? `(${query})` : query)).join(" and ");
+  return present
+    .map(sealed)
+    .map((query) => (/\bor\b|\|\|/i.test(query) ? `(${query})` : query))
+    .join(" and ");
 }

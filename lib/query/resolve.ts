@@ -24,7 +24,7 @@ import {
   type Bounds,
   type Condition,
 } from "./condition";
-import { coreFieldNamed, textFieldSpelledAs } from "./field-names";
+import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "./field-names";
 import { readInstant } from "./time-range";
 import { BOUND_NAMES, type MatchNode, type QueryNode, type RangeNode } from "./tree";
 
@@ -137,7 +137,7 @@ function readBound(field: Field, text: string, { now, zone }: ResolveContext): n
 }
 
 function resolveRange(node: RangeNode, context: ResolveContext): Condition {
-  const field = coreFieldNamed(node.field) ?? ownField(node.field);
+  const field = fieldNamed(node.field);
   const bounds: Bounds = {};
   for (const name of BOUND_NAMES) {
     const text = node[name];
@@ -162,8 +162,11 @@ export function resolve(node: QueryNode, context: ResolveContext): Condition {
       return allOf(...node.children.map((child) => resolve(child, context)));
     case "or":
       return anyOf(...node.children.map((child) => resolve(child, context)));
-    case "not":
-      return not(resolve(node.child, context));
+    case "not": {
+      // Negations cancel out here, since a long run of them would nest deeper than a store allows.
+      const child = resolve(node.child, context);
+      return child.op === "not" ? child.of : not(child);
+    }
     case "match":
       return resolveMatch(node, context);
     case "range":

@@ -85,5 +85,6 @@ test("filters survive the URL, and only the enabled ones count", () => {
   const filters = written.map(readFilter);
   expect(filters.map(writeFilter)).toEqual(written);
   expect(queryOfFilters(filters)).toBe("(a:1 or a:2) and not (b:1 and c:1) and not d:1");
+  expect(queryOfFilters([readFilter("!a or C:\\")])).toBe("not (a or C:\\\\)");
   expect(withFilter(filters, { query: "d:1" }).map(writeFilter)).toEqual(written.with(2, "d:1"));
 });

@@ -53,6 +53,10 @@ export function describeSearch(open, { randomQueries }) {
     let store;
     beforeAll(async () => void (store = await holding("shop.log", SHOP)));
 
+    test("a long run of negations means what a short one does", async () => {
+      expect(await messagesOf(await allEvents(store, `${"not -".repeat(800)}gateway`))).toEqual(["bad gateway"]);
+    });
+
     test.each([
       [UUID, [`user ${UUID} paid`]],
       ["region:eu-west", [`user ${UUID} paid`]],
