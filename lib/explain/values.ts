@@ -1,5 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
 import { flatten, listOf } from "@/lib/event/fields";
+import { parseJsonObject } from "@/lib/event/json";
 import { decodePercents, routeOf } from "@/lib/event/routes";
 import { SPELLING_TABLE } from "@/lib/event/spellings";
 import { isSymptomField } from "./field-meanings";
@@ -15,14 +16,6 @@ const PAIR = /(?:^|[\s?&,;([{])([A-Za-z_][\w.-]{0,40})=("[^"]*"|'[^']*'|[^\s&,;)
 const LIST = /^[\w.:-]+(?:(?:, ?| : )[\w.:-]+)+$/;
 const QUANTITY = /^[\d.,]+(?:ms|s|us|ns|%|[kmg]i?b)$/i;
 const CORE_FACTS = new Set(["service", "host", "user", "version"]);
-
-function parseObject(text: string): object | undefined {
-  try {
-    return JSON.parse(text) as object;
-  } catch {
-    return undefined;
-  }
-}
 
 /** Reads every value of a line: core fields, own fields, and what lies inside JSON strings, `k=v` text and messages. */
 export class ValueReader {
@@ -53,7 +46,7 @@ export class ValueReader {
 
   private readValue(field: string, value: string, inside: boolean, emit: Emit): void {
     if (!value || value === "-" || value.length > MAX_TEXT || this.isSymptom(field)) return;
-    const object = !inside && value.startsWith("{") ? parseObject(value) : undefined;
+    const object = !inside && value.startsWith("{") ? parseJsonObject(value) : undefined;
     if (object) {
       for (const [key, held] of Object.entries(flatten(object))) {
         for (const item of listOf(held)) this.readValue(`${field}.${key}`, String(item), true, emit);
