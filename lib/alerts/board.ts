@@ -1,5 +1,5 @@
 import type { Webhook } from "@/lib/config/alerts";
-import type { Sources } from "./measure";
+import type { Setup } from "./measure";
 import { stateOf, type Notice, type Rule, type RuleState, type Status } from "./model";
 import { incidentPathOf } from "./paths";
 import { listRules } from "./rules";
@@ -31,7 +31,7 @@ export interface Board {
   objectives: string[];
 }
 
-export async function readBoard({ state, config }: Sources, now: number): Promise<Board> {
+export async function readBoard({ state, config }: Setup, now: number): Promise<Board> {
   const [rules, statuses] = await Promise.all([listRules(state), statusesIn(state).list()]);
   const byId = new Map(statuses.map(({ notices, ...status }) => [status.id, status]));
   const lastCheck = Math.max(...rules.map(({ id }) => byId.get(id)?.checkedAt ?? -Infinity));

@@ -4,7 +4,7 @@ import { Reader } from "@/lib/store/reader";
 import type { LogStore } from "@/lib/store/store";
 import { deliver, nextDeliveryAt } from "./deliver";
 import { Lease } from "./lease";
-import { measure, type Sources } from "./measure";
+import { measure, type Setup } from "./measure";
 import { isMuted, type Rule, type Status } from "./model";
 import { listRules } from "./rules";
 import { statusesIn } from "./statuses";
@@ -24,7 +24,7 @@ async function forEachFew<T>(items: T[], work: (item: T) => Promise<void>): Prom
   await Promise.all(items.map((item) => limit(work, item)));
 }
 
-export interface Watched extends Sources {
+export interface Watched extends Setup {
   store: LogStore;
 }
 

@@ -14,12 +14,13 @@ import { badRequestsQuery, burnRate, tallyPeriods } from "./objectives";
 import { pathAt } from "./paths";
 import { configured, periodMs } from "./rules";
 
-export interface Sources {
+/** What alerts need beside the logs. */
+export interface Setup {
   config: Config;
   state: StateStore;
 }
 
-type Measure = (reader: Reader, selection: Selection, trigger: Trigger, sources: Sources) => Promise<Measurement>;
+type Measure = (reader: Reader, selection: Selection, trigger: Trigger, setup: Setup) => Promise<Measurement>;
 
 const GROUPS_NAMED = 5;
 /** A burn must show in the last twelfth of its window too, so that the alert ends soon after the trouble does. */
@@ -169,11 +170,11 @@ function distrust(measurement: Measurement, { kind, direction }: Trigger, gap: W
 }
 
 /** Measures the window that ends as near to `now` as lines have had time to arrive. */
-export async function measure(reader: Reader, trigger: Trigger, sources: Sources, now: number): Promise<Measurement> {
+export async function measure(reader: Reader, trigger: Trigger, setup: Setup, now: number): Promise<Measurement> {
   const to = now - reader.store.arrivalLagMs;
-  const { where } = await select(reader, { q: trigger.query, tz: sources.config.tz }, now);
+  const { where } = await select(reader, { q: trigger.query, tz: setup.config.tz }, now);
   const range = { from: Math.max(0, to - periodMs(trigger.window)), to };
-  const measurement = await MEASURES[trigger.kind](reader, { range, where }, trigger, sources);
+  const measurement = await MEASURES[trigger.kind](reader, { range, where }, trigger, setup);
   const gap = reader.warnings.find((warning) => isGap(warning, trigger.kind));
   if (gap) return distrust(measurement, trigger, gap);
   const typo = reader.warnings.find(({ code }) => code === "unknown_field");

@@ -1,7 +1,9 @@
+import { sumOf } from "@/lib/event/collections";
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { findStarts } from "@/lib/red/markers";
 import { evenEdges } from "@/lib/red/ranges";
+import { sampleRequests } from "@/lib/red/sample";
 import { trafficOf, type Traffic } from "@/lib/red/traffic";
 import { Reader } from "@/lib/store/reader";
 import type { Explanation, Periods, Suspect } from "./explanation";
@@ -9,8 +11,7 @@ import { findFindings } from "./findings";
 import { journeysOf, type Journey } from "./journey";
 import { findNewErrors, findNewPatterns, sampleLooseLines } from "./novelties";
 import { checkPeriods, findPeriods, hullOf } from "./periods";
-import type { Question } from "./rank";
-import { sampleRequests } from "@/lib/red/sample";
+import type { Inquiry } from "./rank";
 import { silentSuspect, trafficSuspect, troubledSuspect } from "./suspect";
 import { findTroubles, type Trouble } from "./trouble";
 import { findSilences, trafficRatio } from "./volume";
@@ -47,15 +48,14 @@ async function readJourneys(reader: Reader, periods: Periods, traffic: Traffic) 
   return { totals, journeys: journeysOf(during, before) };
 }
 
-function questionOf(suspect: Suspect, all: Journey[], troubles: Trouble[], ratio: number): Question {
+function inquiryOf(suspect: Suspect, all: Journey[], troubles: Trouble[], ratio: number): Inquiry {
   const { service } = suspect;
   const affected = new Set(troubles.flatMap((trouble) => [...trouble.affected]));
   const journeys = all.filter(
     (journey) => affected.has(journey) || journey.hops.some((hop) => hop.service === service),
   );
   const share = (during: boolean): number => {
-    const weigh = (some: Journey[]): number =>
-      some.reduce((sum, one) => sum + (one.during === during ? one.weight : 0), 0);
+    const weigh = (some: Journey[]): number => sumOf(some, (one) => (one.during === during ? one.weight : 0));
     return weigh(journeys) / weigh(all);
   };
   const ownRatio = ratio > 1 ? (ratio * share(true)) / share(false) : 1;
@@ -106,7 +106,7 @@ async function compare(reader: Reader, periods: Periods): Promise<Omit<Explanati
       own.map(({ kind }) => TROUBLE_VERBS[kind]),
       "disjunction",
     ) || TROUBLE_VERBS.failing;
-  const findings = findFindings(suspect, questionOf(suspect, journeys, own, ratio), { verb, edges, starts });
+  const findings = findFindings(suspect, inquiryOf(suspect, journeys, own, ratio), { verb, edges, starts });
   if (suspect.kind === "surge" && ratio < SURGE_RATIO && !findings.length)
     return { ...nothing, verdict: "calm", summary: CALM };
   return { ...nothing, verdict: "changed", summary: suspect.reason, suspect, findings };

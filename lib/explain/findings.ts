@@ -4,7 +4,7 @@ import { collectCandidates, fieldValueOf } from "./candidates";
 import type { Example, Finding, Share, Suspect } from "./explanation";
 import { foldFindings, type Folded } from "./fold";
 import type { Journey } from "./journey";
-import { presenceOf, rankCandidates, splitOf, type Question } from "./rank";
+import { presenceOf, rankCandidates, splitOf, type Inquiry } from "./rank";
 import { Split } from "./statistics";
 import { percent } from "./wording";
 
@@ -62,7 +62,7 @@ function summaryOf(folded: Folded, verb: string): string {
   return `${percent(having.rate)} of requests with it ${verb}, against ${percent(lacking.rate)} without it${earlier}.`;
 }
 
-function wholeService({ service, kind }: Suspect, { journeys, affected }: Question, { verb, edges }: Telling): Finding {
+function wholeService({ service, kind }: Suspect, { journeys, affected }: Inquiry, { verb, edges }: Telling): Finding {
   const [having, before] = [splitOf(journeys, true, affected), splitOf(journeys, false, affected)];
   const rates = `${percent(having.rate)} of its requests ${verb}, against ${percent(before.rate)} in the baseline.`;
   return {
@@ -83,10 +83,10 @@ function wholeService({ service, kind }: Suspect, { journeys, affected }: Questi
 }
 
 /** The field values that account for the suspect's trouble, strongest first. */
-export function findFindings(suspect: Suspect, question: Question, telling: Telling): Finding[] {
-  const { journeys, affected } = question;
-  const ranked = rankCandidates(collectCandidates(journeys, telling.starts), question);
-  const findings = foldFindings(ranked, question)
+export function findFindings(suspect: Suspect, inquiry: Inquiry, telling: Telling): Finding[] {
+  const { journeys, affected } = inquiry;
+  const ranked = rankCandidates(collectCandidates(journeys, telling.starts), inquiry);
+  const findings = foldFindings(ranked, inquiry)
     .slice(0, MAX_FINDINGS)
     .map((folded): Finding => ({
       ...fieldValueOf(folded.candidate),
@@ -103,7 +103,7 @@ export function findFindings(suspect: Suspect, question: Question, telling: Tell
       examples: examplesOf([...folded.candidate.journeys], affected),
     }));
   const unexplained = affected.size > 0 && (findings[0]?.strength ?? 0) < WHOLE_SERVICE_STRENGTH;
-  const whole = suspect.kind === "silent" || unexplained ? [wholeService(suspect, question, telling)] : [];
+  const whole = suspect.kind === "silent" || unexplained ? [wholeService(suspect, inquiry, telling)] : [];
   // What only mirrors a far stronger finding is noise.
   const least = (whole[0] ?? findings[0])?.strength ?? 0;
   return [...whole, ...findings.filter(({ strength }, i) => i < 3 || strength >= least / 3)];

@@ -1,7 +1,7 @@
 import type { Candidate } from "./candidates";
 import { isAddress } from "./field-meanings";
 import type { Journey } from "./journey";
-import { splitOf, type Scored } from "./rank";
+import { splitOf, type Inquiry, type Scored } from "./rank";
 import { exceeds, SIGNIFICANCE } from "./statistics";
 
 export interface Folded extends Scored {
@@ -55,10 +55,7 @@ function addsTo(weaker: Scored, stronger: Scored, journeys: Journey[], affected:
 }
 
 /** Makes one finding of values that say the same thing, and puts those that a stronger one explains last. */
-export function foldFindings(
-  ranked: Scored[],
-  { service, journeys, affected }: { service: string; journeys: Journey[]; affected: Set<Journey> },
-): Folded[] {
+export function foldFindings(ranked: Scored[], { service, journeys, affected }: Inquiry): Folded[] {
   const groups: Scored[][] = [];
   for (const scored of ranked.slice(0, MAX_COMPARED)) {
     const group = groups.find((members) => members.some(({ candidate }) => sayTheSame(candidate, scored.candidate)));

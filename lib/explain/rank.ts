@@ -4,7 +4,7 @@ import type { Journey } from "./journey";
 import { exceeds, holm, separation, SIGNIFICANCE, Split } from "./statistics";
 
 /** What the findings are to explain. */
-export interface Question {
+export interface Inquiry {
   /** The suspect. */
   service: string;
   /** The requests of both periods that reached it, and those of them that were in trouble. */
@@ -57,7 +57,7 @@ function asContrast(measured: Measured): Scored {
   return { ...measured, kind: "sets-apart", strength, p: strength >= LEAST_STRENGTH ? exceeds(having, lacking) : 1 };
 }
 
-function asGrowth(measured: Measured, { service, extraShare }: Question): Scored {
+function asGrowth(measured: Measured, { service, extraShare }: Inquiry): Scored {
   const { candidate, having, lacking } = measured;
   const [now, then] = presenceOf(measured);
   const covered = having.yes.weight / (having.yes.weight + lacking.yes.weight) || 0;
@@ -78,8 +78,8 @@ const isCalm = ({ calmly, journeys }: Candidate): boolean => calmly >= 0.2 * jou
 const placeOf = ({ service, field }: Candidate): string => `${service}\n${field}`;
 
 /** The values that significantly set the affected requests apart, or came with the incident. Strongest first. */
-export function rankCandidates(candidates: Candidate[], question: Question): Scored[] {
-  const { journeys, affected } = question;
+export function rankCandidates(candidates: Candidate[], inquiry: Inquiry): Scored[] {
+  const { journeys, affected } = inquiry;
   const [allDuring, allBefore] = [splitOf(journeys, true, affected), splitOf(journeys, false, affected)];
   const tests = candidates.flatMap((candidate) => {
     const [having, before] = [
@@ -93,7 +93,7 @@ export function rankCandidates(candidates: Candidate[], question: Question): Sco
       lacking: allDuring.minus(having),
       lackingBefore: allBefore.minus(before),
     };
-    return [asContrast(measured), asGrowth(measured, question)];
+    return [asContrast(measured), asGrowth(measured, inquiry)];
   });
   const best = new Map<Candidate, Scored>();
   for (const test of holm(tests)) {
@@ -108,7 +108,7 @@ export function rankCandidates(candidates: Candidate[], question: Question): Sco
     .map((scored) => {
       const { candidate, strength } = scored;
       const aftermath = calmFields.has(placeOf(candidate)) ? AFTERMATH_IN_CALM_FIELD_WEIGHT : AFTERMATH_WEIGHT;
-      const nearness = candidate.service === question.service ? 1 : 0.97;
+      const nearness = candidate.service === inquiry.service ? 1 : 0.97;
       return { ...scored, strength: strength * nearness * (isCalm(candidate) ? 1 : aftermath) };
     })
     .sort((a, b) => b.strength - a.strength);

@@ -1,3 +1,5 @@
+import { sumOf } from "@/lib/event/collections";
+
 /** The chance, over all of one family's comparisons together, of reporting a change where there is none. */
 export const SIGNIFICANCE = 0.01;
 
@@ -98,7 +100,7 @@ export function separation(group: Split, others: Split): number {
 /** The smallest value that has at least `rank` (0 to 1) of the weight at or below it. */
 export function quantile(items: { value: number; weight: number }[], rank: number): number {
   const sorted = items.toSorted((a, b) => a.value - b.value);
-  let left = rank * sorted.reduce((sum, { weight }) => sum + weight, 0);
+  let left = rank * sumOf(sorted, ({ weight }) => weight);
   return (sorted.find(({ weight }) => (left -= weight) <= 0) ?? sorted.at(-1))?.value ?? 0;
 }
 

@@ -53,7 +53,7 @@ function candidatesIn(text: string, line: NewEvent | undefined): string[] {
   return [...new Set(all.flatMap((id) => (id && id.length <= 256 ? id.toLowerCase() : [])))].slice(0, MAX_CANDIDATES);
 }
 
-async function findTrace(reader: Reader, ids: string[]): Promise<string | undefined> {
+async function findTraceId(reader: Reader, ids: string[]): Promise<string | undefined> {
   if (!ids.length) return undefined;
   const rows = await reader.aggregate({
     range: ALL_TIME,
@@ -77,5 +77,5 @@ function queryFor(text: string, line: NewEvent | undefined): string {
 export async function locate(reader: Reader, pasted: string): Promise<Located> {
   const text = pasted.trim();
   const line = readAsLine(text);
-  return { traceId: await findTrace(reader, candidatesIn(text, line)), q: queryFor(text, line) };
+  return { traceId: await findTraceId(reader, candidatesIn(text, line)), q: queryFor(text, line) };
 }

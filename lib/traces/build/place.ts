@@ -1,4 +1,4 @@
-import { clamp } from "@/lib/event/collections";
+import { clamp, sumOf } from "@/lib/event/collections";
 import type { Context } from "../context";
 import { adopt, draftOf, wasAnswered, type Draft } from "./draft";
 
@@ -8,7 +8,7 @@ const ROUNDING_MS = 5;
 export const NGINX_ID = /^(\d+)-(\d+)-\d+-(\d{10}\.\d{3})$/;
 
 const attemptsOf = (proxy: Draft): Draft[] => proxy.children.filter(({ kind }) => kind === "attempt");
-const totalOf = (drafts: Draft[]): number => drafts.reduce((sum, { durationMs }) => sum + durationMs, 0);
+const totalOf = (drafts: Draft[]): number => sumOf(drafts, ({ durationMs }) => durationMs);
 
 function settle(draft: Draft, start: number, how: "start" | "rough-start" = "start"): void {
   Object.assign(draft, { start, play: 0 }).inferred.add(how);

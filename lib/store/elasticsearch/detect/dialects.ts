@@ -1,10 +1,10 @@
 // Some loggers say in `event` what a line is, and keep its status and duration in fields that depend on that.
+import { groupBy } from "@/lib/event/collections";
 import { valuesOf } from "@/lib/event/fields";
 import { UNIT_MS } from "@/lib/event/spellings";
 import type { Binding } from "../plan/dataset";
 import { and, has, not, oneOf, or, within, type Query } from "../plan/dsl";
 import type { Evidence } from "./bind";
-import type { ReadDocument } from "./document";
 import { asItIs, coded, firstOf, onlyWhen, UNKNOWN, unsureOf } from "./holdings";
 import { hasAny, type Shape } from "./shape";
 
@@ -18,11 +18,7 @@ export function bindDialects({ shape, documents }: Evidence): Record<"kind" | "s
   const [column] = shape.named("event");
   const path = column?.exact;
   if (!column || !path) return { kind: UNKNOWN, status: UNKNOWN, durationMs: UNKNOWN };
-  const byName = new Map<string, ReadDocument[]>();
-  for (const document of documents) {
-    const name = document.held.event;
-    if (typeof name === "string") byName.set(name, [...(byName.get(name) ?? []), document]);
-  }
+  const byName = groupBy(documents, ({ held }) => (typeof held.event === "string" ? held.event : undefined));
   const kindOf = (name: string): string | undefined => byName.get(name)?.[0]?.event.kind;
 
   function measure(field: "status" | "durationMs"): Binding {
@@ -38,20 +34,12 @@ export function bindDialects({ shape, documents }: Evidence): Record<"kind" | "s
           : asItIs(held, has, UNIT_MS[durationUnit]);
       return onlyWhen(oneOf(path!, [name]), binding);
     });
-    const never = [...byName].filter(
-      ([name, own]) => kindOf(name)?.endsWith("start") && own.every(({ event }) => !valuesOf(event, field).length),
-    );
-    return firstOf(
-      ...learnt,
-      unsureOf(
-        not(
-          oneOf(
-            path!,
-            never.map(([name]) => name),
-          ),
-        ),
-      ),
-    );
+    const withoutIt = [...byName]
+      .filter(
+        ([name, own]) => kindOf(name)?.endsWith("start") && own.every(({ event }) => !valuesOf(event, field).length),
+      )
+      .map(([name]) => name);
+    return firstOf(...learnt, unsureOf(not(oneOf(path!, withoutIt))));
   }
   return {
     kind: coded(column, [...byName.keys()], kindOf),

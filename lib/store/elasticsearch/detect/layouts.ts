@@ -1,5 +1,6 @@
 // What a family's mappings allow, from `_field_caps`.
 import { hash } from "node:crypto";
+import { groupBy } from "@/lib/event/collections";
 import { segment, type Connection } from "../connection/connection";
 import type { Family } from "./families";
 
@@ -95,15 +96,11 @@ function columnsOf(fields: Capabilities, indices: string[]): Pick<Layout, "colum
 }
 
 function splitByTypes(indices: string[], fields: Capabilities, clashing: string[]): string[][] {
-  const groups = new Map<string, string[]>();
-  for (const index of indices) {
-    const types = clashing.map(
-      (name) => Object.values(fields[name]!).find((type) => type.indices?.includes(index))?.type,
-    );
-    const key = types.map((type) => type && kindOf(type)).join();
-    groups.set(key, [...(groups.get(key) ?? []), index]);
-  }
-  return [...groups.values()];
+  const kindIn = (index: string, name: string): string | undefined => {
+    const capability = Object.values(fields[name]!).find((type) => type.indices?.includes(index));
+    return capability && kindOf(capability.type);
+  };
+  return [...groupBy(indices, (index) => clashing.map((name) => kindIn(index, name)).join()).values()];
 }
 
 /** `matters` picks the fields over whose types the indices are told apart. Others that clash are read, not searched. */
