@@ -1,5 +1,8 @@
 const MAX_SEGMENTS = 8;
 
+/** A copy that does not keep alive the megabyte of text that it was cut from. */
+const detached = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
+
 /** Words with a few digits (`v2`, `oauth2`, `s3`, `i18n`) name a thing; anything else with a digit is an id. */
 function isId(segment: string): boolean {
   if (segment.length > 40 || /[@%]|\[redacted/.test(segment)) return true;
@@ -8,17 +11,37 @@ function isId(segment: string): boolean {
   return !/^(?:v\d+(?:\.\d+)?(?:[a-z]+\d?)?|[a-z]{2,}\d|[a-z]\d{1,2}[a-z]|\dfa|s3|(?:base|utf|sha)\d+)$/.test(segment);
 }
 
+const MAX_REMEMBERED = 5000;
+const names = new Set<string>();
+
+/** The same few names make up most paths. */
+function isName(segment: string): boolean {
+  if (names.has(segment)) return true;
+  if (/^\d+$/.test(segment) || isId(segment)) return false;
+  if (names.size >= MAX_REMEMBERED) names.clear();
+  names.add(detached(segment));
+  return true;
+}
+
 /** A path with its ids taken out: `/orders/42?x=1` gives `/orders/:id`. */
 export function routeOf(path: string): string {
-  const end = path.search(/[?#;]/);
-  const segments = (end < 0 ? path : path.slice(0, end)).split("/", MAX_SEGMENTS + 3).filter(Boolean);
-  const kept = segments.slice(0, MAX_SEGMENTS).map((segment) => (isId(segment) ? ":id" : segment));
-  return `/${kept.join("/")}${segments.length > MAX_SEGMENTS ? "/*" : ""}`;
+  const query = path.search(/[?#;]/);
+  const end = query < 0 ? path.length : query;
+  let route = "";
+  for (let start = 0, parts = 0, kept = 0; start <= end && parts < MAX_SEGMENTS + 3; parts++) {
+    const slash = path.indexOf("/", start);
+    const segment = path.slice(start, slash < 0 || slash > end ? end : slash);
+    start += segment.length + 1;
+    if (!segment) continue;
+    if (++kept > MAX_SEGMENTS) return `${route}/*`;
+    route += isName(segment) ? `/${segment}` : "/:id";
+  }
+  return route || "/";
 }
 
 /** Splits an absolute URL; a path comes back as it is. */
 export function splitUrl(url: string): { authority?: string; path: string } {
-  const match = /^https?:\/\/(?:[^/@]*@)?([^/?#]*)(.*)$/is.exec(url);
+  const match = !url.startsWith("/") && /^https?:\/\/(?:[^/@]*@)?([^/?#]*)(.*)$/is.exec(url);
   if (!match) return { path: url };
   return { authority: match[1], path: match[2]!.startsWith("/") ? match[2]! : `/${match[2]}` };
 }

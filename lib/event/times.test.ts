@@ -1,4 +1,6 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { splitTime } from "./time-text";
 import { completeTime, isWholeSecond, readTime } from "./times";
 
 const AT = Date.parse("2026-03-14T09:26:53Z");
@@ -60,4 +62,15 @@ test("knows a time that is cut to the second", () => {
   expect(
     ["14/Mar/2026:09:26:53 +0000", "14.03.2026 09:26:53", "2026-03-14 09:26:53,000", AT].map(isWholeSecond),
   ).toEqual([true, true, false, false]);
+});
+
+test("the usual way to write a time is read as its unusual twin is", () => {
+  const instant = fc.date({ min: new Date("2000-01-01"), max: new Date("2099-12-31"), noInvalidDate: true });
+  fc.assert(
+    fc.property(instant, fc.constantFrom("T", " "), fc.constantFrom(".", ","), (date, gap, point) => {
+      const usual = date.toISOString().replace("T", gap).replace(".", point);
+      expect(splitTime(usual)).toEqual(splitTime(usual.replace("Z", "000+00:00")));
+      expect(splitTime(usual.slice(0, 19))).toEqual(splitTime(usual.slice(0, 19).replaceAll("-", "/")));
+    }),
+  );
 });

@@ -6,10 +6,12 @@ export type DateOrder = "dmy" | "mdy" | "ymd";
 const QUARTER_HOUR = 900_000;
 const DAY = 86_400_000;
 const offsets = new Map<string, number>();
+let latest = { zone: "", quarter: 0, offset: 0 };
 
 /** Zones change their offset only on a quarter of an hour, so one look-up serves many lines. */
 function zoneOffsetMs(wallClock: number, zone: string): number {
   const quarter = Math.floor(wallClock / QUARTER_HOUR) * QUARTER_HOUR;
+  if (latest.quarter === quarter && latest.zone === zone) return latest.offset;
   const key = zone + quarter;
   let offset = offsets.get(key);
   if (offset === undefined) {
@@ -17,6 +19,7 @@ function zoneOffsetMs(wallClock: number, zone: string): number {
     offset = quarter - DateTime.fromMillis(quarter, { zone: "utc" }).setZone(zone, { keepLocalTime: true }).toMillis();
     offsets.set(key, offset);
   }
+  latest = { zone, quarter, offset };
   return offset;
 }
 

@@ -17,19 +17,21 @@ const MAX_ITEMS = 6;
 /** What stands before the time: the client, and before or after it perhaps a virtual host or a forwarded-for list. */
 function readPrefix(prefix: string, fields: Fields): boolean {
   const usual = USUAL_PREFIX.exec(prefix);
-  const items = usual
-    ? [usual[1]!, "-", usual[2]!]
-    : (prefix.match(ITEM) ?? []).map((item) => item.replace(/^["[(](?!redacted)|(?<!redacted \w+)["\])]$/g, ""));
+  if (usual) {
+    setOnce(fields, "remote_addr", usual[1]);
+    setOnce(fields, "remote_user", usual[2]);
+    return true;
+  }
+  const items = (prefix.match(ITEM) ?? []).map((item) =>
+    item.replace(/^["[(](?!redacted)|(?<!redacted \w+)["\])]$/g, ""),
+  );
   // A time before the client means that a logger has put its own header on the line.
-  if (!items.length || items.length > MAX_ITEMS || (!usual && /(?:^|[\sT[])\d\d:\d\d:\d\d(?![:\da-f])/.test(prefix)))
-    return false;
+  if (!items.length || items.length > MAX_ITEMS || /(?:^|[\sT[])\d\d:\d\d:\d\d(?![:\da-f])/.test(prefix)) return false;
   const [logname, user] = items.length > 2 ? items.splice(-2) : [];
-  const client = usual
-    ? 0
-    : Math.max(
-        0,
-        items.findLastIndex((item) => ADDRESS.test(item)),
-      );
+  const client = Math.max(
+    0,
+    items.findLastIndex((item) => ADDRESS.test(item)),
+  );
   setOnce(fields, "remote_addr", items.splice(client, 1)[0]);
   for (const item of items) setOnce(fields, ADDRESS.test(item) ? "http_x_forwarded_for" : "server_name", item);
   setOnce(fields, "remote_logname", logname);
