@@ -60,7 +60,7 @@ function extract(
 export function nginxLog() {
   return extract("nginx", 1_000_000, /^edge\.access/, (line) => {
     const cells = line.split("|");
-    const [time, status, bytes, request, agent, referrer, client] = [0, 8, 10, 14, 15, 16, 23].map(
+    const [time, status, bytes, request, agent, referrer, client] = [0, 7, 10, 14, 15, 16, 23].map(
       (index) => cells[index],
     );
     return `${client} - - [${time}] "${request}" ${status} ${bytes} "${referrer}" "${agent}"`;

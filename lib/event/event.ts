@@ -90,11 +90,11 @@ export interface LogEvent {
 export interface NewEvent extends Omit<LogEvent, "sequence"> {
   /** Names the file by its content, so that it is known again under any name. */
   stream: string;
-  /** See `searchWords`. */
-  words: string;
 }
 
 export const PLAIN_FORMAT = "plain";
+/** The event's own field that lists the kinds of secret that were taken out of it. */
+export const REDACTED_FIELD = "spoor.redacted";
 
 export function oldestFirst(a: LogEvent, b: LogEvent): number {
   return a.time - b.time || a.sequence - b.sequence || (a.id < b.id ? -1 : a.id > b.id ? 1 : 0);

@@ -1,4 +1,4 @@
-import type { Fields, LogEvent, Scalar } from "./event";
+import type { LogEvent, Scalar } from "./event";
 
 type CoreType = "keyword" | "text" | "number";
 
@@ -64,31 +64,4 @@ const NUMBER = new RegExp(`^${NUMBER_SHAPE}$`);
 export function numberOf(value: unknown): number | undefined {
   if (typeof value === "number") return Number.isFinite(value) ? value : undefined;
   return typeof value === "string" && NUMBER.test(value) ? Number(value) : undefined;
-}
-
-const MAX_DEPTH = 20;
-/** Without a limit, one long key above many short ones would be copied into each. */
-const MAX_NAME_LENGTH = 256;
-export const TOO_DEEP = "[nested too deeply: see the original line]";
-
-/** Flattens JSON to dotted names. Values under an array of objects gather under one name, as in Elasticsearch. */
-export function flatten(document: object): Fields {
-  const fields: Fields = {};
-  const add = (key: string, value: Scalar, inArray: boolean): void => {
-    const name = key === "__proto__" ? "__proto" : key;
-    const present = Object.hasOwn(fields, name) ? fields[name] : undefined;
-    if (present === undefined) fields[name] = inArray ? [value] : value;
-    else if (Array.isArray(present)) present.push(value);
-    else fields[name] = [present, value];
-  };
-  const visit = (path: string, value: unknown, depth: number, inArray: boolean): void => {
-    if (value === null || value === undefined) return;
-    const name = path.length > MAX_NAME_LENGTH ? path.slice(0, MAX_NAME_LENGTH) : path;
-    if (typeof value !== "object") add(name, value as Scalar, inArray);
-    else if (depth >= MAX_DEPTH) add(name, TOO_DEEP, inArray);
-    else if (Array.isArray(value)) for (const item of value) visit(name, item, depth + 1, true);
-    else for (const key in value) visit(`${name}.${key}`, value[key as keyof object], depth + 1, inArray);
-  };
-  for (const key in document) visit(key, document[key as keyof object], 1, false);
-  return fields;
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { AT, read } from "@/lib/formats/testing/lines";
-import { REDACTED_FIELD, Redactor } from "./redact";
+import { Redactor } from "./redact";
+import { REDACTED_FIELD } from "./event";
 
 const redactor = new Redactor();
 const SECRET = "s3cr3tV4lue9";
@@ -95,7 +96,7 @@ test("an event from elsewhere is cleaned in a copy", () => {
     }),
     { redact: false },
   );
-  expect(JSON.stringify({ ...redactor.event(event), words: "" })).not.toMatch(/s3cr3t|example|4111/i);
+  expect(JSON.stringify(redactor.event(event))).not.toMatch(/s3cr3t|example|4111/i);
   expect(event.fields.apiKey).toBe(SECRET);
 });
 

@@ -1,12 +1,9 @@
-import type { Fields, LogEvent, Scalar } from "./event";
+import { REDACTED_FIELD, type Fields, type LogEvent, type Scalar } from "./event";
 import { listOf } from "./fields";
 import { CARD_RULE, EMAIL_RULE, MARK, nameRule, SECRET_NAMES, TOKEN_RULES, type Rule } from "./redact-rules";
 import { escapeRegExp } from "./regexp";
 
 export const SECRET_KINDS = ["authorization", "cookie", "password", "token", "card", "email"] as const;
-
-/** The event's own field that lists the kinds of secret that were taken out of it. */
-export const REDACTED_FIELD = "spoor.redacted";
 
 export interface RedactionRules {
   /** Built-in kinds to leave in. */

@@ -1,5 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
-import { flatten, listOf } from "@/lib/event/fields";
+import { listOf } from "@/lib/event/fields";
+import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import { decodePercents, routeOf } from "@/lib/event/routes";
 import { SPELLING_TABLE } from "@/lib/event/spellings";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { flatten } from "@/lib/event/fields";
+import { flatten } from "@/lib/event/flatten";
 import { normaliseDocument } from "./document";
 import { serviceOfIndex, serviceOfPath } from "./service-name";
 import { AT, AT_SECOND, ID, JAVA_STACK, NOW, read } from "./testing/lines";

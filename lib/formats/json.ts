@@ -1,4 +1,4 @@
-import { flatten } from "@/lib/event/fields";
+import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import type { Format } from "./format";
 

@@ -12,8 +12,9 @@ export const nginxError: Format = {
   program: "nginx",
   multiline: true,
   read(line) {
-    const [, time, level = "", pid = "", tid = "", connection, rest = ""] = LINE.exec(line) ?? [];
-    if (!time) return null;
+    const match = LINE.exec(line);
+    if (!match) return null;
+    const [, time = "", level = "", pid = "", tid = "", connection, rest = ""] = match;
     const contextAt = rest.indexOf(", client: ");
     const fields: Fields = { time, level, pid, tid, msg: contextAt < 0 ? rest : rest.slice(0, contextAt) };
     if (connection) fields.connection = connection;

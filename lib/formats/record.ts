@@ -1,8 +1,7 @@
-import type { NewEvent } from "@/lib/event/event";
-import { TOO_DEEP } from "@/lib/event/fields";
-import { REDACTED_FIELD, type Redactor } from "@/lib/event/redact";
+import { REDACTED_FIELD, type NewEvent } from "@/lib/event/event";
+import { TOO_DEEP } from "@/lib/event/flatten";
+import type { Redactor } from "@/lib/event/redact";
 import { namesZone, readTime } from "@/lib/event/times";
-import { searchWords } from "@/lib/event/words";
 import { normaliseDocument, type DocumentRules } from "./document";
 import { continueReading, plain, readLine, type Reading } from "./formats";
 import { json } from "./json";
@@ -131,9 +130,7 @@ export function eventOf({ body, raw, redacted }: ReturnType<LogRecord["finish"]>
     source: identity.source,
     stream: identity.stream,
     position: identity.position,
-    words: "",
   };
-  event.words = searchWords(event);
   if (redacted.length) event.fields[REDACTED_FIELD] = redacted;
   return event;
 }

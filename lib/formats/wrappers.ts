@@ -1,5 +1,5 @@
 import { compact, type Fields } from "@/lib/event/event";
-import { flatten } from "@/lib/event/fields";
+import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import { readLevel } from "@/lib/event/levels";
 

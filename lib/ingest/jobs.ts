@@ -1,19 +1,20 @@
 import type { NewEvent } from "@/lib/event/event";
 import { wholeView } from "@/lib/event/view";
-import { pack, type Packed, type Packing } from "@/lib/store/packing";
+import { packerFor, type Packed, type Packing } from "@/lib/store/packing";
+import type { Packer } from "@/lib/store/store";
 import { readBulk, type BulkItem, type BulkRequest } from "./bulk";
 import { readPiece, type Piece, type PieceProgress } from "./piece";
 import type { Rules } from "./rules";
 
 /** How a store wants its events. */
 export interface Storing {
-  packing?: Packing;
+  packing: Packing;
   /** Older events are left out. */
   oldest?: number;
 }
 
 /** Absent when there is nothing to store. */
-export type Batch = NewEvent[] | Packed | undefined;
+export type Batch = Packed | undefined;
 
 interface Inputs {
   store: Storing & { piece: Piece };
@@ -39,28 +40,33 @@ export type JobAnswer = { output: Outputs[JobKind] } | { failure: { code?: strin
 
 const EXPIRED = { code: "expired", message: "Events older than the retention period were left out." };
 
-function batchOf(events: NewEvent[], { packing, oldest }: Storing): Batch {
-  const kept = oldest === undefined ? events : events.filter(({ time }) => time >= oldest);
-  if (!kept.length) return undefined;
-  return packing ? pack(kept, packing) : kept;
+function batcherFor({ packing, oldest = -Infinity }: Storing): Packer<Batch> {
+  let packer: Packer<Packed> | undefined;
+  return {
+    add: (event) => void (event.time >= oldest && (packer ??= packerFor(packing)).add(event)),
+    finish: () => packer?.finish(),
+  };
 }
 
-const lineOf = ({ stream, words, ...event }: NewEvent): string =>
-  `${JSON.stringify(wholeView({ ...event, sequence: 0 }))}\n`;
+const lineOf = ({ stream, ...event }: NewEvent): string => `${JSON.stringify(wholeView({ ...event, sequence: 0 }))}\n`;
 
 const JOBS: { [Kind in JobKind]: (input: Inputs[Kind], rules: Rules) => Outputs[Kind] } = {
   store(input, rules) {
-    const { events, ...progress } = readPiece(input.piece, rules);
+    const batcher = batcherFor(input);
+    const progress = readPiece(input.piece, rules, batcher.add);
     if (progress.tally.from! < input.oldest!) progress.tally.warnings.push(EXPIRED);
-    return { ...progress, batch: batchOf(events, input) };
+    return { ...progress, batch: batcher.finish() };
   },
   bulk(input, rules) {
+    const batcher = batcherFor(input);
     const { events, items } = readBulk(input.request, rules);
-    return { items, batch: batchOf(events, input) };
+    events.forEach(batcher.add);
+    return { items, batch: batcher.finish() };
   },
   print(piece, rules) {
-    const { events, ...progress } = readPiece(piece, rules);
-    return { ...progress, ndjson: events.map(lineOf).join("") };
+    let ndjson = "";
+    const progress = readPiece(piece, rules, (event) => (ndjson += lineOf(event)));
+    return { ...progress, ndjson };
   },
 };
 

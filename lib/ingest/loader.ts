@@ -21,6 +21,8 @@ export interface LoaderOptions {
   filesAtOnce: number;
   /** How many pieces of one file may be read at once. Only for a destination that stores nothing until asked. */
   threads?: number;
+  /** For a store that holds back this many batches of saved files, until it is told that no more follow. */
+  bulk?: { batches: number; release(): Promise<void> };
 }
 
 type Bytes = AsyncIterable<Uint8Array>;
@@ -98,7 +100,7 @@ export class Loader {
   }
 
   private async readFiles(paths: string[]): Promise<SourceSummary[]> {
-    const { config, report, filesAtOnce, threads = 1 } = this.options;
+    const { config, report, filesAtOnce, threads = 1, bulk } = this.options;
     const files = await findFiles(paths, config.dataDir, false);
     const total = files.reduce((sum, file) => sum + file.size, 0);
     let [done, events] = [0, 0];
@@ -111,9 +113,11 @@ export class Loader {
     }
     const limit = pLimit(filesAtOnce);
     const width = (): number => Math.floor(threads / limit.activeCount);
-    const loads = files.map((file) =>
-      limit(() => this.track(this.read(file, counted(file.path), { onEvents, width }))),
-    );
+    const backlog = bulk && { pieces: () => Math.ceil(bulk.batches / limit.activeCount), release: bulk.release };
+    const loads = files.map((file) => {
+      const options = { onEvents, width, backlog: file.piped ? undefined : backlog };
+      return limit(() => this.track(this.read(file, counted(file.path), options)));
+    });
     return Promise.all(loads).finally(limit.clearQueue);
   }
 

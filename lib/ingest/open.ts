@@ -1,5 +1,5 @@
 import type { Config } from "@/lib/config/config";
-import type { LogStore } from "@/lib/store/store";
+import type { AppendOptions, LogStore } from "@/lib/store/store";
 import type { Ingest, IngestReport } from "./ingest";
 import type { Batch, Storing } from "./jobs";
 import { Loader } from "./loader";
@@ -15,7 +15,13 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
   const { retention } = config;
   const stopRetention = retention === undefined ? undefined : startRetention(store, retention, report);
   const storing = (): Storing => ({ packing: store.packing, oldest: retention && Date.now() - retention });
-  const append = async (batch: Batch): Promise<number> => (batch ? (await store.append(batch)).duplicates : 0);
+  async function append(batch: Batch, options?: AppendOptions): Promise<number> {
+    if (!batch) return 0;
+    const { duplicates } = await store.append(batch, options);
+    // By now the buffer is old, and would wait for a full collection. Moved to a new object, it goes at the next small one.
+    structuredClone(batch.bytes.buffer, { transfer: [batch.bytes.buffer] });
+    return duplicates;
+  }
 
   const destination =
     (retry: Retry): Destination =>
@@ -24,7 +30,7 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
         { kind: "store", input: { piece, ...storing() } },
         piece.text.length,
       );
-      return { ...progress, store: () => retry(() => append(batch)) };
+      return { ...progress, store: (options) => retry(() => append(batch, options)) };
     };
   const label = store.kind === "embedded" ? store.kind : store.label;
   const loader = new Loader({
@@ -34,6 +40,7 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
     destination,
     filesAtOnce: READING_THREADS,
     threads: READING_THREADS,
+    bulk: store.bulkBatches ? { batches: store.bulkBatches, release: () => store.refresh() } : undefined,
   });
   // A sender over HTTP does its own waiting, so it is told at once when the store is down.
   const impatient = destination((attempt) => attempt());

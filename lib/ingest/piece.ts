@@ -1,6 +1,7 @@
 import { PLAIN_FORMAT, type NewEvent } from "@/lib/event/event";
 import type { Warning } from "@/lib/event/problem";
 import { SourceReader, type Bookmark } from "@/lib/formats/source-reader";
+import type { AppendOptions } from "@/lib/store/store";
 import type { Rules } from "./rules";
 
 /** Some whole lines of a source. Reading one needs no other state, so any thread or server can, and can do it again. */
@@ -41,33 +42,40 @@ export interface PieceReceipt extends PieceProgress {
 
 export interface ReadPiece extends PieceProgress {
   /** Gives the number of duplicates, once the events are durable. */
-  store(): Promise<number>;
+  store(options?: AppendOptions): Promise<number>;
 }
 
 /** Where pieces go. */
 export type Destination = (piece: Piece) => Promise<ReadPiece>;
 
-function tallyOf(events: NewEvent[], warnings: Warning[]): PieceTally {
-  const tally: PieceTally = { formats: {}, unread: 0, warnings };
-  for (const { format, time, raw } of events) {
-    tally.formats[format] = (tally.formats[format] ?? 0) + 1;
-    if (format === PLAIN_FORMAT) tally.unread += raw.split("\n").length;
-    tally.from = Math.min(tally.from ?? time, time);
-    tally.to = Math.max(tally.to ?? time, time);
-  }
-  return tally;
+function count(tally: PieceTally, { format, time, raw }: NewEvent): void {
+  tally.formats[format] = (tally.formats[format] ?? 0) + 1;
+  if (format === PLAIN_FORMAT) tally.unread += raw.split("\n").length;
+  tally.from = Math.min(tally.from ?? time, time);
+  tally.to = Math.max(tally.to ?? time, time);
 }
 
-export function readPiece(piece: Piece, rules: Rules): PieceProgress & { events: NewEvent[] } {
+/** Events are handed on a few at a time, so that they die young and the collector never copies them. */
+const LINES_AT_ONCE = 32;
+
+export function readPiece(piece: Piece, rules: Rules, onEvent: (event: NewEvent) => void): PieceProgress {
   const { source, text, live } = piece;
   const options = rules.forSource(source, piece);
   const reader = new SourceReader({ ...options, source, live, fallbackTime: () => piece.fallbackTime }, piece.from);
+  const tally: PieceTally = { formats: {}, unread: 0, warnings: reader.warnings };
+  const handOn = (event: NewEvent): void => {
+    count(tally, event);
+    onEvent(event);
+  };
   const lines = text.split("\n");
   lines.pop();
-  for (const line of lines) reader.push(line);
-  const events = piece.flush ? reader.flush() : reader.take();
+  lines.forEach((line, index) => {
+    reader.push(line);
+    if (index % LINES_AT_ONCE === 0) reader.take().forEach(handOn);
+  });
+  (piece.flush ? reader.flush() : reader.take()).forEach(handOn);
   const next = reader.bookmark;
   const held = lines.slice(next.line - (piece.from?.line ?? 0));
   const used = held.reduce((length, line) => length - line.length - 1, text.length);
-  return { events, used, next, borrowedTime: reader.borrowedTime, tally: tallyOf(events, reader.warnings) };
+  return { used, next, borrowedTime: reader.borrowedTime, tally };
 }

@@ -16,5 +16,5 @@ function answer(job: Job): JobAnswer {
 parentPort!.on("message", (job: Job) => {
   const reply = answer(job);
   const batch = "output" in reply && "batch" in reply.output ? reply.output.batch : undefined;
-  parentPort!.postMessage(reply, batch && "bytes" in batch ? [batch.bytes.buffer] : []);
+  parentPort!.postMessage(reply, batch ? [batch.bytes.buffer] : []);
 });

@@ -10,8 +10,8 @@ import { Rules, type ReadingSettings } from "./rules";
 const WORKER = new URL("./read.worker.js", import.meta.url);
 /** Less text than this is read sooner than it is sent to a thread. */
 const SMALL_TEXT = 16_000;
-/** Room for all the events of a piece, so that they die young and are never copied. */
-const HEAP = { maxYoungGenerationSizeMb: 48 };
+/** Events die young, a few at a time, so more room would only be more memory. */
+const HEAP = { maxYoungGenerationSizeMb: 12 };
 const IDLE_MS = 20_000;
 
 /** Reading is most of the work of a load. The store cannot keep up with more threads than these. */

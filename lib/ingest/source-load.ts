@@ -30,6 +30,8 @@ export interface LoadOptions extends StreamOptions {
   onEvents?: (count: number) => void;
   /** How many pieces may be read at once just now. */
   width?: () => number;
+  /** Set when the pieces are stored in bulk: how many the store may hold back just now, and how to end that. */
+  backlog?: { pieces(): number; release(): Promise<void> };
 }
 
 /** Carries one source to a destination, a piece at a time. One piece is read while the one before is stored. */
@@ -81,7 +83,7 @@ export class SourceLoad {
   /** Stores every finished record. */
   async settle(): Promise<void> {
     if (this.text.length > this.held && !this.flushing) await this.send(this.text.length, false);
-    await this.storing.at(-1);
+    await this.allStored();
   }
 
   /** Stores every whole line. */
@@ -92,13 +94,18 @@ export class SourceLoad {
       await keeper?.willFlush(this.text);
       await this.send(this.text.length, true);
     }
-    await this.storing.at(-1);
+    await this.allStored();
   }
 
   /** Stores the rest, with a last line that has no line feed. */
   async end(): Promise<void> {
     await this.add(this.decoder.end());
     await this.flush();
+  }
+
+  private async allStored(): Promise<void> {
+    await this.options.backlog?.release();
+    await this.storing.at(-1);
   }
 
   private async add(text: string): Promise<void> {
@@ -144,14 +151,17 @@ export class SourceLoad {
   private async commit(text: string, { used, next, tally, store }: ReadPiece, unstored: number): Promise<void> {
     [this.text, this.held, this.bookmark] = [this.text.slice(used), text.length - used, next];
     this.evenlyCut = this.evenlyCut !== false && !this.held && !next.requests?.length && next.lastTime !== undefined;
-    const stored = Promise.all([store(), this.storing.at(-1)]).then(async ([duplicates]) => {
+    const { keeper, backlog } = this.options;
+    // Only a keeper needs the text, which would otherwise stay in memory while the store holds the piece back.
+    const storedText = keeper ? text.slice(0, used) : "";
+    const stored = Promise.all([store({ bulk: !!backlog }), this.storing.at(-1)]).then(async ([duplicates]) => {
       this.count(tally, duplicates);
-      await this.options.keeper?.advance(text.slice(0, used), next);
+      await keeper?.advance(storedText, next);
     });
     // The failure reaches whoever next waits for it.
     stored.catch(() => undefined);
     this.storing.push(stored);
-    while (this.storing.length > unstored) await this.storing.shift();
+    while (this.storing.length > unstored + (backlog?.pieces() ?? 0)) await this.storing.shift();
   }
 
   private count({ formats, unread, from, to, warnings }: PieceTally, duplicates: number): void {

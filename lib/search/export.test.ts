@@ -51,7 +51,7 @@ test("a 3 MB line is cut for lists and for a closer look, and exported whole", a
     err: { message: "why ".repeat(250_000) },
     level: "error",
   };
-  const [{ words, ...event }] = eventsOf("shop.log", jsonLines([line]));
+  const [event] = eventsOf("shop.log", jsonLines([line]));
   expect(listView(event).trimmed && detailView(event).trimmed).toBe(true);
   expect(JSON.stringify(listView(event)).length).toBeLessThan(30_000);
   expect(JSON.stringify(detailView(event)).length).toBeLessThan(100_000);

@@ -25,8 +25,8 @@ export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAns
   const watching: Partial<LogStore> = {
     page: (request, call) => timed("page", store.page(request, call)),
     aggregate: (request, call) => timed("aggregate", store.aggregate(request, call)),
-    async append(events) {
-      const appended = await store.append(events);
+    async append(events, options) {
+      const appended = await store.append(events, options);
       metrics.eventsStored.inc(appended.stored);
       stored += appended.stored;
       if (appended.stored) answers.forgetBrief();

@@ -1,5 +1,5 @@
 import { ownField } from "@/lib/event/fields";
-import { REDACTED_FIELD } from "@/lib/event/redact";
+import { REDACTED_FIELD } from "@/lib/event/event";
 import { exists } from "@/lib/query/condition";
 import { allOfQueries, printEquals } from "@/lib/query/print";
 import type { TimeRange } from "@/lib/query/time-range";

@@ -1,6 +1,7 @@
 import type { NewEvent } from "@/lib/event/event";
-import { packDocuments, type PackedDocuments } from "./elasticsearch/own/pack";
-import { packRows, type PackedRows } from "./embedded/pack";
+import { DocumentPacker, type PackedDocuments } from "./elasticsearch/own/pack";
+import { RowPacker, type PackedRows } from "./embedded/pack";
+import type { Packer } from "./store";
 
 /** Names a store's packed form. It can be sent to a worker thread. */
 export type Packing = { store: "embedded" | "elasticsearch" };
@@ -8,6 +9,13 @@ export type Packing = { store: "embedded" | "elasticsearch" };
 /** Events as one store wants them. `bytes.buffer` can be transferred between threads; copying the events would cost more than storing them. */
 export type Packed = PackedRows | PackedDocuments;
 
-export function pack(events: NewEvent[], { store }: Packing): Packed {
-  return store === "embedded" ? packRows(events) : packDocuments(events);
+export function packerFor({ store }: Packing): Packer<Packed> {
+  return store === "embedded" ? new RowPacker() : new DocumentPacker();
+}
+
+/** The events in a packer's form, unless they are in it already. */
+export function packed<Form extends Packed>(events: NewEvent[] | Packed, packer: Packer<Form>): Form {
+  if (!Array.isArray(events)) return events as Form;
+  for (const event of events) packer.add(event);
+  return packer.finish();
 }

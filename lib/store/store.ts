@@ -26,6 +26,8 @@ export interface PageRequest extends Selection {
   count?: boolean;
   /** Only events that reached the store at or after this instant. See `arrivalLagMs`. */
   arrivedSince?: number;
+  /** The caller reads neither `raw` nor `fields`, so the store may leave them empty. */
+  brief?: boolean;
 }
 
 export interface Page {
@@ -86,6 +88,17 @@ export interface Appended {
   duplicates: number;
 }
 
+export interface AppendOptions {
+  /** The caller sends on without waiting, and calls `refresh` after its last batch. See `bulkBatches`. */
+  bulk?: boolean;
+}
+
+/** Takes events one by one, so that each can be dropped as soon as it is read. */
+export interface Packer<Form> {
+  add(event: NewEvent): void;
+  finish(): Form;
+}
+
 /**
  * All that Spoor asks of a store. Reads that are started in the same tick go in one round trip.
  * Failures are `Problem`s; the code `store_unavailable` means that trying again later may help.
@@ -96,13 +109,15 @@ export interface LogStore {
   readonly label: string;
   /** How long after its arrival an event may still turn searchable. */
   readonly arrivalLagMs: number;
-  /** Where present, `append` is quicker with what `pack` makes of the events, which a worker thread can do. */
-  readonly packing?: Packing;
+  /** `append` is quicker with what `packerFor` makes of the events, which a worker thread can do. */
+  readonly packing: Packing;
+  /** How many bulk batches the store may hold back, to write them as one. */
+  readonly bulkBatches?: number;
   fields(call: Call): Promise<FieldInfo[]>;
   page(request: PageRequest, call: Call): Promise<Page>;
   aggregate<Name extends string>(request: Aggregation<Name>, call: Call): Promise<Row<Name>[]>;
   /** Resolves once the events are durable. An id that is there already is not stored again. */
-  append(events: NewEvent[] | Packed): Promise<Appended>;
+  append(events: NewEvent[] | Packed, options?: AppendOptions): Promise<Appended>;
   /** Resolves once all that was appended is searchable. */
   refresh(): Promise<void>;
   /** Deletes only what Spoor stored, and may keep events up to a day older than asked. */

@@ -83,8 +83,9 @@ const ARROW =
 
 /** Koa's habit. Loggers disagree on which arrow is which, so the status tells the closing line. */
 const koaArrows: Dialect = (exchange, _fields, message) => {
-  const [, method, path, status, amount, unit] = ARROW.exec(message) ?? [];
-  if (!method) return undefined;
+  const match = ARROW.exec(message);
+  if (!match) return undefined;
+  const [, method, path, status, amount, unit] = match;
   Object.assign(exchange, { method, path, kind: status ? "request" : "request-start" });
   if (status) Object.assign(exchange, { status: Number(status), statusField: undefined });
   if (amount) {

@@ -22,7 +22,8 @@ const rules = new Rules(configOf({ tz: "UTC" }));
 /** A load that gathers its events in a list. */
 export function loadInto(events, options = {}) {
   const destination = async (piece) => {
-    const { events: read, ...progress } = readPiece(JSON.parse(JSON.stringify(piece)), rules);
+    const read = [];
+    const progress = readPiece(JSON.parse(JSON.stringify(piece)), rules, (event) => read.push(event));
     return { ...progress, store: async () => (events.push(...read), 0) };
   };
   return new SourceLoad("cart.log", destination, { modified: Date.parse("2026-03-14T12:00Z"), ...options });

@@ -7,7 +7,8 @@ import { describeCluster } from "./describe/cluster";
 import type { ClusterStore } from "./describe/description";
 import { FieldList } from "./describe/fields";
 import { Catalog, type Inventory } from "./detect/catalog";
-import { packDocuments, type PackedDocuments } from "./own/pack";
+import { packed } from "../packing";
+import { DocumentPacker } from "./own/pack";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";
 import { readPage } from "./read/page";
@@ -65,8 +66,7 @@ export async function openClusterStore(config: Config, { writable }: { writable:
     page: async (request, call) => readPage(await readingFor(call), request),
     aggregate: async (request, call) => readGroups(await readingFor(call), request),
     describe: async (call) => describeCluster(connection, await readingFor(call), await inventoryFor(call)),
-    append: async (events) =>
-      permittedWriter().append(Array.isArray(events) ? packDocuments(events) : (events as PackedDocuments)),
+    append: async (events) => permittedWriter().append(packed(events, new DocumentPacker())),
     async refresh() {
       await writer?.refresh();
       fieldList.forget();

@@ -1,12 +1,14 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import { isOwnField, type Field } from "@/lib/event/fields";
-import type { Aggregation, Dimension, Metric, Row } from "../store";
-import { Bindings } from "./bindings";
-import { conditionSql, numberSql, ownValuesSql, selectionSql } from "./conditions";
-import { rowsOf, type Cells } from "./database";
+import { isOwnField } from "@/lib/event/fields";
+import type { Aggregation, Dimension, Row } from "../store";
+import type { Bindings } from "./bindings";
+import { numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { fetchEvents } from "./fetch";
+import { groupEvents, groupWeighted } from "./metrics";
 import { unescapeMarks } from "./pairs";
 import { COLUMN_OF } from "./schema";
+import { runBound, type Cells } from "./statements";
+import { summaryFor, weightedSql } from "./summary-reads";
 
 function bucketSql(value: string, edges: number[], bind: Bindings): string {
   if (edges.length < 2) return "NULL::INTEGER";
@@ -30,30 +32,6 @@ function keySql(dimension: Dimension, bind: Bindings): string {
   return `unnest(CASE len(${values}) WHEN 0 THEN [NULL] WHEN 1 THEN ${values} ELSE list_distinct(${values}) END)`;
 }
 
-function ranksOf(metrics: Metric[], field: Field): number[] {
-  return metrics.flatMap((metric) => (metric.op === "percentile" && metric.field === field ? metric.rank : []));
-}
-
-function metricsSql(metrics: Metric[], bind: Bindings): string[] {
-  // DuckDB computes an aggregate once when it is spelled the same, so a field's percentiles share one sort.
-  const quantiles = new Map<Field, string>();
-  return metrics.map((metric) => {
-    if (metric.op === "count") return `count(*) FILTER (${conditionSql(metric.where, bind)})`;
-    const { field } = metric;
-    if (metric.op === "distinct")
-      return `count(DISTINCT ${isOwnField(field) ? `${ownValuesSql(field, bind)}[1]` : COLUMN_OF[field]})`;
-    if (metric.op !== "percentile") return `${metric.op}(${numberSql(field, bind)})`;
-    const ranks = ranksOf(metrics, field);
-    if (!quantiles.has(field)) {
-      quantiles.set(
-        field,
-        `quantile_cont(${numberSql(field, bind)}, [${ranks.map((rank) => bind.double(rank / 100)).join(", ")}])`,
-      );
-    }
-    return `${quantiles.get(field)}[${ranks.indexOf(metric.rank) + 1}]`;
-  });
-}
-
 /** Keeps the commonest values of one dimension, within each group of those before it. */
 function commonestSql(groups: string, level: number, size: number, bind: Bindings): string {
   const keys = Array.from({ length: level + 1 }, (_, i) => `k${i}`);
@@ -62,19 +40,16 @@ function commonestSql(groups: string, level: number, size: number, bind: Binding
           QUALIFY dense_rank() OVER (${within} ORDER BY count${level} DESC, k${level}) <= ${bind.long(size)}`;
 }
 
-function statementOf(request: Aggregation, bind: Bindings): string {
-  const { by = [], metrics = {} } = request;
-  let events = `SELECT * FROM events WHERE ${selectionSql(request, bind)}`;
+function statementOf(request: Aggregation, summarised: number, bind: Bindings): string {
+  const { by = [] } = request;
+  const summary = summarised ? summaryFor(request) : undefined;
+  let rows = summary
+    ? weightedSql(request, summary, summarised, bind)
+    : `SELECT * FROM events WHERE ${selectionSql(request, bind)}`;
   // One step for each key, since two unnests in one step would be zipped.
-  by.forEach((dimension, i) => (events = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${events})`));
+  by.forEach((dimension, i) => (rows = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${rows})`));
   const keys = by.map((_, i) => `k${i}`);
-  const columns = [
-    ...keys,
-    "count(*) AS count",
-    ...metricsSql(Object.values(metrics), bind).map((sql, i) => `${sql} AS m${i}`),
-  ];
-  if (request.sample) columns.push("arg_max(sequence, time) AS sampled");
-  let groups = `SELECT ${columns.join(", ")} FROM (${events})${by.length ? ` GROUP BY ${keys.join(", ")}` : ""}`;
+  let groups = (summary ? groupWeighted : groupEvents)(rows, keys, request, bind);
   by.forEach((dimension, i) => "terms" in dimension && (groups = commonestSql(groups, i, dimension.size, bind)));
   return `SELECT * FROM (${groups}) WHERE ${["true", ...keys.map((key) => `${key} IS NOT NULL`)].join(" AND ")}`;
 }
@@ -85,12 +60,13 @@ function keyOf(row: Cells, dimension: Dimension, level: number): string | number
   return isOwnField(dimension.terms) ? unescapeMarks(String(key)) : String(key);
 }
 
+/** `summarised` is a sequence that the summaries are known to have reached. */
 export async function readGroups<Name extends string>(
   connection: DuckDBConnection,
   request: Aggregation<Name>,
+  summarised: number,
 ): Promise<Row<Name>[]> {
-  const bind = new Bindings();
-  const rows = await rowsOf(connection, statementOf(request, bind), bind);
+  const rows = await runBound(connection, (bind) => statementOf(request, summarised, bind));
   const samples = await fetchEvents(
     connection,
     rows.flatMap((row) => (row.sampled as number | undefined) ?? []),

@@ -1,20 +1,22 @@
 import {
   BIGINT,
-  BLOB,
-  blobValue,
   DOUBLE,
   INTEGER,
   LIST,
   listValue,
   VARCHAR,
+  type DuckDBPreparedStatement,
   type DuckDBType,
   type DuckDBValue,
 } from "@duckdb/node-api";
 
 /** The bound parameters of one statement. Each method gives the placeholder: no value is ever written into SQL. */
 export class Bindings {
-  readonly values: DuckDBValue[] = [];
-  readonly types: DuckDBType[] = [];
+  private readonly binders: ((statement: DuckDBPreparedStatement, place: number) => void)[] = [];
+
+  applyTo(statement: DuckDBPreparedStatement): void {
+    this.binders.forEach((bind, index) => bind(statement, index + 1));
+  }
 
   text(value: string): string {
     return this.add(value, VARCHAR);
@@ -33,7 +35,8 @@ export class Bindings {
   }
 
   blob(bytes: Uint8Array): string {
-    return this.add(blobValue(bytes), BLOB);
+    // `bindValue` would make a copy that lives until the collector finds it.
+    return `$${this.binders.push((statement, place) => statement.bindBlob(place, bytes))}`;
   }
 
   integer(value: number): string {
@@ -57,7 +60,6 @@ export class Bindings {
   }
 
   private add(value: DuckDBValue, type: DuckDBType): string {
-    this.types.push(type);
-    return `$${this.values.push(value)}`;
+    return `$${this.binders.push((statement, place) => statement.bindValue(place, value, type))}`;
   }
 }

@@ -1,5 +1,7 @@
 import type { NewEvent } from "@/lib/event/event";
-import { encodePairs } from "./pairs";
+import { searchTexts } from "@/lib/event/words";
+import { CELL_MARK, type CellBytes } from "./cell-bytes";
+import { writePairs } from "./pairs";
 
 /** FNV-1a of an id. Scanning these integers is several times quicker than scanning the ids. */
 export function idKey(id: string): number {
@@ -11,7 +13,7 @@ export function idKey(id: string): number {
 
 const [TEXT, INTEGER, DOUBLE] = ["VARCHAR", "INTEGER", "DOUBLE"];
 
-/** The columns that come from the event, with their types, in the order of `cellsOf`. */
+/** The columns that come from the event, with their types, in the order of `writeCells`. */
 export const COLUMNS = {
   id: TEXT,
   time: "BIGINT",
@@ -47,41 +49,39 @@ export const COLUMNS = {
   words: TEXT,
 };
 
-/** An empty cell is stored as NULL. */
-export function cellsOf(event: NewEvent): (string | number | undefined)[] {
+export function writeCells(event: NewEvent, out: CellBytes): void {
   const { http, error, traceId, otherId } = event;
-  return [
-    event.id,
-    Math.floor(event.time),
-    event.source,
-    event.position,
-    event.format,
-    event.level,
-    event.service,
-    event.host,
-    event.message,
-    traceId,
-    traceId && idKey(traceId),
-    otherId,
-    otherId && idKey(otherId),
-    event.correlationId,
-    event.user,
-    event.version,
-    event.kind,
-    http?.method,
-    http?.path,
-    http?.route,
-    http?.status,
-    event.durationMs,
-    error?.type,
-    error?.message,
-    error?.stack,
-    error?.hash,
-    error?.basis,
-    error?.hashVersion,
-    event.span && JSON.stringify(event.span),
-    encodePairs(event.fields),
-    event.raw,
-    event.words,
-  ];
+  out.cell(event.id);
+  out.cell(Math.floor(event.time));
+  out.cell(event.source);
+  out.cell(event.position);
+  out.cell(event.format);
+  out.cell(event.level);
+  out.cell(event.service);
+  out.cell(event.host);
+  out.cell(event.message);
+  out.cell(traceId);
+  out.cell(traceId && idKey(traceId));
+  out.cell(otherId);
+  out.cell(otherId && idKey(otherId));
+  out.cell(event.correlationId);
+  out.cell(event.user);
+  out.cell(event.version);
+  out.cell(event.kind);
+  out.cell(http?.method);
+  out.cell(http?.path);
+  out.cell(http?.route);
+  out.cell(http?.status);
+  out.cell(event.durationMs);
+  out.cell(error?.type);
+  out.cell(error?.message);
+  out.cell(error?.stack);
+  out.cell(error?.hash);
+  out.cell(error?.basis);
+  out.cell(error?.hashVersion);
+  out.cell(event.span && JSON.stringify(event.span));
+  writePairs(event.fields, out);
+  out.mark(CELL_MARK);
+  out.cell(event.raw);
+  out.words(searchTexts(event));
 }

@@ -1,32 +1,16 @@
 import { mkdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
-import { DuckDBInstance, DuckDBListValue, type DuckDBConnection, type DuckDBValue } from "@duckdb/node-api";
+import { DuckDBInstance, type DuckDBConnection } from "@duckdb/node-api";
 import { isProblem, messageOf, Problem } from "@/lib/event/problem";
-import type { Bindings } from "./bindings";
-import { CREATE_TABLES, EMBEDDED_FORMAT } from "./schema";
-
-export type Cell = string | number | undefined | Cell[];
-export type Cells = Record<string, Cell>;
+import { prepareTables } from "./tables";
 
 export interface EmbeddedOptions {
   /** The database file. Left out, the store lives in memory. */
   path?: string;
   memoryLimit?: string;
-}
-
-function toCell(value: DuckDBValue | undefined): Cell {
-  if (typeof value === "bigint") return Number(value);
-  return value instanceof DuckDBListValue ? value.items.map(toCell) : ((value ?? undefined) as Cell);
-}
-
-export async function rowsOf(connection: DuckDBConnection, sql: string, bindings?: Bindings): Promise<Cells[]> {
-  const result = await connection.runAndReadAll(sql, bindings?.values, bindings?.types);
-  const names = result.columnNames();
-  return result.getRows().map((row) => {
-    const cells: Cells = {};
-    names.forEach((name, index) => (cells[name] = toCell(row[index])));
-    return cells;
-  });
+  /** How many events are summarised at a time. */
+  summaryStep?: number;
 }
 
 /** Words the failures that a user can do something about. */
@@ -70,21 +54,12 @@ function explained(error: unknown, { path = "memory", memoryLimit }: EmbeddedOpt
   return error;
 }
 
-async function prepareTables(connection: DuckDBConnection, path: string | undefined): Promise<void> {
-  const [marked] = await rowsOf(connection, "SELECT 1 FROM duckdb_tables() WHERE table_name = 'spoor'");
-  if (!marked) await connection.run(CREATE_TABLES);
-  const [row] = await rowsOf(connection, "SELECT format FROM spoor");
-  if (Number(row?.format) <= EMBEDDED_FORMAT) return;
-  const versions = `format ${row?.format}; this one reads up to ${EMBEDDED_FORMAT}`;
-  throw new Problem(
-    "newer_format",
-    `${path} was written by a newer Spoor (${versions}). Upgrade, or use another --data-dir.`,
-    409,
-  );
-}
-
 /** A checkpoint compresses the last row group anew, so small groups keep loading quick and its memory low. */
-const ROW_GROUP_SIZE = 16_384;
+export const ROW_GROUP_SIZE = 16_384;
+/** A thread that waits for DuckDB's others spins, which takes a core from the reading. */
+const BULK_THREADS = Math.ceil(availableParallelism() / 2);
+const DEFAULT_MEMORY_LIMIT = "512MB";
+const CACHE_WHILE_LOADING = "32MB";
 const ATTACHED = "logs";
 
 async function connect(instance: DuckDBInstance): Promise<DuckDBConnection> {
@@ -93,11 +68,12 @@ async function connect(instance: DuckDBInstance): Promise<DuckDBConnection> {
   return connection;
 }
 
-async function openInstance({ path, memoryLimit = "512MB" }: EmbeddedOptions): Promise<DuckDBInstance> {
+async function openInstance({ path, memoryLimit = DEFAULT_MEMORY_LIMIT }: EmbeddedOptions): Promise<DuckDBInstance> {
   if (path) mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const instance = await DuckDBInstance.create(":memory:", {
     memory_limit: memoryLimit,
     checkpoint_threshold: "40MB",
+    write_buffer_row_group_count: "1",
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
     temp_directory: path ? `${path}.tmp` : "",
@@ -109,7 +85,9 @@ async function openInstance({ path, memoryLimit = "512MB" }: EmbeddedOptions): P
     await connection.run(
       `ATTACH ${file} AS ${ATTACHED} (TYPE duckdb, STORAGE_VERSION 'v1.5.0', ROW_GROUP_SIZE ${ROW_GROUP_SIZE}); USE ${ATTACHED}`,
     );
-    await connection.run("SET enable_external_access = false; SET lock_configuration = true");
+    await connection.run(
+      "SET allowed_configs = ['threads', 'memory_limit']; SET enable_external_access = false; SET lock_configuration = true",
+    );
     await prepareTables(connection, path);
     connection.closeSync();
     return instance;
@@ -126,6 +104,8 @@ export class Database {
   private readonly busy = new Map<DuckDBConnection, Promise<unknown>>();
   private readonly idle: DuckDBConnection[] = [];
   private closed = false;
+  /** No statement may start while the memory limit is lowered. */
+  private shedding: Promise<void> | undefined;
 
   constructor(private readonly options: EmbeddedOptions) {}
 
@@ -142,6 +122,7 @@ export class Database {
     signal?.addEventListener("abort", interrupt);
     try {
       connection = this.idle.pop() ?? (await connect(await opening));
+      await this.shedding?.catch(() => undefined);
       signal?.throwIfAborted();
       const working = work(connection);
       this.busy.set(connection, working);
@@ -159,6 +140,24 @@ export class Database {
       if (reusable) this.idle.push(connection!);
       else connection?.closeSync();
     }
+  }
+
+  /** Like `use`, for a write that shares the machine with the threads that read files. */
+  useForBulk<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+    return this.use(async (connection) => {
+      await connection.run(`SET threads = ${BULK_THREADS}`);
+      const result = await work(connection);
+      if (this.options.path && this.busy.size === 1) await (this.shedding = this.shedCache(connection));
+      return result;
+    }).finally(() => this.use((connection) => connection.run("RESET threads")).catch(() => undefined));
+  }
+
+  /** DuckDB keeps the blocks that it wrote until it reaches its limit. Lowering that for a moment lets go of them. */
+  private async shedCache(connection: DuckDBConnection): Promise<void> {
+    const limitTo = (limit: string) => connection.run(`SET memory_limit = '${limit.replaceAll("'", "''")}'`);
+    // Refused when more than that is in use, which leaves the limit as it was.
+    await limitTo(CACHE_WHILE_LOADING).catch(() => undefined);
+    await limitTo(this.options.memoryLimit ?? DEFAULT_MEMORY_LIMIT);
   }
 
   async close(): Promise<void> {

@@ -1,8 +1,8 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { LogEvent } from "@/lib/event/event";
 import { Bindings } from "./bindings";
-import { rowsOf } from "./database";
-import { EVENT_SELECT, readRow } from "./rows";
+import { rowsOf } from "./statements";
+import { eventSql, readRow } from "./rows";
 
 const FEW = 150;
 /** Sequences further apart than this are fetched by separate scans, each of which skips all that lies outside it. */
@@ -36,7 +36,7 @@ function runSql(run: number[], bind: Bindings): string {
 export async function fetchEvents(
   connection: DuckDBConnection,
   sequences: number[],
-  filterSql?: (bind: Bindings) => string,
+  { brief, filterSql }: { brief?: boolean; filterSql?: (bind: Bindings) => string } = {},
 ): Promise<Map<number, LogEvent>> {
   if (!sequences.length) return new Map();
   const sorted = [...new Set(sequences)].sort((a, b) => a - b);
@@ -45,7 +45,7 @@ export async function fetchEvents(
     (run) => `SELECT * FROM events WHERE ${runSql(run, bind)}`,
   );
   // The LIMIT keeps the filter from being planned, and run, within each scan.
-  const sql = `SELECT ${EVENT_SELECT} FROM (${scans.join(" UNION ALL ")} LIMIT ${bind.long(sorted.length)}) WHERE ${filterSql?.(bind) ?? "true"}`;
-  const events = (await rowsOf(connection, sql, bind)).map(readRow);
+  const sql = `SELECT ${eventSql(brief)} AS event FROM (${scans.join(" UNION ALL ")} LIMIT ${bind.long(sorted.length)}) WHERE ${filterSql?.(bind) ?? "true"}`;
+  const events = (await rowsOf(connection, sql, bind)).map(({ event }) => readRow(event as string));
   return new Map(events.map((event) => [event.sequence, event]));
 }

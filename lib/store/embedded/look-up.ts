@@ -1,3 +1,4 @@
+import { groupBy } from "@/lib/event/collections";
 import { fold, type Condition } from "@/lib/query/condition";
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
@@ -27,12 +28,23 @@ export function keysOf(condition: Condition): Key[] | undefined {
 
 export const isLookUp = (condition: Condition): boolean => (keysOf(condition)?.length ?? Infinity) <= FEW_IDS;
 
-/** The sequences of the events with these keys. Each column has its own scan, since an OR across two reads both whole. */
-export function candidatesSql(keys: Key[], { range }: Selection, bind: Bindings): string {
-  const scans = Object.values(KEY_COLUMNS).map((column) => {
-    const values = keys.filter((key) => key.column === column).map(({ value }) => value);
+/** The sequences of the events with these keys, and perhaps of a few others. */
+export function candidatesSql(keys: Key[], { range }: Selection, summarised: number, bind: Bindings): string {
+  const inRange = `time >= ${bind.long(range.from)} AND time < ${bind.long(range.to)}`;
+  const scan = (table: string, column: string, wanted: Key[]): string => {
+    const values = [...new Set(wanted.map(({ value }) => value))];
     const test = values.length === 1 ? `= ${bind.integer(values[0]!)}` : `IN (SELECT unnest(${bind.integers(values)}))`;
-    return `SELECT sequence FROM events WHERE ${column} ${test} AND time >= ${bind.long(range.from)} AND time < ${bind.long(range.to)}`;
-  });
+    return `SELECT sequence FROM ${table} WHERE ${column} ${test} AND ${inRange}`;
+  };
+  // Many keys would leave none of `ids` to skip, whereas the range does skip events.
+  const indexed = keys.length <= FEW_IDS ? summarised : 0;
+  // Each column has its own scan, since an OR across two reads both whole.
+  const scans = [...groupBy(keys, ({ column }) => column)].map(
+    ([column, wanted]) => `${scan("events", column, wanted)} AND sequence > ${bind.long(indexed)}`,
+  );
+  if (indexed) {
+    const distinct = new Map(keys.map((key) => [key.value, key]));
+    scans.push(...[...distinct.values()].map((key) => scan("ids", "key", [key])));
+  }
   return scans.join(" UNION ALL ");
 }

@@ -5,7 +5,6 @@ import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { ALWAYS, between, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { pack } from "../packing";
 import { Reader } from "../reader";
 import { eventsOf } from "../testing/stores";
 import { openEmbeddedStore } from "./open";
@@ -17,14 +16,9 @@ const newPath = () => join(tempFolder(), "it's here", "events.duckdb");
 
 test("text that holds the packing's own marks, or a NUL, comes back whole", async () => {
   const store = await openEmbeddedStore();
-  const messages = ["a\u0001b", "c\u0002d", "e\u0000f", "plain", "'); DROP TABLE events; --"];
+  const messages = ["a\u0001b", "c\u0002d", "e\u0000f", "g\u00031", "plain", "'); DROP TABLE events; --"];
   const events = eventsOf("a.log", messages.map((_, i) => line(i, { msg: i })).join("\n"));
-  await store.append(
-    pack(
-      events.map((event, i) => ({ ...event, message: messages[i] })),
-      store.packing,
-    ),
-  );
+  await store.append(events.map((event, i) => ({ ...event, message: messages[i] })));
   expect((await all(store)).map(({ message }) => message)).toEqual(messages);
 });
 

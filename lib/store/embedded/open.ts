@@ -1,12 +1,15 @@
+import type { DuckDBConnection } from "@duckdb/node-api";
 import pLimit from "p-limit";
-import type { Call, LogStore, Selection } from "../store";
+import { packed } from "../packing";
+import type { Appended, Call, LogStore, Selection } from "../store";
 import { readGroups } from "./aggregate";
-import { Bindings } from "./bindings";
-import { Database, rowsOf, type EmbeddedOptions } from "./database";
+import { Database, type EmbeddedOptions } from "./database";
+import { BATCHES_AT_ONCE, Gatherer } from "./gather";
 import { isLookUp } from "./look-up";
-import { packRows, type PackedRows } from "./pack";
+import { RowPacker, type PackedRows } from "./pack";
 import { readPage } from "./page";
-import { Writer } from "./writer";
+import { Summariser } from "./summariser";
+import { deleteEventsBefore, Writer } from "./writer";
 
 /** DuckDB works on Node's four pool threads. With one kept for writing, one is always free for look-ups. */
 const SCANS_AT_ONCE = 2;
@@ -15,37 +18,57 @@ const SCANS_AT_ONCE = 2;
 export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<LogStore> {
   const database = new Database(options);
   const writer = await database.use(Writer.open);
+  const summariser = await database.use((connection) => Summariser.open(connection, options.summaryStep));
   const [scans, writes] = [pLimit(SCANS_AT_ONCE), pLimit(1)];
+  const gatherer = new Gatherer((batches) => writes(() => database.useForBulk(appending(batches))));
+
+  /** Each step takes its turn among the writes. One that fails loses nothing, and is tried again after the next write. */
+  function summariseWhenDue(): void {
+    if (!summariser.isDue) return;
+    const step = () =>
+      summariser.isDue ? database.useForBulk((connection) => summariser.takeStep(connection)) : undefined;
+    writes(step).then(summariseWhenDue, () => undefined);
+  }
+
+  function appending(batches: PackedRows[]) {
+    return async (connection: DuckDBConnection): Promise<Appended[]> => {
+      const outcomes = await writer.append(connection, batches);
+      for (const { stored } of outcomes) summariser.noteStored(stored);
+      summariseWhenDue();
+      return outcomes;
+    };
+  }
+
+  /** Runs once all that was appended before has been written. */
+  function afterWrites<T>(work: () => Promise<T> | T): Promise<T> {
+    gatherer.release();
+    return writes(work);
+  }
 
   function read<T>({ where }: Selection, { signal }: Call, work: Parameters<typeof database.use<T>>[0]): Promise<T> {
     return isLookUp(where) ? database.use(work, signal) : scans(() => database.use(work, signal));
   }
 
-  async function deleteBefore(time: number): Promise<void> {
-    await database.use(async (connection) => {
-      const bind = new Bindings();
-      const limit = bind.long(time);
-      await rowsOf(connection, `DELETE FROM events WHERE time < ${limit}`, bind);
-      await rowsOf(connection, `DELETE FROM batches WHERE last_time < ${limit}`, bind);
-    });
-  }
-
+  summariseWhenDue();
   return {
     kind: "embedded",
     label: "the embedded store",
     arrivalLagMs: 3000,
     fields: async () => [...writer.fieldTypes].map(([name, type]) => ({ name, type })),
-    page: (request, call) => read(request, call, (connection) => readPage(connection, request)),
-    aggregate: (request, call) => read(request, call, (connection) => readGroups(connection, request)),
+    page: (request, call) => read(request, call, (connection) => readPage(connection, request, summariser.reached)),
+    aggregate: (request, call) =>
+      read(request, call, (connection) => readGroups(connection, request, summariser.reached)),
     packing: { store: "embedded" },
-    async append(events) {
-      const batch = Array.isArray(events) ? packRows(events) : (events as PackedRows);
+    bulkBatches: BATCHES_AT_ONCE,
+    async append(events, { bulk } = {}) {
+      const batch = packed(events, new RowPacker());
       if (!batch.rows) return { stored: 0, duplicates: 0 };
-      return writes(() => database.use((connection) => writer.append(connection, batch)));
+      if (bulk) return gatherer.add(batch);
+      return (await afterWrites(() => database.use(appending([batch]))))[0]!;
     },
-    refresh: () => writes(() => undefined),
-    deleteBefore: (time) => writes(() => deleteBefore(time)),
+    refresh: () => afterWrites(() => undefined),
+    deleteBefore: (time) => afterWrites(() => database.use((connection) => deleteEventsBefore(connection, time))),
     ping: () => database.use(async () => undefined),
-    close: () => writes(() => database.close()),
+    close: () => afterWrites(() => database.close()),
   };
 }

@@ -1,84 +1,87 @@
-// A batch travels to DuckDB as one text that it splits itself: a call into the library for each cell costs more than the insert.
-import { randomUUID } from "node:crypto";
-import type { NewEvent } from "@/lib/event/event";
-import { listOf, numberOf } from "@/lib/event/fields";
-import type { FieldInfo } from "../store";
-import { cellsOf, COLUMNS } from "./columns";
+import type { Fields, NewEvent } from "@/lib/event/event";
+import { numberOf } from "@/lib/event/fields";
+import type { FieldInfo, Packer } from "../store";
+import { CellBytes, ROW_MARK } from "./cell-bytes";
+import { writeCells } from "./columns";
 
 /** The first and last position that a batch holds of one source. */
-export interface Run {
+interface Run {
   first: number;
   last: number;
 }
 
-export interface PackedRows {
+export interface PackedRows extends Pick<CellBytes, "escaped"> {
   bytes: Uint8Array<ArrayBuffer>;
-  marks: { cell: string; row: string };
   rows: number;
   /** Events left out because the batch had their id already. */
   repeats: number;
   runs: Map<string, Run>;
   newest: number;
   fieldTypes: Map<string, FieldInfo["type"]>;
+  /** See `splitRows`. */
+  isRest?: boolean;
 }
 
-const WIDTH = Object.keys(COLUMNS).length;
-const USUAL_MARKS = { cell: "\u0001", row: "\u0002" };
+export class RowPacker implements Packer<PackedRows> {
+  private readonly cells = new CellBytes();
+  private readonly ids = new Set<string>();
+  private readonly runs: PackedRows["runs"] = new Map();
+  private readonly fieldTypes: PackedRows["fieldTypes"] = new Map();
+  private given = 0;
+  private newest = 0;
 
-function occurrences(text: string, mark: string): number {
-  let count = 0;
-  for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) count++;
-  return count;
-}
-
-function joinRows(events: NewEvent[]): Pick<PackedRows, "bytes" | "marks"> {
-  for (let marks = USUAL_MARKS; ; marks = { cell: `<${randomUUID()}>`, row: `<${randomUUID()}>` }) {
-    const { cell, row } = marks;
-    const text = events.map((event) => cellsOf(event).join(cell)).join(row);
-    const intact =
-      occurrences(text, cell) === events.length * (WIDTH - 1) && occurrences(text, row) === events.length - 1;
-    if (!intact && events.length) continue;
-    // Outside Buffer's shared pool, so that it can be transferred.
-    const bytes = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
-    bytes.write(text);
-    return { bytes, marks };
+  add(event: NewEvent): void {
+    const { ids, cells } = this;
+    this.given++;
+    if (ids.size === ids.add(event.id).size) return;
+    if (ids.size > 1) cells.mark(ROW_MARK);
+    writeCells(event, cells);
+    this.newest = Math.max(this.newest, event.time);
+    this.notePlace(event);
+    this.noteTypes(event.fields);
   }
-}
 
-function runsOf(events: NewEvent[]): Map<string, Run> {
-  const runs = new Map<string, Run>();
-  for (const { stream, position } of events) {
-    const run = runs.get(stream);
-    if (!run) runs.set(stream, { first: position, last: position });
+  finish(): PackedRows {
+    const { cells, ids, runs, newest, fieldTypes } = this;
+    const rows = ids.size;
+    return {
+      bytes: cells.finish(),
+      escaped: cells.escaped,
+      rows,
+      repeats: this.given - rows,
+      runs,
+      newest,
+      fieldTypes,
+    };
+  }
+
+  private notePlace({ stream, position }: NewEvent): void {
+    const run = this.runs.get(stream);
+    if (!run) this.runs.set(stream, { first: position, last: position });
     else if (position > run.last) run.last = position;
     else if (position < run.first) run.first = position;
   }
-  return runs;
-}
 
-/** A field is a number until it first holds something else. */
-function fieldTypesOf(events: NewEvent[]): PackedRows["fieldTypes"] {
-  const types: PackedRows["fieldTypes"] = new Map();
-  for (const { fields } of events) {
+  /** A field is a number until it first holds something else. */
+  private noteTypes(fields: Fields): void {
     for (const name in fields) {
-      const known = types.get(name);
+      const known = this.fieldTypes.get(name);
       if (known === "keyword") continue;
-      const type = numberOf(listOf(fields[name])[0]) === undefined ? "keyword" : "number";
-      if (type !== known) types.set(name, type);
+      const held = fields[name];
+      const type = numberOf(Array.isArray(held) ? held[0] : held) === undefined ? "keyword" : "number";
+      if (type !== known) this.fieldTypes.set(name, type);
     }
   }
-  return types;
 }
 
-export function packRows(given: NewEvent[]): PackedRows {
-  const ids = new Set<string>();
-  const events = given.filter(({ id }) => ids.size < ids.add(id).size);
-  return {
-    ...joinRows(events),
-    rows: events.length,
-    repeats: given.length - events.length,
-    runs: runsOf(events),
-    newest: events.reduce((time, event) => Math.max(time, event.time), 0),
-    fieldTypes: fieldTypesOf(events),
-  };
+/** The first `count` rows, and the rest. Both keep the whole batch's `runs`. */
+export function splitRows(batch: PackedRows, count: number): [PackedRows, PackedRows] {
+  const { bytes, rows } = batch;
+  const searchable = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  let cut = -1;
+  for (let row = 0; row < count; row++) cut = searchable.indexOf(ROW_MARK, cut + 1);
+  return [
+    { ...batch, bytes: bytes.subarray(0, cut), rows: count },
+    { ...batch, bytes: bytes.subarray(cut + 1), rows: rows - count, repeats: 0, isRest: true },
+  ];
 }

@@ -3,12 +3,13 @@ import { oldestFirst } from "@/lib/event/event";
 import { isNumberField, isOwnField } from "@/lib/event/fields";
 import { Problem } from "@/lib/event/problem";
 import type { Page, PageRequest } from "../store";
+import { readGroups } from "./aggregate";
 import { Bindings } from "./bindings";
 import { numberSql, ownValuesSql, selectionSql } from "./conditions";
-import { rowsOf, type Cell } from "./database";
 import { fetchEvents } from "./fetch";
 import { candidatesSql, keysOf } from "./look-up";
 import { COLUMN_OF } from "./schema";
+import { rowsOf, runBound, type Cell } from "./statements";
 
 interface SortKey {
   sql: string;
@@ -65,36 +66,36 @@ function filterSql(request: PageRequest, bind: Bindings): string {
   return selectionSql(request, bind) + arrived;
 }
 
-async function count(connection: DuckDBConnection, request: PageRequest): Promise<number> {
-  const bind = new Bindings();
-  const [row] = await rowsOf(
-    connection,
-    `SELECT count(*) AS total FROM events WHERE ${filterSql(request, bind)}`,
-    bind,
-  );
-  return row!.total as number;
+async function count(connection: DuckDBConnection, request: PageRequest, summarised: number): Promise<number> {
+  const { range, where, arrivedSince } = request;
+  const [row] =
+    arrivedSince === undefined
+      ? await readGroups(connection, { range, where }, summarised)
+      : await runBound(connection, (bind) => `SELECT count(*) AS count FROM events WHERE ${filterSql(request, bind)}`);
+  return row!.count as number;
 }
 
 /** The whole answer to a question about some ids, when it fits in one page. */
-async function readLookUp(connection: DuckDBConnection, request: PageRequest): Promise<Page | undefined> {
+async function readLookUp(
+  connection: DuckDBConnection,
+  request: PageRequest,
+  summarised: number,
+): Promise<Page | undefined> {
   const keys = request.cursor || request.sortBy ? undefined : keysOf(request.where);
-  if (!keys) return undefined;
-  const bind = new Bindings();
-  const rows = await rowsOf(
+  if (!keys?.length) return undefined;
+  const rows = await runBound(
     connection,
-    `${candidatesSql(keys, request, bind)} LIMIT ${bind.long(request.limit + 1)}`,
-    bind,
+    (bind) => `${candidatesSql(keys, request, summarised, bind)} LIMIT ${bind.long(request.limit + 1)}`,
   );
   if (rows.length > request.limit) return undefined;
   const sequences = rows.map((row) => row.sequence as number);
-  const events = [...(await fetchEvents(connection, sequences, (filter) => filterSql(request, filter))).values()].sort(
-    oldestFirst,
-  );
+  const found = await fetchEvents(connection, sequences, { ...request, filterSql: (bind) => filterSql(request, bind) });
+  const events = [...found.values()].sort(oldestFirst);
   return { events: request.oldestFirst ? events : events.reverse(), ...(request.count && { total: events.length }) };
 }
 
-export async function readPage(connection: DuckDBConnection, request: PageRequest): Promise<Page> {
-  const lookedUp = await readLookUp(connection, request);
+export async function readPage(connection: DuckDBConnection, request: PageRequest, summarised: number): Promise<Page> {
+  const lookedUp = await readLookUp(connection, request, summarised);
   if (lookedUp) return lookedUp;
   const bind = new Bindings();
   const keys = sortKeys(request, bind);
@@ -108,10 +109,10 @@ export async function readPage(connection: DuckDBConnection, request: PageReques
   );
   const kept = rows.slice(0, request.limit).map((row): Cell[] => keys.map((_, i) => row[`k${i}`]));
   const sequences = kept.map((values) => values.at(-1) as number);
-  const found = await fetchEvents(connection, sequences);
+  const found = await fetchEvents(connection, sequences, request);
   const page: Page = { events: sequences.flatMap((sequence) => found.get(sequence) ?? []) };
   const more = rows.length > kept.length;
   if (more && kept.length) page.nextCursor = Buffer.from(JSON.stringify(kept.at(-1))).toString("base64url");
-  if (request.count) page.total = more || request.cursor ? await count(connection, request) : kept.length;
+  if (request.count) page.total = more || request.cursor ? await count(connection, request, summarised) : kept.length;
   return page;
 }

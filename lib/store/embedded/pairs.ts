@@ -1,5 +1,6 @@
 // An event's own fields are kept as one text of marked pairs. Any shape fits, and a search for a value is a substring test.
 import type { Fields, Scalar } from "@/lib/event/event";
+import type { CellBytes } from "./cell-bytes";
 
 export const NAME_MARK = "\u001e";
 export const VALUE_MARK = "\u001f";
@@ -22,20 +23,21 @@ export function unescapeMarks(text: string): string {
 }
 
 /** The type is s, n or b; in capitals for a member of a list. */
-function pair(name: string, value: Scalar, listed: boolean): string {
-  const head = NAME_MARK + name + VALUE_MARK;
-  if (typeof value === "string") return head + escapeMarks(value) + (listed ? `${TYPE_MARK}S` : `${TYPE_MARK}s`);
-  return head + value + TYPE_MARK + (typeof value === "number" ? (listed ? "N" : "n") : listed ? "B" : "b");
+function writePair(name: string, value: Scalar, types: "snb" | "SNB", out: CellBytes): void {
+  out.mark(NAME_MARK.charCodeAt(0));
+  out.text(name, escapeMarks);
+  out.mark(VALUE_MARK.charCodeAt(0));
+  out.text(typeof value === "string" ? value : String(value), escapeMarks);
+  out.mark(TYPE_MARK.charCodeAt(0));
+  out.mark(types.charCodeAt(typeof value === "string" ? 0 : typeof value === "number" ? 1 : 2));
 }
 
-export function encodePairs(fields: Fields): string {
-  let text = "";
-  for (const key in fields) {
-    const [name, value] = [escapeMarks(key), fields[key]!];
-    if (!Array.isArray(value)) text += pair(name, value, false);
-    else for (const item of value) text += pair(name, item, true);
+export function writePairs(fields: Fields, out: CellBytes): void {
+  for (const name in fields) {
+    const value = fields[name]!;
+    if (!Array.isArray(value)) writePair(name, value, "snb", out);
+    else for (const item of value) writePair(name, item, "SNB", out);
   }
-  return text;
 }
 
 export function decodePairs(text: string): Fields {

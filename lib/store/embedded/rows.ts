@@ -1,12 +1,26 @@
 import { compact, type ErrorFacts, type LogEvent, type SpanHints } from "@/lib/event/event";
-import type { Cells } from "./database";
+import { COLUMNS } from "./columns";
 import { decodePairs } from "./pairs";
 
-export const EVENT_SELECT = "* EXCLUDE (words, trace_key, other_key)";
+const SEARCH_COLUMNS = ["words", "trace_key", "other_key"];
+const WIDE_COLUMNS = ["raw", "fields"];
+const READ_COLUMNS = ["sequence", ...Object.keys(COLUMNS)].filter((name) => !SEARCH_COLUMNS.includes(name));
+const PLACES = Object.fromEntries(READ_COLUMNS.map((name, place) => [name, place]));
 
-export function readRow(row: Cells): LogEvent {
-  const text = <T extends string = string>(column: string): T | undefined => row[column] as T | undefined;
-  const number = (column: string): number | undefined => row[column] as number | undefined;
+function cellSql(column: string, brief?: boolean): string {
+  if (brief && WIDE_COLUMNS.includes(column)) return "NULL";
+  // JSON has no word for infinity, which a duration of some hundred digits is.
+  return column === "duration_ms" ? `CASE WHEN isfinite(${column}) THEN ${column} END` : column;
+}
+
+/** An event as one JSON list, which is read several times sooner than the library reads as many cells. */
+export const eventSql = (brief?: boolean): string =>
+  `json_array(${READ_COLUMNS.map((column) => cellSql(column, brief)).join(", ")})`;
+
+export function readRow(json: string): LogEvent {
+  const cells = JSON.parse(json) as unknown[];
+  const text = <T extends string = string>(column: string) => (cells[PLACES[column]!] ?? undefined) as T | undefined;
+  const number = (column: string) => (cells[PLACES[column]!] ?? undefined) as number | undefined;
   const error = {
     type: text("error_type"),
     message: text("error_message"),

@@ -1,25 +1,7 @@
 import type { CoreField } from "@/lib/event/fields";
-import { COLUMNS } from "./columns";
+import type { COLUMNS } from "./columns";
 
-/** Rises with any change to the tables or to how values are encoded in them. */
-export const EMBEDDED_FORMAT = 1;
-
-/** Words are only ever scanned, so they take the tighter compression that is slow to fetch single rows from. */
-const EVENT_COLUMNS = Object.entries({ sequence: "BIGINT", ...COLUMNS, words: "VARCHAR USING COMPRESSION zstd" })
-  .map((column) => column.join(" "))
-  .join(", ");
-
-export const CREATE_TABLES = `
-  BEGIN;
-  CREATE TABLE events (${EVENT_COLUMNS});
-  -- Which lines of which source each append held, so that new lines need no search for duplicates.
-  CREATE TABLE batches (stream VARCHAR, first_position DOUBLE, last_position DOUBLE, first_sequence BIGINT, last_sequence BIGINT, last_time BIGINT);
-  CREATE TABLE field_names (name VARCHAR, type VARCHAR);
-  CREATE TABLE spoor (format INTEGER);
-  INSERT INTO spoor VALUES (${EMBEDDED_FORMAT});
-  COMMIT`;
-
-export const COLUMN_OF: Record<CoreField, string> = {
+export const COLUMN_OF: Record<CoreField, keyof typeof COLUMNS> = {
   id: "id",
   time: "time",
   level: "level",

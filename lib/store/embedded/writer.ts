@@ -1,16 +1,20 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { Appended, FieldInfo } from "../store";
 import { Bindings } from "./bindings";
+import { CELL_MARK, ESCAPE_MARK, ROW_MARK } from "./cell-bytes";
 import { COLUMNS } from "./columns";
-import { rowsOf } from "./database";
 import type { PackedRows } from "./pack";
+import { rowsOf, runBound } from "./statements";
+import { resummarise } from "./summariser";
 
 const MAX_FIELD_NAMES = 20_000;
 /** Blank lines and banners move a line without changing its id. */
 const POSITION_SLACK = 100;
 
+type Earlier = [first: number, last: number] | undefined;
+
 /** The sequences among which these lines would be, had they been stored before. */
-async function findEarlier(connection: DuckDBConnection, { runs }: PackedRows): Promise<[number, number] | undefined> {
+async function findEarlier(connection: DuckDBConnection, { runs }: PackedRows): Promise<Earlier> {
   const bind = new Bindings();
   const floor = [...runs.values()].reduce((least, run) => Math.min(least, run.first), Infinity);
   const batches = await rowsOf(
@@ -31,28 +35,37 @@ async function findEarlier(connection: DuckDBConnection, { runs }: PackedRows): 
   ];
 }
 
-const CELLS = Object.entries(COLUMNS)
-  .map(
-    ([name, type], i) =>
-      `${type === "VARCHAR" ? `nullif(cells[${i + 1}], '')` : `TRY_CAST(nullif(cells[${i + 1}], '') AS ${type})`} AS ${name}`,
-  )
-  .join(", ");
+function cellSql(place: number, escaped: boolean): string {
+  const cell = `nullif(cells[${place}], '')`;
+  if (!escaped) return cell;
+  const unescaped = (text: string, mark: number): string =>
+    `replace(${text}, chr(${ESCAPE_MARK}) || '${mark}', chr(${mark}))`;
+  return [CELL_MARK, ROW_MARK, ESCAPE_MARK].reduce(unescaped, cell);
+}
 
-function unpackSql({ bytes, marks, rows }: PackedRows, firstSequence: number, bind: Bindings): string {
-  const lines = `SELECT unnest(string_split(decode(${bind.blob(bytes)}), ${bind.text(marks.row)})) AS line, unnest(range(${bind.long(rows)})) AS place`;
-  return `SELECT ${bind.long(firstSequence)} + place AS sequence, ${CELLS}
-          FROM (SELECT place, string_split(line, ${bind.text(marks.cell)}) AS cells FROM (${lines}))`;
+function unpackSql({ bytes, escaped, rows }: PackedRows, firstSequence: number, bind: Bindings): string {
+  const lines = `SELECT unnest(string_split(decode(${bind.blob(bytes)}), chr(${ROW_MARK}))) AS line, unnest(range(${bind.long(rows)})) AS place`;
+  const columns = Object.entries(COLUMNS).map(([name, type], i) =>
+    type === "VARCHAR"
+      ? `${cellSql(i + 1, escaped)} AS ${name}`
+      : `TRY_CAST(${cellSql(i + 1, false)} AS ${type}) AS ${name}`,
+  );
+  return `SELECT ${bind.long(firstSequence)} + place AS sequence, ${columns.join(", ")}
+          FROM (SELECT place, string_split(line, chr(${CELL_MARK})) AS cells FROM (${lines}))`;
 }
 
 async function changedBy(connection: DuckDBConnection, statement: (bind: Bindings) => string): Promise<number> {
-  const bind = new Bindings();
-  const [row] = await rowsOf(connection, statement(bind), bind);
+  const [row] = await runBound(connection, statement);
   return row!.Count as number;
 }
 
 /** Inserts the rows that are not stored yet, and says how many those were. */
-async function insertEvents(connection: DuckDBConnection, batch: PackedRows, firstSequence: number): Promise<number> {
-  const earlier = await findEarlier(connection, batch);
+async function insertEvents(
+  connection: DuckDBConnection,
+  batch: PackedRows,
+  firstSequence: number,
+  earlier: Earlier,
+): Promise<number> {
   if (!earlier) return changedBy(connection, (bind) => `INSERT INTO events ${unpackSql(batch, firstSequence, bind)}`);
   const within = (bind: Bindings): string =>
     `events.sequence BETWEEN ${bind.long(earlier[0])} AND ${bind.long(earlier[1])}`;
@@ -61,11 +74,16 @@ async function insertEvents(connection: DuckDBConnection, batch: PackedRows, fir
     (bind) => `CREATE OR REPLACE TEMP TABLE arriving AS ${unpackSql(batch, firstSequence, bind)}`,
   );
   // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
-  await changedBy(
+  const misread = (bind: Bindings): string =>
+    `${within(bind)} AND events.id = arriving.id AND events.time <> arriving.time`;
+  const [times] = await runBound(
     connection,
-    (bind) =>
-      `DELETE FROM events USING arriving WHERE ${within(bind)} AND events.id = arriving.id AND events.time <> arriving.time`,
+    (bind) => `SELECT min(events.time) AS first, max(events.time) AS last FROM events, arriving WHERE ${misread(bind)}`,
   );
+  if (times?.first !== undefined) {
+    await changedBy(connection, (bind) => `DELETE FROM events USING arriving WHERE ${misread(bind)}`);
+    await resummarise(connection, { from: Number(times.first), to: Number(times.last) + 1 });
+  }
   return changedBy(
     connection,
     (bind) =>
@@ -73,37 +91,52 @@ async function insertEvents(connection: DuckDBConnection, batch: PackedRows, fir
   );
 }
 
-/** Appends events, one batch at a time, each in one transaction. */
+function noteBatchSql({ runs, newest, rows }: PackedRows, firstSequence: number, bind: Bindings): string {
+  const lists = [
+    bind.texts([...runs.keys()]),
+    bind.doubles([...runs.values()].map((run) => run.first)),
+    bind.doubles([...runs.values()].map((run) => run.last)),
+  ];
+  const numbers = [firstSequence, firstSequence + rows - 1, newest];
+  return `INSERT INTO batches SELECT ${lists.map((list) => `unnest(${list})`)}, ${numbers.map((n) => bind.long(n))}`;
+}
+
+export async function deleteEventsBefore(connection: DuckDBConnection, time: number): Promise<void> {
+  const deleteFrom = (table: string, column: string): Promise<number> =>
+    changedBy(connection, (bind) => `DELETE FROM ${table} WHERE ${column} < ${bind.long(time)}`);
+  await connection.run("BEGIN");
+  if (await deleteFrom("events", "time")) {
+    await deleteFrom("ids", "time");
+    await resummarise(connection, { from: -Infinity, to: time });
+  }
+  await deleteFrom("batches", "last_time");
+  await connection.run("COMMIT");
+}
+
+/** Appends events, one transaction at a time. */
 export class Writer {
+  private searched: { runs: PackedRows["runs"]; earlier: Earlier } | undefined;
+
   private constructor(
     private lastSequence: number,
     readonly fieldTypes: Map<string, FieldInfo["type"]>,
   ) {}
 
   static async open(connection: DuckDBConnection): Promise<Writer> {
-    const [newest] = await rowsOf(connection, "SELECT max(last_sequence) AS sequence FROM batches");
+    const [newest] = await rowsOf(
+      connection,
+      "SELECT greatest(max(last_sequence), (SELECT summarised FROM spoor)) AS sequence FROM batches",
+    );
     const fields = await rowsOf(connection, "SELECT name, min(type) AS type FROM field_names GROUP BY name");
     const types = new Map(fields.map(({ name, type }) => [name as string, type as FieldInfo["type"]]));
     return new Writer(Number(newest?.sequence ?? 0), types);
   }
 
-  async append(connection: DuckDBConnection, batch: PackedRows): Promise<Appended> {
-    const first = Math.max(this.lastSequence + 1, Date.now() * 1000);
-    const last = (this.lastSequence = first + batch.rows - 1);
-    const newFields = this.findNewFields(batch);
+  async append(connection: DuckDBConnection, batches: PackedRows[]): Promise<Appended[]> {
+    const newFields = this.findNewFields(batches);
+    const outcomes: Appended[] = [];
     await connection.run("BEGIN");
-    const stored = await insertEvents(connection, batch, first);
-    if (stored) {
-      await changedBy(connection, (bind) => {
-        const runs = [...batch.runs.values()];
-        const lists = [
-          bind.texts([...batch.runs.keys()]),
-          bind.doubles(runs.map((run) => run.first)),
-          bind.doubles(runs.map((run) => run.last)),
-        ];
-        return `INSERT INTO batches SELECT ${lists.map((list) => `unnest(${list})`)}, ${[first, last, batch.newest].map((n) => bind.long(n))}`;
-      });
-    }
+    for (const batch of batches) outcomes.push(await this.insert(connection, batch));
     if (newFields.size) {
       await changedBy(
         connection,
@@ -113,16 +146,27 @@ export class Writer {
     }
     await connection.run("COMMIT");
     for (const [name, type] of newFields) this.fieldTypes.set(name, type);
+    return outcomes;
+  }
+
+  private async insert(connection: DuckDBConnection, batch: PackedRows): Promise<Appended> {
+    const first = Math.max(this.lastSequence + 1, Date.now() * 1000);
+    this.lastSequence = first + batch.rows - 1;
+    // The rest of a split batch must not take its own start for an earlier load of these lines.
+    if (!batch.isRest || this.searched?.runs !== batch.runs)
+      this.searched = { runs: batch.runs, earlier: await findEarlier(connection, batch) };
+    const stored = await insertEvents(connection, batch, first, this.searched.earlier);
+    if (stored) await changedBy(connection, (bind) => noteBatchSql(batch, first, bind));
     return { stored, duplicates: batch.rows + batch.repeats - stored };
   }
 
-  private findNewFields({ fieldTypes }: PackedRows): PackedRows["fieldTypes"] {
-    let room = MAX_FIELD_NAMES - this.fieldTypes.size;
-    return new Map(
-      [...fieldTypes].filter(([name, type]) => {
-        const known = this.fieldTypes.get(name);
-        return known ? known === "number" && type === "keyword" : room-- > 0;
-      }),
-    );
+  private findNewFields(batches: PackedRows[]): PackedRows["fieldTypes"] {
+    const found: PackedRows["fieldTypes"] = new Map();
+    for (const [name, type] of batches.flatMap(({ fieldTypes }) => [...fieldTypes])) {
+      const known = found.get(name) ?? this.fieldTypes.get(name);
+      const hasRoom = this.fieldTypes.size + found.size < MAX_FIELD_NAMES;
+      if (known ? known === "number" && type === "keyword" : hasRoom) found.set(name, type);
+    }
+    return found;
   }
 }

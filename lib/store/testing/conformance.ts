@@ -77,7 +77,7 @@ function describeReading(open) {
 
   test("gives every event back as it was stored", async () => {
     const found = await allPages(reader, { ...ALL, limit: 1000, oldestFirst: true });
-    expect(found.map(({ sequence, ...rest }) => rest)).toEqual(oldestFirst.map(({ stream, words, ...rest }) => rest));
+    expect(found.map(({ sequence, ...rest }) => rest)).toEqual(oldestFirst.map(({ stream, ...rest }) => rest));
     expect(reader.warnings).toEqual([]);
   });
 

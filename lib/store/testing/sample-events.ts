@@ -1,10 +1,8 @@
-import { searchWords } from "@/lib/event/words";
-
 /** An hour before midnight, so that the events fall on two days. */
 export const START = Date.UTC(2026, 2, 9, 23);
 
 export function event(position, more = {}) {
-  const body = {
+  return {
     id: `${more.stream ?? "sample"}-${position}`,
     time: START + position * 1000,
     service: "shop",
@@ -17,7 +15,6 @@ export function event(position, more = {}) {
     position,
     ...more,
   };
-  return { ...body, words: searchWords(body) };
 }
 
 const STACK = `java.lang.NullPointerException: no cart\n${"\tat com.shop.Cart.total(Cart.java:12)\n".repeat(40)}\tat com.shop.Deep.last(Deep.java:1)`;

@@ -1,7 +1,8 @@
 // Reads a document of somebody else's index, with the same code that reads a line of a file.
-import { PLAIN_FORMAT, type Fields, type LogEvent } from "@/lib/event/event";
-import { flatten, numberOf } from "@/lib/event/fields";
-import { REDACTED_FIELD, type Redactor } from "@/lib/event/redact";
+import { REDACTED_FIELD, PLAIN_FORMAT, type Fields, type LogEvent } from "@/lib/event/event";
+import { numberOf } from "@/lib/event/fields";
+import { flatten } from "@/lib/event/flatten";
+import { type Redactor } from "@/lib/event/redact";
 import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/document";
 import { serviceOfIndex } from "@/lib/formats/service-name";
 import type { Hit } from "../connection/searcher";

@@ -1,5 +1,5 @@
 import { isOwnField, listOf, nameOf, type Field } from "@/lib/event/fields";
-import { REDACTED_FIELD } from "@/lib/event/redact";
+import { REDACTED_FIELD } from "@/lib/event/event";
 import { splitWords } from "@/lib/event/words";
 import type { Leaf } from "@/lib/query/condition";
 import type { Binding, Verdict } from "../plan/dataset";

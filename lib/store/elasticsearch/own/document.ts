@@ -1,6 +1,6 @@
 import { compact, type LogEvent, type NewEvent } from "@/lib/event/event";
 import { CORE_FIELDS, type CoreField } from "@/lib/event/fields";
-import { toWords } from "@/lib/event/words";
+import { searchWords, toWords } from "@/lib/event/words";
 import type { Hit } from "../connection/searcher";
 import { KEYWORD_PATHS, MAX_KEYWORD_LENGTH } from "./mapping";
 import { indexFields } from "./pairs";
@@ -12,7 +12,7 @@ const wordsOf = (text: string | undefined): string | undefined => (text ? toWord
 export function toDocument(event: NewEvent) {
   const { id, time, level, service, host, message, traceId, otherId, correlationId, user, version, kind, ...more } =
     event;
-  const { http, durationMs, error, format, raw, source, words, stream, ...rest } = more;
+  const { http, durationMs, error, format, raw, source, stream, ...rest } = more;
   const { type, message: errorMessage, stack, hash, ...errorRest } = error ?? {};
   const { long, ...terms } = indexFields(event.fields);
   for (const field of KEYWORD_FIELDS) {
@@ -43,7 +43,7 @@ export function toDocument(event: NewEvent) {
       duration_ms: durationMs,
       event: { ...rest, error: error && errorRest },
       search: {
-        words,
+        words: searchWords(event),
         message: wordsOf(message),
         error_message: wordsOf(errorMessage),
         error_stack: wordsOf(stack),

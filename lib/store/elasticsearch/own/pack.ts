@@ -1,4 +1,5 @@
 import type { NewEvent } from "@/lib/event/event";
+import type { Packer } from "../../store";
 import { toDocument } from "./document";
 
 /** Events as documents, one on each line, that still lack what only the writer knows. */
@@ -7,9 +8,18 @@ export interface PackedDocuments {
   heads: Pick<NewEvent, "id" | "time" | "stream">[];
 }
 
-export function packDocuments(events: NewEvent[]): PackedDocuments {
-  const bytes = new TextEncoder().encode(events.map((event) => JSON.stringify(toDocument(event))).join("\n"));
-  return { bytes, heads: events.map(({ id, time, stream }) => ({ id, time, stream })) };
+export class DocumentPacker implements Packer<PackedDocuments> {
+  private readonly lines: string[] = [];
+  private readonly heads: PackedDocuments["heads"] = [];
+
+  add(event: NewEvent): void {
+    this.lines.push(JSON.stringify(toDocument(event)));
+    this.heads.push({ id: event.id, time: event.time, stream: event.stream });
+  }
+
+  finish(): PackedDocuments {
+    return { bytes: new TextEncoder().encode(this.lines.join("\n")), heads: this.heads };
+  }
 }
 
 /** The documents as text, numbered from this microsecond of ingest. */
