@@ -13,8 +13,8 @@ const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0
 /** From the first line of any kind in the week before the range, to the range's last. */
 export async function loggedPart(reader: Reader, range: TimeRange): Promise<TimeRange> {
   const [first, last] = await Promise.all([
-    reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true }),
-    reader.page({ range, where: ALWAYS, limit: 1 }),
+    reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true, brief: true }),
+    reader.page({ range, where: ALWAYS, limit: 1, brief: true }),
   ]);
   return { from: first.events[0]?.time ?? range.from, to: (last.events[0]?.time ?? range.to) + 1 };
 }

@@ -30,7 +30,7 @@ export interface Traffic {
 
 /** The newest request lines, and for services that are rare among them, some whole requests of their own. */
 async function sampleRequestLines(reader: Reader, range: TimeRange, requests: Map<string, number>) {
-  const { events: newest } = await reader.page({ range, where: IS_REQUEST, limit: SAMPLE_SIZE });
+  const { events: newest } = await reader.page({ range, where: IS_REQUEST, limit: SAMPLE_SIZE, brief: true });
   const seen = groupBy(newest, (line) => line.service);
   const quiet = [...requests].filter(([name, count]) => (seen.get(name)?.length ?? 0) < Math.min(count, 10));
   const pages = await Promise.all(

@@ -13,7 +13,6 @@ const MINUTE = 60_000;
 const PERIOD_MS = 10 * MINUTE;
 /** A source that was read in the wrong zone has its lines this far from the others. */
 const ZONE_REACH_MS = 15 * 60 * MINUTE;
-const REMEMBER_MS = MINUTE;
 const RECORDS_SEEN = 1000;
 const SAMPLED_REQUESTS = 300;
 const SAMPLED_LINES = 10_000;
@@ -33,23 +32,42 @@ function variedIds(events: LogEvent[]): string[] {
   return [...new Set(turns.sort((a, b) => a.turn - b.turn).map(({ id }) => id))].slice(0, SAMPLED_REQUESTS);
 }
 
-async function sampleRequests({ store }: Reader, where: Condition, period: number): Promise<LogEvent[][]> {
+/** Which requests to learn from. `reachMs` is how far beyond the period their lines are sought. */
+interface Sampling {
+  where: Condition;
+  period: number;
+  reachMs: number;
+}
+
+async function sampleRequests({ store }: Reader, { where, period, reachMs }: Sampling): Promise<LogEvent[][]> {
   // A sample is partial by design, so what the store says of its completeness is not passed on.
   const reader = new Reader(store);
   const range = { from: Math.max(0, period - 1) * PERIOD_MS, to: (period + 1) * PERIOD_MS };
-  const seen = await reader.page({ range, where: allOf(where, exists("traceId")), limit: RECORDS_SEEN });
+  const seen = await reader.page({ range, where: allOf(where, exists("traceId")), limit: RECORDS_SEEN, brief: true });
   const ids = variedIds(seen.events);
-  const { events } = await fetchLines(reader, ids, widened(range, ZONE_REACH_MS), SAMPLED_LINES);
+  const { events } = await fetchLines(reader, ids, widened(range, reachMs), SAMPLED_LINES);
   return [...new Set(linesById(ids, events).values())];
 }
 
 const periodOf = ({ time }: LogEvent): number => Math.floor(time / PERIOD_MS);
 
+/** When several services' lines lie close together, none of them was read in the wrong zone. */
+function reachFor(events: LogEvent[]): number {
+  const [first] = events;
+  const several = events.some(({ service }) => service !== first!.service);
+  const together = events.every(({ time }) => Math.abs(time - first!.time) < PERIOD_MS);
+  return several && together ? PERIOD_MS : ZONE_REACH_MS;
+}
+
+/** A period whose lines are still arriving is learnt again sooner. */
+const rememberMs = (period: number): number => ((period + 2) * PERIOD_MS < Date.now() ? 15 * MINUTE : MINUTE);
+
 /** What the requests around these lines teach. Requests of the same few minutes share the answer. */
 export async function contextOf(reader: Reader, events: LogEvent[]): Promise<Context> {
   const period = periodOf(events.find(({ kind }) => kind === "request") ?? events[0]!);
-  const anyRequests = (shared: Reader) => sampleRequests(shared, equals("kind", "request"), period);
-  const general = await reader.memo(`timeline context ${period}`, REMEMBER_MS, async (shared) => {
+  const reachMs = reachFor(events);
+  const anyRequests = (shared: Reader) => sampleRequests(shared, { where: equals("kind", "request"), period, reachMs });
+  const general = await reader.memo(`timeline context ${period} ${reachMs}`, rememberMs(period), async (shared) => {
     const requests = await anyRequests(shared);
     const services = requests.flatMap((lines) => [...new Set(lines.map(({ service }) => service))]);
     const known = [...groupBy(services, (service) => service)].filter(([, seen]) => seen.length >= WELL_KNOWN);
@@ -61,12 +79,12 @@ export async function contextOf(reader: Reader, events: LogEvent[]): Promise<Con
   const services = [...new Set(rare.map(({ service }) => service))].sort();
   const ownPeriod = periodOf(rare[0]!);
   return reader.memo(
-    `timeline context ${JSON.stringify([period, ownPeriod, services])}`,
-    REMEMBER_MS,
+    `timeline context ${JSON.stringify([period, reachMs, ownPeriod, services])}`,
+    rememberMs(Math.max(period, ownPeriod)),
     async (shared) => {
       const samples = await Promise.all([
         anyRequests(shared),
-        sampleRequests(shared, equals("service", ...services), ownPeriod),
+        sampleRequests(shared, { where: equals("service", ...services), period: ownPeriod, reachMs }),
       ]);
       return learnContext([...new Map(samples.flat().map((lines) => [lines[0]!.id, lines])).values()]);
     },
