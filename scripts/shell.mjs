@@ -1,6 +1,5 @@
 // What the set-up scripts share. They run before anything is installed, so this imports only Node itself.
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -23,18 +22,6 @@ export function run(program, args, options) {
   const env = { ...process.env, NEXT_TELEMETRY_DISABLED: "1", ...options?.env };
   const shell = process.platform === "win32" && program !== process.execPath;
   return spawnSync(program, args, { cwd: ROOT, stdio: ["ignore", 2, 2], shell, ...options, env }).status === 0;
-}
-
-/**
- * Like `run`, but several can go at once, and the program keeps its standard output.
- * @param {string} program
- * @param {string[]} args
- * @param {Record<string, string>} [env]
- */
-export async function runAsync(program, args, env) {
-  const shell = process.platform === "win32";
-  const child = spawn(program, args, { cwd: ROOT, stdio: ["ignore", 1, 2], shell, env: { ...process.env, ...env } });
-  return (await once(child, "exit"))[0] === 0;
 }
 
 /** The path of the first of these programs that is on PATH. @param {...string} names */

@@ -2,46 +2,41 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "./build.mjs";
-import { ROOT, runAsync, say } from "./shell.mjs";
+import { ROOT, say } from "./shell.mjs";
+import { runStep } from "./step.mjs";
 
-const REPORTS = join(ROOT, ".cache", "reports");
-const tally = { passed: 0, failed: 0, skipped: 0 };
-/** @type {string[]} */
-const failedSteps = [];
+const STATIC_CHECKS = {
+  Lint: "eslint --max-warnings 0 --cache --cache-strategy content --cache-location .cache/eslint .",
+  Format: "prettier --check --log-level warn --cache --cache-location .cache/prettier .",
+  Types: "tsc",
+  "Unused code": "knip --no-progress",
+};
+const REPORTS = ".cache/reports";
+
+/** @type {import("./step.mjs").Outcome[]} */
+const outcomes = [];
 /** @type {string[]} */
 const skippedSteps = [];
 
-/**
- * @param {string} name
- * @param {string} command
- * @param {{ env?: Record<string, string>, counts?: (report: string) => typeof tally }} [options]
- */
-async function step(name, command, { env, counts } = {}) {
-  say(`\n== ${name}`);
-  const began = Date.now();
-  const report = join(REPORTS, "report.json");
-  rmSync(report, { force: true });
-  const args = command.split(" ").map((word) => word.replace("REPORT", report));
-  const ok = await runAsync("npx", ["--no-install", ...args], { ...env, PLAYWRIGHT_JSON_OUTPUT_FILE: report });
-  const counted =
-    counts && existsSync(report) ? counts(readFileSync(report, "utf8")) : { passed: Number(ok), failed: 0, skipped: 0 };
-  tally.passed += counted.passed;
-  tally.failed += Math.max(counted.failed, Number(!ok));
-  tally.skipped += counted.skipped;
-  if (!ok) failedSteps.push(name);
-  say(`== ${name}: ${ok ? "passed" : "FAILED"} in ${Math.round((Date.now() - began) / 1000)} s`);
+/** @param {Parameters<typeof runStep>} what */
+async function step(...what) {
+  outcomes.push(await runStep(...what));
 }
 
-/** @param {string} report */
-function vitestCounts(report) {
-  const { numPassedTests, numFailedTests, numPendingTests } = JSON.parse(report);
-  return { passed: numPassedTests, failed: numFailedTests, skipped: numPendingTests };
+/** Nothing, if the runner ended before it wrote one. @param {string} runner */
+function reportOf(runner) {
+  const path = join(ROOT, REPORTS, `${runner}.json`);
+  return existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : undefined;
 }
 
-/** @param {string} report */
-function playwrightCounts(report) {
-  const { expected, unexpected, flaky, skipped } = JSON.parse(report).stats;
-  return { passed: expected, failed: unexpected + flaky, skipped };
+function vitestCounts() {
+  const report = reportOf("vitest");
+  return report && { passed: report.numPassedTests, failed: report.numFailedTests, skipped: report.numPendingTests };
+}
+
+function playwrightCounts() {
+  const stats = reportOf("playwright")?.stats;
+  return stats && { passed: stats.expected, failed: stats.unexpected + stats.flaky, skipped: stats.skipped };
 }
 
 /** The server at SPOOR_TEST_ES_URL, or else one started here. */
@@ -49,7 +44,7 @@ async function openSearchServer() {
   const given = process.env.SPOOR_TEST_ES_URL;
   if (given) return { url: given, stop: async () => undefined };
   const { canRunEngines, startEngine } = await import("./engines.mjs");
-  const { ok, reason } = await canRunEngines();
+  const { ok, reason } = canRunEngines();
   if (ok) return startEngine();
   skippedSteps.push(
     `The tests on a real Elasticsearch. ${reason} Or set SPOOR_TEST_ES_URL to a server that they may write to.`,
@@ -57,34 +52,47 @@ async function openSearchServer() {
   return undefined;
 }
 
+async function runTests() {
+  const server = await openSearchServer();
+  const env = server && { SPOOR_TEST_ES_URL: server.url };
+  try {
+    const projects = ["unit", "server", ...(server ? ["cluster"] : [])].map((name) => `--project ${name}`).join(" ");
+    await step(
+      "Unit, server and cluster tests",
+      `vitest run ${projects} --reporter default --reporter json --outputFile.json ${REPORTS}/vitest.json`,
+      { env, counts: vitestCounts },
+    );
+    const { ensureChromium } = await import("./chromium.mjs");
+    if (!ensureChromium()) {
+      skippedSteps.push("The browser tests. Install Chromium, or name one in SPOOR_TEST_CHROMIUM.");
+      return;
+    }
+    await step("Browser tests", "playwright test --reporter list,json", {
+      env: { ...env, PLAYWRIGHT_JSON_OUTPUT_FILE: join(ROOT, REPORTS, "playwright.json") },
+      counts: playwrightCounts,
+    });
+  } finally {
+    await server?.stop();
+  }
+}
+
 // Exiting in order stops the search server too.
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
 
 build();
-mkdirSync(REPORTS, { recursive: true });
+rmSync(join(ROOT, REPORTS), { recursive: true, force: true });
+mkdirSync(join(ROOT, REPORTS), { recursive: true });
 
-await Promise.all([step("Lint", "eslint --max-warnings 0 ."), step("Format", "prettier --check --log-level warn .")]);
-await Promise.all([step("Types", "tsc"), step("Unused code", "knip")]);
+// The static checks fill the time in which the search server starts and the tests wait.
+const staticChecks = Object.entries(STATIC_CHECKS).map(([name, command]) => step(name, command, { yields: true }));
+await Promise.all([...staticChecks, runTests()]);
 
-const server = await openSearchServer();
-const env = server && { SPOOR_TEST_ES_URL: server.url };
-try {
-  const projects = ["unit", "server", ...(server ? ["cluster"] : [])].map((name) => `--project ${name}`).join(" ");
-  await step(
-    "Unit, server and cluster tests",
-    `vitest run ${projects} --reporter default --reporter json --outputFile.json REPORT`,
-    { env, counts: vitestCounts },
-  );
-  const { ensureChromium } = await import("./chromium.mjs");
-  if (ensureChromium())
-    await step("Browser tests", "playwright test --reporter list,json", { env, counts: playwrightCounts });
-  else skippedSteps.push("The browser tests. Install Chromium, or name one in SPOOR_TEST_CHROMIUM.");
-} finally {
-  await server?.stop();
-}
+/** @param {keyof import("./step.mjs").Counts} count */
+const total = (count) => outcomes.reduce((sum, outcome) => sum + outcome[count], 0);
+const failed = total("failed") + (process.env.CI ? skippedSteps.length : 0);
+const failedSteps = outcomes.filter((outcome) => outcome.failed).map(({ name }) => name);
 
 for (const skipped of skippedSteps) say(`\nSkipped: ${skipped}`);
-if (process.env.CI) tally.failed += skippedSteps.length;
 if (failedSteps.length) say(`\nFailed: ${failedSteps.join("; ")}`);
-console.log(`\n${tally.passed} passed, ${tally.failed} failed, ${tally.skipped} skipped`);
-process.exit(tally.failed ? 1 : 0);
+console.log(`\n${total("passed")} passed, ${failed} failed, ${total("skipped")} skipped`);
+process.exit(failed ? 1 : 0);

@@ -1,0 +1,16 @@
+import { expect, test } from "vitest";
+import { runStep } from "@/scripts/step.mjs";
+
+const report = (failed) => () => ({ passed: 3, failed, skipped: 1 });
+
+test.each([
+  ["a tool that succeeds", "esbuild --version", undefined, { passed: 1, failed: 0 }],
+  ["a tool that fails", "esbuild --no-such-flag --log-level=silent", undefined, { passed: 0, failed: 1 }],
+  ["a tool that cannot start", "no-such-tool", undefined, { passed: 0, failed: 1 }],
+  ["a report", "esbuild --version", report(2), { passed: 3, failed: 2, skipped: 1 }],
+  ["a clean report of a failed run", "esbuild --no-such-flag --log-level=silent", report(0), { failed: 1 }],
+  ["a missing report", "esbuild --version", () => undefined, { passed: 0, failed: 1 }],
+  ["a cut report", "esbuild --version", () => JSON.parse("{"), { passed: 0, failed: 1 }],
+])("npm test counts %s", async (name, command, counts, expected) => {
+  expect(await runStep(`Example: ${name}`, command, { counts, yields: true })).toMatchObject(expected);
+});
