@@ -4,7 +4,7 @@ import { Time } from "@/components/time/time";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
-import { Loaded } from "@/components/ui/states";
+import { Unanswered } from "@/components/ui/states";
 import type { EventView } from "@/lib/event/view";
 import type { SearchState } from "./use-search-state";
 
@@ -44,7 +44,7 @@ function OpenEvent({ state, events }: EventPanelProps) {
             onToggleColumn={state.toggleColumn}
           />
         ) : (
-          <Loaded query={fetched}>{() => null}</Loaded>
+          <Unanswered query={fetched} />
         )}
       </div>
     </aside>

@@ -5,13 +5,12 @@ import { Time } from "@/components/time/time";
 import { useApi } from "@/components/ui/api";
 import { Warnings } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";
-import { Panel } from "@/components/ui/panel";
-import { Empty, Loaded } from "@/components/ui/states";
 import type { OpenedSnapshot } from "@/lib/traces/snapshots";
 import { ClockNotice } from "./notices";
 import { ShareButtons } from "./share-buttons";
 import { RequestTitle, Summary } from "./summary";
 import { Timeline } from "./timeline";
+import { Unopened } from "./unopened";
 import { verdictOf } from "./verdict";
 import { useRequest } from "./view-state";
 
@@ -48,17 +47,7 @@ export function SnapshotPage({ token }: { token: string }) {
   if (query.data) return <Opened {...query.data} />;
   return (
     <Page title="Snapshot">
-      <Panel>
-        {query.error?.code === "snapshot_not_found" ? (
-          <Empty icon={CameraOff} title="Nothing to show">
-            {query.error.message}
-          </Empty>
-        ) : (
-          <Loaded query={query} height={360}>
-            {() => null}
-          </Loaded>
-        )}
-      </Panel>
+      <Unopened query={query} missingCode="snapshot_not_found" icon={CameraOff} title="Nothing to show" />
     </Page>
   );
 }

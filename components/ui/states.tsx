@@ -81,3 +81,12 @@ export function Loaded<T>({ query, height, quiet, children }: LoadedProps<T>) {
     </>
   );
 }
+
+/** A skeleton or the failure, for a caller that draws the answer elsewhere. */
+export function Unanswered({ query, height }: Pick<LoadedProps<unknown>, "query" | "height">) {
+  return (
+    <Loaded query={query} height={height}>
+      {() => null}
+    </Loaded>
+  );
+}
