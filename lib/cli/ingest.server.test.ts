@@ -18,6 +18,11 @@ test("hands its lines to a server that has the data folder, with the ids of a di
 
   const piped = await runSpoor(["ingest", "-", "--to", server.url, "--service", "pay"], { input: lines(9000, 9003) });
   expect([piped.code, (await server.get("/api/search", { q: "service:pay" })).total]).toEqual([0, 3]);
+  const forCloud = await runSpoor(["ingest", "-", "--es-cloud-id", "cut"], { input: lines(9003, 9005), dataDir });
+  expect([forCloud.code, forCloud.stderr], "lines for a cluster are not handed to the server").toEqual([
+    2,
+    expect.stringContaining("not a Cloud ID"),
+  ]);
   expect(await totalOf(server)).toBe(2503);
 
   await server.stop();

@@ -1,3 +1,4 @@
+import { usesCluster } from "@/lib/config/cluster";
 import type { Config } from "@/lib/config/config";
 import type { Ingest } from "@/lib/ingest/ingest";
 import { Loader } from "@/lib/ingest/loader";
@@ -33,7 +34,7 @@ async function openTarget(config: Config): Promise<Target> {
     if (!config.follow) await checkRemote(remote);
     return toRemote(config, config.to, async () => remote);
   }
-  let server = config.es ? undefined : await findServer(config.dataDir);
+  let server = usesCluster(config) ? undefined : await findServer(config.dataDir);
   // A server that starts again has a new token, and perhaps a new port.
   if (server?.store === "embedded")
     return toRemote(config, "embedded", async () => (server = (await findServer(config.dataDir)) ?? server!));
