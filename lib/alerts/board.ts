@@ -1,4 +1,5 @@
 import type { Webhook } from "@/lib/config/alerts";
+import type { Warned } from "@/lib/state/state";
 import type { Setup } from "./measure";
 import { stateOf, type Notice, type Rule, type RuleState, type Status } from "./model";
 import { incidentPathOf } from "./paths";
@@ -31,8 +32,8 @@ export interface Board {
   objectives: string[];
 }
 
-export async function readBoard({ state, config }: Setup, now: number): Promise<Board> {
-  const [rules, statuses] = await Promise.all([listRules(state), statusesIn(state).list()]);
+export async function readBoard({ state, config }: Setup, now: number, asker?: Warned): Promise<Board> {
+  const [rules, statuses] = await Promise.all([listRules(state, asker), statusesIn(state).list(asker)]);
   const byId = new Map(statuses.map(({ notices, ...status }) => [status.id, status]));
   const lastCheck = Math.max(...rules.map(({ id }) => byId.get(id)?.checkedAt ?? -Infinity));
   const stalled = lastCheck > 0 && now - lastCheck > 3 * config.alertInterval + config.queryTimeout;

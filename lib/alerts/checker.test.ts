@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { deleteRule, muteRule } from "./rules";
+import { deleteRule, muteRule, RULE_DRAFT, saveRule } from "./rules";
 import { at, watch } from "./testing/watch";
 
 const ERRORS = { kind: "count", query: "level:error", threshold: 2 };
@@ -208,6 +208,30 @@ test("a deleted rule leaves nothing behind", async () => {
   await deleteRule(state, rule.id);
   await round(2);
   expect((await state.list("alert-status")).map(({ id }) => id)).toEqual(["store"]);
+});
+
+test("a damaged rule stops no other, and carries on where it was once it is mended", async () => {
+  const { state, config, rule, round, log, start, told, complaints } = await breached({ window: "1h" });
+  await round(1);
+  const saved = await state.get("alert-rule", rule.id);
+  await state.put("alert-rule", { ...saved, value: { ...rule, kind: "gauge" } });
+  await saveRule(state, config, RULE_DRAFT.parse({ ...ERRORS, name: "Other", webhooks: ["pager"] }));
+  await log(1, 3, ERROR);
+  const restarted = start();
+  await round(2, restarted);
+  expect(told()).toEqual(["firing", "firing"]);
+  expect(complaints.join()).toContain(`“${rule.id}” is damaged at kind`);
+
+  await state.put("alert-rule", saved);
+  await round(3, restarted);
+  expect(told(), "its firing is not announced again").toEqual(["firing", "firing"]);
+});
+
+test("a damaged claim to the lease does not stop the checks", async () => {
+  const { state, round, told } = await breached({}, { state: "elasticsearch" });
+  await state.put("alert-lease", { format: 1, id: "gone", value: null });
+  await round(1);
+  expect(told()).toEqual(["firing"]);
 });
 
 test("the board says when nothing has checked the rules for a while", async () => {

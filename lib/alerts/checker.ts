@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import { codeOf, messageOf } from "@/lib/event/problem";
+import type { Warned } from "@/lib/state/state";
 import { Reader } from "@/lib/store/reader";
 import type { LogStore } from "@/lib/store/store";
 import { deliver, nextDeliveryAt } from "./deliver";
@@ -107,7 +108,14 @@ export class Checker {
 
   private async load(now: number): Promise<void> {
     const { state } = this.watched;
-    const rules = await listRules(state);
+    let whole = true;
+    const asker: Warned = {
+      warn: ({ message }) => {
+        whole = false;
+        this.complain(`Alerts: ${message}`);
+      },
+    };
+    const rules = await listRules(state, asker);
     // With no rules there is nothing to lead, and a cluster is not written to without need.
     if (!rules.length && !this.statuses) return;
     const held = (await this.lease?.hold(now)) ?? "kept";
@@ -115,12 +123,17 @@ export class Checker {
       this.statuses = undefined;
       return this.unsaved.clear();
     }
-    if (held === "taken" || !this.statuses) this.adopt(await statusesIn(state).list());
+    if (held === "taken" || !this.statuses) this.adopt(await statusesIn(state).list(asker));
     this.rules = rules;
+    // A damaged rule looks like a deleted one, and must find its state again once it is mended.
+    if (whole) await this.forgetDeletedRules();
+  }
+
+  private async forgetDeletedRules(): Promise<void> {
     for (const status of this.statuses!.values()) {
-      if (status.id === STORE_ID || rules.some(({ id }) => id === status.id) || status.notices.some(isUndelivered))
+      if (status.id === STORE_ID || this.rules.some(({ id }) => id === status.id) || status.notices.some(isUndelivered))
         continue;
-      await statusesIn(state).delete(status.id);
+      await statusesIn(this.watched.state).delete(status.id);
       this.statuses!.delete(status.id);
       this.unsaved.delete(status);
     }

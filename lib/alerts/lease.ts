@@ -39,7 +39,8 @@ export class Lease {
   }
 
   private async hasRival(now: number): Promise<boolean> {
-    const others = (await this.claims.list()).filter(({ id }) => id !== this.id);
+    // A live rival writes its claim anew each round, so a damaged one is nobody's.
+    const others = (await this.claims.list({ warn: () => undefined })).filter(({ id }) => id !== this.id);
     await Promise.all(others.filter(({ until }) => until <= now).map(({ id }) => this.claims.delete(id)));
     return others.some(({ until }) => until > now);
   }

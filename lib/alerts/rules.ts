@@ -5,7 +5,7 @@ import type { Config } from "@/lib/config/config";
 import { period } from "@/lib/config/setting";
 import { numberOf } from "@/lib/event/fields";
 import { Problem } from "@/lib/event/problem";
-import { Collection, type StateStore } from "@/lib/state/state";
+import { Collection, type StateStore, type Warned } from "@/lib/state/state";
 import { HAS_THRESHOLD, RULE_KINDS, type Rule, type RuleDraft, type Trigger } from "./model";
 
 const MAX_RULES = 200;
@@ -53,8 +53,8 @@ const RULE = z.object({ ...DRAFT_SHAPE, query: z.string(), id: z.string(), muted
 const rulesIn = (state: StateStore): Collection<Rule> => new Collection(state, "alert-rule", RULE);
 const missing = (): Problem => new Problem("not_found", "This rule does not exist. It may have been deleted.", 404);
 
-export async function listRules(state: StateStore): Promise<Rule[]> {
-  return (await rulesIn(state).list()).sort((a, b) => a.name.localeCompare(b.name, "en"));
+export async function listRules(state: StateStore, asker?: Warned): Promise<Rule[]> {
+  return (await rulesIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 async function changeRule(state: StateStore, id: string, change: (rule: Rule) => Rule): Promise<Rule> {
@@ -76,7 +76,7 @@ export async function saveRule(state: StateStore, config: Config, draft: RuleDra
   if (draft.kind === "burn-rate") configured("objective", config.objectives, draft.objective);
   const content = { ...draft, webhooks: [...new Set(draft.webhooks)] };
   if (id) return changeRule(state, id, ({ mutedUntil }) => ({ ...content, id, mutedUntil }));
-  if ((await listRules(state)).length >= MAX_RULES) {
+  if ((await rulesIn(state).count()) >= MAX_RULES) {
     throw new Problem("too_many", `There are ${MAX_RULES} rules already. Delete one first.`, 409);
   }
   const rule = { ...content, id: randomUUID() };

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { Problem } from "@/lib/event/problem";
-import { Collection, type StateStore } from "@/lib/state/state";
+import { Collection, type StateStore, type Warned } from "@/lib/state/state";
 import type { Dashboard, DashboardDraft, Panel } from "./model";
 import { DASHBOARD, EXPORT_FORMAT, MAX_PANELS } from "./schema";
 
@@ -32,8 +32,8 @@ async function revise(
   return dashboard;
 }
 
-export async function listDashboards(state: StateStore): Promise<Dashboard[]> {
-  return (await dashboardsIn(state).list()).sort((a, b) => a.name.localeCompare(b.name, "en"));
+export async function listDashboards(state: StateStore, asker?: Warned): Promise<Dashboard[]> {
+  return (await dashboardsIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 export async function findDashboard(state: StateStore, id: string): Promise<Dashboard> {

@@ -3,14 +3,32 @@ import { mkdir, readdir, readFile, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
 import writeFileAtomic from "write-file-atomic";
+import { isObject } from "@/lib/event/json";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
-import type { Saved, StateStore } from "./state";
+import { refusalOf, type Damaged, type Saved, type StateStore } from "./state";
 
 function orMissing<T>(fallback: T): (error: unknown) => T {
   return (error) => {
     if (codeOf(error) === "ENOENT") return fallback;
     throw error;
   };
+}
+
+const isSaved = (value: unknown): value is Saved =>
+  isObject(value) && typeof value.format === "number" && typeof value.id === "string";
+
+async function read(path: string): Promise<Saved | Damaged | undefined> {
+  const damaged = (fault: string): Damaged => ({ damage: `${path} ${fault}. Mend it or delete it.` });
+  const text = await readFile(path, "utf8").catch(orMissing(undefined));
+  if (text === undefined) return undefined;
+  try {
+    const parsed: unknown = JSON.parse(text);
+    return isSaved(parsed)
+      ? { format: parsed.format, id: parsed.id, value: parsed.value }
+      : damaged("has no format or id");
+  } catch {
+    return damaged("is not valid JSON");
+  }
 }
 
 /** Keeps each saved thing in a JSON file of its own, replaced whole, so that a crash or a full disk damages none. */
@@ -20,15 +38,17 @@ export class FileState implements StateStore {
 
   constructor(private readonly folder: string) {}
 
-  get(kind: string, id: string): Promise<Saved | undefined> {
-    return this.read(this.pathOf(kind, id));
+  async get(kind: string, id: string): Promise<Saved | undefined> {
+    const saved = await read(this.pathOf(kind, id));
+    if (saved && "damage" in saved) throw refusalOf(saved);
+    return saved;
   }
 
-  async list(kind: string): Promise<Saved[]> {
+  async list(kind: string): Promise<(Saved | Damaged)[]> {
     const names = await readdir(join(this.folder, kind)).catch(orMissing([]));
-    const all: Saved[] = [];
+    const all: (Saved | Damaged)[] = [];
     for (const name of names.filter((file) => file.endsWith(".json"))) {
-      const saved = await this.read(join(this.folder, kind, name));
+      const saved = await read(join(this.folder, kind, name));
       if (saved) all.push(saved);
     }
     return all;
@@ -64,14 +84,5 @@ export class FileState implements StateStore {
   /** Ids come from URLs, and some file systems ignore case, so a file is named by a hash. */
   private pathOf(kind: string, id: string): string {
     return join(this.folder, kind, `${hash("sha256", id, "hex").slice(0, 32)}.json`);
-  }
-
-  private async read(path: string): Promise<Saved | undefined> {
-    const text = await readFile(path, "utf8").catch(orMissing(undefined));
-    try {
-      return text === undefined ? undefined : (JSON.parse(text) as Saved);
-    } catch {
-      throw new Problem("bad_state", `${path} is not valid JSON. Mend it or delete it.`, 500);
-    }
   }
 }

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { Problem } from "@/lib/event/problem";
+import { Problem, type Warning } from "@/lib/event/problem";
 
 /** Rises when the stored shape of any saved thing changes; `Collection` is where older ones are then migrated. */
 export const STATE_FORMAT = 1;
@@ -10,10 +10,23 @@ export interface Saved {
   value: unknown;
 }
 
+/** Stands in a list for a thing that is there and cannot be read. */
+export interface Damaged {
+  /** A sentence that says which, and why. */
+  damage: string;
+}
+
+/** Hears why a list is incomplete, as a `Reader` does. */
+export interface Warned {
+  warn(warning: Warning): void;
+}
+
+export const refusalOf = ({ damage }: Damaged): Problem => new Problem("bad_state", damage, 500);
+
 /** Where saved searches, links, triage and the like are kept. A write is visible to the next read. */
 export interface StateStore {
   get(kind: string, id: string): Promise<Saved | undefined>;
-  list(kind: string): Promise<Saved[]>;
+  list(kind: string): Promise<(Saved | Damaged)[]>;
   put(kind: string, saved: Saved): Promise<void>;
   /**
    * Replaces a thing by what `change` makes of it, with no other write between. `change` may be called more than once,
@@ -37,8 +50,20 @@ export class Collection<T> {
     return saved && this.read(saved);
   }
 
-  async list(): Promise<T[]> {
-    return (await this.state.list(this.kind)).map((saved) => this.read(saved));
+  /** Leaves out what is damaged, and leaves it as it is. With no `asker` to tell of that, it fails instead. */
+  async list(asker?: Warned): Promise<T[]> {
+    return (await this.state.list(this.kind)).flatMap((saved) => {
+      const checked = "damage" in saved ? saved : this.check(saved);
+      if ("value" in checked) return [checked.value];
+      if (!asker) throw refusalOf(checked);
+      asker.warn({ code: "damaged_item", message: `Something saved is left out. ${checked.damage}` });
+      return [];
+    });
+  }
+
+  /** With those that are damaged. */
+  async count(): Promise<number> {
+    return (await this.state.list(this.kind)).length;
   }
 
   put(id: string, value: T): Promise<void> {
@@ -55,12 +80,19 @@ export class Collection<T> {
     return this.state.delete(this.kind, id);
   }
 
-  private read({ format, id, value }: Saved): T {
+  private read(saved: Saved): T {
+    const checked = this.check(saved);
+    if ("value" in checked) return checked.value;
+    throw refusalOf(checked);
+  }
+
+  private check({ format, id, value }: Saved): { value: T } | Damaged {
     const name = `The saved ${this.kind} “${id}”`;
     if (format > STATE_FORMAT)
       throw new Problem("newer_format", `${name} was written by a newer Spoor. Upgrade to open it.`, 409);
     const result = this.schema.safeParse(value);
-    if (!result.success) throw new Problem("bad_state", `${name} is damaged: ${result.error.issues[0]?.message}.`, 500);
-    return result.data;
+    if (result.success) return { value: result.data };
+    const { path, message } = result.error.issues[0]!;
+    return { damage: `${name} is damaged${path.length ? ` at ${path.join(".")}` : ""}: ${message}.` };
   }
 }
