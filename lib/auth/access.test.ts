@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
+import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { configOf } from "@/lib/config/config";
@@ -151,6 +153,21 @@ describe("a session", () => {
       "base64url",
     );
     expect(await access.identify(headers({ cookie: [head, raised, signature].join(".") }))).toBeUndefined();
+  });
+
+  test("stays ended after a restart, and is forgotten once it has run out", async () => {
+    const { access, settings, sent } = await loggedIn();
+    const logIn = async () =>
+      headers({ cookie: (await access.sessions.begin({ name: "bo", role: "viewer" }, headers())).split(";")[0] });
+    const [second, staying] = [await logIn(), await logIn()];
+    await Promise.all([access.sessions.end(sent), access.sessions.end(second)]);
+    const restarted = await open(settings);
+    const callers = await Promise.all([sent, second, staying].map((each) => restarted.identify(each)));
+    expect(callers.map((caller) => caller?.name)).toEqual([undefined, undefined, "bo"]);
+
+    vi.setSystemTime(Date.now() + 13 * 3_600_000);
+    await restarted.sessions.end(await logIn());
+    expect(readFileSync(join(settings.dataDir, "logouts"), "utf8")).toMatch(/^\S+ \d+\n$/);
   });
 
   test("ends at logout, and after its lifetime", async () => {

@@ -2,11 +2,11 @@ import { createHmac, randomBytes, randomUUID } from "node:crypto";
 import { mkdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { jwtVerify, SignJWT, type JWTPayload } from "jose";
-import { LRUCache } from "lru-cache";
 import writeFileAtomic from "write-file-atomic";
 import type { Config } from "@/lib/config/config";
 import { messageOf, Problem } from "@/lib/event/problem";
 import { cookieFor, originOf, readCookie } from "./cookies";
+import { openLogouts } from "./logouts";
 import type { Principal, Role } from "./roles";
 
 const COOKIE = "spoor_session";
@@ -41,12 +41,12 @@ export async function openSessions(config: Config): Promise<Sessions> {
   const key = createHmac("sha256", await storedSecret(config.dataDir))
     .update(rules)
     .digest();
-  const ended = new LRUCache<string, true>({ max: 10_000, ttl: sessionLifetime });
+  const logouts = await openLogouts(config.dataDir);
 
   async function claimsOf(headers: Headers): Promise<JWTPayload | undefined> {
     const token = readCookie(headers, COOKIE);
     const verified = token ? await jwtVerify(token, key, { algorithms: ["HS256"] }).catch(() => undefined) : undefined;
-    return verified && !ended.has(verified.payload.jti!) ? verified.payload : undefined;
+    return verified && !logouts.has(verified.payload.jti!) ? verified.payload : undefined;
   }
 
   return {
@@ -63,7 +63,7 @@ export async function openSessions(config: Config): Promise<Sessions> {
     },
     async end(headers) {
       const claims = await claimsOf(headers);
-      if (claims) ended.set(claims.jti!, true);
+      if (claims) await logouts.add(claims.jti!, claims.exp! * 1000);
       return cookieFor(originOf(headers, config), COOKIE, "", 0);
     },
   };
