@@ -153,3 +153,13 @@ test("with nothing stored it shows the demo, which ends when the user's own logs
   expect(await messagesOn(spoor)).toEqual(["mine"]);
   expect(await spoor.stop()).toBe(0);
 });
+
+test("with no events but something saved, it shows that and not the demo", async () => {
+  const first = await startSpoor(["--demo", "false"]);
+  const body = JSON.stringify({ name: "Quiet", kind: "silence" });
+  await first.get("/api/alerts", {}, { method: "POST", headers: { "content-type": "application/json" }, body });
+  await first.stop();
+  const again = await startSpoor([], { dataDir: first.dataDir });
+  expect([(await again.get("/api/alerts")).rules, await messagesOn(again)]).toMatchObject([[{ name: "Quiet" }], []]);
+  await again.stop();
+});

@@ -7,6 +7,7 @@ import type { Runtime } from "@/lib/server/runtime";
 import { watchStore } from "@/lib/server/watched-store";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
+import { FileState } from "@/lib/state/file-state";
 import { Reader } from "@/lib/store/reader";
 import { openState, openStore } from "./open-store";
 
@@ -39,8 +40,8 @@ export async function openDemoWorkspace(config: Config, watchers: Watchers): Pro
   return { ...workspace, demo: true, close };
 }
 
-/** A cluster never counts as empty: it may only be away. */
-export async function isEmpty({ store }: Workspace): Promise<boolean> {
-  if (store.kind !== "embedded") return false;
+/** A cluster never counts as empty: it may only be away. Nor do saved things, since rules and snapshots outlive their logs. */
+export async function isEmpty({ store, state }: Workspace): Promise<boolean> {
+  if (store.kind !== "embedded" || !(state instanceof FileState && (await state.isEmpty()))) return false;
   return !(await new Reader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 })).events.length;
 }

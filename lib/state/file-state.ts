@@ -54,6 +54,11 @@ export class FileState implements StateStore {
     return all;
   }
 
+  async isEmpty(): Promise<boolean> {
+    const names = await readdir(this.folder, { recursive: true }).catch(orMissing([]));
+    return !names.some((name) => name.endsWith(".json"));
+  }
+
   put(kind: string, saved: Saved): Promise<void> {
     return this.inTurn(() => this.write(kind, saved));
   }
