@@ -66,7 +66,9 @@ async function changeRule(state: StateStore, id: string, change: (rule: Rule) =>
 export function configured<T extends { name: string }>(what: string, items: T[], name: string | undefined): T {
   const found = items.find((item) => item.name === name);
   if (found) return found;
-  const known = items.length ? `It has: ${items.map((item) => item.name).join(", ")}.` : "It has none.";
+  const known = items.length
+    ? `It has: ${items.map((item) => item.name).join(", ")}.`
+    : "It has none, or Spoor is showing the demo, which uses none.";
   throw new Problem("not_configured", `The configuration file has no ${what} named “${name}”. ${known}`);
 }
 
