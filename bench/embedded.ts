@@ -1,8 +1,10 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { TimeRange } from "@/lib/query/time-range";
+import { PERIOD_MS } from "@/lib/traces/sample";
 import { shopLogs, type ShopLogs } from "./logs";
-import { mb, medianMs, memoryMb, ms, runProgram, timed, whole, type Report } from "./measure";
+import { mb, medianMs, memoryMb, middleOf, ms, runProgram, timed, whole, type Report } from "./measure";
 import { emptyFolder, serve, type Server } from "./spoor";
 
 const RUNS = 7;
@@ -25,8 +27,8 @@ async function load(report: Report, name: string, logs: ShopLogs, dataDir: strin
   report("… 99th percentile of a request meanwhile", ms(waits.sort((a, b) => a - b)[Math.floor(waits.length * 0.99)]!));
 }
 
-/** Ids from all over the logs, so that no run finds its answer cached. */
-export async function sampleIds(spoor: Server, { from, to }: ShopLogs, count: number): Promise<string[]> {
+/** Ids from all over a range, so that no run finds its answer cached. */
+export async function sampleIds(spoor: Server, { from, to }: TimeRange, count: number): Promise<string[]> {
   const ids: string[] = [];
   for (let i = 0; i < count; i++) {
     const at = Math.floor(from + ((to - from) * (i + 0.5)) / count);
@@ -34,6 +36,20 @@ export async function sampleIds(spoor: Server, { from, to }: ShopLogs, count: nu
     ids.push((await spoor.get<{ events: { traceId: string }[] }>("/api/search", question)).events[0]!.traceId);
   }
   return ids;
+}
+
+/** The first timeline of each ten minutes also learns from the requests around it. */
+async function timeTraces(spoor: Server, { from, to }: TimeRange): Promise<{ first: number; later: number }> {
+  const periods = Math.min(RUNS, Math.floor((to - from) / PERIOD_MS));
+  const times: number[][] = [];
+  for (let i = 0; i < periods; i++) {
+    const start = from + Math.floor((i * (to - from)) / periods / PERIOD_MS) * PERIOD_MS;
+    const own: number[] = [];
+    for (const id of await sampleIds(spoor, { from: start, to: start + PERIOD_MS }, 4))
+      own.push(await timed(() => spoor.get(`/api/traces/${id}`)));
+    times.push(own);
+  }
+  return { first: middleOf(times.map(([first]) => first!)), later: middleOf(times.flatMap((own) => own.slice(1))) };
 }
 
 export async function benchEmbedded(report: Report, millions: number): Promise<void> {
@@ -47,15 +63,17 @@ export async function benchEmbedded(report: Report, millions: number): Promise<v
   await spoor.get("/api/search", { limit: 100 });
   report(`Start to first answer, ${name}`, ms(performance.now() - began));
 
-  const ids = await sampleIds(spoor, logs, RUNS + 1);
+  const ids = await sampleIds(spoor, logs, 4);
   const rg = await medianMs(3, (run) => runProgram("rg", ["--fixed-strings", ids[run]!, logs.folder]));
   const beside = (time: number): string => `one \`rg\` pass ${ms(rg)} (${(rg / time).toFixed(1)}x)`;
+  const { first, later } = await timeTraces(spoor, logs);
+  report(`Trace by id, the first of its ten minutes, ${name}`, ms(first), beside(first));
+  report(`… later ones, ${name}`, ms(later), beside(later));
   // All the logs each time, with another end so that the answer is worked out anew.
   const range = (run: number) => ({ from: logs.from, to: logs.to + 60_000 + run });
   const firstPage = (q: string) => (run: number) =>
     Promise.all(["/api/search", "/api/search/histogram"].map((path) => spoor.get(path, { ...range(run), q })));
   const questions: Record<string, (run: number) => Promise<unknown>> = {
-    "Trace by id": (run) => spoor.get(`/api/traces/${ids[run]}`),
     "First page with histogram": firstPage(""),
     "… for `service:orders and status>=500`": firstPage("service:orders and status>=500"),
     "… for a word in any field": firstPage("timeout"),

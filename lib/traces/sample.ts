@@ -10,9 +10,10 @@ import { learnContext } from "./learn/learn-context";
 import type { Timeline } from "./timeline";
 
 const MINUTE = 60_000;
-const PERIOD_MS = 10 * MINUTE;
+export const PERIOD_MS = 10 * MINUTE;
 /** A source that was read in the wrong zone has its lines this far from the others. */
 const ZONE_REACH_MS = 15 * 60 * MINUTE;
+const NEAR_REACHES_MS = [2 * MINUTE, 2 * PERIOD_MS];
 const RECORDS_SEEN = 1000;
 const SAMPLED_REQUESTS = 300;
 const SAMPLED_LINES = 10_000;
@@ -32,7 +33,7 @@ function variedIds(events: LogEvent[]): string[] {
   return [...new Set(turns.sort((a, b) => a.turn - b.turn).map(({ id }) => id))].slice(0, SAMPLED_REQUESTS);
 }
 
-/** Which requests to learn from. `reachMs` is how far beyond the period their lines are sought. */
+/** Which requests to learn from. `reachMs` is how far from their records their other lines are sought. */
 interface Sampling {
   where: Condition;
   period: number;
@@ -44,19 +45,21 @@ async function sampleRequests({ store }: Reader, { where, period, reachMs }: Sam
   const reader = new Reader(store);
   const range = { from: Math.max(0, period - 1) * PERIOD_MS, to: (period + 1) * PERIOD_MS };
   const seen = await reader.page({ range, where: allOf(where, exists("traceId")), limit: RECORDS_SEEN, brief: true });
+  if (!seen.events.length) return [];
   const ids = variedIds(seen.events);
-  const { events } = await fetchLines(reader, ids, widened(range, reachMs), SAMPLED_LINES);
+  const seenRange = { from: seen.events.at(-1)!.time, to: seen.events[0]!.time + 1 };
+  const { events } = await fetchLines(reader, ids, widened(seenRange, reachMs), SAMPLED_LINES);
   return [...new Set(linesById(ids, events).values())];
 }
 
 const periodOf = ({ time }: LogEvent): number => Math.floor(time / PERIOD_MS);
 
-/** When several services' lines lie close together, none of them was read in the wrong zone. */
+/** When several services' lines lie close together, none was read in the wrong zone, and no clock is further off than they show. */
 function reachFor(events: LogEvent[]): number {
-  const [first] = events;
-  const several = events.some(({ service }) => service !== first!.service);
-  const together = events.every(({ time }) => Math.abs(time - first!.time) < PERIOD_MS);
-  return several && together ? PERIOD_MS : ZONE_REACH_MS;
+  const first = events[0]!;
+  if (events.every(({ service }) => service === first.service)) return ZONE_REACH_MS;
+  const holds = (reach: number): boolean => events.every(({ time }) => Math.abs(time - first.time) < reach / 4);
+  return NEAR_REACHES_MS.find(holds) ?? ZONE_REACH_MS;
 }
 
 /** A period whose lines are still arriving is learnt again sooner. */
