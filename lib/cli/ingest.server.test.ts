@@ -1,7 +1,9 @@
+import { once } from "node:events";
 import { appendFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { busyProgram, exportedLines, linesOf } from "@/lib/ingest/testing/crashes";
 import { lines } from "@/lib/ingest/testing/loading";
 import { runSpoor, spawnSpoor, startSpoor, tempFolder, until } from "./testing/spoor";
@@ -29,6 +31,16 @@ test("hands its lines to a server that has the data folder, with the ids of a di
   const unreached = await runSpoor(["ingest", folder, "--to", server.url]);
   expect([unreached.code, unreached.stderr]).toEqual([1, expect.stringMatching(/cannot be reached \(ECONNREFUSED\)/)]);
 }, 120_000);
+
+test("says when the server that has the data folder will not show the lines", async () => {
+  const cluster = createServer((_, response) => response.writeHead(503).end()).listen(0, "127.0.0.1");
+  onTestFinished(() => void cluster.close());
+  await once(cluster, "listening");
+  const server = await startSpoor(["--es", `http://127.0.0.1:${cluster.address().port}`], { status: "degraded" });
+  const { code, stderr } = await runSpoor(["ingest", "-"], { input: lines(0, 3), dataDir: server.dataDir });
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/reads a cluster, so it will not show[^]*3 events/)]);
+  await server.stop();
+});
 
 test("stores every line once, though it is killed again and again while files rotate", async () => {
   const [path, dataDir] = [join(tempFolder(), "cart.log"), tempFolder()];

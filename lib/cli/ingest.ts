@@ -38,6 +38,12 @@ async function openTarget(config: Config): Promise<Target> {
   // A server that starts again has a new token, and perhaps a new port.
   if (server?.store === "embedded")
     return toRemote(config, "embedded", async () => (server = (await findServer(config.dataDir)) ?? server!));
+  if (server) {
+    process.stderr.write(
+      `The Spoor at ${server.url} reads a cluster, so it will not show these lines: they go into the embedded store. ` +
+        "For it to show them, add --to or --es.\n",
+    );
+  }
   const store = await openStore(config, { writable: true });
   const ingest = openIngest(store, config);
   return { loadPaths: ingest.loadPaths, close: () => ingest.close().finally(() => store.close()) };
