@@ -3,9 +3,9 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ROOT, run, say } from "./shell.mjs";
+import { install } from "./install.mjs";
+import { fail, ROOT, run, say } from "./shell.mjs";
 
-const NEEDED_NODE = [20, 19];
 const SOURCES = [
   "app",
   "components",
@@ -16,12 +16,6 @@ const SOURCES = [
   "scripts/bundle.mjs",
 ];
 const NOT_BUILT_FROM = /\.test\.ts$|\.generated\.js$|[\\/](testing|fixtures)[\\/]/;
-
-/** @param {string} message @returns {never} */
-function fail(message) {
-  say(message);
-  process.exit(1);
-}
 
 /** @param {string} path @returns {string[]} */
 function filesUnder(path) {
@@ -47,33 +41,6 @@ function once(stampFile, inputs, step) {
   step();
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, stamp);
-}
-
-/** Whether an `npm install` of the user's own has put the locked versions in place. */
-function isInstalled() {
-  /** @param {string} file @returns {Record<string, { version?: string, optional?: boolean, devOptional?: boolean }>} */
-  const packagesIn = (file) =>
-    existsSync(join(ROOT, file)) ? JSON.parse(readFileSync(join(ROOT, file), "utf8")).packages : {};
-  const present = packagesIn("node_modules/.package-lock.json");
-  return Object.entries(packagesIn("package-lock.json")).every(
-    ([path, { version, optional, devOptional }]) =>
-      !path || optional || devOptional || present[path]?.version === version,
-  );
-}
-
-export function install() {
-  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
-  const [neededMajor = 0, neededMinor = 0] = NEEDED_NODE;
-  if (major < neededMajor || (major === neededMajor && minor < neededMinor)) {
-    fail(`Spoor needs Node ${NEEDED_NODE.join(".")} or newer; this is ${process.versions.node}.`);
-  }
-  if (isInstalled()) return;
-  say("Installing packages (about a minute, once)");
-  const flags = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"];
-  // An npm that runs this script hands its own flags down, as in `npm install --global .`.
-  const notInherited = ["--no-global", "--location=project", "--no-dry-run"];
-  if (!run("npm", ["ci", ...flags, ...notInherited]))
-    fail("The packages could not be installed; npm's reason is above.");
 }
 
 export function bundleCommand() {

@@ -1,7 +1,6 @@
 // Generates the query parser, and bundles the command and its worker threads into dist/.
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import peggy from "peggy";
 import { globSync } from "tinyglobby";
@@ -13,7 +12,7 @@ function generateParser() {
   writeFileSync(join(ROOT, "lib/query/kql.generated.js"), source);
 }
 
-export async function bundle() {
+async function bundle() {
   generateParser();
   const entries = globSync(["lib/cli/spoor.ts", "lib/**/*.worker.ts"], { cwd: ROOT });
   await build({
@@ -32,4 +31,4 @@ export async function bundle() {
   chmodSync(join(ROOT, "dist/spoor.js"), 0o755);
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) await bundle();
+await bundle();

@@ -12,6 +12,12 @@ export function say(message) {
   process.stderr.write(`${message}\n`);
 }
 
+/** @param {string} message @returns {never} */
+export function fail(message) {
+  say(message);
+  process.exit(1);
+}
+
 /**
  * Runs a program to its end, with its output on standard error, and says whether it succeeded.
  * @param {string} program

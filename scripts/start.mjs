@@ -1,5 +1,6 @@
 // `npm start -- ARGS` is `spoor ARGS`, after installing and building what is missing.
-import { build, bundleCommand, install } from "./build.mjs";
+import { build, bundleCommand } from "./build.mjs";
+import { install } from "./install.mjs";
 
 if (process.argv[2] === "--dev") {
   install();
