@@ -1,6 +1,7 @@
 import type { Config } from "@/lib/config/config";
+import { baseUrlOf, messageOfNotice } from "./message";
 import type { Delivery, Notice, Status } from "./model";
-import { baseUrlOf, messageOfNotice, post, type Refusal } from "./webhook";
+import { post, type Refusal } from "./webhook";
 
 const LONGEST_PAUSE_MS = 5 * 60_000;
 const GIVE_UP_MS = 24 * 3_600_000;

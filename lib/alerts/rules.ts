@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { queryText } from "@/lib/config/alerts";
 import type { Config } from "@/lib/config/config";
-import { period } from "@/lib/config/setting";
+import { period, queryText } from "@/lib/config/setting";
 import { numberOf } from "@/lib/event/fields";
 import { Problem } from "@/lib/event/problem";
 import { Collection, type StateStore, type Warned } from "@/lib/state/state";

@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
+import { withoutBrackets } from "@/lib/auth/addresses";
 import { messageOf, Problem } from "@/lib/event/problem";
 import type { LogStore } from "@/lib/store/store";
 
@@ -23,7 +24,7 @@ export async function findServer(dataDir: string): Promise<ServerFile | undefine
     if (server.pid === process.pid) return undefined;
     process.kill(server.pid, 0);
     const { hostname, port } = new URL(server.url);
-    const socket = connect(Number(port || 80), hostname.replace(/^\[|\]$/g, ""));
+    const socket = connect(Number(port || 80), withoutBrackets(hostname));
     await once(socket, "connect", { signal: AbortSignal.timeout(2000) }).finally(() => socket.destroy());
     return server;
   } catch {

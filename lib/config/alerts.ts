@@ -1,20 +1,10 @@
 import { z } from "zod";
-import { faultIn } from "@/lib/query/parse";
-import { period, setting, succeeds } from "./setting";
+import { period, queryText, setting, succeeds } from "./setting";
 
 const TARGET_HINT = "use a percentage below 100, such as 99.9";
 const NAME_HINT = "use a name of up to 80 characters";
 const name = z.string(NAME_HINT).trim().min(1, NAME_HINT).max(80, NAME_HINT);
 const namedOnce = (items: { name: string }[]): boolean => new Set(items.map((item) => item.name)).size === items.length;
-
-/** KQL that can be read, so that a mistake shows when it is made and not when it is first used. */
-export const queryText = z
-  .string()
-  .trim()
-  .superRefine((text, context) => {
-    const fault = faultIn(text);
-    if (fault) context.addIssue(fault.message.replace(/\.$/, ""));
-  });
 
 const OBJECTIVE = z.strictObject({
   name,

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { isZone } from "@/lib/event/times";
+import { faultIn } from "@/lib/query/parse";
 
 export interface Exposure {
   /** For `--help`. */
@@ -25,6 +26,15 @@ export const zone = () => z.string().refine(isZone, "use a zone such as Europe/B
 export const durationUnit = () => z.enum(["s", "ms", "us", "ns"], "use s, ms, us or ns");
 
 export const httpUrl = (example: string) => z.url({ protocol: /^https?$/, error: `use a URL such as ${example}` });
+
+/** KQL that can be read, so that a mistake shows when it is made and not when it is first used. */
+export const queryText = z
+  .string()
+  .trim()
+  .superRefine((text, context) => {
+    const fault = faultIn(text);
+    if (fault) context.addIssue(fault.message.replace(/\.$/, ""));
+  });
 
 /** For values that only their own constructor can judge. */
 export function succeeds(attempt: () => unknown): boolean {

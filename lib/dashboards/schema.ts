@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { queryText } from "@/lib/config/alerts";
+import { queryText } from "@/lib/config/setting";
 import { isTextField } from "@/lib/event/fields";
 import { fieldNamed } from "@/lib/query/field-names";
 import { readInstant } from "@/lib/query/time-range";
