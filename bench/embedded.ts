@@ -76,7 +76,8 @@ export async function benchEmbedded(report: Report, millions: number): Promise<v
   const questions: Record<string, (run: number) => Promise<unknown>> = {
     "First page with histogram": firstPage(""),
     "… for `service:orders and status>=500`": firstPage("service:orders and status>=500"),
-    "… for a word in any field": firstPage("timeout"),
+    // The store remembers a search's matches, so each run's is another.
+    "… for a word in any field": (run) => firstPage(`timeout and not status:${run}`)(run),
     RED: (run) => spoor.get("/api/red", range(run)),
     "Error groups": (run) => spoor.get("/api/errors", range(run)),
   };

@@ -2,8 +2,9 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import { isOwnField } from "@/lib/event/fields";
 import type { Aggregation, Dimension, Row } from "../store";
 import type { Bindings } from "./bindings";
-import { numberSql, ownValuesSql, selectionSql } from "./conditions";
+import { numberSql, ownValuesSql } from "./conditions";
 import { fetchEvents } from "./fetch";
+import { selectedSql, type Shortcuts } from "./matches";
 import { groupEvents, groupWeighted } from "./metrics";
 import { unescapeMarks } from "./pairs";
 import { COLUMN_OF } from "./schema";
@@ -40,12 +41,11 @@ function commonestSql(groups: string, level: number, size: number, bind: Binding
           QUALIFY dense_rank() OVER (${within} ORDER BY count${level} DESC, k${level}) <= ${bind.long(size)}`;
 }
 
-function statementOf(request: Aggregation, summarised: number, bind: Bindings): string {
+function statementOf(request: Aggregation, shortcuts: Shortcuts, bind: Bindings): string {
   const { by = [] } = request;
+  const { summarised } = shortcuts;
   const summary = summarised ? summaryFor(request) : undefined;
-  let rows = summary
-    ? weightedSql(request, summary, summarised, bind)
-    : `SELECT * FROM events WHERE ${selectionSql(request, bind)}`;
+  let rows = summary ? weightedSql(request, summary, summarised, bind) : selectedSql(request, shortcuts, bind);
   // One step for each key, since two unnests in one step would be zipped.
   by.forEach((dimension, i) => (rows = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${rows})`));
   const keys = by.map((_, i) => `k${i}`);
@@ -60,13 +60,12 @@ function keyOf(row: Cells, dimension: Dimension, level: number): string | number
   return isOwnField(dimension.terms) ? unescapeMarks(String(key)) : String(key);
 }
 
-/** `summarised` is a sequence that the summaries are known to have reached. */
 export async function readGroups<Name extends string>(
   connection: DuckDBConnection,
   request: Aggregation<Name>,
-  summarised: number,
+  shortcuts: Shortcuts,
 ): Promise<Row<Name>[]> {
-  const rows = await runBound(connection, (bind) => statementOf(request, summarised, bind));
+  const rows = await runBound(connection, (bind) => statementOf(request, shortcuts, bind));
   const samples = await fetchEvents(
     connection,
     rows.flatMap((row) => (row.sampled as number | undefined) ?? []),

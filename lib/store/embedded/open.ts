@@ -1,11 +1,12 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import pLimit from "p-limit";
 import { packed } from "../packing";
-import type { Appended, Call, LogStore, Selection } from "../store";
+import type { Appended, LogStore, Selection } from "../store";
 import { readGroups } from "./aggregate";
 import { Database, type EmbeddedOptions } from "./database";
 import { BATCHES_AT_ONCE, Gatherer } from "./gather";
 import { isLookUp } from "./look-up";
+import { RecentMatches, type Shortcuts } from "./matches";
 import { RowPacker, type PackedRows } from "./pack";
 import { readPage } from "./page";
 import { Summariser } from "./summariser";
@@ -19,6 +20,7 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
   const database = new Database(options);
   const writer = await database.use(Writer.open);
   const summariser = await database.use((connection) => Summariser.open(connection, options.summaryStep));
+  const recent = new RecentMatches();
   const [scans, writes] = [pLimit(SCANS_AT_ONCE), pLimit(1)];
   const gatherer = new Gatherer((batches) => writes(() => database.useForBulk(appending(batches))));
 
@@ -45,8 +47,21 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     return writes(work);
   }
 
-  function read<T>({ where }: Selection, { signal }: Call, work: Parameters<typeof database.use<T>>[0]): Promise<T> {
-    return isLookUp(where) ? database.use(work, signal) : scans(() => database.use(work, signal));
+  /** A read that `seesAll` its matches anyway finds them for the next ones too. */
+  function read<T>(
+    selection: Selection,
+    { signal, seesAll }: { signal?: AbortSignal; seesAll?: boolean },
+    work: (connection: DuckDBConnection, shortcuts: Shortcuts) => Promise<T>,
+  ): Promise<T> {
+    const start = () =>
+      database.use(async (connection) => {
+        const summarised = summariser.reached;
+        const search = seesAll
+          ? await recent.find(connection, selection, summarised, signal)
+          : recent.recall(selection);
+        return work(connection, { summarised, matches: search?.matches });
+      }, signal);
+    return isLookUp(selection.where) ? start() : scans(start);
   }
 
   summariseWhenDue();
@@ -55,9 +70,12 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     label: "the embedded store",
     arrivalLagMs: 3000,
     fields: async () => [...writer.fieldTypes].map(([name, type]) => ({ name, type })),
-    page: (request, call) => read(request, call, (connection) => readPage(connection, request, summariser.reached)),
-    aggregate: (request, call) =>
-      read(request, call, (connection) => readGroups(connection, request, summariser.reached)),
+    page(request, { signal }) {
+      const seesAll = request.count && request.arrivedSince === undefined;
+      return read(request, { signal, seesAll }, (connection, shortcuts) => readPage(connection, request, shortcuts));
+    },
+    aggregate: (request, { signal }) =>
+      read(request, { signal, seesAll: true }, (connection, shortcuts) => readGroups(connection, request, shortcuts)),
     packing: { store: "embedded" },
     bulkBatches: BATCHES_AT_ONCE,
     async append(events, { bulk } = {}) {

@@ -8,6 +8,7 @@ import { Bindings } from "./bindings";
 import { numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { fetchEvents } from "./fetch";
 import { candidatesSql, keysOf } from "./look-up";
+import { selectedSql, type Shortcuts } from "./matches";
 import { COLUMN_OF } from "./schema";
 import { rowsOf, runBound, type Cell } from "./statements";
 
@@ -60,17 +61,17 @@ function afterSql(cursor: string, keys: SortKey[], bind: Bindings): string {
   }, "false");
 }
 
-function filterSql(request: PageRequest, bind: Bindings): string {
-  const arrived =
-    request.arrivedSince === undefined ? "" : ` AND sequence >= ${bind.long(request.arrivedSince * 1000)}`;
-  return selectionSql(request, bind) + arrived;
-}
+const arrivedSql = ({ arrivedSince }: PageRequest, bind: Bindings): string =>
+  arrivedSince === undefined ? "true" : `sequence >= ${bind.long(arrivedSince * 1000)}`;
 
-async function count(connection: DuckDBConnection, request: PageRequest, summarised: number): Promise<number> {
+const filterSql = (request: PageRequest, bind: Bindings): string =>
+  `${selectionSql(request, bind)} AND ${arrivedSql(request, bind)}`;
+
+async function count(connection: DuckDBConnection, request: PageRequest, shortcuts: Shortcuts): Promise<number> {
   const { range, where, arrivedSince } = request;
   const [row] =
     arrivedSince === undefined
-      ? await readGroups(connection, { range, where }, summarised)
+      ? await readGroups(connection, { range, where }, shortcuts)
       : await runBound(connection, (bind) => `SELECT count(*) AS count FROM events WHERE ${filterSql(request, bind)}`);
   return row!.count as number;
 }
@@ -94,15 +95,19 @@ async function readLookUp(
   return { events: request.oldestFirst ? events : events.reverse(), ...(request.count && { total: events.length }) };
 }
 
-export async function readPage(connection: DuckDBConnection, request: PageRequest, summarised: number): Promise<Page> {
-  const lookedUp = await readLookUp(connection, request, summarised);
+export async function readPage(
+  connection: DuckDBConnection,
+  request: PageRequest,
+  shortcuts: Shortcuts,
+): Promise<Page> {
+  const lookedUp = await readLookUp(connection, request, shortcuts.summarised);
   if (lookedUp) return lookedUp;
   const bind = new Bindings();
   const keys = sortKeys(request, bind);
   const rows = await rowsOf(
     connection,
-    `SELECT ${keys.map(({ sql }, i) => `${sql} AS k${i}`).join(", ")} FROM events
-     WHERE ${filterSql(request, bind)} AND ${request.cursor ? afterSql(request.cursor, keys, bind) : "true"}
+    `SELECT ${keys.map(({ sql }, i) => `${sql} AS k${i}`).join(", ")} FROM (${selectedSql(request, shortcuts, bind)})
+     WHERE ${arrivedSql(request, bind)} AND ${request.cursor ? afterSql(request.cursor, keys, bind) : "true"}
      ORDER BY ${keys.map(({ descending }, i) => `k${i} ${descending ? "DESC" : "ASC"} NULLS LAST`).join(", ")}
      LIMIT ${bind.long(request.limit + 1)}`,
     bind,
@@ -113,6 +118,6 @@ export async function readPage(connection: DuckDBConnection, request: PageReques
   const page: Page = { events: sequences.flatMap((sequence) => found.get(sequence) ?? []) };
   const more = rows.length > kept.length;
   if (more && kept.length) page.nextCursor = Buffer.from(JSON.stringify(kept.at(-1))).toString("base64url");
-  if (request.count) page.total = more || request.cursor ? await count(connection, request, summarised) : kept.length;
+  if (request.count) page.total = more || request.cursor ? await count(connection, request, shortcuts) : kept.length;
   return page;
 }

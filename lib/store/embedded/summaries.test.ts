@@ -75,7 +75,12 @@ async function answersOf(store, range) {
   );
   const rounded = (key, value) =>
     key === "sequence" ? undefined : typeof value === "number" ? Math.round(value * 1e3) / 1e3 : value;
-  return JSON.parse(JSON.stringify({ groups, pages }, rounded));
+  const where = { op: "word", parts: ["1", ""] };
+  const searched = await Promise.all([
+    reader.page({ range, where, limit: 4, count: true }).then(({ events, total }) => ({ events, total })),
+    reader.aggregate({ range, where, by: [{ terms: "user", size: 5 }] }).then(inOrder),
+  ]);
+  return JSON.parse(JSON.stringify({ groups, pages, searched }, rounded));
 }
 
 test("the questions here are ones that summaries answer, and those about other fields are not", () => {
@@ -94,7 +99,7 @@ test("the questions here are ones that summaries answer, and those about other f
   expect(scanned.filter((question) => summaryFor({ range: ALL_TIME, ...question }))).toEqual([]);
 });
 
-test("summaries answer as a scan does, through appends, lines read again with other times, and deletion", async () => {
+test("summaries and remembered matches answer as a scan does, through appends, lines read again with other times, and deletion", async () => {
   const instant = fc.integer({ min: START - MINUTE, max: START + 7 * MINUTE });
   const property = fc.asyncProperty(someEvents, instant, instant, instant, async (events, one, other, oldest) => {
     const stores = await Promise.all([openEmbeddedStore(), openEmbeddedStore({ summaryStep: 13 })]);
