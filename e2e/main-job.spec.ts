@@ -57,6 +57,23 @@ test("from a pasted id to its timeline, the failing span's error group and the s
   });
 });
 
+test("a pasted id's trace is looked up once, and still names the tab", async ({ page, shop }) => {
+  const [{ id, method }] = shop.truth.samples.affected;
+  await page.goto("/");
+  await settled(page);
+  const asked = [];
+  page.on("request", (request) => asked.push(new URL(request.url()).pathname));
+  await page.getByRole("combobox", { name: "Request id or query" }).fill(id);
+  await page.keyboard.press("Enter");
+  await expect(page).toHaveTitle(new RegExp(`^${method} /api/.*: 5\\d\\d in .* · Spoor$`));
+  await settled(page);
+  expect(asked.filter((path) => path === `/api/traces/${id}`)).toHaveLength(1);
+  // A preview would mean that the server had looked the trace up as well.
+  await expect(page.locator("meta[property='og:title']")).toHaveCount(0);
+  await page.goBack();
+  await expect(page).toHaveTitle("Overview · Spoor");
+});
+
 test("pages go to where the data is, and say so", async ({ page }) => {
   await page.goto("/search");
   await expect(page.getByText(/Nothing was logged in the last hour/)).toContainText("Mar 4");

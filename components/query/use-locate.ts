@@ -1,8 +1,8 @@
 import { useMutation } from "@tanstack/react-query";
 import { useRouter } from "next/navigation";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { getJson } from "@/components/ui/api";
-import { traceUrl, withParams } from "@/components/ui/urls";
+import { getJson, usePrefetch } from "@/components/ui/api";
+import { traceApiPath, traceUrl, withParams } from "@/components/ui/urls";
 import type { Located } from "@/lib/search/locate";
 
 /** Proxies refuse longer URLs. */
@@ -21,13 +21,16 @@ function fitInUrl(text: string): string {
 export function useLocate() {
   const router = useRouter();
   const { link, moved } = useTimeRange();
+  const prefetch = usePrefetch();
   return useMutation({
     async mutationFn({ text, onlyTrace }: { text: string; onlyTrace?: boolean }) {
       const { traceId, q }: Located = text.trim()
         ? await getJson<Located>("/api/locate", { text: fitInUrl(text) })
         : { q: "" };
-      if (traceId) router.push(traceUrl(traceId, { tz: link.tz }));
-      else if (!onlyTrace) router.push(withParams("/search", { q, ...(moved ? { tz: link.tz } : link) }));
+      if (traceId) {
+        prefetch(traceApiPath(traceId));
+        router.push(traceUrl(traceId, { tz: link.tz }));
+      } else if (!onlyTrace) router.push(withParams("/search", { q, ...(moved ? { tz: link.tz } : link) }));
     },
   });
 }

@@ -8,7 +8,7 @@ import { Input } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
 import { StatusCode } from "@/components/ui/marks";
 import { Empty, Loaded, Skeleton } from "@/components/ui/states";
-import { traceUrl } from "@/components/ui/urls";
+import { traceApiPath, traceUrl } from "@/components/ui/urls";
 import { alignSpans } from "@/lib/traces/align";
 import { splitRequests } from "@/lib/traces/analysis";
 import type { Span } from "@/lib/traces/timeline";
@@ -128,7 +128,7 @@ export default function Comparison({ model, typicalId, seeking }: ComparisonProp
   const [{ compare }, setView] = useViewState();
   const typical = compare === "typical";
   const id = typical ? typicalId : compare;
-  const other = useApi<Trace>(`/api/traces/${encodeURIComponent(id ?? "")}`, id ? {} : false, { fresh: true });
+  const other = useApi<Trace>(traceApiPath(id ?? ""), id ? {} : false, { fresh: true });
   return (
     <section
       aria-label="Comparison"

@@ -5,17 +5,18 @@ import { useApi, type Answer, type ApiQuery } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";
-import { Panel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
-import { Empty, Loaded, Skeleton, Stale } from "@/components/ui/states";
-import { withParams } from "@/components/ui/urls";
+import { Skeleton, Stale } from "@/components/ui/states";
+import { traceApiPath, withParams } from "@/components/ui/urls";
 import { uniqueWarnings } from "@/lib/event/problem";
 import type { Surroundings } from "@/lib/traces/surroundings";
 import type { Trace } from "@/lib/traces/trace";
+import { titleOf } from "./markdown";
 import { ClockNotice, RequestChoice } from "./notices";
 import { ShareButtons } from "./share-buttons";
 import { RequestTitle, Summary } from "./summary";
 import { Timeline } from "./timeline";
+import { Unopened } from "./unopened";
 import { verdictOf } from "./verdict";
 import { useRequest, useViewState } from "./view-state";
 
@@ -28,7 +29,6 @@ const RELOAD_MS = 3000;
 const SETTLING_MS = 60_000;
 const NO_USUAL = {};
 
-const apiPath = (id: string): string => `/api/traces/${encodeURIComponent(id)}`;
 /** A quoted id is a phrase, found in any field of any line. */
 const searchUrl = (id: string): string => withParams("/search", { q: JSON.stringify(id), from: 0, to: "now+1d" });
 
@@ -41,10 +41,16 @@ function useReloadWhileArriving({ data, dataUpdatedAt, refetch }: ApiQuery<Trace
   }, [latest, dataUpdatedAt, refetch]);
 }
 
-function Found({ trace, query }: { trace: Answer<Trace>; query: ApiQuery<Trace> }) {
+interface FoundProps {
+  trace: Answer<Trace>;
+  query: ApiQuery<Trace>;
+  setsTitle: boolean;
+}
+
+function Found({ trace, query, setsTitle }: FoundProps) {
   const [{ compare }, setView] = useViewState();
   const { requests, index, model } = useRequest(trace);
-  const around = useApi<Surroundings>(`${apiPath(trace.id)}/surroundings`, { request: index }, { fresh: true });
+  const around = useApi<Surroundings>(`${traceApiPath(trace.id)}/surroundings`, { request: index }, { fresh: true });
   const { usual = NO_USUAL, related = [], typicalId, warnings = [] } = around.data ?? {};
   const verdict = useMemo(() => verdictOf(model.tree, model.root, usual), [model, usual]);
   const [dialog, setDialog] = useState<"related" | "snapshot">();
@@ -78,6 +84,7 @@ function Found({ trace, query }: { trace: Answer<Trace>; query: ApiQuery<Trace> 
   );
   return (
     <Page fill title={<RequestTitle root={model.root} />} actions={actions}>
+      {setsTitle && <title>{`${titleOf(model.root)} · Spoor`}</title>}
       {query.error && <Stale error={query.error} since={query.dataUpdatedAt} />}
       <Warnings warnings={uniqueWarnings(trace.warnings, warnings)} />
       {around.error && (
@@ -101,10 +108,11 @@ function Found({ trace, query }: { trace: Answer<Trace>; query: ApiQuery<Trace> 
   );
 }
 
-export function TracePage({ id }: { id: string }) {
-  const query = useApi<Trace>(apiPath(id), {}, { fresh: true });
+/** `setsTitle` is for when the server has left the tab without one. */
+export function TracePage({ id, setsTitle }: { id: string; setsTitle: boolean }) {
+  const query = useApi<Trace>(traceApiPath(id), {}, { fresh: true });
   useReloadWhileArriving(query);
-  if (query.data) return <Found trace={query.data} query={query} />;
+  if (query.data) return <Found trace={query.data} query={query} setsTitle={setsTitle} />;
   const actions = (
     <>
       <LinkButton variant="primary" icon={Search} href={searchUrl(id)}>
@@ -115,17 +123,14 @@ export function TracePage({ id }: { id: string }) {
   );
   return (
     <Page title="Timeline" note={<span className="font-mono text-xs wrap-anywhere">{id}</span>}>
-      <Panel>
-        {query.error?.code === "trace_not_found" ? (
-          <Empty icon={SearchX} title="No request has this id" action={actions}>
-            {query.error.message}
-          </Empty>
-        ) : (
-          <Loaded query={query} height={360}>
-            {() => null}
-          </Loaded>
-        )}
-      </Panel>
+      {setsTitle && <title>Timeline · Spoor</title>}
+      <Unopened
+        query={query}
+        missingCode="trace_not_found"
+        icon={SearchX}
+        title="No request has this id"
+        action={actions}
+      />
     </Page>
   );
 }

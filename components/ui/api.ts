@@ -52,15 +52,25 @@ interface ApiOptions {
   fresh?: boolean;
 }
 
+const questionOf = <T>(path: string, params: Params | false) => ({
+  queryKey: ["api", path, params],
+  queryFn: ({ signal }: { signal: AbortSignal }) => getJson<T>(path, params || undefined, signal),
+});
+
 /** A GET that keeps its last answer while it reloads, and retries a passing failure. It waits while `params` is false. */
 export function useApi<T>(path: string, params: Params | false = {}, options: ApiOptions = {}): ApiQuery<T> {
   return useQuery<Answer<T>, ApiError>({
-    queryKey: ["api", path, params],
-    queryFn: ({ signal }) => getJson<T>(path, params || undefined, signal),
+    ...questionOf<T>(path, params),
     enabled: params !== false,
     placeholderData: options.fresh ? undefined : keepPreviousData,
     refetchInterval: ({ state }) => (state.error?.passing ? RECOVERY_MS : (options.refreshMs ?? false)),
   });
+}
+
+/** Starts the GET that the next page's `useApi` will make, so that it runs while that page loads. */
+export function usePrefetch(): (path: string) => void {
+  const client = useQueryClient();
+  return (path) => void client.prefetchQuery(questionOf(path, {}));
 }
 
 /** A change. Once it is made, the `useApi` paths that begin with `changes` load again. */

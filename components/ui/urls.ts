@@ -16,3 +16,5 @@ const under = (folder: string) => (name: string, params?: Params) =>
 export const traceUrl = under("trace");
 export const errorUrl = under("errors");
 export const serviceUrl = under("services");
+
+export const traceApiPath = under("api/traces");
