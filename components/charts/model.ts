@@ -61,3 +61,6 @@ export const rangeOf = (buckets: Bucket[]): TimeRange => ({
 /** Where a time lies in the range, from 0 to 1. */
 export const fractionOf = (time: number, { from, to }: TimeRange): number =>
   Math.min(1, Math.max(0, (time - from) / (to - from)));
+
+/** A fraction as a CSS length. */
+export const percent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;

@@ -1,34 +1,10 @@
 import clsx from "clsx";
 import type { CSSProperties } from "react";
-import { formatTick } from "@/components/time/format";
 import type { TimeRange } from "@/lib/query/time-range";
-import { AXIS_WIDTH, fractionOf, type ChartMarker, type ChartRegion, type TooltipRow } from "./model";
-import { timeTicks } from "./ticks";
-
-const percent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;
+import { fractionOf, percent, type ChartMarker, type ChartRegion, type TooltipRow } from "./model";
 
 export function placed(from: number, to: number, range: TimeRange): CSSProperties {
   return { left: percent(fractionOf(from, range)), right: percent(1 - fractionOf(to, range)) };
-}
-
-export function TimeAxis({ range, zone }: { range: TimeRange; zone: string }) {
-  const ticks = timeTicks(range, zone).filter((tick) => Math.abs(fractionOf(tick, range) - 0.5) < 0.46);
-  return (
-    <div aria-hidden className="@container relative h-5 text-2xs text-faint" style={{ marginLeft: AXIS_WIDTH }}>
-      {ticks.map((tick, i) => (
-        <span
-          key={tick}
-          className={clsx(
-            "absolute top-1 -translate-x-1/2 whitespace-nowrap tabular-nums",
-            i % 2 === 1 && ticks.length > 3 && "@max-md:hidden",
-          )}
-          style={{ left: percent(fractionOf(tick, range)) }}
-        >
-          {formatTick(tick, zone, range.to - range.from)}
-        </span>
-      ))}
-    </div>
-  );
 }
 
 export function Region({ region, range }: { region: ChartRegion; range: TimeRange }) {

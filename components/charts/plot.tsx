@@ -6,7 +6,8 @@ import { formatSpan } from "@/components/time/format";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { setCursor, useCursor } from "./cursor";
 import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type ChartMarker, type PlotProps, type TooltipRow } from "./model";
-import { MarkerLine, placed, Region, TimeAxis, Tooltip, Unfinished } from "./plot-marks";
+import { MarkerLine, placed, Region, Tooltip, Unfinished } from "./plot-marks";
+import { TimeAxis } from "./time-axis";
 
 /** A bucket, and how far up the plot the pointer is, from 0 to 1. */
 export interface Spot {
@@ -158,7 +159,7 @@ export function Plot(props: Props) {
           )}
         </div>
       </div>
-      <TimeAxis range={range} zone={zone} />
+      <TimeAxis range={range} zone={zone} indent={AXIS_WIDTH} />
     </div>
   );
 }

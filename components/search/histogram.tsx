@@ -1,6 +1,8 @@
 import { ZoomOut } from "lucide-react";
 import { useState, type PointerEvent } from "react";
-import { formatDay, formatSpan, formatTick } from "@/components/time/format";
+import { percent } from "@/components/charts/model";
+import { TimeAxis } from "@/components/charts/time-axis";
+import { formatSpan } from "@/components/time/format";
 import { useApi } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { levelColor } from "@/components/ui/colors";
@@ -8,7 +10,6 @@ import { useHotkeys } from "@/components/ui/hotkeys";
 import { countOf, formatCount } from "@/components/ui/numbers";
 import type { Histogram as HistogramAnswer, HistogramBucket } from "@/lib/search/histogram";
 import { caveatOf } from "./caveat";
-import { useNarrow } from "./use-narrow";
 import type { SearchState } from "./use-search-state";
 
 const HEIGHT = 60;
@@ -44,24 +45,8 @@ function describe(buckets: HistogramBucket[], zone: string): string {
   return `${formatSpan(buckets[0]!.from, buckets.at(-1)!.to, zone)}: ${figures.join(", ")}`;
 }
 
-function Axis({ buckets, zone, ticks }: { buckets: HistogramBucket[]; zone: string; ticks: number }) {
-  const span = buckets.at(-1)!.to - buckets[0]!.from;
-  const every = Math.ceil(buckets.length / ticks);
-  return buckets.map(
-    ({ from }, index) =>
-      index % every === 0 &&
-      buckets.length - index > every / 2 && (
-        <span key={from} className="absolute border-l pl-1" style={{ left: `${(index / buckets.length) * 100}%` }}>
-          {index === 0 && span <= 86_400_000 && `${formatDay(from, zone)} `}
-          {formatTick(from, zone, span)}
-        </span>
-      ),
-  );
-}
-
 function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchState }) {
   const { zone, setRange } = state.range;
-  const ticks = useNarrow() || state.open ? 3 : 7;
   const [hovered, setHovered] = useState<number>();
   const [pressed, setPressed] = useState<number>();
   const most = Math.max(1, ...buckets.map(({ count }) => count));
@@ -113,19 +98,17 @@ function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchSt
         {picked.length > 0 && (
           <div
             className="absolute inset-y-0 bg-accent/20"
-            style={{ left: `${(first / buckets.length) * 100}%`, width: `${(picked.length / buckets.length) * 100}%` }}
+            style={{ left: percent(first / buckets.length), width: percent(picked.length / buckets.length) }}
           />
         )}
       </div>
-      <div className="relative h-5 overflow-hidden text-2xs whitespace-nowrap text-faint tabular-nums">
-        {picked.length ? (
-          <span className="text-ink">
-            {describe(picked, zone)} <span className="text-faint">· Drag to zoom</span>
-          </span>
-        ) : (
-          <Axis buckets={buckets} zone={zone} ticks={ticks} />
-        )}
-      </div>
+      {picked.length ? (
+        <p className="h-5 truncate pt-1 text-2xs tabular-nums">
+          {describe(picked, zone)} <span className="text-faint">· Drag to zoom</span>
+        </p>
+      ) : (
+        <TimeAxis range={{ from: buckets[0]!.from, to: buckets.at(-1)!.to }} zone={zone} />
+      )}
     </div>
   );
 }

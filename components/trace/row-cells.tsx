@@ -1,6 +1,7 @@
 import clsx from "clsx";
 import { ChevronRight, CircleAlert, Clock } from "lucide-react";
 import type { ReactNode } from "react";
+import { percent } from "@/components/charts/model";
 import { levelColor } from "@/components/ui/colors";
 import { Duration } from "@/components/ui/figures";
 import { Badge, StatusCode } from "@/components/ui/marks";
@@ -13,7 +14,6 @@ import { endOf } from "@/lib/traces/timeline";
 import type { TraceEvent } from "@/lib/traces/trace";
 import { COLUMNS, indentOf } from "./columns";
 import type { ShownRow } from "./rows";
-import { percent } from "./scale";
 import { placeOn, SpanBar } from "./span-bar";
 import { SpanLabel } from "./span-label";
 import type { WaterfallState } from "./use-waterfall";

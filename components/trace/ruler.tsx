@@ -1,12 +1,13 @@
 import clsx from "clsx";
 import { useMemo } from "react";
 
+import { percent } from "@/components/charts/model";
+import { useBrush, type Box } from "@/components/charts/use-brush";
 import { groupBy } from "@/lib/event/collections";
 import { COLUMNS } from "./columns";
 import type { RequestModel } from "./request-model";
-import { percent, tickLabel, ticksOf } from "./scale";
+import { tickLabel, ticksOf } from "./scale";
 import { colorOf } from "./span-bar";
-import { useBrush, type Box } from "./use-brush";
 import type { WaterfallState } from "./use-waterfall";
 
 export const TICKS = 6;

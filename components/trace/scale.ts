@@ -42,5 +42,3 @@ const OFFSET = new Intl.NumberFormat("en", { maximumFractionDigits: 4 });
 /** Keeps the digits that tell neighbouring ticks apart, however far in the zoom is. */
 export const tickLabel = (ms: number): string =>
   ms >= 1000 ? `${OFFSET.format(ms / 1000)} s` : `${OFFSET.format(ms)} ms`;
-
-export const percent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;

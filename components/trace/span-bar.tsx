@@ -1,10 +1,11 @@
 import clsx from "clsx";
 import type { CSSProperties } from "react";
+import { percent } from "@/components/charts/model";
 import { serviceColor } from "@/components/ui/colors";
 import { clamp } from "@/lib/event/collections";
 import type { SpanTree } from "@/lib/traces/analysis";
 import { endOf, type Span } from "@/lib/traces/timeline";
-import { percent, type Scale } from "./scale";
+import type { Scale } from "./scale";
 
 /** The place of a stretch of time on its track; undefined when it is out of view. */
 export function placeOn(scale: Scale, from: number, to: number): CSSProperties | undefined {

@@ -1,11 +1,12 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import clsx from "clsx";
 import { useCallback, useEffect, useRef } from "react";
+import { percent } from "@/components/charts/model";
 import type { Usual } from "@/lib/traces/surroundings";
 import { COLUMNS, LINE_ROW_PX, SPAN_ROW_PX } from "./columns";
 import { LineCells, SpanCells } from "./row-cells";
 import { Ruler, TICKS } from "./ruler";
-import { percent, ticksOf } from "./scale";
+import { ticksOf } from "./scale";
 import { beginsFailure } from "./span-bar";
 import type { WaterfallState } from "./use-waterfall";
 

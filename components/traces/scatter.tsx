@@ -1,8 +1,9 @@
 import { useRouter } from "next/navigation";
 import { useMemo, useState, type PointerEvent } from "react";
-import { formatTick, formatTime } from "@/components/time/format";
-import { percent } from "@/components/trace/scale";
-import { pointOf, useBrush } from "@/components/trace/use-brush";
+import { percent } from "@/components/charts/model";
+import { TimeAxis } from "@/components/charts/time-axis";
+import { pointOf, useBrush } from "@/components/charts/use-brush";
+import { formatTime } from "@/components/time/format";
 import { StatusCode } from "@/components/ui/marks";
 import { countOf, formatDuration } from "@/components/ui/numbers";
 import { best, clamp, groupBy } from "@/lib/event/collections";
@@ -101,7 +102,7 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
   );
 
   return (
-    <div className="pt-1 pr-4 pb-7 pl-16 text-2xs text-faint select-none">
+    <div className="pt-1 pr-4 pb-2 pl-16 text-2xs text-faint select-none">
       <div
         role="img"
         aria-label="Duration of requests over time"
@@ -117,15 +118,6 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
           <div key={ms} className="absolute inset-x-0 border-t border-line/70" style={{ top: percent(y(ms)) }}>
             <span className="absolute right-full mr-2 -translate-y-1/2 whitespace-nowrap">{formatDuration(ms)}</span>
           </div>
-        ))}
-        {[0, 0.25, 0.5, 0.75, 1].map((at) => (
-          <span
-            key={at}
-            className={`absolute top-full mt-1 whitespace-nowrap ${at % 0.5 ? "max-sm:hidden" : ""}`}
-            style={{ left: percent(at), translate: percent(-at) }}
-          >
-            {formatTick(timeAt(at), zone, range.to - range.from)}
-          </span>
         ))}
         <svg viewBox="0 0 1000 1000" preserveAspectRatio="none" className="relative size-full overflow-visible">
           {paths}
@@ -161,6 +153,7 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
           </div>
         )}
       </div>
+      <TimeAxis range={range} zone={zone} />
     </div>
   );
 }
