@@ -140,3 +140,9 @@ test("a live tail shows late lines, and holds still while the user scrolls", asy
   await expect(search.rows.first()).toContainText("written long ago");
   await expect(page.getByText("101 new lines")).toBeVisible();
 });
+
+test("the histogram's axis shows round times, whatever the range", async ({ page }) => {
+  await page.goto("/search?from=2026-03-04T10:01:07Z&to=2026-03-04T10:28:41Z");
+  const axis = page.getByRole("img", { name: /^Histogram/ }).locator("+ div > span");
+  await expect(axis).toHaveText(["10:05", "10:10", "10:15", "10:20", "10:25"]);
+});

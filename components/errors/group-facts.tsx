@@ -1,3 +1,4 @@
+import { Breakable } from "@/components/ui/breakable";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { Panel } from "@/components/ui/panel";
 import type { GroupDetail } from "@/lib/errors/detail";
@@ -66,7 +67,9 @@ export function WhyGrouped({ group: { basis, shared, hash, hashVersion } }: { gr
           {[...shared, { label: "Hash", value: `${hash} (version ${hashVersion})` }].map(({ label, value }, index) => (
             <div key={index} className="contents">
               <dt className="text-faint">{label}</dt>
-              <dd className="font-mono wrap-anywhere">{value}</dd>
+              <dd className="font-mono wrap-anywhere">
+                <Breakable text={value} />
+              </dd>
             </div>
           ))}
         </dl>

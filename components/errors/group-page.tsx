@@ -1,5 +1,5 @@
 "use client";
-import { Search, Waypoints } from "lucide-react";
+import { ChartGantt, Search } from "lucide-react";
 import { useQueryState } from "nuqs";
 import { bucketsBetween } from "@/components/charts/model";
 import { TimeChart } from "@/components/charts/time-chart";
@@ -61,11 +61,11 @@ function Overview({ group }: { group: GroupDetail }) {
         </div>
         <div className="flex flex-wrap gap-2">
           <TriageActions group={group} />
-          <LinkButton icon={Search} href={withParams("/search", { ...range.link, q: `error.hash:${hash}` })}>
+          <LinkButton terse icon={Search} href={withParams("/search", { ...range.link, q: `error.hash:${hash}` })}>
             Logs
           </LinkButton>
           {traceId && (
-            <LinkButton variant="primary" icon={Waypoints} href={traceUrl(traceId)}>
+            <LinkButton variant="primary" icon={ChartGantt} href={traceUrl(traceId)}>
               Newest timeline
             </LinkButton>
           )}

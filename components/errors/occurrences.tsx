@@ -27,7 +27,8 @@ export function Occurrences({ path, params, page: { events, nextCursor } }: Occu
       <ul>
         {events.map(({ id, time, host, user, message, error, traceId }) => (
           <li key={id} className="flex items-center gap-3 border-t px-3 py-1 hover:bg-raised/60">
-            <Time value={time} style="full" className="text-muted" />
+            <Time value={time} style="full" className="text-muted max-sm:hidden" />
+            <Time value={time} style="seconds" className="text-muted sm:hidden" />
             <span className="w-24 truncate text-xs text-faint max-md:hidden">{host}</span>
             <span className="min-w-0 flex-1 truncate">{error?.message ?? message}</span>
             {user && <span className="max-w-32 truncate text-xs text-faint max-md:hidden">user {user}</span>}

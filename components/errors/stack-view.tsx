@@ -1,6 +1,7 @@
 "use client";
 import clsx from "clsx";
 import { useMemo } from "react";
+import { Breakable } from "@/components/ui/breakable";
 import { countOf } from "@/components/ui/numbers";
 import type { Frame } from "@/lib/event/frames";
 import { groupingOf } from "@/lib/event/grouping";
@@ -28,7 +29,7 @@ function Frames({ frames, deciding }: { frames: Frame[]; deciding: Set<Frame> })
         frame.origin !== "app" && "text-faint",
       )}
     >
-      {frame.text.replace(/^at /, "")}
+      <Breakable text={frame.text.replace(/^at /, "")} />
     </div>
   ));
 }
@@ -39,7 +40,11 @@ function Thrown({ exception, role, deciding }: { exception: Exception; role?: st
     <li className="border-t pb-2 first:border-t-0">
       <p className="px-3 py-2 wrap-anywhere whitespace-pre-wrap">
         {role && <span className="mr-2 text-xs font-medium text-muted">{role}</span>}
-        {exception.type && <span className="mr-2 font-mono text-xs font-semibold text-danger">{exception.type}</span>}
+        {exception.type && (
+          <span className="mr-2 font-mono text-xs font-semibold text-danger">
+            <Breakable text={exception.type} />
+          </span>
+        )}
         {exception.message}
       </p>
       {runs.map((frames, index) =>

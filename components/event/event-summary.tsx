@@ -1,4 +1,5 @@
 import { Fragment, useContext } from "react";
+import { shortType } from "@/components/errors/names";
 import { StatusCode } from "@/components/ui/marks";
 import { formatDuration } from "@/components/ui/numbers";
 import { SPELLING_TABLE } from "@/lib/event/spellings";
@@ -41,7 +42,10 @@ export function EventSummary({ event }: { event: EventView }) {
       )}
       {cause && (
         <span className="text-danger">
-          <Marked text={cut([error.type, cause].filter(Boolean).join(": "), MAX_MESSAGE)} field="error.message" />
+          <Marked
+            text={cut([error.type && shortType(error.type), cause].filter(Boolean).join(": "), MAX_MESSAGE)}
+            field="error.message"
+          />
         </span>
       )}
       <span className="text-faint">

@@ -1,6 +1,7 @@
 import clsx from "clsx";
 import { Columns3 } from "lucide-react";
 import { useState } from "react";
+import { Breakable } from "@/components/ui/breakable";
 import { IconButton } from "@/components/ui/button";
 import { CopyButton } from "@/components/ui/copy";
 import { Input } from "@/components/ui/form";
@@ -28,9 +29,9 @@ function FieldRow({ name, values, onFilter, columns, onToggleColumn }: EventFiel
     <tr className="group border-t align-top hover:bg-raised/60">
       <th
         scope="row"
-        className="w-[30%] py-0.5 pr-2 pl-3 font-mono text-xs leading-5 font-normal wrap-anywhere text-muted"
+        className="w-[34%] md:w-[30%] py-0.5 pr-2 pl-3 font-mono text-xs leading-5 font-normal wrap-anywhere text-muted"
       >
-        {name}
+        <Breakable text={name} />
       </th>
       <td className="relative py-0.5 pr-3">
         <div

@@ -63,6 +63,7 @@ export function IncidentPage() {
         <TimePicker />
       )}
       <Button
+        terse
         icon={ClipboardCopy}
         disabled={!explanation}
         onClick={() => copyText(toMarkdown(explanation!, location.origin, explanation!.warnings), "Copied as Markdown")}

@@ -18,7 +18,7 @@ interface ChangeProps {
 }
 
 function Change({ now, before, format, riseIsBad, notable }: ChangeProps) {
-  if (now === undefined || before === undefined) return "No period before";
+  if (now === undefined || before === undefined) return null;
   if (!(notable ?? Math.abs(now - before) > NOTABLE * before)) return `${format(before)} the period before`;
   const rose = now > before;
   const Arrow = rose ? ArrowUp : ArrowDown;

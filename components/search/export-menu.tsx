@@ -48,8 +48,8 @@ export function ExportMenu({ state: { params, columns, sort } }: { state: Search
     );
   }
   const trigger = (
-    <Button icon={Download} disabled={!params}>
-      <span className="max-md:sr-only">Export</span>
+    <Button terse icon={Download} disabled={!params}>
+      Export
     </Button>
   );
   return (

@@ -102,8 +102,8 @@ export function SavedSearches() {
   const query = useApi<{ searches: SavedSearch[] }>(PATH, open && {});
   const close = (): void => setOpen(false);
   const trigger = (
-    <Button icon={Bookmark}>
-      <span className="max-md:sr-only">Saved</span>
+    <Button terse icon={Bookmark}>
+      Saved
     </Button>
   );
   return (

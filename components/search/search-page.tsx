@@ -91,8 +91,8 @@ export function SearchPage() {
           <TimePicker />
         </div>
         <IconButton variant="plain" icon={RefreshCw} label="Search again" className="max-md:hidden" onClick={refresh} />
-        <Button icon={Radio} aria-pressed={live} onClick={toggleLive}>
-          <span className="max-md:sr-only">Live</span>
+        <Button terse icon={Radio} aria-pressed={live} onClick={toggleLive}>
+          Live
         </Button>
         <SavedSearches />
         <ExportMenu state={state} />

@@ -14,7 +14,7 @@ export function ShareMenu() {
     await copyText(location.origin + path, "Short link copied, with its time range pinned");
   }, "/api/links");
   return (
-    <div className="flex *:first:rounded-r-none *:last:-ml-px *:last:rounded-l-none max-md:*:first:gap-0 max-md:*:first:text-[0px]">
+    <div className="flex *:first:rounded-r-none *:last:-ml-px *:last:rounded-l-none">
       <ShareButton />
       <Menu trigger={<IconButton variant="plain" icon={ChevronDown} label="More ways to share" />}>
         <MenuItem icon={Link2} onSelect={() => shorten.mutate()}>

@@ -26,10 +26,10 @@ export function ServicePage({ service }: { service: string }) {
   const q = printEquals("service", service);
   const actions = (
     <>
-      <LinkButton variant="ghost" icon={Search} href={withParams("/search", { ...link, q })}>
-        Lines
+      <LinkButton terse icon={Search} href={withParams("/search", { ...link, q })}>
+        Logs
       </LinkButton>
-      <LinkButton variant="ghost" icon={ListTree} href={withParams("/traces", { ...link, service })}>
+      <LinkButton terse icon={ListTree} href={withParams("/traces", { ...link, service })}>
         Requests
       </LinkButton>
       <AutoRefresh />

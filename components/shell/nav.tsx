@@ -1,38 +1,47 @@
 "use client";
+import { Menu } from "lucide-react";
 import { usePathname, useSearchParams } from "next/navigation";
-import { useEffect, useRef } from "react";
+import { useId } from "react";
+import { Button } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
 import { withParams } from "@/components/ui/urls";
 import { PAGES } from "./pages";
 
+/** Tabs, or on a phone, which has room for only half of them, a list under one button. */
 export function Nav() {
   const here = usePathname();
   const params = useSearchParams();
+  const listId = useId();
   const range = { from: params.get("from"), to: params.get("to"), tz: params.get("tz") };
-  const nav = useRef<HTMLElement>(null);
-  // On a phone the bar scrolls, and the current page may be off its end.
-  useEffect(() => {
-    const current = nav.current?.querySelector<HTMLElement>("[aria-current]");
-    if (current)
-      nav.current?.scrollTo({ left: current.offsetLeft - (nav.current.clientWidth - current.clientWidth) / 2 });
-  }, [here]);
+  const current = PAGES.find(({ path, also }) => here === path || (also && here.startsWith(also)));
+  const links = (className: string) =>
+    PAGES.map((page) => (
+      <Link
+        key={page.path}
+        href={withParams(page.path, page.timed ? range : { tz: range.tz })}
+        aria-current={page === current ? "page" : undefined}
+        className={`flex items-center font-medium text-muted hover:text-ink aria-[current]:text-ink ${className}`}
+      >
+        {page.title}
+      </Link>
+    ));
 
   return (
-    <nav
-      ref={nav}
-      aria-label="Pages"
-      className="relative flex h-full min-w-0 flex-1 overflow-x-auto [scrollbar-width:none] max-md:mask-x-from-[calc(100%-12px)]"
-    >
-      {PAGES.map(({ path, title, also, timed }) => (
-        <Link
-          key={path}
-          href={withParams(path, timed ? range : { tz: range.tz })}
-          aria-current={here === path || (also && here.startsWith(also)) ? "page" : undefined}
-          className="flex items-center border-y-2 border-transparent px-2.5 font-medium text-muted hover:text-ink aria-[current]:border-b-accent aria-[current]:text-ink"
-        >
-          {title}
-        </Link>
-      ))}
+    <nav aria-label="Pages" className="flex h-full min-w-0 flex-1 items-center">
+      <div className="flex h-full overflow-x-auto [scrollbar-width:none] max-md:hidden">
+        {links("border-y-2 border-transparent px-2.5 aria-[current]:border-b-accent")}
+      </div>
+      <Button variant="ghost" icon={Menu} popoverTarget={listId} className="md:hidden">
+        {current?.title ?? "Pages"}
+      </Button>
+      <div
+        id={listId}
+        popover="auto"
+        onClick={({ currentTarget }) => currentTarget.hidePopover()}
+        className="floating top-11 left-3 w-56 p-1 md:hidden"
+      >
+        {links("h-10 rounded px-3 aria-[current]:bg-raised")}
+      </div>
     </nav>
   );
 }

@@ -1,5 +1,6 @@
 import { Time } from "@/components/time/time";
 import type { ViewRange } from "@/components/time/use-time-range";
+import { Breakable } from "@/components/ui/breakable";
 import { Sparkline } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { ServiceName } from "@/components/ui/marks";
@@ -20,7 +21,7 @@ function VolumeRow({ volume, range }: { volume: SourceVolume; range: ViewRange }
       <td className="font-mono text-xs wrap-anywhere">
         <Link href={searchUrl()} className="hover:underline">
           <span className="text-faint max-lg:hidden">{source.slice(0, nameStart)}</span>
-          {source.slice(nameStart)}
+          <Breakable text={source.slice(nameStart)} />
         </Link>
       </td>
       <td className="max-sm:hidden">

@@ -23,7 +23,7 @@ export function ShareButton() {
   const share = async (): Promise<void> =>
     copyText((await pinnedUrl(range)).href, "Link copied, with its time range pinned");
   return (
-    <Button icon={Link2} onPointerEnter={loadTimeRange} onClick={share}>
+    <Button terse icon={Link2} onPointerEnter={loadTimeRange} onClick={share}>
       Share
     </Button>
   );

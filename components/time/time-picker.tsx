@@ -17,7 +17,12 @@ export function TimePicker() {
   const [open, setOpen] = useState(false);
   useHotkeys([{ keys: ["t"], label: "Choose the time range", run: () => setOpen(true) }]);
   const trigger = (
-    <Button icon={Clock} aria-label={`Time range: ${label}`} onPointerEnter={loadForm} className="max-w-full min-w-32">
+    <Button
+      icon={Clock}
+      aria-label={`Time range: ${label}`}
+      onPointerEnter={loadForm}
+      className="max-w-full sm:min-w-32"
+    >
       <span className="flex-1 truncate text-left">{label}</span>
       {label && zone !== browserZone() && <span className="text-xs font-normal text-faint">{zone}</span>}
       <ChevronDown size={13} aria-hidden className="text-faint" />

@@ -145,24 +145,27 @@ export function LineCells({
   return (
     <>
       <Guides depth={depth} />
-      <div className={clsx(COLUMNS.name, "font-mono text-2xs")} style={{ paddingLeft: indentOf(depth) }}>
+      <div
+        className={clsx(COLUMNS.name, "font-mono text-2xs @max-2xl:w-full")}
+        style={{ paddingLeft: indentOf(depth) }}
+      >
         <span className="ml-6 shrink-0 text-faint">{signedDuration(line.at - model.start)}</span>
         <span className={clsx("truncate", tone)}>
           {line.level}
           <span className="@2xl:hidden"> {messageOf(line)}</span>
         </span>
       </div>
-      <div className={COLUMNS.duration} />
+      <div className={clsx(COLUMNS.duration, "@max-2xl:hidden")} />
       <div className={COLUMNS.self} />
       <div className={COLUMNS.usual} />
-      <div className={COLUMNS.track}>
+      <div className={clsx(COLUMNS.track, "@max-2xl:hidden")}>
         {at >= 0 && at <= 1 && (
           <div
             className="absolute top-1/2 size-1.5 -translate-1/2 rotate-45"
             style={{ left: percent(at), background: levelColor(line.level ?? "info") }}
           />
         )}
-        <Beside left={at} right={at} className={clsx("font-mono text-2xs @max-2xl:hidden", tone)}>
+        <Beside left={at} right={at} className={clsx("font-mono text-2xs", tone)}>
           {messageOf(line)}
         </Beside>
       </div>

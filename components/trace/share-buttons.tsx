@@ -8,13 +8,14 @@ export function ShareButtons({ id, model, verdict }: { id: string; model: Reques
   return (
     <>
       <Button
+        terse
         icon={FileText}
         title="Copy as Markdown, for a ticket"
         onClick={() => copyText(markdownOf(id, model, verdict, location.href), "Copied as Markdown")}
       >
         Markdown
       </Button>
-      <Button icon={Link2} onClick={() => copyText(location.href, "Link copied")}>
+      <Button terse icon={Link2} onClick={() => copyText(location.href, "Link copied")}>
         Share
       </Button>
     </>

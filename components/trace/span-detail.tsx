@@ -120,7 +120,9 @@ export function SpanDetail(props: SpanDetailProps) {
       {span.error && (
         <Part title="Error">
           {stack ? (
-            <StackView stack={stack} />
+            <div className="-mx-3">
+              <StackView stack={stack} />
+            </div>
           ) : (
             <p className="wrap-anywhere text-danger">{span.error.message ?? span.error.type}</p>
           )}

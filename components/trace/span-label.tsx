@@ -4,14 +4,13 @@ import type { SpanTree } from "@/lib/traces/analysis";
 import type { Span } from "@/lib/traces/timeline";
 import { roleOf } from "./wording";
 
-/** A request under its service's name; a call or a try more quietly, by where it went. */
+/** A request under its service's name; a call or a try more quietly, by where it went. A phone has no room for the operation. */
 export function SpanLabel({ span, tree }: { span: Span; tree: SpanTree }) {
-  const name = <span className="min-w-0 flex-1 truncate text-muted">{span.name}</span>;
   if (span.kind === "server") {
     return (
       <>
-        <ServiceName name={span.service} className="font-medium" />
-        {name}
+        <ServiceName name={span.service} className="font-medium @max-md:flex-1" />
+        <span className="min-w-0 flex-1 truncate text-muted @max-md:sr-only">{span.name}</span>
       </>
     );
   }
@@ -19,7 +18,7 @@ export function SpanLabel({ span, tree }: { span: Span; tree: SpanTree }) {
     <span className="flex min-w-0 flex-1 items-center gap-1.5 text-xs">
       <CornerDownRight size={11} aria-hidden className="shrink-0 text-faint" />
       <span className="truncate text-muted">{roleOf(tree, span)}</span>
-      <span className="min-w-0 flex-1 truncate text-faint">{span.name}</span>
+      <span className="min-w-0 flex-1 truncate text-faint @max-md:sr-only">{span.name}</span>
     </span>
   );
 }

@@ -71,11 +71,11 @@ function Found({ trace, query, setsTitle }: FoundProps) {
       >
         Compare
       </Button>
-      <LinkButton icon={Search} className="max-sm:hidden" href={searchUrl(trace.id)}>
+      <LinkButton terse icon={Search} href={searchUrl(trace.id)}>
         Logs
       </LinkButton>
       {canEdit && (
-        <Button icon={Camera} onClick={() => setDialog("snapshot")}>
+        <Button terse icon={Camera} onClick={() => setDialog("snapshot")}>
           Snapshot
         </Button>
       )}

@@ -30,7 +30,7 @@ function Limit({ label, value, onChange }: { label: string; value: number | null
       min={0}
       aria-label={label}
       placeholder={label}
-      className="w-24"
+      className="w-24 max-sm:w-full"
       defaultValue={value ?? ""}
       onBlur={({ currentTarget }) => commit(currentTarget)}
       onKeyDown={({ key, currentTarget }) => key === "Enter" && commit(currentTarget)}
@@ -83,7 +83,7 @@ export function Filters({ list }: { list: RequestList | undefined }) {
         options={STATUSES}
         onChange={(next) => setFilters({ status: next === "any" ? null : next })}
       />
-      <div className="flex gap-2">
+      <div className="flex gap-2 max-sm:flex-1 max-sm:basis-36">
         <Limit label="Min ms" value={minMs} onChange={(ms) => setFilters({ minMs: ms })} />
         <Limit label="Max ms" value={maxMs} onChange={(ms) => setFilters({ maxMs: ms })} />
       </div>

@@ -20,14 +20,14 @@ export function RequestTable({ requests }: { requests: RequestRow[] }) {
   const longest = requests.reduce((most, { durationMs = 0 }) => Math.max(most, durationMs), 1);
   return (
     <div className="@container">
-      <table className="data-table table-fixed">
+      <table className="data-table table-fixed @max-xl:**:[th,td]:not-first:pl-0">
         <thead>
           <tr>
-            <th className="w-22 @2xl:w-44">Time</th>
+            <th className="w-21 @2xl:w-44">Time</th>
             <th className="w-36 @max-xl:hidden">Service</th>
             <th>Request</th>
-            <th className="w-14 @xl:w-16">Status</th>
-            <th className="number w-20 @4xl:w-56">Duration</th>
+            <th className="w-11 @xl:w-16">Status</th>
+            <th className="number w-17 @xl:w-20 @4xl:w-56">Duration</th>
             <th className="w-76 @max-6xl:hidden">Id</th>
           </tr>
         </thead>

@@ -63,14 +63,16 @@ export function TracesPage() {
 
   const actions = (
     <>
-      {canEdit && <IconButton icon={Camera} label="Snapshots" onClick={() => setListingSnapshots(true)} />}
+      {canEdit && (
+        <IconButton variant="plain" icon={Camera} label="Snapshots" onClick={() => setListingSnapshots(true)} />
+      )}
       <AutoRefresh />
       <TimePicker />
       <ShareButton />
     </>
   );
   return (
-    <Page title="Requests" actions={actions}>
+    <Page title="Traces" actions={actions}>
       <MovedRangeNotice />
       <Filters list={list} />
       {list?.byOtherLines && (

@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import type { LucideIcon } from "lucide-react";
-import type { ComponentProps } from "react";
+import type { ComponentProps, ReactNode } from "react";
 import { Link } from "./link";
 
 const VARIANTS = {
@@ -14,7 +14,6 @@ const VARIANTS = {
 interface Look {
   variant?: keyof typeof VARIANTS;
   small?: boolean;
-  icon?: LucideIcon;
 }
 
 const BASE =
@@ -24,11 +23,36 @@ function classOf({ variant = "plain", small }: Look, className?: string): string
   return clsx(BASE, VARIANTS[variant], small ? "h-6 px-2 text-xs" : "h-8 px-2.5 text-sm", className);
 }
 
-export function Button({ variant, small, icon: Icon, className, children, ...props }: Look & ComponentProps<"button">) {
+interface FaceProps {
+  icon?: LucideIcon;
+  /** On a phone only the icon shows, so that a row of buttons stays one row. */
+  terse?: boolean;
+  children?: ReactNode;
+}
+
+function Face({ icon: Icon, terse, children }: FaceProps) {
+  return (
+    <>
+      {Icon && <Icon size={14} aria-hidden />}
+      {terse ? <span className="max-md:sr-only">{children}</span> : children}
+    </>
+  );
+}
+
+export function Button({
+  variant,
+  small,
+  icon,
+  terse,
+  className,
+  children,
+  ...props
+}: Look & FaceProps & ComponentProps<"button">) {
   return (
     <button type="button" className={classOf({ variant, small }, className)} {...props}>
-      {Icon && <Icon size={14} aria-hidden />}
-      {children}
+      <Face icon={icon} terse={terse}>
+        {children}
+      </Face>
     </button>
   );
 }
@@ -36,15 +60,17 @@ export function Button({ variant, small, icon: Icon, className, children, ...pro
 export function LinkButton({
   variant,
   small,
-  icon: Icon,
+  icon,
+  terse,
   className,
   children,
   ...props
-}: Look & ComponentProps<typeof Link>) {
+}: Look & FaceProps & ComponentProps<typeof Link>) {
   return (
     <Link className={classOf({ variant, small }, className)} {...props}>
-      {Icon && <Icon size={14} aria-hidden />}
-      {children}
+      <Face icon={icon} terse={terse}>
+        {children}
+      </Face>
     </Link>
   );
 }

@@ -19,10 +19,10 @@ export function Page({ title, note, actions, fill, children }: PageProps) {
         fill ? "h-full min-h-0" : "mx-auto max-w-[1600px] pb-8",
       )}
     >
-      <header className="flex min-h-8 flex-wrap items-center gap-x-3 gap-y-2">
+      <header className="flex min-h-8 flex-wrap items-center gap-2 sm:gap-x-3">
         <h1 className="min-w-0 text-base font-semibold tracking-tight wrap-anywhere">{title}</h1>
         {note && <div className="min-w-0 text-muted">{note}</div>}
-        {actions && <div className="ml-auto flex max-w-full flex-wrap items-center gap-2">{actions}</div>}
+        {actions && <div className="ml-auto flex max-w-full flex-wrap items-center gap-1.5 sm:gap-2">{actions}</div>}
       </header>
       {children}
     </div>

@@ -1,0 +1,14 @@
+import { Fragment } from "react";
+
+/** After a dot, slash or underscore, and before a bracket. A file's name stays with its ending and line. */
+const JOINTS = /(?<=[./_])(?![a-z]+:\d)|(?=\()/;
+
+/** A long name, such as a stack frame, that wraps between its parts and not in the middle of a word. */
+export function Breakable({ text }: { text: string }) {
+  return text.split(JOINTS).map((part, index) => (
+    <Fragment key={index}>
+      {index > 0 && <wbr />}
+      {part}
+    </Fragment>
+  ));
+}
