@@ -46,8 +46,15 @@ async function watch(page: Page, half: (which: 1 | 2) => Promise<void>): Promise
   return `${longest}; heap ${mb(heaps[0]!)} halfway, ${mb(heaps[1]!)} at the end`;
 }
 
+/** A quiet network is no sign of a loaded page: there is a gap between its scripts and its first question. */
+async function open(page: Page, url: string, shows: string): Promise<void> {
+  await page.goto(url);
+  await page.locator(shows).first().waitFor();
+  await page.locator("[aria-busy=true], [data-busy]").first().waitFor({ state: "detached" });
+}
+
 async function pasteToWaterfall(page: Page, url: string, id: string): Promise<number> {
-  await page.goto(url, { waitUntil: "networkidle" });
+  await open(page, url, ".recharts-surface");
   await page.getByRole("combobox", { name: "Request id or query" }).fill(id);
   await page.evaluate(TIME_TO_WATERFALL);
   await page.keyboard.press("Enter");
@@ -58,10 +65,11 @@ async function feed({ url }: Server, seconds: number): Promise<void> {
   for (let second = 0, next = Date.now(); second < seconds; second++, await sleep((next += 1000) - Date.now())) {
     const line = (n: number): string =>
       JSON.stringify({ time: Date.now(), level: 30, name: "feed", msg: `line ${n} of second ${next}` });
-    await fetch(`${url}/api/ingest`, {
+    const response = await fetch(`${url}/api/ingest`, {
       method: "POST",
       body: Array.from({ length: TAIL_LINES_PER_SECOND }, (_, n) => line(n)).join("\n"),
     });
+    if (!response.ok) throw new Error(`Lines were refused: ${await response.text()}`);
   }
 }
 
@@ -72,12 +80,13 @@ export async function benchBrowser(report: Report): Promise<void> {
   await spoor.loaded();
   const browser = await chromium.launch({ executablePath: findChromium() });
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  page.setDefaultTimeout(120_000);
 
   const times: number[] = [];
   for (const id of await sampleIds(spoor, logs, 8)) times.push(await pasteToWaterfall(page, spoor.url, id));
   report("Enter on a pasted id to a painted waterfall, 1 M events", ms(middleOf(times.slice(1))));
 
-  await page.goto(`${spoor.url}/search?from=${logs.from}&to=${logs.to}`, { waitUntil: "networkidle" });
+  await open(page, `${spoor.url}/search?from=${logs.from}&to=${logs.to}`, "[role=gridcell]");
   const scrolling = await watch(page, async (half) => {
     while ((await page.evaluate<number>(SCROLL_TO_END)) < (SCROLLED_ROWS * half) / 2) await sleep(30);
   });
