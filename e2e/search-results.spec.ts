@@ -43,6 +43,16 @@ test("scrolling goes past 10,000 lines, each in its place @cluster", async ({ pa
   }).toPass({ intervals: [50] });
   await expect(page.getByText("No more lines")).toBeVisible();
   expect(await search.rows.count()).toBeLessThan(80);
+
+  // Lines far out of view are let go, so going back to them needs the server.
+  const failure = page.getByText("These lines could not be read again.");
+  await page.route("**/api/search?*", (route) => route.abort());
+  await scroller.evaluate((element) => element.scrollTo(0, 1000 * 24));
+  await expect(failure).toBeVisible();
+  await page.unrouteAll();
+  await expect(page.locator('[aria-rowindex="1002"]')).toHaveText(`row ${MANY - 1001}`);
+  await expect(failure).toHaveCount(0);
+
   // Either side of where one page ends and the next begins.
   for (const row of [MANY, 10_090, 5090, 90]) {
     await scroller.evaluate((element, top) => element.scrollTo(0, top), row * 24);

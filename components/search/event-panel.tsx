@@ -5,11 +5,11 @@ import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
 import { Unanswered } from "@/components/ui/states";
-import type { EventView } from "@/lib/event/view";
+import type { Rows } from "./result-pages";
 import type { SearchState } from "./use-search-state";
 
 function OpenEvent({ state, events }: EventPanelProps) {
-  const listed = events.find(({ id }) => id === state.open?.id);
+  const listed = events.find((event) => event?.id === state.open?.id);
   // A shared link may name a line that is far down the list, or no longer in it.
   const fetched = useEvent(listed ? undefined : state.open);
   const event = listed ?? fetched.data?.event;
@@ -53,7 +53,7 @@ function OpenEvent({ state, events }: EventPanelProps) {
 
 interface EventPanelProps {
   state: SearchState;
-  events: EventView[];
+  events: Rows;
 }
 
 /** The event that the URL names, if it names one. */

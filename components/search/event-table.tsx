@@ -4,9 +4,9 @@ import { useEffect, useId, useMemo, type ReactNode, type RefObject } from "react
 import { formatTime } from "@/components/time/format";
 import { usePreference } from "@/components/ui/browser";
 import { isFailureLevel } from "@/lib/event/levels";
-import type { EventView } from "@/lib/event/view";
 import { ColumnHeader } from "./column-header";
 import { EventCells } from "./event-cells";
+import type { Rows } from "./result-pages";
 import { useNarrow } from "./use-narrow";
 import { useRowKeys } from "./use-row-keys";
 import { DEFAULT_COLUMNS, type SearchState } from "./use-search-state";
@@ -28,7 +28,7 @@ const WIDTHS = {
 };
 
 interface EventTableProps {
-  events: EventView[];
+  events: Rows;
   /** How many there are in all, where that is known. */
   total?: number;
   state: SearchState;
@@ -37,10 +37,12 @@ interface EventTableProps {
   divider?: number;
   footer?: ReactNode;
   onNearEnd?(): void;
+  /** Told the first row in view. */
+  onView?(row: number): void;
   onScroll?(top: number): void;
 }
 
-function useColumns({ columns: chosen, range }: SearchState, events: EventView[]) {
+function useColumns({ columns: chosen, range }: SearchState, events: Rows) {
   const narrow = useNarrow();
   const [resized, setResized] = usePreference<Record<string, number>>("search.widths", {});
   const key = JSON.stringify(narrow && String(chosen) === String(DEFAULT_COLUMNS) ? ["time", "message"] : chosen);
@@ -65,7 +67,8 @@ function useColumns({ columns: chosen, range }: SearchState, events: EventView[]
 }
 
 /** Mounts only the rows that are in view. */
-export function EventTable({ events, total, state, scroller, divider, footer, onNearEnd, onScroll }: EventTableProps) {
+export function EventTable(props: EventTableProps) {
+  const { events, total, state, scroller, divider, footer, onNearEnd, onView, onScroll } = props;
   const id = useId();
   const [wrap] = usePreference("search.wrap", false);
   const { columns, widths, timeStyle, style, resize } = useColumns(state, events);
@@ -84,6 +87,10 @@ export function EventTable({ events, total, state, scroller, divider, footer, on
   useEffect(() => {
     if (nearEnd) onNearEnd?.();
   }, [nearEnd, onNearEnd]);
+  const first = rows[0]?.index;
+  useEffect(() => {
+    if (first !== undefined) onView?.(first);
+  }, [first, onView]);
 
   return (
     <div
@@ -120,7 +127,8 @@ export function EventTable({ events, total, state, scroller, divider, footer, on
         </div>
         <div role="rowgroup" className="relative" style={{ height: virtualizer.getTotalSize() }}>
           {rows.map(({ index, start }) => {
-            const event = events[index]!;
+            const event = events[index];
+            if (!event) return null;
             const tint = isFailureLevel(event.level)
               ? "bg-(--level-error)/8"
               : event.level === "warn" && "bg-(--level-warn)/10";

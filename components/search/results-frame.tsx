@@ -3,9 +3,9 @@ import type { ReactNode } from "react";
 import { IconButton } from "@/components/ui/button";
 import { usePreference } from "@/components/ui/browser";
 import { Segmented } from "@/components/ui/form";
-import type { EventView } from "@/lib/event/view";
 import { EventPanel } from "./event-panel";
 import { Histogram } from "./histogram";
+import type { Rows } from "./result-pages";
 import type { SearchState } from "./use-search-state";
 
 const VIEWS = { events: "Lines", patterns: "Patterns" };
@@ -14,7 +14,7 @@ interface ResultsFrameProps {
   state: SearchState;
   /** What was found, in a few words. */
   summary: ReactNode;
-  events?: EventView[];
+  events?: Rows;
   children: ReactNode;
 }
 

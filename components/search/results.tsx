@@ -1,5 +1,6 @@
 import { useCallback, useEffect, useRef } from "react";
 import { Button } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
 import { countOf, formatDuration } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
 import { EventTable } from "./event-table";
@@ -11,7 +12,7 @@ import { placeIn, rememberPlace } from "./visits";
 
 export function Results({ state }: { state: SearchState }) {
   const params = state.params && { ...state.params, sort: state.sort };
-  const results = useResults(params);
+  const { results, rows, onView, failure } = useResults(params);
   const { data, hasNextPage, isFetching, isError, isPlaceholderData, fetchNextPage } = results;
   const scroller = useRef<HTMLDivElement>(null);
 
@@ -24,7 +25,7 @@ export function Results({ state }: { state: SearchState }) {
   const summary = data && (
     <>
       <strong role="status" aria-busy={isPlaceholderData} className="font-semibold tabular-nums">
-        {countOf(data.total ?? data.events.length, "line")}
+        {countOf(data.total ?? rows.length, "line")}
       </strong>
       <span className="text-xs text-faint">
         {isPlaceholderData ? "Searching…" : formatDuration(Math.round(data.tookMs))}
@@ -42,17 +43,23 @@ export function Results({ state }: { state: SearchState }) {
   );
 
   return (
-    <ResultsFrame state={state} summary={summary} events={data?.events}>
+    <ResultsFrame state={state} summary={summary} events={rows}>
+      {failure && (
+        <Notice tone="danger" className="m-2">
+          These lines could not be read again. {failure}
+        </Notice>
+      )}
       <Loaded query={results} height={320}>
-        {({ events, total, warnings, askedAt }) =>
-          events.length || hasNextPage ? (
+        {({ total, warnings, askedAt }) =>
+          rows.length || hasNextPage ? (
             <EventTable
-              events={events}
+              events={rows}
               total={total}
               state={state}
               scroller={scroller}
               footer={footer}
               onNearEnd={loadMore}
+              onView={onView}
               onScroll={(top) => rememberPlace(askedAt, top)}
             />
           ) : (

@@ -1,34 +1,40 @@
 import { keepPreviousData, useInfiniteQuery, useQueryClient, type InfiniteData } from "@tanstack/react-query";
-import { useMemo } from "react";
-import { getJson, type Answer, type ApiError } from "@/components/ui/api";
+import { useCallback, useMemo } from "react";
+import { getJson, RECOVERY_MS, type Answer, type ApiError } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
 import { uniqueWarnings } from "@/lib/event/problem";
 import type { SearchAnswer } from "@/lib/search/search";
+import type { ResultPage } from "./result-pages";
+import { useRows } from "./use-rows";
 import { visitOf } from "./visits";
 
 const FIRST_PAGE = 100;
 const LATER_PAGES = 500;
-const RECOVERY_MS = 3000;
 
 /** When the first page was asked for names one run of a search. */
-type Page = Answer<SearchAnswer & { askedAt: number; tookMs: number }>;
+type Page = Answer<Omit<SearchAnswer, "events"> & ResultPage & { askedAt: number; tookMs: number }>;
 
 async function fetchPage(params: Params, signal: AbortSignal): Promise<Page> {
   const askedAt = performance.now();
   const answer = await getJson<SearchAnswer>("/api/search", params, signal);
-  return { ...answer, askedAt, tookMs: performance.now() - askedAt };
+  return { ...answer, params, size: answer.events.length, askedAt, tookMs: performance.now() - askedAt };
 }
 
-function joinPages({ pages }: InfiniteData<Page>): Page {
+type Joined = Page & { pages: Page[] };
+
+const NO_PAGES: Page[] = [];
+
+function joinPages({ pages }: InfiniteData<Page>): Joined {
   const warnings = uniqueWarnings(...pages.map((page) => page.warnings));
-  return { ...pages[0]!, events: pages.flatMap(({ events }) => events), warnings };
+  return { ...pages[0]!, pages, warnings };
 }
 
 /** The pages of a search that have been loaded so far. */
 export function useResults(params: Params | false) {
   const search = JSON.stringify(params);
   const visit = useMemo(() => visitOf(search), [search]);
-  return useInfiniteQuery<Page, ApiError, Page, unknown[], Params>({
+  const client = useQueryClient();
+  const results = useInfiniteQuery<Page, ApiError, Joined, unknown[], Params>({
     queryKey: ["results", params, visit],
     queryFn: ({ pageParam, signal }) => fetchPage({ ...params, ...pageParam }, signal),
     enabled: params !== false,
@@ -41,6 +47,18 @@ export function useResults(params: Params | false) {
     staleTime: Infinity,
     refetchInterval: ({ state }) => (state.error?.passing && !state.data ? RECOVERY_MS : false),
   });
+  const drop = useCallback(
+    (spare: ResultPage[]) => {
+      const cursors = new Set(spare.map((page) => page.params.cursor));
+      const lighten = (page: Page): Page => (cursors.has(page.params.cursor) ? { ...page, events: undefined } : page);
+      client.setQueriesData<InfiniteData<Page>>(
+        { queryKey: ["results"], type: "active" },
+        (data) => data && { ...data, pages: data.pages.map(lighten) },
+      );
+    },
+    [client],
+  );
+  return { results, ...useRows(results.data?.pages ?? NO_PAGES, drop) };
 }
 
 /** Asks the page's questions again. The results start over from their first page. */

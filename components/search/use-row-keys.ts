@@ -3,14 +3,15 @@ import { useState } from "react";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { traceUrl } from "@/components/ui/urls";
 import type { EventView } from "@/lib/event/view";
+import type { Rows } from "./result-pages";
 import type { SearchState } from "./use-search-state";
 
 /** Steps through the rows by keyboard. Gives the current row's place, or -1, and a way to open a row. */
-export function useRowKeys(events: EventView[], state: SearchState, reveal: (index: number) => void) {
+export function useRowKeys(events: Rows, state: SearchState, reveal: (index: number) => void) {
   const router = useRouter();
   const [lastId, setLastId] = useState<string>();
   const currentId = state.open?.id ?? lastId;
-  const current = currentId ? events.findIndex(({ id }) => id === currentId) : -1;
+  const current = currentId ? events.findIndex((event) => event?.id === currentId) : -1;
 
   function openRow(event: EventView): void {
     setLastId(event.id);

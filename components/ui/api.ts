@@ -44,7 +44,8 @@ export async function sendJson<T>(method: string, path: string, body?: unknown):
   return (await request(path, init)).json();
 }
 
-const RECOVERY_MS = 3000;
+/** How soon a read that failed is tried again. */
+export const RECOVERY_MS = 3000;
 
 interface ApiOptions {
   refreshMs?: number;
