@@ -156,3 +156,19 @@ test("the histogram's axis shows round times, whatever the range", async ({ page
   const axis = page.getByRole("img", { name: /^Histogram/ }).locator("+ div > span");
   await expect(axis).toHaveText(["10:05", "10:10", "10:15", "10:20", "10:25"]);
 });
+
+test("wrapped rows grow without overlapping, and close up again", async ({ page }) => {
+  const search = searchPage(page);
+  await page.setViewportSize({ width: 390, height: 844 });
+  await search.open("/search?q=service:odd&from=2026-03-04T09:00:00Z&to=2026-03-04T11:00:00Z");
+  const layout = () =>
+    search.rows.evaluateAll((rows) => ({
+      tallest: Math.max(...rows.map((row) => row.offsetHeight)),
+      joined: rows.slice(1).every((row, index) => row.offsetTop === rows[index].offsetTop + rows[index].offsetHeight),
+    }));
+  await search.button("Wrap long lines").click();
+  await expect.poll(async () => (await layout()).tallest).toBeGreaterThan(24);
+  await expect.poll(layout).toMatchObject({ joined: true });
+  await search.button("Wrap long lines").click();
+  await expect.poll(layout).toEqual({ tallest: 24, joined: true });
+});

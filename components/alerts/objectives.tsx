@@ -12,7 +12,7 @@ import { Link } from "@/components/ui/link";
 import { countOf, formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
 import { QueryPanel } from "@/components/ui/panel";
 import { withParams } from "@/components/ui/urls";
-import { useZone } from "@/components/time/use-time-range";
+import { useZone } from "@/components/time/zone";
 import type { ObjectiveReport } from "@/lib/alerts/objectives";
 import type { TimeRange } from "@/lib/query/time-range";
 

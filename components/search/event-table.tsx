@@ -76,10 +76,14 @@ export function EventTable(props: EventTableProps) {
     count: events.length,
     getScrollElement: () => scroller.current,
     estimateSize: () => ROW_HEIGHT,
-    overscan: 12,
+    overscan: 6,
     scrollMargin: ROW_HEIGHT,
     scrollPaddingStart: ROW_HEIGHT,
   });
+  // Only wrapped rows differ in height. The others go unmeasured, which saves a layout each time that rows mount.
+  useEffect(() => {
+    if (!wrap) virtualizer.measure();
+  }, [wrap, virtualizer]);
   const { current, openRow } = useRowKeys(events, state, (index) => virtualizer.scrollToIndex(index));
   const rows = virtualizer.getVirtualItems();
   const nearEnd = (rows.at(-1)?.index ?? 0) >= events.length - LOAD_AHEAD;
@@ -136,7 +140,7 @@ export function EventTable(props: EventTableProps) {
               <div
                 key={event.id}
                 id={`${id}-${index}`}
-                ref={virtualizer.measureElement}
+                ref={wrap ? virtualizer.measureElement : undefined}
                 role="row"
                 aria-rowindex={index + 2}
                 aria-selected={index === current}
@@ -145,7 +149,7 @@ export function EventTable(props: EventTableProps) {
                 onClick={() => getSelection()?.isCollapsed !== false && openRow(event)}
                 style={{ top: start - ROW_HEIGHT }}
                 className={clsx(
-                  "group absolute inset-x-0 grid cursor-pointer grid-cols-(--columns) hover:bg-raised aria-selected:bg-accent/10 aria-selected:shadow-[inset_2px_0_var(--accent)]",
+                  "group absolute inset-x-0 grid cursor-pointer grid-cols-(--columns) contain-content hover:bg-raised aria-selected:bg-accent/10 aria-selected:shadow-[inset_2px_0_var(--accent)]",
                   tint,
                   index === divider && "shadow-[inset_0_1px_var(--accent)]",
                 )}

@@ -3,6 +3,7 @@ import { MutationCache, QueryClient, QueryClientProvider } from "@tanstack/react
 import { ThemeProvider } from "next-themes";
 import { NuqsAdapter } from "nuqs/adapters/next/app";
 import { useState, type ReactNode } from "react";
+import { ZoneProvider } from "@/components/time/zone";
 import { SessionContext, type Session } from "@/components/ui/session";
 import { notify } from "@/components/ui/toast";
 
@@ -23,7 +24,9 @@ export function Providers({ session, nonce, children }: { session: Session; nonc
     <ThemeProvider attribute="class" nonce={nonce}>
       <NuqsAdapter>
         <QueryClientProvider client={client}>
-          <SessionContext value={session}>{children}</SessionContext>
+          <SessionContext value={session}>
+            <ZoneProvider>{children}</ZoneProvider>
+          </SessionContext>
         </QueryClientProvider>
       </NuqsAdapter>
     </ThemeProvider>

@@ -6,7 +6,8 @@ import { Input, Labelled, Select } from "@/components/ui/form";
 import { readInstant } from "@/lib/query/time-range";
 import { formatTime } from "./format";
 import { fixedInstant, rangeLabel } from "./range-label";
-import { browserZone, useTimeRange } from "./use-time-range";
+import { useTimeRange } from "./use-time-range";
+import { browserZone } from "./zone";
 
 const PRESETS: [string, string][] = [
   ...["5m", "15m", "1h", "4h", "24h", "7d", "30d"].map((span): [string, string] => [`now-${span}`, "now"]),

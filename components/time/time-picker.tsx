@@ -6,7 +6,8 @@ import { useHotkeys } from "@/components/ui/hotkeys";
 import { Notice } from "@/components/ui/notice";
 import { Popover } from "@/components/ui/popover";
 import { Skeleton } from "@/components/ui/states";
-import { browserZone, useTimeRange } from "./use-time-range";
+import { useTimeRange } from "./use-time-range";
+import { browserZone } from "./zone";
 
 // The form reads pasted times, which takes a date library that the first load can do without.
 const loadForm = () => import("./time-form");

@@ -1,7 +1,7 @@
 "use client";
 import clsx from "clsx";
 import { formatAge, formatTime, type Instant, type TimeStyle } from "./format";
-import { useZone } from "./use-time-range";
+import { useZone } from "./zone";
 
 function allForms(time: Instant, zone: string): string {
   const date = new Date(time);

@@ -1,20 +1,10 @@
-import { parseAsString, useQueryState, useQueryStates } from "nuqs";
+import { parseAsString, useQueryStates } from "nuqs";
 import { useCallback, useMemo } from "react";
 import { useApi } from "@/components/ui/api";
 import { useHydrated } from "@/components/ui/browser";
 import type { DefaultRange } from "@/lib/store/default-range";
-import { isKnownZone } from "./format";
 import { rangeLabel } from "./range-label";
-
-let ownZone: string | undefined;
-export const browserZone = (): string => (ownZone ??= Intl.DateTimeFormat().resolvedOptions().timeZone);
-
-/** The zone that times are shown in: the URL's, else the viewer's. */
-export function useZone(): string {
-  const [zone] = useQueryState("tz");
-  const hydrated = useHydrated();
-  return zone && isKnownZone(zone) ? zone : hydrated ? browserZone() : "UTC";
-}
+import { useZone } from "./zone";
 
 const RANGE = { from: parseAsString, to: parseAsString, tz: parseAsString };
 const LAST_HOUR: DefaultRange = { from: "now-1h", to: "now", moved: false };
