@@ -76,7 +76,9 @@ export function EventTable(props: EventTableProps) {
     count: events.length,
     getScrollElement: () => scroller.current,
     estimateSize: () => ROW_HEIGHT,
-    overscan: 6,
+    overscan: 8,
+    // Rendering in the scroll event would make one long task of it and the frame's layout and paint.
+    useFlushSync: false,
     scrollMargin: ROW_HEIGHT,
     scrollPaddingStart: ROW_HEIGHT,
   });
@@ -149,7 +151,7 @@ export function EventTable(props: EventTableProps) {
                 onClick={() => getSelection()?.isCollapsed !== false && openRow(event)}
                 style={{ top: start - ROW_HEIGHT }}
                 className={clsx(
-                  "group absolute inset-x-0 grid cursor-pointer grid-cols-(--columns) contain-content hover:bg-raised aria-selected:bg-accent/10 aria-selected:shadow-[inset_2px_0_var(--accent)]",
+                  "group absolute inset-x-0 grid cursor-pointer grid-cols-(--columns) hover:bg-raised aria-selected:bg-accent/10 aria-selected:shadow-[inset_2px_0_var(--accent)]",
                   tint,
                   index === divider && "shadow-[inset_0_1px_var(--accent)]",
                 )}
