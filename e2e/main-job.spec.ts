@@ -63,6 +63,9 @@ test("a pasted id's trace is looked up once, and still names the tab", async ({ 
   await settled(page);
   const asked = [];
   page.on("request", (request) => asked.push(new URL(request.url()).pathname));
+  // The look-up of a bare id does not wait to hear that it is one.
+  const traceAsked = page.waitForRequest(`**/api/traces/${id}`);
+  await page.route("**/api/locate?*", (route) => traceAsked.then(() => route.continue()));
   await page.getByRole("combobox", { name: "Request id or query" }).fill(id);
   await page.keyboard.press("Enter");
   await expect(page).toHaveTitle(new RegExp(`^${method} /api/.*: 5\\d\\d in .* · Spoor$`));

@@ -8,6 +8,9 @@ import type { Located } from "@/lib/search/locate";
 /** Proxies refuse longer URLs. */
 const MAX_ENCODED = 7000;
 
+/** Text like this is most likely a request id as it stands. */
+const BARE_ID = /^(?=.*\d)[\w.-]{16,256}$/;
+
 /** A long line keeps both its ends, since formats put the id at either. */
 function fitInUrl(text: string): string {
   let kept = text;
@@ -24,6 +27,7 @@ export function useLocate() {
   const prefetch = usePrefetch();
   return useMutation({
     async mutationFn({ text, onlyTrace }: { text: string; onlyTrace?: boolean }) {
+      if (BARE_ID.test(text.trim())) prefetch(traceApiPath(text.trim()));
       const { traceId, q }: Located = text.trim()
         ? await getJson<Located>("/api/locate", { text: fitInUrl(text) })
         : { q: "" };
