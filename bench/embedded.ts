@@ -77,7 +77,7 @@ export async function benchEmbedded(report: Report, millions: number): Promise<v
     "First page with histogram": firstPage(""),
     "… for `service:orders and status>=500`": firstPage("service:orders and status>=500"),
     // The store remembers a search's matches, so each run's is another.
-    "… for a word in any field": (run) => firstPage(`timeout and not status:${run}`)(run),
+    "… for a word in any field": (run) => firstPage(`declined and not status:${run}`)(run),
     RED: (run) => spoor.get("/api/red", range(run)),
     "Error groups": (run) => spoor.get("/api/errors", range(run)),
   };

@@ -11,16 +11,17 @@ import { keysOf } from "./look-up";
 import { runBound } from "./statements";
 import { MINUTE } from "./summaries";
 
-/** Past this many, reading the list costs about as much as the scan. */
-const MAX_MATCHES = 500_000;
+/** Neighbouring sequences share one integer, a bit each, so that a word on most lines takes little room too. */
+const BLOCK = 60;
+const MAX_BLOCKS = 500_000;
 const MAX_CHARACTERS = 24_000_000;
 const REMEMBER_MS = 5 * MINUTE;
 
 /** The matching events up to a sequence. Events never change, and later ones get later sequences, so this stays true. */
 interface Matches {
   upTo: number;
-  /** Joined by commas. */
-  sequences: string;
+  /** `block:bits`, joined by commas. */
+  blocks: string;
 }
 
 /** What spares a read some of its scanning. */
@@ -51,12 +52,13 @@ async function search(connection: DuckDBConnection, { range: asked, where }: Sel
   const range = { from: asked.from - MINUTE, to: asked.to + MINUTE };
   const [row] = await runBound(
     connection,
-    (bind) => `SELECT count(*) AS found, string_agg(sequence, ',') AS sequences
-               FROM (SELECT sequence FROM events WHERE sequence <= ${bind.long(upTo)} AND ${selectionSql({ range, where }, bind)}
-                     LIMIT ${bind.long(MAX_MATCHES + 1)})`,
+    (bind) => `SELECT count(*) AS found, string_agg(block || ':' || bits, ',') AS blocks FROM (
+                 SELECT sequence // ${BLOCK} AS block, bit_or(1::BIGINT << (sequence % ${BLOCK})) AS bits FROM events
+                 WHERE sequence <= ${bind.long(upTo)} AND ${selectionSql({ range, where }, bind)}
+                 GROUP BY block LIMIT ${bind.long(MAX_BLOCKS + 1)})`,
   );
-  const { found, sequences = "" } = row as { found: number; sequences?: string };
-  return found > MAX_MATCHES ? { range } : { range, matches: { upTo, sequences } };
+  const { found, blocks = "" } = row as { found: number; blocks?: string };
+  return found > MAX_BLOCKS ? { range } : { range, matches: { upTo, blocks } };
 }
 
 export class RecentMatches {
@@ -64,7 +66,7 @@ export class RecentMatches {
   private readonly searches = new LRUCache<string, Search>({
     max: 200,
     maxSize: MAX_CHARACTERS,
-    sizeCalculation: ({ matches }, key) => key.length + (matches?.sequences.length ?? 0),
+    sizeCalculation: ({ matches }, key) => key.length + (matches?.blocks.length ?? 0),
     ttl: REMEMBER_MS,
     ttlAutopurge: true,
   });
@@ -105,9 +107,11 @@ export function selectedSql(selection: Selection, { matches }: Shortcuts, bind: 
   const scan = `SELECT * FROM events WHERE ${selectionSql(selection, bind)}`;
   if (!matches) return scan;
   const later = `${scan} AND sequence > ${bind.long(matches.upTo)}`;
-  if (!matches.sequences) return later;
+  if (!matches.blocks) return later;
   const { from, to } = selection.range;
-  return `SELECT * FROM events WHERE time >= ${bind.long(from)} AND time < ${bind.long(to)}
-            AND sequence IN (SELECT unnest(string_split(${bind.text(matches.sequences)}, ','))::BIGINT)
+  const blocks = `SELECT split_part(pair, ':', 1)::BIGINT AS block, split_part(pair, ':', 2)::BIGINT AS bits
+                  FROM (SELECT unnest(string_split(${bind.text(matches.blocks)}, ',')) AS pair)`;
+  return `SELECT events.* FROM events JOIN (${blocks}) ON block = sequence // ${BLOCK}
+          WHERE time >= ${bind.long(from)} AND time < ${bind.long(to)} AND (bits >> (sequence % ${BLOCK})) & 1 = 1
           UNION ALL ${later}`;
 }
