@@ -25,3 +25,23 @@ test("a data folder of format 1 opens whole, and saved things of a newer format 
   expect((await spoor.get("/api/saved-searches")).error).toMatchObject({ code: "newer_format" });
   await spoor.stop();
 });
+
+test("a damaged file is left out of its list with a warning, and is kept", async () => {
+  const lists = [
+    ["search", "/api/saved-searches", "searches"],
+    ["dashboard", "/api/dashboards", "dashboards"],
+    ["alert-rule", "/api/alerts", "rules"],
+    ["snapshot", "/api/snapshots", "snapshots"],
+    ["error-triage", "/api/errors", "groups"],
+  ];
+  const cut = Object.fromEntries(lists.map(([kind]) => [`state/${kind}/cut.json`, "{"]));
+  const dataDir = tempFolder({ ...cut, "events.duckdb": gunzipSync(read("events.duckdb.gz")) });
+  cpSync(join(FIXTURE, "state"), join(dataDir, "state"), { recursive: true });
+  const spoor = await startSpoor([], { dataDir });
+  for (const [kind, path, key] of lists) {
+    const warnings = [{ code: "damaged_item", message: expect.stringContaining(join(kind, "cut.json")) }];
+    expect(await spoor.get(path), path).toMatchObject({ [key]: [expect.anything()], warnings });
+    expect(readFileSync(join(dataDir, "state", kind, "cut.json"), "utf8")).toBe("{");
+  }
+  await spoor.stop();
+});

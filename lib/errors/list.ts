@@ -51,7 +51,7 @@ export async function readGroups(
   const [counted, logged, triages] = await Promise.all([
     countGroups(reader, { ...selection, range }, edges),
     loggedPart(reader, range),
-    triageIn(state).list(),
+    triageIn(state).list(reader),
   ]);
   const doubtful = skipCauses ? [] : counted.filter(mayEcho).map(({ group }) => group.hash);
   const [fresh, likely, causes] = await Promise.all([

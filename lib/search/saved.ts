@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
 import { Problem } from "@/lib/event/problem";
-import { Collection, type StateStore } from "@/lib/state/state";
+import { Collection, type StateStore, type Warned } from "@/lib/state/state";
 
 const MAX_URL_LENGTH = 12_000;
 
@@ -25,8 +25,8 @@ const searchesIn = (state: StateStore) => new Collection(state, "search", SAVED_
 const linksIn = (state: StateStore) => new Collection(state, "link", LINK);
 const shortHash = (text: string): string => hash("sha256", text, "base64url").replace(/[-_]/g, "").slice(0, 11);
 
-export async function listSearches(state: StateStore): Promise<SavedSearch[]> {
-  return (await searchesIn(state).list()).sort((a, b) => a.name.localeCompare(b.name, "en"));
+export async function listSearches(state: StateStore, asker?: Warned): Promise<SavedSearch[]> {
+  return (await searchesIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 /** Replaces a search of the same name. */

@@ -3,9 +3,8 @@ import { mkdir, readdir, readFile, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
 import writeFileAtomic from "write-file-atomic";
-import { isObject } from "@/lib/event/json";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
-import { refusalOf, type Damaged, type Saved, type StateStore } from "./state";
+import { parseSaved, undamaged, type Damaged, type Saved, type StateStore } from "./state";
 
 function orMissing<T>(fallback: T): (error: unknown) => T {
   return (error) => {
@@ -14,21 +13,9 @@ function orMissing<T>(fallback: T): (error: unknown) => T {
   };
 }
 
-const isSaved = (value: unknown): value is Saved =>
-  isObject(value) && typeof value.format === "number" && typeof value.id === "string";
-
 async function read(path: string): Promise<Saved | Damaged | undefined> {
-  const damaged = (fault: string): Damaged => ({ damage: `${path} ${fault}. Mend it or delete it.` });
   const text = await readFile(path, "utf8").catch(orMissing(undefined));
-  if (text === undefined) return undefined;
-  try {
-    const parsed: unknown = JSON.parse(text);
-    return isSaved(parsed)
-      ? { format: parsed.format, id: parsed.id, value: parsed.value }
-      : damaged("has no format or id");
-  } catch {
-    return damaged("is not valid JSON");
-  }
+  return text === undefined ? undefined : parseSaved(text, path);
 }
 
 /** Keeps each saved thing in a JSON file of its own, replaced whole, so that a crash or a full disk damages none. */
@@ -40,8 +27,7 @@ export class FileState implements StateStore {
 
   async get(kind: string, id: string): Promise<Saved | undefined> {
     const saved = await read(this.pathOf(kind, id));
-    if (saved && "damage" in saved) throw refusalOf(saved);
-    return saved;
+    return saved && undamaged(saved);
   }
 
   async list(kind: string): Promise<(Saved | Damaged)[]> {

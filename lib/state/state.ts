@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { isObject } from "@/lib/event/json";
 import { Problem, type Warning } from "@/lib/event/problem";
 
 /** Rises when the stored shape of any saved thing changes; `Collection` is where older ones are then migrated. */
@@ -21,7 +22,25 @@ export interface Warned {
   warn(warning: Warning): void;
 }
 
-export const refusalOf = ({ damage }: Damaged): Problem => new Problem("bad_state", damage, 500);
+const refusalOf = ({ damage }: Damaged): Problem => new Problem("bad_state", damage, 500);
+
+/** `place` tells a person where the text is kept. */
+export function parseSaved(text: string, place: string): Saved | Damaged {
+  const damaged = (fault: string): Damaged => ({ damage: `${place} ${fault}. Mend it or delete it.` });
+  try {
+    const parsed: unknown = JSON.parse(text);
+    return isObject(parsed) && typeof parsed.format === "number" && typeof parsed.id === "string"
+      ? { format: parsed.format, id: parsed.id, value: parsed.value }
+      : damaged("has no format or id");
+  } catch {
+    return damaged("is not valid JSON");
+  }
+}
+
+export function undamaged(saved: Saved | Damaged): Saved {
+  if ("damage" in saved) throw refusalOf(saved);
+  return saved;
+}
 
 /** Where saved searches, links, triage and the like are kept. A write is visible to the next read. */
 export interface StateStore {

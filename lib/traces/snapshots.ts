@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { Problem, type Warning } from "@/lib/event/problem";
 import { Redactor, type RedactionRules } from "@/lib/event/redact";
-import { Collection, type StateStore } from "@/lib/state/state";
+import { Collection, type StateStore, type Warned } from "@/lib/state/state";
 import type { Usual } from "./surroundings";
 import type { Trace } from "./trace";
 
@@ -69,8 +69,8 @@ export class Snapshots {
   }
 
   /** Newest first. Those that have expired are deleted on the way. */
-  async list(traceId?: string): Promise<Snapshot[]> {
-    const all = await this.index.list();
+  async list(traceId?: string, asker?: Warned): Promise<Snapshot[]> {
+    const all = await this.index.list(asker);
     await Promise.all(all.filter((snapshot) => this.hasExpired(snapshot)).map(({ token }) => this.revoke(token)));
     return all
       .filter((snapshot) => !this.hasExpired(snapshot) && (traceId ?? snapshot.traceId) === snapshot.traceId)

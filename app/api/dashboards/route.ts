@@ -2,8 +2,8 @@ import { createDashboard, listDashboards } from "@/lib/dashboards/dashboards";
 import { DASHBOARD_DRAFT } from "@/lib/dashboards/schema";
 import { route } from "@/lib/server/route";
 
-export const GET = route({ summary: "List dashboards", need: "viewer" }, async ({ runtime }) => ({
-  dashboards: await listDashboards(runtime.state),
+export const GET = route({ summary: "List dashboards", need: "viewer" }, async ({ runtime, reader }) => ({
+  dashboards: await listDashboards(runtime.state, reader),
 }));
 
 export const POST = route(

@@ -1,8 +1,8 @@
 import { listSearches, saveSearch, SEARCH_TO_SAVE } from "@/lib/search/saved";
 import { route } from "@/lib/server/route";
 
-export const GET = route({ summary: "List saved searches", need: "viewer" }, async ({ runtime }) => ({
-  searches: await listSearches(runtime.state),
+export const GET = route({ summary: "List saved searches", need: "viewer" }, async ({ runtime, reader }) => ({
+  searches: await listSearches(runtime.state, reader),
 }));
 
 export const POST = route(

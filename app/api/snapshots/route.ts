@@ -10,7 +10,7 @@ export const GET = route(
     need: "editor",
     query: z.object({ traceId: z.string().optional().describe("Only those of this id") }),
   },
-  async ({ runtime, query }) => ({ snapshots: await new Snapshots(runtime.state).list(query.traceId) }),
+  async ({ runtime, query, reader }) => ({ snapshots: await new Snapshots(runtime.state).list(query.traceId, reader) }),
 );
 
 export const POST = route(

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { addPanel, changeDashboard, createDashboard, findDashboard } from "@/lib/dashboards/dashboards";
+import { addPanel, changeDashboard, createDashboard, findDashboard, listDashboards } from "@/lib/dashboards/dashboards";
 import { PANEL } from "@/lib/dashboards/schema";
 import { openClusterState } from "./state";
 import { configFor, usePrefixes } from "./testing/cluster";
@@ -78,4 +78,18 @@ test("an index that was deleted under a running instance is made again as it mus
   expect(await state.list("alert-rule")).toEqual([]);
   await state.put("alert-rule", saved);
   expect(await state.list("alert-rule")).toEqual([saved]);
+});
+
+test("a damaged document is left out of its list with a warning that names it", async () => {
+  const prefix = newPrefix();
+  const state = openClusterState(configFor(prefix));
+  const { id } = await createDashboard(state, DRAFT);
+  await fetch(`${ES_URL}/${prefix}-state/_doc/cut?refresh`, {
+    method: "PUT",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify({ kind: "dashboard", key: "cut", saved: "{" }),
+  });
+  const warnings = [];
+  expect(await listDashboards(state, { warn: (warning) => warnings.push(warning) })).toMatchObject([{ id }]);
+  expect(warnings).toEqual([{ code: "damaged_item", message: expect.stringContaining(`${prefix}-state/_doc/cut`) }]);
 });

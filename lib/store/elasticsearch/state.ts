@@ -1,12 +1,13 @@
 import { hash } from "node:crypto";
 import type { Config } from "@/lib/config/config";
 import { isProblem, Problem } from "@/lib/event/problem";
-import type { Saved, StateStore } from "@/lib/state/state";
+import { parseSaved, undamaged, type Damaged, type Saved, type StateStore } from "@/lib/state/state";
 import { Connection, whenAbsent } from "./connection/connection";
 import { unavailable } from "./connection/failures";
-import type { SearchAnswer, SortValue } from "./connection/searcher";
+import type { Hit, SearchAnswer, SortValue } from "./connection/searcher";
 
 interface Stored {
+  _id: string;
   _source: Record<string, unknown>;
   _seq_no: number;
   _primary_term: number;
@@ -21,7 +22,6 @@ const INDEX_BODY = {
 };
 
 const keyOf = (kind: string, id: string): string => hash("sha256", JSON.stringify([kind, id]), "hex");
-const savedIn = (source: Record<string, unknown> | undefined): Saved => JSON.parse(String(source?.saved)) as Saved;
 
 /** Keeps saved things in one index, as JSON text, so that several Spoors can share them. */
 class ClusterState implements StateStore {
@@ -34,10 +34,10 @@ class ClusterState implements StateStore {
 
   async get(kind: string, id: string): Promise<Saved | undefined> {
     const found = await this.read(kind, id);
-    return found && savedIn(found._source);
+    return found && undamaged(this.savedIn(found));
   }
 
-  async list(kind: string, after?: SortValue[]): Promise<Saved[]> {
+  async list(kind: string, after?: SortValue[]): Promise<(Saved | Damaged)[]> {
     const body = { query: { term: { kind } }, size: PAGE_SIZE, sort: ["key"], search_after: after };
     const answer = await this.connection
       .request<SearchAnswer>("POST", `/${this.index}/_search`, { body })
@@ -51,7 +51,7 @@ class ClusterState implements StateStore {
       throw unavailable(`Not all shards of ${this.index} answer.`);
     const { hits } = answer.hits;
     const rest = hits.length < PAGE_SIZE ? [] : await this.list(kind, hits.at(-1)!.sort);
-    return [...hits.map((hit) => savedIn(hit._source)), ...rest];
+    return [...hits.map((hit) => this.savedIn(hit)), ...rest];
   }
 
   async put(kind: string, saved: Saved): Promise<void> {
@@ -66,7 +66,7 @@ class ClusterState implements StateStore {
       if (!found) return undefined;
       // A write whose answer is lost is sent again, and then conflicts with itself.
       if (tried && found._source.saved === JSON.stringify(tried)) return tried;
-      tried = change(savedIn(found._source));
+      tried = change(undamaged(this.savedIn(found)));
       try {
         await this.write(kind, tried, { if_seq_no: found._seq_no, if_primary_term: found._primary_term });
         return tried;
@@ -81,6 +81,10 @@ class ClusterState implements StateStore {
     return this.connection
       .request("DELETE", this.pathOf(kind, id), { query: { refresh: true } })
       .then(() => true, whenAbsent(false));
+  }
+
+  private savedIn({ _id, _source }: Pick<Hit, "_id" | "_source">): Saved | Damaged {
+    return parseSaved(String(_source?.saved), `The field “saved” of ${this.index}/_doc/${_id}`);
   }
 
   private pathOf(kind: string, id: string): string {
