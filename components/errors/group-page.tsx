@@ -61,7 +61,7 @@ function Overview({ group }: { group: GroupDetail }) {
         </div>
         <div className="flex flex-wrap gap-2">
           <TriageActions group={group} />
-          <LinkButton terse icon={Search} href={withParams("/search", { ...range.link, q: `error.hash:${hash}` })}>
+          <LinkButton icon={Search} href={withParams("/search", { ...range.link, q: `error.hash:${hash}` })}>
             Logs
           </LinkButton>
           {traceId && (

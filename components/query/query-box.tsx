@@ -151,7 +151,7 @@ export function QueryBox({
           onKeyDown={onKeyDown}
           className={clsx(
             line,
-            "relative block w-full rounded-md border border-line-strong text-transparent caret-ink selection:bg-accent/25 placeholder:font-sans placeholder:text-sm placeholder:text-ellipsis placeholder:text-faint aria-invalid:border-danger aria-invalid:outline-danger",
+            "relative block w-full rounded-md border border-line-strong text-transparent caret-ink selection:bg-accent/25 placeholder:font-sans placeholder:text-sm placeholder-shown:text-ellipsis placeholder:text-faint aria-invalid:border-danger aria-invalid:outline-danger",
           )}
           {...props}
         />

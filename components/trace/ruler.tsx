@@ -1,6 +1,5 @@
 import clsx from "clsx";
 import { useMemo } from "react";
-
 import { percent } from "@/components/charts/model";
 import { useBrush, type Box } from "@/components/charts/use-brush";
 import { groupBy } from "@/lib/event/collections";

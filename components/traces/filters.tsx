@@ -30,7 +30,7 @@ function Limit({ label, value, onChange }: { label: string; value: number | null
       min={0}
       aria-label={label}
       placeholder={label}
-      className="w-24 max-sm:w-full"
+      className="w-24 [appearance:textfield] max-sm:w-full [&::-webkit-inner-spin-button]:hidden"
       defaultValue={value ?? ""}
       onBlur={({ currentTarget }) => commit(currentTarget)}
       onKeyDown={({ key, currentTarget }) => key === "Enter" && commit(currentTarget)}

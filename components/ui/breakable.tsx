@@ -1,7 +1,7 @@
 import { Fragment } from "react";
 
-/** After a dot, slash or underscore, and before a bracket. A file's name stays with its ending and line. */
-const JOINTS = /(?<=[./_])(?![a-z]+:\d)|(?=\()/;
+/** After a dot, slash or underscore, and before a bracket. A version, or a file's name with its line, stays whole. */
+const JOINTS = /(?<=[./_])(?!\d\b|[a-z]+:\d)|(?=\()/;
 
 /** A long name, such as a stack frame, that wraps between its parts and not in the middle of a word. */
 export function Breakable({ text }: { text: string }) {
