@@ -1,23 +1,25 @@
 import { levelColor } from "@/components/ui/colors";
+import type { Level } from "@/lib/event/levels";
 
 interface TrendProps {
   label: string;
-  /** `bad` is the part of `all` that is drawn in red. */
-  counts: { all: number; bad: number }[];
+  counts: number[];
+  /** The part of each count that is drawn in red, at its base. */
+  bad?: number[];
+  /** Gives the bars their colour. */
+  level?: Level;
   className?: string;
 }
 
 const HEIGHT = 20;
 
-/** Small bars that fill their box, with trouble at the base. */
-export function Trend({ label, counts, className = "h-5 w-28" }: TrendProps) {
-  const top = Math.max(...counts.map(({ all }) => all), Number.MIN_VALUE);
-  const bars = (part: "all" | "bad"): string =>
-    counts
-      .map((count, i) =>
-        count[part] > 0
-          ? `M${i} ${HEIGHT}v-${Math.max(part === "all" ? 1 : 0, (count[part] / top) * HEIGHT).toFixed(1)}h.78V${HEIGHT}z`
-          : "",
+/** Counts over time, as small bars that fill their box. */
+export function Trend({ label, counts, bad, level = "info", className = "h-5 w-28" }: TrendProps) {
+  const top = Math.max(...counts, Number.MIN_VALUE);
+  const bars = (values: number[], least: number): string =>
+    values
+      .map((value, i) =>
+        value > 0 ? `M${i} ${HEIGHT}v-${Math.max(least, (value / top) * HEIGHT).toFixed(1)}h.78V${HEIGHT}z` : "",
       )
       .join("");
   return (
@@ -28,8 +30,8 @@ export function Trend({ label, counts, className = "h-5 w-28" }: TrendProps) {
       preserveAspectRatio="none"
       className={`block shrink-0 border-b ${className}`}
     >
-      <path d={bars("all")} fill={levelColor("info")} opacity={0.65} />
-      <path d={bars("bad")} fill={levelColor("error")} />
+      <path d={bars(counts, 1.5)} fill={levelColor(level)} opacity={bad ? 0.65 : 1} />
+      {bad && <path d={bars(bad, 0)} fill={levelColor("error")} />}
     </svg>
   );
 }

@@ -2,7 +2,7 @@
 import { Heatmap } from "@/components/charts/heatmap";
 import type { Series } from "@/components/charts/model";
 import { Legend, TimeChart } from "@/components/charts/time-chart";
-import { Sparkline } from "@/components/ui/figures";
+import { Trend } from "@/components/charts/trend";
 import { Link } from "@/components/ui/link";
 import { formatCompact, formatPercent } from "@/components/ui/numbers";
 import { addsUp } from "@/lib/dashboards/model";
@@ -34,7 +34,7 @@ export function NumberFigure(props: FigureProps<NumberData>) {
         >
           {formatterOf(panel)(data.value)}
         </Link>
-        <Sparkline label="Trend" values={data.trend.map((value) => value ?? 0)} width={112} height={28} />
+        <Trend label="Trend" counts={data.trend.map((value) => value ?? 0)} className="h-7 w-28" />
       </div>
       <p className="mt-1 text-xs text-faint">{describeChange(data)}</p>
     </div>

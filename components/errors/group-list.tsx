@@ -1,11 +1,11 @@
 "use client";
 import clsx from "clsx";
 import { CornerDownRight } from "lucide-react";
+import { Trend } from "@/components/charts/trend";
 import { formatTime } from "@/components/time/format";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
-import { Sparkline } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { ServiceName } from "@/components/ui/marks";
 import { formatCount } from "@/components/ui/numbers";
@@ -107,12 +107,11 @@ export function GroupList({ groups, compact, link }: GroupListProps) {
               />
             </td>
             <td className="max-sm:hidden">
-              <Sparkline
-                values={group.trend}
+              <Trend
+                counts={group.trend}
                 label={group.rising ? "Rising trend" : "Trend"}
-                width={compact ? 96 : 144}
-                height={24}
-                color={group.rising || group.state === "regressed" ? "var(--level-error)" : undefined}
+                className={compact ? "h-6 w-24" : "h-6 w-36"}
+                level={group.rising || group.state === "regressed" ? "error" : "info"}
               />
             </td>
             <td className="number font-semibold">{formatCount(group.count)}</td>

@@ -76,7 +76,8 @@ function FindingRow({ finding, rank, link }: { finding: Finding; rank: number; l
       <Trend
         label={`Requests with ${value} over time, the affected in red`}
         className="h-14 w-full"
-        counts={trend.map(({ affected, others }) => ({ all: affected + others, bad: affected }))}
+        counts={trend.map(({ affected, others }) => affected + others)}
+        bad={trend.map(({ affected }) => affected)}
       />
       <ul aria-label="Example timelines" className="flex flex-col gap-1 text-xs">
         {examples.map(({ traceId, name, status, durationMs }) => (

@@ -41,7 +41,7 @@ export function FigureCells({ name, figures, urls }: FigureCellsProps) {
     );
   // By rate, so that a bucket that is cut short is no dip.
   const merged = Math.ceil(series.length / MAX_BARS);
-  const counts = [...groupBy(series.entries(), ([i]) => Math.floor(i / merged)).values()].map((points) => {
+  const bars = [...groupBy(series.entries(), ([i]) => Math.floor(i / merged)).values()].map((points) => {
     const all =
       sumOf(points, ([, { rate = 0 }]) => rate) / points.filter(([, { rate }]) => rate !== undefined).length || 0;
     const share = sumOf(points, ([, point]) => point.errors) / sumOf(points, ([, point]) => point.requests);
@@ -50,7 +50,13 @@ export function FigureCells({ name, figures, urls }: FigureCellsProps) {
   return (
     <>
       <td className="w-32 max-md:hidden">
-        {series.length > 0 && <Trend label={`Requests and errors of ${name} over time`} counts={counts} />}
+        {series.length > 0 && (
+          <Trend
+            label={`Requests and errors of ${name} over time`}
+            counts={bars.map(({ all }) => all)}
+            bad={bars.map(({ bad }) => bad)}
+          />
+        )}
       </td>
       <td className="number">{linked(requests, formatCount(requests), urls?.requests, "List them")}</td>
       <td className={clsx("number", !errors ? "text-faint" : errors / requests >= 0.01 && "text-danger")}>

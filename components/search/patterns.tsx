@@ -1,32 +1,16 @@
 import clsx from "clsx";
+import { Trend } from "@/components/charts/trend";
 import { FilterButtons } from "@/components/event/field-actions";
 import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
-import { levelColor } from "@/components/ui/colors";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
 import { countOf, formatCount, formatPercent } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
 import { withFilter, writeFilter, type Filter } from "@/lib/query/filters";
-import type { CountedPattern, PatternsAnswer } from "@/lib/search/pattern-counts";
+import type { PatternsAnswer } from "@/lib/search/pattern-counts";
 import { NoResults } from "./no-results";
 import { ResultsFrame } from "./results-frame";
 import type { SearchState } from "./use-search-state";
-
-function Trend({ pattern: { trend, level } }: { pattern: CountedPattern }) {
-  const most = Math.max(1, ...trend);
-  const bars = trend.map((count, index) => `M${index} 16h.8v-${count && Math.max(1, (count / most) * 16)}h-.8z`);
-  return (
-    <svg
-      role="img"
-      aria-label={`Trend: ${trend.join(", ")}`}
-      viewBox={`0 0 ${trend.length} 16`}
-      preserveAspectRatio="none"
-      className="h-4 w-24 border-b"
-    >
-      <path d={bars.join("")} fill={levelColor(level ?? "info")} />
-    </svg>
-  );
-}
 
 function Template({ text }: { text: string }) {
   if (!text) return <span className="text-faint">(no message)</span>;
@@ -68,7 +52,12 @@ function PatternTable({ answer: { patterns, total, sampled }, state }: { answer:
               </td>
               <td className="number text-muted max-lg:hidden">{formatPercent(pattern.count / total)}</td>
               <td className="max-md:hidden">
-                <Trend pattern={pattern} />
+                <Trend
+                  label={`Trend: ${pattern.trend.join(", ")}`}
+                  counts={pattern.trend}
+                  level={pattern.level}
+                  className="h-4 w-24"
+                />
               </td>
               <td className="max-lg:hidden">
                 <LevelMark level={pattern.level} />

@@ -1,7 +1,7 @@
+import { Trend } from "@/components/charts/trend";
 import { Time } from "@/components/time/time";
 import type { ViewRange } from "@/components/time/use-time-range";
 import { Breakable } from "@/components/ui/breakable";
-import { Sparkline } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { ServiceName } from "@/components/ui/marks";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
@@ -33,7 +33,7 @@ function VolumeRow({ volume, range }: { volume: SourceVolume; range: ViewRange }
       </td>
       <td className="text-muted max-md:hidden">{formats.join(", ")}</td>
       <td className="max-lg:hidden">
-        <Sparkline values={trend} label={`Events of ${source} over time`} />
+        <Trend counts={trend} label={`Events of ${source} over time`} />
       </td>
       <td className="number">{formatCount(events)}</td>
       <td className="number">

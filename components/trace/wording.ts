@@ -1,3 +1,4 @@
+import { shortType } from "@/components/errors/names";
 import { formatDuration } from "@/components/ui/numbers";
 import type { SpanTree } from "@/lib/traces/analysis";
 import type { Usual } from "@/lib/traces/surroundings";
@@ -35,7 +36,7 @@ export function roleOf(tree: SpanTree, span: Span): string {
 /** `TypeError: x is not a function`, on one line. Undefined when the error says no more than the status does. */
 export function errorTextOf({ error }: Span, length = 160): string | undefined {
   if (!error || error.type?.startsWith("HTTP ")) return undefined;
-  const type = error.type === "Error" ? undefined : error.type?.split(".").at(-1);
+  const type = error.type === "Error" ? undefined : error.type && shortType(error.type);
   const text = [type, error.message?.split("\n", 1)[0]].filter(Boolean).join(": ");
   return text.length > length ? `${text.slice(0, length)}…` : text || undefined;
 }

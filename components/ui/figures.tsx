@@ -30,29 +30,3 @@ export function Stat({ label, note, className, children }: StatProps) {
     </div>
   );
 }
-
-interface SparklineProps {
-  values: number[];
-  label: string;
-  color?: string;
-  width?: number;
-  height?: number;
-}
-
-/** Counts over time, as bars from zero. */
-export function Sparkline({ values, label, color = "var(--level-info)", width = 96, height = 20 }: SparklineProps) {
-  const top = Math.max(...values, Number.MIN_VALUE);
-  const step = width / Math.max(1, values.length);
-  const bar = Math.max(1, step - (step > 2.5 ? 1 : 0.3)).toFixed(2);
-  const bars = values.map((value, index) =>
-    value > 0
-      ? `M${(index * step).toFixed(2)} ${height}v-${Math.max(2, (value / top) * height).toFixed(1)}h${bar}V${height}z`
-      : "",
-  );
-  return (
-    <svg role="img" aria-label={label} width={width} height={height} className="block shrink-0">
-      <rect y={height - 1} width={width} height={1} fill="var(--line)" />
-      <path d={bars.join("")} fill={color} />
-    </svg>
-  );
-}
