@@ -95,10 +95,10 @@ export async function benchBrowser(report: Report): Promise<void> {
   await page.goto(`${spoor.url}/search?live=true&from=now-15m&to=now`);
   await feed(spoor, 3);
   await page.getByRole("gridcell").first().waitFor();
-  report(
-    `Live tail at ${whole(TAIL_LINES_PER_SECOND)} lines/s for ${TAIL_SECONDS} s`,
-    await watch(page, () => feed(spoor, TAIL_SECONDS / 2)),
-  );
+  const tailing = await watch(page, () => feed(spoor, TAIL_SECONDS / 2));
+  // A tail that had stopped would have no long task either.
+  const shown = await page.getByText(/^[\d,]+ new lines$/).innerText();
+  report(`Live tail at ${whole(TAIL_LINES_PER_SECOND)} lines/s for ${TAIL_SECONDS} s`, `${shown}; ${tailing}`);
   await browser.close();
   await spoor.stop();
 }
