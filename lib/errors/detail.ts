@@ -1,3 +1,4 @@
+import { sumOf } from "@/lib/event/collections";
 import { Problem } from "@/lib/event/problem";
 import { listView, type EventView } from "@/lib/event/view";
 import { allOf, equals } from "@/lib/query/condition";
@@ -8,7 +9,7 @@ import type { Selection } from "@/lib/store/store";
 import { findCauses } from "./causes";
 import type { ErrorGroup } from "./group";
 import { readGroups, type GroupOptions } from "./list";
-import { routesOf, sharesOf, variantsOf, type Share } from "./spread";
+import { routesOf, sharesOf, SHOWN, variantsOf, type Share } from "./spread";
 import { traitsOf, type Trait } from "./traits";
 
 const SAMPLED = 200;
@@ -77,7 +78,14 @@ export async function readGroupDetail(
     throw new Problem("not_found", message, 404);
   }
   const { group, newest } = counted[0];
-  const ofAll = (shares: Share[]) => ({ shares, total: group.count });
+  // Lines may arrive between the reads. Every line has a service, so a whole list of those is its own total.
+  const ofAll = (shares: Share[], isWhole = false) => ({
+    shares,
+    total: Math.max(
+      isWhole ? 0 : group.count,
+      sumOf(shares, ({ count }) => count),
+    ),
+  });
   const route = ownRoutes.length ? ofAll(ownRoutes) : await routesOf(reader, events, own.range);
   return {
     ...group,
@@ -88,6 +96,6 @@ export async function readGroupDetail(
     stack: listView(newest).error?.stack,
     sampled: events.length,
     variants: variantsOf(events),
-    spread: { service: ofAll(service), host: ofAll(host), route, version: ofAll(version) },
+    spread: { service: ofAll(service, service.length < SHOWN), host: ofAll(host), route, version: ofAll(version) },
   };
 }

@@ -169,6 +169,20 @@ test("a group's detail has its variants and spread, with routes taken from its r
   });
 });
 
+test.each([-1, 1])("a group's only service has all of it, though the reads differ by %i line", async (lines) => {
+  const moving = {
+    ...store,
+    async aggregate(request, call) {
+      const rows = await store.aggregate(request, call);
+      return request.by?.[0]?.terms === "service" ? rows.map((row) => ({ ...row, count: row.count + lines })) : rows;
+    },
+  };
+  const { spread } = await readGroupDetail(new Reader(moving), (await groupOf("SteadyException")).hash, HOUR, {
+    state,
+  });
+  expect(spread.service).toMatchObject({ shares: [{ count: 30 + lines }], total: 30 + lines });
+});
+
 test("occurrences page to the end, and an unknown group says so", async () => {
   const reader = new Reader(store);
   const { hash } = await groupOf("SteadyException");

@@ -6,7 +6,7 @@ import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 
-const SHOWN = 8;
+export const SHOWN = 8;
 /** A request's own line is written when it ends, which may be after the range does. */
 const REQUEST_MS = 60_000;
 
