@@ -53,6 +53,17 @@ test("scrolling goes past 10,000 lines, each in its place @cluster", async ({ pa
   await expect(page.locator('[aria-rowindex="1002"]')).toHaveText(`row ${MANY - 1001}`);
   await expect(failure).toHaveCount(0);
 
+  // A page that is read again and ends elsewhere says so.
+  const shifted = page.getByText("Lines have arrived late or expired");
+  await expect(shifted).toHaveCount(0);
+  await page.route("**/api/search?*", async (route) => {
+    const answer = await (await route.fetch()).json();
+    await route.fulfill({ json: { ...answer, events: answer.events.slice(1) } });
+  });
+  await scroller.evaluate((element) => element.scrollTo(0, 3000 * 24));
+  await expect(shifted).toBeVisible();
+  await page.unrouteAll({ behavior: "wait" });
+
   // Either side of where one page ends and the next begins.
   for (const row of [MANY, 10_090, 5090, 90]) {
     await scroller.evaluate((element, top) => element.scrollTo(0, top), row * 24);

@@ -11,6 +11,7 @@ export interface ResultPage {
   /** What to ask to get the page again. */
   params: Params;
   size: number;
+  lastId?: string;
   /** Dropped once the user has scrolled far away. */
   events?: EventView[];
 }
@@ -24,6 +25,10 @@ export function pageAt(pages: ResultPage[], row: number): number {
 /** The first page and the last always stay, since they tell what the list spans. */
 export const isSpare = (pages: ResultPage[], index: number, viewed: number): boolean =>
   Boolean(pages[index]?.events) && index > 0 && index < pages.length - 1 && Math.abs(index - viewed) > KEPT_PAGES;
+
+/** Lines that came late or expired move a page's end, so that its rows no longer meet the next page's. */
+export const hasShifted = ({ size, lastId }: ResultPage, reread: EventView[]): boolean =>
+  reread[size - 1]?.id !== lastId;
 
 /** Each page keeps its size, whatever has been read again for it, so that no row moves. */
 export function rowsOf(pages: ResultPage[], reread: (page: ResultPage) => EventView[] | undefined): Rows {

@@ -12,7 +12,7 @@ import { placeIn, rememberPlace } from "./visits";
 
 export function Results({ state }: { state: SearchState }) {
   const params = state.params && { ...state.params, sort: state.sort };
-  const { results, rows, onView, failure } = useResults(params);
+  const { results, rows, onView, failure, shifted } = useResults(params);
   const { data, hasNextPage, isFetching, isError, isPlaceholderData, fetchNextPage } = results;
   const scroller = useRef<HTMLDivElement>(null);
 
@@ -47,6 +47,12 @@ export function Results({ state }: { state: SearchState }) {
       {failure && (
         <Notice tone="danger" className="m-2">
           These lines could not be read again. {failure}
+        </Notice>
+      )}
+      {shifted && (
+        <Notice tone="warn" className="m-2">
+          Lines have arrived late or expired since this search ran, so some near here are missing or repeated. Run it
+          again.
         </Notice>
       )}
       <Loaded query={results} height={320}>

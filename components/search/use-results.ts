@@ -17,7 +17,15 @@ type Page = Answer<Omit<SearchAnswer, "events"> & ResultPage & { askedAt: number
 async function fetchPage(params: Params, signal: AbortSignal): Promise<Page> {
   const askedAt = performance.now();
   const answer = await getJson<SearchAnswer>("/api/search", params, signal);
-  return { ...answer, params, size: answer.events.length, askedAt, tookMs: performance.now() - askedAt };
+  const { events } = answer;
+  return {
+    ...answer,
+    params,
+    size: events.length,
+    lastId: events.at(-1)?.id,
+    askedAt,
+    tookMs: performance.now() - askedAt,
+  };
 }
 
 type Joined = Page & { pages: Page[] };

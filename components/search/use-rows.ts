@@ -2,7 +2,7 @@ import { useQueries, type UseQueryResult } from "@tanstack/react-query";
 import { useCallback, useEffect, useMemo, useState } from "react";
 import { getJson, RECOVERY_MS } from "@/components/ui/api";
 import type { SearchAnswer } from "@/lib/search/search";
-import { isSpare, pageAt, rowsOf, type ResultPage } from "./result-pages";
+import { hasShifted, isSpare, pageAt, rowsOf, type ResultPage } from "./result-pages";
 
 const combine = (queries: UseQueryResult<SearchAnswer>[]) => ({
   answers: queries.map(({ data }) => data),
@@ -33,5 +33,6 @@ export function useRows(pages: ResultPage[], drop: (spare: ResultPage[]) => void
     combine,
   });
   const rows = useMemo(() => rowsOf(pages, (page) => answers[wanted.indexOf(page)]?.events), [pages, wanted, answers]);
-  return { rows, onView, failure };
+  const shifted = answers.some((answer, index) => answer && hasShifted(wanted[index]!, answer.events));
+  return { rows, onView, failure, shifted };
 }
