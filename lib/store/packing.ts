@@ -4,13 +4,13 @@ import { RowPacker, type PackedRows } from "./embedded/pack";
 import type { Packer } from "./store";
 
 /** Names a store's packed form. It can be sent to a worker thread. */
-export type Packing = { store: "embedded" | "elasticsearch" };
+export type Packing = { store: "embedded" } | { store: "elasticsearch"; prefix: string };
 
 /** Events as one store wants them. `bytes.buffer` can be transferred between threads; copying the events would cost more than storing them. */
 export type Packed = PackedRows | PackedDocuments;
 
-export function packerFor({ store }: Packing): Packer<Packed> {
-  return store === "embedded" ? new RowPacker() : new DocumentPacker();
+export function packerFor(packing: Packing): Packer<Packed> {
+  return packing.store === "embedded" ? new RowPacker() : new DocumentPacker(packing.prefix);
 }
 
 /** The events in a packer's form, unless they are in it already. */

@@ -60,13 +60,13 @@ export async function openClusterStore(config: Config, { writable }: { writable:
   return {
     kind: "elasticsearch",
     label: connection.label,
-    packing: { store: "elasticsearch" },
+    packing: { store: "elasticsearch", prefix: config.indexPrefix },
     arrivalLagMs: ARRIVAL_LAG_MS,
     fields: async (call) => unlessAborted(fieldList.of(await inventoryFor(call)), call.signal),
     page: async (request, call) => readPage(await readingFor(call), request),
     aggregate: async (request, call) => readGroups(await readingFor(call), request),
     describe: async (call) => describeCluster(connection, await readingFor(call), await inventoryFor(call)),
-    append: async (events) => permittedWriter().append(packed(events, new DocumentPacker())),
+    append: async (events) => permittedWriter().append(packed(events, new DocumentPacker(config.indexPrefix))),
     async refresh() {
       await writer?.refresh();
       fieldList.forget();

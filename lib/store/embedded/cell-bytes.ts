@@ -1,28 +1,16 @@
 // A batch travels to DuckDB as one text that it splits itself: a call into the library for each cell costs more than the insert.
 import { FOLDED_ASCII, toWords } from "@/lib/event/words";
+import { GrowingBytes } from "../growing-bytes";
 
 export const [CELL_MARK, ROW_MARK, ESCAPE_MARK] = [1, 2, 3];
 const [TAB, LINE_FEED, SPACE, LAST_ASCII] = [9, 10, 32, 127];
 // eslint-disable-next-line no-control-regex -- the marks are control characters
 const MARKS = /[\u0001-\u0003]/g;
 
-/** The last batch's buffer serves the next, since fresh memory costs a page fault for each 4 KB. */
-const spare: Buffer[] = [];
-const LARGEST_SPARE = 16 * 1024 * 1024;
-
 /** Writes cells as UTF-8. Copying ASCII by hand spares each event the dozens of strings that joining would make. */
-export class CellBytes {
+export class CellBytes extends GrowingBytes {
   /** Some text held a mark, which now stands as `ESCAPE_MARK` and its digit. */
   escaped = false;
-  private buffer = spare.pop() ?? Buffer.allocUnsafeSlow(16_384);
-  private length = 0;
-
-  /** Ends the writing. The bytes have a buffer of their own, so that they can be transferred. */
-  finish(): Uint8Array<ArrayBuffer> {
-    const bytes = new Uint8Array(this.buffer.subarray(0, this.length));
-    if (this.buffer.length <= LARGEST_SPARE) spare[0] = this.buffer;
-    return bytes;
-  }
 
   mark(code: number): void {
     this.reserve(1)[this.length++] = code;
@@ -77,15 +65,6 @@ export class CellBytes {
   private encode(text: string): void {
     const safe = text.replace(MARKS, (mark) => String.fromCharCode(ESCAPE_MARK) + mark.charCodeAt(0));
     this.escaped ||= safe.length > text.length;
-    this.length += this.reserve(Buffer.byteLength(safe)).write(safe, this.length);
-  }
-
-  private reserve(size: number): Buffer {
-    if (this.length + size > this.buffer.length) {
-      const larger = Buffer.allocUnsafeSlow(2 * (this.length + size));
-      this.buffer.copy(larger, 0, 0, this.length);
-      this.buffer = larger;
-    }
-    return this.buffer;
+    this.write(safe);
   }
 }

@@ -10,8 +10,8 @@ import { LosslessSerializer } from "./serializer";
 export interface RequestOptions {
   query?: Record<string, string | number | boolean>;
   body?: object;
-  /** A body of one JSON document on each line. */
-  lines?: string[];
+  /** A body of JSON documents, each followed by a line feed. */
+  lines?: Buffer | string;
   signal?: AbortSignal;
   timeoutMs?: number;
 }
@@ -63,7 +63,7 @@ export class Connection implements Peer {
     let reply: Reply;
     try {
       reply = await this.transport.request(
-        { method, path, querystring: query, body, bulkBody: lines && `${lines.join("\n")}\n` },
+        { method, path, querystring: query, body, bulkBody: lines },
         { meta: true, signal, requestTimeout: timeoutMs },
       );
     } catch (error) {

@@ -118,7 +118,10 @@ export class Searcher {
       this.batches.delete(signal);
       const waiting = [...batch.values()];
       this.connection
-        .request<{ responses: SearchAnswer[] }>("POST", "/_msearch", { lines: [...batch.keys()], signal })
+        .request<{ responses: SearchAnswer[] }>("POST", "/_msearch", {
+          lines: `${[...batch.keys()].join("\n")}\n`,
+          signal,
+        })
         .then(
           ({ responses }) => waiting.forEach(({ resolve }, i) => resolve(responses[i]!)),
           (error) => waiting.forEach(({ reject }) => reject(error)),

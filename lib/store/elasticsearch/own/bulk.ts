@@ -12,14 +12,15 @@ interface ItemAnswer {
 const MAX_BODY_LENGTH = 5_000_000;
 const TIMEOUT_MS = 60_000;
 
-function inRequests(operations: string[]): string[][] {
-  const requests: string[][] = [];
-  let length = Infinity;
-  for (const operation of operations) {
-    if (length + operation.length > MAX_BODY_LENGTH) [length] = [0, requests.push([])];
-    requests.at(-1)!.push(operation);
-    length += operation.length;
-  }
+/** Cuts a body where its operations end. */
+export function inRequests(body: Buffer, ends: number[]): Buffer[] {
+  const requests: Buffer[] = [];
+  let start = 0;
+  ends.forEach((end, i) => {
+    if ((ends[i + 1] ?? Infinity) - start <= MAX_BODY_LENGTH) return;
+    requests.push(body.subarray(start, end));
+    start = end;
+  });
   return requests;
 }
 
@@ -32,9 +33,9 @@ function check(connection: Connection, { _index: index, status, error }: ItemAns
 }
 
 /** Sends bulk operations, and gives each one's status. A 200 says nothing of the items, so every one is checked. */
-export async function sendBulk(connection: Connection, operations: string[]): Promise<number[]> {
+export async function sendBulk(connection: Connection, requests: (Buffer | string)[]): Promise<number[]> {
   const statuses: number[] = [];
-  for (const lines of inRequests(operations)) {
+  for (const lines of requests) {
     const query = { filter_path: "items.*.status,items.*.error,items.*._index", timeout: "20s" };
     const { items } = await connection.request<{ items: Record<string, ItemAnswer>[] }>("POST", "/_bulk", {
       lines,

@@ -51,7 +51,7 @@ export function toDocument(event: NewEvent) {
         long,
       },
     },
-    // Last: see `numberDocuments`.
+    // Last: see `endingOf`.
     event: { original: raw, duration },
   };
 }

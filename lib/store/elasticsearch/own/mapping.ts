@@ -5,6 +5,8 @@ import { Problem } from "@/lib/event/problem";
 /** Rises when documents written before would be read or searched wrongly. */
 export const INDEX_FORMAT = 1;
 
+export const DAY_MS = 86_400_000;
+
 /** Longer values are not indexed whole. `PATHS.long` names their fields, and such documents are read to be judged. */
 export const MAX_KEYWORD_LENGTH = 512;
 

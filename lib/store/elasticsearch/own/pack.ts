@@ -1,32 +1,53 @@
 import type { NewEvent } from "@/lib/event/event";
+import { GrowingBytes } from "../../growing-bytes";
 import type { Packer } from "../../store";
 import { toDocument } from "./document";
+import { DAY_MS, indexOfDay } from "./mapping";
 
-/** Events as documents, one on each line, that still lack what only the writer knows. */
+/** Events as the body of a bulk request, with room left for what only the writer knows. */
 export interface PackedDocuments {
   bytes: Uint8Array<ArrayBuffer>;
   heads: Pick<NewEvent, "id" | "time" | "stream">[];
+  /** Where each event's operation ends. */
+  ends: number[];
 }
 
+/** `event` is a document's last key, so this goes inside it. Its length is always the same. */
+const endingOf = (sequence: number, ingested: string): string =>
+  `,"sequence":${String(sequence).padStart(16)},"ingested":"${ingested}"}}\n`;
+
+const BLANK_ENDING = endingOf(0, new Date(0).toISOString());
+
 export class DocumentPacker implements Packer<PackedDocuments> {
-  private readonly lines: string[] = [];
+  private readonly body = new GrowingBytes();
   private readonly heads: PackedDocuments["heads"] = [];
+  private readonly ends: number[] = [];
+  private latest = { day: NaN, index: "" };
+
+  constructor(private readonly prefix: string) {}
 
   add(event: NewEvent): void {
-    this.lines.push(JSON.stringify(toDocument(event)));
-    this.heads.push({ id: event.id, time: event.time, stream: event.stream });
+    const { body } = this;
+    const { id, time, stream } = event;
+    const day = Math.floor(time / DAY_MS);
+    if (day !== this.latest.day) this.latest = { day, index: indexOfDay(this.prefix, time) };
+    body.write(`${JSON.stringify({ create: { _index: this.latest.index, _id: id } })}\n`);
+    body.write(JSON.stringify(toDocument(event)));
+    body.length -= "}}".length;
+    body.write(BLANK_ENDING);
+    this.heads.push({ id, time, stream });
+    this.ends.push(body.length);
   }
 
   finish(): PackedDocuments {
-    return { bytes: new TextEncoder().encode(this.lines.join("\n")), heads: this.heads };
+    return { bytes: this.body.finish(), heads: this.heads, ends: this.ends };
   }
 }
 
-/** The documents as text, numbered from this microsecond of ingest. */
-export function numberDocuments({ bytes }: PackedDocuments, firstSequence: number): string[] {
+/** Numbers the documents in place, from this microsecond of ingest, and gives the body. */
+export function numberDocuments({ bytes, ends }: PackedDocuments, firstSequence: number): Buffer {
+  const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const ingested = new Date(firstSequence / 1000).toISOString();
-  // `event` is a document's last key, so this goes inside it.
-  const numbered = (line: string, i: number): string =>
-    `${line.slice(0, -2)},"sequence":${firstSequence + i},"ingested":"${ingested}"}}`;
-  return new TextDecoder().decode(bytes).split("\n").map(numbered);
+  ends.forEach((end, i) => body.write(endingOf(firstSequence + i, ingested), end - BLANK_ENDING.length, "latin1"));
+  return body;
 }

@@ -2,8 +2,8 @@ import { codeOf, messageOf, Problem } from "@/lib/event/problem";
 import type { Appended } from "../../store";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
 import { QUIET, type Hit, type Searcher } from "../connection/searcher";
-import { sendBulk } from "./bulk";
-import { checkFormat, dayOfIndex, eventsPattern, INDEX_FORMAT, indexOfDay, templateOf } from "./mapping";
+import { inRequests, sendBulk } from "./bulk";
+import { checkFormat, DAY_MS, dayOfIndex, eventsPattern, INDEX_FORMAT, templateOf } from "./mapping";
 import { numberDocuments, type PackedDocuments } from "./pack";
 
 type Heads = PackedDocuments["heads"];
@@ -12,7 +12,6 @@ interface Templates {
   index_templates: { index_template: { _meta?: { spoor?: { format?: number } } } }[];
 }
 
-const DAY_MS = 86_400_000;
 const MAX_LOOKED_UP = 5000;
 
 /** Writes events to Spoor's own daily indices, and to no others. */
@@ -34,13 +33,8 @@ export class Writer {
     this.sequence = first + events.length - 1;
     try {
       await (this.installed ??= this.installTemplate());
-      const moved = await this.findMoved(events);
-      const deletions = moved.map(({ _index, _id }) => JSON.stringify({ delete: { _index, _id } }));
-      const creations = numberDocuments(packed, first).map((document, i) => {
-        const action = { create: { _index: indexOfDay(this.prefix, events[i]!.time), _id: events[i]!.id } };
-        return `${JSON.stringify(action)}\n${document}`;
-      });
-      const statuses = (await sendBulk(this.connection, [...deletions, ...creations])).slice(deletions.length);
+      await this.deleteCopies(await this.findMoved(events));
+      const statuses = await sendBulk(this.connection, inRequests(numberDocuments(packed, first), packed.ends));
       const duplicates = statuses.filter((status) => status === 409).length;
       return { stored: events.length - duplicates, duplicates };
     } catch (error) {
@@ -79,6 +73,11 @@ export class Writer {
       const cause = messageOf(error).replace(/ Reading needs .*/, "");
       throw new Problem("cluster_forbidden", `${cause} Loading logs into a cluster needs ${needs}.`, 502);
     }
+  }
+
+  private async deleteCopies(copies: Hit[]): Promise<void> {
+    const lines = copies.map(({ _index, _id }) => `${JSON.stringify({ delete: { _index, _id } })}\n`);
+    if (lines.length) await sendBulk(this.connection, [lines.join("")]);
   }
 
   /** The stored copies whose time has changed, as when a file is loaded again in another zone. */
