@@ -1,9 +1,12 @@
 "use client";
 import { useState } from "react";
+import { QueryField } from "@/components/query/query-field";
 import { sendJson, useApi, useSend } from "@/components/ui/api";
 import { Checkbox, Input, Labelled, Select } from "@/components/ui/form";
+import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { Loaded } from "@/components/ui/states";
+import { useSettled } from "@/components/ui/use-settled";
 import type { Board } from "@/lib/alerts/board";
 import {
   COUNTS_REQUESTS,
@@ -14,7 +17,6 @@ import {
   type RuleDraft,
   type RuleKind,
 } from "@/lib/alerts/model";
-import { FormDialog, QueryField, useSettled } from "./form-parts";
 
 const KINDS: Record<RuleKind, { label: string; unit?: string; threshold?: number; window: string }> = {
   "error-rate": { label: "Error rate", unit: "% of requests", threshold: 5, window: "5m" },

@@ -6,13 +6,13 @@ import { QueryText } from "@/components/query/query-text";
 import { Time } from "@/components/time/time";
 import { sendJson, useSend } from "@/components/ui/api";
 import { IconButton, LinkButton } from "@/components/ui/button";
+import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/link";
 import { Badge, type Tone } from "@/components/ui/marks";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
 import type { Board, RuleReport } from "@/lib/alerts/board";
 import { describeTrigger, isMuted, type RuleState } from "@/lib/alerts/model";
-import { FormDialog } from "./form-parts";
 
 const STATES: Record<RuleState, [string, Tone]> = {
   firing: ["Firing", "danger"],

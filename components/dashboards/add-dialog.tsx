@@ -1,8 +1,8 @@
 "use client";
 import { useState } from "react";
-import { FormDialog } from "@/components/alerts/form-parts";
 import { sendJson, useSend } from "@/components/ui/api";
 import { Input, Labelled, Select } from "@/components/ui/form";
+import { FormDialog } from "@/components/ui/form-dialog";
 import { notify } from "@/components/ui/toast";
 import { PanelFields, titled } from "./panel-fields";
 import { newPanel } from "./panel-kinds";

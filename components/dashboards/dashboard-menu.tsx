@@ -2,10 +2,10 @@
 import { Bookmark, Copy, Download, Ellipsis, Pencil, Trash2 } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState } from "react";
-import { FormDialog } from "@/components/alerts/form-parts";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { sendJson, useSend } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
+import { FormDialog } from "@/components/ui/form-dialog";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
 import { notify } from "@/components/ui/toast";

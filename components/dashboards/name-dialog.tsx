@@ -1,7 +1,7 @@
 "use client";
 import { useState } from "react";
-import { FormDialog } from "@/components/alerts/form-parts";
 import { Input, Labelled } from "@/components/ui/form";
+import { FormDialog } from "@/components/ui/form-dialog";
 
 interface NameDialogProps {
   title: string;

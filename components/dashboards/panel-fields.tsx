@@ -1,6 +1,6 @@
 "use client";
 import { useId } from "react";
-import { QueryField, useSettled } from "@/components/alerts/form-parts";
+import { QueryField } from "@/components/query/query-field";
 import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled, Select } from "@/components/ui/form";
@@ -14,6 +14,7 @@ import {
   type Panel,
   type PanelType,
 } from "@/lib/dashboards/model";
+import { useSettled } from "@/components/ui/use-settled";
 import type { FieldEntry } from "@/lib/search/fields";
 import { PanelBody } from "./panel-body";
 import { METRIC_LABELS, newPanel, PANEL_KINDS, suggestedTitle } from "./panel-kinds";

@@ -1,6 +1,6 @@
 "use client";
 import { useState } from "react";
-import { FormDialog } from "@/components/alerts/form-parts";
+import { FormDialog } from "@/components/ui/form-dialog";
 import type { Panel } from "@/lib/dashboards/model";
 import { PanelFields, titled } from "./panel-fields";
 

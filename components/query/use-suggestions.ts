@@ -1,7 +1,8 @@
-import { useEffect, useMemo, useState } from "react";
+import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
+import { useSettled } from "@/components/ui/use-settled";
 import { allOfQueries } from "@/lib/query/print";
 import { slotAt, type Slot } from "@/lib/query/slot";
 import { suggest, type Suggestion } from "@/lib/query/suggest";
@@ -11,16 +12,6 @@ import { useReading } from "./use-reading";
 const PAUSE_MS = 150;
 const MAX_HISTORY = 50;
 const MAX_TYPED = 100;
-
-/** The value, once it has stopped changing. */
-function useSettled<T>(value: T): T {
-  const [settled, setSettled] = useState(value);
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), PAUSE_MS);
-    return () => clearTimeout(timer);
-  }, [value]);
-  return settled;
-}
 
 /** The queries that this browser has run, newest first. */
 export function useHistory(): [string[], (query: string) => void] {
@@ -37,7 +28,7 @@ export function useSuggestions(
   const { params } = useTimeRange();
   const [history] = useHistory();
   const slot = useMemo(() => (cursor === undefined ? undefined : slotAt(text, cursor)), [text, cursor]);
-  const asked = useSettled(slot);
+  const asked = useSettled(slot, PAUSE_MS);
   const wanted = asked && !asked.compared && (asked.field || asked.typed.length > 1) && asked.typed.length < MAX_TYPED;
   const fields = useApi<{ fields: FieldEntry[] }>("/api/fields", slot ? {} : false);
   const values = useApi<{ values: ValueCount[] }>(
@@ -46,7 +37,7 @@ export function useSuggestions(
       ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed }
       : false,
   );
-  const settledText = useSettled(text);
+  const settledText = useSettled(text, PAUSE_MS);
   const reading = useReading(slot && settledText === text ? text : "", within);
   const known = { reading, fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
   return [slot, slot ? suggest(text, slot, known) : []];
