@@ -2,8 +2,9 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import { isOwnField } from "@/lib/event/fields";
 import type { Aggregation, Dimension, Row } from "../store";
 import type { Bindings } from "./bindings";
-import { numberSql, ownValuesSql } from "./conditions";
-import { fetchEvents } from "./fetch";
+import { numberSql, ownValuesSql, selectionSql } from "./conditions";
+import { bySequenceSql, fetchEvents } from "./fetch";
+import { findCandidates } from "./look-up";
 import { selectedSql, type Shortcuts } from "./matches";
 import { groupEvents, groupWeighted } from "./metrics";
 import { unescapeMarks } from "./pairs";
@@ -41,11 +42,25 @@ function commonestSql(groups: string, level: number, size: number, bind: Binding
           QUALIFY dense_rank() OVER (${within} ORDER BY count${level} DESC, k${level}) <= ${bind.long(size)}`;
 }
 
-function statementOf(request: Aggregation, shortcuts: Shortcuts, bind: Bindings): string {
+/** Past this many lines, looking their ids up first gains nothing on a scan. */
+const MAX_CANDIDATES = 10_000;
+
+function rowsSql(request: Aggregation, shortcuts: Shortcuts, candidates: number[] | undefined, bind: Bindings): string {
+  if (!candidates) return selectedSql(request, shortcuts, bind);
+  if (!candidates.length) return "SELECT * FROM events WHERE false";
+  return `SELECT * FROM (${bySequenceSql(candidates, bind)}) WHERE ${selectionSql(request, bind)}`;
+}
+
+function statementOf(
+  request: Aggregation,
+  shortcuts: Shortcuts,
+  candidates: number[] | undefined,
+  bind: Bindings,
+): string {
   const { by = [] } = request;
   const { summarised } = shortcuts;
   const summary = summarised ? summaryFor(request) : undefined;
-  let rows = summary ? weightedSql(request, summary, summarised, bind) : selectedSql(request, shortcuts, bind);
+  let rows = summary ? weightedSql(request, summary, summarised, bind) : rowsSql(request, shortcuts, candidates, bind);
   // One step for each key, since two unnests in one step would be zipped.
   by.forEach((dimension, i) => (rows = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${rows})`));
   const keys = by.map((_, i) => `k${i}`);
@@ -65,7 +80,11 @@ export async function readGroups<Name extends string>(
   request: Aggregation<Name>,
   shortcuts: Shortcuts,
 ): Promise<Row<Name>[]> {
-  const rows = await runBound(connection, (bind) => statementOf(request, shortcuts, bind));
+  const { summarised } = shortcuts;
+  const candidates = summarised
+    ? await findCandidates(connection, request, { summarised, most: MAX_CANDIDATES })
+    : undefined;
+  const rows = await runBound(connection, (bind) => statementOf(request, shortcuts, candidates, bind));
   const samples = await fetchEvents(
     connection,
     rows.flatMap((row) => (row.sampled as number | undefined) ?? []),

@@ -32,6 +32,16 @@ function runSql(run: number[], bind: Bindings): string {
   return `sequence BETWEEN ${bind.long(run[0]!)} AND ${bind.long(run.at(-1)!)} AND sequence IN (SELECT unnest(${bind.longs(run)}))`;
 }
 
+/** The events with these sequences, of which there must be one at least, as a statement. */
+export function bySequenceSql(sequences: number[], bind: Bindings): string {
+  const sorted = [...new Set(sequences)].sort((a, b) => a - b);
+  const scans = (sorted.length <= FEW ? [sorted] : runsOf(sorted)).map(
+    (run) => `SELECT * FROM events WHERE ${runSql(run, bind)}`,
+  );
+  // The LIMIT keeps a filter around this from being planned, and run, within each scan.
+  return `${scans.join(" UNION ALL ")} LIMIT ${bind.long(sorted.length)}`;
+}
+
 /** The whole events with these sequences. Sorting and grouping leave the wide columns alone until this step. */
 export async function fetchEvents(
   connection: DuckDBConnection,
@@ -39,13 +49,8 @@ export async function fetchEvents(
   { brief, filterSql }: { brief?: boolean; filterSql?: (bind: Bindings) => string } = {},
 ): Promise<Map<number, LogEvent>> {
   if (!sequences.length) return new Map();
-  const sorted = [...new Set(sequences)].sort((a, b) => a - b);
   const bind = new Bindings();
-  const scans = (sorted.length <= FEW ? [sorted] : runsOf(sorted)).map(
-    (run) => `SELECT * FROM events WHERE ${runSql(run, bind)}`,
-  );
-  // The LIMIT keeps the filter from being planned, and run, within each scan.
-  const sql = `SELECT ${eventSql(brief)} AS event FROM (${scans.join(" UNION ALL ")} LIMIT ${bind.long(sorted.length)}) WHERE ${filterSql?.(bind) ?? "true"}`;
+  const sql = `SELECT ${eventSql(brief)} AS event FROM (${bySequenceSql(sequences, bind)}) WHERE ${filterSql?.(bind) ?? "true"}`;
   const events = (await rowsOf(connection, sql, bind)).map(({ event }) => readRow(event as string));
   return new Map(events.map((event) => [event.sequence, event]));
 }

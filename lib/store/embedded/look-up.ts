@@ -1,9 +1,11 @@
+import type { DuckDBConnection } from "@duckdb/node-api";
 import { groupBy } from "@/lib/event/collections";
 import { fold, type Condition } from "@/lib/query/condition";
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
 import { idKey } from "./columns";
 import { KEY_COLUMNS } from "./conditions";
+import { runBound } from "./statements";
 
 /** More ids than this are a sample, not somebody waiting for a timeline. */
 const FEW_IDS = 20;
@@ -28,8 +30,7 @@ export function keysOf(condition: Condition): Key[] | undefined {
 
 export const isLookUp = (condition: Condition): boolean => (keysOf(condition)?.length ?? Infinity) <= FEW_IDS;
 
-/** The sequences of the events with these keys, and perhaps of a few others. */
-export function candidatesSql(keys: Key[], { range }: Selection, summarised: number, bind: Bindings): string {
+function candidatesSql(keys: Key[], { range }: Selection, summarised: number, bind: Bindings): string {
   const inRange = `time >= ${bind.long(range.from)} AND time < ${bind.long(range.to)}`;
   const scan = (table: string, column: string, wanted: Key[]): string => {
     const values = [...new Set(wanted.map(({ value }) => value))];
@@ -47,4 +48,19 @@ export function candidatesSql(keys: Key[], { range }: Selection, summarised: num
     scans.push(...[...distinct.values()].map((key) => scan("ids", "key", [key])));
   }
   return scans.join(" UNION ALL ");
+}
+
+/** The sequences of the events with the selection's ids, and perhaps of a few others; undefined if it names none, or past `most`. */
+export async function findCandidates(
+  connection: DuckDBConnection,
+  selection: Selection,
+  { summarised, most }: { summarised: number; most: number },
+): Promise<number[] | undefined> {
+  const keys = keysOf(selection.where);
+  if (!keys?.length) return undefined;
+  const rows = await runBound(
+    connection,
+    (bind) => `${candidatesSql(keys, selection, summarised, bind)} LIMIT ${bind.long(most + 1)}`,
+  );
+  return rows.length > most ? undefined : rows.map((row) => row.sequence as number);
 }

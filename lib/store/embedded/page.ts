@@ -7,7 +7,7 @@ import { readGroups } from "./aggregate";
 import { Bindings } from "./bindings";
 import { numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { fetchEvents } from "./fetch";
-import { candidatesSql, keysOf } from "./look-up";
+import { findCandidates } from "./look-up";
 import { selectedSql, type Shortcuts } from "./matches";
 import { COLUMN_OF } from "./schema";
 import { rowsOf, runBound, type Cell } from "./statements";
@@ -82,14 +82,9 @@ async function readLookUp(
   request: PageRequest,
   summarised: number,
 ): Promise<Page | undefined> {
-  const keys = request.cursor || request.sortBy ? undefined : keysOf(request.where);
-  if (!keys?.length) return undefined;
-  const rows = await runBound(
-    connection,
-    (bind) => `${candidatesSql(keys, request, summarised, bind)} LIMIT ${bind.long(request.limit + 1)}`,
-  );
-  if (rows.length > request.limit) return undefined;
-  const sequences = rows.map((row) => row.sequence as number);
+  if (request.cursor || request.sortBy) return undefined;
+  const sequences = await findCandidates(connection, request, { summarised, most: request.limit });
+  if (!sequences) return undefined;
   const found = await fetchEvents(connection, sequences, { ...request, filterSql: (bind) => filterSql(request, bind) });
   const events = [...found.values()].sort(oldestFirst);
   return { events: request.oldestFirst ? events : events.reverse(), ...(request.count && { total: events.length }) };

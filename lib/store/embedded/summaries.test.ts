@@ -79,6 +79,8 @@ async function answersOf(store, range) {
   const searched = await Promise.all([
     reader.page({ range, where, limit: 4, count: true }).then(({ events, total }) => ({ events, total })),
     reader.aggregate({ range, where, by: [{ terms: "user", size: 5 }] }).then(inOrder),
+    reader.aggregate({ range, where: allOf(equals("traceId", "t-2", "t-3"), exists("user")) }),
+    reader.aggregate({ range, where: equals("otherId", "nobody") }),
   ]);
   return JSON.parse(JSON.stringify({ groups, pages, searched }, rounded));
 }
