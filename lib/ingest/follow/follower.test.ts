@@ -1,10 +1,11 @@
 import { appendFileSync, copyFileSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { tempFolder, until } from "@/lib/cli/testing/spoor";
 import { JAVA_STACK } from "@/lib/formats/testing/lines";
 import { line, lines, messages, openLoading } from "../testing/loading";
+import { Places } from "./places";
 import { isRotationOf } from "./rotated";
 
 /** Follows cart.log, or the pattern given. `restart` stops, lets `meanwhile` change the files, and starts again. */
@@ -92,6 +93,29 @@ describe.concurrent("following", () => {
     await expectInTheEnd([...messages(0, 3), "late detail"]);
   });
 });
+
+test.each([
+  ["empty", 10],
+  ["shorter", 12],
+  ["longer", 40],
+])(
+  "skips nothing of a file that is truncated just as its saved place is found, and is then %s",
+  async (_, end) => {
+    const { path, restart, expectInTheEnd } = await following(lines(0, 10));
+    const { keeperFor } = Places.prototype;
+    const spy = vi.spyOn(Places.prototype, "keeperFor").mockImplementationOnce(async function (...args) {
+      const keeper = await keeperFor.apply(this, args);
+      copyFileSync(path, `${path}.1`);
+      writeFileSync(path, lines(10, end));
+      return keeper;
+    });
+    onTestFinished(() => spy.mockRestore());
+    await restart(() => undefined);
+    appendFileSync(path, line(end));
+    await expectInTheEnd(messages(0, end + 1));
+  },
+  60_000,
+);
 
 test.each([
   ["app.log.1", true],

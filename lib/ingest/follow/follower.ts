@@ -11,7 +11,7 @@ import type { LoadOptions, SourceLoad } from "../source-load";
 import { isGzip, unpacked } from "../unpack";
 import type { Places } from "./places";
 import { findRotated } from "./rotated";
-import { bytesOf, Tail } from "./tail";
+import { bytesOf, markEnd, Tail } from "./tail";
 
 export interface FollowerOptions {
   paths: string[];
@@ -126,6 +126,7 @@ export class Follower {
       const { dev, ino } = await handle.stat({ bigint: true });
       // Rotated since it was found: the next scan sees both files.
       if (`${dev}:${ino}` !== file.inode) return load.summary;
+      const placeHolds = await markEnd(handle);
       const keeper = await places.keeperFor(file.inode, this.textsOf(handle, source));
       const packed = isGzip((await handle.read(Buffer.alloc(2), 0, 2, 0)).buffer);
       const modified = packed || this.progress ? file.modified : undefined;
@@ -138,7 +139,7 @@ export class Follower {
         this.closed.set(file.inode, stateOf(file));
       } else if (file.size < 2) this.closed.set(file.inode, stateOf(file));
       else {
-        const tail = new Tail(handle, load, (count) => this.advance(count, 0));
+        const tail = new Tail(handle, load, placeHolds, (count) => this.advance(count, 0));
         this.tails.set(file.inode, { tail, path: file.path, rotated: file.of !== undefined });
         handle = undefined;
         await this.poll(file.inode);

@@ -13,6 +13,18 @@ export async function* bytesOf(handle: FileHandle): AsyncIterable<Buffer> {
   }
 }
 
+/** Notes the file's last bytes. The result tells whether they are still there, as they are until it is truncated. */
+export async function markEnd(handle: FileHandle): Promise<() => Promise<boolean>> {
+  const { size } = await handle.stat();
+  const length = Math.min(size, CHECKED_BYTES);
+  const read = async (): Promise<Buffer | undefined> => {
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), 0, length, size - length);
+    return bytesRead === length ? buffer : undefined;
+  };
+  const marked = await read();
+  return async () => marked !== undefined && (await read())?.equals(marked) === true;
+}
+
 /** An open file that is read as it grows, under whatever name it then has. */
 export class Tail {
   /** The file as it was when last read. */
@@ -24,6 +36,8 @@ export class Tail {
   constructor(
     readonly handle: FileHandle,
     readonly load: SourceLoad,
+    /** Whether the file still has the text in which the load's place was found. */
+    private readonly placeHolds: () => Promise<boolean>,
     private readonly onBytes: (count: number) => void,
   ) {}
 
@@ -50,6 +64,7 @@ export class Tail {
       const length = overlap + Math.max(0, Math.min(READ_SIZE, end - this.size));
       const { buffer, bytesRead } = await this.handle.read(Buffer.allocUnsafe(length), 0, length, this.size - overlap);
       if (bytesRead < overlap || !buffer.subarray(0, overlap).equals(this.lastBytes)) return false;
+      if (!overlap && !(await this.placeHolds())) return false;
       if (bytesRead === overlap) break;
       this.lastBytes = Buffer.from(buffer.subarray(Math.max(0, bytesRead - CHECKED_BYTES), bytesRead));
       this.size += bytesRead - overlap;
