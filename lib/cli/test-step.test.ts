@@ -1,5 +1,8 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { runStep } from "@/scripts/step.mjs";
+
+// These steps' "FAILED" would read as the run's own.
+vi.mock("@/scripts/shell.mjs", async (original) => ({ ...(await original()), say() {} }));
 
 const report = (failed) => () => ({ passed: 3, failed, skipped: 1 });
 
@@ -12,5 +15,5 @@ test.each([
   ["a missing report", "esbuild --version", () => undefined, { passed: 0, failed: 1 }],
   ["a cut report", "esbuild --version", () => JSON.parse("{"), { passed: 0, failed: 1 }],
 ])("npm test counts %s", async (name, command, counts, expected) => {
-  expect(await runStep(`Example: ${name}`, command, { counts, yields: true })).toMatchObject(expected);
+  expect(await runStep(name, command, { counts, yields: true })).toMatchObject(expected);
 });
