@@ -74,6 +74,8 @@ async function openInstance({ path, memoryLimit = DEFAULT_MEMORY_LIMIT }: Embedd
     memory_limit: memoryLimit,
     checkpoint_threshold: "40MB",
     write_buffer_row_group_count: "1",
+    // A checkpoint holds every merge of short row groups in memory until it ends. The others wait for the next one.
+    max_vacuum_tasks: "1",
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
     temp_directory: path ? `${path}.tmp` : "",
