@@ -1,8 +1,11 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toWords } from "@/lib/event/words";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
+import { tempFolder } from "@/lib/cli/testing/spoor";
 import { Reader } from "../reader";
 import { event } from "../testing/sample-events";
 import { CellBytes } from "./cell-bytes";
@@ -57,3 +60,17 @@ test("a duration too large for a number does not keep its line from being read",
   const { events } = await new Reader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 });
   expect(events.map(({ message, durationMs }) => [message, durationMs])).toEqual([["line 1", undefined]]);
 });
+
+test("the file stops growing while old events are deleted as fast as new ones come", async () => {
+  const path = join(tempFolder(), "events.duckdb");
+  const EVENTS = 70_000;
+  const sizes = [];
+  for (let round = 0; round < 6; round++) {
+    const store = await openEmbeddedStore({ path });
+    await loadInBulk(store, [batchOf(round * EVENTS, EVENTS)]);
+    await store.deleteBefore(event(round * EVENTS).time);
+    await store.close();
+    sizes.push(statSync(path).size);
+  }
+  expect(sizes[5]).toBeLessThan(1.25 * sizes[2]);
+}, 180_000);
