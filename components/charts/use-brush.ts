@@ -1,5 +1,5 @@
 import { useState, type PointerEvent } from "react";
-import { clamp } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
 
 /** From 0 to 1 across and down an element. */
 export interface Point {

@@ -1,5 +1,7 @@
 import type { Scalar } from "@/lib/event/event";
-import { CORE_FIELDS, listOf, valuesOf } from "@/lib/event/fields";
+import { CORE_FIELDS } from "@/lib/event/core-fields";
+import { listOf } from "@/lib/event/collections";
+import { valuesOf } from "@/lib/event/fields";
 import type { EventView } from "@/lib/event/view";
 import { coreFieldNamed, fieldNamed } from "@/lib/query/field-names";
 

@@ -6,7 +6,7 @@ import { levelColor } from "@/components/ui/colors";
 import { Duration } from "@/components/ui/figures";
 import { Badge, StatusCode } from "@/components/ui/marks";
 import { formatDuration } from "@/components/ui/numbers";
-import { clamp } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { Usual } from "@/lib/traces/surroundings";
 import { endOf } from "@/lib/requests/timeline";

@@ -1,4 +1,4 @@
-import { clamp } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
 
 /** Milliseconds from the request's start. */
 export type Window = [from: number, to: number];

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import type { CSSProperties } from "react";
 import { percent } from "@/components/charts/model";
 import { serviceColor } from "@/components/ui/colors";
-import { clamp } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
 import type { SpanTree } from "@/lib/traces/analysis";
 import { endOf, type Span } from "@/lib/requests/timeline";
 import type { Scale } from "./scale";

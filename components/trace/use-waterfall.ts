@@ -1,5 +1,5 @@
 import { useMemo } from "react";
-import { clamp } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
 import { endOf, type Span } from "@/lib/requests/timeline";
 import type { RequestModel } from "./request-model";
 import { allRows, lineKey, shownRows, spanKey, textOf, type Row } from "./rows";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Config } from "@/lib/config/config";
 import { period, queryText } from "@/lib/config/setting";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import { Problem } from "@/lib/event/problem";
 import { Collection, type StateStore, type Warned } from "@/lib/state/state";
 import { HAS_THRESHOLD, RULE_KINDS, type Rule, type RuleDraft, type Trigger } from "./model";

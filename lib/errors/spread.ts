@@ -1,5 +1,5 @@
 import type { LogEvent } from "@/lib/event/event";
-import type { CoreField } from "@/lib/event/fields";
+import type { CoreField } from "@/lib/event/core-fields";
 import { templateOf } from "@/lib/event/template";
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";

@@ -17,7 +17,7 @@ export function sumOf<Item>(items: Iterable<Item>, amountOf: (item: Item) => num
   return sum;
 }
 
-/** The first of the items with the highest score. One that scores minus infinity is never chosen. */
+/** The item with the highest score, and the first such in a tie. An item that scores minus infinity is never chosen. */
 export function best<Item>(items: Iterable<Item>, scoreOf: (item: Item) => number): Item | undefined {
   let [chosen, top] = [undefined as Item | undefined, -Infinity];
   for (const item of items) {
@@ -27,13 +27,18 @@ export function best<Item>(items: Iterable<Item>, scoreOf: (item: Item) => numbe
   return chosen;
 }
 
-export function median(values: number[]): number | undefined {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+export function listOf<T>(value: T | T[] | undefined): T[] {
+  return value === undefined ? [] : Array.isArray(value) ? value : [value];
 }
 
-export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
+/** The object without its undefined values, or undefined when no value is left. */
+export function compact<T extends object>(object: T): T | undefined {
+  let kept: Partial<T> | undefined;
+  for (const key in object) if (object[key] !== undefined) (kept ??= {} as Partial<T>)[key] = object[key];
+  return kept as T | undefined;
+}
 
-/** Sets of names that merge. */
+/** Union-find: `join` merges the sets of two names, and `find` gives the name that represents a set. */
 export class Unions {
   private readonly parents = new Map<string, string>();
 

@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { exceptionNamedIn } from "./error-title";
-import { compact, type ErrorFacts, type HashBasis, type LogEvent } from "./event";
+import { compact } from "./collections";
+import type { ErrorFacts, HashBasis, LogEvent } from "./event";
 import { HASH_VERSION, stackSignature } from "./grouping";
 import { isFailureLevel } from "./levels";
 import { parseStack } from "./stack";

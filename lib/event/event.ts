@@ -1,48 +1,39 @@
-import type { Level } from "./levels";
+import type { CoreValues } from "./core-fields";
 
 export type Scalar = string | number | boolean;
-/** A document's own values under dotted names. Integers too large for a double are kept as strings. */
+
+/** A line's own fields under dotted names. Integers too large for a double are kept as strings. */
 export type Fields = Record<string, Scalar | Scalar[]>;
 
-/** The part that a line plays in a request. Only `request` lines count in RED figures. */
-export type EventKind = "request" | "request-start" | "call" | "call-start";
-
-export interface HttpFacts {
-  method?: string;
-  path?: string;
-  route?: string;
-  status?: number;
-}
+export type HttpFacts = CoreValues<"http">;
 
 /** What an error's hash was made from. `status` groups only say that a request or call failed. */
-export type HashBasis = "stack" | "message" | "status";
+export const HASH_BASES = ["stack", "message", "status"] as const;
+export type HashBasis = (typeof HASH_BASES)[number];
 
-export interface ErrorFacts {
-  type?: string;
-  message?: string;
-  stack?: string;
+export interface ErrorFacts extends CoreValues<"error"> {
   hash: string;
   hashVersion: number;
   basis: HashBasis;
 }
 
-/** One upstream try of a proxy. */
+/** One attempt of a proxy to reach an upstream server. */
 export interface Attempt {
   address?: string;
   status?: number;
   durationMs?: number;
-  /** The connection was never made, so no service saw this try. */
+  /** The connection was never made, so no service saw this attempt. */
   unconnected?: boolean;
 }
 
-/** Evidence for timelines, beyond the event's own fields. */
-export interface SpanHints {
+/** What a line tells about its span, from which timelines are built. */
+export interface SpanHints extends CoreValues<"span"> {
+  /** The call's number within its request, where services pass one on in a header. */
   seq?: number;
-  spanId?: string;
   parentSpanId?: string;
   /** The exact start, where the line states it. */
   startMs?: number;
-  /** The line's time is not exact: it is cut to the whole second, or is that of a line before or of shipping. */
+  /** The line's time is not exact: it is cut to the whole second, or taken from an earlier line or from the shipper. */
   coarse?: boolean;
   proxy?: boolean;
   attempts?: Attempt[];
@@ -51,37 +42,24 @@ export interface SpanHints {
   peerName?: string;
   /** The `host:port` or `:port` on which this service was reached. */
   address?: string;
-  pid?: string;
-  /** The thread's name, without padding. */
-  thread?: string;
   connection?: string;
 }
 
-export interface LogEvent {
+/** One parsed record. Its core fields come from `CORE_FIELDS`; those that every event has are repeated here as required. */
+export interface LogEvent extends CoreValues {
   id: string;
   /** Epoch milliseconds. */
   time: number;
-  level?: Level;
   service: string;
-  host?: string;
   message: string;
-  traceId?: string;
-  /** The second id of a line that has both a request id and a tracing id. */
-  otherId?: string;
-  correlationId?: string;
-  user?: string;
-  version?: string;
-  kind?: EventKind;
+  format: string;
+  source: string;
   http?: HttpFacts;
-  durationMs?: number;
   error?: ErrorFacts;
   span?: SpanHints;
   fields: Fields;
-  format: string;
-  /** The record as it was written, less its secrets. */
+  /** The record as it was written, with its secrets redacted. */
   raw: string;
-  /** The file or index that it came from. */
-  source: string;
   /** Its place in the source: a line number, or a shipper's byte offset. */
   position: number;
   /** Breaks ties between equal times. In Spoor's own stores, the microsecond of ingest. */
@@ -90,21 +68,14 @@ export interface LogEvent {
 
 /** An event on its way into a store, which gives it its sequence. */
 export interface NewEvent extends Omit<LogEvent, "sequence"> {
-  /** Names the file by its content, so that it is known again under any name. */
+  /** A fingerprint of the file's content, so that the file is recognised under any name. */
   stream: string;
 }
 
 export const PLAIN_FORMAT = "plain";
-/** The event's own field that lists the kinds of secret that were taken out of it. */
+/** The event's own field that lists the kinds of secret that were redacted from it. */
 export const REDACTED_FIELD = "spoor.redacted";
 
 export function oldestFirst(a: LogEvent, b: LogEvent): number {
   return a.time - b.time || a.sequence - b.sequence || (a.id < b.id ? -1 : a.id > b.id ? 1 : 0);
-}
-
-/** Drops undefined values; gives undefined when none is left. */
-export function compact<T extends object>(object: T): T | undefined {
-  let kept: Partial<T> | undefined;
-  for (const key in object) if (object[key] !== undefined) (kept ??= {} as Partial<T>)[key] = object[key];
-  return kept as T | undefined;
 }

@@ -1,7 +1,7 @@
 import { REDACTED_FIELD, type Fields, type LogEvent, type Scalar } from "./event";
-import { listOf } from "./fields";
+import { listOf } from "./collections";
 import { CARD_RULE, EMAIL_RULE, MARK, nameRule, SECRET_NAMES, TOKEN_RULES, type Rule } from "./redact-rules";
-import { escapeRegExp } from "./regexp";
+import { escapeRegExp } from "@/lib/util/text";
 
 export const SECRET_KINDS = ["authorization", "cookie", "password", "token", "card", "email"] as const;
 

@@ -1,5 +1,6 @@
 import type { Fields, LogEvent, Scalar, SpanHints } from "./event";
-import { hintsOf, type CoreField } from "./fields";
+import type { CoreField } from "./core-fields";
+import { hintsOf } from "./fields";
 
 /** An event as the API gives it. */
 export interface EventView extends Omit<LogEvent, "time" | "sequence" | "span" | "raw"> {

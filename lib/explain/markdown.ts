@@ -1,4 +1,4 @@
-import { compact } from "@/lib/event/event";
+import { compact } from "@/lib/event/collections";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Example, Explanation, Finding, Suspect } from "./explanation";
 import { count, listed, pValue } from "./wording";

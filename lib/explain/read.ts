@@ -1,4 +1,4 @@
-import { clamp } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
 import { allOf, anyOf, between, exists, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import { IS_ERROR, IS_FAILURE, IS_REQUEST } from "@/lib/requests/count/conditions";

@@ -1,4 +1,5 @@
-import { compact, type Fields } from "@/lib/event/event";
+import { compact } from "@/lib/event/collections";
+import type { Fields } from "@/lib/event/event";
 import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import { readLevel } from "@/lib/event/levels";

@@ -1,4 +1,5 @@
-import type { Field, TextField } from "@/lib/event/fields";
+import type { TextField } from "@/lib/event/core-fields";
+import type { Field } from "@/lib/event/fields";
 
 export interface Bounds {
   gt?: number;

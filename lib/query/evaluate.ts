@@ -1,5 +1,8 @@
 import type { LogEvent, Scalar } from "@/lib/event/event";
-import { isOwnField, listOf, nameOf, numberOf, valuesOf, type Field, type TextField } from "@/lib/event/fields";
+import type { TextField } from "@/lib/event/core-fields";
+import { listOf } from "@/lib/event/collections";
+import { numberOf } from "@/lib/util/numbers";
+import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
 import { searchWords, toWords } from "@/lib/event/words";
 import { fold, withinBounds, type Condition, type Leaf } from "./condition";
 

@@ -1,4 +1,5 @@
-import { isCoreName, ownField, type CoreField, type Field } from "@/lib/event/fields";
+import type { CoreField } from "@/lib/event/core-fields";
+import { isCoreName, ownField, type Field } from "@/lib/event/fields";
 import { SPELLING_TABLE, type Fact } from "@/lib/event/spellings";
 
 const ALIASES = new Map<string, CoreField>([

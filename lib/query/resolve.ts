@@ -1,14 +1,6 @@
-import {
-  CORE_FIELDS,
-  isNumberField,
-  isOwnField,
-  isTextField,
-  numberOf,
-  ownField,
-  type CoreField,
-  type Field,
-  type TextField,
-} from "@/lib/event/fields";
+import { CORE_FIELDS, type CoreField, type TextField } from "@/lib/event/core-fields";
+import { numberOf } from "@/lib/util/numbers";
+import { isNumberField, isOwnField, isTextField, ownField, type Field } from "@/lib/event/fields";
 import { LEVELS, readLevel } from "@/lib/event/levels";
 import { Problem } from "@/lib/event/problem";
 import { HTTP_METHODS } from "@/lib/event/routes";

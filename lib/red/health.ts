@@ -1,4 +1,5 @@
-import { median, sumOf } from "@/lib/event/collections";
+import { median } from "@/lib/util/numbers";
+import { sumOf } from "@/lib/event/collections";
 import type { Point } from "./figures";
 
 /** How a service was doing at the end of the range. `unknown` is one that logs no requests. */

@@ -1,4 +1,5 @@
-import { best, clamp, groupBy } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
+import { best, groupBy } from "@/lib/event/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import { NO_TOPOLOGY, shiftOf, zoneOffsetOf, type ClockShift, type Topology } from "./topology/topology";

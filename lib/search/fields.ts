@@ -1,4 +1,5 @@
-import { CORE_FIELDS, isTextField, type CoreField, type Field } from "@/lib/event/fields";
+import { CORE_FIELDS, type CoreField } from "@/lib/event/core-fields";
+import { isTextField, type Field } from "@/lib/event/fields";
 import { allOf, exists, type Condition } from "@/lib/query/condition";
 import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
 import type { Reader } from "@/lib/store/reader";

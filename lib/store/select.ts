@@ -1,5 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
-import { CORE_FIELDS } from "@/lib/event/fields";
+import { CORE_FIELDS } from "@/lib/event/core-fields";
 import { ALWAYS, type Condition } from "@/lib/query/condition";
 import { coreFieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
 import { parseQuery } from "@/lib/query/parse";

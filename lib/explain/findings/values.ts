@@ -1,5 +1,5 @@
 import type { LogEvent } from "@/lib/event/event";
-import { listOf } from "@/lib/event/fields";
+import { listOf } from "@/lib/event/collections";
 import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import { decodePercents, routeOf } from "@/lib/event/routes";

@@ -1,5 +1,6 @@
-import type { EventKind, Fields } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import type { EventKind } from "@/lib/event/core-fields";
+import type { Fields } from "@/lib/event/event";
+import { numberOf } from "@/lib/util/numbers";
 import { splitUrl } from "@/lib/event/routes";
 import type { DurationUnit } from "@/lib/event/spellings";
 import { toMs, type Dialect, type Exchange } from "./exchange";

@@ -1,5 +1,6 @@
-import type { EventKind, Fields } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import type { EventKind } from "@/lib/event/core-fields";
+import type { Fields } from "@/lib/event/event";
+import { numberOf } from "@/lib/util/numbers";
 import { splitUrl } from "@/lib/event/routes";
 import { UNIT_MS, unitOfName, type DurationUnit } from "@/lib/event/spellings";
 import type { Format } from "../format";

@@ -1,5 +1,5 @@
 import type { Fields, Scalar } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import { readLevel } from "@/lib/event/levels";
 import { HTTP_METHODS } from "@/lib/event/routes";
 import type { Fact, SpellingTable } from "@/lib/event/spellings";

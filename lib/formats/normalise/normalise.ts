@@ -1,5 +1,6 @@
 import { errorFactsOf } from "@/lib/event/error-facts";
-import { compact, type Fields, type HttpFacts, type LogEvent } from "@/lib/event/event";
+import { compact } from "@/lib/event/collections";
+import type { Fields, HttpFacts, LogEvent } from "@/lib/event/event";
 import { isOnlyCore } from "@/lib/event/fields";
 import { levelOfStatus, readLevel } from "@/lib/event/levels";
 import { routeOf } from "@/lib/event/routes";

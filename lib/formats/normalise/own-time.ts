@@ -1,5 +1,5 @@
 import type { Fields } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import { completeTime, readTime, type DateOrder } from "@/lib/event/times";
 import type { Facts } from "./facts";
 

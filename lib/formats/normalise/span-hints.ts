@@ -1,5 +1,6 @@
-import { compact, type Attempt, type SpanHints } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import { compact } from "@/lib/event/collections";
+import type { Attempt, SpanHints } from "@/lib/event/event";
+import { numberOf } from "@/lib/util/numbers";
 import { isWholeSecond } from "@/lib/event/times";
 import { isPlaceholder } from "../named-ids";
 import { toMs, type Exchange } from "./exchange";

@@ -1,6 +1,6 @@
 import { Problem } from "@/lib/event/problem";
 import { PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/event/time-text";
-import { escapeRegExp } from "@/lib/event/regexp";
+import { escapeRegExp } from "@/lib/util/text";
 import type { Variable } from "./layout";
 
 const WORD = String.raw`[^\s\d,:/|-]{2,12}`;

@@ -1,6 +1,6 @@
 import type { Fields } from "@/lib/event/event";
 import { Problem } from "@/lib/event/problem";
-import { escapeRegExp } from "@/lib/event/regexp";
+import { escapeRegExp } from "@/lib/util/text";
 
 export interface Variable {
   name: string;

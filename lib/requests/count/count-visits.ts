@@ -1,4 +1,5 @@
-import { best, clamp, groupBy, sumOf } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
+import { best, groupBy, sumOf } from "@/lib/event/collections";
 import { bucketIndex } from "@/lib/query/buckets";
 import { allOf, anyOf } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";

@@ -1,4 +1,5 @@
-import { clamp, sumOf } from "@/lib/event/collections";
+import { clamp } from "@/lib/util/numbers";
+import { sumOf } from "@/lib/event/collections";
 import type { Topology } from "../topology/topology";
 import { adopt, draftOf, wasAnswered, type Draft } from "../visits/draft";
 import { callTo } from "./upstream";

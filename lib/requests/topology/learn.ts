@@ -1,4 +1,5 @@
-import { groupBy, median } from "@/lib/event/collections";
+import { median } from "@/lib/util/numbers";
+import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { draftServers } from "../build-timeline";
 import { holds, serverOf, type Draft } from "../visits/draft";

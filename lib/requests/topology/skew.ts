@@ -1,4 +1,5 @@
-import { best, groupBy, median } from "@/lib/event/collections";
+import { median } from "@/lib/util/numbers";
+import { best, groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { draftServers } from "../build-timeline";
 import { byServiceOf, isWithin, latestEnd, SECOND, serverOf, wasAnswered, type Draft } from "../visits/draft";

@@ -1,5 +1,5 @@
 import { best } from "@/lib/event/collections";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import type { LogEvent } from "@/lib/event/event";
 import {
   adopt,

@@ -1,5 +1,6 @@
 import type { NewEvent } from "@/lib/event/event";
-import { CORE_FIELDS, CORE_NAMES, hintsOf, isNumberField, type CoreField } from "@/lib/event/fields";
+import { CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
+import { coreValueOf, hintsOf, isNumberField } from "@/lib/event/fields";
 import { hashOfId } from "@/lib/event/id-hash";
 import { searchTexts } from "@/lib/event/words";
 import { CELL_MARK, type CellBytes } from "./cell-bytes";
@@ -19,7 +20,6 @@ export const COLUMN_OF = Object.fromEntries(CORE_NAMES.map((field) => [field, co
 
 const typeOf = (field: CoreField): string => WHOLE_NUMBERS[field] ?? (isNumberField(field) ? DOUBLE : TEXT);
 const CORE_COLUMNS = CORE_NAMES.filter((field) => field !== "time");
-const READERS = CORE_COLUMNS.map((field) => CORE_FIELDS[field].read);
 
 /** The columns that come from the event, with their types, in the order of `writeCells`. */
 export const COLUMNS: Record<string, string> = {
@@ -41,7 +41,7 @@ export function writeCells(event: NewEvent, out: CellBytes): void {
   const { error, traceId, otherId } = event;
   const hints = hintsOf(event, "other");
   out.cell(Math.floor(event.time));
-  for (const read of READERS) out.cell(read(event));
+  for (const field of CORE_COLUMNS) out.cell(coreValueOf(event, field));
   out.cell(traceId && hashOfId(traceId));
   out.cell(otherId && hashOfId(otherId));
   out.cell(event.position);

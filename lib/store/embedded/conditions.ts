@@ -1,13 +1,6 @@
-import {
-  isNumberField,
-  isOwnField,
-  nameOf,
-  NUMBER_SHAPE,
-  numberOf,
-  type Field,
-  type OwnField,
-  type TextField,
-} from "@/lib/event/fields";
+import type { TextField } from "@/lib/event/core-fields";
+import { NUMBER_SHAPE, numberOf } from "@/lib/util/numbers";
+import { isNumberField, isOwnField, nameOf, type Field, type OwnField } from "@/lib/event/fields";
 import { SEPARATORS, UNSPACED } from "@/lib/event/words";
 import { fold, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
 import type { Selection } from "../store";
@@ -15,7 +8,7 @@ import type { Bindings } from "./bindings";
 import { hashOfId } from "@/lib/event/id-hash";
 import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./pairs";
 import { COLUMN_OF } from "./columns";
-import { escapeRegExp } from "@/lib/event/regexp";
+import { escapeRegExp } from "@/lib/util/text";
 
 export const KEY_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
 const LOWER_CASE: Field[] = ["level", "kind", "error.hash"];

@@ -1,5 +1,5 @@
 import type { Fields, NewEvent } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import type { FieldInfo, Packer } from "../store";
 import { CellBytes, ROW_MARK } from "./cell-bytes";
 import { writeCells } from "./columns";

@@ -1,4 +1,5 @@
-import { compact, type LogEvent, type SpanHints } from "@/lib/event/event";
+import { compact } from "@/lib/event/collections";
+import type { LogEvent, SpanHints } from "@/lib/event/event";
 import { withCoreValues } from "@/lib/event/fields";
 import { COLUMN_OF, COLUMNS } from "./columns";
 import { decodePairs } from "./pairs";

@@ -1,5 +1,5 @@
 // Small tables that answer the commonest questions without a scan of every event. All of them can be made anew from `events`.
-import type { CoreField } from "@/lib/event/fields";
+import type { CoreField } from "@/lib/event/core-fields";
 import { ALWAYS, equals, exists, type Condition, type Leaf } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Bindings } from "./bindings";

@@ -1,6 +1,7 @@
 // What every LogStore must do. Expected answers are worked out from the events in memory.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { numberOf, valuesOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
+import { valuesOf } from "@/lib/event/fields";
 import { bucketIndex } from "@/lib/query/buckets";
 import { ALWAYS, between, equals, NEVER } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";

@@ -1,5 +1,6 @@
 // Where each fact was found in the sampled documents.
-import { valuesOf, type CoreField } from "@/lib/event/fields";
+import type { CoreField } from "@/lib/event/core-fields";
+import { valuesOf } from "@/lib/event/fields";
 import type { Fact } from "@/lib/event/spellings";
 import type { Examined } from "../detect/catalog";
 import type { Detected, DetectedPart } from "../detect/detect";

@@ -1,4 +1,5 @@
-import { isOnlyCore, listOf } from "@/lib/event/fields";
+import { listOf } from "@/lib/event/collections";
+import { isOnlyCore } from "@/lib/event/fields";
 import type { FieldInfo } from "../../store";
 import { QUIET, type Searcher } from "../connection/searcher";
 import type { Inventory } from "../detect/catalog";

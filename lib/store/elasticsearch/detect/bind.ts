@@ -1,6 +1,6 @@
 // A first guess at where the cluster finds each core field, by the rules of the normaliser. `verify` then checks it.
 import { STATUS_CODES } from "node:http";
-import type { CoreField } from "@/lib/event/fields";
+import type { CoreField } from "@/lib/event/core-fields";
 import { LEVEL_LABELS, readLevel } from "@/lib/event/levels";
 import { HTTP_METHODS } from "@/lib/event/routes";
 import { UNIT_MS, type Fact } from "@/lib/event/spellings";

@@ -1,6 +1,6 @@
 // Reads a document of somebody else's index, with the same code that reads a line of a file.
 import { REDACTED_FIELD, PLAIN_FORMAT, type Fields, type LogEvent } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import { flatten } from "@/lib/event/flatten";
 import { type Redactor } from "@/lib/event/redact";
 import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/document";

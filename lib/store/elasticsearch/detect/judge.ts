@@ -1,4 +1,5 @@
-import { isOwnField, listOf, nameOf, valuesOf, type Field } from "@/lib/event/fields";
+import { listOf } from "@/lib/event/collections";
+import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
 import { REDACTED_FIELD, type Fields } from "@/lib/event/event";
 import { splitWords } from "@/lib/event/words";
 import type { Leaf } from "@/lib/query/condition";

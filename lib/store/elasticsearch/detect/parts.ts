@@ -1,5 +1,5 @@
 // Cuts a layout's documents into parts that each have one clock.
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import { epochUnitMs } from "@/lib/event/times";
 import type { Clock, NumberHolder } from "../plan/dataset";
 import { ALL, and, has, NONE, not, type Query } from "../plan/dsl";

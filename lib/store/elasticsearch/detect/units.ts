@@ -1,7 +1,8 @@
 // The unit of a duration whose name does not give one.
 import type { IndexRule } from "@/lib/config/cluster";
-import { groupBy, median } from "@/lib/event/collections";
-import { numberOf } from "@/lib/event/fields";
+import { median } from "@/lib/util/numbers";
+import { groupBy } from "@/lib/event/collections";
+import { numberOf } from "@/lib/util/numbers";
 import type { DurationUnit, SpellingTable } from "@/lib/event/spellings";
 import type { ReadDocument } from "./document";
 

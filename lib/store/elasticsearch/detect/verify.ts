@@ -1,6 +1,7 @@
 // Checks each binding against the sampled documents: the index must give what the normaliser reads.
 import type { Scalar } from "@/lib/event/event";
-import { valuesOf, type CoreField } from "@/lib/event/fields";
+import type { CoreField } from "@/lib/event/core-fields";
+import { valuesOf } from "@/lib/event/fields";
 import type { Searched, Searcher } from "../connection/searcher";
 import type { Binding, Holder } from "../plan/dataset";
 import { ALL, has, NONE, type Query } from "../plan/dsl";

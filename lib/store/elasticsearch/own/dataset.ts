@@ -1,5 +1,6 @@
 // How the indices that Spoor wrote are searched.
-import { CORE_FIELDS, isOwnField, isTextField, nameOf, type Field } from "@/lib/event/fields";
+import { CORE_FIELDS } from "@/lib/event/core-fields";
+import { isOwnField, isTextField, nameOf, type Field } from "@/lib/event/fields";
 import type { Leaf } from "@/lib/query/condition";
 import type { Call, FieldInfo } from "../../store";
 import type { Searcher } from "../connection/searcher";

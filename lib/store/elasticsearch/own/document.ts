@@ -1,5 +1,7 @@
-import { compact, type LogEvent, type NewEvent } from "@/lib/event/event";
-import { CORE_FIELDS, CORE_NAMES, hintsOf, withCoreValues, type CoreField } from "@/lib/event/fields";
+import { compact } from "@/lib/event/collections";
+import type { LogEvent, NewEvent } from "@/lib/event/event";
+import { CORE_FIELDS, CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
+import { coreValueOf, hintsOf, withCoreValues } from "@/lib/event/fields";
 import { searchWords, toWords } from "@/lib/event/words";
 import type { Hit } from "../connection/searcher";
 import { threadOfFormat1 } from "./format-1";
@@ -27,7 +29,7 @@ export function toDocument(event: NewEvent): Tree {
   const { message, durationMs, error, fields, position } = event;
   const { long, ...terms } = indexFields(fields);
   for (const field of KEYWORD_FIELDS) {
-    if (String(CORE_FIELDS[field].read(event)).length > MAX_KEYWORD_LENGTH) long.push(field);
+    if (String(coreValueOf(event, field)).length > MAX_KEYWORD_LENGTH) long.push(field);
   }
   const document: Tree = {
     "@timestamp": new Date(event.time).toISOString(),
@@ -50,7 +52,7 @@ export function toDocument(event: NewEvent): Tree {
     },
   };
   for (const field of PLAIN_FIELDS) {
-    const value = CORE_FIELDS[field].read(event);
+    const value = coreValueOf(event, field);
     if (value !== undefined) put(document, field, value);
   }
   const duration =

@@ -1,5 +1,5 @@
 // The indices that Spoor writes. The mapping is closed, so no line can grow it or be refused by it.
-import { CORE_FIELDS, CORE_NAMES, type CoreField, type TextField } from "@/lib/event/fields";
+import { CORE_FIELDS, CORE_NAMES, type CoreField, type TextField } from "@/lib/event/core-fields";
 import { Problem } from "@/lib/event/problem";
 
 /** Rises when documents written before would be read or searched wrongly. */

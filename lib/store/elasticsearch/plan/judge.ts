@@ -1,6 +1,6 @@
 // Turns conditions into what the cluster can tell of them.
 import type { LogEvent } from "@/lib/event/event";
-import { numberOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
 import { fold, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
 import { ALL_TIME, type TimeRange } from "@/lib/query/time-range";

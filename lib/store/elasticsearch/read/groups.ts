@@ -1,5 +1,6 @@
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
-import { numberOf, valuesOf, type Field } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
+import { valuesOf, type Field } from "@/lib/event/fields";
 import { bucketIndex } from "@/lib/query/buckets";
 import { toPredicate, type Predicate } from "@/lib/query/evaluate";
 import type { Aggregation, Dimension, Metric, Row } from "../../store";

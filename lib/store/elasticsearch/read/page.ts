@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
-import { isNumberField, isOwnField, numberOf, valuesOf } from "@/lib/event/fields";
+import { numberOf } from "@/lib/util/numbers";
+import { isNumberField, isOwnField, valuesOf } from "@/lib/event/fields";
 import type { Page, PageRequest } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { and, NONE, not, or, randomShare, type Query } from "../plan/dsl";

@@ -1,0 +1,6 @@
+/** Text as a pattern that matches just that text, in JavaScript and in RE2. */
+export const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+
+/** Words as a list in a sentence: "a, b and c", or as a disjunction "a, b or c". */
+export const listed = (words: Iterable<string>, type: "conjunction" | "disjunction" = "conjunction"): string =>
+  new Intl.ListFormat("en-GB", { type }).format(words);
