@@ -7,8 +7,6 @@ import { serveApp } from "@/lib/server/http";
 import { openLog } from "@/lib/server/log";
 import { createMetrics } from "@/lib/server/metrics";
 import { setRuntime, type Runtime } from "@/lib/server/runtime";
-import { SharedAnswers } from "@/lib/server/shared-answers";
-import { forgetMemos } from "@/lib/store/reader";
 import { announceServer, refuseSecondServer } from "./server-file";
 import { isEmpty, openDemoWorkspace, openWorkspace, type Workspace } from "./workspace";
 
@@ -32,8 +30,7 @@ async function startWork(runtime: Runtime, paths: string[]): Promise<Work> {
   const { ingest, config, store } = runtime;
   const loading = demo?.loaded ?? (paths.length ? ingest.loadPaths(paths, { follow: config.follow }) : undefined);
   const loaded = Promise.resolve<unknown>(loading).then(() => {
-    forgetMemos(store);
-    runtime.answers.forget();
+    store.cache.invalidate("growth");
     runtime.loading = false;
   });
   const alerts = startAlerts(runtime);
@@ -75,16 +72,17 @@ export async function runServer(config: Config, { paths, demo, dev }: ServeOptio
     access: await openAccess(config, token),
     log: openLog(config),
     metrics: createMetrics(),
-    answers: new SharedAnswers(),
   };
   const closers: (() => unknown)[] = [];
   const opened = (workspace: Workspace): Workspace => (closers.push(workspace.close), workspace);
   const stopped = stopSignal();
   try {
     if (!demo) await refuseSecondServer(config.dataDir);
-    const own = demo ? undefined : opened(await openWorkspace(config, shared, config.writable || paths.length > 0));
+    const own = demo
+      ? undefined
+      : opened(await openWorkspace(config, shared.metrics, config.writable || paths.length > 0));
     const showsOwn = own && (paths.length > 0 || !config.demo || !(await isEmpty(own)));
-    const first = showsOwn ? own : opened(await openDemoWorkspace(config, shared));
+    const first = showsOwn ? own : opened(await openDemoWorkspace(config, shared.metrics));
 
     let leaving: Promise<void> | undefined;
     const leaveDemo = async (): Promise<void> => {

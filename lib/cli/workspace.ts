@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { configOf, type Config } from "@/lib/config/config";
 import { openIngest } from "@/lib/ingest/open";
+import type { Metrics } from "@/lib/server/metrics";
 import type { Runtime } from "@/lib/server/runtime";
 import { watchStore } from "@/lib/server/watched-store";
 import { ALWAYS } from "@/lib/query/condition";
@@ -16,26 +17,20 @@ export interface Workspace extends Pick<Runtime, "config" | "store" | "state" | 
   close(): Promise<void>;
 }
 
-type Watchers = Pick<Runtime, "metrics" | "answers">;
-
-export async function openWorkspace(
-  config: Config,
-  { metrics, answers }: Watchers,
-  writable: boolean,
-): Promise<Workspace> {
+export async function openWorkspace(config: Config, metrics: Metrics, writable: boolean): Promise<Workspace> {
   const state = await openState(config);
-  const store = watchStore(await openStore(config, { writable }), metrics, answers);
+  const store = watchStore(await openStore(config, { writable }), metrics);
   const ingest = openIngest(store, config);
   const close = (): Promise<void> => ingest.close().finally(() => store.close());
   return { config, store, state, ingest, demo: false, close };
 }
 
 /** Lives in a temporary folder, and knows nothing of the user's cluster, webhooks or file rules. */
-export async function openDemoWorkspace(config: Config, watchers: Watchers): Promise<Workspace> {
+export async function openDemoWorkspace(config: Config, metrics: Metrics): Promise<Workspace> {
   const dataDir = mkdtempSync(join(tmpdir(), "spoor-demo-"));
   const { host, port, publicUrl, tz, queryTimeout, memoryLimit } = config;
   const demoConfig = { ...configOf({ dataDir }), host, port, publicUrl, tz, queryTimeout, memoryLimit };
-  const workspace = await openWorkspace(demoConfig, watchers, true);
+  const workspace = await openWorkspace(demoConfig, metrics, true);
   const close = (): Promise<void> => workspace.close().finally(() => rmSync(dataDir, { recursive: true, force: true }));
   return { ...workspace, demo: true, close };
 }

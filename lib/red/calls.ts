@@ -92,7 +92,7 @@ export async function readCallGraph(reader: Reader, range: TimeRange, service?: 
   ];
   // A live view's range creeps on, and building timelines is costly, so ranges that are much alike share an answer.
   const likeness = [...likenessOf(extent, 1 / 16), Math.round(10 * Math.log(row.count))];
-  return reader.memo(
+  return reader.cached(
     JSON.stringify(["calls", service, traffic.services.toSorted(), likeness]),
     REMEMBER_MS,
     async (shared) => graphOf(await sampleRequests(shared, { range: extent, strata })),

@@ -8,7 +8,7 @@ export function createMetrics() {
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
   return {
     registry,
-    answers: new Histogram({
+    apiRequests: new Histogram({
       name: "spoor_api_duration_seconds",
       help: "Time to answer an API request",
       labelNames: ["method", "route", "status"],

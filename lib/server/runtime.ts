@@ -6,7 +6,6 @@ import type { LogStore } from "@/lib/store/store";
 import type { Ingest } from "@/lib/ingest/ingest";
 import type { Logger } from "./log";
 import type { Metrics } from "./metrics";
-import type { SharedAnswers } from "./shared-answers";
 
 /** What the command opened, for the routes to use. */
 export interface Runtime {
@@ -17,7 +16,6 @@ export interface Runtime {
   access: Access;
   log: Logger;
   metrics: Metrics;
-  answers: SharedAnswers;
   /** The store holds the simulated shop, and is thrown away at exit. */
   demo: boolean;
   /** The files given at start are not all searchable yet. */

@@ -1,13 +1,11 @@
-import { forgetMemos } from "@/lib/store/reader";
 import type { LogStore } from "@/lib/store/store";
 import type { Metrics } from "./metrics";
-import type { SharedAnswers } from "./shared-answers";
 
-/** What was learnt from a sample of the store holds until the store has grown by this share. */
+/** What was learnt from a sample of the store is learnt again once the store has grown by this share. */
 const GROWTH_TO_RELEARN = 0.25;
 
-/** The store, counted in the metrics, with brief answers dropped at each change and costly ones as it grows. */
-export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAnswers): LogStore {
+/** Wraps a store, to record its reads and writes in the metrics and to tell its cache of each write. */
+export function watchStore(store: LogStore, metrics: Metrics): LogStore {
   let [stored, storedWhenLearnt] = [0, 0];
 
   async function timed<T>(operation: string, reading: Promise<T>): Promise<T> {
@@ -22,29 +20,21 @@ export function watchStore(store: LogStore, metrics: Metrics, answers: SharedAns
     }
   }
 
-  const watching: Partial<LogStore> = {
-    page: (request, call) => timed("page", store.page(request, call)),
-    aggregate: (request, call) => timed("aggregate", store.aggregate(request, call)),
+  return {
+    ...store,
+    page: (request, context) => timed("page", store.page(request, context)),
+    aggregate: (request, context) => timed("aggregate", store.aggregate(request, context)),
     async append(events, options) {
       const appended = await store.append(events, options);
       metrics.eventsStored.inc(appended.stored);
       stored += appended.stored;
-      if (appended.stored) answers.forgetBrief();
       if (stored > storedWhenLearnt * (1 + GROWTH_TO_RELEARN)) {
         storedWhenLearnt = stored;
-        forgetMemos(watched);
-        answers.forget();
-      }
+        store.cache.invalidate("growth");
+      } else if (appended.stored) store.cache.invalidate("append");
       return appended;
     },
-    refresh: () => store.refresh().then(() => answers.forgetBrief()),
-    deleteBefore: (time) => store.deleteBefore(time).then(() => answers.forget()),
+    refresh: () => store.refresh().then(() => store.cache.invalidate("append")),
+    deleteBefore: (time) => store.deleteBefore(time).then(() => store.cache.invalidate("edit")),
   };
-  const watched = new Proxy(store, {
-    get(target, key: keyof LogStore) {
-      const member: unknown = watching[key] ?? target[key];
-      return typeof member === "function" ? member.bind(target) : member;
-    },
-  });
-  return watched;
 }

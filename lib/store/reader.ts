@@ -1,24 +1,9 @@
-import { LRUCache } from "lru-cache";
 import { uniqueWarnings, type Warning } from "@/lib/event/problem";
 import type { Aggregation, Call, FieldInfo, LogStore, Page, PageRequest, Row } from "./store";
 
-interface Remembered {
-  value: unknown;
-  warnings: Warning[];
-}
-
-// The command, the pages and the routes are separate bundles, which share only globalThis.
-const holder = globalThis as { spoorMemos?: WeakMap<LogStore, LRUCache<string, Promise<Remembered>>> };
-const memos = (holder.spoorMemos ??= new WeakMap());
-
-/** Drops what `Reader.memo` holds of this store. */
-export function forgetMemos(store: LogStore): void {
-  memos.delete(store);
-}
-
-/** A store as one answer sees it: its reads stop when the asker leaves, and their warnings gather here. */
+/** Reads a store for one API request or alert check. It cancels the reads with `signal`, and collects their warnings. */
 export class Reader implements Call {
-  private readonly gathered: Warning[] = [];
+  private readonly collected: Warning[] = [];
 
   constructor(
     readonly store: LogStore,
@@ -26,11 +11,11 @@ export class Reader implements Call {
   ) {}
 
   get warnings(): Warning[] {
-    return uniqueWarnings(this.gathered);
+    return uniqueWarnings(this.collected);
   }
 
   warn(warning: Warning): void {
-    this.gathered.push(warning);
+    this.collected.push(warning);
   }
 
   fields(): Promise<FieldInfo[]> {
@@ -45,20 +30,15 @@ export class Reader implements Call {
     return this.store.aggregate(request, this);
   }
 
-  /** Computes a value once for all who ask within `ttlMs`. Its warnings reach each of them. */
-  async memo<T>(key: string, ttlMs: number, compute: (reader: Reader) => Promise<T>): Promise<T> {
-    const cache: LRUCache<string, Promise<Remembered>> = memos.get(this.store) ?? new LRUCache({ max: 500 });
-    memos.set(this.store, cache);
-    let pending = cache.get(key);
-    if (!pending) {
-      // Others may be waiting too, so the first asker's signal must not stop it.
+  /** Keeps a costly result in the store's cache, together with its warnings, which every later caller gets too. */
+  async cached<T>(key: string, ttlMs: number, compute: (reader: Reader) => Promise<T>): Promise<T> {
+    const results = this.store.cache.section<[T, Warning[]]>("results", { ttlMs, staleAfter: "growth" });
+    const [value, warnings] = await results.remember(key, async () => {
+      // This reader has no signal, so the work is finished for the next caller even if this one leaves.
       const reader = new Reader(this.store);
-      pending = compute(reader).then((value) => ({ value, warnings: reader.warnings }));
-      cache.set(key, pending, { ttl: ttlMs });
-      pending.catch(() => cache.delete(key));
-    }
-    const { value, warnings } = await pending;
-    this.gathered.push(...warnings);
-    return value as T;
+      return [await compute(reader), reader.warnings];
+    });
+    this.collected.push(...warnings);
+    return value;
   }
 }

@@ -3,6 +3,7 @@ import type { Field } from "@/lib/event/fields";
 import type { Warning } from "@/lib/event/problem";
 import type { Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
+import type { StoreCache } from "./cache";
 import type { Packed, Packing } from "./packing";
 
 /** Which events a question is about. The range is of each line's own time. */
@@ -112,6 +113,7 @@ export interface LogStore {
   readonly kind: "embedded" | "elasticsearch";
   /** Where the logs are, in words fit to show: no credentials. */
   readonly label: string;
+  readonly cache: StoreCache;
   /** How long after its arrival an event may still turn searchable. */
   readonly arrivalLagMs: number;
   /** `append` is quicker with what `packerFor` makes of the events, which a worker thread can do. */

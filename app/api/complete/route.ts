@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "Suggest values that hold some text, with their counts",
     need: "viewer",
-    shareMs: 5000,
+    cacheMs: 5000,
     query: z.object({
       ...QUESTION,
       field: z.string().max(500).optional().describe("When left out: service, level, route, user, host and error.type"),

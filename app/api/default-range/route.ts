@@ -5,7 +5,7 @@ export const GET = route(
   {
     summary: "The range that pages open on: the last hour, or else where the newest logs are",
     need: "viewer",
-    shareMs: 3000,
+    cacheMs: 3000,
   },
   ({ reader }) => findDefaultRange(reader),
 );

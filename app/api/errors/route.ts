@@ -10,7 +10,7 @@ export const GET = route(
   {
     summary: "Error groups, largest first",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({
       ...QUESTION,
       limit: limit(100, MAX_GROUPS),

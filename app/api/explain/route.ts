@@ -22,7 +22,7 @@ export const GET = route(
       baselineFrom: instant("The baseline's start; with neither end, Spoor finds the shift within from and to"),
       baselineTo: instant("The baseline's end, exclusive; from when left out"),
     }),
-    shareMs: 10_000,
+    cacheMs: 10_000,
   },
   async ({ reader, query: { q, service, from, to, tz, baselineFrom, baselineTo } }) => {
     const clock = { now: Date.now(), zone: tz };

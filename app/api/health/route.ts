@@ -5,7 +5,7 @@ export const GET = route(
   {
     summary: "loading until the files given at start are searchable, then ok; degraded while the store is unreachable",
     need: "anyone",
-    shareMs: 500,
+    cacheMs: 500,
   },
   ({ runtime }) => healthOf(runtime),
 );

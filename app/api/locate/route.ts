@@ -6,7 +6,7 @@ export const GET = route(
   {
     summary: "Find the request that pasted text names, or else make a query of the text",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({ text: z.string().max(8000).describe("A request id, header, link, log line or query") }),
   },
   ({ reader, query, runtime }) => locate(reader, query.text, runtime.config.tz),

@@ -8,7 +8,7 @@ export const GET = route(
     summary: "Each objective's attainment, error budget and burn rates",
     need: "viewer",
     query: z.object({ tz: QUESTION.tz }),
-    shareMs: 5000,
+    cacheMs: 5000,
   },
   async ({ reader, query, runtime }) => {
     const now = Date.now();

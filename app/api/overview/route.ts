@@ -12,7 +12,7 @@ export const GET = route(
       .object(QUESTION)
       .omit({ q: true })
       .extend({ service: z.string().optional().describe("Only this service") }),
-    shareMs: 2000,
+    cacheMs: 2000,
   },
   async ({ reader, query, runtime }) =>
     readOverview(reader, await viewRange(reader, query), {

@@ -9,7 +9,7 @@ export const GET = route(
     summary: "The figures of a dashboard panel, of the events that match both query and q",
     need: "viewer",
     query: z.object({ ...QUESTION, ...COMPUTED_SPEC_SHAPE }).superRefine(checkSpec),
-    shareMs: 2000,
+    cacheMs: 2000,
   },
   ({ reader, query }) => readPanel(reader, query, query),
 );

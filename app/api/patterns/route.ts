@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "Collapse a result to message templates, with counts and trends",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({ ...QUESTION, limit: limit(100, 500) }),
   },
   async ({ reader, query }) => countPatterns(reader, await select(reader, query), { limit: query.limit }),

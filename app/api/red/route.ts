@@ -9,7 +9,7 @@ export const GET = route(
     summary: "Rate, errors and duration of each service's requests, and of the whole system's",
     need: "viewer",
     query: z.object({ ...QUESTION, buckets: limit(60, 500).describe("About how many points a series has at most") }),
-    shareMs: 2000,
+    cacheMs: 2000,
   },
   async ({ reader, query }) => readRed(reader, await select(reader, query), { zone: query.tz, buckets: query.buckets }),
 );

@@ -11,7 +11,7 @@ export const GET = route(
   {
     summary: "Find events, newest first",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({ ...QUESTION, limit: limit(100, 1000), cursor: CURSOR, sort: SORT, count }),
   },
   async ({ reader, query }) => search(reader, await select(reader, query), query),

@@ -9,7 +9,7 @@ export const GET = route(
   {
     summary: "Volume, newest event and unread lines of each source, and what each service's lines lack",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object(QUESTION).omit({ q: true }),
   },
   async ({ query, reader }) => {

@@ -9,7 +9,7 @@ export const GET = route(
   {
     summary: "Requests by service, route, status and duration",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({
       ...QUESTION,
       service: z.string().optional().describe("The service that handled them; the system's edge when left out"),

@@ -46,7 +46,7 @@ function sampleOf(reader: Reader, scope: Scope, range: TimeRange, tally: Tally, 
   // While lines still arrive, requests are in flight, and a chart's newest bucket has no durations until the next sample.
   const live = last > Date.now() - 2 * MINUTE;
   const rememberMs = live ? Math.round(clamp((last - first) / 60, MINUTE / 4, REMEMBER_MS)) : REMEMBER_MS;
-  return reader.memo(JSON.stringify(["visits", scope, where, likeness]), rememberMs, (shared) =>
+  return reader.cached(JSON.stringify(["visits", scope, where, likeness]), rememberMs, (shared) =>
     readFootprints(shared, scope, range, reading),
   );
 }

@@ -73,7 +73,7 @@ async function readInPieces(reader: Reader, range: TimeRange, part: Part, groupi
     { from: middle.to, to: range.to },
   ];
   return Promise.all([
-    reader.memo(key, REMEMBER_MS, (shared) => readRows(shared, middle, part, grouping)),
+    reader.cached(key, REMEMBER_MS, (shared) => readRows(shared, middle, part, grouping)),
     ...ends.filter(({ from, to }) => from < to).map((end) => readRows(reader, end, part, grouping)),
   ]);
 }

@@ -48,7 +48,7 @@ export async function trafficOf(asker: Reader, { from, to }: TimeRange): Promise
     readCells(reader, { range, where: not(IS_REQUEST) }),
   ]);
   const remembered = <T>(key: unknown[], learn: (shared: Reader) => Promise<T>): Promise<T> =>
-    reader.memo(JSON.stringify(key), REMEMBER_MS, learn);
+    reader.cached(JSON.stringify(key), REMEMBER_MS, learn);
   const period = likenessOf(range, 1 / 4, REMEMBER_MS);
 
   const pauses = findPauses(requestCells, otherCells);

@@ -67,7 +67,7 @@ export async function topologyAround(reader: Reader, events: LogEvent[]): Promis
   const reachMs = reachFor(events);
   const anyRequests = (shared: Reader) =>
     requestsOf(shared, period, { where: ALWAYS, size: SAMPLED_REQUESTS }, reachMs);
-  const general = await reader.memo(`topology ${period} ${reachMs}`, rememberMs(period), async (shared) =>
+  const general = await reader.cached(`topology ${period} ${reachMs}`, rememberMs(period), async (shared) =>
     learnTopology(await anyRequests(shared)),
   );
   const rare = events.filter(({ service }) => (general.requestCounts.get(service) ?? 0) < WELL_KNOWN);
@@ -75,7 +75,7 @@ export async function topologyAround(reader: Reader, events: LogEvent[]): Promis
 
   const services = [...groupBy(rare, ({ service }) => service).keys()].sort();
   const ownPeriod = periodOf(rare[0]!);
-  return reader.memo(
+  return reader.cached(
     `topology ${JSON.stringify([period, reachMs, ownPeriod, services])}`,
     rememberMs(Math.max(period, ownPeriod)),
     async (shared) => {

@@ -1,5 +1,6 @@
 import type { Config } from "@/lib/config/config";
 import { Problem } from "@/lib/event/problem";
+import { StoreCache } from "../cache";
 import type { Call } from "../store";
 import { Connection } from "./connection/connection";
 import { Searcher } from "./connection/searcher";
@@ -60,6 +61,7 @@ export async function openClusterStore(config: Config, { writable }: { writable:
   return {
     kind: "elasticsearch",
     label: connection.label,
+    cache: new StoreCache(),
     packing: { store: "elasticsearch", prefix: config.indexPrefix },
     arrivalLagMs: ARRIVAL_LAG_MS,
     fields: async (call) => unlessAborted(fieldList.of(await inventoryFor(call)), call.signal),

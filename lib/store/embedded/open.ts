@@ -1,5 +1,6 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import pLimit from "p-limit";
+import { StoreCache } from "../cache";
 import { packed } from "../packing";
 import type { Appended, LogStore, Selection } from "../store";
 import { readGroups } from "./aggregate";
@@ -68,6 +69,7 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
   return {
     kind: "embedded",
     label: "the embedded store",
+    cache: new StoreCache(),
     arrivalLagMs: 3000,
     fields: async () => [...writer.fieldTypes].map(([name, type]) => ({ name, type })),
     page(request, { signal }) {

@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "One error group and its events, newest first; later pages have only the events",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({
       ...QUESTION,
       limit: limit(50, 1000),

@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "By hash, the deeper error that each group follows from; apart from the list, since it takes longer",
     need: "viewer",
-    shareMs: 30_000,
+    cacheMs: 30_000,
     query: z.object(QUESTION),
   },
   async ({ query, reader }) => ({ causes: Object.fromEntries(await findCauses(reader, await select(reader, query))) }),

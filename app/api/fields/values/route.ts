@@ -9,7 +9,7 @@ export const GET = route(
   {
     summary: "Count the commonest values of some fields, over a whole result",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({ ...QUESTION, fields: fieldList(20), limit: limit(5, 200) }),
   },
   async ({ reader, query }) => topValues(reader, await select(reader, query), query.fields, query.limit),

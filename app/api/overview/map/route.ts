@@ -10,7 +10,7 @@ export const GET = route(
     summary: "Which service calls which, from sampled timelines",
     need: "viewer",
     query: z.object(QUESTION).omit({ q: true }),
-    shareMs: 10000,
+    cacheMs: 10000,
   },
   async ({ reader, query }) => layOut(await readCallGraph(reader, await viewRange(reader, query))),
 );

@@ -9,7 +9,7 @@ export const GET = route(
     summary: "The restarts and changes of version that the logs tell of",
     need: "viewer",
     query: z.object(QUESTION).omit({ q: true }),
-    shareMs: 10000,
+    cacheMs: 10000,
   },
   async ({ reader, query }) => ({ markers: await findMarkers(reader, await viewRange(reader, query)) }),
 );

@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "Find other times and nearby queries at which an empty search has matches",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({
       ...QUESTION,
       filters: FILTERS,

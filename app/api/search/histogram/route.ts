@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "Count events over time, by level",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({ ...QUESTION, buckets: limit(60, 500).describe("At most about this many buckets") }),
   },
   async ({ reader, query }) => histogram(reader, await select(reader, query), query.tz, query.buckets),

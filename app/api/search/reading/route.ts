@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "Suggest the query that some plain words most likely mean",
     need: "viewer",
-    shareMs: 5000,
+    cacheMs: 5000,
     query: z.object({ ...QUESTION, filters: FILTERS }),
   },
   async ({ reader, query }) => ({ reading: await readingOf(reader, query, query.filters) }),

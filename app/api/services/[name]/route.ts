@@ -9,7 +9,7 @@ export const GET = route(
     summary: "A service's status classes, spread of durations, memory and CPU over time",
     need: "viewer",
     query: z.object(QUESTION).omit({ q: true }),
-    shareMs: 2000,
+    cacheMs: 2000,
   },
   async ({ reader, query, params }) =>
     readServiceDetail(reader, params.name!, await viewRange(reader, query), { zone: query.tz }),

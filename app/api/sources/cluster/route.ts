@@ -2,6 +2,6 @@ import { route } from "@/lib/server/route";
 import { describeStore } from "@/lib/sources/cluster";
 
 export const GET = route(
-  { summary: "The cluster's health, and what was detected in each of its indices", need: "viewer", shareMs: 2000 },
+  { summary: "The cluster's health, and what was detected in each of its indices", need: "viewer", cacheMs: 2000 },
   ({ reader }) => describeStore(reader),
 );

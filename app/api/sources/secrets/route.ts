@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "Which service writes which kind of secret into its logs",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object(QUESTION).omit({ q: true }),
   },
   async ({ query, reader, runtime }): Promise<Leaks> => ({

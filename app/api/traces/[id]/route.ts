@@ -2,6 +2,6 @@ import { route } from "@/lib/server/route";
 import { findTrace } from "@/lib/traces/trace";
 
 export const GET = route(
-  { summary: "The spans and lines of one request", need: "viewer", shareMs: 2000 },
+  { summary: "The spans and lines of one request", need: "viewer", cacheMs: 2000 },
   ({ reader, params }) => findTrace(reader, params.id!),
 );

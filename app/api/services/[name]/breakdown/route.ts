@@ -12,7 +12,7 @@ export const GET = route(
       .object(QUESTION)
       .omit({ q: true })
       .extend({ by: z.enum(BREAKDOWNS).default("route").describe("What to part the requests by") }),
-    shareMs: 2000,
+    cacheMs: 2000,
   },
   async ({ reader, query, params }) =>
     readBreakdown(

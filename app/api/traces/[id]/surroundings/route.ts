@@ -7,7 +7,7 @@ export const GET = route(
   {
     summary: "The usual times of a request's spans, a typical request of its route, and related requests",
     need: "viewer",
-    shareMs: 2000,
+    cacheMs: 2000,
     query: z.object({
       request: z.coerce.number().int().min(0).default(0).describe("Which of the requests that used the id, from 0"),
     }),
