@@ -6,7 +6,7 @@ import { Time } from "@/components/time/time";
 import { Dialog } from "@/components/ui/dialog";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
 import { isFailureLevel } from "@/lib/event/levels";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 
 const EventDetail = lazy(async () => ({ default: (await import("@/components/event/event-detail")).EventDetail }));
 

@@ -5,7 +5,7 @@ import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/states";
 import { isFailureLevel } from "@/lib/event/levels";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import type { ContextAnswer } from "@/lib/search/context";
 import { EventSummary } from "./event-summary";
 

@@ -9,7 +9,7 @@ import { Segmented } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { Loaded } from "@/components/ui/states";
 import { errorUrl, serviceUrl, traceUrl } from "@/components/ui/urls";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import { ContextLines } from "./context-lines";
 import { FieldTable, type FieldActions } from "./field-table";
 import { LongText } from "./long-text";

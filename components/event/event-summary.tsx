@@ -3,7 +3,7 @@ import { shortType } from "@/components/errors/names";
 import { StatusCode } from "@/components/ui/marks";
 import { formatDuration } from "@/components/ui/numbers";
 import { SPELLING_TABLE } from "@/lib/event/spellings";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import { HighlightContext, Marked } from "./marked";
 
 const MAX_MESSAGE = 600;

@@ -5,7 +5,7 @@ import { Breakable } from "@/components/ui/breakable";
 import { IconButton } from "@/components/ui/button";
 import { CopyButton } from "@/components/ui/copy";
 import { Input } from "@/components/ui/form";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import type { Filter } from "@/lib/query/filters";
 import { allOfQueries, printEquals } from "@/lib/query/print";
 import { FilterButtons, ON_HOVER } from "./field-actions";

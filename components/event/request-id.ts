@@ -1,5 +1,5 @@
 import { getJson, useApi } from "@/components/ui/api";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 
 interface RequestOfLine {
   traceId?: string;

@@ -2,7 +2,7 @@ import type { Scalar } from "@/lib/event/event";
 import { CORE_FIELDS } from "@/lib/event/core-fields";
 import { listOf } from "@/lib/event/collections";
 import { valuesOf } from "@/lib/event/fields";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import { coreFieldNamed, fieldNamed } from "@/lib/query/field-names";
 
 /** The values that a name in a query or a column stands for. */

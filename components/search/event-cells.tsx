@@ -10,7 +10,7 @@ import { Link } from "@/components/ui/link";
 import { LevelMark, ServiceName, StatusCode } from "@/components/ui/marks";
 import { formatDuration } from "@/components/ui/numbers";
 import { traceUrl } from "@/components/ui/urls";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 
 const MAX_CELL = 600;
 

@@ -1,5 +1,5 @@
 import type { Params } from "@/components/ui/urls";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 
 /** How many pages on each side of the one in view keep their lines. */
 const KEPT_PAGES = 6;

@@ -1,4 +1,4 @@
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 
 export const MAX_TAIL_LINES = 5000;
 

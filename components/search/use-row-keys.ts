@@ -5,7 +5,7 @@ import { useHotkeys } from "@/components/ui/hotkeys";
 import { notify } from "@/components/ui/toast";
 import { traceUrl } from "@/components/ui/urls";
 import { messageOf } from "@/lib/event/problem";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import type { Rows } from "./result-pages";
 import type { SearchState } from "./use-search-state";
 

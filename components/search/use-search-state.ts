@@ -8,7 +8,7 @@ import {
 } from "nuqs";
 import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import type { EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
 import { queryOfFilters, readFilter, withFilter, writeFilter, type Filter } from "@/lib/query/filters";
 import { faultIn } from "@/lib/query/parse";
 import { allOfQueries } from "@/lib/query/print";

@@ -1,6 +1,7 @@
 import { sumOf } from "@/lib/event/collections";
 import { Problem } from "@/lib/event/problem";
-import { listView, type EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
+import { listView } from "@/lib/event/view";
 import { allOf, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";

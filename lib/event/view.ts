@@ -1,18 +1,6 @@
-import type { Fields, LogEvent, Scalar, SpanHints } from "./event";
-import type { CoreField } from "./core-fields";
+import type { Fields, LogEvent, Scalar } from "./event";
 import { hintsOf } from "./fields";
-
-/** An event as the API gives it. */
-export interface EventView extends Omit<LogEvent, "time" | "sequence" | "span" | "raw"> {
-  /** ISO, in UTC. */
-  time: string;
-  /** The core fields among the hints. In a timeline, a `spanId` beside this names the span that the line is drawn in. */
-  span?: Pick<SpanHints, keyof SpanHints & CoreField>;
-  /** The line as it was written; only on a whole event. */
-  raw?: string;
-  /** Some text was too long for a list, and was cut. */
-  trimmed?: boolean;
-}
+import type { EventView } from "./view-schema";
 
 const MAX_TEXT = 4000;
 const MAX_STACK = 32_000;
@@ -20,12 +8,13 @@ const MAX_RAW = 64_000;
 const MAX_FIELDS = 300;
 const MAX_ITEMS = 100;
 
+/** An event with nothing cut. */
 export function wholeView({ time, sequence, span, ...event }: LogEvent): EventView {
   const core = hintsOf({ span }, "core");
   return { ...event, ...(core && { span: core }), time: new Date(time).toISOString() };
 }
 
-/** An event for a list, where one huge line must not cost everybody its weight. */
+/** An event for a list. Long values are cut, so that one huge line cannot make the whole response slow. */
 export function listView(event: LogEvent): EventView {
   let trimmed = false;
   const cutText = (text: string, length = MAX_TEXT): string => {
@@ -54,7 +43,7 @@ export function listView(event: LogEvent): EventView {
   return { ...view, message, fields, trimmed: trimmed || undefined };
 }
 
-/** An event for a closer look: with its original line, but still of a size that a page can show at once. */
+/** An event for the detail panel: with its original line, and cut only if it is too large for a page to draw. */
 export function detailView(event: LogEvent): EventView {
   if (event.raw.length <= MAX_RAW && event.message.length <= MAX_RAW) return wholeView(event);
   return { ...listView(event), raw: `${event.raw.slice(0, MAX_RAW)}…`, trimmed: true };

@@ -1,4 +1,5 @@
-import { listView, type EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
+import { listView } from "@/lib/event/view";
 import { bucketIndex } from "@/lib/query/buckets";
 import type { Reader } from "@/lib/store/reader";
 import { EXTENT } from "@/lib/store/select";

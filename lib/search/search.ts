@@ -1,5 +1,6 @@
 import { ownField } from "@/lib/event/fields";
-import { listView, type EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
+import { listView } from "@/lib/event/view";
 import { fieldNamed } from "@/lib/query/field-names";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { Problem } from "@/lib/event/problem";
-import { listView, type EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
+import { listView } from "@/lib/event/view";
 import type { Condition } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import type { Reader } from "@/lib/store/reader";

@@ -1,5 +1,6 @@
 import { Problem } from "@/lib/event/problem";
-import { listView, type EventView } from "@/lib/event/view";
+import type { EventView } from "@/lib/event/view-schema";
+import { listView } from "@/lib/event/view";
 import type { Reader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import { splitRequests } from "./analysis";
