@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { TimeRange } from "@/lib/query/time-range";
-import { PERIOD_MS } from "@/lib/requests/topology/of-period";
+import { TOPOLOGY_PERIOD_MS } from "@/lib/requests/topology/of-period";
 import { shopLogs, type ShopLogs } from "./logs";
 import { firstAndLaterMs, mb, memoryMb, middleOf, ms, runProgram, timed, whole, type Report } from "./measure";
 import { emptyFolder, serve, type Server } from "./spoor";
@@ -40,12 +40,12 @@ export async function sampleIds(spoor: Server, { from, to }: TimeRange, count: n
 
 /** The first timeline of each ten minutes also learns from the requests around it. */
 async function timeTraces(spoor: Server, { from, to }: TimeRange): Promise<{ first: number; later: number }> {
-  const periods = Math.min(RUNS, Math.floor((to - from) / PERIOD_MS));
+  const periods = Math.min(RUNS, Math.floor((to - from) / TOPOLOGY_PERIOD_MS));
   const times: number[][] = [];
   for (let i = 0; i < periods; i++) {
-    const start = from + Math.floor((i * (to - from)) / periods / PERIOD_MS) * PERIOD_MS;
+    const start = from + Math.floor((i * (to - from)) / periods / TOPOLOGY_PERIOD_MS) * TOPOLOGY_PERIOD_MS;
     const own: number[] = [];
-    for (const id of await sampleIds(spoor, { from: start, to: start + PERIOD_MS }, 4))
+    for (const id of await sampleIds(spoor, { from: start, to: start + TOPOLOGY_PERIOD_MS }, 4))
       own.push(await timed(() => spoor.get(`/api/traces/${id}`)));
     times.push(own);
   }

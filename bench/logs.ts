@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Shop, type Truth } from "@/lib/demo/shop";
+import { Shop, type GroundTruth } from "@/lib/demo/shop";
 import { simulate, simulateFiles } from "@/lib/demo/simulate";
 import { BENCH_FOLDER, emptyFolder } from "./spoor";
 
@@ -29,7 +29,7 @@ export interface ShopLogs {
   folder: string;
   from: number;
   to: number;
-  truth: Truth;
+  truth: GroundTruth;
 }
 
 /** About this many million events of the simulated shop, in all its formats. */

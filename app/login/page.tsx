@@ -1,8 +1,8 @@
 import type { Metadata } from "next";
 import { redirect } from "next/navigation";
 import { LoginForm } from "@/components/auth/login-form";
-import { safeNext } from "@/lib/auth/next-path";
-import { meets } from "@/lib/auth/roles";
+import { safeNextPath } from "@/lib/auth/next-path";
+import { hasRole } from "@/lib/auth/roles";
 import { principalOfPage } from "@/lib/server/page";
 import { getRuntime } from "@/lib/server/runtime";
 
@@ -14,8 +14,8 @@ export default async function LoginPage({
   searchParams: Promise<Record<string, string | string[]>>;
 }) {
   const { next, failed } = await searchParams;
-  const target = safeNext(next?.toString());
-  if (meets(await principalOfPage(), "viewer")) redirect(target);
+  const target = safeNextPath(next?.toString());
+  if (hasRole(await principalOfPage(), "viewer")) redirect(target);
   const { checkPassword, oidc } = getRuntime().access;
   return <LoginForm next={target} failed={failed?.toString()} password={Boolean(checkPassword)} oidc={Boolean(oidc)} />;
 }

@@ -9,7 +9,7 @@ import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { Empty } from "@/components/ui/states";
-import type { Board } from "@/lib/alerts/board";
+import type { AlertsOverview } from "@/lib/alerts/board";
 import type { Rule } from "@/lib/alerts/model";
 import { History } from "./history";
 import { Objectives } from "./objectives";
@@ -20,7 +20,7 @@ import { Webhooks } from "./webhooks";
 /** `edit` is a rule's id, or `new`. A new rule begins as a count of `q`, or as the burn rate of `objective`. */
 const FORM = { edit: parseAsString, q: parseAsString, objective: parseAsString };
 
-function Troubles({ board: { outage, stalledSince } }: { board: Board }) {
+function CheckerWarning({ board: { outage, stalledSince } }: { board: AlertsOverview }) {
   if (stalledSince) {
     return (
       <Notice tone="danger">
@@ -39,7 +39,7 @@ function Troubles({ board: { outage, stalledSince } }: { board: Board }) {
 }
 
 export function AlertsPage() {
-  const query = useApi<Board>("/api/alerts", {}, { refreshMs: 5000 });
+  const query = useApi<AlertsOverview>("/api/alerts", {}, { refreshMs: 5000 });
   const [{ edit, q, objective }, setForm] = useQueryStates(FORM);
   const canEdit = useCanEdit();
   const board = query.data;
@@ -62,7 +62,7 @@ export function AlertsPage() {
       note={firing ? <span className="font-medium text-danger">{firing} firing</span> : undefined}
       actions={add}
     >
-      {board && <Troubles board={board} />}
+      {board && <CheckerWarning board={board} />}
       <QueryPanel title="Rules" query={query} height={160} className="overflow-hidden">
         {(answer) =>
           answer.rules.length ? (

@@ -4,9 +4,9 @@ import { Link } from "@/components/ui/link";
 import { Badge, type Tone } from "@/components/ui/marks";
 import { countOf, formatDuration } from "@/components/ui/numbers";
 import { Panel } from "@/components/ui/panel";
-import { titleOf, type Delivery, type Notice, type NoticeType } from "@/lib/alerts/model";
+import { titleOf, type Delivery, type AlertNotification, type NotificationType } from "@/lib/alerts/model";
 
-const DOTS: Record<NoticeType, string> = {
+const DOTS: Record<NotificationType, string> = {
   firing: "bg-danger",
   recovered: "bg-ok",
   unchecked: "bg-warn",
@@ -20,7 +20,7 @@ function describe({ webhook, state, attempts, error }: Delivery): [string, Tone]
   return error ? [`Trying ${webhook} again`, "warn"] : [`Sending to ${webhook}`, "plain"];
 }
 
-function Entry({ notice }: { notice: Notice }) {
+function Entry({ notice }: { notice: AlertNotification }) {
   const { type, time, since, summary, path, muted, deliveries } = notice;
   return (
     <li className="flex gap-x-3 border-t px-3 py-2 wrap-anywhere max-sm:flex-col">
@@ -55,7 +55,7 @@ function Entry({ notice }: { notice: Notice }) {
   );
 }
 
-export function History({ notices }: { notices: Notice[] }) {
+export function History({ notices }: { notices: AlertNotification[] }) {
   return (
     <Panel title="History" className="lg:col-span-2">
       {!notices.length && <p className="px-3 pb-3 text-muted">No rule has fired yet.</p>}

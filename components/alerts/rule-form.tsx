@@ -1,16 +1,16 @@
 "use client";
 import { useState } from "react";
 import { QueryField } from "@/components/query/query-field";
-import { sendJson, useApi, useSend } from "@/components/ui/api";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
 import { Checkbox, Input, Labelled, Select } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { Loaded } from "@/components/ui/states";
-import { useSettled } from "@/components/ui/use-settled";
-import type { Board } from "@/lib/alerts/board";
+import { useDebounced } from "@/components/ui/use-settled";
+import type { AlertsOverview } from "@/lib/alerts/board";
 import {
-  COUNTS_REQUESTS,
-  HAS_THRESHOLD,
+  KINDS_ON_REQUESTS,
+  KINDS_WITH_THRESHOLD,
   RULE_KINDS,
   type Measurement,
   type Rule,
@@ -36,7 +36,7 @@ const VERDICTS = {
 } as const;
 
 function Preview({ draft }: { draft: RuleDraft }) {
-  const { name, hold, webhooks, ...trigger } = useSettled(draft);
+  const { name, hold, webhooks, ...trigger } = useDebounced(draft);
   const query = useApi<Measurement>("/api/alerts/preview", trigger, { fresh: true });
   return (
     <Loaded query={query} height={54}>
@@ -50,7 +50,7 @@ function Preview({ draft }: { draft: RuleDraft }) {
   );
 }
 
-interface RuleFormProps extends Pick<Board, "webhooks" | "objectives"> {
+interface RuleFormProps extends Pick<AlertsOverview, "webhooks" | "objectives"> {
   /** The rule to change, or how a new one begins. */
   start: Partial<Rule>;
   onClose(): void;
@@ -79,12 +79,12 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
     return { name, kind, query, minRequests, hold, threshold, window, direction, objective, webhooks: listening };
   });
   const change = (changes: Partial<RuleDraft>): void => setDraft({ ...draft, ...changes });
-  const save = useSend(
+  const save = useApiMutation(
     () => sendJson(start.id ? "PUT" : "POST", `/api/alerts${start.id ? `/${start.id}` : ""}`, draft),
     "/api/alerts",
   );
   const { kind } = draft;
-  const onRequests = COUNTS_REQUESTS.includes(kind);
+  const onRequests = KINDS_ON_REQUESTS.includes(kind);
 
   return (
     <FormDialog
@@ -138,7 +138,7 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
             </Select>
           </Labelled>
         )}
-        {HAS_THRESHOLD.includes(kind) && (
+        {KINDS_WITH_THRESHOLD.includes(kind) && (
           <Labelled label={`Threshold (${KINDS[kind].unit})`}>
             <Input
               key={kind}

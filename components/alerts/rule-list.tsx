@@ -4,15 +4,15 @@ import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { QueryText } from "@/components/query/query-text";
 import { Time } from "@/components/time/time";
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton, LinkButton } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/link";
 import { Badge, type Tone } from "@/components/ui/marks";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
-import type { Board, RuleReport } from "@/lib/alerts/board";
-import { describeTrigger, isMuted, type RuleState } from "@/lib/alerts/model";
+import type { AlertsOverview, RuleReport } from "@/lib/alerts/board";
+import { describeRuleCondition, isMuted, type RuleState } from "@/lib/alerts/model";
 
 const STATES: Record<RuleState, [string, Tone]> = {
   firing: ["Firing", "danger"],
@@ -28,11 +28,11 @@ const MUTES = { "1h": "1 hour", "8h": "8 hours", "1d": "1 day", "7d": "1 week" }
 function RuleMenu({ rule, muted, onEdit }: { rule: RuleReport; muted: boolean; onEdit(): void }) {
   const [deleting, setDeleting] = useState(false);
   const path = `/api/alerts/${rule.id}`;
-  const mute = useSend(
+  const mute = useApiMutation(
     (period?: string) => sendJson(period ? "PUT" : "DELETE", `${path}/mute`, period && { for: period }),
     "/api/alerts",
   );
-  const remove = useSend(() => sendJson("DELETE", path), "/api/alerts");
+  const remove = useApiMutation(() => sendJson("DELETE", path), "/api/alerts");
   return (
     <>
       <Menu trigger={<IconButton small icon={Ellipsis} label={`Actions for ${rule.name}`} />}>
@@ -72,7 +72,7 @@ function RuleMenu({ rule, muted, onEdit }: { rule: RuleReport; muted: boolean; o
   );
 }
 
-function Reading({ rule: { status } }: { rule: RuleReport }) {
+function LastCheck({ rule: { status } }: { rule: RuleReport }) {
   if (status?.problem) return <p className="text-warn">{status.problem.message}</p>;
   if (!status?.measurement) return <p className="text-faint">Its first check is due.</p>;
   return (
@@ -108,7 +108,7 @@ function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(
           )}
         </div>
         <p className="text-xs text-muted">
-          {describeTrigger(rule)}
+          {describeRuleCondition(rule)}
           {hold && `, held for ${hold}`}
           {query && (
             <code className="ml-2 font-mono text-2xs">
@@ -118,7 +118,7 @@ function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(
         </p>
       </div>
       <div className="max-md:order-1 max-md:col-span-2">
-        <Reading rule={rule} />
+        <LastCheck rule={rule} />
         <p className="text-xs text-faint">{webhooks.length ? `Notifies ${webhooks.join(", ")}` : "Notifies nobody"}</p>
       </div>
       <div className="flex justify-end gap-1">
@@ -133,7 +133,7 @@ function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(
   );
 }
 
-export function RuleList({ board: { rules, now }, onEdit }: { board: Board; onEdit(rule: RuleReport): void }) {
+export function RuleList({ board: { rules, now }, onEdit }: { board: AlertsOverview; onEdit(rule: RuleReport): void }) {
   return (
     <ul>
       {rules.map((rule) => (

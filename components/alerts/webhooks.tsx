@@ -1,21 +1,21 @@
 "use client";
 import { Send } from "lucide-react";
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Badge } from "@/components/ui/marks";
 import { Panel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { notify } from "@/components/ui/toast";
-import type { Board } from "@/lib/alerts/board";
+import type { AlertsOverview } from "@/lib/alerts/board";
 
 const EXAMPLE = `webhooks:
   - name: on-call
     format: slack
     url: https://hooks.slack.com/…`;
 
-export function Webhooks({ webhooks }: Pick<Board, "webhooks">) {
+export function Webhooks({ webhooks }: Pick<AlertsOverview, "webhooks">) {
   const canEdit = useCanEdit();
-  const test = useSend(async (name: string) => {
+  const test = useApiMutation(async (name: string) => {
     await sendJson("POST", `/api/webhooks/${encodeURIComponent(name)}/test`);
     notify(`${name} took the test message.`);
   }, "/api/webhooks");

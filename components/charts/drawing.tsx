@@ -2,10 +2,10 @@
 import { memo, useId } from "react";
 import { Area, Bar, CartesianGrid, ComposedChart, ReferenceLine, usePlotArea, XAxis, YAxis } from "recharts";
 import type { Bucket } from "@/lib/red/figures";
-import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf } from "./model";
-import { ticksOf, type Scaled } from "./scale";
+import { AXIS_WIDTH_PX, fractionOf, TOP_MARGIN_PX, rangeOf } from "./model";
+import { ticksOf, type ValueScale } from "./scale";
 
-export interface DrawingProps extends Scaled {
+export interface SeriesLayerProps extends ValueScale {
   buckets: Bucket[];
   /** Words a value, for the axis and the tooltip. */
   format(value: number): string;
@@ -49,7 +49,7 @@ function BucketBar({
   );
 }
 
-function Drawing(props: DrawingProps) {
+function SeriesLayer(props: SeriesLayerProps) {
   const { buckets, series, format, threshold } = props;
   const id = useId();
   const { from, to } = rangeOf(buckets);
@@ -62,13 +62,13 @@ function Drawing(props: DrawingProps) {
       responsive
       accessibilityLayer={false}
       data={data}
-      margin={{ top: HEADROOM, right: 0, bottom: 0, left: 0 }}
+      margin={{ top: TOP_MARGIN_PX, right: 0, bottom: 0, left: 0 }}
       className="size-full [&_svg]:overflow-visible"
     >
       <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
       <XAxis hide type="number" dataKey="middle" domain={[from, to]} allowDataOverflow />
       <YAxis
-        width={AXIS_WIDTH}
+        width={AXIS_WIDTH_PX}
         domain={[ticks[0]!, ticks.at(-1)!]}
         ticks={ticks}
         interval={0}
@@ -129,4 +129,4 @@ function Drawing(props: DrawingProps) {
   );
 }
 
-export default memo(Drawing);
+export default memo(SeriesLayer);

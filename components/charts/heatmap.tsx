@@ -1,8 +1,8 @@
 "use client";
 import { formatCount } from "@/components/ui/numbers";
 import type { Bucket } from "@/lib/red/figures";
-import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type PlotProps } from "./model";
-import { Plot, type Spot } from "./plot";
+import { AXIS_WIDTH_PX, fractionOf, TOP_MARGIN_PX, rangeOf, type PlotProps } from "./model";
+import { Plot, type PlotPosition } from "./plot";
 
 interface HeatmapProps extends PlotProps {
   /** The edges of the rows, lowest first. */
@@ -21,22 +21,26 @@ export function Heatmap({ levels, counts, format, urlOf, ...plot }: HeatmapProps
   const range = rangeOf(buckets);
   const rows = Math.max(1, levels.length - 1);
   const most = counts.reduce((top, column) => Math.max(top, ...column), 2);
-  const cellOf = ({ index, height }: Spot) => {
+  const cellOf = ({ index, height }: PlotPosition) => {
     const row = Math.floor(height * rows);
     return { low: levels[row] ?? 0, high: levels[row + 1] ?? 0, count: counts[index]?.[row] ?? 0 };
   };
-  const describe = (spot: Spot) => {
+  const describe = (spot: PlotPosition) => {
     const { low, high, count } = cellOf(spot);
     return [{ name: `${format(low)} – ${format(high)}`, value: formatCount(count) }];
   };
-  const cellUrl = (spot: Spot): string | undefined => {
+  const cellUrl = (spot: PlotPosition): string | undefined => {
     const { low, high, count } = cellOf(spot);
     return count ? urlOf?.(buckets[spot.index]!, low, high) : undefined;
   };
   const labelEvery = Math.ceil(rows / MAX_LABELS);
   return (
     <Plot {...plot} describe={describe} urlOf={cellUrl} rowStep={1 / rows}>
-      <div aria-hidden className="absolute right-0 bottom-0 border-b" style={{ left: AXIS_WIDTH, top: HEADROOM }}>
+      <div
+        aria-hidden
+        className="absolute right-0 bottom-0 border-b"
+        style={{ left: AXIS_WIDTH_PX, top: TOP_MARGIN_PX }}
+      >
         {levels.map(
           (level, row) =>
             row % labelEvery === 0 && (

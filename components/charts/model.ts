@@ -48,8 +48,8 @@ export interface TooltipRow {
 }
 
 /** The room left of the plot for the value axis, and above it for that axis's top label. */
-export const AXIS_WIDTH = 52;
-export const HEADROOM = 8;
+export const AXIS_WIDTH_PX = 52;
+export const TOP_MARGIN_PX = 8;
 
 export const bucketsBetween = (edges: number[]): Bucket[] => edges.slice(1).map((end, i) => ({ time: edges[i]!, end }));
 
@@ -63,4 +63,4 @@ export const fractionOf = (time: number, { from, to }: TimeRange): number =>
   Math.min(1, Math.max(0, (time - from) / (to - from)));
 
 /** A fraction as a CSS length. */
-export const percent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;
+export const cssPercent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;

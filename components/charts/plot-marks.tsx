@@ -1,16 +1,16 @@
 import clsx from "clsx";
 import type { CSSProperties } from "react";
 import type { TimeRange } from "@/lib/query/time-range";
-import { fractionOf, percent, type ChartMarker, type ChartRegion, type TooltipRow } from "./model";
+import { fractionOf, cssPercent, type ChartMarker, type ChartRegion, type TooltipRow } from "./model";
 
-export function placed(from: number, to: number, range: TimeRange): CSSProperties {
-  return { left: percent(fractionOf(from, range)), right: percent(1 - fractionOf(to, range)) };
+export function rangeStyle(from: number, to: number, range: TimeRange): CSSProperties {
+  return { left: cssPercent(fractionOf(from, range)), right: cssPercent(1 - fractionOf(to, range)) };
 }
 
 export function Region({ region, range }: { region: ChartRegion; range: TimeRange }) {
   const tone = region.tone === "danger" ? "border-danger/50 bg-danger/7 text-danger" : "border-line-strong text-faint";
   return (
-    <div className={clsx("absolute inset-y-0 border-t-2", tone)} style={placed(region.from, region.to, range)}>
+    <div className={clsx("absolute inset-y-0 border-t-2", tone)} style={rangeStyle(region.from, region.to, range)}>
       <span className="inline-block max-w-full truncate rounded-br-sm bg-surface/70 px-1 align-top text-2xs font-medium">
         {region.label}
       </span>
@@ -33,7 +33,7 @@ export function MarkerLine({
     <div
       data-marker={marker.label}
       className="absolute inset-y-0 border-l border-dashed border-faint/60"
-      style={{ left: percent(at) }}
+      style={{ left: cssPercent(at) }}
     >
       <span className="absolute -top-[3px] -left-[3.5px] size-1.5 rotate-45 bg-faint" />
       {captioned && (
@@ -53,12 +53,12 @@ export function MarkerLine({
 
 const HATCH = "repeating-linear-gradient(135deg, var(--line-strong) 0 1px, transparent 1px 5px)";
 
-export function Unfinished({ from, range }: { from: number; range: TimeRange }) {
+export function UnfinishedHatch({ from, range }: { from: number; range: TimeRange }) {
   return (
     <div
       data-unfinished
       className="absolute inset-y-0 opacity-70"
-      style={{ ...placed(from, range.to, range), background: HATCH }}
+      style={{ ...rangeStyle(from, range.to, range), background: HATCH }}
     />
   );
 }
@@ -73,7 +73,7 @@ interface TooltipProps {
 }
 
 export function Tooltip({ title, rows, notes, hint, at }: TooltipProps) {
-  const side = at > 0.5 ? { right: `calc(${percent(1 - at)} + 12px)` } : { left: `calc(${percent(at)} + 12px)` };
+  const side = at > 0.5 ? { right: `calc(${cssPercent(1 - at)} + 12px)` } : { left: `calc(${cssPercent(at)} + 12px)` };
   return (
     <div role="status" className="floating absolute top-1 w-max max-w-64 px-2.5 py-1.5 text-xs" style={side}>
       <p className="mb-0.5 font-medium">{title}</p>

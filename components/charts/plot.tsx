@@ -5,19 +5,27 @@ import { useEffect, useState, type KeyboardEvent, type PointerEvent, type ReactN
 import { formatSpan } from "@/components/time/format";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { setCursor, useCursor } from "./cursor";
-import { AXIS_WIDTH, fractionOf, HEADROOM, rangeOf, type ChartMarker, type PlotProps, type TooltipRow } from "./model";
-import { MarkerLine, placed, Region, Tooltip, Unfinished } from "./plot-marks";
+import {
+  AXIS_WIDTH_PX,
+  fractionOf,
+  TOP_MARGIN_PX,
+  rangeOf,
+  type ChartMarker,
+  type PlotProps,
+  type TooltipRow,
+} from "./model";
+import { MarkerLine, rangeStyle, Region, Tooltip, UnfinishedHatch } from "./plot-marks";
 import { TimeAxis } from "./time-axis";
 
 /** A bucket, and how far up the plot the pointer is, from 0 to 1. */
-export interface Spot {
+export interface PlotPosition {
   index: number;
   height: number;
 }
 
 interface Props extends PlotProps {
-  describe(spot: Spot): TooltipRow[];
-  urlOf?(spot: Spot): string | undefined;
+  describe(spot: PlotPosition): TooltipRow[];
+  urlOf?(spot: PlotPosition): string | undefined;
   /** How far up an arrow key moves, in a plot whose rows can be pointed at. */
   rowStep?: number;
   children: ReactNode;
@@ -34,7 +42,7 @@ export function Plot(props: Props) {
   const { zone, setRange } = useTimeRange();
   const router = useRouter();
   const cursor = useCursor();
-  const [pointed, setPointed] = useState<Spot>();
+  const [pointed, setPointed] = useState<PlotPosition>();
   const [anchor, setAnchor] = useState<number>();
   useEffect(() => () => setCursor(undefined), []);
 
@@ -46,12 +54,12 @@ export function Plot(props: Props) {
   const dragged = first && last && first !== last ? { from: first.time, to: last.end } : undefined;
   const unfinished = buckets.find((bucket) => bucket.unfinished);
 
-  const pointAt = (next: Spot | undefined): void => {
+  const pointAt = (next: PlotPosition | undefined): void => {
     const bucket = next && buckets[next.index];
     setPointed(next);
     setCursor(bucket && (bucket.time + bucket.end) / 2);
   };
-  const spotOf = ({ clientX, clientY, currentTarget }: PointerEvent): Spot => {
+  const spotOf = ({ clientX, clientY, currentTarget }: PointerEvent): PlotPosition => {
     const box = currentTarget.getBoundingClientRect();
     const time = range.from + ((clientX - box.left) / box.width) * (range.to - range.from);
     const index = Math.max(
@@ -100,7 +108,7 @@ export function Plot(props: Props) {
     Boolean(bucket && Math.abs(fractionOf(time, range) - fractionOf(bucket.time, range)) < 0.025);
   return (
     <div className="select-none">
-      <div className="relative" style={{ height: height + HEADROOM }}>
+      <div className="relative" style={{ height: height + TOP_MARGIN_PX }}>
         {props.children}
         <div
           role="application"
@@ -111,7 +119,7 @@ export function Plot(props: Props) {
             "absolute right-0 bottom-0 touch-pan-y *:pointer-events-none",
             linked && !dragged ? "cursor-pointer" : "cursor-crosshair",
           )}
-          style={{ left: AXIS_WIDTH, top: HEADROOM }}
+          style={{ left: AXIS_WIDTH_PX, top: TOP_MARGIN_PX }}
           onPointerMove={(event) => pointAt(spotOf(event))}
           onPointerDown={onPointerDown}
           onPointerUp={() => finish(anchor !== undefined)}
@@ -123,7 +131,7 @@ export function Plot(props: Props) {
           {regions.map((region) => (
             <Region key={region.label} region={region} range={range} />
           ))}
-          {unfinished && <Unfinished from={unfinished.time} range={range} />}
+          {unfinished && <UnfinishedHatch from={unfinished.time} range={range} />}
           {markers.map((marker) => (
             <MarkerLine
               key={`${marker.time} ${marker.label}`}
@@ -136,13 +144,13 @@ export function Plot(props: Props) {
             <div
               data-cursor
               className="absolute inset-y-0 min-w-px bg-ink/10"
-              style={placed(under.time, under.end, range)}
+              style={rangeStyle(under.time, under.end, range)}
             />
           )}
           {dragged && (
             <div
               className="absolute inset-y-0 border-x border-accent bg-accent/15"
-              style={placed(dragged.from, dragged.to, range)}
+              style={rangeStyle(dragged.from, dragged.to, range)}
             />
           )}
           {spot && bucket && (
@@ -159,7 +167,7 @@ export function Plot(props: Props) {
           )}
         </div>
       </div>
-      <TimeAxis range={range} zone={zone} indent={AXIS_WIDTH} />
+      <TimeAxis range={range} zone={zone} indent={AXIS_WIDTH_PX} />
     </div>
   );
 }

@@ -4,13 +4,13 @@ import { useTimeRange } from "@/components/time/use-time-range";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
 import type { Params } from "@/components/ui/urls";
-import type { Point } from "@/lib/red/figures";
+import type { RedPoint } from "@/lib/red/figures";
 import type { PlotProps, Series } from "./model";
 import { requestsUrl } from "./requests-url";
 import { Legend, TimeChart, type TimeChartProps } from "./time-chart";
 
 interface RedChartsProps extends Pick<PlotProps, "height" | "markers" | "regions" | "onSelect"> {
-  points: Point[];
+  points: RedPoint[];
   /** The parameters of `/traces` that pick out the charted requests: `service`, `route`, `q`. */
   filter?: Params;
   /** The share of requests that may fail. */

@@ -1,11 +1,11 @@
 import { withParams, type Params } from "@/components/ui/urls";
 import type { Bucket } from "@/lib/red/figures";
 
-export const spanParams = ({ time, end }: Bucket): Params => ({
+export const bucketParams = ({ time, end }: Bucket): Params => ({
   from: new Date(time).toISOString(),
   to: new Date(end).toISOString(),
 });
 
 /** The list of the requests behind a point. `filter` holds parameters of `/traces`. */
 export const requestsUrl = (bucket: Bucket, filter: Params): string =>
-  withParams("/traces", { ...filter, ...spanParams(bucket) });
+  withParams("/traces", { ...filter, ...bucketParams(bucket) });

@@ -1,7 +1,7 @@
 import type { Series } from "./model";
 import { valueTicks } from "./ticks";
 
-export interface Scaled {
+export interface ValueScale {
   series: Series[];
   /** A level to stay under, drawn as a dashed line. */
   threshold?: number;
@@ -19,14 +19,14 @@ function topsAt(series: Series[], index: number): (number | undefined)[] {
 }
 
 /** The ticks of the value axis, whose first and last are its ends. */
-export function ticksOf({ series, threshold = 0, minTop = 0 }: Scaled): number[] {
+export function ticksOf({ series, threshold = 0, minTop = 0 }: ValueScale): number[] {
   const tops = (series[0]?.values ?? []).flatMap((_, index) => topsAt(series, index).map((top) => top ?? 0));
   const values = [...tops, threshold, minTop];
   return valueTicks(Math.min(...values), Math.max(...values), values.every(Number.isInteger));
 }
 
 /** The series that a pointer means: the bar that it is in, else the one whose top is nearest. `height` is 0 to 1. */
-export function seriesAt(scaled: Scaled, index: number, height: number): number {
+export function seriesAt(scaled: ValueScale, index: number, height: number): number {
   const ticks = ticksOf(scaled);
   const level = ticks[0]! + height * (ticks.at(-1)! - ticks[0]!);
   const tops = topsAt(scaled.series, index);

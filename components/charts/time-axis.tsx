@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import { formatTick } from "@/components/time/format";
 import type { TimeRange } from "@/lib/query/time-range";
-import { fractionOf, percent } from "./model";
+import { fractionOf, cssPercent } from "./model";
 import { timeTicks } from "./ticks";
 
 /** Round times under a chart. `indent` is the width of what lies to the left of its plot. */
@@ -16,7 +16,7 @@ export function TimeAxis({ range, zone, indent }: { range: TimeRange; zone: stri
             "absolute top-1 -translate-x-1/2 whitespace-nowrap tabular-nums",
             i % 2 === 1 && ticks.length > 3 && "@max-md:hidden",
           )}
-          style={{ left: percent(fractionOf(tick, range)) }}
+          style={{ left: cssPercent(fractionOf(tick, range)) }}
         >
           {formatTick(tick, zone, range.to - range.from)}
         </span>

@@ -1,16 +1,16 @@
 "use client";
 import dynamic from "next/dynamic";
 import type { Bucket } from "@/lib/red/figures";
-import type { DrawingProps } from "./drawing";
+import type { SeriesLayerProps } from "./drawing";
 import type { PlotProps, Series, TooltipRow } from "./model";
-import { Plot, type Spot } from "./plot";
+import { Plot, type PlotPosition } from "./plot";
 import { seriesAt } from "./scale";
 
-const Drawing = dynamic(() => import("./drawing"), { ssr: false, loading: () => <div aria-busy /> });
+const SeriesLayer = dynamic(() => import("./drawing"), { ssr: false, loading: () => <div aria-busy /> });
 
 const MAX_TOOLTIP_ROWS = 12;
 
-export interface TimeChartProps extends PlotProps, DrawingProps {
+export interface TimeChartProps extends PlotProps, SeriesLayerProps {
   /** Where a click on a bucket leads. `nearest` is the index of the series that was pointed at. */
   urlOf?(bucket: Bucket, index: number, nearest: number): string | undefined;
   /** More for the tooltip to say. */
@@ -32,8 +32,8 @@ export function Legend({ series }: { series: Pick<Series, "name" | "color">[] })
 
 /** Lines, areas and stacked bars over time. All of a page's charts share one cursor. */
 export function TimeChart({ series, format, threshold, minTop, urlOf, details, ...plot }: TimeChartProps) {
-  const nearestTo = ({ index, height }: Spot): number => seriesAt({ series, threshold, minTop }, index, height);
-  const describe = (spot: Spot): TooltipRow[] => {
+  const nearestTo = ({ index, height }: PlotPosition): number => seriesAt({ series, threshold, minTop }, index, height);
+  const describe = (spot: PlotPosition): TooltipRow[] => {
     const nearest = series.length > 1 ? nearestTo(spot) : -1;
     const rows = series.slice(0, MAX_TOOLTIP_ROWS).map(({ name, color, values }, i) => {
       const value = values[spot.index];
@@ -41,11 +41,12 @@ export function TimeChart({ series, format, threshold, minTop, urlOf, details, .
     });
     return [...rows, ...(details?.(spot.index) ?? [])];
   };
-  const spotUrl = (spot: Spot): string | undefined => urlOf?.(plot.buckets[spot.index]!, spot.index, nearestTo(spot));
+  const spotUrl = (spot: PlotPosition): string | undefined =>
+    urlOf?.(plot.buckets[spot.index]!, spot.index, nearestTo(spot));
   return (
     <Plot {...plot} describe={describe} urlOf={spotUrl} rowStep={series.length > 1 ? 0.1 : 0}>
       <div aria-hidden className="h-full">
-        <Drawing buckets={plot.buckets} series={series} format={format} threshold={threshold} minTop={minTop} />
+        <SeriesLayer buckets={plot.buckets} series={series} format={format} threshold={threshold} minTop={minTop} />
       </div>
     </Plot>
   );

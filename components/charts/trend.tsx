@@ -1,7 +1,7 @@
 import { levelColor } from "@/components/ui/colors";
 import type { Level } from "@/lib/event/levels";
 
-interface TrendProps {
+interface SparklineProps {
   label: string;
   counts: number[];
   /** The part of each count that is drawn in red, at its base. */
@@ -14,7 +14,7 @@ interface TrendProps {
 const HEIGHT = 20;
 
 /** Counts over time, as small bars that fill their box. */
-export function Trend({ label, counts, bad, level = "info", className = "h-5 w-28" }: TrendProps) {
+export function Sparkline({ label, counts, bad, level = "info", className = "h-5 w-28" }: SparklineProps) {
   const top = Math.max(...counts, Number.MIN_VALUE);
   const bars = (values: number[], least: number): string =>
     values

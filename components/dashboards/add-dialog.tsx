@@ -1,12 +1,12 @@
 "use client";
 import { useState } from "react";
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { Input, Labelled, Select } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { notify } from "@/components/ui/toast";
-import { PanelFields, titled } from "./panel-fields";
+import { PanelFields, withTitle } from "./panel-fields";
 import { newPanel } from "./panel-kinds";
-import { apiPathOf, createDashboard, DASHBOARDS, useDashboards } from "./requests";
+import { apiPathOf, createDashboard, DASHBOARDS_API, useDashboards } from "./requests";
 
 const NEW = "new";
 
@@ -18,12 +18,12 @@ export default function AddDialog({ query, onClose }: { query: string; onClose()
   const dashboards = listed.data?.dashboards ?? [];
   const lastSaved = dashboards.toSorted((a, b) => b.savedAt.localeCompare(a.savedAt))[0];
   const target = choice ? dashboards.find(({ id }) => id === choice) : lastSaved;
-  const add = useSend(async () => {
-    if (target) await sendJson("POST", `${apiPathOf(target.id)}/panels`, titled(panel));
-    else await createDashboard({ name, panels: [titled(panel)] });
+  const add = useApiMutation(async () => {
+    if (target) await sendJson("POST", `${apiPathOf(target.id)}/panels`, withTitle(panel));
+    else await createDashboard({ name, panels: [withTitle(panel)] });
     notify(`Added to “${target?.name ?? name}”.`);
     onClose();
-  }, DASHBOARDS);
+  }, DASHBOARDS_API);
 
   return (
     <FormDialog

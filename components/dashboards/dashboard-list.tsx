@@ -3,7 +3,7 @@ import { LayoutDashboard, Plus, Upload } from "lucide-react";
 import { useRouter, useSearchParams } from "next/navigation";
 import { useRef, useState } from "react";
 import { Time } from "@/components/time/time";
-import { useSend } from "@/components/ui/api";
+import { useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
 import { countOf } from "@/components/ui/numbers";
@@ -15,7 +15,7 @@ import { withParams } from "@/components/ui/urls";
 import type { Dashboard } from "@/lib/dashboards/model";
 import { NameDialog } from "./name-dialog";
 import { PANEL_KINDS } from "./panel-kinds";
-import { createDashboard, DASHBOARDS, useDashboards } from "./requests";
+import { createDashboard, DASHBOARDS_API, useDashboards } from "./requests";
 
 async function readExport(file: File): Promise<unknown> {
   try {
@@ -58,10 +58,10 @@ export function DashboardList() {
   const picker = useRef<HTMLInputElement>(null);
   const urlOf = ({ id }: Dashboard): string =>
     withParams(`/dashboards/${id}`, { from: params.get("from"), to: params.get("to"), tz: params.get("tz") });
-  const create = useSend(async (source: File | string) => {
+  const create = useApiMutation(async (source: File | string) => {
     const draft = typeof source === "string" ? { name: source, panels: [] } : await readExport(source);
     router.push(urlOf(await createDashboard(draft)));
-  }, DASHBOARDS);
+  }, DASHBOARDS_API);
 
   const actions = useCanEdit() && (
     <>

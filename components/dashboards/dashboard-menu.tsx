@@ -3,7 +3,7 @@ import { Bookmark, Copy, Download, Ellipsis, Pencil, Trash2 } from "lucide-react
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Menu, MenuItem } from "@/components/ui/menu";
@@ -12,7 +12,7 @@ import { notify } from "@/components/ui/toast";
 import { withParams } from "@/components/ui/urls";
 import type { Dashboard } from "@/lib/dashboards/model";
 import { NameDialog } from "./name-dialog";
-import { apiPathOf, createDashboard, DASHBOARDS } from "./requests";
+import { apiPathOf, createDashboard, DASHBOARDS_API } from "./requests";
 import type { Saving } from "./use-saving";
 
 export function DashboardMenu({ dashboard, filter, saving }: { dashboard: Dashboard; filter: string; saving: Saving }) {
@@ -20,14 +20,14 @@ export function DashboardMenu({ dashboard, filter, saving }: { dashboard: Dashbo
   const { from, to, link } = useTimeRange();
   const router = useRouter();
   const close = (): void => setAsking(undefined);
-  const copy = useSend(async (name: string) => {
+  const copy = useApiMutation(async (name: string) => {
     const { id } = await createDashboard({ ...dashboard, name });
     router.push(withParams(`/dashboards/${id}`, link));
-  }, DASHBOARDS);
-  const remove = useSend(async () => {
+  }, DASHBOARDS_API);
+  const remove = useApiMutation(async () => {
     await sendJson("DELETE", apiPathOf(dashboard.id));
     router.replace("/dashboards");
-  }, DASHBOARDS);
+  }, DASHBOARDS_API);
   const keepView = (): void =>
     saving.save({ query: filter, from, to }, () => notify("The dashboard now opens with this filter and time range."));
 

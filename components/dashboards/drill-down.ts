@@ -5,7 +5,7 @@ import { needsField, type Panel } from "@/lib/dashboards/model";
 import { allOfQueries, printField } from "@/lib/query/print";
 import type { TimeRange } from "@/lib/query/time-range";
 
-export interface FigureProps<Data> {
+export interface VisualizationProps<Data> {
   data: Data & { range: TimeRange };
   panel: Panel;
   /** The panel's query under the dashboard's filter. */
@@ -17,7 +17,7 @@ export function useDrillDown({
   panel,
   q,
   data,
-}: FigureProps<unknown>): (narrower?: string, range?: TimeRange) => string {
+}: VisualizationProps<unknown>): (narrower?: string, range?: TimeRange) => string {
   const { link } = useTimeRange();
   const measured = needsField(panel) && panel.type !== "heatmap" ? `${printField(panel.field ?? "")}:*` : "";
   return (narrower, { from, to } = data.range) =>

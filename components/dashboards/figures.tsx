@@ -2,14 +2,14 @@
 import { Heatmap } from "@/components/charts/heatmap";
 import type { Series } from "@/components/charts/model";
 import { Legend, TimeChart } from "@/components/charts/time-chart";
-import { Trend } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/trend";
 import { Link } from "@/components/ui/link";
 import { formatCompact, formatPercent } from "@/components/ui/numbers";
-import { addsUp } from "@/lib/dashboards/model";
+import { isAdditive } from "@/lib/dashboards/model";
 import type { HeatmapData, NumberData, SeriesData } from "@/lib/dashboards/panel-data";
 import { printField } from "@/lib/query/print";
-import { colorOf, useDrillDown, type FigureProps } from "./drill-down";
-import { formatterOf, measureName } from "./panel-kinds";
+import { colorOf, useDrillDown, type VisualizationProps } from "./drill-down";
+import { formatterOf, metricLabelOf } from "./panel-kinds";
 
 const PLOT_HEIGHT = 170;
 
@@ -22,7 +22,7 @@ function describeChange({ value, previous }: NumberData): string {
   return `${ratio >= 3 ? `${formatCompact(ratio)}×` : `${ratio > 1 ? "Up" : "Down"} ${formatPercent(Math.abs(ratio - 1))} on`} the period before`;
 }
 
-export function NumberFigure(props: FigureProps<NumberData>) {
+export function NumberPanel(props: VisualizationProps<NumberData>) {
   const { data, panel } = props;
   const urlOf = useDrillDown(props);
   return (
@@ -34,26 +34,26 @@ export function NumberFigure(props: FigureProps<NumberData>) {
         >
           {formatterOf(panel)(data.value)}
         </Link>
-        <Trend label="Trend" counts={data.trend.map((value) => value ?? 0)} className="h-7 w-28" />
+        <Sparkline label="Trend" counts={data.trend.map((value) => value ?? 0)} className="h-7 w-28" />
       </div>
       <p className="mt-1 text-xs text-faint">{describeChange(data)}</p>
     </div>
   );
 }
 
-export function SeriesFigure(props: FigureProps<SeriesData>) {
+export function SeriesPanel(props: VisualizationProps<SeriesData>) {
   const { data, panel } = props;
   const urlOf = useDrillDown(props);
   const series = data.lines.map(({ name, values }, index): Series => ({
-    name: panel.by ? name : measureName(panel),
+    name: panel.by ? name : metricLabelOf(panel),
     color: colorOf(panel.by, name, index),
     values: values.map((value) => value ?? undefined),
-    kind: addsUp(panel.metric) ? "bar" : panel.by ? "line" : "area",
+    kind: isAdditive(panel.metric) ? "bar" : panel.by ? "line" : "area",
   }));
   return (
     <div className="flex flex-col gap-1.5 px-3 pb-3">
       <TimeChart
-        label={panel.title || measureName(panel)}
+        label={panel.title || metricLabelOf(panel)}
         height={PLOT_HEIGHT}
         buckets={data.buckets}
         series={series}
@@ -65,7 +65,7 @@ export function SeriesFigure(props: FigureProps<SeriesData>) {
   );
 }
 
-export function HeatmapFigure(props: FigureProps<HeatmapData>) {
+export function HeatmapPanel(props: VisualizationProps<HeatmapData>) {
   const { data, panel } = props;
   const urlOf = useDrillDown(props);
   const field = printField(panel.field ?? "");

@@ -11,10 +11,10 @@ import type { PanelData } from "@/lib/dashboards/panel-data";
 import type { ErrorList } from "@/lib/errors/list";
 import { allOfQueries } from "@/lib/query/print";
 import type { Red } from "@/lib/red/red";
-import type { SearchAnswer } from "@/lib/search/search";
-import { HeatmapFigure, NumberFigure, SeriesFigure } from "./figures";
+import type { SearchResult } from "@/lib/search/search";
+import { HeatmapPanel, NumberPanel, SeriesPanel } from "./figures";
 import { LogList } from "./log-list";
-import { TopFigure } from "./top-figure";
+import { TopValuesPanel } from "./top-figure";
 
 const HEIGHT = 220;
 
@@ -36,10 +36,14 @@ function Computed({ panel, filter }: BodyProps) {
   return (
     <Loaded query={query} height={panel.type === "number" ? 68 : HEIGHT}>
       {(data) => {
-        if (data.type === "number") return <NumberFigure data={data} {...props} />;
+        if (data.type === "number") return <NumberPanel data={data} {...props} />;
         if (!data.events) return <Nothing what="events" />;
-        if (data.type === "series") return <SeriesFigure data={data} {...props} />;
-        return data.type === "top" ? <TopFigure data={data} {...props} /> : <HeatmapFigure data={data} {...props} />;
+        if (data.type === "series") return <SeriesPanel data={data} {...props} />;
+        return data.type === "top" ? (
+          <TopValuesPanel data={data} {...props} />
+        ) : (
+          <HeatmapPanel data={data} {...props} />
+        );
       }}
     </Loaded>
   );
@@ -52,7 +56,7 @@ function useAnswer<T>(path: string, { panel, filter }: BodyProps, more = {}) {
 }
 
 function Logs(props: BodyProps) {
-  const [query] = useAnswer<SearchAnswer>("/api/search", props, { limit: props.panel.size, count: false });
+  const [query] = useAnswer<SearchResult>("/api/search", props, { limit: props.panel.size, count: false });
   return (
     <Loaded query={query} height={HEIGHT}>
       {({ events }) => (events.length ? <LogList events={events} /> : <Nothing what="events" />)}

@@ -5,7 +5,7 @@ import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled, Select } from "@/components/ui/form";
 import {
-  addsUp,
+  isAdditive,
   DISPLAYS,
   hasMetric,
   METRICS,
@@ -14,7 +14,7 @@ import {
   type Panel,
   type PanelType,
 } from "@/lib/dashboards/model";
-import { useSettled } from "@/components/ui/use-settled";
+import { useDebounced } from "@/components/ui/use-settled";
 import type { FieldEntry } from "@/lib/search/fields";
 import { PanelBody } from "./panel-body";
 import { METRIC_LABELS, newPanel, PANEL_KINDS, suggestedTitle } from "./panel-kinds";
@@ -22,7 +22,7 @@ import { METRIC_LABELS, newPanel, PANEL_KINDS, suggestedTitle } from "./panel-ki
 const WIDTHS = ["A quarter", "Half", "Three quarters", "Full"];
 const DISPLAY_LABELS = { bar: "Bars", pie: "Pie", table: "Table" };
 
-export const titled = (panel: Panel): Panel => ({
+export const withTitle = (panel: Panel): Panel => ({
   ...panel,
   title: panel.title.trim() || suggestedTitle(panel).slice(0, 120),
 });
@@ -68,14 +68,14 @@ interface PanelFieldsProps {
 /** The controls that make a panel, over a preview of it. */
 export function PanelFields({ panel, filter = "", onChange }: PanelFieldsProps) {
   const { type, metric, by, display } = panel;
-  const previewed = useSettled(panel);
+  const previewed = useDebounced(panel);
   const change = (changes: Partial<Panel>): void => onChange({ ...panel, ...changes });
   const splits = type === "series" || type === "top";
 
   function measure(next: MetricName): void {
     const keepsField = metric !== "count" && (metric === "distinct") === (next === "distinct");
     const field = next === "count" ? undefined : keepsField ? panel.field : next === "distinct" ? "user" : "durationMs";
-    change({ metric: next, field, display: display === "pie" && !addsUp(next) ? "bar" : display });
+    change({ metric: next, field, display: display === "pie" && !isAdditive(next) ? "bar" : display });
   }
 
   return (
@@ -157,7 +157,7 @@ export function PanelFields({ panel, filter = "", onChange }: PanelFieldsProps) 
           <Labelled label="Show as">
             <Select value={display} onChange={({ target }) => change({ display: target.value as Panel["display"] })}>
               {DISPLAYS.map((option) => (
-                <option key={option} value={option} disabled={option === "pie" && !addsUp(metric)}>
+                <option key={option} value={option} disabled={option === "pie" && !isAdditive(metric)}>
                   {DISPLAY_LABELS[option]}
                 </option>
               ))}

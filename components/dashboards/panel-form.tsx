@@ -2,7 +2,7 @@
 import { useState } from "react";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Panel } from "@/lib/dashboards/model";
-import { PanelFields, titled } from "./panel-fields";
+import { PanelFields, withTitle } from "./panel-fields";
 
 interface PanelFormProps {
   start: Panel;
@@ -20,7 +20,7 @@ export function PanelForm({ start, filter, busy, onSave, onClose }: PanelFormPro
       title={start.title ? "Edit the panel" : "New panel"}
       action="Save"
       busy={busy}
-      onSubmit={() => onSave(titled(panel))}
+      onSubmit={() => onSave(withTitle(panel))}
       onClose={onClose}
     >
       <PanelFields panel={panel} filter={filter} onChange={setPanel} />

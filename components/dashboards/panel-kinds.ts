@@ -29,12 +29,12 @@ export function newPanel(type: PanelType, query = "", title = ""): Panel {
   return { title, type, query, metric: "count", size: 8, display: "bar", width: 2, ...PANEL_KINDS[type].start };
 }
 
-export const measureName = ({ metric, field }: PanelSpec): string =>
+export const metricLabelOf = ({ metric, field }: PanelSpec): string =>
   metric === "count" ? "Events" : `${METRIC_LABELS[metric]} of ${field}`;
 
 export function suggestedTitle(panel: Panel): string {
   const { type, by, field } = panel;
-  if (hasMetric(type)) return measureName(panel) + (by ? ` by ${by}` : "");
+  if (hasMetric(type)) return metricLabelOf(panel) + (by ? ` by ${by}` : "");
   return type === "heatmap"
     ? `Spread of ${field}`
     : type === "red"

@@ -1,13 +1,13 @@
 import { sendJson, useApi, type ApiQuery } from "@/components/ui/api";
 import type { Dashboard } from "@/lib/dashboards/model";
 
-export const DASHBOARDS = "/api/dashboards";
+export const DASHBOARDS_API = "/api/dashboards";
 
-export const apiPathOf = (id: string): string => `${DASHBOARDS}/${encodeURIComponent(id)}`;
+export const apiPathOf = (id: string): string => `${DASHBOARDS_API}/${encodeURIComponent(id)}`;
 
-export const useDashboards = (): ApiQuery<{ dashboards: Dashboard[] }> => useApi(DASHBOARDS);
+export const useDashboards = (): ApiQuery<{ dashboards: Dashboard[] }> => useApi(DASHBOARDS_API);
 
 /** The server checks the draft, which may come from any file. */
 export async function createDashboard(draft: unknown): Promise<Dashboard> {
-  return (await sendJson<{ dashboard: Dashboard }>("POST", DASHBOARDS, draft)).dashboard;
+  return (await sendJson<{ dashboard: Dashboard }>("POST", DASHBOARDS_API, draft)).dashboard;
 }

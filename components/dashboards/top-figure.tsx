@@ -2,10 +2,10 @@
 import dynamic from "next/dynamic";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
-import { addsUp } from "@/lib/dashboards/model";
+import { isAdditive } from "@/lib/dashboards/model";
 import type { TopData } from "@/lib/dashboards/panel-data";
 import { printEquals } from "@/lib/query/print";
-import { colorOf, useDrillDown, type FigureProps } from "./drill-down";
+import { colorOf, useDrillDown, type VisualizationProps } from "./drill-down";
 import { formatterOf, METRIC_LABELS } from "./panel-kinds";
 
 const Ring = dynamic(() => import("./ring"), { ssr: false, loading: () => <div aria-busy /> });
@@ -73,7 +73,7 @@ function Pie({ items, total }: { items: Item[]; total: number }) {
   );
 }
 
-export function TopFigure(props: FigureProps<TopData>) {
+export function TopValuesPanel(props: VisualizationProps<TopData>) {
   const { data, panel } = props;
   const { by = "", display, metric } = panel;
   const urlOf = useDrillDown(props);
@@ -96,7 +96,7 @@ export function TopFigure(props: FigureProps<TopData>) {
         <tr>
           <th className="truncate">{by}</th>
           <th className="number w-26">{METRIC_LABELS[metric]}</th>
-          <th className="number w-20">{addsUp(metric) ? "Share" : "Events"}</th>
+          <th className="number w-20">{isAdditive(metric) ? "Share" : "Events"}</th>
         </tr>
       </thead>
       <tbody>
@@ -107,7 +107,7 @@ export function TopFigure(props: FigureProps<TopData>) {
             </td>
             <td className="number">{item.text}</td>
             <td className="number text-faint">
-              {addsUp(metric) ? formatPercent(item.value / total) : formatCount(item.count)}
+              {isAdditive(metric) ? formatPercent(item.value / total) : formatCount(item.count)}
             </td>
           </tr>
         ))}

@@ -1,6 +1,6 @@
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import type { Dashboard } from "@/lib/dashboards/model";
-import { apiPathOf, DASHBOARDS } from "./requests";
+import { apiPathOf, DASHBOARDS_API } from "./requests";
 
 export interface Saving {
   busy: boolean;
@@ -9,9 +9,9 @@ export interface Saving {
 
 /** Saves each change at once. When somebody else got there first, `reload` fetches theirs. */
 export function useSaving(dashboard: Dashboard, reload: () => void): Saving {
-  const { mutate, isPending } = useSend(
+  const { mutate, isPending } = useApiMutation(
     (changed: Dashboard) => sendJson("PUT", apiPathOf(changed.id), changed),
-    DASHBOARDS,
+    DASHBOARDS_API,
   );
   return {
     busy: isPending,

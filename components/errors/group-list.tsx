@@ -1,7 +1,7 @@
 "use client";
 import clsx from "clsx";
 import { CornerDownRight } from "lucide-react";
-import { Trend } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/trend";
 import { formatTime } from "@/components/time/format";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
@@ -11,15 +11,15 @@ import { ServiceName } from "@/components/ui/marks";
 import { formatCount } from "@/components/ui/numbers";
 import { errorUrl, traceUrl, type Params } from "@/components/ui/urls";
 import type { Cause, ErrorGroup } from "@/lib/errors/group";
-import { GroupMarks } from "./group-marks";
-import { shortType, titleOf } from "./names";
-import { Relation } from "./relation";
+import { GroupBadges } from "./group-marks";
+import { shortType, errorTitleOf } from "./names";
+import { RelatedGroup } from "./relation";
 
 const SERVICES_SHOWN = 3;
 
 function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
   const { hash, message, site, via, rootType, services } = group;
-  const title = titleOf(group);
+  const title = errorTitleOf(group);
   return (
     <>
       <div className="flex items-center gap-x-2 max-sm:flex-wrap">
@@ -36,7 +36,7 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         {via && (
           <span className="shrink-0 font-mono text-xs text-muted max-sm:max-w-full max-sm:truncate">via {via}</span>
         )}
-        <GroupMarks group={group} />
+        <GroupBadges group={group} />
         {title !== message && <span className="truncate text-muted max-sm:w-full">{message}</span>}
       </div>
       <div className="flex items-center gap-x-3 overflow-hidden text-xs whitespace-nowrap text-faint max-sm:flex-wrap">
@@ -47,7 +47,7 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
         {(group.followsFrom || group.likelyGroup) && (
           <span className="max-w-full shrink-0 truncate text-muted sm:max-w-[70%]">
             <CornerDownRight size={12} aria-hidden className="mr-1 inline text-faint" />
-            <Relation group={group} link={link} />
+            <RelatedGroup group={group} link={link} />
           </span>
         )}
         <span className="truncate">
@@ -107,7 +107,7 @@ export function GroupList({ groups, compact, link }: GroupListProps) {
               />
             </td>
             <td className="max-sm:hidden">
-              <Trend
+              <Sparkline
                 counts={group.trend}
                 label={group.rising ? "Rising trend" : "Trend"}
                 className={compact ? "h-6 w-24" : "h-6 w-36"}

@@ -2,7 +2,7 @@ import { TrendingUp } from "lucide-react";
 import { Badge } from "@/components/ui/marks";
 import type { ErrorGroup } from "@/lib/errors/group";
 
-export function GroupMarks({ group: { state, isNew, rising, triage } }: { group: ErrorGroup }) {
+export function GroupBadges({ group: { state, isNew, rising, triage } }: { group: ErrorGroup }) {
   return (
     <>
       {state === "regressed" && (

@@ -23,10 +23,10 @@ import { Loaded } from "@/components/ui/states";
 import { serviceUrl, traceUrl, withParams } from "@/components/ui/urls";
 import type { GroupDetail, Occurrences as Found } from "@/lib/errors/detail";
 import { Spread, Variants, WhyGrouped } from "./group-facts";
-import { GroupMarks } from "./group-marks";
-import { titleOf } from "./names";
+import { GroupBadges } from "./group-marks";
+import { errorTitleOf } from "./names";
 import { Occurrences } from "./occurrences";
-import { Relation } from "./relation";
+import { RelatedGroup } from "./relation";
 import { StackView } from "./stack-view";
 import { TriageActions } from "./triage-actions";
 
@@ -48,7 +48,7 @@ function Overview({ group }: { group: GroupDetail }) {
     <Panel>
       <div className="flex flex-wrap items-start justify-between gap-3 p-3">
         <div className="min-w-0 flex-1 basis-80">
-          {titleOf(group) !== message && <p className="line-clamp-3 text-base wrap-anywhere">{message}</p>}
+          {errorTitleOf(group) !== message && <p className="line-clamp-3 text-base wrap-anywhere">{message}</p>}
           <div className="flex flex-wrap items-center gap-x-3 gap-y-1 py-1">
             {services.map((name) => (
               <Link key={name} href={serviceUrl(name, range.link)} className="flex hover:underline">
@@ -56,7 +56,7 @@ function Overview({ group }: { group: GroupDetail }) {
               </Link>
             ))}
             {site && <span className="font-mono text-xs wrap-anywhere text-muted">{site}</span>}
-            <GroupMarks group={group} />
+            <GroupBadges group={group} />
           </div>
         </div>
         <div className="flex flex-wrap gap-2">
@@ -111,7 +111,7 @@ export function GroupPage({ hash }: { hash: string }) {
             Errors
           </Link>
           <span className="mx-2 font-normal text-faint">/</span>
-          {query.data ? titleOf(query.data) : hash}
+          {query.data ? errorTitleOf(query.data) : hash}
         </>
       }
       actions={
@@ -139,7 +139,7 @@ export function GroupPage({ hash }: { hash: string }) {
             <TriageNote group={group} />
             {(group.followsFrom || group.likelyGroup) && (
               <Notice>
-                <Relation group={group} link={range.link} reasoned />
+                <RelatedGroup group={group} link={range.link} reasoned />
               </Notice>
             )}
             <Overview group={group} />

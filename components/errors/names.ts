@@ -4,6 +4,6 @@ import type { GroupLink } from "@/lib/errors/group";
 export const shortType = (type: string): string => type.slice(type.lastIndexOf(".") + 1);
 
 /** A bare `Error` says less than its message does. */
-export function titleOf({ type, message }: Pick<GroupLink, "type" | "message">): string {
+export function errorTitleOf({ type, message }: Pick<GroupLink, "type" | "message">): string {
   return type && (type !== "Error" || !message) ? shortType(type) : message.split("\n", 1)[0] || "Error";
 }

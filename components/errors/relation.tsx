@@ -1,9 +1,9 @@
 import { Link } from "@/components/ui/link";
 import { errorUrl, type Params } from "@/components/ui/urls";
 import type { ErrorGroup, GroupLink } from "@/lib/errors/group";
-import { titleOf } from "./names";
+import { errorTitleOf } from "./names";
 
-interface RelationProps {
+interface RelatedGroupProps {
   group: ErrorGroup;
   link: Params;
   /** Also give the evidence. */
@@ -11,10 +11,10 @@ interface RelationProps {
 }
 
 /** Says which other group explains this one. */
-export function Relation({ group: { followsFrom, likelyGroup }, link, reasoned }: RelationProps) {
+export function RelatedGroup({ group: { followsFrom, likelyGroup }, link, reasoned }: RelatedGroupProps) {
   const to = (other: GroupLink, params: Params) => (
     <Link href={errorUrl(other.hash, params)} className="link relative">
-      {titleOf(other)}
+      {errorTitleOf(other)}
     </Link>
   );
   if (likelyGroup) {

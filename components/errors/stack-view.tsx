@@ -34,7 +34,7 @@ function Frames({ frames, deciding }: { frames: Frame[]; deciding: Set<Frame> })
   ));
 }
 
-function Thrown({ exception, role, deciding }: { exception: Exception; role?: string; deciding: Set<Frame> }) {
+function ExceptionItem({ exception, role, deciding }: { exception: Exception; role?: string; deciding: Set<Frame> }) {
   const runs = runsOf(exception.frames);
   return (
     <li className="border-t pb-2 first:border-t-0">
@@ -73,7 +73,12 @@ export function StackView({ stack, markHashed }: { stack: string; markHashed?: b
   return (
     <ol>
       {chain.map((exception, index) => (
-        <Thrown key={index} exception={exception} role={index ? roleOf(exception) : undefined} deciding={deciding} />
+        <ExceptionItem
+          key={index}
+          exception={exception}
+          role={index ? roleOf(exception) : undefined}
+          deciding={deciding}
+        />
       ))}
     </ol>
   );

@@ -1,7 +1,7 @@
 "use client";
 import { BellOff, Check, RotateCcw, type LucideIcon } from "lucide-react";
 import { useState } from "react";
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Labelled, Textarea } from "@/components/ui/form";
 import { Popover } from "@/components/ui/popover";
@@ -11,10 +11,10 @@ import type { ErrorGroup, Triage } from "@/lib/errors/group";
 function useTriage(hash: string) {
   const send = (change: { state: Triage["state"] | "open"; note?: string }) =>
     sendJson("PUT", `/api/errors/${hash}/triage`, change);
-  return useSend(send, "/api/errors");
+  return useApiMutation(send, "/api/errors");
 }
 
-interface WithNoteProps {
+interface TriageButtonProps {
   hash: string;
   state: Triage["state"];
   verb: string;
@@ -22,7 +22,7 @@ interface WithNoteProps {
   hint: string;
 }
 
-function WithNote({ hash, state, verb, icon, hint }: WithNoteProps) {
+function TriageButton({ hash, state, verb, icon, hint }: TriageButtonProps) {
   const [open, setOpen] = useState(false);
   const [note, setNote] = useState("");
   const triage = useTriage(hash);
@@ -58,14 +58,14 @@ export function TriageActions({ group: { hash, state } }: { group: ErrorGroup })
   }
   return (
     <>
-      <WithNote
+      <TriageButton
         hash={hash}
         state="resolved"
         verb="Resolve"
         icon={Check}
         hint="If it happens again, it returns as regressed."
       />
-      <WithNote
+      <TriageButton
         hash={hash}
         state="ignored"
         verb="Ignore"

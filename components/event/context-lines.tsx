@@ -6,23 +6,23 @@ import { Button } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/states";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { EventView } from "@/lib/event/view-schema";
-import type { ContextAnswer } from "@/lib/search/context";
+import type { EventContext } from "@/lib/search/context";
 import { EventSummary } from "./event-summary";
 
-const SIZES = [10, 50, 200, 500];
+const LINE_COUNTS = [10, 50, 200, 500];
 
-function centre(item: HTMLElement | null): void {
+function scrollToCentre(item: HTMLElement | null): void {
   item?.scrollIntoView({ block: "center" });
 }
 
 /** The lines around an event in its source, whatever the query. */
 export function ContextLines({ event }: { event: EventView }) {
-  const [lines, setLines] = useState(SIZES[0]!);
-  const query = useApi<ContextAnswer>(`/api/events/${encodeURIComponent(event.id)}/context`, {
+  const [lines, setLines] = useState(LINE_COUNTS[0]!);
+  const query = useApi<EventContext>(`/api/events/${encodeURIComponent(event.id)}/context`, {
     time: Date.parse(event.time),
     lines,
   });
-  const more = SIZES.find((size) => size > lines);
+  const more = LINE_COUNTS.find((size) => size > lines);
   return (
     <Loaded query={query} height={300}>
       {({ before, event: subject, after }) => (
@@ -39,7 +39,7 @@ export function ContextLines({ event }: { event: EventView }) {
             {[...before, subject, ...after].map((line) => (
               <li
                 key={line === subject ? `${line.id} of ${before.length}` : line.id}
-                ref={line === subject && lines > SIZES[0]! ? centre : undefined}
+                ref={line === subject && lines > LINE_COUNTS[0]! ? scrollToCentre : undefined}
                 aria-current={line === subject}
                 className={clsx(
                   "flex items-baseline gap-2 border-l-2 border-transparent px-2.5 py-0.5 aria-[current=true]:border-accent",

@@ -27,7 +27,7 @@ export function useEvent(
   return useApi(`/api/events/${encodeURIComponent(event?.id ?? "")}`, params, { fresh: true });
 }
 
-function Source({ text, label }: { text: string; label: string }) {
+function CopyableText({ text, label }: { text: string; label: string }) {
   return (
     <section aria-label={label} className="mx-3 mb-3 rounded-md border bg-canvas p-2">
       <CopyButton text={text} label={`Copy ${label}`} className="float-right" />
@@ -103,9 +103,9 @@ export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailP
         </Notice>
       )}
       {tab === "table" && <FieldTable event={event} {...actions} />}
-      {tab === "json" && <Source label="the JSON" text={JSON.stringify(json, undefined, 2)} />}
+      {tab === "json" && <CopyableText label="the JSON" text={JSON.stringify(json, undefined, 2)} />}
       {tab === "original" && (
-        <Loaded query={loaded}>{() => <Source label="the original line" text={raw || event.message} />}</Loaded>
+        <Loaded query={loaded}>{() => <CopyableText label="the original line" text={raw || event.message} />}</Loaded>
       )}
       {tab === "context" && <ContextLines key={event.id} event={event} />}
     </div>

@@ -2,38 +2,38 @@ import { Fragment, useContext } from "react";
 import { shortType } from "@/components/errors/names";
 import { StatusCode } from "@/components/ui/marks";
 import { formatDuration } from "@/components/ui/numbers";
-import { SPELLING_TABLE } from "@/lib/event/spellings";
+import { FIELD_ALIASES } from "@/lib/event/spellings";
 import type { EventView } from "@/lib/event/view-schema";
-import { HighlightContext, Marked } from "./marked";
+import { HighlightContext, Highlighted } from "./marked";
 
-const MAX_MESSAGE = 600;
-const MAX_VALUE = 120;
+const MAX_MESSAGE_LENGTH = 600;
+const MAX_VALUE_LENGTH = 120;
 const MAX_FIELDS = 6;
 
-const cut = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
+const truncate = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
 
 /** One line about an event: its message, what the message leaves out of the request, and some of its own fields. */
 export function EventSummary({ event }: { event: EventView }) {
   const highlight = useContext(HighlightContext);
   const { message, http = {}, error, durationMs, fields } = event;
   const request =
-    http.path && !message.includes(http.path) && [http.method, cut(http.path, MAX_VALUE)].join(" ").trim();
+    http.path && !message.includes(http.path) && [http.method, truncate(http.path, MAX_VALUE_LENGTH)].join(" ").trim();
   const cause = error?.message && error.basis === "stack" && !message.includes(error.message) && error.message;
   const others = Object.entries(fields)
-    .map(([name, value]) => ({ name, text: cut(String(value), MAX_VALUE) }))
+    .map(([name, value]) => ({ name, text: truncate(String(value), MAX_VALUE_LENGTH) }))
     .filter(({ text }) => text.length > 1 && !message.includes(text) && text !== event.service && text !== http.path)
     .map((field) => ({ ...field, matches: highlight(field.text, field.name).length > 1 }))
     // A field that matches shows why the line was found. One with a known name is in a column or the detail.
-    .filter(({ name, matches }) => matches || !SPELLING_TABLE.has(name))
+    .filter(({ name, matches }) => matches || !FIELD_ALIASES.has(name))
     .sort((a, b) => Number(b.matches) - Number(a.matches));
   return (
     <span className="font-mono text-xs [&>*+*]:ml-2.5">
       <span>
-        <Marked text={cut(message, MAX_MESSAGE)} field="message" />
+        <Highlighted text={truncate(message, MAX_MESSAGE_LENGTH)} field="message" />
       </span>
       {request && (
         <span className="text-muted">
-          <Marked text={request} field="path" />
+          <Highlighted text={request} field="path" />
         </span>
       )}
       {!message.includes(String(http.status)) && <StatusCode status={http.status} />}
@@ -42,8 +42,8 @@ export function EventSummary({ event }: { event: EventView }) {
       )}
       {cause && (
         <span className="text-danger">
-          <Marked
-            text={cut([error.type && shortType(error.type), cause].filter(Boolean).join(": "), MAX_MESSAGE)}
+          <Highlighted
+            text={truncate([error.type && shortType(error.type), cause].filter(Boolean).join(": "), MAX_MESSAGE_LENGTH)}
             field="error.message"
           />
         </span>
@@ -51,7 +51,7 @@ export function EventSummary({ event }: { event: EventView }) {
       <span className="text-faint">
         {others.slice(0, MAX_FIELDS).map(({ name, text }) => (
           <Fragment key={name}>
-            {name}=<Marked text={text} field={name} />{" "}
+            {name}=<Highlighted text={text} field={name} />{" "}
           </Fragment>
         ))}
       </span>

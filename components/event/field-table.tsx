@@ -20,11 +20,12 @@ export interface FieldActions {
 }
 
 /** A filter for a longer value would not fit in a URL. */
-const MAX_FILTERED = 2000;
+const MAX_FILTER_VALUE_LENGTH = 2000;
 
 function FieldRow({ name, values, onFilter, columns, onToggleColumn }: EventField & FieldActions) {
   const text = values.join("\n");
-  const query = text.length <= MAX_FILTERED && allOfQueries(...values.map((value) => printEquals(name, value)));
+  const query =
+    text.length <= MAX_FILTER_VALUE_LENGTH && allOfQueries(...values.map((value) => printEquals(name, value)));
   return (
     <tr className="group border-t align-top hover:bg-raised/60">
       <th

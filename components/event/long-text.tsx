@@ -1,4 +1,4 @@
-import { Marked } from "./marked";
+import { Highlighted } from "./marked";
 
 const CHUNK = /[^]{1,20000}/gu;
 
@@ -12,7 +12,7 @@ export function LongText({ text, field }: { text: string; field?: string }) {
           key={index}
           className={index ? "[contain-intrinsic-height:auto_5000px] [content-visibility:auto]" : undefined}
         >
-          {index ? chunk : <Marked text={chunk} field={field} />}
+          {index ? chunk : <Highlighted text={chunk} field={field} />}
         </div>
       ))}
     </div>

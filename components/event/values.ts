@@ -16,11 +16,11 @@ export interface EventField {
   values: Scalar[];
 }
 
-const LEADING = ["message", "traceId", "user"];
+const FIRST_FIELDS = ["message", "traceId", "user"];
 
 /** The event's core fields, then its own, less those that only repeat a core one under the same name. */
 export function fieldsOf(event: EventView): { core: EventField[]; own: EventField[] } {
-  const core = [...new Set([...LEADING, ...Object.keys(CORE_FIELDS).filter((name) => name !== "id"), "id"])].map(
+  const core = [...new Set([...FIRST_FIELDS, ...Object.keys(CORE_FIELDS).filter((name) => name !== "id"), "id"])].map(
     (name) => ({ name, values: valuesNamed(event, name) }),
   );
   const own = Object.entries(event.fields).map(([name, value]) => ({ name, values: listOf(value) }));

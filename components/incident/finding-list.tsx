@@ -1,10 +1,10 @@
-import { Trend } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/trend";
 import { Link } from "@/components/ui/link";
 import { Badge, ServiceName } from "@/components/ui/marks";
 import { withParams, type Params } from "@/components/ui/urls";
 import type { FieldValue, Finding } from "@/lib/explain/explanation";
-import { pValue } from "@/lib/explain/wording";
-import { ExampleList, Rank, ShareBar } from "./row-parts";
+import { formatPValue } from "@/lib/explain/wording";
+import { ExampleList, Rank, FractionBar } from "./row-parts";
 
 function FindingRow({ finding, rank, link }: { finding: Finding; rank: number; link: Params }) {
   const { field, value, service, kind, summary, p, explainedBy, trend, examples } = finding;
@@ -28,7 +28,8 @@ function FindingRow({ finding, rank, link }: { finding: Finding; rank: number; l
             )}
           </div>
           <p className="text-muted">
-            {summary} {p !== undefined && <span className="text-xs whitespace-nowrap text-faint">{pValue(p)}</span>}
+            {summary}{" "}
+            {p !== undefined && <span className="text-xs whitespace-nowrap text-faint">{formatPValue(p)}</span>}
           </p>
           {aliases.size > 0 && (
             <p className="mt-0.5 flex flex-wrap gap-x-2.5 text-xs text-faint">
@@ -47,11 +48,11 @@ function FindingRow({ finding, rank, link }: { finding: Finding; rank: number; l
         </div>
       </div>
       <div className="grid grid-cols-[auto_1fr_auto_auto] content-start gap-x-2 gap-y-1 text-xs">
-        <ShareBar label="With it" share={finding.having} main />
-        <ShareBar label="Without" share={finding.lacking} />
-        <ShareBar label="Baseline" share={finding.before} />
+        <FractionBar label="With it" share={finding.having} main />
+        <FractionBar label="Without" share={finding.lacking} />
+        <FractionBar label="Baseline" share={finding.before} />
       </div>
-      <Trend
+      <Sparkline
         label={`Requests with ${value} over time, the affected in red`}
         className="h-14 w-full"
         counts={trend.map(({ affected, others }) => affected + others)}

@@ -4,7 +4,7 @@ import { ClipboardCopy, Radar } from "lucide-react";
 import { useQueryState } from "nuqs";
 import type { ChartRegion } from "@/components/charts/model";
 import { RedCharts } from "@/components/charts/red-charts";
-import { spanParams } from "@/components/charts/requests-url";
+import { bucketParams } from "@/components/charts/requests-url";
 import { useMarkers } from "@/components/overview/use-markers";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
@@ -15,21 +15,21 @@ import { copyText } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";
 import { Page } from "@/components/ui/page";
 import { Panel, QueryPanel } from "@/components/ui/panel";
-import { areApart, type Explanation } from "@/lib/explain/explanation";
+import { areFarApart, type Explanation } from "@/lib/explain/explanation";
 import { toMarkdown } from "@/lib/explain/markdown";
 import type { Red } from "@/lib/red/red";
 import { FindingList } from "./finding-list";
-import { Novelties } from "./novelties";
+import { NewMessages } from "./novelties";
 import { ScopeNotice } from "./scope-notice";
 import { SuspectList } from "./suspect-list";
 import { useComparison } from "./use-comparison";
-import { Verdict } from "./verdict";
+import { Conclusion } from "./verdict";
 
 function regionsOf(explanation: Explanation | undefined): ChartRegion[] {
   if (!explanation) return [];
   const { baseline, range, suspect } = explanation;
   const period: ChartRegion = { ...range, label: suspect ? "Incident" : "Period", tone: suspect ? "danger" : "plain" };
-  return areApart(explanation) ? [period] : [{ ...baseline, label: "Baseline", tone: "plain" }, period];
+  return areFarApart(explanation) ? [period] : [{ ...baseline, label: "Baseline", tone: "plain" }, period];
 }
 
 export function IncidentPage() {
@@ -42,14 +42,14 @@ export function IncidentPage() {
 
   // The charts show the page's range at once, and widen when the baseline turns out to lie just outside it.
   const widened = edges && (comparison.chosen || !explanation?.detected);
-  const both = widened && !areApart(explanation!) && { from: edges[0], to: comparison.until ?? edges.at(-1) };
+  const both = widened && !areFarApart(explanation!) && { from: edges[0], to: comparison.until ?? edges.at(-1) };
   const charted = range.params && { ...range.params, ...both };
   const red = useApi<Red>("/api/red", charted);
   const markers = useMarkers(charted);
   const own = red.data?.services.find(({ service }) => service === suspect?.service);
   const shown = scope === "suspect" ? own : undefined;
   const link = {
-    ...(explanation && spanParams({ time: explanation.range.from, end: explanation.range.to })),
+    ...(explanation && bucketParams({ time: explanation.range.from, end: explanation.range.to })),
     tz: range.link.tz,
   };
 
@@ -90,7 +90,7 @@ export function IncidentPage() {
         className={stale}
         quiet={explanation?.warnings.every(({ code }) => code === "sampled")}
       >
-        {(answer) => <Verdict explanation={answer} link={range.link} />}
+        {(answer) => <Conclusion explanation={answer} link={range.link} />}
       </QueryPanel>
       <QueryPanel
         title="When"
@@ -134,7 +134,7 @@ export function IncidentPage() {
             </Panel>
           )}
           {(suspect || explanation.newErrors.length + explanation.newPatterns.length > 0) && (
-            <Novelties explanation={explanation} link={link} />
+            <NewMessages explanation={explanation} link={link} />
           )}
         </div>
       )}

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { titleOf } from "@/components/errors/names";
+import { errorTitleOf } from "@/components/errors/names";
 import { Link } from "@/components/ui/link";
 import { Badge, ServiceName } from "@/components/ui/marks";
 import { formatCount } from "@/components/ui/numbers";
@@ -7,7 +7,7 @@ import { Panel } from "@/components/ui/panel";
 import { errorUrl, withParams, type Params } from "@/components/ui/urls";
 import type { Explanation } from "@/lib/explain/explanation";
 
-interface Novelty {
+interface NewMessage {
   url: string;
   text: ReactNode;
   service: string;
@@ -15,7 +15,7 @@ interface Novelty {
   baselineCount: number;
 }
 
-function NoveltyPanel({ title, items }: { title: string; items: Novelty[] }) {
+function NewMessagePanel({ title, items }: { title: string; items: NewMessage[] }) {
   return (
     <Panel title={title}>
       {!items.length && <p className="border-t px-3 py-2 text-muted">None.</p>}
@@ -42,7 +42,7 @@ function NoveltyPanel({ title, items }: { title: string; items: Novelty[] }) {
 }
 
 /** The error groups and log patterns that came with the period. */
-export function Novelties({
+export function NewMessages({
   explanation: { newErrors, newPatterns },
   link,
 }: {
@@ -54,8 +54,8 @@ export function Novelties({
     url: errorUrl(error.hash, link),
     text: (
       <>
-        <strong className="font-semibold">{titleOf(error)}</strong>{" "}
-        {titleOf(error) !== error.message && <span className="text-muted">{error.message}</span>}
+        <strong className="font-semibold">{errorTitleOf(error)}</strong>{" "}
+        {errorTitleOf(error) !== error.message && <span className="text-muted">{error.message}</span>}
       </>
     ),
   }));
@@ -66,8 +66,8 @@ export function Novelties({
   }));
   return (
     <div className="grid grid-cols-1 items-start gap-3 lg:grid-cols-2">
-      <NoveltyPanel title="New and rising errors" items={errors} />
-      <NoveltyPanel title="New and rising log patterns" items={patterns} />
+      <NewMessagePanel title="New and rising errors" items={errors} />
+      <NewMessagePanel title="New and rising log patterns" items={patterns} />
     </div>
   );
 }

@@ -3,7 +3,7 @@ import { Link } from "@/components/ui/link";
 import { StatusCode } from "@/components/ui/marks";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { traceUrl, type Params } from "@/components/ui/urls";
-import type { Example, Share } from "@/lib/explain/explanation";
+import type { Example, Fraction } from "@/lib/explain/explanation";
 
 export function Rank({ rank }: { rank: number }) {
   return (
@@ -14,7 +14,15 @@ export function Rank({ rank }: { rank: number }) {
 }
 
 /** One row of a grid of four columns. */
-export function ShareBar({ label, share: { part, whole }, main }: { label: string; share: Share; main?: boolean }) {
+export function FractionBar({
+  label,
+  share: { part, whole },
+  main,
+}: {
+  label: string;
+  share: Fraction;
+  main?: boolean;
+}) {
   if (!whole) return null;
   return (
     <div className="col-span-full grid grid-cols-subgrid items-center">

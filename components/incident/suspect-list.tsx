@@ -2,8 +2,8 @@ import { Link } from "@/components/ui/link";
 import { Badge, ServiceName } from "@/components/ui/marks";
 import { serviceUrl, withParams, type Params } from "@/components/ui/urls";
 import type { Suspect } from "@/lib/explain/explanation";
-import { pValue } from "@/lib/explain/wording";
-import { ExampleList, Rank, ShareBar } from "./row-parts";
+import { formatPValue } from "@/lib/explain/wording";
+import { ExampleList, Rank, FractionBar } from "./row-parts";
 
 const KINDS: Record<Suspect["kind"], string> = {
   failing: "Failing",
@@ -48,7 +48,7 @@ function SuspectRow({ suspect, rank, link }: { suspect: Suspect; rank: number; l
               {evidence.map(({ summary, query, p }, i) => (
                 <li key={i} className="wrap-anywhere text-muted first-letter:uppercase">
                   {summary}.{" "}
-                  {p !== undefined && <span className="text-xs whitespace-nowrap text-faint">{pValue(p)}</span>}{" "}
+                  {p !== undefined && <span className="text-xs whitespace-nowrap text-faint">{formatPValue(p)}</span>}{" "}
                   <Link
                     href={withParams("/search", { ...link, q: query })}
                     className="link text-xs whitespace-nowrap underline"
@@ -62,8 +62,8 @@ function SuspectRow({ suspect, rank, link }: { suspect: Suspect; rank: number; l
         </div>
       </div>
       <div className="grid grid-cols-[auto_1fr_auto_auto] content-start gap-x-2 gap-y-1 text-xs">
-        {during && <ShareBar label="Period" share={during} main />}
-        {before && <ShareBar label="Baseline" share={before} />}
+        {during && <FractionBar label="Period" share={during} main />}
+        {before && <FractionBar label="Baseline" share={before} />}
       </div>
       <ExampleList examples={examples} link={link} />
     </li>

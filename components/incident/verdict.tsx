@@ -17,7 +17,7 @@ const LOOKS = {
   "no-baseline": { Icon: CircleHelp, tint: "bg-raised text-muted", title: "No baseline" },
 };
 
-export function Verdict({ explanation, link }: { explanation: Explanation; link: Params }) {
+export function Conclusion({ explanation, link }: { explanation: Explanation; link: Params }) {
   const { verdict, suspect, summary, findings, range, baseline, detected } = explanation;
   const { zone } = useTimeRange();
   const { Icon, tint, title } = LOOKS[explanation.thin ? "thin" : verdict];

@@ -1,8 +1,8 @@
 import clsx from "clsx";
-import { describeBasis, type Basis } from "@/lib/requests/count/basis";
+import { describeBasis, type CountingBasis } from "@/lib/requests/count/basis";
 
 interface BasisNoteProps {
-  basis: Basis;
+  basis: CountingBasis;
   topic?: "errors" | "durations";
   className?: string;
 }

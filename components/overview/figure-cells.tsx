@@ -1,15 +1,15 @@
 import clsx from "clsx";
-import { Trend } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/trend";
 import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { groupBy, sumOf } from "@/lib/event/collections";
-import type { Charted } from "@/lib/red/figures";
-import type { Basis } from "@/lib/requests/count/basis";
+import type { RedSeries } from "@/lib/red/figures";
+import type { CountingBasis } from "@/lib/requests/count/basis";
 
 const MAX_BARS = 32;
 
-export function FigureHeads({ noun = "Requests" }: { noun?: string }) {
+export function FigureHeaders({ noun = "Requests" }: { noun?: string }) {
   return (
     <>
       <th className="max-md:hidden">Trend</th>
@@ -24,12 +24,12 @@ export function FigureHeads({ noun = "Requests" }: { noun?: string }) {
 
 interface FigureCellsProps {
   name: string;
-  figures: Charted & Partial<Basis>;
+  figures: RedSeries & Partial<CountingBasis>;
   /** Where the requests, and the failed ones, are listed. Without them the figures are estimates. */
   urls?: { requests: string; errors: string };
 }
 
-/** The cells under `FigureHeads`. */
+/** The cells under `FigureHeaders`. */
 export function FigureCells({ name, figures, urls }: FigureCellsProps) {
   const { requests, errors, p50, p95, p99, series, lowerBounds, estimated = [] } = figures;
   const about = (figure: "requests" | "errors"): string => (!urls || estimated.includes(figure) ? "≈ " : "");
@@ -53,7 +53,7 @@ export function FigureCells({ name, figures, urls }: FigureCellsProps) {
     <>
       <td className="w-32 max-md:hidden">
         {series.length > 0 && (
-          <Trend
+          <Sparkline
             label={`Requests and errors of ${name} over time`}
             counts={bars.map(({ all }) => all)}
             bad={bars.map(({ bad }) => bad)}

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { ArrowDown, ArrowUp } from "lucide-react";
 import { Stat } from "@/components/ui/figures";
 import { formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
-import type { Overview, Paced } from "@/lib/red/overview";
+import type { Overview, PeriodTotals } from "@/lib/red/overview";
 
 /** A smaller change than this is shown without an arrow. */
 const NOTABLE = 0.1;
@@ -30,9 +30,9 @@ function Change({ now, before, format, riseIsBad, notable }: ChangeProps) {
   );
 }
 
-const errorRateOf = (figures?: Paced): number | undefined =>
+const errorRateOf = (figures?: PeriodTotals): number | undefined =>
   figures?.requests ? figures.errors / figures.requests : undefined;
-const availabilityOf = (figures?: Paced): number | undefined =>
+const availabilityOf = (figures?: PeriodTotals): number | undefined =>
   figures?.requests ? 1 - errorRateOf(figures)! : undefined;
 
 const Aside = ({ children }: { children: string }) => (

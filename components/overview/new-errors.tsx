@@ -1,6 +1,6 @@
 "use client";
 import { CircleCheck } from "lucide-react";
-import { titleOf } from "@/components/errors/names";
+import { errorTitleOf } from "@/components/errors/names";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
@@ -40,10 +40,10 @@ export function NewErrors({ className }: { className?: string }) {
                     href={errorUrl(group.hash, range.link)}
                     className="max-w-[80%] shrink-0 truncate font-semibold after:absolute after:inset-0"
                   >
-                    {titleOf(group)}
+                    {errorTitleOf(group)}
                   </Link>
                   <span className="flex-1 truncate text-muted">
-                    {titleOf(group) !== group.message && group.message}
+                    {errorTitleOf(group) !== group.message && group.message}
                   </span>
                   <span className="font-mono text-xs">{formatCount(group.count)}</span>
                 </div>

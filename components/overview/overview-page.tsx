@@ -1,6 +1,6 @@
 "use client";
 import { TopErrors } from "@/components/errors/top-errors";
-import { OneBox } from "@/components/query/one-box";
+import { LocateBox } from "@/components/query/one-box";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
@@ -10,7 +10,7 @@ import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
 import type { Overview } from "@/lib/red/overview";
 import { NewErrors } from "./new-errors";
-import { RedPanel, TroubleNotice } from "./red-panel";
+import { RedPanel, IncidentNotice } from "./red-panel";
 import { ServiceMapPanel } from "./service-map";
 import { ServiceTable } from "./service-table";
 
@@ -25,9 +25,9 @@ export function OverviewPage() {
   );
   return (
     <Page title="Overview" actions={actions}>
-      <OneBox />
+      <LocateBox />
       <MovedRangeNotice />
-      <TroubleNotice overview={query.data} />
+      <IncidentNotice overview={query.data} />
       <RedPanel query={query} />
       <div className="group/panels grid grid-cols-1 gap-3 lg:grid-cols-5">
         <QueryPanel

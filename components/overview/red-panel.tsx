@@ -14,7 +14,7 @@ import { BasisNote } from "./basis-note";
 import { Headline } from "./headline";
 import { useMarkers } from "./use-markers";
 
-function troubleIn({ shift, services, range }: Overview, zone: string): string {
+function describeIncident({ shift, services, range }: Overview, zone: string): string {
   const at = (time: number): string => formatTick(time, zone, range.to - range.from);
   const silent = services
     .filter(({ health }) => health === "silent")
@@ -31,9 +31,9 @@ function troubleIn({ shift, services, range }: Overview, zone: string): string {
 }
 
 /** Points out a plain shift or a silence, and leads to its explanation. */
-export function TroubleNotice({ overview }: { overview?: Overview }) {
+export function IncidentNotice({ overview }: { overview?: Overview }) {
   const { zone, link } = useTimeRange();
-  const trouble = overview && troubleIn(overview, zone);
+  const trouble = overview && describeIncident(overview, zone);
   if (!trouble) return null;
   const over = overview.shift?.ongoing === false;
   return (

@@ -7,7 +7,7 @@ import { Empty } from "@/components/ui/states";
 import { serviceUrl } from "@/components/ui/urls";
 import type { Overview } from "@/lib/red/overview";
 import { describeBasis, evidenceName, isCountedByIds } from "@/lib/requests/count/basis";
-import { FigureCells, FigureHeads } from "./figure-cells";
+import { FigureCells, FigureHeaders } from "./figure-cells";
 import { HealthBadge } from "./health-badge";
 
 export function ServiceTable({ overview: { services, range } }: { overview: Overview }) {
@@ -21,7 +21,7 @@ export function ServiceTable({ overview: { services, range } }: { overview: Over
           <tr>
             <th>Service</th>
             <th title="Over the last sixth of the time range">Health now</th>
-            <FigureHeads />
+            <FigureHeaders />
           </tr>
         </thead>
         <tbody>

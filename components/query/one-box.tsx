@@ -5,7 +5,7 @@ import { QueryBox } from "./query-box";
 import { useLocate } from "./use-locate";
 
 /** Takes a request id, a header, a log line or a query, and goes where it leads. */
-export function OneBox({ className }: { className?: string }) {
+export function LocateBox({ className }: { className?: string }) {
   const { mutate: go, isPending } = useLocate();
 
   function onPaste({ currentTarget, clipboardData }: ClipboardEvent<HTMLInputElement>): void {

@@ -5,7 +5,7 @@ import { useId, useRef, useState, type ComponentProps, type KeyboardEvent, type 
 import { flushSync } from "react-dom";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
-import { faultIn } from "@/lib/query/parse";
+import { queryErrorOf } from "@/lib/query/parse";
 import { applySuggestion, type Suggestion } from "@/lib/query/suggest";
 import { QueryText } from "./query-text";
 import { SuggestionList } from "./suggestion-list";
@@ -54,7 +54,7 @@ export function QueryBox({
   // The choice is held by its text, since suggestions that arrive late move it in the list.
   const active = suggestions.findIndex(({ kind, insert }) => kind + insert === chosen);
   // A query that is being typed is not yet wrong.
-  const fault = !anyText && (text === refused || (text === value && !onChange)) ? faultIn(text) : undefined;
+  const fault = !anyText && (text === refused || (text === value && !onChange)) ? queryErrorOf(text) : undefined;
 
   function edit(next: string, at: number | undefined): void {
     setDraft({ from: value, text: next });
@@ -66,7 +66,7 @@ export function QueryBox({
   function submit(query: string): void {
     setCursor(undefined);
     setRefused(query);
-    const found = faultIn(query);
+    const found = queryErrorOf(query);
     if (found && !anyText) return input.current?.setSelectionRange(found.offset, found.offset);
     if (!anyText) remember(query.trim());
     onSubmit(query.trim());
@@ -78,7 +78,7 @@ export function QueryBox({
     input.current?.setSelectionRange(next.cursor, next.cursor);
     const complete =
       suggestion.kind === "history" || suggestion.kind === "reading" || (suggestion.kind === "term" && !anyText);
-    if (complete && !faultIn(next.text)) submit(next.text);
+    if (complete && !queryErrorOf(next.text)) submit(next.text);
   }
 
   function choose(step: number): void {

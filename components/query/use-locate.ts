@@ -6,7 +6,7 @@ import { traceApiPath, traceUrl, withParams } from "@/components/ui/urls";
 import type { Located } from "@/lib/search/locate";
 
 /** Proxies refuse longer URLs. */
-const MAX_ENCODED = 7000;
+const MAX_ENCODED_LENGTH = 7000;
 
 /** Text like this is most likely a request id as it stands. */
 const BARE_ID = /^(?=.*\d)[\w.-]{16,256}$/;
@@ -14,7 +14,11 @@ const BARE_ID = /^(?=.*\d)[\w.-]{16,256}$/;
 /** A long line keeps both its ends, since formats put the id at either. */
 function fitInUrl(text: string): string {
   let kept = text;
-  for (let half = MAX_ENCODED / 2; String(new URLSearchParams({ kept })).length > MAX_ENCODED; half *= 0.8) {
+  for (
+    let half = MAX_ENCODED_LENGTH / 2;
+    String(new URLSearchParams({ kept })).length > MAX_ENCODED_LENGTH;
+    half *= 0.8
+  ) {
     kept = `${text.slice(0, half)} ${text.slice(-half)}`;
   }
   return kept;

@@ -2,16 +2,16 @@ import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
-import { useSettled } from "@/components/ui/use-settled";
+import { useDebounced } from "@/components/ui/use-settled";
 import { allOfQueries } from "@/lib/query/print";
-import { slotAt, type Slot } from "@/lib/query/slot";
+import { cursorContextAt, type CursorContext } from "@/lib/query/slot";
 import { suggest, type Suggestion } from "@/lib/query/suggest";
 import type { FieldEntry, ValueCount } from "@/lib/search/fields";
-import { useReading } from "./use-reading";
+import { useInterpretation } from "./use-reading";
 
-const PAUSE_MS = 150;
+const DEBOUNCE_MS = 150;
 const MAX_HISTORY = 50;
-const MAX_TYPED = 100;
+const MAX_TYPED_LENGTH = 100;
 
 /** The queries that this browser has run, newest first. */
 export function useHistory(): [string[], (query: string) => void] {
@@ -24,12 +24,13 @@ export function useSuggestions(
   text: string,
   cursor: number | undefined,
   within?: string,
-): [Slot | undefined, Suggestion[]] {
+): [CursorContext | undefined, Suggestion[]] {
   const { params } = useTimeRange();
   const [history] = useHistory();
-  const slot = useMemo(() => (cursor === undefined ? undefined : slotAt(text, cursor)), [text, cursor]);
-  const asked = useSettled(slot, PAUSE_MS);
-  const wanted = asked && !asked.compared && (asked.field || asked.typed.length > 1) && asked.typed.length < MAX_TYPED;
+  const slot = useMemo(() => (cursor === undefined ? undefined : cursorContextAt(text, cursor)), [text, cursor]);
+  const asked = useDebounced(slot, DEBOUNCE_MS);
+  const wanted =
+    asked && !asked.compared && (asked.field || asked.typed.length > 1) && asked.typed.length < MAX_TYPED_LENGTH;
   const fields = useApi<{ fields: FieldEntry[] }>("/api/fields", slot ? {} : false);
   const values = useApi<{ values: ValueCount[] }>(
     "/api/complete",
@@ -37,8 +38,8 @@ export function useSuggestions(
       ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed }
       : false,
   );
-  const settledText = useSettled(text, PAUSE_MS);
-  const reading = useReading(slot && settledText === text ? text : "", within);
+  const settledText = useDebounced(text, DEBOUNCE_MS);
+  const reading = useInterpretation(slot && settledText === text ? text : "", within);
   const known = { reading, fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
   return [slot, slot ? suggest(text, slot, known) : []];
 }

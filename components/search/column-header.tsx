@@ -5,13 +5,13 @@ import { Menu, MenuItem } from "@/components/ui/menu";
 import { ON_HOVER } from "@/components/event/field-actions";
 import type { SearchState } from "./use-search-state";
 
-const MIN_WIDTH = 48;
-const MAX_WIDTH = 1600;
-const KEY_STEP = 16;
-const DRAGGED = "text/x-spoor-column";
+const MIN_WIDTH_PX = 48;
+const MAX_WIDTH_PX = 1600;
+const KEY_STEP_PX = 16;
+const DRAG_DATA_TYPE = "text/x-spoor-column";
 
 function ResizeHandle({ name, width, onResize }: Omit<ColumnHeaderProps, "state">) {
-  const resize = (next: number): void => onResize(Math.round(Math.min(MAX_WIDTH, Math.max(MIN_WIDTH, next))));
+  const resize = (next: number): void => onResize(Math.round(Math.min(MAX_WIDTH_PX, Math.max(MIN_WIDTH_PX, next))));
 
   function onPointerMove({ currentTarget, pointerId, clientX }: PointerEvent<HTMLElement>): void {
     if (currentTarget.hasPointerCapture(pointerId))
@@ -21,7 +21,7 @@ function ResizeHandle({ name, width, onResize }: Omit<ColumnHeaderProps, "state"
   function onKeyDown(event: KeyboardEvent): void {
     if (event.key !== "ArrowLeft" && event.key !== "ArrowRight") return;
     event.preventDefault();
-    resize(width + (event.key === "ArrowLeft" ? -KEY_STEP : KEY_STEP));
+    resize(width + (event.key === "ArrowLeft" ? -KEY_STEP_PX : KEY_STEP_PX));
   }
 
   return (
@@ -30,8 +30,8 @@ function ResizeHandle({ name, width, onResize }: Omit<ColumnHeaderProps, "state"
       aria-orientation="vertical"
       aria-label={`Width of ${name}`}
       aria-valuenow={width}
-      aria-valuemin={MIN_WIDTH}
-      aria-valuemax={MAX_WIDTH}
+      aria-valuemin={MIN_WIDTH_PX}
+      aria-valuemax={MAX_WIDTH_PX}
       tabIndex={0}
       onPointerDown={({ currentTarget, pointerId }) => currentTarget.setPointerCapture(pointerId)}
       onPointerMove={onPointerMove}
@@ -59,15 +59,15 @@ export function ColumnHeader({ name, width, state, onResize }: ColumnHeaderProps
     <div
       role="columnheader"
       aria-sort={order}
-      onDragOver={(event) => event.dataTransfer.types.includes(DRAGGED) && event.preventDefault()}
-      onDrop={({ dataTransfer }) => move(dataTransfer.getData(DRAGGED), index)}
+      onDragOver={(event) => event.dataTransfer.types.includes(DRAG_DATA_TYPE) && event.preventDefault()}
+      onDrop={({ dataTransfer }) => move(dataTransfer.getData(DRAG_DATA_TYPE), index)}
       className="group relative flex min-w-0 items-center pr-1.5"
     >
       <button
         type="button"
         draggable
         title={`Sort by ${name}, or drag to move it`}
-        onDragStart={({ dataTransfer }) => dataTransfer.setData(DRAGGED, name)}
+        onDragStart={({ dataTransfer }) => dataTransfer.setData(DRAG_DATA_TYPE, name)}
         onClick={() => set({ sort: order === "descending" ? name : `-${name}`, live: false })}
         className="flex h-6 min-w-0 items-center gap-1 pl-2 text-xs font-medium text-muted hover:text-ink"
       >

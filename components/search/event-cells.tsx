@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { ChartGantt } from "lucide-react";
 import { memo } from "react";
 import { EventSummary } from "@/components/event/event-summary";
-import { Marked } from "@/components/event/marked";
+import { Highlighted } from "@/components/event/marked";
 import { valuesNamed } from "@/components/event/values";
 import type { TimeStyle } from "@/components/time/format";
 import { Time } from "@/components/time/time";
@@ -12,7 +12,7 @@ import { formatDuration } from "@/components/ui/numbers";
 import { traceUrl } from "@/components/ui/urls";
 import type { EventView } from "@/lib/event/view-schema";
 
-const MAX_CELL = 600;
+const MAX_CELL_LENGTH = 600;
 
 interface EventCellsProps {
   event: EventView;
@@ -33,7 +33,7 @@ function Value({ event, name, timeStyle }: { event: EventView; name: string; tim
   const text = name === "durationMs" && values.length ? formatDuration(event.durationMs) : values.join(", ");
   return (
     <span className="font-mono text-xs">
-      <Marked text={text.slice(0, MAX_CELL)} field={name} />
+      <Highlighted text={text.slice(0, MAX_CELL_LENGTH)} field={name} />
     </span>
   );
 }

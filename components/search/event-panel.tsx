@@ -4,7 +4,7 @@ import { Time } from "@/components/time/time";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
-import { Unanswered } from "@/components/ui/states";
+import { LoadingOrError } from "@/components/ui/states";
 import type { Rows } from "./result-pages";
 import type { SearchState } from "./use-search-state";
 
@@ -44,7 +44,7 @@ function OpenEvent({ state, events }: EventPanelProps) {
             onToggleColumn={state.toggleColumn}
           />
         ) : (
-          <Unanswered query={fetched} />
+          <LoadingOrError query={fetched} />
         )}
       </div>
     </aside>

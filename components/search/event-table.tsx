@@ -13,8 +13,8 @@ import { DEFAULT_COLUMNS, type SearchState } from "./use-search-state";
 
 const ROW_HEIGHT = 24;
 const LINK_WIDTH = 28;
-const LOAD_AHEAD = 60;
-const OTHER_WIDTH = 170;
+const LOAD_AHEAD_ROWS = 60;
+const DEFAULT_WIDTH = 170;
 const TIME_WIDTHS = { seconds: 72, millis: 104, full: 184 };
 const WIDTHS = {
   level: 70,
@@ -50,12 +50,12 @@ function useColumns({ columns: chosen, range }: SearchState, events: Rows) {
   const days = [events[0], events.at(-1)].map((event) => event && formatTime(event.time, range.zone, "date"));
   const timeStyle: keyof typeof TIME_WIDTHS = narrow ? "seconds" : days[0] === days[1] ? "millis" : "full";
   const widthOf = new Map(Object.entries({ ...WIDTHS, time: TIME_WIDTHS[timeStyle], ...resized }));
-  const widths = columns.map((name) => widthOf.get(name) ?? OTHER_WIDTH);
+  const widths = columns.map((name) => widthOf.get(name) ?? DEFAULT_WIDTH);
   // The last column takes the room that is left.
   const fixed = widths.slice(0, -1);
   const style = {
     "--columns": [...fixed.map((width) => `${width}px`), "minmax(0, 1fr)", `${LINK_WIDTH}px`].join(" "),
-    minWidth: fixed.reduce((sum, width) => sum + width, LINK_WIDTH + OTHER_WIDTH),
+    minWidth: fixed.reduce((sum, width) => sum + width, LINK_WIDTH + DEFAULT_WIDTH),
   };
   return {
     columns,
@@ -88,7 +88,7 @@ export function EventTable(props: EventTableProps) {
   }, [wrap, virtualizer]);
   const { current, openRow } = useRowKeys(events, state, (index) => virtualizer.scrollToIndex(index));
   const rows = virtualizer.getVirtualItems();
-  const nearEnd = (rows.at(-1)?.index ?? 0) >= events.length - LOAD_AHEAD;
+  const nearEnd = (rows.at(-1)?.index ?? 0) >= events.length - LOAD_AHEAD_ROWS;
 
   useEffect(() => {
     if (nearEnd) onNearEnd?.();

@@ -13,9 +13,9 @@ import { caveatOf } from "./caveat";
 import { fieldsParam, ValueList, type TopValues } from "./field-values";
 import type { SearchState } from "./use-search-state";
 
-const FIRST = ["level", "service", "status", "route", "user"];
-const NEXT = ["host", "durationMs", "error.type", "method", "path", "version", "traceId"];
-const ORDER = [...FIRST, ...NEXT];
+const OPEN_BY_DEFAULT = ["level", "service", "status", "route", "user"];
+const LISTED_NEXT = ["host", "durationMs", "error.type", "method", "path", "version", "traceId"];
+const ORDER = [...OPEN_BY_DEFAULT, ...LISTED_NEXT];
 const MAX_OPEN = 20;
 const MAX_LISTED = 200;
 const LIVE_REFRESH_MS = 10_000;
@@ -23,7 +23,7 @@ const LIVE_REFRESH_MS = 10_000;
 /** The fields, with the top values of the open ones over the whole result. */
 export function FieldSidebar({ state }: { state: SearchState }) {
   const [wanted, setWanted] = useState("");
-  const [open, setOpen] = usePreference("search.fields", FIRST);
+  const [open, setOpen] = usePreference("search.fields", OPEN_BY_DEFAULT);
   const catalogue = useApi<{ fields: FieldEntry[] }>("/api/fields");
   const params = open.length > 0 && state.params && { ...state.params, fields: fieldsParam(open), limit: 6 };
   const top = useApi<TopValues>("/api/fields/values", params, { refreshMs: state.live ? LIVE_REFRESH_MS : undefined });

@@ -13,7 +13,7 @@ export interface TopValues {
   fields: FieldValues[];
 }
 
-const MORE = 50;
+const EXPANDED_LIMIT = 50;
 
 export const fieldsParam = (names: string[]): string => names.map((name) => name.replaceAll(",", "%2C")).join(",");
 
@@ -23,7 +23,7 @@ export function ValueList({ top, total, state }: { top: FieldValues; total: numb
   const [expanded, setExpanded] = useState(false);
   const more = useApi<TopValues>(
     "/api/fields/values",
-    expanded && state.params && { ...state.params, fields: fieldsParam([field]), limit: MORE },
+    expanded && state.params && { ...state.params, fields: fieldsParam([field]), limit: EXPANDED_LIMIT },
   );
   const { values } = (expanded && more.data?.fields[0]) || top;
   const listed = top.values.reduce((sum, { count }) => sum + count, 0);

@@ -3,7 +3,7 @@ import { CircleMinus, CirclePlus, Eye, EyeOff, Pencil, X } from "lucide-react";
 import { QueryText } from "@/components/query/query-text";
 import { Button, IconButton } from "@/components/ui/button";
 import { Menu, MenuItem } from "@/components/ui/menu";
-import { queryOfFilters, writeFilter, type Filter } from "@/lib/query/filters";
+import { queryOfFilters, printFilter, type Filter } from "@/lib/query/filters";
 import { allOfQueries } from "@/lib/query/print";
 import type { SearchState } from "./use-search-state";
 
@@ -11,7 +11,7 @@ function Pill({ filter, state }: { filter: Filter; state: SearchState }) {
   const { query, negated, disabled } = filter;
   const others = state.filters.filter((other) => other !== filter);
   const moveToQuery = (): void =>
-    void state.set({ q: allOfQueries(state.q, queryOfFilters([{ query, negated }])), f: others.map(writeFilter) });
+    void state.set({ q: allOfQueries(state.q, queryOfFilters([{ query, negated }])), f: others.map(printFilter) });
   const trigger = (
     <button
       type="button"

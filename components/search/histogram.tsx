@@ -1,6 +1,6 @@
 import { ZoomOut } from "lucide-react";
 import { useState, type PointerEvent } from "react";
-import { percent } from "@/components/charts/model";
+import { cssPercent } from "@/components/charts/model";
 import { TimeAxis } from "@/components/charts/time-axis";
 import { formatSpan } from "@/components/time/format";
 import { useApi } from "@/components/ui/api";
@@ -12,7 +12,7 @@ import type { Histogram as HistogramAnswer, HistogramBucket } from "@/lib/search
 import { caveatOf } from "./caveat";
 import type { SearchState } from "./use-search-state";
 
-const HEIGHT = 60;
+const HEIGHT_PX = 60;
 const LIVE_REFRESH_MS = 5000;
 
 function Bar({ bucket: { count, errors, warnings }, most }: { bucket: HistogramBucket; most: number }) {
@@ -30,7 +30,7 @@ function Bar({ bucket: { count, errors, warnings }, most }: { bucket: HistogramB
             <div
               key={level}
               className="min-h-px"
-              style={{ height: (part / most) * HEIGHT, background: levelColor(level) }}
+              style={{ height: (part / most) * HEIGHT_PX, background: levelColor(level) }}
             />
           ),
       )}
@@ -90,7 +90,7 @@ function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchSt
         onPointerLeave={reset}
         onPointerCancel={reset}
         className="relative flex cursor-crosshair touch-pan-y border-b border-line-strong select-none"
-        style={{ height: HEIGHT + 1 }}
+        style={{ height: HEIGHT_PX + 1 }}
       >
         {buckets.map((bucket) => (
           <Bar key={bucket.from} bucket={bucket} most={most} />
@@ -98,7 +98,7 @@ function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchSt
         {picked.length > 0 && (
           <div
             className="absolute inset-y-0 bg-accent/20"
-            style={{ left: percent(first / buckets.length), width: percent(picked.length / buckets.length) }}
+            style={{ left: cssPercent(first / buckets.length), width: cssPercent(picked.length / buckets.length) }}
           />
         )}
       </div>

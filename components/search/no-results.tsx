@@ -1,6 +1,6 @@
 import { SearchX, TriangleAlert } from "lucide-react";
 import { QueryText } from "@/components/query/query-text";
-import { useReading } from "@/components/query/use-reading";
+import { useInterpretation } from "@/components/query/use-reading";
 import { formatSpan } from "@/components/time/format";
 import { useApi } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
@@ -18,7 +18,7 @@ export function NoResults({ state, warnings }: { state: SearchState; warnings: W
     fresh: true,
   });
   const { extent, alternatives = [] } = data ?? {};
-  const reading = useReading(q, filterQuery);
+  const reading = useInterpretation(q, filterQuery);
   const partial = caveatOf(warnings) !== "";
   const nearby = [
     ...(reading ? [{ ...reading, verb: "Did you mean", text: reading.q }] : []),

@@ -1,13 +1,13 @@
 import clsx from "clsx";
-import { Trend } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/trend";
 import { FilterButtons } from "@/components/event/field-actions";
 import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
 import { countOf, formatCount, formatPercent } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
-import { withFilter, writeFilter, type Filter } from "@/lib/query/filters";
-import type { PatternsAnswer } from "@/lib/search/pattern-counts";
+import { withFilter, printFilter, type Filter } from "@/lib/query/filters";
+import type { PatternCounts } from "@/lib/search/pattern-counts";
 import { NoResults } from "./no-results";
 import { ResultsFrame } from "./results-frame";
 import type { SearchState } from "./use-search-state";
@@ -21,12 +21,12 @@ function Template({ text }: { text: string }) {
   ));
 }
 
-function PatternTable({ answer: { patterns, total, sampled }, state }: { answer: PatternsAnswer; state: SearchState }) {
+function PatternTable({ answer: { patterns, total, sampled }, state }: { answer: PatternCounts; state: SearchState }) {
   const [wrap] = usePreference("search.wrap", false);
   /** Filtering for a pattern leaves only that one, so its lines are shown instead. */
   const onFilter = (filter: Filter): void =>
     void state.set({
-      f: withFilter(state.filters, filter).map(writeFilter),
+      f: withFilter(state.filters, filter).map(printFilter),
       view: filter.negated ? "patterns" : "events",
     });
   return (
@@ -52,7 +52,7 @@ function PatternTable({ answer: { patterns, total, sampled }, state }: { answer:
               </td>
               <td className="number text-muted max-lg:hidden">{formatPercent(pattern.count / total)}</td>
               <td className="max-md:hidden">
-                <Trend
+                <Sparkline
                   label={`Trend: ${pattern.trend.join(", ")}`}
                   counts={pattern.trend}
                   level={pattern.level}
@@ -92,7 +92,7 @@ function PatternTable({ answer: { patterns, total, sampled }, state }: { answer:
 }
 
 export function Patterns({ state }: { state: SearchState }) {
-  const query = useApi<PatternsAnswer>("/api/patterns", state.params);
+  const query = useApi<PatternCounts>("/api/patterns", state.params);
   const summary = query.data && (
     <strong role="status" className="font-semibold">
       {countOf(query.data.patterns.length, "pattern")}{" "}

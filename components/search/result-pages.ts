@@ -23,7 +23,7 @@ export function pageAt(pages: ResultPage[], row: number): number {
 }
 
 /** The first page and the last always stay, since they tell what the list spans. */
-export const isSpare = (pages: ResultPage[], index: number, viewed: number): boolean =>
+export const isEvictable = (pages: ResultPage[], index: number, viewed: number): boolean =>
   Boolean(pages[index]?.events) && index > 0 && index < pages.length - 1 && Math.abs(index - viewed) > KEPT_PAGES;
 
 /** Lines that came late or expired move a page's end, so that its rows no longer meet the next page's. */

@@ -8,7 +8,7 @@ import { NoResults } from "./no-results";
 import { ResultsFrame } from "./results-frame";
 import { useResults } from "./use-results";
 import type { SearchState } from "./use-search-state";
-import { placeIn, rememberPlace } from "./visits";
+import { scrollTopOf, rememberScroll } from "./visits";
 
 export function Results({ state }: { state: SearchState }) {
   const params = state.params && { ...state.params, sort: state.sort };
@@ -17,7 +17,7 @@ export function Results({ state }: { state: SearchState }) {
   const scroller = useRef<HTMLDivElement>(null);
 
   const run = data?.askedAt;
-  useEffect(() => void scroller.current?.scrollTo({ top: placeIn(run) }), [run]);
+  useEffect(() => void scroller.current?.scrollTo({ top: scrollTopOf(run) }), [run]);
 
   const canLoad = hasNextPage && !isFetching && !isError;
   const loadMore = useCallback(() => void (canLoad && fetchNextPage()), [canLoad, fetchNextPage]);
@@ -66,7 +66,7 @@ export function Results({ state }: { state: SearchState }) {
               footer={footer}
               onNearEnd={loadMore}
               onView={onView}
-              onScroll={(top) => rememberPlace(askedAt, top)}
+              onScroll={(top) => rememberScroll(askedAt, top)}
             />
           ) : (
             !isPlaceholderData && <NoResults state={state} warnings={warnings} />

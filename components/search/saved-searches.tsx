@@ -1,7 +1,7 @@
 import { Bookmark, Trash2 } from "lucide-react";
 import { useState, type FormEvent } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useApi, useSend } from "@/components/ui/api";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { Checkbox, Input } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
@@ -25,7 +25,7 @@ function SaveForm({ searches, onDone }: { searches: SavedSearch[]; onDone(): voi
   const { link, label } = useTimeRange();
   const [name, setName] = useState("");
   const [timed, setTimed] = useState(false);
-  const save = useSend((params: string) => sendJson("POST", PATH, { name, params }), PATH);
+  const save = useApiMutation((params: string) => sendJson("POST", PATH, { name, params }), PATH);
   const taken = searches.some((search) => search.name.toLowerCase() === name.trim().toLowerCase());
 
   function submit(event: FormEvent): void {
@@ -70,7 +70,7 @@ function SavedItem({ search: { id, name, params: text }, onOpen }: { search: Sav
   const { link } = useTimeRange();
   const canEdit = useCanEdit();
   const [asking, setAsking] = useState(false);
-  const remove = useSend(() => sendJson("DELETE", `${PATH}/${id}`), PATH);
+  const remove = useApiMutation(() => sendJson("DELETE", `${PATH}/${id}`), PATH);
   const params = new URLSearchParams(text);
   return (
     <li className="flex items-center gap-1 rounded pr-1 hover:bg-raised">

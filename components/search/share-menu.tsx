@@ -1,14 +1,14 @@
 import { ChevronDown, Clock, Link2 } from "lucide-react";
 import { pinnedUrl, ShareButton } from "@/components/time/share";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useSend } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { Menu, MenuItem } from "@/components/ui/menu";
 
 export function ShareMenu() {
   const range = useTimeRange();
-  const shorten = useSend(async () => {
+  const shorten = useApiMutation(async () => {
     const { pathname, search } = await pinnedUrl(range);
     const { path } = await sendJson<{ path: string }>("POST", "/api/links", { path: pathname + search });
     await copyText(location.origin + path, "Short link copied, with its time range pinned");

@@ -1,22 +1,22 @@
 import { keepPreviousData, useInfiniteQuery, useQueryClient, type InfiniteData } from "@tanstack/react-query";
 import { useCallback, useMemo } from "react";
-import { getJson, RECOVERY_MS, type Answer, type ApiError } from "@/components/ui/api";
+import { getJson, RETRY_MS, type WithWarnings, type ApiError } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
 import { uniqueWarnings } from "@/lib/event/problem";
-import type { SearchAnswer } from "@/lib/search/search";
+import type { SearchResult } from "@/lib/search/search";
 import type { ResultPage } from "./result-pages";
 import { useRows } from "./use-rows";
-import { visitOf } from "./visits";
+import { cacheKeyFor } from "./visits";
 
-const FIRST_PAGE = 100;
-const LATER_PAGES = 500;
+const FIRST_PAGE_SIZE = 100;
+const LATER_PAGE_SIZE = 500;
 
 /** When the first page was asked for names one run of a search. */
-type Page = Answer<Omit<SearchAnswer, "events"> & ResultPage & { askedAt: number; tookMs: number }>;
+type Page = WithWarnings<Omit<SearchResult, "events"> & ResultPage & { askedAt: number; tookMs: number }>;
 
 async function fetchPage(params: Params, signal: AbortSignal): Promise<Page> {
   const askedAt = performance.now();
-  const answer = await getJson<SearchAnswer>("/api/search", params, signal);
+  const answer = await getJson<SearchResult>("/api/search", params, signal);
   const { events } = answer;
   return {
     ...answer,
@@ -40,20 +40,20 @@ function joinPages({ pages }: InfiniteData<Page>): Joined {
 /** The pages of a search that have been loaded so far. */
 export function useResults(params: Params | false) {
   const search = JSON.stringify(params);
-  const visit = useMemo(() => visitOf(search), [search]);
+  const visit = useMemo(() => cacheKeyFor(search), [search]);
   const client = useQueryClient();
   const results = useInfiniteQuery<Page, ApiError, Joined, unknown[], Params>({
     queryKey: ["results", params, visit],
     queryFn: ({ pageParam, signal }) => fetchPage({ ...params, ...pageParam }, signal),
     enabled: params !== false,
-    initialPageParam: { limit: FIRST_PAGE },
+    initialPageParam: { limit: FIRST_PAGE_SIZE },
     // Later pages keep the first one's range, which “now” would otherwise move.
     getNextPageParam: ({ nextCursor, range }) =>
-      nextCursor ? { ...range, cursor: nextCursor, limit: LATER_PAGES, count: false } : undefined,
+      nextCursor ? { ...range, cursor: nextCursor, limit: LATER_PAGE_SIZE, count: false } : undefined,
     select: joinPages,
     placeholderData: keepPreviousData,
     staleTime: Infinity,
-    refetchInterval: ({ state }) => (state.error?.passing && !state.data ? RECOVERY_MS : false),
+    refetchInterval: ({ state }) => (state.error?.retryable && !state.data ? RETRY_MS : false),
   });
   const drop = useCallback(
     (spare: ResultPage[]) => {

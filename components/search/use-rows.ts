@@ -1,10 +1,10 @@
 import { useQueries, type UseQueryResult } from "@tanstack/react-query";
 import { useCallback, useEffect, useMemo, useState } from "react";
-import { getJson, RECOVERY_MS } from "@/components/ui/api";
-import type { SearchAnswer } from "@/lib/search/search";
-import { hasShifted, isSpare, pageAt, rowsOf, type ResultPage } from "./result-pages";
+import { getJson, RETRY_MS } from "@/components/ui/api";
+import type { SearchResult } from "@/lib/search/search";
+import { hasShifted, isEvictable, pageAt, rowsOf, type ResultPage } from "./result-pages";
 
-const combine = (queries: UseQueryResult<SearchAnswer>[]) => ({
+const combine = (queries: UseQueryResult<SearchResult>[]) => ({
   answers: queries.map(({ data }) => data),
   failure: queries.find(({ error }) => error)?.error?.message,
 });
@@ -15,7 +15,7 @@ export function useRows(pages: ResultPage[], drop: (spare: ResultPage[]) => void
   const onView = useCallback((row: number) => setViewed(pageAt(pages, row)), [pages]);
 
   useEffect(() => {
-    const spare = pages.filter((_, index) => isSpare(pages, index, viewed));
+    const spare = pages.filter((_, index) => isEvictable(pages, index, viewed));
     if (spare.length) drop(spare);
   }, [pages, viewed, drop]);
 
@@ -26,9 +26,9 @@ export function useRows(pages: ResultPage[], drop: (spare: ResultPage[]) => void
   const { answers, failure } = useQueries({
     queries: wanted.map(({ params }) => ({
       queryKey: ["reread", params],
-      queryFn: ({ signal }: { signal: AbortSignal }) => getJson<SearchAnswer>("/api/search", params, signal),
+      queryFn: ({ signal }: { signal: AbortSignal }) => getJson<SearchResult>("/api/search", params, signal),
       gcTime: 0,
-      refetchInterval: ({ state }: { state: { error: Error | null } }) => (state.error ? RECOVERY_MS : false),
+      refetchInterval: ({ state }: { state: { error: Error | null } }) => (state.error ? RETRY_MS : false),
     })),
     combine,
   });

@@ -9,8 +9,8 @@ import {
 import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
 import type { EventView } from "@/lib/event/view-schema";
-import { queryOfFilters, readFilter, withFilter, writeFilter, type Filter } from "@/lib/query/filters";
-import { faultIn } from "@/lib/query/parse";
+import { queryOfFilters, parseFilter, withFilter, printFilter, type Filter } from "@/lib/query/filters";
+import { queryErrorOf } from "@/lib/query/parse";
 import { allOfQueries } from "@/lib/query/print";
 
 export const DEFAULT_COLUMNS = ["time", "level", "service", "message"];
@@ -29,7 +29,7 @@ const URL_STATE = {
 
 type EventKey = Pick<EventView, "id" | "time">;
 
-function readEventKey(text: string | null): EventKey | undefined {
+function parseEventKey(text: string | null): EventKey | undefined {
   const [, time, id] = /^(\d{1,13})\.(.+)$/.exec(text ?? "") ?? [];
   return id ? { id, time: new Date(Number(time)).toISOString() } : undefined;
 }
@@ -38,14 +38,14 @@ function readEventKey(text: string | null): EventKey | undefined {
 export function useSearchState() {
   const [url, setUrl] = useQueryStates(URL_STATE, { history: "push" });
   const range = useTimeRange();
-  const filters = useMemo(() => url.f.map(readFilter), [url.f]);
+  const filters = useMemo(() => url.f.map(parseFilter), [url.f]);
   const filterQuery = useMemo(() => queryOfFilters(filters), [filters]);
-  const valid = useMemo(() => !faultIn(url.q), [url.q]);
+  const valid = useMemo(() => !queryErrorOf(url.q), [url.q]);
   const query = allOfQueries(url.q, filterQuery);
   const named = [...new Set(url.columns.filter(Boolean))];
   const columns = named.length ? named : DEFAULT_COLUMNS;
 
-  const setFilters = (next: Filter[]): void => void setUrl({ f: next.length ? next.map(writeFilter) : null });
+  const setFilters = (next: Filter[]): void => void setUrl({ f: next.length ? next.map(printFilter) : null });
   const setColumns = (next: string[]): void => void setUrl({ columns: next }, { history: "replace" });
   /** A new column goes before the message, which takes the room that is left. */
   const withColumn = (name: string): string[] =>
@@ -56,7 +56,7 @@ export function useSearchState() {
     sort: url.sort,
     view: url.view,
     live: url.live,
-    open: readEventKey(url.event),
+    open: parseEventKey(url.event),
     range,
     columns,
     filters,

@@ -1,8 +1,8 @@
 import { useEffect, useState } from "react";
 import { getJson } from "@/components/ui/api";
 import { messageOf, uniqueWarnings, type Warning } from "@/lib/event/problem";
-import type { SearchAnswer } from "@/lib/search/search";
-import type { TailAnswer } from "@/lib/search/tail";
+import type { SearchResult } from "@/lib/search/search";
+import type { TailResult } from "@/lib/search/tail";
 import { withArrivals, type TailBuffer } from "./tail-buffer";
 
 const POLL_MS = 1000;
@@ -29,10 +29,10 @@ export function useTail(q: string, tz: string): Tail {
     async function poll(): Promise<void> {
       let failure: string | undefined;
       try {
-        const answer = await getJson<TailAnswer>("/api/tail", { q, tz, cursor }, stop.signal);
+        const answer = await getJson<TailResult>("/api/tail", { q, tz, cursor }, stop.signal);
         // The lines from before are read after the tail has begun, so that none falls between the two.
         const earlier = { q, tz, from: "now-1h", count: false };
-        buffer ??= { events: (await getJson<SearchAnswer>("/api/search", earlier, stop.signal)).events, arrived: 0 };
+        buffer ??= { events: (await getJson<SearchResult>("/api/search", earlier, stop.signal)).events, arrived: 0 };
         buffer = withArrivals(buffer, answer.events);
         warnings = uniqueWarnings(warnings, answer.warnings).slice(-MAX_WARNINGS);
         cursor = answer.nextCursor;

@@ -1,8 +1,8 @@
 "use client";
 import { parseAsStringLiteral, useQueryState } from "nuqs";
 import { TitledChart } from "@/components/charts/red-charts";
-import { requestsUrl, spanParams } from "@/components/charts/requests-url";
-import { FigureCells, FigureHeads } from "@/components/overview/figure-cells";
+import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
+import { FigureCells, FigureHeaders } from "@/components/overview/figure-cells";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { seriesColor } from "@/components/ui/colors";
@@ -12,8 +12,8 @@ import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import { allOfQueries, printEquals } from "@/lib/query/print";
-import type { Breakdown, BreakdownKind, Part } from "@/lib/red/breakdown";
-import type { Bucket, Point } from "@/lib/red/figures";
+import type { Breakdown, BreakdownKind, BreakdownPart } from "@/lib/red/breakdown";
+import type { Bucket, RedPoint } from "@/lib/red/figures";
 
 const CAPTIONS: Record<BreakdownKind, string> = { route: "Route", instance: "Instance", dependency: "Dependency" };
 const NOTHING: Record<BreakdownKind, string> = {
@@ -25,17 +25,17 @@ const BY = parseAsStringLiteral(Object.keys(CAPTIONS) as BreakdownKind[]).withDe
 const CHARTED = 8;
 
 const CHARTS = [
-  { label: "Per second", format: formatCompact, value: ({ rate }: Point) => rate },
+  { label: "Per second", format: formatCompact, value: ({ rate }: RedPoint) => rate },
   {
     label: "Error rate",
     format: formatPercent,
-    value: ({ errors, requests }: Point) => (requests ? errors / requests : undefined),
+    value: ({ errors, requests }: RedPoint) => (requests ? errors / requests : undefined),
     failed: true,
   },
-  { label: "p95 duration", format: formatDuration, value: ({ p95 }: Point) => p95 },
+  { label: "p95 duration", format: formatDuration, value: ({ p95 }: RedPoint) => p95 },
 ];
 
-const fullName = ({ name, address }: Part): string => (address ? `${name} ${address}` : name);
+const fullName = ({ name, address }: BreakdownPart): string => (address ? `${name} ${address}` : name);
 
 function Parts({
   service,
@@ -48,11 +48,11 @@ function Parts({
   const charted = parts.filter(({ series }) => series.length).slice(0, CHARTED);
   const buckets = charted[0]?.series ?? [];
   const whole = { time: range.from, end: range.to };
-  const urlOf = ({ name, query, errorQuery }: Part, bucket: Bucket, failed = false): string => {
+  const urlOf = ({ name, query, errorQuery }: BreakdownPart, bucket: Bucket, failed = false): string => {
     const filter = by === "route" ? { route: name } : { q: query };
     if (by !== "dependency") return requestsUrl(bucket, { service, ...filter, status: failed ? "5xx" : undefined, tz });
     const q = allOfQueries(printEquals("service", service), query, failed ? errorQuery : undefined);
-    return withParams("/search", { q, ...spanParams(bucket), tz });
+    return withParams("/search", { q, ...bucketParams(bucket), tz });
   };
   return (
     <>
@@ -85,7 +85,7 @@ function Parts({
         <thead>
           <tr>
             <th>{CAPTIONS[by]}</th>
-            <FigureHeads noun={by === "dependency" ? "Calls" : undefined} />
+            <FigureHeaders noun={by === "dependency" ? "Calls" : undefined} />
           </tr>
         </thead>
         <tbody>

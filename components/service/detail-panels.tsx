@@ -1,6 +1,6 @@
 "use client";
 import { Heatmap } from "@/components/charts/heatmap";
-import { requestsUrl, spanParams } from "@/components/charts/requests-url";
+import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
 import { Legend, TimeChart } from "@/components/charts/time-chart";
 import { useMarkers } from "@/components/overview/use-markers";
 import { useTimeRange } from "@/components/time/use-time-range";
@@ -111,7 +111,11 @@ export function DetailPanels({ service, recorded }: { service: string; recorded:
         }));
         if (!series.some(({ values }) => values.some((value) => value !== undefined))) return null;
         const linesUrl = (bucket: Bucket): string =>
-          withParams("/search", { q: `${printEquals("service", service)} and perf.rss:*`, ...spanParams(bucket), tz });
+          withParams("/search", {
+            q: `${printEquals("service", service)} and perf.rss:*`,
+            ...bucketParams(bucket),
+            tz,
+          });
         return (
           <Panel key={title} title={title} actions={<Legend series={series} />}>
             <div className="px-4 pb-2">

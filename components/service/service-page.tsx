@@ -2,7 +2,7 @@
 import { ListTree, Search } from "lucide-react";
 import { TopErrors } from "@/components/errors/top-errors";
 import { HealthBadge } from "@/components/overview/health-badge";
-import { RedPanel, TroubleNotice } from "@/components/overview/red-panel";
+import { RedPanel, IncidentNotice } from "@/components/overview/red-panel";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
@@ -51,7 +51,7 @@ export function ServicePage({ service }: { service: string }) {
         </Panel>
       ) : (
         <>
-          <TroubleNotice overview={query.data} />
+          <IncidentNotice overview={query.data} />
           <RedPanel query={query} service={service} />
           {query.data?.current.requests !== 0 && (
             <>

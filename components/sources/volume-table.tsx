@@ -1,4 +1,4 @@
-import { Trend } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/trend";
 import { Time } from "@/components/time/time";
 import type { ViewRange } from "@/components/time/use-time-range";
 import { Breakable } from "@/components/ui/breakable";
@@ -33,7 +33,7 @@ function VolumeRow({ volume, range }: { volume: SourceVolume; range: ViewRange }
       </td>
       <td className="text-muted max-md:hidden">{formats.join(", ")}</td>
       <td className="max-lg:hidden">
-        <Trend counts={trend} label={`Events of ${source} over time`} />
+        <Sparkline counts={trend} label={`Events of ${source} over time`} />
       </td>
       <td className="number">{formatCount(events)}</td>
       <td className="number">

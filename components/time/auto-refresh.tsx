@@ -5,11 +5,14 @@ import { useEffect } from "react";
 import { Select } from "@/components/ui/form";
 import { useTimeRange } from "./use-time-range";
 
-const PERIODS = [0, 5, 15, 60] as const;
+const INTERVAL_SECONDS = [0, 5, 15, 60] as const;
 
 /** Reloads the page's answers while its range ends at the present. */
-export function AutoRefresh({ initialSeconds = 15 }: { initialSeconds?: (typeof PERIODS)[number] }) {
-  const [seconds, setSeconds] = useQueryState("refresh", parseAsNumberLiteral(PERIODS).withDefault(initialSeconds));
+export function AutoRefresh({ initialSeconds = 15 }: { initialSeconds?: (typeof INTERVAL_SECONDS)[number] }) {
+  const [seconds, setSeconds] = useQueryState(
+    "refresh",
+    parseAsNumberLiteral(INTERVAL_SECONDS).withDefault(initialSeconds),
+  );
   const { params } = useTimeRange();
   const live = params && params.to.startsWith("now");
   const client = useQueryClient();
@@ -25,8 +28,12 @@ export function AutoRefresh({ initialSeconds = 15 }: { initialSeconds?: (typeof 
 
   if (!live) return null;
   return (
-    <Select aria-label="Refresh" value={seconds} onChange={({ target }) => setSeconds(PERIODS[target.selectedIndex]!)}>
-      {PERIODS.map((period) => (
+    <Select
+      aria-label="Refresh"
+      value={seconds}
+      onChange={({ target }) => setSeconds(INTERVAL_SECONDS[target.selectedIndex]!)}
+    >
+      {INTERVAL_SECONDS.map((period) => (
         <option key={period} value={period}>
           {period ? `Every ${period} s` : "Paused"}
         </option>

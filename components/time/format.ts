@@ -1,6 +1,6 @@
 const formats = new Map<string, Intl.DateTimeFormat>();
 
-function formatIn(timeZone: string): Intl.DateTimeFormat {
+function formatterFor(timeZone: string): Intl.DateTimeFormat {
   let format = formats.get(timeZone);
   if (!format) {
     const digits = "2-digit";
@@ -19,7 +19,7 @@ function formatIn(timeZone: string): Intl.DateTimeFormat {
 
 export function isKnownZone(zone: string): boolean {
   try {
-    return Boolean(formatIn(zone));
+    return Boolean(formatterFor(zone));
   } catch {
     return false;
   }
@@ -28,11 +28,11 @@ export function isKnownZone(zone: string): boolean {
 export type Instant = number | string;
 
 /** `2026-03-29 02:30:00.123`, which the other forms are cut from. */
-function stamp(time: Instant, zone: string): string {
+function fullTimestamp(time: Instant, zone: string): string {
   const date = new Date(time);
   if (Number.isNaN(date.getTime())) return "";
   const part = Object.fromEntries(
-    formatIn(zone)
+    formatterFor(zone)
       .formatToParts(date)
       .map(({ type, value }) => [type, value]),
   );
@@ -40,7 +40,7 @@ function stamp(time: Instant, zone: string): string {
   return `${part.year}-${part.month}-${part.day} ${part.hour}:${part.minute}:${part.second}.${ms}`;
 }
 
-const CUTS = {
+const STYLE_SLICES = {
   full: [0, 23],
   dateSeconds: [0, 19],
   dateMinutes: [0, 16],
@@ -50,10 +50,10 @@ const CUTS = {
   minutes: [11, 16],
 };
 
-export type TimeStyle = keyof typeof CUTS;
+export type TimeStyle = keyof typeof STYLE_SLICES;
 
 export function formatTime(time: Instant, zone: string, style: TimeStyle = "dateSeconds"): string {
-  return stamp(time, zone).slice(...CUTS[style]);
+  return fullTimestamp(time, zone).slice(...STYLE_SLICES[style]);
 }
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
@@ -74,17 +74,17 @@ export function formatTick(time: number, zone: string, spanMs: number): string {
 
 /** `Mar 29, 10:06 – 10:10`, with the second day, the year and seconds only where they tell something. */
 export function formatSpan(from: Instant, to: Instant, zone: string, now = Date.now()): string {
-  const [start, end] = [stamp(from, zone), stamp(to, zone)];
+  const [start, end] = [fullTimestamp(from, zone), fullTimestamp(to, zone)];
   const spanMs = new Date(to).getTime() - new Date(from).getTime();
   const round = start.endsWith(":00.000") && end.endsWith(":00.000");
   const style = spanMs < 2000 ? "millis" : round || spanMs > 6 * 3_600_000 ? "minutes" : "seconds";
   const day = (time: Instant, text: string): string =>
-    `${formatDay(time, zone)}${text.startsWith(stamp(now, zone).slice(0, 4)) ? "" : ` ${text.slice(0, 4)}`}, `;
+    `${formatDay(time, zone)}${text.startsWith(fullTimestamp(now, zone).slice(0, 4)) ? "" : ` ${text.slice(0, 4)}`}, `;
   const endDay = start.slice(0, 10) === end.slice(0, 10) ? "" : day(to, end);
   return `${day(from, start)}${formatTime(from, zone, style)} – ${endDay}${formatTime(to, zone, style)}`;
 }
 
-const AGES: [string, number][] = [
+const AGE_UNITS: [string, number][] = [
   ["s", 1000],
   ["min", 60_000],
   ["h", 3_600_000],
@@ -94,7 +94,7 @@ const AGES: [string, number][] = [
 /** `5 min ago` */
 export function formatAge(time: Instant, now = Date.now()): string {
   const ageMs = now - new Date(time).getTime();
-  const unit = AGES.findLast(([, size]) => Math.abs(ageMs) >= size);
+  const unit = AGE_UNITS.findLast(([, size]) => Math.abs(ageMs) >= size);
   if (!unit) return "just now";
   const amount = `${Math.floor(Math.abs(ageMs) / unit[1])} ${unit[0]}`;
   return ageMs < 0 ? `in ${amount}` : `${amount} ago`;

@@ -8,7 +8,7 @@ const loadTimeRange = () => import("@/lib/query/time-range");
 
 /** This page's URL with its range as absolute times, so that it shows the same logs tomorrow. */
 export async function pinnedUrl({ from, to, zone }: ViewRange): Promise<URL> {
-  const { readInstant } = await loadTimeRange();
+  const { parseInstant: readInstant } = await loadTimeRange();
   const clock = { now: Date.now(), zone };
   const url = new URL(location.href);
   for (const [name, end] of Object.entries({ from, to })) {

@@ -3,7 +3,7 @@ import { useQueryState } from "nuqs";
 import { useState, type FormEvent } from "react";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled, Select } from "@/components/ui/form";
-import { readInstant } from "@/lib/query/time-range";
+import { parseInstant } from "@/lib/query/time-range";
 import { formatTime } from "./format";
 import { fixedInstant, rangeLabel } from "./range-label";
 import { useTimeRange } from "./use-time-range";
@@ -37,7 +37,7 @@ export default function TimeForm({ onDone }: { onDone(): void }) {
     event.preventDefault();
     const clock = { now: Date.now(), zone };
     const [from, to] = [(typed.from ?? range.from).trim(), (typed.to ?? range.to).trim()];
-    const [start, end] = [readInstant(from, clock), readInstant(to, clock, true)];
+    const [start, end] = [parseInstant(from, clock), parseInstant(to, clock, true)];
     if (start === undefined || end === undefined) {
       return setMistake(`“${start === undefined ? from : to}” is not a time. Try 2026-03-29 14:05, 14:05 or now-2h.`);
     }

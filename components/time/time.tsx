@@ -3,7 +3,7 @@ import clsx from "clsx";
 import { formatAge, formatTime, type Instant, type TimeStyle } from "./format";
 import { useZone } from "./zone";
 
-function allForms(time: Instant, zone: string): string {
+function tooltipOf(time: Instant, zone: string): string {
   const date = new Date(time);
   return [`${formatTime(time, zone, "full")} ${zone}`, date.toISOString(), date.getTime(), formatAge(time)].join("\n");
 }
@@ -20,7 +20,7 @@ export function Time({ value, style = "dateSeconds", className }: TimeProps) {
   const zone = useZone();
   return (
     <time
-      onMouseEnter={({ currentTarget }) => (currentTarget.title = allForms(value, zone))}
+      onMouseEnter={({ currentTarget }) => (currentTarget.title = tooltipOf(value, zone))}
       className={clsx("whitespace-nowrap", style !== "age" && "font-mono text-xs", className)}
     >
       {style === "age" ? formatAge(value) : formatTime(value, zone, style)}

@@ -24,7 +24,7 @@ export interface ViewRange {
   setRange(from: string | number, to: string | number): void;
 }
 
-const spelled = (end: string | number): string => (typeof end === "number" ? new Date(end).toISOString() : end);
+const toUrlValue = (end: string | number): string => (typeof end === "number" ? new Date(end).toISOString() : end);
 
 /** The page's time range, which lives in the URL. */
 export function useTimeRange(): ViewRange {
@@ -37,7 +37,7 @@ export function useTimeRange(): ViewRange {
   const [from, to] = named ? [url.from || "0", url.to || "now"] : [fallback.from, fallback.to];
   const moved = !named && fallback.moved;
   const setRange = useCallback<ViewRange["setRange"]>(
-    (start, end) => void setUrl({ from: spelled(start), to: spelled(end) }),
+    (start, end) => void setUrl({ from: toUrlValue(start), to: toUrlValue(end) }),
     [setUrl],
   );
   return useMemo(

@@ -22,21 +22,21 @@ import { SpanLabel } from "./span-label";
 import { useViewState } from "./view-state";
 import { signedDuration } from "./wording";
 
-const STEP = "flex w-[30%] shrink-0 items-center gap-1.5 overflow-hidden pr-2";
-const SIDE = "flex h-full min-w-0 flex-1 items-center gap-2 border-l px-2";
-const CHANGE = "w-24 shrink-0 border-l px-2 text-right text-xs";
+const STEP_CELL = "flex w-[30%] shrink-0 items-center gap-1.5 overflow-hidden pr-2";
+const SIDE_CELL = "flex h-full min-w-0 flex-1 items-center gap-2 border-l px-2";
+const DIFFERENCE_CELL = "w-24 shrink-0 border-l px-2 text-right text-xs";
 /** A difference under this share of the request is not worth a colour. */
-const NOTABLE = 0.1;
+const NOTABLE_SHARE = 0.1;
 
 function Side({ span, model, extentMs }: { span: Span | undefined; model: RequestModel; extentMs: number }) {
   if (!span)
     return (
-      <div role="cell" className={clsx(SIDE, "text-xs text-faint")}>
+      <div role="cell" className={clsx(SIDE_CELL, "text-xs text-faint")}>
         no such step
       </div>
     );
   return (
-    <div role="cell" className={SIDE}>
+    <div role="cell" className={SIDE_CELL}>
       <span className="w-6 shrink-0">
         <StatusCode status={span.status} />
       </span>
@@ -66,19 +66,19 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
     <div ref={scroller} className="min-h-0 flex-1 overflow-auto">
       <div role="table" aria-label="Steps of both requests" className="@container min-w-3xl">
         <div role="row" className="sticky top-0 z-10 flex h-8 items-center border-b bg-surface text-xs text-faint">
-          <div role="columnheader" className={clsx(STEP, "pl-3")}>
+          <div role="columnheader" className={clsx(STEP_CELL, "pl-3")}>
             Step
           </div>
-          <div role="columnheader" className={SIDE}>
+          <div role="columnheader" className={SIDE_CELL}>
             This request
           </div>
-          <div role="columnheader" className={clsx(SIDE, "whitespace-nowrap")}>
+          <div role="columnheader" className={clsx(SIDE_CELL, "whitespace-nowrap")}>
             {typical ? "A typical success" : "The other request"}
             <Link href={traceUrl(other.id)} className="link truncate font-mono">
               {other.id}
             </Link>
           </div>
-          <div role="columnheader" className={CHANGE}>
+          <div role="columnheader" className={DIFFERENCE_CELL}>
             Difference
           </div>
         </div>
@@ -87,7 +87,7 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
             const step = steps[index]!;
             const change = (step.ours?.durationMs ?? 0) - (step.theirs?.durationMs ?? 0);
             const tone =
-              Math.abs(change) < extentMs * NOTABLE
+              Math.abs(change) < extentMs * NOTABLE_SHARE
                 ? "text-muted"
                 : change > 0
                   ? "font-semibold text-danger"
@@ -99,13 +99,13 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
                 className="absolute inset-x-0 flex items-center hover:bg-raised/70"
                 style={{ top: start, height: size }}
               >
-                <div role="rowheader" className={clsx(STEP, "pl-2")}>
+                <div role="rowheader" className={clsx(STEP_CELL, "pl-2")}>
                   <span className="shrink-0" style={{ width: indentOf(step.depth) }} />
                   <SpanLabel span={(step.ours ?? step.theirs)!} tree={step.ours ? ours.tree : theirs.tree} />
                 </div>
                 <Side span={step.ours} model={ours} extentMs={extentMs} />
                 <Side span={step.theirs} model={theirs} extentMs={extentMs} />
-                <div role="cell" className={clsx(CHANGE, "font-mono leading-7", tone)}>
+                <div role="cell" className={clsx(DIFFERENCE_CELL, "font-mono leading-7", tone)}>
                   {step.ours?.durationUnknown || step.theirs?.durationUnknown
                     ? formatDuration(undefined)
                     : signedDuration(change)}

@@ -4,12 +4,12 @@ import { FieldTable } from "@/components/event/field-table";
 import { IconButton } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { LevelMark, ServiceName } from "@/components/ui/marks";
-import type { Usual } from "@/lib/traces/surroundings";
+import type { UsualDuration } from "@/lib/traces/surroundings";
 import type { TraceEvent } from "@/lib/traces/trace";
 import type { Row } from "./rows";
 import { SpanDetail } from "./span-detail";
 import type { WaterfallState } from "./use-waterfall";
-import { ADOPTIONS, roleOf, signedDuration } from "./wording";
+import { ADOPTION_TEXTS, roleOf, signedDuration } from "./wording";
 
 function LineDetail({
   line: { spanId, at, shiftMs, adopted, ...event },
@@ -20,7 +20,7 @@ function LineDetail({
 }) {
   const notes = [
     // An older snapshot does not say how, and holds only lines that were joined by their connection.
-    !event.traceId && ADOPTIONS[adopted ?? "connection"],
+    !event.traceId && ADOPTION_TEXTS[adopted ?? "connection"],
     shiftMs && `The timeline corrects its time by ${signedDuration(shiftMs)}; below is the time as logged.`,
   ].filter(Boolean);
   return (
@@ -40,7 +40,7 @@ function LineDetail({
 interface DetailPanelProps {
   row: Row;
   state: WaterfallState;
-  usual: Record<string, Usual>;
+  usual: Record<string, UsualDuration>;
   sealed?: boolean;
 }
 

@@ -9,15 +9,16 @@ const MAX_ERRORS = 5;
 const MAX_STACK_LINES = 12;
 
 /** Log text must not turn into links, mentions or markup in a ticket. */
-const plain = (text: string): string => text.replace(/\s+/g, " ").replace(/[\\`*_[\]<>|#@!~&]|:(?=\/\/)/g, "\\$&");
+const escapeMarkdown = (text: string): string =>
+  text.replace(/\s+/g, " ").replace(/[\\`*_[\]<>|#@!~&]|:(?=\/\/)/g, "\\$&");
 
-function fenced(text: string): string {
+function codeBlock(text: string): string {
   const longest = Math.max(2, ...(text.match(/`+/g) ?? []).map(({ length }) => length));
   const fence = "`".repeat(longest + 1);
   return `${fence}\n${text}\n${fence}`;
 }
 
-function outline({ spans, tree, start }: RequestModel): string {
+function spanOutline({ spans, tree, start }: RequestModel): string {
   const depths = new Map<string | null, number>();
   const line = (span: Span): string => {
     const depth = (depths.get(span.parentId) ?? -1) + 1;
@@ -28,16 +29,19 @@ function outline({ spans, tree, start }: RequestModel): string {
     return `${times}  ${"  ".repeat(depth)}${what.replace(/\s+/g, " ")} ${outcome}`.trimEnd();
   };
   const rest = spans.length > MAX_SPANS ? [`and ${countOf(spans.length - MAX_SPANS, "more span")}`] : [];
-  return fenced(["    start  duration  span", ...spans.slice(0, MAX_SPANS).map(line), ...rest].join("\n"));
+  return codeBlock(["    start  duration  span", ...spans.slice(0, MAX_SPANS).map(line), ...rest].join("\n"));
 }
 
-function errors({ events }: RequestModel): string[] {
+function errorSections({ events }: RequestModel): string[] {
   const telling = events.filter(({ error, level }) => isFailureLevel(level) && error?.basis !== "status");
   const distinct = [...new Map(telling.map((event) => [event.error?.hash, event])).values()];
   return distinct.slice(0, MAX_ERRORS).flatMap(({ service, message, error }) => {
     const lines = (error?.stack ?? message).split("\n");
     const cut = lines.length > MAX_STACK_LINES ? ["    ..."] : [];
-    return [`**Error in ${plain(service)}**`, fenced([...lines.slice(0, MAX_STACK_LINES), ...cut].join("\n"))];
+    return [
+      `**Error in ${escapeMarkdown(service)}**`,
+      codeBlock([...lines.slice(0, MAX_STACK_LINES), ...cut].join("\n")),
+    ];
   });
 }
 
@@ -45,12 +49,12 @@ function errors({ events }: RequestModel): string[] {
 export function markdownOf(id: string, model: RequestModel, verdict: string, url: string): string {
   const { root } = model;
   const facts = [
-    `- Request id: ${plain(id)}`,
+    `- Request id: ${escapeMarkdown(id)}`,
     `- Started: ${new Date(root.start).toISOString()}`,
     `- Timeline: <${url}>`,
   ];
-  const title = `### ${plain(titleOf(root))}`;
-  return `${[title, plain(verdict), facts.join("\n"), outline(model), ...errors(model)].join("\n\n")}\n`;
+  const title = `### ${escapeMarkdown(titleOf(root))}`;
+  return `${[title, escapeMarkdown(verdict), facts.join("\n"), spanOutline(model), ...errorSections(model)].join("\n\n")}\n`;
 }
 
 export function titleOf(root: Span): string {

@@ -3,12 +3,12 @@ import { Button } from "@/components/ui/button";
 import { StatusCode } from "@/components/ui/marks";
 import { Notice } from "@/components/ui/notice";
 import { formatCount, formatDuration } from "@/components/ui/numbers";
-import type { Correction, Span } from "@/lib/requests/timeline";
+import type { ClockCorrection, Span } from "@/lib/requests/timeline";
 import { useViewState } from "./view-state";
 
 const MAX_CHOICES = 200;
 
-function explain({ service, sources, shiftMs, zone }: Correction): string {
+function describeCorrection({ service, sources, shiftMs, zone }: ClockCorrection): string {
   const off = `${formatDuration(Math.abs(shiftMs))} ${shiftMs < 0 ? "ahead" : "behind"}`;
   if (!zone) return `The clock of ${service} is about ${off}, going by many requests.`;
   const cure =
@@ -16,7 +16,7 @@ function explain({ service, sources, shiftMs, zone }: Correction): string {
   return `${sources.join(", ")} is ${off}, so it is being read in the wrong time zone. ${cure}`;
 }
 
-export function ClockNotice({ corrections }: { corrections: Correction[] }) {
+export function ClockNotice({ corrections }: { corrections: ClockCorrection[] }) {
   const [{ raw }, setView] = useViewState();
   if (!corrections.length) return null;
   return (
@@ -28,7 +28,8 @@ export function ClockNotice({ corrections }: { corrections: Correction[] }) {
         </Button>
       }
     >
-      {corrections.map(explain).join(" ")} {raw ? "Times are shown as logged." : "Times are corrected for it."}
+      {corrections.map(describeCorrection).join(" ")}{" "}
+      {raw ? "Times are shown as logged." : "Times are corrected for it."}
     </Notice>
   );
 }

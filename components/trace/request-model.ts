@@ -1,5 +1,5 @@
 import { groupBy } from "@/lib/event/collections";
-import { criticalPath, mainRoot, treeOf, type Section, type SpanTree } from "@/lib/traces/analysis";
+import { criticalPath, mainRoot, treeOf, type CriticalPathSection, type SpanTree } from "@/lib/traces/analysis";
 import { endOf, type Span } from "@/lib/requests/timeline";
 import type { TraceEvent } from "@/lib/traces/trace";
 
@@ -13,7 +13,7 @@ export interface RequestModel {
   start: number;
   extentMs: number;
   linesOf(span: Span): TraceEvent[];
-  criticalOf(span: Span): Section[];
+  criticalOf(span: Span): CriticalPathSection[];
 }
 
 /** `events` may hold other requests' lines too. `raw` undoes the clock corrections. */
@@ -51,7 +51,7 @@ export function idsOf(asked: string, { events }: RequestModel): string[] {
 const HALF_HOUR = 1_800_000;
 
 /** A time range for links to other pages. */
-export function rangeAround({ root }: RequestModel): { from: string; to: string } {
+export function linkRangeOf({ root }: RequestModel): { from: string; to: string } {
   const minute = Math.floor((root.start - (root.shiftMs ?? 0)) / 60_000) * 60_000;
   return { from: new Date(minute - HALF_HOUR).toISOString(), to: new Date(minute + HALF_HOUR).toISOString() };
 }

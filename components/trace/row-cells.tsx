@@ -1,30 +1,30 @@
 import clsx from "clsx";
 import { ChevronRight, CircleAlert, Clock } from "lucide-react";
 import type { ReactNode } from "react";
-import { percent } from "@/components/charts/model";
+import { cssPercent } from "@/components/charts/model";
 import { levelColor } from "@/components/ui/colors";
 import { Duration } from "@/components/ui/figures";
 import { Badge, StatusCode } from "@/components/ui/marks";
 import { formatDuration } from "@/components/ui/numbers";
 import { clamp } from "@/lib/util/numbers";
 import { isFailureLevel } from "@/lib/event/levels";
-import type { Usual } from "@/lib/traces/surroundings";
+import type { UsualDuration } from "@/lib/traces/surroundings";
 import { endOf } from "@/lib/requests/timeline";
 import type { TraceEvent } from "@/lib/traces/trace";
 import { COLUMNS, indentOf } from "./columns";
 import type { ShownRow } from "./rows";
-import { placeOn, SpanBar } from "./span-bar";
+import { trackPosition, SpanBar } from "./span-bar";
 import { SpanDuration } from "./span-duration";
 import { SpanLabel } from "./span-label";
 import type { WaterfallState } from "./use-waterfall";
-import { ADOPTIONS, INFERENCES, isSlow, knownSelfTime, signedDuration, timesUsual } from "./wording";
+import { ADOPTION_TEXTS, INFERENCE_TEXTS, isSlow, knownSelfTime, signedDuration, timesUsual } from "./wording";
 
 /** Shares of the track: a narrower piece of the critical path would be a speck, and a label needs this much room. */
-const THINNEST = 0.002;
-const LABEL_ROOM = 0.13;
+const MIN_SECTION_WIDTH = 0.002;
+const MIN_LABEL_WIDTH = 0.13;
 
 /** A line down from each of a row's ancestors. */
-function Guides({ depth }: { depth: number }) {
+function IndentGuides({ depth }: { depth: number }) {
   const step = `calc(${indentOf(1)} - ${indentOf(0)})`;
   const background = `linear-gradient(to right, var(--line) 1px, transparent 1px) 0 0 / ${step} 100%`;
   const width = `calc(${indentOf(depth)} - ${indentOf(0)})`;
@@ -32,7 +32,7 @@ function Guides({ depth }: { depth: number }) {
 }
 
 /** Text on the roomier side of a mark on the track. */
-function Beside({
+function SideLabel({
   left,
   right,
   className,
@@ -46,8 +46,8 @@ function Beside({
   const [from, to] = [clamp(left, 0, 1), clamp(right, 0, 1)];
   const style =
     from > 1 - to
-      ? { right: percent(1 - from), maxWidth: percent(from) }
-      : { left: percent(to), maxWidth: percent(1 - to) };
+      ? { right: cssPercent(1 - from), maxWidth: cssPercent(from) }
+      : { left: cssPercent(to), maxWidth: cssPercent(1 - to) };
   return (
     <span className={clsx("absolute top-1/2 -translate-y-1/2 truncate px-2", className)} style={style}>
       {children}
@@ -63,15 +63,23 @@ function FailureMark({ row }: { row: ShownRow }) {
   return null;
 }
 
-export function SpanCells({ row, state, usual }: { row: ShownRow; state: WaterfallState; usual: Usual | undefined }) {
+export function SpanCells({
+  row,
+  state,
+  usual,
+}: {
+  row: ShownRow;
+  state: WaterfallState;
+  usual: UsualDuration | undefined;
+}) {
   const { span, depth, expanded } = row;
   const { model, scale, view } = state;
   const slow = isSlow(span, usual);
   const [left, right] = [scale.at(span.start), scale.at(endOf(span))];
-  const p95 = slow ? placeOn(scale, span.start + usual.p95, span.start + usual.p95) : undefined;
+  const p95 = slow ? trackPosition(scale, span.start + usual.p95, span.start + usual.p95) : undefined;
   return (
     <>
-      <Guides depth={depth} />
+      <IndentGuides depth={depth} />
       <div className={COLUMNS.name} style={{ paddingLeft: indentOf(depth) }} title={span.path}>
         <span
           aria-hidden
@@ -90,11 +98,11 @@ export function SpanCells({ row, state, usual }: { row: ShownRow; state: Waterfa
         <SpanLabel span={span} tree={model.tree} />
         <span className="contents @max-2xl:hidden">
           {span.inferred?.includes("parent") ? (
-            <Badge tone="warn" title={INFERENCES.parent}>
+            <Badge tone="warn" title={INFERENCE_TEXTS.parent}>
               caller uncertain
             </Badge>
           ) : (
-            span.inferred?.includes("span") && <Badge title={INFERENCES.span}>inferred</Badge>
+            span.inferred?.includes("span") && <Badge title={INFERENCE_TEXTS.span}>inferred</Badge>
           )}
           {span.unfinished && <Badge tone="warn">never ended</Badge>}
           {span.unconnected && <Badge tone="danger">no connection</Badge>}
@@ -116,23 +124,23 @@ export function SpanCells({ row, state, usual }: { row: ShownRow; state: Waterfa
         <SpanBar span={span} tree={model.tree} scale={scale} />
         {view.critical &&
           model.criticalOf(span).map(({ from, to }) => {
-            const place = scale.at(to) - scale.at(from) > THINNEST && placeOn(scale, from, to);
+            const place = scale.at(to) - scale.at(from) > MIN_SECTION_WIDTH && trackPosition(scale, from, to);
             return place && <div key={from} className="absolute top-1/2 h-0.5 -translate-y-1/2 bg-ink" style={place} />;
           })}
         {p95 && (
           <div title="Usual p95" className="absolute inset-y-1.5 border-l border-dashed border-ink/70" style={p95} />
         )}
-        {slow && Math.max(left, 1 - right) > LABEL_ROOM && (
-          <Beside left={left} right={right} className="text-2xs text-warn @max-2xl:hidden">
+        {slow && Math.max(left, 1 - right) > MIN_LABEL_WIDTH && (
+          <SideLabel left={left} right={right} className="text-2xs text-warn @max-2xl:hidden">
             {timesUsual(span, usual)} usual
-          </Beside>
+          </SideLabel>
         )}
       </div>
     </>
   );
 }
 
-function messageOf({ message, error }: TraceEvent): string {
+function lineText({ message, error }: TraceEvent): string {
   const cause = error?.basis === "stack" && error.message && !message.includes(error.message.slice(0, 40));
   return (cause ? `${message}: ${error.message}` : message).slice(0, 300);
 }
@@ -150,7 +158,7 @@ export function LineCells({
   const tone = isFailureLevel(line.level) ? "text-danger" : line.level === "warn" ? "text-warn" : "text-muted";
   return (
     <>
-      <Guides depth={depth} />
+      <IndentGuides depth={depth} />
       <div
         className={clsx(COLUMNS.name, "font-mono text-2xs @max-2xl:w-full")}
         style={{ paddingLeft: indentOf(depth) }}
@@ -158,11 +166,11 @@ export function LineCells({
         <span className="ml-6 shrink-0 text-faint">{signedDuration(line.at - model.start)}</span>
         <span className={clsx("truncate", tone)}>
           {line.level}
-          <span className="@2xl:hidden"> {messageOf(line)}</span>
+          <span className="@2xl:hidden"> {lineText(line)}</span>
         </span>
         {line.adopted && (
           <span className="contents font-sans">
-            <Badge title={ADOPTIONS[line.adopted]}>adopted</Badge>
+            <Badge title={ADOPTION_TEXTS[line.adopted]}>adopted</Badge>
           </span>
         )}
       </div>
@@ -173,12 +181,12 @@ export function LineCells({
         {at >= 0 && at <= 1 && (
           <div
             className="absolute top-1/2 size-1.5 -translate-1/2 rotate-45"
-            style={{ left: percent(at), background: levelColor(line.level ?? "info") }}
+            style={{ left: cssPercent(at), background: levelColor(line.level ?? "info") }}
           />
         )}
-        <Beside left={at} right={at} className={clsx("font-mono text-2xs", tone)}>
-          {messageOf(line)}
-        </Beside>
+        <SideLabel left={at} right={at} className={clsx("font-mono text-2xs", tone)}>
+          {lineText(line)}
+        </SideLabel>
       </div>
     </>
   );

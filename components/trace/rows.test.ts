@@ -4,7 +4,7 @@ import { line, request } from "@/lib/requests/testing/lines";
 import { markdownOf } from "./markdown";
 import { modelOf } from "./request-model";
 import { allRows, shownRows } from "./rows";
-import { fitted, ticksOf } from "./scale";
+import { clampWindow, ticksOf } from "./scale";
 
 const stack = "Error: ```\n  at <b>@all</b>";
 const { spans, lines } = buildTimeline([
@@ -38,7 +38,7 @@ test("the selected line shows though it is folded away and left out", () => {
 });
 
 test("any zoom from a URL lands within the request, on round ticks", () => {
-  expect([fitted([-50, 10], 100), fitted([90, 20], 100), fitted([500, 900], 100)]).toEqual([
+  expect([clampWindow([-50, 10], 100), clampWindow([90, 20], 100), clampWindow([500, 900], 100)]).toEqual([
     [0, 60],
     [90, 91],
     [0, 100],

@@ -44,14 +44,14 @@ export function allRows({ tree, linesOf }: RequestModel): Row[] {
 /** A line that only opens or closes a span says nothing that the span's own row does not. */
 export const isMessage = ({ kind, error }: TraceEvent): boolean => !kind || (!!error && error.basis !== "status");
 
-export interface Showing {
+export interface RowOptions {
   lines: LineMode;
   isFolded(span: Span): boolean;
   /** It shows whatever is folded or left out. */
   selected?: Row;
 }
 
-export function shownRows(rows: Row[], { tree }: RequestModel, { lines, isFolded, selected }: Showing): ShownRow[] {
+export function shownRows(rows: Row[], { tree }: RequestModel, { lines, isFolded, selected }: RowOptions): ShownRow[] {
   const opened = new Set<Span>();
   const holder = selected && (selected.line ? selected.span : tree.parentOf(selected.span));
   for (let span = holder; span; span = tree.parentOf(span)) opened.add(span);
@@ -73,7 +73,7 @@ export function shownRows(rows: Row[], { tree }: RequestModel, { lines, isFolded
 }
 
 /** All that find looks through, in lower case. */
-export function textOf({ span, line }: Row): string {
+export function searchTextOf({ span, line }: Row): string {
   const parts = line
     ? [line.level, line.message, line.error?.stack, ...Object.entries(line.fields).map((field) => field.join(":"))]
     : [span.service, span.name, span.path, span.peer, span.host, span.status];

@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import { useMemo } from "react";
-import { percent } from "@/components/charts/model";
+import { cssPercent } from "@/components/charts/model";
 import { useBrush, type Box } from "@/components/charts/use-brush";
 import { groupBy } from "@/lib/event/collections";
 import { COLUMNS } from "./columns";
@@ -9,17 +9,17 @@ import { tickLabel, ticksOf } from "./scale";
 import { colorOf } from "./span-bar";
 import type { WaterfallState } from "./use-waterfall";
 
-export const TICKS = 6;
+export const TICK_COUNT = 6;
 const MIN_MAP_ROWS = 8;
 
-function Marked({ box }: { box: Pick<Box, "left" | "right"> | undefined }) {
+function Highlight({ box }: { box: Pick<Box, "left" | "right"> | undefined }) {
   if (!box) return null;
-  const style = { left: percent(box.left), width: percent(box.right - box.left) };
+  const style = { left: cssPercent(box.left), width: cssPercent(box.right - box.left) };
   return <div className="absolute inset-y-0 min-w-0.5 border-x border-accent bg-accent/15" style={style} />;
 }
 
 /** The whole request in small: one path for each colour, however many spans there are. */
-function Sketch({ model: { spans, tree, start, extentMs } }: { model: RequestModel }) {
+function Minimap({ model: { spans, tree, start, extentMs } }: { model: RequestModel }) {
   const paths = useMemo(() => {
     const rows = Math.max(MIN_MAP_ROWS, spans.length);
     const bars = spans.map((span, row) => ({
@@ -67,22 +67,22 @@ export function Ruler({ state: { model, scale, setWindow } }: { state: Waterfall
         onDoubleClick={() => setWindow(undefined)}
       >
         <div data-testid="minimap" className="relative h-8 bg-canvas" {...map.handlers}>
-          <Sketch model={model} />
-          <Marked box={map.box ?? inView} />
+          <Minimap model={model} />
+          <Highlight box={map.box ?? inView} />
         </div>
         <div className="relative h-6 overflow-hidden" {...axis.handlers}>
-          {ticksOf(scale.window, TICKS)
+          {ticksOf(scale.window, TICK_COUNT)
             .filter((tick) => (tick - from) / width < 0.93)
             .map((tick) => (
               <span
                 key={tick}
                 className="absolute bottom-0 -ml-px border-l pb-0.5 pl-1 font-mono text-2xs whitespace-nowrap @max-2xl:not-nth-[3n+1]:hidden"
-                style={{ left: percent((tick - from) / width) }}
+                style={{ left: cssPercent((tick - from) / width) }}
               >
                 {tickLabel(tick)}
               </span>
             ))}
-          <Marked box={axis.box} />
+          <Highlight box={axis.box} />
         </div>
       </div>
     </div>

@@ -1,7 +1,7 @@
 import { Trash2 } from "lucide-react";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { sendJson, useApi, useSend } from "@/components/ui/api";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { CopyButton, copyText } from "@/components/ui/copy";
 import { Dialog } from "@/components/ui/dialog";
@@ -15,7 +15,7 @@ const API = "/api/snapshots";
 const linkOf = ({ token }: Snapshot): string => `${location.origin}/s/${token}`;
 
 function SnapshotLink({ snapshot }: { snapshot: Snapshot }) {
-  const revoke = useSend(() => sendJson("DELETE", `${API}/${snapshot.token}`), API);
+  const revoke = useApiMutation(() => sendJson("DELETE", `${API}/${snapshot.token}`), API);
   return (
     <li className="mt-3">
       <div className="flex items-center gap-1">
@@ -53,7 +53,7 @@ interface SnapshotDialogProps {
 export default function SnapshotDialog({ of, onClose }: SnapshotDialogProps) {
   const [days, setDays] = useState("30");
   const list = useApi<{ snapshots: Snapshot[] }>(API, { traceId: of?.traceId });
-  const create = useSend(async () => {
+  const create = useApiMutation(async () => {
     const { snapshot } = await sendJson<{ snapshot: Snapshot }>("POST", API, {
       ...of,
       expiresInDays: Number(days) || undefined,

@@ -11,13 +11,13 @@ import { ShareButtons } from "./share-buttons";
 import { idsOf } from "./request-model";
 import { RequestTitle, Summary } from "./summary";
 import { Timeline } from "./timeline";
-import { Unopened } from "./unopened";
-import { verdictOf } from "./verdict";
-import { useRequest } from "./view-state";
+import { TimelinePlaceholder } from "./unopened";
+import { headlineOf } from "./verdict";
+import { useSelectedRequest } from "./view-state";
 
-function Opened({ trace, usual, caveats, createdAt, expiresAt }: OpenedSnapshot) {
-  const { model } = useRequest(trace);
-  const verdict = useMemo(() => verdictOf(model.tree, model.root, usual), [model, usual]);
+function LoadedSnapshot({ trace, usual, caveats, createdAt, expiresAt }: OpenedSnapshot) {
+  const { model } = useSelectedRequest(trace);
+  const verdict = useMemo(() => headlineOf(model.tree, model.root, usual), [model, usual]);
   const note = (
     <>
       A redacted snapshot from <Time value={createdAt} style="dateMinutes" />
@@ -45,10 +45,10 @@ function Opened({ trace, usual, caveats, createdAt, expiresAt }: OpenedSnapshot)
 
 export function SnapshotPage({ token }: { token: string }) {
   const query = useApi<OpenedSnapshot>(`/api/snapshots/${encodeURIComponent(token)}`, {}, { fresh: true });
-  if (query.data) return <Opened {...query.data} />;
+  if (query.data) return <LoadedSnapshot {...query.data} />;
   return (
     <Page title="Snapshot">
-      <Unopened query={query} missingCode="snapshot_not_found" icon={CameraOff} title="Nothing to show" />
+      <TimelinePlaceholder query={query} missingCode="snapshot_not_found" icon={CameraOff} title="Nothing to show" />
     </Page>
   );
 }

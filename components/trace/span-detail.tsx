@@ -6,23 +6,31 @@ import { Button, LinkButton } from "@/components/ui/button";
 import { LevelMark, StatusCode } from "@/components/ui/marks";
 import { countOf, formatDuration, formatPercent } from "@/components/ui/numbers";
 import { errorUrl, serviceUrl, withParams } from "@/components/ui/urls";
-import type { Usual } from "@/lib/traces/surroundings";
+import type { UsualDuration } from "@/lib/traces/surroundings";
 import { isLowerBound, type Span } from "@/lib/requests/timeline";
-import { criticalTime, rangeAround } from "./request-model";
+import { criticalTime, linkRangeOf } from "./request-model";
 import type { WaterfallState } from "./use-waterfall";
-import { durationText, EVIDENCE, INFERENCES, isSlow, knownSelfTime, signedDuration, timesUsual } from "./wording";
+import {
+  durationText,
+  EVIDENCE_TEXTS,
+  INFERENCE_TEXTS,
+  isSlow,
+  knownSelfTime,
+  signedDuration,
+  timesUsual,
+} from "./wording";
 
 const MAX_LINES = 50;
 
 interface SpanDetailProps {
   span: Span;
   state: WaterfallState;
-  usual: Usual | undefined;
+  usual: UsualDuration | undefined;
   /** A snapshot leads nowhere else. */
   sealed?: boolean;
 }
 
-function Part({ title, children }: { title: string; children: ReactNode }) {
+function DetailSection({ title, children }: { title: string; children: ReactNode }) {
   return (
     <section className="border-t px-3 py-2">
       <h3 className="mb-1 text-xs font-medium text-faint">{title}</h3>
@@ -31,7 +39,7 @@ function Part({ title, children }: { title: string; children: ReactNode }) {
   );
 }
 
-function Facts({ span, state: { model }, usual }: SpanDetailProps) {
+function SpanFacts({ span, state: { model }, usual }: SpanDetailProps) {
   const [critical, self] = [criticalTime(model, span), knownSelfTime(model.tree, span)];
   const facts: Record<string, ReactNode> = {
     Path: span.path && <span className="font-mono text-xs">{span.path}</span>,
@@ -80,12 +88,12 @@ function Facts({ span, state: { model }, usual }: SpanDetailProps) {
 export function SpanDetail(props: SpanDetailProps) {
   const { span, state, sealed } = props;
   const { model } = state;
-  const range = rangeAround(model);
+  const range = linkRangeOf(model);
   const lines = model.linesOf(span);
   const stack = lines.find(({ error }) => error?.basis === "stack" && error.hash === span.error?.hash)?.error?.stack;
   const notes = [
-    span.evidence && EVIDENCE[span.evidence],
-    ...(span.inferred ?? []).map((inference) => INFERENCES[inference]),
+    span.evidence && EVIDENCE_TEXTS[span.evidence],
+    ...(span.inferred ?? []).map((inference) => INFERENCE_TEXTS[inference]),
     span.durationUnknown
       ? "No line tells how long it took."
       : isLowerBound(span) && "It took at least the time from its first line to its last.",
@@ -121,9 +129,9 @@ export function SpanDetail(props: SpanDetailProps) {
           Zoom
         </Button>
       </div>
-      <Facts {...props} />
+      <SpanFacts {...props} />
       {span.error && (
-        <Part title="Error">
+        <DetailSection title="Error">
           {stack ? (
             <div className="-mx-3">
               <StackView stack={stack} />
@@ -131,10 +139,10 @@ export function SpanDetail(props: SpanDetailProps) {
           ) : (
             <p className="wrap-anywhere text-danger">{span.error.message ?? span.error.type}</p>
           )}
-        </Part>
+        </DetailSection>
       )}
       {lines.length > 0 && (
-        <Part
+        <DetailSection
           title={
             lines.length > MAX_LINES
               ? `First ${MAX_LINES} of ${countOf(lines.length, "line")}`
@@ -153,12 +161,12 @@ export function SpanDetail(props: SpanDetailProps) {
               <span className="truncate font-mono text-xs">{line.message.slice(0, 200)}</span>
             </button>
           ))}
-        </Part>
+        </DetailSection>
       )}
       {notes.length > 0 && (
-        <Part title="How Spoor placed it">
+        <DetailSection title="How Spoor placed it">
           <p className="text-muted">{notes.join(" ")}</p>
-        </Part>
+        </DetailSection>
       )}
     </>
   );

@@ -7,9 +7,9 @@ import { Badge } from "@/components/ui/marks";
 import { countOf } from "@/components/ui/numbers";
 import { errorUrl } from "@/components/ui/urls";
 import type { Span } from "@/lib/requests/timeline";
-import { rangeAround, type RequestModel } from "./request-model";
+import { linkRangeOf, type RequestModel } from "./request-model";
 import { SpanDuration } from "./span-duration";
-import type { Verdict } from "./verdict";
+import type { Headline } from "./verdict";
 import { useViewState } from "./view-state";
 
 const MAX_IDS = 2;
@@ -35,7 +35,7 @@ interface SummaryProps {
   /** Every id of the request. */
   ids: string[];
   model: RequestModel;
-  verdict: Verdict;
+  verdict: Headline;
   sealed?: boolean;
 }
 
@@ -73,7 +73,7 @@ export function Summary({ ids, model, verdict: { tone, sentence, span }, sealed 
           Show the span
         </Button>
         {!sealed && span.error && (
-          <LinkButton small icon={Bug} href={errorUrl(span.error.hash, rangeAround(model))}>
+          <LinkButton small icon={Bug} href={errorUrl(span.error.hash, linkRangeOf(model))}>
             Similar errors
           </LinkButton>
         )}

@@ -1,6 +1,6 @@
 import { lazy, Suspense } from "react";
 import { Skeleton } from "@/components/ui/states";
-import type { Usual } from "@/lib/traces/surroundings";
+import type { UsualDuration } from "@/lib/traces/surroundings";
 import type { RequestModel } from "./request-model";
 import { Toolbar } from "./toolbar";
 import { useWaterfallKeys } from "./use-keys";
@@ -12,7 +12,7 @@ const DetailPanel = lazy(() => import("./detail-panel"));
 interface TimelineProps {
   model: RequestModel;
   request: number;
-  usual: Record<string, Usual>;
+  usual: Record<string, UsualDuration>;
   /** Offer no link to another page. */
   sealed?: boolean;
 }

@@ -5,7 +5,7 @@ import { Input, Segmented } from "@/components/ui/form";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { countOf, formatCount } from "@/components/ui/numbers";
 import { LINE_MODES } from "./rows";
-import { zoomed } from "./scale";
+import { scaleWindow } from "./scale";
 import type { WaterfallState } from "./use-waterfall";
 
 function Find({ state: { view, setView, matches, selected, seek } }: { state: WaterfallState }) {
@@ -63,13 +63,13 @@ export function Toolbar({ state }: { state: WaterfallState }) {
         >
           Critical path
         </Button>
-        <IconButton small icon={ZoomIn} label="Zoom in" onClick={() => setWindow(zoomed(scale.window, 0.5))} />
+        <IconButton small icon={ZoomIn} label="Zoom in" onClick={() => setWindow(scaleWindow(scale.window, 0.5))} />
         <IconButton
           small
           icon={ZoomOut}
           label="Zoom out"
           disabled={!view.zoom}
-          onClick={() => setWindow(zoomed(scale.window, 2))}
+          onClick={() => setWindow(scaleWindow(scale.window, 2))}
         />
         <IconButton small icon={ChevronsUpDown} label="Expand all" onClick={() => foldAll(false)} />
         <IconButton small icon={ChevronsDownUp} label="Collapse all" onClick={() => foldAll(true)} />

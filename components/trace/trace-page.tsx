@@ -1,7 +1,7 @@
 "use client";
 import { Camera, Columns2, Network, Search, SearchX } from "lucide-react";
 import { lazy, Suspense, useEffect, useMemo, useState } from "react";
-import { useApi, type Answer, type ApiQuery } from "@/components/ui/api";
+import { useApi, type WithWarnings, type ApiQuery } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";
@@ -17,9 +17,9 @@ import { idsOf } from "./request-model";
 import { ShareButtons } from "./share-buttons";
 import { RequestTitle, Summary } from "./summary";
 import { Timeline } from "./timeline";
-import { Unopened } from "./unopened";
-import { verdictOf } from "./verdict";
-import { useRequest, useViewState } from "./view-state";
+import { TimelinePlaceholder } from "./unopened";
+import { headlineOf } from "./verdict";
+import { useSelectedRequest, useViewState } from "./view-state";
 
 const Comparison = lazy(() => import("./comparison"));
 const RelatedDialog = lazy(() => import("./related-dialog"));
@@ -27,7 +27,7 @@ const SnapshotDialog = lazy(() => import("./snapshot-dialog"));
 
 const RELOAD_MS = 3000;
 /** Shippers buffer, so lines can still arrive this long after they were written. */
-const SETTLING_MS = 60_000;
+const MAX_SHIPPING_DELAY_MS = 60_000;
 const NO_USUAL = {};
 
 /** A quoted id is a phrase, found in any field of any line. */
@@ -36,24 +36,24 @@ const searchUrl = (id: string): string => withParams("/search", { q: JSON.string
 function useReloadWhileArriving({ data, dataUpdatedAt, refetch }: ApiQuery<Trace>): void {
   const latest = data?.events.at(-1)?.at;
   useEffect(() => {
-    if (latest === undefined || Math.abs(dataUpdatedAt - latest) > SETTLING_MS) return;
+    if (latest === undefined || Math.abs(dataUpdatedAt - latest) > MAX_SHIPPING_DELAY_MS) return;
     const timer = setTimeout(refetch, RELOAD_MS);
     return () => clearTimeout(timer);
   }, [latest, dataUpdatedAt, refetch]);
 }
 
-interface FoundProps {
-  trace: Answer<Trace>;
+interface LoadedTimelineProps {
+  trace: WithWarnings<Trace>;
   query: ApiQuery<Trace>;
   setsTitle: boolean;
 }
 
-function Found({ trace, query, setsTitle }: FoundProps) {
+function LoadedTimeline({ trace, query, setsTitle }: LoadedTimelineProps) {
   const [{ compare }, setView] = useViewState();
-  const { requests, index, model } = useRequest(trace);
+  const { requests, index, model } = useSelectedRequest(trace);
   const around = useApi<Surroundings>(`${traceApiPath(trace.id)}/surroundings`, { request: index }, { fresh: true });
   const { usual = NO_USUAL, related = [], typicalId, warnings = [] } = around.data ?? {};
-  const verdict = useMemo(() => verdictOf(model.tree, model.root, usual), [model, usual]);
+  const verdict = useMemo(() => headlineOf(model.tree, model.root, usual), [model, usual]);
   const [dialog, setDialog] = useState<"related" | "snapshot">();
   const close = (): void => setDialog(undefined);
   const canEdit = useCanEdit();
@@ -110,10 +110,10 @@ function Found({ trace, query, setsTitle }: FoundProps) {
 }
 
 /** `setsTitle` is for when the server has left the tab without one. */
-export function TracePage({ id, setsTitle }: { id: string; setsTitle: boolean }) {
+export function TimelinePage({ id, setsTitle }: { id: string; setsTitle: boolean }) {
   const query = useApi<Trace>(traceApiPath(id), {}, { fresh: true });
   useReloadWhileArriving(query);
-  if (query.data) return <Found trace={query.data} query={query} setsTitle={setsTitle} />;
+  if (query.data) return <LoadedTimeline trace={query.data} query={query} setsTitle={setsTitle} />;
   const actions = (
     <>
       <LinkButton variant="primary" icon={Search} href={searchUrl(id)}>
@@ -125,7 +125,7 @@ export function TracePage({ id, setsTitle }: { id: string; setsTitle: boolean })
   return (
     <Page title="Timeline" note={<span className="font-mono text-xs wrap-anywhere">{id}</span>}>
       {setsTitle && <title>Timeline · Spoor</title>}
-      <Unopened
+      <TimelinePlaceholder
         query={query}
         missingCode="trace_not_found"
         icon={SearchX}

@@ -1,22 +1,22 @@
 import type { ComponentProps } from "react";
 import type { ApiQuery } from "@/components/ui/api";
 import { Panel } from "@/components/ui/panel";
-import { Empty, Unanswered } from "@/components/ui/states";
+import { Empty, LoadingOrError } from "@/components/ui/states";
 
-interface UnopenedProps extends Omit<ComponentProps<typeof Empty>, "children"> {
+interface TimelinePlaceholderProps extends Omit<ComponentProps<typeof Empty>, "children"> {
   query: ApiQuery<unknown>;
   /** The code of the error that says there is no such timeline. That is an answer, and is not drawn as a failure. */
   missingCode: string;
 }
 
 /** Stands in for a timeline that is loading, failed to load or does not exist. */
-export function Unopened({ query, missingCode, ...empty }: UnopenedProps) {
+export function TimelinePlaceholder({ query, missingCode, ...empty }: TimelinePlaceholderProps) {
   return (
     <Panel>
       {query.error?.code === missingCode ? (
         <Empty {...empty}>{query.error.message}</Empty>
       ) : (
-        <Unanswered query={query} height={360} />
+        <LoadingOrError query={query} height={360} />
       )}
     </Panel>
   );

@@ -1,5 +1,5 @@
 import { useHotkeys } from "@/components/ui/hotkeys";
-import { zoomed } from "./scale";
+import { scaleWindow } from "./scale";
 import type { WaterfallState } from "./use-waterfall";
 
 const PAGE_ROWS = 20;
@@ -50,7 +50,7 @@ export function useWaterfallKeys(state: WaterfallState): void {
     {
       keys: ["+", "=", "-"],
       label: "Zoom in or out",
-      run: ({ key }) => setWindow(zoomed(scale.window, key === "-" ? 2 : 0.5)),
+      run: ({ key }) => setWindow(scaleWindow(scale.window, key === "-" ? 2 : 0.5)),
     },
     { keys: ["a", "d"], label: "Pan left or right", run: ({ key }) => pan(key === "a" ? -0.25 : 0.25) },
     { keys: ["z"], label: "Zoom to the selected span", run: () => row && state.zoomTo(row.span) },

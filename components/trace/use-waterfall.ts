@@ -2,8 +2,8 @@ import { useMemo } from "react";
 import { clamp } from "@/lib/util/numbers";
 import { endOf, type Span } from "@/lib/requests/timeline";
 import type { RequestModel } from "./request-model";
-import { allRows, lineKey, shownRows, spanKey, textOf, type Row } from "./rows";
-import { fitted, scaleOf, type Window } from "./scale";
+import { allRows, lineKey, shownRows, spanKey, searchTextOf, type Row } from "./rows";
+import { clampWindow, scaleOf, type ZoomWindow } from "./scale";
 import { useViewState } from "./view-state";
 
 export type WaterfallState = ReturnType<typeof useWaterfall>;
@@ -11,7 +11,7 @@ export type WaterfallState = ReturnType<typeof useWaterfall>;
 function useMatches(rows: Row[], find: string): Set<string> {
   const wanted = find.trim().toLowerCase();
   const finding = wanted !== "";
-  const texts = useMemo(() => (finding ? rows.map(textOf) : []), [rows, finding]);
+  const texts = useMemo(() => (finding ? rows.map(searchTextOf) : []), [rows, finding]);
   return useMemo(
     () => new Set(texts.flatMap((text, index) => (text.includes(wanted) ? rows[index]!.key : []))),
     [rows, texts, wanted],
@@ -31,7 +31,7 @@ export function useWaterfall(model: RequestModel, request: number) {
   }, [rows, model, lines, selected, fold]);
   const matches = useMatches(rows, view.find);
   const [from = 0, to = model.extentMs] = zoom?.every(Number.isFinite) ? zoom : [];
-  const scale = useMemo(() => scaleOf(model.start, fitted([from, to], model.extentMs)), [model, from, to]);
+  const scale = useMemo(() => scaleOf(model.start, clampWindow([from, to], model.extentMs)), [model, from, to]);
 
   // The request's number stays in the URL, so that closing a linked row does not go back to the first request.
   const pointAt = (row: Pick<Row, "span" | "line"> | undefined) => ({
@@ -59,8 +59,8 @@ export function useWaterfall(model: RequestModel, request: number) {
     if (found) select(found);
   }
 
-  function setWindow(window: Window | undefined): void {
-    const [start, end] = fitted(window ?? [0, Infinity], model.extentMs);
+  function setWindow(window: ZoomWindow | undefined): void {
+    const [start, end] = clampWindow(window ?? [0, Infinity], model.extentMs);
     void setView({ zoom: end - start >= model.extentMs ? null : [start, end].map((ms) => Number(ms.toFixed(2))) });
   }
 

@@ -2,11 +2,11 @@ import { expect, test } from "vitest";
 import { treeOf } from "@/lib/traces/analysis";
 import { buildTimeline } from "@/lib/requests/build-timeline";
 import { call, line, opening, proxied, request } from "@/lib/requests/testing/lines";
-import { verdictOf } from "./verdict";
+import { headlineOf } from "./verdict";
 
 function sentenceOf(events, usual) {
   const tree = treeOf(buildTimeline(events).spans);
-  return verdictOf(tree, tree.roots[0], usual && { [tree.roots[0].id]: usual }).sentence;
+  return headlineOf(tree, tree.roots[0], usual && { [tree.roots[0].id]: usual }).sentence;
 }
 
 const edge = (ms, status, attempt = {}) =>

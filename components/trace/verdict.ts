@@ -1,11 +1,11 @@
 import { formatDuration } from "@/components/ui/numbers";
-import { best, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/event/collections";
 import { criticalPath, failureOrigin, type SpanTree } from "@/lib/traces/analysis";
-import type { Usual } from "@/lib/traces/surroundings";
+import type { UsualDuration } from "@/lib/traces/surroundings";
 import { endOf, type Span } from "@/lib/requests/timeline";
-import { calleeOf, errorTextOf, hasVagueCallee, isSlow, timesUsual } from "./wording";
+import { calleeOf, errorTextOf, hasUntimedChild, isSlow, timesUsual } from "./wording";
 
-export interface Verdict {
+export interface Headline {
   tone: "ok" | "warn" | "danger";
   sentence: string;
   /** The span that the sentence points at. */
@@ -15,9 +15,9 @@ export interface Verdict {
 /** A callee that ends this long after its caller was given up on. */
 const OUTLIVED_MS = 20;
 
-function placeOf(tree: SpanTree, span: Span): string {
+function describeActivity(tree: SpanTree, span: Span): string {
   if (span.kind === "server") {
-    return hasVagueCallee(tree, span) ? `${span.service} or its calls` : `${span.service}'s own work`;
+    return hasUntimedChild(tree, span) ? `${span.service} or its calls` : `${span.service}'s own work`;
   }
   const callee = calleeOf(tree, span);
   return tree.childrenOf(span).length
@@ -26,30 +26,32 @@ function placeOf(tree: SpanTree, span: Span): string {
 }
 
 /** The place on the critical path that took longest. */
-function mainCost(tree: SpanTree, root: Span): { place: string; ms: number; span: Span } {
-  const places = [...groupBy(criticalPath(tree, root), ({ span }) => placeOf(tree, span))].map(([place, sections]) => ({
-    place,
-    ms: sections.reduce((sum, { from, to }) => sum + to - from, 0),
-    span: best(sections, ({ from, to }) => to - from)!.span,
-  }));
-  return best(places, ({ ms }) => ms) ?? { place: placeOf(tree, root), ms: 0, span: root };
+function longestActivity(tree: SpanTree, root: Span): { place: string; ms: number; span: Span } {
+  const places = [...groupBy(criticalPath(tree, root), ({ span }) => describeActivity(tree, span))].map(
+    ([place, sections]) => ({
+      place,
+      ms: sections.reduce((sum, { from, to }) => sum + to - from, 0),
+      span: maxBy(sections, ({ from, to }) => to - from)!.span,
+    }),
+  );
+  return maxBy(places, ({ ms }) => ms) ?? { place: describeActivity(tree, root), ms: 0, span: root };
 }
 
 /** A request that was still running when this span ended. */
-function abandonedBy(tree: SpanTree, span: Span): Span | undefined {
+function abandonedCalleeOf(tree: SpanTree, span: Span): Span | undefined {
   const callees = tree.childrenOf(span).flatMap((child) => (child.kind === "server" ? child : tree.childrenOf(child)));
   return callees.find((callee) => callee.start < endOf(span) && endOf(callee) > endOf(span) + OUTLIVED_MS);
 }
 
 /** What went wrong at the span where a failure began, as a clause. */
-function whatFailed(tree: SpanTree, origin: Span): string {
+function describeFailure(tree: SpanTree, origin: Span): string {
   const { kind, service, name, status } = origin;
   const took = formatDuration(origin.durationMs);
   const error = errorTextOf(origin);
   const because = error ? ` (${error})` : "";
-  const late = abandonedBy(tree, origin);
+  const late = abandonedCalleeOf(tree, origin);
   if (late) {
-    const { place } = mainCost(tree, late);
+    const { place } = longestActivity(tree, late);
     return `${service} gave up after ${took} of waiting for ${late.service}, which was held up by ${place}`;
   }
   if (origin.unconnected) return `${service} could not connect to ${calleeOf(tree, origin)}`;
@@ -73,17 +75,17 @@ function deepestWithStatus(tree: SpanTree, root: Span): Span {
 }
 
 /** One sentence: where the failure began, or else where the time went. */
-export function verdictOf(tree: SpanTree, root: Span, usual: Record<string, Usual> = {}): Verdict {
+export function headlineOf(tree: SpanTree, root: Span, usual: Record<string, UsualDuration> = {}): Headline {
   const took = formatDuration(root.durationMs);
   if (root.failed) {
     const span = failureOrigin(tree, root);
-    return { tone: "danger", span, sentence: `The failure began when ${whatFailed(tree, span)}.` };
+    return { tone: "danger", span, sentence: `The failure began when ${describeFailure(tree, span)}.` };
   }
   if (root.unfinished) {
     const sentence = `${root.service} received ${root.name} and has not logged an answer: it is still running, or it was cut off.`;
     return { tone: "warn", span: root, sentence };
   }
-  const { place, ms, span } = mainCost(tree, root);
+  const { place, ms, span } = longestActivity(tree, root);
   if (root.status === 499) {
     return {
       tone: "warn",
@@ -117,5 +119,5 @@ export function verdictOf(tree: SpanTree, root: Span, usual: Record<string, Usua
   if (!survived) return { tone: slow ? "warn" : "ok", span, sentence: `${time}.` };
   const origin = failureOrigin(tree, survived);
   const outcome = root.status ? "it got through although" : "no line gives its status, and";
-  return { tone: "warn", span: origin, sentence: `${time}; ${outcome} ${whatFailed(tree, origin)}.` };
+  return { tone: "warn", span: origin, sentence: `${time}; ${outcome} ${describeFailure(tree, origin)}.` };
 }

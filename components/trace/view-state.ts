@@ -13,7 +13,7 @@ import type { Trace } from "@/lib/traces/trace";
 import { modelOf } from "./request-model";
 import { LINE_MODES, type LineMode } from "./rows";
 
-const VIEW = {
+const VIEW_PARAMS = {
   request: parseAsIndex,
   /** A line that picks its request, and is not opened. */
   of: parseAsString,
@@ -30,10 +30,10 @@ const VIEW = {
   compare: parseAsString.withOptions({ history: "push" }),
 };
 
-export const useViewState = () => useQueryStates(VIEW);
+export const useViewState = () => useQueryStates(VIEW_PARAMS);
 
 /** The request that the URL picks among those that used the id: by number, or by one of its spans or lines. */
-export function useRequest({ spans, events }: Trace) {
+export function useSelectedRequest({ spans, events }: Trace) {
   const [{ request, of, span, line, raw }] = useViewState();
   const requests = useMemo(() => splitRequests(spans), [spans]);
   const index = useMemo(() => {

@@ -1,13 +1,13 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import clsx from "clsx";
 import { useCallback, useEffect, useRef } from "react";
-import { percent } from "@/components/charts/model";
-import type { Usual } from "@/lib/traces/surroundings";
+import { cssPercent } from "@/components/charts/model";
+import type { UsualDuration } from "@/lib/traces/surroundings";
 import { COLUMNS, LINE_ROW_PX, SPAN_ROW_PX } from "./columns";
 import { LineCells, SpanCells } from "./row-cells";
-import { Ruler, TICKS } from "./ruler";
+import { Ruler, TICK_COUNT } from "./ruler";
 import { ticksOf } from "./scale";
-import { beginsFailure } from "./span-bar";
+import { isFailureOrigin } from "./span-bar";
 import type { WaterfallState } from "./use-waterfall";
 
 const RULER_PX = 56;
@@ -19,11 +19,11 @@ function GridLines({ state: { model, scale } }: { state: WaterfallState }) {
         <div key={column} className={COLUMNS[column]} />
       ))}
       <div className={COLUMNS.track}>
-        {ticksOf(scale.window, TICKS).map((tick) => (
+        {ticksOf(scale.window, TICK_COUNT).map((tick) => (
           <div
             key={tick}
             className="absolute inset-y-0 -ml-px border-l border-line/60"
-            style={{ left: percent(scale.at(model.start + tick)) }}
+            style={{ left: cssPercent(scale.at(model.start + tick)) }}
           />
         ))}
       </div>
@@ -32,7 +32,7 @@ function GridLines({ state: { model, scale } }: { state: WaterfallState }) {
 }
 
 /** Only the rows near the viewport are mounted. */
-export function Waterfall({ state, usual }: { state: WaterfallState; usual: Record<string, Usual> }) {
+export function Waterfall({ state, usual }: { state: WaterfallState; usual: Record<string, UsualDuration> }) {
   const { shown, position, selected, matches } = state;
   const scroller = useRef<HTMLDivElement>(null);
   const virtualizer = useVirtualizer({
@@ -66,7 +66,7 @@ export function Waterfall({ state, usual }: { state: WaterfallState; usual: Reco
         >
           {items.map(({ index, start, size }) => {
             const row = shown[index]!;
-            const failed = !row.line && beginsFailure(state.model.tree, row.span);
+            const failed = !row.line && isFailureOrigin(state.model.tree, row.span);
             return (
               <div
                 key={row.key}

@@ -1,10 +1,10 @@
 import { shortType } from "@/components/errors/names";
 import { formatDuration } from "@/components/ui/numbers";
 import { selfTime, type SpanTree } from "@/lib/traces/analysis";
-import type { Usual } from "@/lib/traces/surroundings";
-import { isLowerBound, type Adoption, type Evidence, type Inference, type Span } from "@/lib/requests/timeline";
+import type { UsualDuration } from "@/lib/traces/surroundings";
+import { isLowerBound, type Adoption, type ParentEvidence, type Inference, type Span } from "@/lib/requests/timeline";
 
-export const EVIDENCE: Record<Evidence, string> = {
+export const EVIDENCE_TEXTS: Record<ParentEvidence, string> = {
   "span-id": "Its parent span id names the caller.",
   call: "It matches the caller's own record of the call.",
   path: "It has the path of the proxy's request.",
@@ -14,7 +14,7 @@ export const EVIDENCE: Record<Evidence, string> = {
   time: "No call was logged. It ran within the caller's time, which is the only evidence.",
 };
 
-export const INFERENCES: Record<Inference, string> = {
+export const INFERENCE_TEXTS: Record<Inference, string> = {
   span: "No line records this request itself. It is inferred from the service's other lines.",
   start: "Its log has only whole seconds, so its start is placed from the spans around it or from the request id.",
   "rough-start": "Its log has only whole seconds, so its start may be off by up to half a second.",
@@ -23,7 +23,7 @@ export const INFERENCES: Record<Inference, string> = {
   parent: "Its caller is uncertain: another one fits the logs as well.",
 };
 
-export const ADOPTIONS: Record<Adoption, string> = {
+export const ADOPTION_TEXTS: Record<Adoption, string> = {
   thread: "This line has no id. Its thread wrote it next after a line of this request.",
   neighbour: "This line has no id. It was written beside the line that records this request's failure.",
   connection: "This line has no id. Its request line, time and connection or upstream agree with this request.",
@@ -37,11 +37,11 @@ export function durationText(span: Span): string {
 }
 
 /** A callee that took longer than its lines show would pass for its caller's own time. */
-export const hasVagueCallee = (tree: SpanTree, span: Span): boolean =>
+export const hasUntimedChild = (tree: SpanTree, span: Span): boolean =>
   tree.childrenOf(span).some((child) => isLowerBound(child) || child.durationUnknown);
 
 export const knownSelfTime = (tree: SpanTree, span: Span): number | undefined =>
-  span.durationUnknown || isLowerBound(span) || hasVagueCallee(tree, span) ? undefined : selfTime(tree, span);
+  span.durationUnknown || isLowerBound(span) || hasUntimedChild(tree, span) ? undefined : selfTime(tree, span);
 
 /** Who is on the other end of a call or a try. */
 export function calleeOf(tree: SpanTree, span: Span): string {
@@ -67,11 +67,11 @@ export function errorTextOf({ error }: Span, length = 160): string | undefined {
 /** A few milliseconds over are noise, whatever the percentiles say. */
 const NOTICEABLE_MS = 10;
 
-export function isSlow({ durationMs }: Span, usual: Usual | undefined): usual is Usual {
+export function isSlow({ durationMs }: Span, usual: UsualDuration | undefined): usual is UsualDuration {
   return usual !== undefined && durationMs > usual.p95 && durationMs > usual.p50 + NOTICEABLE_MS;
 }
 
-export function timesUsual({ durationMs }: Span, { p50 }: Usual): string {
+export function timesUsual({ durationMs }: Span, { p50 }: UsualDuration): string {
   const times = durationMs / Math.max(1, p50);
   return `${times.toFixed(times < 10 ? 1 : 0)}×`;
 }

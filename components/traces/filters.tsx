@@ -18,7 +18,15 @@ const STATUSES = { any: "Any status", ok: "OK", "4xx": "4xx", "5xx": "5xx" };
 
 export const useFilters = () => useQueryStates(FILTERS, { history: "push" });
 
-function Limit({ label, value, onChange }: { label: string; value: number | null; onChange(ms: number | null): void }) {
+function DurationInput({
+  label,
+  value,
+  onChange,
+}: {
+  label: string;
+  value: number | null;
+  onChange(ms: number | null): void;
+}) {
   const commit = ({ value: text }: HTMLInputElement): void => {
     const ms = text === "" ? null : Math.max(0, Number(text));
     if (ms !== value) onChange(ms);
@@ -84,8 +92,8 @@ export function Filters({ list }: { list: RequestList | undefined }) {
         onChange={(next) => setFilters({ status: next === "any" ? null : next })}
       />
       <div className="flex gap-2 max-sm:flex-1 max-sm:basis-36">
-        <Limit label="Min ms" value={minMs} onChange={(ms) => setFilters({ minMs: ms })} />
-        <Limit label="Max ms" value={maxMs} onChange={(ms) => setFilters({ maxMs: ms })} />
+        <DurationInput label="Min ms" value={minMs} onChange={(ms) => setFilters({ minMs: ms })} />
+        <DurationInput label="Max ms" value={maxMs} onChange={(ms) => setFilters({ maxMs: ms })} />
       </div>
     </div>
   );

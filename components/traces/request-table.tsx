@@ -8,12 +8,12 @@ import { decodePercents } from "@/lib/event/routes";
 import type { RequestRow } from "@/lib/traces/request-row";
 
 /** A request with no id has no timeline, so it leads to the lines of its service in that second. */
-export function urlOf({ traceId, id, time, service }: RequestRow): string {
+export function requestUrl({ traceId, id, time, service }: RequestRow): string {
   if (traceId) return traceUrl(traceId, { of: id });
   return withParams("/search", { q: `service:${JSON.stringify(service)}`, from: time, to: time + 1000 });
 }
 
-export const requestLine = ({ method, path, firstMessage }: RequestRow): string =>
+export const requestLabel = ({ method, path, firstMessage }: RequestRow): string =>
   [method, path && decodePercents(path)].filter(Boolean).join(" ") || firstMessage || "request";
 
 export function RequestTable({ requests }: { requests: RequestRow[] }) {
@@ -55,8 +55,8 @@ export function RequestTable({ requests }: { requests: RequestRow[] }) {
                   <ServiceName name={service} />
                 </td>
                 <td className="truncate font-mono text-xs">
-                  <Link href={urlOf(request)} className="after:absolute after:inset-0 hover:text-accent">
-                    {requestLine(request)}
+                  <Link href={requestUrl(request)} className="after:absolute after:inset-0 hover:text-accent">
+                    {requestLabel(request)}
                   </Link>
                 </td>
                 <td>

@@ -1,27 +1,27 @@
 import { useRouter } from "next/navigation";
 import { useMemo, useState, type PointerEvent } from "react";
-import { percent } from "@/components/charts/model";
+import { cssPercent } from "@/components/charts/model";
 import { TimeAxis } from "@/components/charts/time-axis";
 import { pointOf, useBrush } from "@/components/charts/use-brush";
 import { formatTime } from "@/components/time/format";
 import { StatusCode } from "@/components/ui/marks";
 import { countOf, formatDuration } from "@/components/ui/numbers";
 import { clamp } from "@/lib/util/numbers";
-import { best, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/event/collections";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Dot } from "@/lib/traces/scatter";
-import { requestLine, urlOf } from "./request-table";
+import { requestLabel, requestUrl } from "./request-table";
 
-export interface Marked extends TimeRange {
+export interface ScatterSelection extends TimeRange {
   minMs?: number;
   maxMs?: number;
 }
 
-const REACH_PIXELS = 14;
+const HOVER_RADIUS_PX = 14;
 /** A drag flatter than this share of the height picks only a time range. */
-const FLAT = 0.08;
+const MIN_DRAG_HEIGHT = 0.08;
 const COLORS = ["var(--level-info)", "var(--level-warn)", "var(--level-error)"];
-const SIZES = [4.5, 6.5, 9];
+const DOT_SIZES_PX = [4.5, 6.5, 9];
 
 const severityOf = ({ status = 0, failed }: Dot): number => (failed ? 2 : clamp(Math.floor(status / 100) - 3, 0, 2));
 const logOf = (ms: number): number => Math.log10(Math.max(1, ms));
@@ -49,7 +49,7 @@ interface ScatterProps {
   dots: Dot[];
   range: TimeRange;
   zone: string;
-  onMark(marked: Marked): void;
+  onMark(marked: ScatterSelection): void;
 }
 
 /** Thousands of dots as a few paths. A click opens a request, and a drag narrows the list. */
@@ -61,7 +61,8 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
   const paths = useMemo(() => {
     const looks = groupBy(
       dots,
-      (dot) => severityOf(dot) * SIZES.length + Math.min(SIZES.length - 1, Math.floor(Math.log10(dot.count))),
+      (dot) =>
+        severityOf(dot) * DOT_SIZES_PX.length + Math.min(DOT_SIZES_PX.length - 1, Math.floor(Math.log10(dot.count))),
     );
     return [...looks]
       .sort(([a], [b]) => a - b)
@@ -71,8 +72,8 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
           d={alike
             .map(({ time, durationMs }) => `M${(x(time) * 1000).toFixed(1)} ${(y(durationMs) * 1000).toFixed(1)}h.01`)
             .join("")}
-          stroke={COLORS[Math.floor(look / SIZES.length)]}
-          strokeWidth={SIZES[look % SIZES.length]}
+          stroke={COLORS[Math.floor(look / DOT_SIZES_PX.length)]}
+          strokeWidth={DOT_SIZES_PX[look % DOT_SIZES_PX.length]}
           strokeOpacity={0.8}
           strokeLinecap="round"
           vectorEffect="non-scaling-stroke"
@@ -82,9 +83,9 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
 
   function dotAt(event: PointerEvent): Dot | undefined {
     const [point, { clientWidth, clientHeight }] = [pointOf(event), event.currentTarget];
-    return best(dots, ({ time, durationMs }) => {
+    return maxBy(dots, ({ time, durationMs }) => {
       const distance = Math.hypot((x(time) - point.x) * clientWidth, (y(durationMs) - point.y) * clientHeight);
-      return distance <= REACH_PIXELS ? -distance : -Infinity;
+      return distance <= HOVER_RADIUS_PX ? -distance : -Infinity;
     });
   }
 
@@ -94,11 +95,11 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
         minMs: durationAt(bottom) > 1 && bottom < 1 ? durationAt(bottom) : undefined,
         maxMs: top > 0 ? durationAt(top) : undefined,
       };
-      onMark({ from: timeAt(left), to: timeAt(right) + 1, ...(bottom - top > FLAT && limits) });
+      onMark({ from: timeAt(left), to: timeAt(right) + 1, ...(bottom - top > MIN_DRAG_HEIGHT && limits) });
     },
     (event) => {
       const dot = dotAt(event);
-      if (dot) router.push(urlOf(dot));
+      if (dot) router.push(requestUrl(dot));
     },
   );
 
@@ -116,7 +117,7 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
         onPointerLeave={() => setHovered(undefined)}
       >
         {axes.ticks.map((ms) => (
-          <div key={ms} className="absolute inset-x-0 border-t border-line/70" style={{ top: percent(y(ms)) }}>
+          <div key={ms} className="absolute inset-x-0 border-t border-line/70" style={{ top: cssPercent(y(ms)) }}>
             <span className="absolute right-full mr-2 -translate-y-1/2 whitespace-nowrap">{formatDuration(ms)}</span>
           </div>
         ))}
@@ -127,10 +128,10 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
           <div
             className="absolute border border-accent bg-accent/15"
             style={{
-              left: percent(box.left),
-              right: percent(1 - box.right),
-              ...(box.bottom - box.top > FLAT
-                ? { top: percent(box.top), bottom: percent(1 - box.bottom) }
+              left: cssPercent(box.left),
+              right: cssPercent(1 - box.right),
+              ...(box.bottom - box.top > MIN_DRAG_HEIGHT
+                ? { top: cssPercent(box.top), bottom: cssPercent(1 - box.bottom) }
                 : { top: 0, bottom: 0 }),
             }}
           />
@@ -138,13 +139,13 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
         {hovered && (
           <div
             className="pointer-events-none absolute"
-            style={{ left: percent(x(hovered.time)), top: percent(y(hovered.durationMs)) }}
+            style={{ left: cssPercent(x(hovered.time)), top: cssPercent(y(hovered.durationMs)) }}
           >
             <div className="absolute size-3 -translate-1/2 rounded-full border-2 border-ink" />
             <div
               className={`floating absolute top-2 w-max max-w-72 px-2 py-1 text-xs text-ink ${x(hovered.time) > 0.5 ? "right-2" : "left-2"}`}
             >
-              <p className="truncate font-mono">{requestLine(hovered)}</p>
+              <p className="truncate font-mono">{requestLabel(hovered)}</p>
               <p className="text-muted">
                 <StatusCode status={hovered.status} />
                 {hovered.failed && "failed"} in {hovered.firstMessage !== undefined && "at least "}

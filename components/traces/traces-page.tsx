@@ -20,18 +20,18 @@ import { isCountedByIds } from "@/lib/requests/count/basis";
 import type { RequestList } from "@/lib/traces/requests";
 import { Filters, useFilters } from "./filters";
 import { RequestPages } from "./request-pages";
-import { Scatter, type Marked } from "./scatter";
+import { Scatter, type ScatterSelection } from "./scatter";
 
 const SnapshotDialog = lazy(() => import("@/components/trace/snapshot-dialog"));
 
 const SORTS = { newest: "Newest", slowest: "Slowest" };
 
-const MAX_NAMED = 3;
+const MAX_NAMED_SERVICES = 3;
 
-function Figures({ list }: { list: RequestList }) {
+function Totals({ list }: { list: RequestList }) {
   const { total, errors, p50, p95, listed, lowerBounds, estimated = [] } = list;
   const about = (figure: "requests" | "errors"): string => (estimated.includes(figure) ? "≈ " : "");
-  const loggers = listed.length > MAX_NAMED ? `${listed.length} services` : listed.join(", ");
+  const loggers = listed.length > MAX_NAMED_SERVICES ? `${listed.length} services` : listed.join(", ");
   return (
     <div className="grid grid-cols-2 items-start gap-x-8 gap-y-2 px-4 pt-3 pb-2 sm:flex">
       <Stat label="Requests" note={`as logged by ${loggers}`}>
@@ -57,7 +57,7 @@ function Figures({ list }: { list: RequestList }) {
   );
 }
 
-export function TracesPage() {
+export function TraceSearchPage() {
   const range = useTimeRange();
   const [filters, setFilters] = useFilters();
   const params = range.params && { ...range.params, ...filters };
@@ -67,7 +67,7 @@ export function TracesPage() {
   const [listingSnapshots, setListingSnapshots] = useState(false);
   const canEdit = useCanEdit();
 
-  function narrow({ from, to, minMs, maxMs }: Marked): void {
+  function narrow({ from, to, minMs, maxMs }: ScatterSelection): void {
     range.setRange(from, to);
     void setFilters({ minMs: minMs ?? filters.minMs, maxMs: maxMs ?? filters.maxMs });
   }
@@ -96,7 +96,7 @@ export function TracesPage() {
           {(answer) =>
             answer.total ? (
               <>
-                <Figures list={answer} />
+                <Totals list={answer} />
                 {answer.dots.length > 0 && (
                   <Scatter dots={answer.dots} range={answer.range} zone={range.zone} onMark={narrow} />
                 )}

@@ -2,8 +2,8 @@ import { keepPreviousData, useMutation, useQuery, useQueryClient, type UseQueryR
 import type { Warning } from "@/lib/event/problem";
 import { withParams, type Params } from "./urls";
 
-export type Answer<T> = T & { warnings: Warning[] };
-export type ApiQuery<T> = UseQueryResult<Answer<T>, ApiError>;
+export type WithWarnings<T> = T & { warnings: Warning[] };
+export type ApiQuery<T> = UseQueryResult<WithWarnings<T>, ApiError>;
 
 /** A failed call. `status` is 0 when Spoor itself did not answer; `details` is the whole `error` object. */
 export class ApiError extends Error {
@@ -17,7 +17,7 @@ export class ApiError extends Error {
   }
 
   /** Whether asking again later may help. */
-  get passing(): boolean {
+  get retryable(): boolean {
     return this.status === 0 || this.status === 429 || this.status >= 500;
   }
 }
@@ -35,17 +35,17 @@ export async function request(url: string, init?: RequestInit): Promise<Response
   throw new ApiError(message, response.status, error.code ?? "failed", error);
 }
 
-export async function getJson<T>(path: string, params?: Params, signal?: AbortSignal): Promise<Answer<T>> {
+export async function getJson<T>(path: string, params?: Params, signal?: AbortSignal): Promise<WithWarnings<T>> {
   return (await request(withParams(path, params), { signal })).json();
 }
 
-export async function sendJson<T>(method: string, path: string, body?: unknown): Promise<Answer<T>> {
+export async function sendJson<T>(method: string, path: string, body?: unknown): Promise<WithWarnings<T>> {
   const init = { method, headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
   return (await request(path, init)).json();
 }
 
 /** How soon a read that failed is tried again. */
-export const RECOVERY_MS = 3000;
+export const RETRY_MS = 3000;
 
 interface ApiOptions {
   refreshMs?: number;
@@ -60,11 +60,11 @@ const questionOf = <T>(path: string, params: Params | false) => ({
 
 /** A GET that keeps its last answer while it reloads, and retries a passing failure. It waits while `params` is false. */
 export function useApi<T>(path: string, params: Params | false = {}, options: ApiOptions = {}): ApiQuery<T> {
-  return useQuery<Answer<T>, ApiError>({
+  return useQuery<WithWarnings<T>, ApiError>({
     ...questionOf<T>(path, params),
     enabled: params !== false,
     placeholderData: options.fresh ? undefined : keepPreviousData,
-    refetchInterval: ({ state }) => (state.error?.passing ? RECOVERY_MS : (options.refreshMs ?? false)),
+    refetchInterval: ({ state }) => (state.error?.retryable ? RETRY_MS : (options.refreshMs ?? false)),
   });
 }
 
@@ -75,7 +75,10 @@ export function usePrefetch(): (path: string) => void {
 }
 
 /** A change. Once it is made, the `useApi` paths that begin with `changes` load again. */
-export function useSend<Input = void, Output = unknown>(send: (input: Input) => Promise<Output>, changes: string) {
+export function useApiMutation<Input = void, Output = unknown>(
+  send: (input: Input) => Promise<Output>,
+  changes: string,
+) {
   const client = useQueryClient();
   return useMutation<Output, ApiError, Input>({
     mutationFn: send,

@@ -1,11 +1,11 @@
 import { useCallback, useMemo, useSyncExternalStore } from "react";
 
-const never = () => () => undefined;
+const subscribeToNothing = () => () => undefined;
 
 /** False on the server and while hydrating, when what only the browser knows must not be drawn. */
 export function useHydrated(): boolean {
   return useSyncExternalStore(
-    never,
+    subscribeToNothing,
     () => true,
     () => false,
   );
@@ -28,7 +28,7 @@ function readText(name: string): string | null {
   }
 }
 
-function parsed<T>(text: string | null): T | undefined {
+function parseStored<T>(text: string | null): T | undefined {
   try {
     return text === null ? undefined : (JSON.parse(text) as T);
   } catch {
@@ -36,7 +36,7 @@ function parsed<T>(text: string | null): T | undefined {
   }
 }
 
-export const readPreference = <T>(name: string): T | undefined => parsed<T>(readText(name));
+export const readPreference = <T>(name: string): T | undefined => parseStored<T>(readText(name));
 
 export function writePreference(name: string, value: unknown): void {
   try {
@@ -53,7 +53,7 @@ export function usePreference<T>(name: string, fallback: T): [T, (value: T) => v
     () => readText(name),
     () => null,
   );
-  const value = useMemo(() => parsed<T>(text), [text]);
+  const value = useMemo(() => parseStored<T>(text), [text]);
   const set = useCallback(
     (next: T) => {
       writePreference(name, next);

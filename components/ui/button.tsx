@@ -11,7 +11,7 @@ const VARIANTS = {
   danger: "border border-line-strong bg-surface text-danger hover:bg-danger/10",
 };
 
-interface Look {
+interface StyleProps {
   variant?: keyof typeof VARIANTS;
   small?: boolean;
 }
@@ -19,18 +19,18 @@ interface Look {
 const BASE =
   "inline-flex shrink-0 items-center justify-center gap-1.5 rounded-md font-medium whitespace-nowrap transition-colors disabled:opacity-50";
 
-function classOf({ variant = "plain", small }: Look, className?: string): string {
+function classOf({ variant = "plain", small }: StyleProps, className?: string): string {
   return clsx(BASE, VARIANTS[variant], small ? "h-6 px-2 text-xs" : "h-8 px-2.5 text-sm", className);
 }
 
-interface FaceProps {
+interface ContentProps {
   icon?: LucideIcon;
   /** On a phone only the icon shows, so that a row of buttons stays one row. */
   terse?: boolean;
   children?: ReactNode;
 }
 
-function Face({ icon: Icon, terse, children }: FaceProps) {
+function ButtonContent({ icon: Icon, terse, children }: ContentProps) {
   return (
     <>
       {Icon && <Icon size={14} aria-hidden />}
@@ -47,12 +47,12 @@ export function Button({
   className,
   children,
   ...props
-}: Look & FaceProps & ComponentProps<"button">) {
+}: StyleProps & ContentProps & ComponentProps<"button">) {
   return (
     <button type="button" className={classOf({ variant, small }, className)} {...props}>
-      <Face icon={icon} terse={terse}>
+      <ButtonContent icon={icon} terse={terse}>
         {children}
-      </Face>
+      </ButtonContent>
     </button>
   );
 }
@@ -65,17 +65,17 @@ export function LinkButton({
   className,
   children,
   ...props
-}: Look & FaceProps & ComponentProps<typeof Link>) {
+}: StyleProps & ContentProps & ComponentProps<typeof Link>) {
   return (
     <Link className={classOf({ variant, small }, className)} {...props}>
-      <Face icon={icon} terse={terse}>
+      <ButtonContent icon={icon} terse={terse}>
         {children}
-      </Face>
+      </ButtonContent>
     </Link>
   );
 }
 
-type IconButtonProps = Look & ComponentProps<"button"> & { icon: LucideIcon; label: string };
+type IconButtonProps = StyleProps & ComponentProps<"button"> & { icon: LucideIcon; label: string };
 
 export function IconButton({ variant = "ghost", small, icon: Icon, label, className, ...props }: IconButtonProps) {
   const look = clsx(BASE, VARIANTS[variant], small ? "size-6" : "size-8", className);

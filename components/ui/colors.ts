@@ -1,10 +1,10 @@
 import type { Level } from "@/lib/event/levels";
 import { readPreference, writePreference } from "./browser";
 
-const SERIES = 10;
+const SERIES_COLOR_COUNT = 10;
 const MAX_REMEMBERED = 200;
 
-export const seriesColor = (index: number): string => `var(--series-${index % SERIES})`;
+export const seriesColor = (index: number): string => `var(--series-${index % SERIES_COLOR_COUNT})`;
 export const levelColor = (level: Level | undefined): string => `var(--level-${level ?? "debug"})`;
 
 let seen: string[] | undefined;

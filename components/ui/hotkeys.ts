@@ -9,10 +9,10 @@ export interface Hotkey {
   run(event: KeyboardEvent): unknown;
 }
 
-const tables = new Set<{ current: Hotkey[] }>();
+const registrations = new Set<{ current: Hotkey[] }>();
 
 /** The bindings of all that is on screen. */
-export const activeHotkeys = (): Hotkey[] => [...tables].flatMap((table) => table.current);
+export const activeHotkeys = (): Hotkey[] => [...registrations].flatMap((table) => table.current);
 
 const TAKES_ALL_KEYS = "input, textarea, select, [contenteditable], [role=dialog], [role=menu]";
 
@@ -37,8 +37,8 @@ export function useHotkeys(hotkeys: Hotkey[]): void {
     table.current = hotkeys;
   });
   useEffect(() => {
-    tables.add(table);
+    registrations.add(table);
     addEventListener("keydown", dispatch);
-    return () => void tables.delete(table);
+    return () => void registrations.delete(table);
   }, []);
 }

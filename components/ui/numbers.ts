@@ -2,34 +2,34 @@ const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
-type Figure = number | null | undefined;
+type MaybeNumber = number | null | undefined;
 const NONE = "–";
-const given = (value: Figure): value is number => typeof value === "number" && Number.isFinite(value);
+const isNumber = (value: MaybeNumber): value is number => typeof value === "number" && Number.isFinite(value);
 
 /** 28,735 */
-export const formatCount = (value: Figure): string => (given(value) ? WHOLE.format(value) : NONE);
+export const formatCount = (value: MaybeNumber): string => (isNumber(value) ? WHOLE.format(value) : NONE);
 /** 28.7K, for axes and tight cells. */
-export const formatCompact = (value: Figure): string => (given(value) ? COMPACT.format(value) : NONE);
+export const formatCompact = (value: MaybeNumber): string => (isNumber(value) ? COMPACT.format(value) : NONE);
 
 export const countOf = (count: number, noun: string, plural = `${noun}s`): string =>
   `${formatCount(count)} ${count === 1 ? noun : plural}`;
 
 /** A share from 0 to 1. Some never rounds to none, nor most to all. */
-export function formatPercent(share: Figure): string {
-  if (!given(share)) return NONE;
+export function formatPercent(share: MaybeNumber): string {
+  if (!isNumber(share)) return NONE;
   if (share > 0 && share < 0.0001) return "<0.01%";
   if (share < 1 && share > 0.9999) return ">99.99%";
   const digits = share < 0.01 || share > 0.99 ? 2 : 1;
   return `${Number((share * 100).toFixed(digits))}%`;
 }
 
-function inUnits(value: Figure, units: [string, number][]): string {
-  if (!given(value)) return NONE;
+function inUnits(value: MaybeNumber, units: [string, number][]): string {
+  if (!isNumber(value)) return NONE;
   const [name, size] = units.findLast(([, least]) => Math.abs(value) >= least * 0.9995) ?? units[0]!;
   return `${THREE_DIGITS.format(Math.round((value / size) * 100) / 100)} ${name}`;
 }
 
-export const formatDuration = (ms: Figure): string =>
+export const formatDuration = (ms: MaybeNumber): string =>
   inUnits(ms, [
     ["ms", 1],
     ["s", 1000],
@@ -38,7 +38,7 @@ export const formatDuration = (ms: Figure): string =>
     ["d", 86_400_000],
   ]);
 
-export const formatBytes = (bytes: Figure): string =>
+export const formatBytes = (bytes: MaybeNumber): string =>
   inUnits(bytes, [
     ["B", 1],
     ["kB", 1e3],

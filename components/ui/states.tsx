@@ -2,7 +2,7 @@
 import clsx from "clsx";
 import { CircleAlert, Inbox, type LucideIcon } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import type { ApiError, ApiQuery, Answer } from "./api";
+import type { ApiError, ApiQuery, WithWarnings } from "./api";
 import { Button } from "./button";
 import { Notice, Warnings } from "./notice";
 
@@ -37,7 +37,7 @@ export function Failed({ error, onRetry }: { error: ApiError; onRetry(): void })
     <div role="alert" className="flex flex-col items-center gap-1 px-4 py-8 text-center">
       <CircleAlert size={20} aria-hidden className="mb-1 text-danger" />
       <p className="max-w-lg wrap-anywhere text-danger">{error.message}</p>
-      {error.passing && (
+      {error.retryable && (
         <Button small className="mt-2" onClick={onRetry} title="Spoor also tries again by itself">
           Try again
         </Button>
@@ -61,7 +61,7 @@ export interface LoadedProps<T> {
   height?: number;
   /** Leave the answer's warnings to another panel that shows the same answer. */
   quiet?: boolean;
-  children(answer: Answer<T>): ReactNode;
+  children(answer: WithWarnings<T>): ReactNode;
 }
 
 /** Draws an answer in each of its states: loading, failed, stale, partial and whole. */
@@ -83,7 +83,7 @@ export function Loaded<T>({ query, height, quiet, children }: LoadedProps<T>) {
 }
 
 /** A skeleton or the failure, for a caller that draws the answer elsewhere. */
-export function Unanswered({ query, height }: Pick<LoadedProps<unknown>, "query" | "height">) {
+export function LoadingOrError({ query, height }: Pick<LoadedProps<unknown>, "query" | "height">) {
   return (
     <Loaded query={query} height={height}>
       {() => null}

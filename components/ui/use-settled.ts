@@ -1,7 +1,7 @@
 import { useEffect, useState } from "react";
 
 /** A value once it has stopped changing, so that the server is not asked at every key. */
-export function useSettled<T>(value: T, pauseMs = 350): T {
+export function useDebounced<T>(value: T, pauseMs = 350): T {
   const [settled, setSettled] = useState(value);
   useEffect(() => {
     const timer = setTimeout(() => setSettled(value), pauseMs);

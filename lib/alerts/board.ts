@@ -1,30 +1,30 @@
 import type { Webhook } from "@/lib/config/alerts";
-import type { Warned } from "@/lib/state/state";
-import type { Setup } from "./measure";
-import { stateOf, type Notice, type Rule, type RuleState, type Status } from "./model";
+import type { WarningSink } from "@/lib/state/state";
+import type { AlertContext } from "./measure";
+import { stateOf, type AlertNotification, type Rule, type RuleState, type RuleStatus } from "./model";
 import { incidentPathOf } from "./paths";
 import { listRules } from "./rules";
 import { statusesIn } from "./statuses";
-import { STORE_ID } from "./transitions";
+import { STORE_STATUS_ID } from "./transitions";
 
-const NOTICES_SHOWN = 100;
+const MAX_NOTIFICATIONS_SHOWN = 100;
 const WORST_FIRST: RuleState[] = ["firing", "unchecked", "pending", "no-data", "waiting", "ok"];
 
 export interface RuleReport extends Rule {
   state: RuleState;
-  status?: Omit<Status, "notices">;
+  status?: Omit<RuleStatus, "notices">;
   /** While it fires. */
   incidentPath?: string;
 }
 
-export interface Board {
+export interface AlertsOverview {
   now: number;
   /** Worst first. */
   rules: RuleReport[];
   /** Newest first. */
-  notices: Notice[];
+  notices: AlertNotification[];
   /** Why the store cannot be reached. */
-  outage?: Status["problem"];
+  outage?: RuleStatus["problem"];
   /** When the rules were last checked, if that is too long ago. */
   stalledSince?: number;
   /** Without their addresses, which are secrets. */
@@ -32,7 +32,11 @@ export interface Board {
   objectives: string[];
 }
 
-export async function readBoard({ state, config }: Setup, now: number, asker?: Warned): Promise<Board> {
+export async function readAlertsOverview(
+  { state, config }: AlertContext,
+  now: number,
+  asker?: WarningSink,
+): Promise<AlertsOverview> {
   const [rules, statuses] = await Promise.all([listRules(state, asker), statusesIn(state).list(asker)]);
   const byId = new Map(statuses.map(({ notices, ...status }) => [status.id, status]));
   const lastCheck = Math.max(...rules.map(({ id }) => byId.get(id)?.checkedAt ?? -Infinity));
@@ -49,8 +53,8 @@ export async function readBoard({ state, config }: Setup, now: number, asker?: W
     notices: statuses
       .flatMap(({ notices }) => notices)
       .sort((a, b) => b.time - a.time)
-      .slice(0, NOTICES_SHOWN),
-    outage: byId.get(STORE_ID)?.problem,
+      .slice(0, MAX_NOTIFICATIONS_SHOWN),
+    outage: byId.get(STORE_STATUS_ID)?.problem,
     stalledSince: stalled ? lastCheck : undefined,
     webhooks: config.webhooks.map(({ name, format }) => ({ name, format })),
     objectives: config.objectives.map(({ name }) => name),

@@ -4,7 +4,7 @@ import { openClusterState } from "@/lib/store/elasticsearch/state";
 import { configFor, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
 import { ES_URL, load } from "@/lib/store/elasticsearch/testing/requests";
-import { Checker } from "./checker";
+import { RuleChecker } from "./checker";
 import { RULE_DRAFT, saveRule } from "./rules";
 import { startReceiver } from "./testing/receiver";
 import { at } from "./testing/watch";
@@ -31,7 +31,7 @@ async function watchCluster(es = ES_URL) {
   async function start() {
     const store = await openClusterStore(config, { writable: false });
     onTestFinished(() => store.close());
-    return new Checker({ config, store, state: openClusterState(config) }, (message) => complaints.push(message));
+    return new RuleChecker({ config, store, state: openClusterState(config) }, (message) => complaints.push(message));
   }
   return { start, complaints, told: () => receiver.taken.map(({ status }) => status) };
 }

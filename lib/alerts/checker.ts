@@ -1,31 +1,31 @@
 import pLimit from "p-limit";
 import { codeOf, messageOf } from "@/lib/event/problem";
-import type { Warned } from "@/lib/state/state";
-import { Reader } from "@/lib/store/reader";
+import type { WarningSink } from "@/lib/state/state";
+import { StoreReader } from "@/lib/store/reader";
 import type { LogStore } from "@/lib/store/store";
 import { deliver, nextDeliveryAt } from "./deliver";
 import { Lease } from "./lease";
-import { measure, type Setup } from "./measure";
-import { isMuted, type Rule, type Status } from "./model";
+import { measure, type AlertContext } from "./measure";
+import { isMuted, type Rule, type RuleStatus } from "./model";
 import { listRules } from "./rules";
 import { statusesIn } from "./statuses";
 import {
   isUndelivered,
-  recordBrokenRule,
+  recordRuleFailure,
   recordMeasurement,
-  recordProblem,
-  recordStore,
-  STORE_ID,
+  recordFailedCheck,
+  recordStoreHealth,
+  STORE_STATUS_ID,
 } from "./transitions";
 
-const AT_ONCE = 4;
+const MAX_CONCURRENT_RULES = 4;
 
 async function forEachFew<T>(items: T[], work: (item: T) => Promise<void>): Promise<void> {
-  const limit = pLimit(AT_ONCE);
+  const limit = pLimit(MAX_CONCURRENT_RULES);
   await Promise.all(items.map((item) => limit(work, item)));
 }
 
-export interface Watched extends Setup {
+export interface CheckerContext extends AlertContext {
   store: LogStore;
 }
 
@@ -33,17 +33,17 @@ export interface Watched extends Setup {
  * Checks the rules and sends their notices. It works from memory and saves as it goes, so it can still say that the
  * cluster is down when the rules and their states are kept in that same cluster.
  */
-export class Checker {
+export class RuleChecker {
   private readonly lease: Lease | undefined;
   private round = new AbortController();
   private interrupted = false;
   private rules: Rule[] = [];
   /** Absent while another instance does the checking. */
-  private statuses: Map<string, Status> | undefined;
-  private readonly unsaved = new Set<Status>();
+  private statuses: Map<string, RuleStatus> | undefined;
+  private readonly unsaved = new Set<RuleStatus>();
 
   constructor(
-    private readonly watched: Watched,
+    private readonly watched: CheckerContext,
     private readonly complain: (message: string) => void,
   ) {
     const { state, config } = watched;
@@ -58,7 +58,7 @@ export class Checker {
 
   async check(now: number): Promise<void> {
     await this.load(now).catch((error: unknown) => this.complain(`Alert rules could not be read: ${messageOf(error)}`));
-    if (!this.statuses || (!this.rules.length && !this.statuses.get(STORE_ID)?.problem)) return;
+    if (!this.statuses || (!this.rules.length && !this.statuses.get(STORE_STATUS_ID)?.problem)) return;
     const { store, config } = this.watched;
     const { signal } = (this.round = new AbortController());
     const deadline = setTimeout(() => this.round.abort(), config.queryTimeout);
@@ -66,14 +66,14 @@ export class Checker {
     await forEachFew(this.rules, async (rule) => {
       if (this.interrupted) return;
       const status = this.toChange(rule.id);
-      if (outage !== undefined) return void recordProblem(status, outage, now);
+      if (outage !== undefined) return void recordFailedCheck(status, outage, now);
       try {
-        recordMeasurement(status, rule, await measure(new Reader(store, signal), rule, this.watched, now), now);
+        recordMeasurement(status, rule, await measure(new StoreReader(store, signal), rule, this.watched, now), now);
       } catch (error) {
         if (this.interrupted) return;
-        if (codeOf(error) === "store_unavailable") recordProblem(status, (outage = messageOf(error)), now);
+        if (codeOf(error) === "store_unavailable") recordFailedCheck(status, (outage = messageOf(error)), now);
         else
-          recordBrokenRule(
+          recordRuleFailure(
             status,
             rule,
             signal.aborted ? "Checking the rules took longer than queryTimeout." : messageOf(error),
@@ -84,7 +84,7 @@ export class Checker {
     clearTimeout(deadline);
     if (this.interrupted) return;
     const listening = this.rules.flatMap((rule) => (isMuted(rule, now) ? [] : rule.webhooks));
-    recordStore(this.toChange(STORE_ID), outage, [...new Set(listening)], now);
+    recordStoreHealth(this.toChange(STORE_STATUS_ID), outage, [...new Set(listening)], now);
     await this.save();
   }
 
@@ -109,7 +109,7 @@ export class Checker {
   private async load(now: number): Promise<void> {
     const { state } = this.watched;
     let whole = true;
-    const asker: Warned = {
+    const asker: WarningSink = {
       warn: ({ message }) => {
         whole = false;
         this.complain(`Alerts: ${message}`);
@@ -131,7 +131,11 @@ export class Checker {
 
   private async forgetDeletedRules(): Promise<void> {
     for (const status of this.statuses!.values()) {
-      if (status.id === STORE_ID || this.rules.some(({ id }) => id === status.id) || status.notices.some(isUndelivered))
+      if (
+        status.id === STORE_STATUS_ID ||
+        this.rules.some(({ id }) => id === status.id) ||
+        status.notices.some(isUndelivered)
+      )
         continue;
       await statusesIn(this.watched.state).delete(status.id);
       this.statuses!.delete(status.id);
@@ -140,7 +144,7 @@ export class Checker {
   }
 
   /** What could not be saved during an outage stands, unless another instance has checked since. */
-  private adopt(saved: Status[]): void {
+  private adopt(saved: RuleStatus[]): void {
     this.statuses = new Map(saved.map((status) => [status.id, status]));
     for (const status of this.unsaved) {
       if ((status.checkedAt ?? 0) >= (this.statuses.get(status.id)?.checkedAt ?? 0))
@@ -149,7 +153,7 @@ export class Checker {
     }
   }
 
-  private toChange(id: string): Status {
+  private toChange(id: string): RuleStatus {
     const status = this.statuses!.get(id) ?? { id, notices: [] };
     this.statuses!.set(id, status);
     this.unsaved.add(status);

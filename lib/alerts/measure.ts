@@ -5,42 +5,47 @@ import type { Warning } from "@/lib/event/problem";
 import { allOf, equals } from "@/lib/query/condition";
 import { allOfQueries } from "@/lib/query/print";
 import { readRed } from "@/lib/red/red";
-import { describeBasis, isCountedByIds, type Basis } from "@/lib/requests/count/basis";
+import { describeBasis, isCountedByIds, type CountingBasis } from "@/lib/requests/count/basis";
 import { ERROR_QUERY } from "@/lib/requests/count/conditions";
 import type { StateStore } from "@/lib/state/state";
-import type { Reader } from "@/lib/store/reader";
-import { select } from "@/lib/store/select";
+import type { StoreReader } from "@/lib/store/reader";
+import { parseSelection } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
-import type { Measurement, RuleKind, Trigger } from "./model";
-import { burnRate, tallyPeriods } from "./objectives";
+import type { Measurement, RuleKind, RuleCondition } from "./model";
+import { burnRate, countRequestsInPeriods } from "./objectives";
 import { pathAt } from "./paths";
-import { configured, periodMs } from "./rules";
+import { findConfigured, periodMs } from "./rules";
 
 /** What alerts need beside the logs. */
-export interface Setup {
+export interface AlertContext {
   config: Config;
   state: StateStore;
 }
 
-type Measure = (reader: Reader, selection: Selection, trigger: Trigger, setup: Setup) => Promise<Measurement>;
+type Measure = (
+  reader: StoreReader,
+  selection: Selection,
+  trigger: RuleCondition,
+  setup: AlertContext,
+) => Promise<Measurement>;
 
-const GROUPS_NAMED = 5;
+const MAX_GROUPS_IN_SUMMARY = 5;
 /** A burn must show in the last twelfth of its window too, so that the alert ends soon after the trouble does. */
-const SHORT_WINDOW_PARTS = 12;
+const SHORT_WINDOW_DIVISOR = 12;
 
-const figure = (value: number): string =>
+const formatNumber = (value: number): string =>
   value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
-const counted = (count: number, noun: string): string => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count: number, noun: string): string => `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 const verdictOf = (breached: boolean): Measurement["verdict"] => (breached ? "breached" : "clear");
 
-async function countEvents(reader: Reader, selection: Selection): Promise<number> {
+async function countEvents(reader: StoreReader, selection: Selection): Promise<number> {
   const [row] = await reader.aggregate(selection);
   return row?.count ?? 0;
 }
 
 /** A service that has stopped answering has no error rate, and that is not a recovery. */
-function judgeRequests(
-  trigger: Trigger,
+function compareWithThreshold(
+  trigger: RuleCondition,
   requests: number,
   path: string,
   value: number | undefined,
@@ -58,18 +63,18 @@ function judgeRequests(
   };
 }
 
-const withBasis = (summary: string, basis: Basis, topic: "errors" | "durations"): string =>
+const withBasis = (summary: string, basis: CountingBasis, topic: "errors" | "durations"): string =>
   `${summary} ${describeBasis(basis, topic)}`.trimEnd();
 
 /** A lower bound can show that requests are too slow, but never that they are fast enough. */
-function doubtSpeed(measurement: Measurement, { lowerBounds }: Basis): Measurement {
+function allowForLowerBounds(measurement: Measurement, { lowerBounds }: CountingBasis): Measurement {
   if (!lowerBounds || measurement.verdict !== "clear") return measurement;
   const summary = `${measurement.summary} They may be slower than their lines show, so the rule cannot tell.`;
   return { ...measurement, verdict: "unknown", endsFiring: true, summary };
 }
 
 /** A group stays regressed until somebody resolves it again, but it is news only when it first comes back. */
-async function cameBackIn(reader: Reader, { range, where }: Selection, group: ErrorGroup): Promise<boolean> {
+async function firstRegressedIn(reader: StoreReader, { range, where }: Selection, group: ErrorGroup): Promise<boolean> {
   if (group.state !== "regressed") return false;
   const before = { from: Date.parse(group.triage!.at) + 1, to: range.from };
   if (before.from >= before.to) return true;
@@ -108,10 +113,10 @@ const MEASURES: Record<RuleKind, Measure> = {
     const { total } = await readRed(reader, selection, { buckets: 0 });
     const { requests, errors } = total;
     const percent = requests ? (100 * errors) / requests : undefined;
-    const summary = `${figure(percent ?? 0)}% of requests failed in the last ${trigger.window}: ${figure(errors)} of ${figure(requests)}.`;
+    const summary = `${formatNumber(percent ?? 0)}% of requests failed in the last ${trigger.window}: ${formatNumber(errors)} of ${formatNumber(requests)}.`;
     const failed = `kind:request and status >= 500${isCountedByIds(total) ? ` or ${ERROR_QUERY}` : ""}`;
     const path = pathAt("/search", selection.range, allOfQueries(trigger.query, failed));
-    return judgeRequests(trigger, requests, path, percent, withBasis(summary, total, "errors"));
+    return compareWithThreshold(trigger, requests, path, percent, withBasis(summary, total, "errors"));
   },
 
   async p95(reader, selection, trigger) {
@@ -125,42 +130,45 @@ const MEASURES: Record<RuleKind, Measure> = {
       const summary = `The lines give no p95 for the ${counted(requests, "request")} of the last ${window}.`;
       return { verdict: "unknown", endsFiring: lowerBounds && requests >= trigger.minRequests, summary, path };
     }
-    const summary = `p95 was ${lowerBounds ? "at least " : ""}${figure(p95 ?? 0)} ms in the last ${window}, over ${counted(requests, "request")}.`;
-    return doubtSpeed(judgeRequests(trigger, requests, path, p95, withBasis(summary, total, "durations")), total);
+    const summary = `p95 was ${lowerBounds ? "at least " : ""}${formatNumber(p95 ?? 0)} ms in the last ${window}, over ${counted(requests, "request")}.`;
+    return allowForLowerBounds(
+      compareWithThreshold(trigger, requests, path, p95, withBasis(summary, total, "durations")),
+      total,
+    );
   },
 
   async "burn-rate"(reader, { range }, trigger, { config }) {
-    const named = configured("objective", config.objectives, trigger.objective);
+    const named = findConfigured("objective", config.objectives, trigger.objective);
     const objective = { ...named, query: allOfQueries(named.query, trigger.query) };
     const windowMs = range.to - range.from;
-    const shortMinutes = Math.ceil(windowMs / SHORT_WINDOW_PARTS / 60_000);
-    const [long, short] = await tallyPeriods(reader, objective, range.to, [windowMs, shortMinutes * 60_000]);
+    const shortMinutes = Math.ceil(windowMs / SHORT_WINDOW_DIVISOR / 60_000);
+    const [long, short] = await countRequestsInPeriods(reader, objective, range.to, [windowMs, shortMinutes * 60_000]);
     const [longRate, shortRate] = [burnRate(objective, long!), burnRate(objective, short!)];
     const summary =
-      `The error budget of ${objective.name} burned at ${figure(longRate ?? 0)}× in the last ${trigger.window}` +
-      (shortRate === undefined ? "" : `, and at ${figure(shortRate)}× in the last ${shortMinutes}m`) +
-      `: ${figure(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
+      `The error budget of ${objective.name} burned at ${formatNumber(longRate ?? 0)}× in the last ${trigger.window}` +
+      (shortRate === undefined ? "" : `, and at ${formatNumber(shortRate)}× in the last ${shortMinutes}m`) +
+      `: ${formatNumber(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
     const value = longRate === undefined ? undefined : Math.min(longRate, shortRate ?? longRate);
     const timed = objective.latencyMs !== undefined;
     const path = pathAt("/search", range, long!.badQuery);
-    const judged = judgeRequests(
+    const judged = compareWithThreshold(
       trigger,
       long!.requests,
       path,
       value,
       withBasis(summary, long!, timed ? "durations" : "errors"),
     );
-    return timed ? doubtSpeed(judged, long!) : judged;
+    return timed ? allowForLowerBounds(judged, long!) : judged;
   },
 
   async "new-error"(reader, selection, { query, window }, { state }) {
     const options = { state, show: "open", skipCauses: true, limit: Infinity } as const;
     const { groups } = await listErrorGroups(reader, selection, options);
-    const cameBack = await Promise.all(groups.map((group) => cameBackIn(reader, selection, group)));
+    const cameBack = await Promise.all(groups.map((group) => firstRegressedIn(reader, selection, group)));
     const news = groups.filter((group, index) => group.isNew || cameBack[index]);
     news.sort((a, b) => b.firstSeen.localeCompare(a.firstSeen));
-    const lines = news.slice(0, GROUPS_NAMED).map(describeGroup);
-    if (news.length > GROUPS_NAMED) lines.push(`And ${news.length - GROUPS_NAMED} more.`);
+    const lines = news.slice(0, MAX_GROUPS_IN_SUMMARY).map(describeGroup);
+    if (news.length > MAX_GROUPS_IN_SUMMARY) lines.push(`And ${news.length - MAX_GROUPS_IN_SUMMARY} more.`);
     return {
       verdict: verdictOf(news.length > 0),
       value: news.length,
@@ -175,14 +183,18 @@ const MEASURES: Record<RuleKind, Measure> = {
 };
 
 /** These say that events are missing from an answer, not only that it is an estimate. */
-const GAPS = ["index_failed", "shards_failed", "timed_out", "distinct_too_low"];
+const MISSING_EVENTS_CODES = ["index_failed", "shards_failed", "timed_out", "distinct_too_low"];
 
 /** A scan that was cut short still gives a fair rate, but not a count. */
-const isGap = ({ code }: Warning, kind: RuleKind): boolean =>
-  GAPS.includes(code) || (code === "scan_capped" && (kind === "count" || kind === "silence"));
+const meansMissingEvents = ({ code }: Warning, kind: RuleKind): boolean =>
+  MISSING_EVENTS_CODES.includes(code) || (code === "scan_capped" && (kind === "count" || kind === "silence"));
 
 /** Missing events can make a rule look healthy, or a service silent. They cannot make a count too high. */
-function distrust(measurement: Measurement, { kind, direction }: Trigger, gap: Warning): Measurement {
+function allowForMissingEvents(
+  measurement: Measurement,
+  { kind, direction }: RuleCondition,
+  gap: Warning,
+): Measurement {
   const firesOnAbsence = kind === "silence" || direction === "below";
   if ((measurement.verdict === "breached") !== firesOnAbsence) return measurement;
   return {
@@ -194,13 +206,18 @@ function distrust(measurement: Measurement, { kind, direction }: Trigger, gap: W
 }
 
 /** Measures the window that ends as near to `now` as lines have had time to arrive. */
-export async function measure(reader: Reader, trigger: Trigger, setup: Setup, now: number): Promise<Measurement> {
+export async function measure(
+  reader: StoreReader,
+  trigger: RuleCondition,
+  setup: AlertContext,
+  now: number,
+): Promise<Measurement> {
   const to = now - reader.store.arrivalLagMs;
-  const { where } = await select(reader, { q: trigger.query, tz: setup.config.tz }, now);
+  const { where } = await parseSelection(reader, { q: trigger.query, tz: setup.config.tz }, now);
   const range = { from: Math.max(0, to - periodMs(trigger.window)), to };
   const measurement = await MEASURES[trigger.kind](reader, { range, where }, trigger, setup);
-  const gap = reader.warnings.find((warning) => isGap(warning, trigger.kind));
-  if (gap) return distrust(measurement, trigger, gap);
+  const gap = reader.warnings.find((warning) => meansMissingEvents(warning, trigger.kind));
+  if (gap) return allowForMissingEvents(measurement, trigger, gap);
   const typo = reader.warnings.find(({ code }) => code === "unknown_field");
   return typo ? { ...measurement, summary: `${measurement.summary} ${typo.message}` } : measurement;
 }

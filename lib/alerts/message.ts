@@ -1,8 +1,8 @@
 import type { Config } from "@/lib/config/config";
-import { titleOf, type Notice } from "./model";
+import { titleOf, type AlertNotification } from "./model";
 
 /** What a generic webhook gets. */
-export interface Message {
+export interface WebhookMessage {
   id: string;
   status: string;
   title: string;
@@ -10,7 +10,7 @@ export interface Message {
   time: string;
   url: string;
   since?: string;
-  rule?: Notice["rule"];
+  rule?: AlertNotification["rule"];
   value?: number;
   evidenceUrl?: string;
 }
@@ -20,7 +20,7 @@ export function baseUrlOf({ publicUrl, host, port }: Config): string {
   return publicUrl?.replace(/\/+$/, "") ?? `http://${name}:${port}`;
 }
 
-export function messageOfNotice(notice: Notice, baseUrl: string): Message {
+export function webhookMessageOf(notice: AlertNotification, baseUrl: string): WebhookMessage {
   const { id, type, summary, time, since, rule, value, path, evidencePath } = notice;
   return {
     id,

@@ -3,11 +3,11 @@
 export const RULE_KINDS = ["error-rate", "p95", "burn-rate", "count", "silence", "new-error"] as const;
 export type RuleKind = (typeof RULE_KINDS)[number];
 
-export const HAS_THRESHOLD: RuleKind[] = ["error-rate", "p95", "burn-rate", "count"];
-export const COUNTS_REQUESTS: RuleKind[] = ["error-rate", "p95", "burn-rate"];
+export const KINDS_WITH_THRESHOLD: RuleKind[] = ["error-rate", "p95", "burn-rate", "count"];
+export const KINDS_ON_REQUESTS: RuleKind[] = ["error-rate", "p95", "burn-rate"];
 
 /** What a rule watches. */
-export interface Trigger {
+export interface RuleCondition {
   kind: RuleKind;
   query: string;
   /** A period such as `5m`. */
@@ -21,7 +21,7 @@ export interface Trigger {
   objective?: string;
 }
 
-export interface RuleDraft extends Trigger {
+export interface RuleDraft extends RuleCondition {
   name: string;
   /** How long a change must last before the rule fires or recovers. */
   hold?: string;
@@ -48,7 +48,7 @@ export interface Measurement {
 }
 
 /** `unchecked` is about one rule; `unreachable` and `reachable` are about the store. */
-export type NoticeType = "firing" | "recovered" | "unchecked" | "unreachable" | "reachable";
+export type NotificationType = "firing" | "recovered" | "unchecked" | "unreachable" | "reachable";
 
 export interface Delivery {
   webhook: string;
@@ -59,9 +59,9 @@ export interface Delivery {
 }
 
 /** Something that happened, and who has been told. */
-export interface Notice {
+export interface AlertNotification {
   id: string;
-  type: NoticeType;
+  type: NotificationType;
   time: number;
   /** When the trouble began. */
   since: number;
@@ -76,7 +76,7 @@ export interface Notice {
 }
 
 /** All that is remembered of a rule. It is saved whole, so a change of state and its notice survive a crash together. */
-export interface Status {
+export interface RuleStatus {
   id: string;
   checkedAt?: number;
   measurement?: Measurement;
@@ -86,12 +86,12 @@ export interface Status {
   changingSince?: number;
   problem?: { since: number; message: string; reported: boolean };
   /** Oldest first. */
-  notices: Notice[];
+  notices: AlertNotification[];
 }
 
 export type RuleState = "firing" | "unchecked" | "pending" | "no-data" | "waiting" | "ok";
 
-export function stateOf(status: Omit<Status, "notices"> | undefined): RuleState {
+export function stateOf(status: Omit<RuleStatus, "notices"> | undefined): RuleState {
   if (status?.firing) return "firing";
   if (status?.problem) return "unchecked";
   if (!status?.measurement) return "waiting";
@@ -101,7 +101,7 @@ export function stateOf(status: Omit<Status, "notices"> | undefined): RuleState 
 
 export const isMuted = ({ mutedUntil = 0 }: Rule, now: number): boolean => mutedUntil > now;
 
-export const NOTICE_LABELS: Record<NoticeType, string> = {
+export const NOTIFICATION_LABELS: Record<NotificationType, string> = {
   firing: "Firing",
   recovered: "Recovered",
   unchecked: "Cannot be checked",
@@ -109,10 +109,11 @@ export const NOTICE_LABELS: Record<NoticeType, string> = {
   reachable: "The log store answers again",
 };
 
-export const titleOf = ({ type, rule }: Notice): string => NOTICE_LABELS[type] + (rule ? `: ${rule.name}` : "");
+export const titleOf = ({ type, rule }: AlertNotification): string =>
+  NOTIFICATION_LABELS[type] + (rule ? `: ${rule.name}` : "");
 
 /** The rule in words, without its query. */
-export function describeTrigger({ kind, window, threshold, direction, objective }: Trigger): string {
+export function describeRuleCondition({ kind, window, threshold, direction, objective }: RuleCondition): string {
   const phrases: Record<RuleKind, string> = {
     "error-rate": `Error rate above ${threshold}% over ${window}`,
     p95: `p95 above ${threshold} ms over ${window}`,

@@ -2,7 +2,7 @@ import { afterAll, expect, test } from "vitest";
 import { availabilityTarget } from "@/lib/config/alerts";
 import { configOf } from "@/lib/config/config";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
 import { reportObjective } from "./objectives";
 
@@ -14,7 +14,7 @@ afterAll(() => store.close());
 
 const objectivesOf = (...objectives) => configOf({ objectives }).objectives;
 const report = (objective, time = now) =>
-  reportObjective(new Reader(store), objectivesOf({ name: "Goal", target: 99, ...objective })[0], time, "UTC");
+  reportObjective(new StoreReader(store), objectivesOf({ name: "Goal", target: 99, ...objective })[0], time, "UTC");
 
 test("availability counts each request once, at the edge", async () => {
   const { requests, errors } = truth.services.edge;

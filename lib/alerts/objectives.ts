@@ -3,30 +3,30 @@ import type { Objective } from "@/lib/config/alerts";
 import { bucketEdges, bucketIndex } from "@/lib/query/buckets";
 import { allOf, between, equals, exists } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { basisOfSum, type Basis } from "@/lib/requests/count/basis";
+import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
 import { ERROR_QUERY, IS_FAILURE, IS_REQUEST } from "@/lib/requests/count/conditions";
-import { countEntries, type VisitCount } from "@/lib/requests/count/count-visits";
-import { servicesIn, stretchesOf } from "@/lib/requests/count/services";
-import { entrancesOf, type Entrances } from "@/lib/requests/count/tiers";
-import { countedLines, trafficOf, type Traffic } from "@/lib/requests/count/traffic";
+import { countVisitsTogether, type VisitCount } from "@/lib/requests/count/count-visits";
+import { findServicesWithRequests, idPeriodsOf } from "@/lib/requests/count/services";
+import { entryServicesOf, type CountedServices } from "@/lib/requests/count/tiers";
+import { countedLines, planCounting, type CountingPlan } from "@/lib/requests/count/traffic";
 import { allOfQueries, printEquals } from "@/lib/query/print";
-import type { Reader } from "@/lib/store/reader";
-import { extentOf, select } from "@/lib/store/select";
+import type { StoreReader } from "@/lib/store/reader";
+import { extentOf, parseSelection } from "@/lib/store/select";
 
 const HOUR_MS = 3_600_000;
-const BURN_WINDOWS = { "5m": HOUR_MS / 12, "1h": HOUR_MS, "6h": 6 * HOUR_MS };
+const BURN_WINDOWS_MS = { "5m": HOUR_MS / 12, "1h": HOUR_MS, "6h": 6 * HOUR_MS };
 
 interface Counts {
   requests: number;
   bad: number;
 }
 
-export interface Tally extends Counts, Basis {
+export interface RequestTotals extends Counts, CountingBasis {
   /** Finds the lines of the bad requests. */
   badQuery: string;
 }
 
-export interface ObjectiveReport extends Objective, Tally {
+export interface ObjectiveReport extends Objective, RequestTotals {
   /** The window, or as much of it as has requests. */
   range: TimeRange;
   /** The percentage of good requests; absent with none at all. */
@@ -45,7 +45,7 @@ export function burnRate(objective: Objective, { requests, bad }: Counts): numbe
   return requests ? bad / requests / allowedShare(objective) : undefined;
 }
 
-function badRequestsQuery({ query, latencyMs }: Objective, { byLines, byIds }: Entrances): string {
+function badRequestsQuery({ query, latencyMs }: Objective, { byLines, byIds }: CountedServices): string {
   const named = (services: string[]): string => services.map((name) => printEquals("service", name)).join(" or ");
   const bad = latencyMs === undefined ? "status >= 500" : `durationMs > ${latencyMs}`;
   const recorded = allOfQueries("kind:request", named(byLines), query, bad);
@@ -70,18 +70,21 @@ const sumOfCounts = (parts: Counts[]): Counts => ({
 
 /** Counts at the outermost services that match, so that a request counts once. */
 async function countRequests(
-  reader: Reader,
-  traffic: Traffic,
+  reader: StoreReader,
+  traffic: CountingPlan,
   objective: Objective,
   range: TimeRange,
   edges = [range.from, range.to],
-): Promise<Tally & { badByBucket: number[] }> {
+): Promise<RequestTotals & { badByBucket: number[] }> {
   const { service, query, latencyMs } = objective;
-  const selected = await select(reader, { q: query, tz: "UTC" });
+  const selected = await parseSelection(reader, { q: query, tz: "UTC" });
   const where = allOf(selected.where, service !== undefined && equals("service", service));
   const timed = latencyMs !== undefined;
   const requests = allOf(traffic.requests, timed && exists("durationMs"));
-  const entrances = entrancesOf(traffic.tiers, await servicesIn(reader, { ...traffic, requests }, { range, where }));
+  const entrances = entryServicesOf(
+    traffic.tiers,
+    await findServicesWithRequests(reader, { ...traffic, requests }, { range, where }),
+  );
   const [rows, count] = await Promise.all([
     reader.aggregate({
       range,
@@ -89,7 +92,7 @@ async function countRequests(
       by: [{ buckets: "time", edges }],
       metrics: { bad: { op: "count", where: timed ? between("durationMs", { gt: latencyMs }) : IS_FAILURE } },
     }),
-    countEntries(reader, stretchesOf(traffic, entrances.byIds), { range, where }, edges),
+    countVisitsTogether(reader, idPeriodsOf(traffic, entrances.byIds), { range, where }, edges),
   ]);
   const byLines = rows.map(({ keys, count, values }) => ({ index: keys[0], requests: count, bad: values.bad ?? 0 }));
   const byIds = (count ? countsOfVisits(count, objective, edges) : []).map((counts, index) => ({ index, ...counts }));
@@ -107,26 +110,26 @@ async function countRequests(
 }
 
 /** The requests of each of these periods up to `to`. */
-export async function tallyPeriods(
-  reader: Reader,
+export async function countRequestsInPeriods(
+  reader: StoreReader,
   objective: Objective,
   to: number,
   periodsMs: number[],
-): Promise<Tally[]> {
-  const traffic = await trafficOf(reader, { from: to - Math.max(...periodsMs), to });
+): Promise<RequestTotals[]> {
+  const traffic = await planCounting(reader, { from: to - Math.max(...periodsMs), to });
   return Promise.all(periodsMs.map((ms) => countRequests(reader, traffic, objective, { from: to - ms, to })));
 }
 
 export async function reportObjective(
-  reader: Reader,
+  reader: StoreReader,
   objective: Objective,
   now: number,
   zone: string,
 ): Promise<ObjectiveReport> {
   const window = { from: Math.max(0, now - objective.window), to: now };
   const [traffic, recent] = await Promise.all([
-    trafficOf(reader, window),
-    tallyPeriods(reader, objective, now, Object.values(BURN_WINDOWS)),
+    planCounting(reader, window),
+    countRequestsInPeriods(reader, objective, now, Object.values(BURN_WINDOWS_MS)),
   ]);
   const extent = await extentOf(reader, traffic.stretches.length ? countedLines(traffic) : IS_REQUEST, window);
   const range = { from: extent?.from ?? window.from, to: now };
@@ -144,7 +147,7 @@ export async function reportObjective(
     range,
     attained: budget ? 100 * (1 - tally.bad / tally.requests) : undefined,
     budgetLeft: series.at(-1)?.budgetLeft,
-    burnRates: Object.keys(BURN_WINDOWS).map((name, index) => ({
+    burnRates: Object.keys(BURN_WINDOWS_MS).map((name, index) => ({
       window: name,
       rate: burnRate(objective, recent[index]!),
     })),

@@ -1,8 +1,8 @@
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Trigger } from "./model";
+import type { RuleCondition } from "./model";
 import { periodMs } from "./rules";
 
-const SHORTEST_LEAD_MS = 30 * 60_000;
+const MIN_BASELINE_MS = 30 * 60_000;
 
 /** A page of Spoor at a fixed time, so that the link shows the same tomorrow. */
 export function pathAt(page: string, { from, to }: TimeRange, q?: string): string {
@@ -12,7 +12,7 @@ export function pathAt(page: string, { from, to }: TimeRange, q?: string): strin
 }
 
 /** The incident page for a rule that has been breached since then. It finds a shift only with calm time before it. */
-export function incidentPathOf({ window }: Trigger, since: number, now: number): string {
+export function incidentPathOf({ window }: RuleCondition, since: number, now: number): string {
   const began = since - periodMs(window);
-  return pathAt("/incident", { from: Math.max(0, began - Math.max(SHORTEST_LEAD_MS, now - began)), to: now });
+  return pathAt("/incident", { from: Math.max(0, began - Math.max(MIN_BASELINE_MS, now - began)), to: now });
 }

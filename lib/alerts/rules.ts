@@ -4,8 +4,8 @@ import type { Config } from "@/lib/config/config";
 import { period, queryText } from "@/lib/config/setting";
 import { numberOf } from "@/lib/util/numbers";
 import { Problem } from "@/lib/event/problem";
-import { Collection, type StateStore, type Warned } from "@/lib/state/state";
-import { HAS_THRESHOLD, RULE_KINDS, type Rule, type RuleDraft, type Trigger } from "./model";
+import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
+import { KINDS_WITH_THRESHOLD, RULE_KINDS, type Rule, type RuleDraft, type RuleCondition } from "./model";
 
 const MAX_RULES = 200;
 const PERIOD = period();
@@ -14,7 +14,7 @@ export const periodMs = (text: string): number => PERIOD.parse(text);
 
 const periodText = z.string().refine((text) => PERIOD.safeParse(text).success, "use a period such as 30s, 5m or 1h");
 
-const TRIGGER_SHAPE = {
+const CONDITION_SHAPE = {
   kind: z.enum(RULE_KINDS, `use one of ${RULE_KINDS.join(", ")}`),
   query: queryText.default(""),
   window: periodText.default("5m"),
@@ -26,43 +26,44 @@ const TRIGGER_SHAPE = {
   objective: z.string().optional(),
 };
 
-function checkTrigger({ kind, threshold, direction, objective }: Trigger, context: z.RefinementCtx): void {
+function checkCondition({ kind, threshold, direction, objective }: RuleCondition, context: z.RefinementCtx): void {
   const refuse = (field: string, message: string): void => context.addIssue({ code: "custom", path: [field], message });
-  if (HAS_THRESHOLD.includes(kind) && threshold === undefined) refuse("threshold", "give a number");
+  if (KINDS_WITH_THRESHOLD.includes(kind) && threshold === undefined) refuse("threshold", "give a number");
   if (kind === "error-rate" && threshold! >= 100) refuse("threshold", "use a percentage below 100");
   if (direction === "below" && kind !== "count") refuse("direction", "only a count can fire below its threshold");
   if (direction === "below" && threshold === 0) refuse("threshold", "a count is never below 0");
   if (kind === "burn-rate" && !objective) refuse("objective", "name an objective");
 }
 
-export const TRIGGER = z.object(TRIGGER_SHAPE).superRefine(checkTrigger);
+export const RULE_CONDITION = z.object(CONDITION_SHAPE).superRefine(checkCondition);
 
 const DRAFT_SHAPE = {
-  ...TRIGGER_SHAPE,
+  ...CONDITION_SHAPE,
   name: z.string("give the rule a name").trim().min(1, "give the rule a name").max(100, "use 100 characters at most"),
   hold: periodText.optional(),
   webhooks: z.array(z.string()).max(20).default([]).describe("Names of webhooks in the configuration file"),
 };
 
-export const RULE_DRAFT = z.object(DRAFT_SHAPE).superRefine(checkTrigger);
+export const RULE_DRAFT = z.object(DRAFT_SHAPE).superRefine(checkCondition);
 
 // A saved query is not parsed again here: one that a later Spoor cannot read must stop only its own rule.
 const RULE = z.object({ ...DRAFT_SHAPE, query: z.string(), id: z.string(), mutedUntil: z.number().optional() });
 
 const rulesIn = (state: StateStore): Collection<Rule> => new Collection(state, "alert-rule", RULE);
-const missing = (): Problem => new Problem("not_found", "This rule does not exist. It may have been deleted.", 404);
+const ruleNotFound = (): Problem =>
+  new Problem("not_found", "This rule does not exist. It may have been deleted.", 404);
 
-export async function listRules(state: StateStore, asker?: Warned): Promise<Rule[]> {
+export async function listRules(state: StateStore, asker?: WarningSink): Promise<Rule[]> {
   return (await rulesIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 async function changeRule(state: StateStore, id: string, change: (rule: Rule) => Rule): Promise<Rule> {
   const rule = await rulesIn(state).update(id, change);
-  if (!rule) throw missing();
+  if (!rule) throw ruleNotFound();
   return rule;
 }
 
-export function configured<T extends { name: string }>(what: string, items: T[], name: string | undefined): T {
+export function findConfigured<T extends { name: string }>(what: string, items: T[], name: string | undefined): T {
   const found = items.find((item) => item.name === name);
   if (found) return found;
   const known = items.length
@@ -73,8 +74,8 @@ export function configured<T extends { name: string }>(what: string, items: T[],
 
 /** Replaces the rule with this id, or adds one. */
 export async function saveRule(state: StateStore, config: Config, draft: RuleDraft, id?: string): Promise<Rule> {
-  for (const name of draft.webhooks) configured("webhook", config.webhooks, name);
-  if (draft.kind === "burn-rate") configured("objective", config.objectives, draft.objective);
+  for (const name of draft.webhooks) findConfigured("webhook", config.webhooks, name);
+  if (draft.kind === "burn-rate") findConfigured("objective", config.objectives, draft.objective);
   const content = { ...draft, webhooks: [...new Set(draft.webhooks)] };
   if (id) return changeRule(state, id, ({ mutedUntil }) => ({ ...content, id, mutedUntil }));
   if ((await rulesIn(state).count()) >= MAX_RULES) {
@@ -91,5 +92,5 @@ export function muteRule(state: StateStore, id: string, until?: number): Promise
 }
 
 export async function deleteRule(state: StateStore, id: string): Promise<void> {
-  if (!(await rulesIn(state).delete(id))) throw missing();
+  if (!(await rulesIn(state).delete(id))) throw ruleNotFound();
 }

@@ -1,20 +1,20 @@
-import type { Message } from "./message";
+import type { WebhookMessage } from "./message";
 
 /** Escaping can make text five times as long, and Slack refuses a block of over 3,000 characters. */
-const SLACK_BLOCK_LENGTH = 2900;
+const MAX_BLOCK_LENGTH = 2900;
 
 const escapeForSlack = (text: string): string =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 /** Rule names and log text go only where Slack reads no markup, so they cannot mention a channel or pose as a link. */
-export function slackBody({ title, summary, url, evidenceUrl }: Message): object {
+export function slackBody({ title, summary, url, evidenceUrl }: WebhookMessage): object {
   const plain = (text: string): object => ({
     type: "section",
-    text: { type: "plain_text", emoji: false, text: escapeForSlack(text).slice(0, SLACK_BLOCK_LENGTH) },
+    text: { type: "plain_text", emoji: false, text: escapeForSlack(text).slice(0, MAX_BLOCK_LENGTH) },
   });
   const link = (address: string, label: string): string => `<${escapeForSlack(address)}|${label}>`;
   const links = [link(url, evidenceUrl ? "What changed" : "Open Spoor")];
-  if (evidenceUrl && evidenceUrl.length < SLACK_BLOCK_LENGTH / 2) links.push(link(evidenceUrl, "See the logs"));
+  if (evidenceUrl && evidenceUrl.length < MAX_BLOCK_LENGTH / 2) links.push(link(evidenceUrl, "See the logs"));
   return {
     text: escapeForSlack(title),
     mrkdwn: false,

@@ -1,27 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "@/lib/event/problem";
-import { Checker, type Watched } from "./checker";
+import { RuleChecker, type CheckerContext } from "./checker";
 
-const WHILE_LOADING_MS = 250;
-const REPEAT_COMPLAINT_MS = 10 * 60_000;
+const LOADING_POLL_MS = 250;
+const REPEAT_ERROR_AFTER_MS = 10 * 60_000;
 
 /** Checks the rules every `alertInterval`, and sends notices as they fall due, until stopped. */
-export function startAlerts(runtime: Watched & { loading: boolean }): { stop(): Promise<void> } {
+export function startAlerts(runtime: CheckerContext & { loading: boolean }): { stop(): Promise<void> } {
   const complainedAt = new Map<string, number>();
   const complain = (message: string): void => {
-    if (Date.now() - (complainedAt.get(message) ?? 0) < REPEAT_COMPLAINT_MS) return;
+    if (Date.now() - (complainedAt.get(message) ?? 0) < REPEAT_ERROR_AFTER_MS) return;
     if (complainedAt.size > 100) complainedAt.clear();
     complainedAt.set(message, Date.now());
     console.error(message);
   };
-  const checker = new Checker(runtime, complain);
+  const checker = new RuleChecker(runtime, complain);
   const stopping = new AbortController();
 
   async function run(): Promise<void> {
     for (let checkAt = 0; !stopping.signal.aborted;) {
       try {
         // Files that are half loaded would look like a silence.
-        if (runtime.loading) checkAt = Date.now() + WHILE_LOADING_MS;
+        if (runtime.loading) checkAt = Date.now() + LOADING_POLL_MS;
         else if (Date.now() >= checkAt) {
           // A little jitter keeps instances that began together from claiming the lease in step for ever.
           checkAt = Date.now() + runtime.config.alertInterval * (0.95 + Math.random() / 20);

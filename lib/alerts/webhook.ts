@@ -1,12 +1,12 @@
 import type { Config } from "@/lib/config/config";
 import type { Webhook } from "@/lib/config/alerts";
 import { codeOf, Problem } from "@/lib/event/problem";
-import { baseUrlOf, type Message } from "./message";
+import { baseUrlOf, type WebhookMessage } from "./message";
 import { slackBody } from "./slack";
 
 const TIMEOUT_MS = 10_000;
 
-export interface Refusal {
+export interface DeliveryFailure {
   /** Fit to show: it never has the address, which is a secret. */
   error: string;
   /** The receiver understood, and said no. */
@@ -15,7 +15,10 @@ export interface Refusal {
 }
 
 /** One try. Gives the reason when the message was not taken. */
-export async function post({ url, format, headers }: Webhook, message: Message): Promise<Refusal | undefined> {
+export async function postToWebhook(
+  { url, format, headers }: Webhook,
+  message: WebhookMessage,
+): Promise<DeliveryFailure | undefined> {
   try {
     const sent = new Headers({ "content-type": "application/json", "idempotency-key": message.id });
     for (const [name, value] of Object.entries(headers)) sent.set(name, value);
@@ -45,9 +48,9 @@ export async function post({ url, format, headers }: Webhook, message: Message):
   }
 }
 
-export async function sendTest(webhook: Webhook, config: Config): Promise<void> {
+export async function sendTestMessage(webhook: Webhook, config: Config): Promise<void> {
   const now = new Date();
-  const refusal = await post(webhook, {
+  const refusal = await postToWebhook(webhook, {
     id: `test-${now.getTime()}`,
     status: "test",
     title: "A test from Spoor",

@@ -6,7 +6,7 @@ import { tempFolder } from "@/lib/cli/testing/spoor";
 import { configOf } from "@/lib/config/config";
 import { openAccess } from "./access";
 import { PEER_HEADER } from "./addresses";
-import { safeNext } from "./next-path";
+import { safeNextPath } from "./next-path";
 import { hashPassword } from "./password-hash";
 
 const PASSWORD = "correct horse";
@@ -180,7 +180,7 @@ describe("a session", () => {
 });
 
 test("a login leads only to Spoor's own pages", () => {
-  expect(safeNext("/search?q=a%20b#row")).toBe("/search?q=a%20b#row");
+  expect(safeNextPath("/search?q=a%20b#row")).toBe("/search?q=a%20b#row");
   for (const next of [
     "//other.example",
     "/\\other.example",
@@ -191,6 +191,6 @@ test("a login leads only to Spoor's own pages", () => {
     "/login",
     "//",
   ]) {
-    expect(safeNext(next), next).toBe("/");
+    expect(safeNextPath(next), next).toBe("/");
   }
 });

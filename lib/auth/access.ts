@@ -1,5 +1,5 @@
 import type { Config } from "@/lib/config/config";
-import { clientAddress, networkOf, PEER_HEADER } from "./addresses";
+import { clientAddress, addressMatcher, PEER_HEADER } from "./addresses";
 import { writeAudit, type AuditEntry } from "./audit";
 import { checkHost, checkOrigin } from "./browser-checks";
 import { checkAccessSettings, hasLogin } from "./check-settings";
@@ -8,7 +8,7 @@ import type { PasswordCheck } from "./password";
 import { roleOf } from "./people";
 import type { Principal } from "./roles";
 import type { Sessions } from "./sessions";
-import { tokenOwners } from "./tokens";
+import { tokenAuthenticator } from "./tokens";
 
 /** Decides who a request is from. The three optional parts are there when their way of logging in is set. */
 export interface Access {
@@ -22,7 +22,7 @@ export interface Access {
   oidc?: Oidc;
 }
 
-function namedByProxy(headers: Headers, config: Config): Principal | undefined {
+function principalFromProxy(headers: Headers, config: Config): Principal | undefined {
   const name = config.proxyUserHeader && headers.get(config.proxyUserHeader);
   if (!name) return undefined;
   const groups = (config.proxyGroupsHeader && headers.get(config.proxyGroupsHeader)) || "";
@@ -34,8 +34,8 @@ function namedByProxy(headers: Headers, config: Config): Principal | undefined {
 export async function openAccess(config: Config, localToken: string): Promise<Access> {
   checkAccessSettings(config);
   const open = !hasLogin(config);
-  const isTrusted = networkOf(config.trustedProxies);
-  const ownerOf = tokenOwners(config, localToken);
+  const isTrusted = addressMatcher(config.trustedProxies);
+  const ownerOf = tokenAuthenticator(config, localToken);
   const addressOf = (headers: Headers): string => clientAddress(headers, isTrusted);
   // Loaded only when used, which keeps the start on a laptop quick.
   const checkPassword =
@@ -55,7 +55,7 @@ export async function openAccess(config: Config, localToken: string): Promise<Ac
     },
     async identify(headers) {
       if (open) return { name: config.allowAnonymous ? "anonymous" : "local", role: "editor" };
-      const viaProxy = isTrusted(headers.get(PEER_HEADER) ?? "") ? namedByProxy(headers, config) : undefined;
+      const viaProxy = isTrusted(headers.get(PEER_HEADER) ?? "") ? principalFromProxy(headers, config) : undefined;
       return ownerOf(headers.get("authorization")) ?? viaProxy ?? sessions?.read(headers);
     },
     audit: (headers, entry) =>

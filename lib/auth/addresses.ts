@@ -6,7 +6,7 @@ export const PEER_HEADER = "x-spoor-peer";
 const familyOf = (address: string): "ipv4" | "ipv6" => (isIP(address) === 6 ? "ipv6" : "ipv4");
 
 /** Makes a test for membership in these addresses and ranges. */
-export function networkOf(ranges: string[]): (address: string) => boolean {
+export function addressMatcher(ranges: string[]): (address: string) => boolean {
   const list = new BlockList();
   for (const [address = "", bits] of ranges.map((range) => range.split("/"))) {
     if (bits) list.addSubnet(address, Number(bits), familyOf(address));
@@ -15,7 +15,7 @@ export function networkOf(ranges: string[]): (address: string) => boolean {
   return (address) => isIP(address) > 0 && list.check(address, familyOf(address));
 }
 
-const inLoopback = networkOf(["127.0.0.0/8", "::1"]);
+const inLoopback = addressMatcher(["127.0.0.0/8", "::1"]);
 
 export const withoutBrackets = (host: string): string => host.replace(/^\[(.*)\]$/, "$1");
 export const isLoopback = (host: string): boolean =>

@@ -1,7 +1,7 @@
 import { Problem } from "@/lib/event/problem";
-import { meets, type Need, type Principal } from "./roles";
+import { hasRole, type RequiredRole, type Principal } from "./roles";
 
-const REFUSALS: Record<Exclude<Need, "anyone">, string> = {
+const FORBIDDEN_REASONS: Record<Exclude<RequiredRole, "anyone">, string> = {
   viewer: "may only send logs. Use a token from readTokens to read them",
   editor: "may not change anything. That takes an editor",
   ingest: "may not send logs. Use a token from ingestTokens",
@@ -11,9 +11,9 @@ export const loginRequired = (): Problem =>
   new Problem("login_required", "Log in, or send an API token as “Authorization: Bearer SECRET”.", 401);
 
 /** Throws unless the caller has what is needed. */
-export function admit(principal: Principal | undefined, need: Need): void {
-  if (need === "anyone" || meets(principal, need)) return;
-  throw principal ? new Problem("forbidden", `${principal.name} ${REFUSALS[need]}.`, 403) : loginRequired();
+export function authorize(principal: Principal | undefined, need: RequiredRole): void {
+  if (need === "anyone" || hasRole(principal, need)) return;
+  throw principal ? new Problem("forbidden", `${principal.name} ${FORBIDDEN_REASONS[need]}.`, 403) : loginRequired();
 }
 
 /** Some shippers send their password only once asked for Basic. A browser would answer that with a dialog of its own. */

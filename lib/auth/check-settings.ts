@@ -12,7 +12,7 @@ const WAYS_TO_LOG_IN = `Choose how people log in:
   --allow-anonymous     no login: all who can connect may read and change everything
 docs/deploying.md has an example of each.`;
 
-function mistakeIn(config: Config): string | undefined {
+function findMistake(config: Config): string | undefined {
   const { host, publicUrl, oidcIssuer, proxyUserHeader, allowAnonymous } = config;
   const exposed = !isLoopback(host) ? host : publicUrl && !isLoopback(new URL(publicUrl).hostname) && publicUrl;
   const namesPeople = config.editors.length + config.viewers.length > 0;
@@ -38,6 +38,6 @@ function mistakeIn(config: Config): string | undefined {
 
 /** Refuses settings that would leave Spoor more open than its operator believes. */
 export function checkAccessSettings(config: Config): void {
-  const mistake = mistakeIn(config);
+  const mistake = findMistake(config);
   if (mistake) throw new Problem("bad_config", mistake);
 }

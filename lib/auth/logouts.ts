@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import writeFileAtomic from "write-file-atomic";
 import { codeOf, messageOf } from "@/lib/event/problem";
 
-const MAX_KEPT = 10_000;
+const MAX_LOGOUTS_KEPT = 10_000;
 
 /** The sessions that were ended while their cookies are still good. */
 export interface Logouts {
@@ -22,7 +22,7 @@ export async function openLogouts(dataDir: string): Promise<Logouts> {
     if (codeOf(error) !== "ENOENT") complain(error);
     return "";
   });
-  const expiries = new LRUCache<string, number>({ max: MAX_KEPT });
+  const expiries = new LRUCache<string, number>({ max: MAX_LOGOUTS_KEPT });
   for (const [, id, expiresAt] of stored.matchAll(/^(\S+) (\d+)$/gm)) expiries.set(id!, Number(expiresAt));
 
   return {

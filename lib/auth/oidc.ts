@@ -3,15 +3,15 @@ import * as client from "openid-client";
 import type { Config } from "@/lib/config/config";
 import { messageOf, Problem } from "@/lib/event/problem";
 import { cookieFor, originOf, readCookie } from "./cookies";
-import { safeNext } from "./next-path";
+import { safeNextPath } from "./next-path";
 import { roleOf } from "./people";
 import type { Principal } from "./roles";
 
-const CALLBACK = "/api/login/oidc/callback";
+const CALLBACK_PATH = "/api/login/oidc/callback";
 const COOKIE = "spoor_login";
-const LOGIN_MS = 10 * 60_000;
+const LOGIN_TIMEOUT_MS = 10 * 60_000;
 
-interface Pending {
+interface PendingLogin {
   /** Ties the login to the browser that began it. */
   browser: string;
   verifier: string;
@@ -41,8 +41,8 @@ function principalOf(claims: Record<string, unknown>, config: Config): Principal
 /** The authorization code flow, with PKCE, state and nonce. */
 export function openOidc(config: Config): Oidc {
   const issuer = new URL(config.oidcIssuer!);
-  const pending = new LRUCache<string, Pending>({
-    ttl: LOGIN_MS,
+  const pending = new LRUCache<string, PendingLogin>({
+    ttl: LOGIN_TIMEOUT_MS,
     maxSize: 10_000_000,
     sizeCalculation: ({ next }) => 500 + next.length,
   });
@@ -64,7 +64,11 @@ export function openOidc(config: Config): Oidc {
     return (discovered = await client.discovery(issuer, id!, undefined, authenticate, options));
   }
 
-  async function claimsOf(url: URL, state: string, { verifier, nonce }: Pending): Promise<Record<string, unknown>> {
+  async function claimsOf(
+    url: URL,
+    state: string,
+    { verifier, nonce }: PendingLogin,
+  ): Promise<Record<string, unknown>> {
     const server = await provider();
     const checks = { pkceCodeVerifier: verifier, expectedState: state, expectedNonce: nonce };
     const tokens = await client.authorizationCodeGrant(server, url, checks);
@@ -86,15 +90,15 @@ export function openOidc(config: Config): Oidc {
       // Tabs that log in side by side share one cookie.
       const browser = /^[\w-]{43}$/.exec(readCookie(headers, COOKIE) ?? "")?.[0] ?? client.randomState();
       const location = client.buildAuthorizationUrl(await provider().catch(providerFailed), {
-        redirect_uri: origin + CALLBACK,
+        redirect_uri: origin + CALLBACK_PATH,
         scope: config.oidcScope,
         code_challenge: await client.calculatePKCECodeChallenge(verifier),
         code_challenge_method: "S256",
         state,
         nonce,
       });
-      pending.set(state, { browser, verifier, nonce, next: safeNext(next) });
-      return { location: location.href, cookie: cookieFor(origin, COOKIE, browser, LOGIN_MS) };
+      pending.set(state, { browser, verifier, nonce, next: safeNextPath(next) });
+      return { location: location.href, cookie: cookieFor(origin, COOKIE, browser, LOGIN_TIMEOUT_MS) };
     },
     async finish(headers, query) {
       const state = query.get("state") ?? "";
@@ -103,7 +107,7 @@ export function openOidc(config: Config): Oidc {
         throw new Problem("login_expired", "This login is too old, or was begun in another browser.", 401);
       }
       pending.delete(state);
-      const url = new URL(`${CALLBACK}?${query}`, originOf(headers, config));
+      const url = new URL(`${CALLBACK_PATH}?${query}`, originOf(headers, config));
       try {
         return {
           principal: principalOf(await claimsOf(url, state, login).catch(providerFailed), config),

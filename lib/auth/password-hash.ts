@@ -14,7 +14,7 @@ export async function hashPassword(password: string): Promise<string> {
   return `scrypt:${salt}:${(await derive(password, salt)).toString("base64url")}`;
 }
 
-export async function fitsHash(password: string, hashed: string): Promise<boolean> {
+export async function verifyPassword(password: string, hashed: string): Promise<boolean> {
   const [, salt = "", key = ""] = hashed.split(":");
   return timingSafeEqual(await derive(password, salt), Buffer.from(key, "base64url"));
 }

@@ -1,5 +1,5 @@
 /** What a route asks of its caller. `anyone` needs no login; `ingest` is for shippers' tokens and for editors. */
-export type Need = "anyone" | "viewer" | "editor" | "ingest";
+export type RequiredRole = "anyone" | "viewer" | "editor" | "ingest";
 
 export type Role = "viewer" | "editor" | "ingest";
 
@@ -10,6 +10,6 @@ export interface Principal {
   session?: boolean;
 }
 
-export function meets(principal: Principal | undefined, need: Need): boolean {
+export function hasRole(principal: Principal | undefined, need: RequiredRole): boolean {
   return need === "anyone" || principal?.role === "editor" || principal?.role === need;
 }

@@ -12,7 +12,7 @@ function secretsIn(authorization: string | null): string[] {
 }
 
 /** Makes a look-up from an Authorization header to its token's owner. */
-export function tokenOwners(
+export function tokenAuthenticator(
   config: Config,
   localToken: string,
 ): (authorization: string | null) => Principal | undefined {

@@ -7,8 +7,8 @@ import { openIngest } from "@/lib/ingest/open";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { adviseServices, type ServiceAdvice } from "@/lib/sources/gaps";
 import { findDefaultRange } from "@/lib/store/default-range";
-import { Reader } from "@/lib/store/reader";
-import { select } from "@/lib/store/select";
+import { StoreReader } from "@/lib/store/reader";
+import { parseSelection } from "@/lib/store/select";
 import type { LogStore } from "@/lib/store/store";
 
 function serviceLines({ service, loggers, advice }: ServiceAdvice): string[] {
@@ -32,9 +32,9 @@ function reportOf(heading: string, services: ServiceAdvice[], warnings: Warning[
 
 /** What each service lacks in the range that the pages open with, which spares a large store a scan of all it holds. */
 export async function checkRecentLines(store: LogStore): Promise<string[]> {
-  const reader = new Reader(store);
+  const reader = new StoreReader(store);
   const { from, to } = await findDefaultRange(reader);
-  const { range } = await select(reader, { from, to, tz: "UTC" });
+  const { range } = await parseSelection(reader, { from, to, tz: "UTC" });
   const services = await adviseServices(reader, range);
   return reportOf(`What each service's lines lack, from ${from} to ${to}`, services, reader.warnings);
 }
@@ -50,7 +50,7 @@ export async function checkFiles(paths: string[], config: Config): Promise<{ lin
   const ingest = openIngest(store, { ...config, dataDir: folder, retention: undefined });
   try {
     const summaries = await ingest.loadPaths(paths, { follow: false });
-    const reader = new Reader(store);
+    const reader = new StoreReader(store);
     const lines = reportOf("What each service's lines lack", await adviseServices(reader, ALL_TIME), reader.warnings);
     return { lines, failed: summaries.some(({ failure }) => failure) };
   } finally {

@@ -8,7 +8,7 @@ import type {
   ClusterStore,
   FamilyDescription,
 } from "@/lib/store/elasticsearch/describe/description";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { checkFiles, checkRecentLines } from "./doctor-services";
 import { openStore } from "./open-store";
 import { findServer } from "./server-file";
@@ -71,7 +71,7 @@ function print(lines: string[]): void {
 }
 
 async function checkCluster(store: ClusterStore): Promise<number> {
-  const reader = new Reader(store);
+  const reader = new StoreReader(store);
   const description = await store.describe(reader);
   print(reportOf(description));
   if (description.families.length) {

@@ -2,19 +2,19 @@ import { Help, type Command, type Option } from "commander";
 import { closest, distance } from "fastest-levenshtein";
 import { CLUSTER_SETTINGS } from "@/lib/config/cluster";
 
-interface Topic {
+interface CommandHelp {
   /** The settings that the command heeds. All are accepted everywhere, but only these are listed. */
   settings: string[];
   examples: [command: string, purpose: string][];
 }
 
 const CLUSTER = Object.keys(CLUSTER_SETTINGS);
-const READING = ["tz", "service", "encoding", "dateOrder", "redact"];
+const PARSING = ["tz", "service", "encoding", "dateOrder", "redact"];
 
-const TOPICS: Record<string, Topic> = {
+const COMMAND_HELP: Record<string, CommandHelp> = {
   ingest: {
     settings: [
-      ...READING,
+      ...PARSING,
       ...CLUSTER.filter((key) => /^es|^indexPrefix$/.test(key)),
       "follow",
       "to",
@@ -30,7 +30,7 @@ const TOPICS: Record<string, Topic> = {
     ],
   },
   parse: {
-    settings: [...READING, "config"],
+    settings: [...PARSING, "config"],
     examples: [
       ["spoor parse --tz Asia/Shanghai app.log", "see how a file is read"],
       ["spoor parse logs | jq -r .error.hash", "use the events in a script"],
@@ -41,7 +41,7 @@ const TOPICS: Record<string, Topic> = {
     examples: [["spoor demo --port 8080", "try Spoor beside one that runs"]],
   },
   doctor: {
-    settings: [...CLUSTER, ...READING, "dataDir", "queryTimeout", "config"],
+    settings: [...CLUSTER, ...PARSING, "dataDir", "queryTimeout", "config"],
     examples: [
       ["spoor doctor /var/log/shop", "see what these logs lack, and store nothing"],
       ["spoor doctor --es http://localhost:9200", "see what Spoor finds there"],
@@ -57,7 +57,7 @@ const TOPICS: Record<string, Topic> = {
   },
 };
 
-const SERVING_EXAMPLES: Topic["examples"] = [
+const SERVING_EXAMPLES: CommandHelp["examples"] = [
   ["spoor /var/log/nginx 'logs/**/*.gz'", "load these files and serve them"],
   ["spoor --follow /var/log/shop", "and keep loading as they grow"],
   ["spoor --es http://localhost:9200", "serve a cluster's indices"],
@@ -68,7 +68,7 @@ const FOOTER = `Each flag is also a SPOOR_* variable and a key of spoor.yaml.
 Exit codes: 0 done, 1 failed, 2 a mistake in the flags or settings.`;
 
 function examplesOf(command: Command): string {
-  const examples = TOPICS[command.name()]?.examples ?? SERVING_EXAMPLES;
+  const examples = COMMAND_HELP[command.name()]?.examples ?? SERVING_EXAMPLES;
   const width = Math.max(...examples.map(([text]) => text.length));
   const lines = examples.map(([text, purpose]) => `  ${text.padEnd(width)}  ${purpose}`);
   return ["", "Examples:", ...lines, "", FOOTER].join("\n");
@@ -76,7 +76,7 @@ function examplesOf(command: Command): string {
 
 function visibleOptions(this: Help, command: Command): Option[] {
   const heeded = command.parent?.options.filter((flag) =>
-    TOPICS[command.name()]?.settings.includes(flag.attributeName()),
+    COMMAND_HELP[command.name()]?.settings.includes(flag.attributeName()),
   );
   return [...(heeded ?? []), ...Help.prototype.visibleOptions.call(this, command)];
 }
@@ -93,6 +93,6 @@ export function addHelp(program: Command): Command {
 /** A mistyped command is taken for a path. This is the sentence to add when there is no such file. */
 export function commandHint(program: Command): string {
   const [word = ""] = program.args;
-  const nearest = closest(word, Object.keys(TOPICS));
+  const nearest = closest(word, Object.keys(COMMAND_HELP));
   return word !== nearest && distance(word, nearest) <= 2 ? ` Did you mean spoor ${nearest}?` : "";
 }

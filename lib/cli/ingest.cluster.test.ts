@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { busyProgram, linesOf } from "@/lib/ingest/testing/crashes";
-import { asking } from "@/lib/store/elasticsearch/testing/asking";
+import { querying } from "@/lib/store/elasticsearch/testing/asking";
 import { openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
 import { ES_URL } from "@/lib/store/elasticsearch/testing/requests";
@@ -41,7 +41,7 @@ test("stores every line once, through 429s, dropped connections and kill -9", as
 
   follower = follow();
   const store = await openStore(prefix);
-  const stored = async () => linesOf((await asking(store).find()).map(({ raw }) => raw));
+  const stored = async () => linesOf((await querying(store).find()).map(({ raw }) => raw));
   await until(async () => (await stored()).length >= written.length);
   follower.child.kill("SIGTERM");
   expect([await follower.exited, await stored()]).toEqual([0, written]);

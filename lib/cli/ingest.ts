@@ -3,7 +3,7 @@ import type { Config } from "@/lib/config/config";
 import type { Ingest } from "@/lib/ingest/ingest";
 import { Loader } from "@/lib/ingest/loader";
 import { openIngest } from "@/lib/ingest/open";
-import type { Piece } from "@/lib/ingest/piece";
+import type { Chunk } from "@/lib/ingest/piece";
 import { checkRemote, remoteDestination, type Remote } from "@/lib/ingest/remote";
 import { fileRuleOf } from "@/lib/ingest/rules";
 import { terminalReport } from "@/lib/ingest/terminal-report";
@@ -17,7 +17,7 @@ function toRemote(config: Config, label: string, locate: () => Promise<Remote>):
   const zoneGiven =
     config.tz !== Intl.DateTimeFormat().resolvedOptions().timeZone ||
     process.argv.some((arg) => arg.startsWith("--tz"));
-  const given = (source: string): Pick<Piece, "service" | "zone"> => {
+  const given = (source: string): Pick<Chunk, "service" | "zone"> => {
     const { service = config.service, tz = config.to || zoneGiven ? config.tz : undefined } = fileRuleOf(
       config.files,
       source,

@@ -1,14 +1,14 @@
 import { Option, type Command } from "commander";
 import { ACCESS_SETTINGS } from "@/lib/config/access";
 import { CLUSTER_SETTINGS } from "@/lib/config/cluster";
-import { EXPOSED, flagOf, loadConfig, type Config } from "@/lib/config/config";
+import { VARIABLE_SETTINGS, flagOf, loadConfig, type Config } from "@/lib/config/config";
 import { INGEST_SETTINGS } from "@/lib/config/ingest";
 
 const GROUPS = { "Cluster:": CLUSTER_SETTINGS, "Loading:": INGEST_SETTINGS, "Access:": ACCESS_SETTINGS };
 
 /** Gives the program a flag for each setting that has one. They are read wherever they stand, before a subcommand or after. */
 export function addSettings(program: Command): Command {
-  for (const [key, { flag, help }] of EXPOSED) {
+  for (const [key, { flag, help }] of VARIABLE_SETTINGS) {
     if (flag === undefined) continue;
     const [heading = "Options:"] = Object.entries(GROUPS).find(([, settings]) => key in settings) ?? [];
     program.addOption(new Option(`${flagOf(key)} ${flag}`.trim(), help).helpGroup(heading));

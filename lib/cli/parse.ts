@@ -2,12 +2,12 @@ import type { Config } from "@/lib/config/config";
 import { codeOf } from "@/lib/event/problem";
 import { Loader } from "@/lib/ingest/loader";
 import type { Destination } from "@/lib/ingest/piece";
-import { Readers, READING_THREADS } from "@/lib/ingest/readers";
+import { ParserPool, PARSER_THREADS } from "@/lib/ingest/readers";
 import { terminalReport } from "@/lib/ingest/terminal-report";
 
 /** `spoor parse`: prints the events as NDJSON, and gives the exit code. */
 export async function runParse(paths: string[], config: Config): Promise<number> {
-  const readers = new Readers(config);
+  const readers = new ParserPool(config);
   // The reader of a pipe may leave early, as `head` does.
   process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
   const print: Destination = async (piece) => {
@@ -23,7 +23,7 @@ export async function runParse(paths: string[], config: Config): Promise<number>
     label: "",
     destination: () => print,
     filesAtOnce: 1,
-    threads: READING_THREADS,
+    threads: PARSER_THREADS,
   });
   const summaries = await loader.loadPaths(paths, { follow: false });
   return summaries.some(({ failure }) => failure) ? 1 : 0;

@@ -7,7 +7,7 @@ import { serveApp } from "@/lib/server/http";
 import { openLog } from "@/lib/server/log";
 import { createMetrics } from "@/lib/server/metrics";
 import { setRuntime, type Runtime } from "@/lib/server/runtime";
-import { announceServer, refuseSecondServer } from "./server-file";
+import { writeServerFile, refuseSecondServer } from "./server-file";
 import { isEmpty, openDemoWorkspace, openWorkspace, type Workspace } from "./workspace";
 
 interface ServeOptions {
@@ -17,7 +17,7 @@ interface ServeOptions {
   dev: boolean;
 }
 
-interface Work {
+interface BackgroundWork {
   loaded: Promise<void>;
   stop(): Promise<unknown>;
 }
@@ -25,7 +25,7 @@ interface Work {
 const say = (message: string): void => void process.stderr.write(`${message}\n`);
 
 /** Starts what goes on behind the pages: loading or the demo, and alerts. */
-async function startWork(runtime: Runtime, paths: string[]): Promise<Work> {
+async function startBackgroundWork(runtime: Runtime, paths: string[]): Promise<BackgroundWork> {
   const demo = runtime.demo ? (await import("@/lib/demo/run")).runDemo(runtime) : undefined;
   const { ingest, config, store } = runtime;
   const loading = demo?.loaded ?? (paths.length ? ingest.loadPaths(paths, { follow: config.follow }) : undefined);
@@ -51,7 +51,7 @@ function stopSignal(): Promise<void> {
 }
 
 /** Next reports on its start to standard output, which is kept for the URL and the JSON log. */
-async function quietly<T>(start: () => Promise<T>): Promise<T> {
+async function withoutConsoleLog<T>(start: () => Promise<T>): Promise<T> {
   const { log } = console;
   console.log = () => undefined;
   return start().finally(() => (console.log = log));
@@ -89,21 +89,21 @@ export async function runServer(config: Config, { paths, demo, dev }: ServeOptio
       if (!own) refuseLogs();
       await work.stop();
       Object.assign(runtime, own);
-      work = await startWork(runtime, []);
+      work = await startBackgroundWork(runtime, []);
       await first.close();
       say("Your logs are arriving, so the demo has ended.");
     };
     const runtime: Runtime = { ...shared, ...first, loading: true, leaveDemo: () => (leaving ??= leaveDemo()) };
     setRuntime(runtime);
 
-    let work = await startWork(runtime, paths);
+    let work = await startBackgroundWork(runtime, paths);
     closers.push(() => work.stop());
     // A path that does not exist fails before the URL is printed.
     const failed = work.loaded.then(() => new Promise<never>(() => undefined));
-    const { url, drain } = await Promise.race([quietly(() => serveApp(runtime, dev)), failed]);
+    const { url, drain } = await Promise.race([withoutConsoleLog(() => serveApp(runtime, dev)), failed]);
     // Links in alerts need the port that was really taken.
     config.port = first.config.port = Number(new URL(url).port || 80);
-    if (own) closers.push(announceServer(config.dataDir, { url, token, pid: process.pid, store: own.store.kind }));
+    if (own) closers.push(writeServerFile(config.dataDir, { url, token, pid: process.pid, store: own.store.kind }));
     closers.push(drain);
 
     process.stdout.write(`Spoor is at ${url}\n`);

@@ -44,7 +44,7 @@ export async function refuseSecondServer(dataDir: string): Promise<void> {
 }
 
 /** Returns what removes the file again. */
-export function announceServer(dataDir: string, server: ServerFile): () => void {
+export function writeServerFile(dataDir: string, server: ServerFile): () => void {
   try {
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
     writeFileAtomic.sync(pathIn(dataDir), JSON.stringify(server), { mode: 0o600 });

@@ -7,7 +7,7 @@ import { isProblem } from "@/lib/event/problem";
 import { addHelp, commandHint } from "./help";
 import { addSettings, configFrom } from "./options";
 
-const USAGE_MISTAKE = 2;
+const USAGE_EXIT_CODE = 2;
 
 const { version, description } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as Record<
   string,
@@ -71,10 +71,10 @@ if (process.platform !== "win32") process.on("SIGXFSZ", () => undefined);
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode && USAGE_MISTAKE;
+  if (error instanceof CommanderError) process.exitCode = error.exitCode && USAGE_EXIT_CODE;
   else if (isProblem(error)) {
     process.stderr.write(`spoor: ${error.message}${error.code === "no_files" ? commandHint(program) : ""}\n`);
-    process.exitCode = error.code === "bad_config" ? USAGE_MISTAKE : 1;
+    process.exitCode = error.code === "bad_config" ? USAGE_EXIT_CODE : 1;
   } else throw error;
 }
 // Next and the clients keep handles open; what was written must be out before the process ends.

@@ -9,7 +9,7 @@ import { watchStore } from "@/lib/server/watched-store";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { FileState } from "@/lib/state/file-state";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { openState, openStore } from "./open-store";
 
 /** A store with what is saved beside it and the way into it. A server shows one at a time: the user's, or the demo's. */
@@ -38,5 +38,5 @@ export async function openDemoWorkspace(config: Config, metrics: Metrics): Promi
 /** A cluster never counts as empty: it may only be away. Nor do saved things, since rules and snapshots outlive their logs. */
 export async function isEmpty({ store, state }: Workspace): Promise<boolean> {
   if (store.kind !== "embedded" || !(state instanceof FileState && (await state.isEmpty()))) return false;
-  return !(await new Reader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 })).events.length;
+  return !(await new StoreReader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 })).events.length;
 }

@@ -4,7 +4,8 @@ import { period, queryText, setting, succeeds } from "./setting";
 const TARGET_HINT = "use a percentage below 100, such as 99.9";
 const NAME_HINT = "use a name of up to 80 characters";
 const name = z.string(NAME_HINT).trim().min(1, NAME_HINT).max(80, NAME_HINT);
-const namedOnce = (items: { name: string }[]): boolean => new Set(items.map((item) => item.name)).size === items.length;
+const hasUniqueNames = (items: { name: string }[]): boolean =>
+  new Set(items.map((item) => item.name)).size === items.length;
 
 const OBJECTIVE = z.strictObject({
   name,
@@ -35,9 +36,12 @@ export type Webhook = z.output<typeof WEBHOOK>;
 const DEFAULT_OBJECTIVE = { name: "Availability", target: 99.5 };
 
 export const ALERT_SETTINGS = {
-  objectives: z.array(OBJECTIVE).refine(namedOnce, "give each objective its own name").prefault([DEFAULT_OBJECTIVE]),
+  objectives: z
+    .array(OBJECTIVE)
+    .refine(hasUniqueNames, "give each objective its own name")
+    .prefault([DEFAULT_OBJECTIVE]),
   // No flag, variable or route sets these, so only whoever can edit the file decides where the server sends requests.
-  webhooks: z.array(WEBHOOK).refine(namedOnce, "give each webhook its own name").default([]),
+  webhooks: z.array(WEBHOOK).refine(hasUniqueNames, "give each webhook its own name").default([]),
   alertInterval: setting(period().prefault("30s"), { help: "how often alert rules are checked (default: 30s)" }),
 };
 

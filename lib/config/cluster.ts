@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FACTS } from "@/lib/event/spellings";
+import { FIELD_ROLES } from "@/lib/event/spellings";
 import { durationUnit, httpUrl, period, setting, textList, zone } from "./setting";
 
 const text = () => z.string().min(1).optional();
@@ -10,7 +10,7 @@ const INDEX_RULE = z.strictObject({
   /** An index, alias or data stream; `*` stands for anything. */
   match: z.string().min(1),
   skip: z.boolean().optional(),
-  fields: z.partialRecord(z.enum([...FACTS, "errorHash"]), z.string().min(1)).default({}),
+  fields: z.partialRecord(z.enum([...FIELD_ROLES, "errorHash"]), z.string().min(1)).default({}),
   durationUnit: durationUnit().optional(),
   service: text(),
   tz: zone().optional(),

@@ -10,7 +10,7 @@ import { ALERT_SETTINGS } from "./alerts";
 import { CLUSTER_SETTINGS } from "./cluster";
 import { INGEST_SETTINGS } from "./ingest";
 import { SERVER_SETTINGS } from "./server";
-import { EXPOSURES, type Exposure } from "./setting";
+import { SETTING_INFO, type SettingInfo } from "./setting";
 
 const SCHEMA = z.strictObject({
   ...SERVER_SETTINGS,
@@ -29,12 +29,12 @@ export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&")
 const variableOf = (key: string): string => `SPOOR_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 
 /** The settings that have a variable, and perhaps a flag. */
-export const EXPOSED: [string, Exposure][] = Object.entries(SCHEMA.shape).flatMap(([key, schema]) => {
-  const exposure = EXPOSURES.get(schema);
+export const VARIABLE_SETTINGS: [string, SettingInfo][] = Object.entries(SCHEMA.shape).flatMap(([key, schema]) => {
+  const exposure = SETTING_INFO.get(schema);
   return exposure ? [[key, exposure]] : [];
 });
 
-const mistake = (message: string): Problem => new Problem("bad_config", message);
+const configError = (message: string): Problem => new Problem("bad_config", message);
 
 function readFile(path: string): Values {
   let parsed: unknown;
@@ -42,13 +42,13 @@ function readFile(path: string): Values {
     // Without pretty errors, since those quote the line, which may hold a password.
     parsed = parseYaml(readFileSync(path, "utf8"), { prettyErrors: false }) ?? {};
   } catch (error) {
-    if (codeOf(error) === "ENOENT") throw mistake(`There is no configuration file at ${path}.`);
-    if (codeOf(error) === "EISDIR") throw mistake(`${path} is a folder. Name the configuration file itself.`);
+    if (codeOf(error) === "ENOENT") throw configError(`There is no configuration file at ${path}.`);
+    if (codeOf(error) === "EISDIR") throw configError(`${path} is a folder. Name the configuration file itself.`);
     const offset = (error as { pos?: number[] }).pos?.[0];
     const line = offset === undefined ? "" : `, line ${readFileSync(path, "utf8").slice(0, offset).split("\n").length}`;
-    throw mistake(`${path}${line}: ${messageOf(error)}.`);
+    throw configError(`${path}${line}: ${messageOf(error)}.`);
   }
-  if (!isObject(parsed)) throw mistake(`${path} must hold keys and values, such as “port: 5680”.`);
+  if (!isObject(parsed)) throw configError(`${path} must hold keys and values, such as “port: 5680”.`);
   return parsed;
 }
 
@@ -66,7 +66,7 @@ function describe(issue: z.core.$ZodIssue, origins: Map<string, string>, file: s
 /** Checks values given as spoor.yaml would give them, and fills in the defaults. */
 export function configOf(values: Values, origins = new Map<string, string>(), file = "spoor.yaml"): Config {
   const result = SCHEMA.safeParse(values);
-  if (!result.success) throw mistake(result.error.issues.map((issue) => describe(issue, origins, file)).join("\n"));
+  if (!result.success) throw configError(result.error.issues.map((issue) => describe(issue, origins, file)).join("\n"));
   return { ...result.data, dataDir: resolve(result.data.dataDir) };
 }
 
@@ -76,7 +76,7 @@ export function loadConfig(flags: Values, env: Record<string, string | undefined
   const file = named ?? "spoor.yaml";
   const values = named || existsSync(file) ? readFile(file) : {};
   const origins = new Map<string, string>();
-  for (const [key, { otherVariable }] of EXPOSED) {
+  for (const [key, { otherVariable }] of VARIABLE_SETTINGS) {
     const variable = [variableOf(key), otherVariable].find((name) => name && env[name]);
     if (flags[key] === undefined && !variable) continue;
     values[key] = flags[key] ?? env[variable!];

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { isZone } from "@/lib/event/times";
-import { faultIn } from "@/lib/query/parse";
+import { queryErrorOf } from "@/lib/query/parse";
 
-export interface Exposure {
+export interface SettingInfo {
   /** For `--help`. */
   help: string;
   /** The flag's argument, such as `<url>`; empty for a switch. A secret has no flag, since `ps` shows those to all. */
@@ -11,11 +11,11 @@ export interface Exposure {
   otherVariable?: string;
 }
 
-export const EXPOSURES = z.registry<Exposure>();
+export const SETTING_INFO = z.registry<SettingInfo>();
 
 /** Makes a top-level key of spoor.yaml a `SPOOR_*` variable too, and perhaps a flag. Both give text. */
-export function setting<T extends z.ZodType>(schema: T, exposure: Exposure): T {
-  EXPOSURES.add(schema, exposure);
+export function setting<T extends z.ZodType>(schema: T, exposure: SettingInfo): T {
+  SETTING_INFO.add(schema, exposure);
   return schema;
 }
 
@@ -32,7 +32,7 @@ export const queryText = z
   .string()
   .trim()
   .superRefine((text, context) => {
-    const fault = faultIn(text);
+    const fault = queryErrorOf(text);
     if (fault) context.addIssue(fault.message.replace(/\.$/, ""));
   });
 

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { Problem } from "@/lib/event/problem";
-import { Collection, type StateStore, type Warned } from "@/lib/state/state";
+import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
 import type { Dashboard, DashboardDraft, Panel } from "./model";
 import { DASHBOARD, EXPORT_FORMAT, MAX_PANELS } from "./schema";
 
 const dashboardsIn = (state: StateStore): Collection<Dashboard> => new Collection(state, "dashboard", DASHBOARD);
-const missing = (): Problem =>
+const dashboardNotFound = (): Problem =>
   new Problem("not_found", "This dashboard does not exist. It may have been deleted.", 404);
 const contentOf = ({ name, query, from, to, panels }: DashboardDraft): DashboardDraft => ({
   name,
@@ -15,35 +15,35 @@ const contentOf = ({ name, query, from, to, panels }: DashboardDraft): Dashboard
   panels,
 });
 
-function stamped(id: string, revision: number, draft: DashboardDraft, savedBy?: string): Dashboard {
+function dashboardOf(id: string, revision: number, draft: DashboardDraft, savedBy?: string): Dashboard {
   return { id, ...contentOf(draft), revision, savedAt: new Date().toISOString(), savedBy };
 }
 
 /** Saves the next revision, made from the one that is saved now. */
-async function revise(
+async function saveRevision(
   state: StateStore,
   id: string,
   savedBy: string | undefined,
   change: (current: Dashboard) => DashboardDraft,
 ): Promise<Dashboard> {
-  const next = (current: Dashboard): Dashboard => stamped(id, current.revision + 1, change(current), savedBy);
+  const next = (current: Dashboard): Dashboard => dashboardOf(id, current.revision + 1, change(current), savedBy);
   const dashboard = await dashboardsIn(state).update(id, next);
-  if (!dashboard) throw missing();
+  if (!dashboard) throw dashboardNotFound();
   return dashboard;
 }
 
-export async function listDashboards(state: StateStore, asker?: Warned): Promise<Dashboard[]> {
+export async function listDashboards(state: StateStore, asker?: WarningSink): Promise<Dashboard[]> {
   return (await dashboardsIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 export async function findDashboard(state: StateStore, id: string): Promise<Dashboard> {
   const dashboard = await dashboardsIn(state).get(id);
-  if (!dashboard) throw missing();
+  if (!dashboard) throw dashboardNotFound();
   return dashboard;
 }
 
 export async function createDashboard(state: StateStore, draft: DashboardDraft, savedBy?: string): Promise<Dashboard> {
-  const dashboard = stamped(randomBytes(5).toString("hex"), 1, draft, savedBy);
+  const dashboard = dashboardOf(randomBytes(5).toString("hex"), 1, draft, savedBy);
   await dashboardsIn(state).put(dashboard.id, dashboard);
   return dashboard;
 }
@@ -54,7 +54,7 @@ export function changeDashboard(
   change: DashboardDraft & { revision: number },
   savedBy?: string,
 ): Promise<Dashboard> {
-  return revise(state, id, savedBy, ({ revision }) => {
+  return saveRevision(state, id, savedBy, ({ revision }) => {
     if (revision === change.revision) return change;
     throw new Problem(
       "conflict",
@@ -65,14 +65,14 @@ export function changeDashboard(
 }
 
 export function addPanel(state: StateStore, id: string, panel: Panel, savedBy?: string): Promise<Dashboard> {
-  return revise(state, id, savedBy, ({ panels, ...rest }) => {
+  return saveRevision(state, id, savedBy, ({ panels, ...rest }) => {
     if (panels.length < MAX_PANELS) return { ...rest, panels: [...panels, panel] };
     throw new Problem("too_many", `A dashboard holds ${MAX_PANELS} panels at most.`, 409);
   });
 }
 
 export async function deleteDashboard(state: StateStore, id: string): Promise<void> {
-  if (!(await dashboardsIn(state).delete(id))) throw missing();
+  if (!(await dashboardsIn(state).delete(id))) throw dashboardNotFound();
 }
 
 export function exportDashboard(dashboard: Dashboard): string {

@@ -54,4 +54,4 @@ export const needsField = ({ type, metric }: PanelSpec): boolean =>
   type === "heatmap" || (hasMetric(type) && metric !== "count");
 
 /** Only these are parts of a whole, which a pie or a share needs. */
-export const addsUp = (metric: MetricName): boolean => metric === "count" || metric === "sum";
+export const isAdditive = (metric: MetricName): boolean => metric === "count" || metric === "sum";

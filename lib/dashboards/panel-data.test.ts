@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { readPanel } from "./panel-data";
 import { PANEL } from "./schema";
@@ -23,7 +23,7 @@ const store = await storeWith({ "shop.app.log": text.join("\n") });
 afterAll(() => store.close());
 
 async function panel(spec, q, minutes = 60) {
-  const reader = new Reader(store);
+  const reader = new StoreReader(store);
   const question = { q, from: String(START), to: String(START + minutes * 60_000), tz: "UTC" };
   return {
     ...(await readPanel(reader, PANEL.parse({ title: "Panel", ...spec }), question)),

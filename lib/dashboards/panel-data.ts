@@ -6,14 +6,14 @@ import { fieldNamed } from "@/lib/query/field-names";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Bucket } from "@/lib/red/figures";
 import { axisOf } from "@/lib/red/red";
-import type { Reader } from "@/lib/store/reader";
-import { closedRange, select, type Question } from "@/lib/store/select";
-import type { Dimension, Metric, Row, Selection } from "@/lib/store/store";
-import { addsUp, needsField, type MetricName, type PanelSpec } from "./model";
+import type { StoreReader } from "@/lib/store/reader";
+import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
+import type { Dimension, Metric, AggregateRow, Selection } from "@/lib/store/store";
+import { isAdditive, needsField, type MetricName, type PanelSpec } from "./model";
 import { valueEdges } from "./value-edges";
 
 /** Stores rank values by how common they are, so ranking by anything else looks at this many. */
-const CANDIDATES = 500;
+const MAX_RANKED_VALUES = 500;
 
 export interface NumberData {
   type: "number";
@@ -49,7 +49,7 @@ type Figures = NumberData | SeriesData | TopData | HeatmapData;
 export type PanelData = Figures & { range: TimeRange; events: number };
 
 type Compute = (
-  reader: Reader,
+  reader: StoreReader,
   selection: Selection,
   spec: PanelSpec,
   zone: string,
@@ -61,12 +61,12 @@ function metricOf(metric: Exclude<MetricName, "count">, field: Field): Metric {
   return { op: metric, field };
 }
 
-function measure(
-  reader: Reader,
+function aggregateMetric(
+  reader: StoreReader,
   selection: Selection,
   { metric, field }: PanelSpec,
   ...by: Dimension[]
-): Promise<Row[]> {
+): Promise<AggregateRow[]> {
   return reader.aggregate({
     ...selection,
     by,
@@ -74,12 +74,12 @@ function measure(
   });
 }
 
-function valueOf(row: Row | undefined, { metric }: PanelSpec): number | undefined {
+function valueOf(row: AggregateRow | undefined, { metric }: PanelSpec): number | undefined {
   if (metric === "count") return row?.count ?? 0;
-  return row?.values.value ?? (addsUp(metric) || metric === "distinct" ? 0 : undefined);
+  return row?.values.value ?? (isAdditive(metric) || metric === "distinct" ? 0 : undefined);
 }
 
-function valuesOver(buckets: Bucket[], rows: Row[], spec: PanelSpec): (number | null)[] {
+function valuesOver(buckets: Bucket[], rows: AggregateRow[], spec: PanelSpec): (number | null)[] {
   const byIndex = new Map(rows.map((row) => [row.keys.at(-1), row]));
   const now = Date.now();
   return buckets.map(({ time }, index) =>
@@ -87,7 +87,7 @@ function valuesOver(buckets: Bucket[], rows: Row[], spec: PanelSpec): (number | 
   );
 }
 
-const countOf = (rows: Row[]): number => sumOf(rows, (row) => row.count);
+const countOf = (rows: AggregateRow[]): number => sumOf(rows, (row) => row.count);
 
 const computeNumber: Compute = async (reader, { range, where }, spec, zone) => {
   const { dimension, buckets } = axisOf(reader, range, { zone, buckets: 40 });
@@ -96,9 +96,9 @@ const computeNumber: Compute = async (reader, { range, where }, spec, zone) => {
   const aroundItsStart = { from: Math.max(0, before.from - lengthMs), to: Math.ceil(before.from + lengthMs / 20) };
   const [oldLogs, [whole], [earlier], points] = await Promise.all([
     reader.page({ range: aroundItsStart, where: ALWAYS, limit: 1 }),
-    measure(reader, { range, where }, spec),
-    measure(reader, { range: before, where }, spec),
-    measure(reader, { range, where }, spec, dimension!),
+    aggregateMetric(reader, { range, where }, spec),
+    aggregateMetric(reader, { range: before, where }, spec),
+    aggregateMetric(reader, { range, where }, spec, dimension!),
   ]);
   const previous = oldLogs.events.length ? valueOf(earlier, spec) : undefined;
   // Buckets that are cut short or still filling would look like a drop.
@@ -109,7 +109,7 @@ const computeNumber: Compute = async (reader, { range, where }, spec, zone) => {
 const computeSeries: Compute = async (reader, selection, spec, zone) => {
   const { dimension, buckets } = axisOf(reader, selection.range, { zone });
   const split = spec.by ? [{ terms: fieldNamed(spec.by), size: spec.size + 1 }] : [];
-  const rows = await measure(reader, selection, spec, ...split, dimension!);
+  const rows = await aggregateMetric(reader, selection, spec, ...split, dimension!);
   const groups = [...groupBy(rows, (row) => (spec.by ? String(row.keys[0]) : ""))];
   groups.sort(([aName, a], [bName, b]) => countOf(b) - countOf(a) || aName.localeCompare(bName));
   if (groups.length > spec.size) {
@@ -123,11 +123,14 @@ const computeTop: Compute = async (reader, { range, where }, spec) => {
   const by = fieldNamed(spec.by!);
   const selection = { range, where: allOf(where, exists(by)) };
   const [[whole], groups] = await Promise.all([
-    measure(reader, selection, spec),
-    measure(reader, selection, spec, { terms: by, size: spec.metric === "count" ? spec.size : CANDIDATES }),
+    aggregateMetric(reader, selection, spec),
+    aggregateMetric(reader, selection, spec, {
+      terms: by,
+      size: spec.metric === "count" ? spec.size : MAX_RANKED_VALUES,
+    }),
   ]);
-  if (groups.length === CANDIDATES) {
-    reader.warn({ code: "capped", message: `Ranked among the ${CANDIDATES} commonest values of ${spec.by}.` });
+  if (groups.length === MAX_RANKED_VALUES) {
+    reader.warn({ code: "capped", message: `Ranked among the ${MAX_RANKED_VALUES} commonest values of ${spec.by}.` });
   }
   const rows = groups
     .flatMap((row) => {
@@ -137,7 +140,7 @@ const computeTop: Compute = async (reader, { range, where }, spec) => {
     .sort((a, b) => b.value - a.value || a.name.localeCompare(b.name))
     .slice(0, spec.size);
   const events = whole?.count ?? 0;
-  const unlisted = addsUp(spec.metric) && events > sumOf(rows, (row) => row.count);
+  const unlisted = isAdditive(spec.metric) && events > sumOf(rows, (row) => row.count);
   return {
     type: "top",
     events,
@@ -164,7 +167,7 @@ const computeHeatmap: Compute = async (reader, selection, spec, zone) => {
 
 const COMPUTES = { number: computeNumber, series: computeSeries, top: computeTop, heatmap: computeHeatmap };
 
-async function checkFields(reader: Reader, spec: PanelSpec): Promise<void> {
+async function checkFields(reader: StoreReader, spec: PanelSpec): Promise<void> {
   const measured = needsField(spec) ? fieldNamed(spec.field!) : undefined;
   const numeric = spec.type === "heatmap" || spec.metric !== "distinct";
   if (measured && numeric && !isOwnField(measured) && !isNumberField(measured)) {
@@ -180,13 +183,13 @@ async function checkFields(reader: Reader, spec: PanelSpec): Promise<void> {
 
 /** A panel's figures, under a dashboard's filter and time range. */
 export async function readPanel(
-  reader: Reader,
+  reader: StoreReader,
   spec: PanelSpec & { type: keyof typeof COMPUTES },
-  question: Question,
+  question: SearchParams,
 ): Promise<PanelData> {
   const [filter, own] = await Promise.all([
-    select(reader, question),
-    select(reader, { q: spec.query, tz: question.tz }),
+    parseSelection(reader, question),
+    parseSelection(reader, { q: spec.query, tz: question.tz }),
     checkFields(reader, spec),
   ]);
   const where = allOf(filter.where, own.where, needsField(spec) && exists(fieldNamed(spec.field!)));

@@ -2,9 +2,9 @@ import { z } from "zod";
 import { queryText } from "@/lib/config/setting";
 import { isTextField } from "@/lib/event/fields";
 import { fieldNamed } from "@/lib/query/field-names";
-import { readInstant } from "@/lib/query/time-range";
+import { parseInstant } from "@/lib/query/time-range";
 import {
-  addsUp,
+  isAdditive,
   COMPUTED_TYPES,
   DISPLAYS,
   GRID_COLUMNS,
@@ -35,7 +35,7 @@ const fieldName = z
 const time = z
   .string()
   .max(100)
-  .refine((text) => readInstant(text, { now: Date.now(), zone: "UTC" }) !== undefined, "use a time such as now-1h");
+  .refine((text) => parseInstant(text, { now: Date.now(), zone: "UTC" }) !== undefined, "use a time such as now-1h");
 
 const SPEC_SHAPE = {
   query: queryText.default(""),
@@ -62,7 +62,7 @@ export const PANEL = z
     width: wholeNumber(GRID_COLUMNS).default(2),
   })
   .superRefine(checkSpec)
-  .refine(({ type, display, metric }) => type !== "top" || display !== "pie" || addsUp(metric), {
+  .refine(({ type, display, metric }) => type !== "top" || display !== "pie" || isAdditive(metric), {
     path: ["display"],
     error: "a pie shows parts of a whole, so it needs a count or a sum",
   });

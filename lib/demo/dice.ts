@@ -2,7 +2,7 @@ import { uniformFloat32 } from "pure-rand/distribution/uniformFloat32";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 
 /** Seeded chance. */
-export class Dice {
+export class Random {
   private readonly generator;
 
   constructor(seed: number) {

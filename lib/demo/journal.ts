@@ -1,4 +1,4 @@
-export interface Chunk {
+export interface LogChunk {
   file: string;
   /** Whole records, each ended by a newline. */
   text: string;
@@ -10,7 +10,7 @@ interface Entry {
 }
 
 /** Requests are simulated one by one but overlap in time, so records wait here to be written in their order. */
-export class Journal {
+export class LogBuffer {
   written = 0;
   private readonly waiting = new Map<string, Entry[]>();
 
@@ -20,8 +20,8 @@ export class Journal {
     else this.waiting.set(file, [{ time, text }]);
   }
 
-  takeBefore(until: number): Chunk[] {
-    const chunks: Chunk[] = [];
+  takeBefore(until: number): LogChunk[] {
+    const chunks: LogChunk[] = [];
     for (const [file, entries] of this.waiting) {
       entries.sort((a, b) => a.time - b.time);
       const firstLater = entries.findIndex(({ time }) => time >= until);

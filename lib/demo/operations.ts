@@ -6,7 +6,7 @@ import { logOrders } from "./services/orders";
 import { logShipping } from "./services/shipping";
 import { logWeb } from "./services/web";
 import { ORDERS_PACKAGE } from "./stacks";
-import type { Instance, World } from "./world";
+import type { Instance, Simulation } from "./world";
 
 export const STAT_INTERVAL_MS = 30_000;
 
@@ -16,7 +16,7 @@ export interface Restart {
   version: string;
 }
 
-export function restart(world: World, { time, instance, version }: Restart): void {
+export function restart(world: Simulation, { time, instance, version }: Restart): void {
   Object.assign(instance, { version, startedAt: time, pid: world.dice.between(2000, 32_000) });
   const started = `server started on port ${instance.port}`;
   switch (instance.service) {
@@ -53,7 +53,7 @@ export function restart(world: World, { time, instance, version }: Restart): voi
 }
 
 /** Oldest first: every instance's start, a harmless release of web, and what the incident brings. */
-export function planRestarts({ fleet, incident }: World, from: number, webReleaseAt: number): Restart[] {
+export function planRestarts({ fleet, incident }: Simulation, from: number, webReleaseAt: number): Restart[] {
   const rollOut = (instances: Instance[], time: number, gapMs: number, version?: string): Restart[] =>
     instances.map((instance, index) => ({
       time: time + index * gapMs,
@@ -70,7 +70,7 @@ export function planRestarts({ fleet, incident }: World, from: number, webReleas
 }
 
 /** The `stat` lines of the Node services: bytes of memory, and percent of a core. */
-export function reportStats(world: World, time: number): void {
+export function reportStats(world: Simulation, time: number): void {
   const { dice, fleet, incident } = world;
   const stat = (instance: Instance, baseMb: number): string => {
     const ailing = instance.host === BAD_HOST && world.suffers("bad-instance", time);

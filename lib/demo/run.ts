@@ -8,7 +8,7 @@ const MINUTE_MS = 60_000;
 const TICK_MS = 1000;
 
 /** Writes what the shop logs from now on into one open stream for each file. */
-function goLive({ ingest }: Runtime, shop: Shop, since: number): () => Promise<void> {
+function streamLiveLogs({ ingest }: Runtime, shop: Shop, since: number): () => Promise<void> {
   const streams = new Map<string, PassThrough>();
   const loads: Promise<unknown>[] = [];
   let time = since;
@@ -56,7 +56,7 @@ export function runDemo(runtime: Runtime): { loaded: Promise<void>; stop(): Prom
       history.map(({ file, text }) => runtime.ingest.loadStream(`${file}.1`, Readable.from([Buffer.from(text)]))),
     );
     await runtime.store.refresh();
-    if (!stopped) stopLive = goLive(runtime, shop, now);
+    if (!stopped) stopLive = streamLiveLogs(runtime, shop, now);
   }
 
   const loaded = load();

@@ -1,9 +1,9 @@
 import { CAUSES, NOISY_CLIENT, type Cause, type Incident, type IncidentKind } from "./incidents";
-import type { Chunk } from "./journal";
+import type { LogChunk } from "./journal";
 import { planRestarts, reportStats, restart, STAT_INTERVAL_MS, type Restart } from "./operations";
 import { CHECKOUT_PATH, PAGE_KINDS, searchPage, type Page } from "./pages";
-import { EDGE_PID, serveEdge, type Served } from "./services/edge";
-import { World, type Client, type Visit } from "./world";
+import { EDGE_PID, serveEdge, type EdgeResult } from "./services/edge";
+import { Simulation, type Client, type ShopRequest } from "./world";
 
 export interface ShopOptions {
   seed?: number;
@@ -21,7 +21,7 @@ export interface ShopOptions {
 /** `affected` requests failed because of the incident, `failed` ones for another reason. */
 type Outcome = "ok" | "checkout" | "retried" | "abandoned" | "failed" | "affected";
 
-export interface SampleRequest extends Served {
+export interface SampleRequest extends EdgeResult {
   id: string;
   start: number;
   method: string;
@@ -30,16 +30,16 @@ export interface SampleRequest extends Served {
 }
 
 /** What really happened, so far. */
-export interface Truth {
+export interface GroundTruth {
   events: number;
-  services: World["totals"];
+  services: Simulation["totals"];
   incident?: Incident & Cause;
   samples: Record<Outcome, SampleRequest[]>;
 }
 
-const SAMPLES_KEPT = 5;
+const MAX_SAMPLES_PER_OUTCOME = 5;
 const NOISY_SHARE = 0.35;
-const AGENTS = [
+const USER_AGENTS = [
   "Mozilla/5.0 (Windows NT 10.0; Win64; x64) Chrome/130.0 Safari/537.36",
   "Mozilla/5.0 (Macintosh; Intel Mac OS X 14_6) Version/17.6 Safari/605.1.15",
   "Mozilla/5.0 (X11; Linux x86_64; rv:132.0) Gecko/20100101 Firefox/132.0",
@@ -52,7 +52,7 @@ function incidentOf({ incident = "none", from, to }: ShopOptions): Incident | un
   return incident === "none" ? undefined : { kind: incident, from: Math.round(to - (to - from) / 3), to };
 }
 
-function outcomeOf({ status, retried }: Served, { affected }: Visit, { path }: Page): Outcome {
+function outcomeOf({ status, retried }: EdgeResult, { affected }: ShopRequest, { path }: Page): Outcome {
   if (status >= 500) return affected ? "affected" : "failed";
   if (status === 499) return "abandoned";
   if (retried) return "retried";
@@ -62,11 +62,11 @@ function outcomeOf({ status, retried }: Served, { affected }: Visit, { path }: P
 /** Fernhill, an online plant shop. The same options give the same logs, however the time is stepped through. */
 export class Shop {
   readonly meanGapMs: number;
-  private readonly world: World;
+  private readonly world: Simulation;
   private readonly to: number;
   private readonly customers: Client[];
   private readonly restarts: Restart[];
-  private readonly samples: Truth["samples"] = {
+  private readonly samples: GroundTruth["samples"] = {
     ok: [],
     checkout: [],
     retried: [],
@@ -80,14 +80,14 @@ export class Shop {
 
   constructor(options: ShopOptions) {
     const { seed = 1, from, to, requestsPerSecond = 2, zone = "UTC" } = options;
-    this.world = new World(seed, zone, incidentOf(options));
+    this.world = new Simulation(seed, zone, incidentOf(options));
     const { dice } = this.world;
     this.to = to;
     this.meanGapMs = 1000 / requestsPerSecond;
     this.customers = Array.from({ length: 1500 }, (_, index) => ({
       user: String(20_000 + index * 7),
       ip: `${dice.pick(["192.0.2", "203.0.113"])}.${dice.between(1, 254)}`,
-      agent: dice.pick(AGENTS),
+      agent: dice.pick(USER_AGENTS),
       device: dice.hex(12),
       token: `fh_${dice.hex(24)}`,
     }));
@@ -97,14 +97,14 @@ export class Shop {
     this.nextStatAt = from + STAT_INTERVAL_MS;
   }
 
-  get truth(): Truth {
+  get truth(): GroundTruth {
     const { journal, totals, incident } = this.world;
     const explained = incident && { ...incident, ...CAUSES[incident.kind] };
     return { events: journal.written, services: totals, incident: explained, samples: this.samples };
   }
 
   /** What was written since the last call and before `until`. At the end of the time, requests under way finish. */
-  advance(until: number): Chunk[] {
+  advance(until: number): LogChunk[] {
     for (;;) {
       const restartAt = this.restarts[0]?.time ?? Infinity;
       const time = Math.min(restartAt, this.nextStatAt, this.nextRequestAt);
@@ -140,10 +140,10 @@ export class Shop {
     const id = client.agent.startsWith("Fernhill")
       ? this.world.dice.uuid()
       : `${EDGE_PID}-${connection}-0-${(start / 1000).toFixed(3)}`;
-    const visit: Visit = { id, client, services: new Set(), affected: false };
+    const visit: ShopRequest = { id, client, services: new Set(), affected: false };
     const served = serveEdge(this.world, visit, page, start, connection);
     const kept = this.samples[outcomeOf(served, visit, page)];
-    if (kept.length === SAMPLES_KEPT) return;
+    if (kept.length === MAX_SAMPLES_PER_OUTCOME) return;
     kept.push({ ...served, id, start, method: page.method, path: page.path, services: [...visit.services].sort() });
   }
 }

@@ -1,19 +1,19 @@
-import type { Chunk } from "./journal";
-import { Shop, type ShopOptions, type Truth } from "./shop";
+import type { LogChunk } from "./journal";
+import { Shop, type ShopOptions, type GroundTruth } from "./shop";
 
 const REQUESTS_PER_STEP = 500;
 
 /** The shop's logs, made as they are read. `truth()` is complete once the chunks have ended. */
-export function simulate(options: ShopOptions): { chunks: Iterable<Chunk>; truth(): Truth } {
+export function simulate(options: ShopOptions): { chunks: Iterable<LogChunk>; truth(): GroundTruth } {
   const shop = new Shop(options);
-  function* chunks(): Generator<Chunk> {
+  function* chunks(): Generator<LogChunk> {
     for (let time = options.from; time < options.to;) yield* shop.advance((time += REQUESTS_PER_STEP * shop.meanGapMs));
   }
   return { chunks: chunks(), truth: () => shop.truth };
 }
 
 /** The shop's logs in memory, by file name. */
-export function simulateFiles(options: ShopOptions): { files: Record<string, string>; truth: Truth } {
+export function simulateFiles(options: ShopOptions): { files: Record<string, string>; truth: GroundTruth } {
   const { chunks, truth } = simulate(options);
   const files: Record<string, string> = {};
   for (const { file, text } of chunks) files[file] = (files[file] ?? "") + text;

@@ -21,7 +21,7 @@ export const SERVLET_FRAMES = [
   "java.base/java.lang.Thread.run(Thread.java:1583)",
 ];
 
-export interface Thrown {
+export interface JavaException {
   headline: string;
   frames: string[];
 }
@@ -29,7 +29,7 @@ export interface Thrown {
 export const ORDERS_PACKAGE = "example.fernhill.orders";
 
 /** A Java stack as logback prints it. `~` in a frame stands for the application's package. */
-export function javaStack({ version }: Instance, thrown: Thrown, cause?: Thrown): string {
+export function javaStack({ version }: Instance, thrown: JavaException, cause?: JavaException): string {
   const print = (frame: string): string =>
     frame.startsWith("~")
       ? `\tat ${ORDERS_PACKAGE}${frame.slice(1)} ~[orders-${version}.jar:${version}]`

@@ -15,7 +15,7 @@ const seconds = (time: number): string => String(100 + (Math.floor(time / 1000) 
 const millis = (time: number): string => `${seconds(time)}.${String(1000 + (time % 1000)).slice(1)}`;
 
 /** Writes times as each program does. Formatting is the costliest part of a line, so it is done once a minute. */
-export class Stamps {
+export class Timestamps {
   private readonly minutes = new Map<number, Minute>();
 
   constructor(private readonly zone: string) {}

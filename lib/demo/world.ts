@@ -1,8 +1,8 @@
-import { Dice } from "./dice";
+import { Random } from "./dice";
 import type { Incident, IncidentKind } from "./incidents";
-import { Journal } from "./journal";
+import { LogBuffer } from "./journal";
 import { Promotions } from "./services/promotions";
-import { Stamps } from "./stamps";
+import { Timestamps } from "./stamps";
 
 /** One running copy of a service. */
 export interface Instance {
@@ -27,7 +27,7 @@ export interface Client {
 }
 
 /** One request to the shop, as every tier sees it. */
-export interface Visit {
+export interface ShopRequest {
   id: string;
   client: Client;
   /** The services that handled it. */
@@ -37,7 +37,7 @@ export interface Visit {
 }
 
 export interface Call {
-  visit: Visit;
+  visit: ShopRequest;
   instance: Instance;
   method: string;
   path: string;
@@ -45,15 +45,15 @@ export interface Call {
   seq: number;
 }
 
-export interface Reply {
+export interface CallResult {
   /** Absent when nothing was listening. */
   status?: number;
   end: number;
 }
 
-export type Endpoint = (world: World, call: Call) => Reply;
+export type Endpoint = (world: Simulation, call: Call) => CallResult;
 
-const FLEET = {
+const DEPLOYMENTS = {
   web: { subnet: 1, count: 3, port: 3000, version: "12.4.0" },
   catalog: { subnet: 2, count: 2, port: 7100, version: "5.2.3" },
   orders: { subnet: 3, count: 2, port: 8080, version: "3.7.4" },
@@ -62,13 +62,13 @@ const FLEET = {
   shipping: { subnet: 6, count: 1, port: 7400, version: "0.31.0" },
 };
 
-export type ServiceName = keyof typeof FLEET;
+export type ServiceName = keyof typeof DEPLOYMENTS;
 
 /** What the simulated services share. */
-export class World {
-  readonly dice: Dice;
-  readonly stamps: Stamps;
-  readonly journal = new Journal();
+export class Simulation {
+  readonly dice: Random;
+  readonly stamps: Timestamps;
+  readonly journal = new LogBuffer();
   readonly fleet: Record<ServiceName, Instance[]>;
   readonly promotions: Promotions;
   /** For each service, the requests that it handled and how many of those it answered with a 5xx. */
@@ -79,10 +79,10 @@ export class World {
     zone: string,
     readonly incident: Incident | undefined,
   ) {
-    this.dice = new Dice(seed);
-    this.stamps = new Stamps(zone);
+    this.dice = new Random(seed);
+    this.stamps = new Timestamps(zone);
     this.promotions = new Promotions(this, seed);
-    const services = Object.entries(FLEET).map(([service, { subnet, count, port, version }]) => [
+    const services = Object.entries(DEPLOYMENTS).map(([service, { subnet, count, port, version }]) => [
       service,
       Array.from({ length: count }, (_, index): Instance => {
         const [number, ip] = [index + 1, `10.0.${subnet}.${11 + index}`];
@@ -97,7 +97,7 @@ export class World {
     return this.incident?.kind === kind && time >= this.incident.from && time < this.incident.to;
   }
 
-  count(service: string, visit: Visit, status: number): void {
+  count(service: string, visit: ShopRequest, status: number): void {
     const totals = (this.totals[service] ??= { requests: 0, errors: 0 });
     totals.requests++;
     if (status >= 500) totals.errors++;

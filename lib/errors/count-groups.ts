@@ -1,20 +1,20 @@
 import { withoutIds } from "@/lib/event/error-title";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, exists } from "@/lib/query/condition";
-import type { Reader } from "@/lib/store/reader";
-import type { Row, Selection } from "@/lib/store/store";
+import type { StoreReader } from "@/lib/store/reader";
+import type { AggregateRow, Selection } from "@/lib/store/store";
 import type { ErrorGroup } from "./group";
-import { placesOf } from "./places";
+import { throwSitesOf } from "./places";
 
 export const MAX_GROUPS = 1000;
 const MAX_SERVICES = 20;
 
-export interface Counted {
+export interface CountedGroup {
   group: ErrorGroup;
   newest: LogEvent;
 }
 
-function spread(cells: Row[], edges: number[]): Pick<ErrorGroup, "services" | "trend"> {
+function servicesAndTrend(cells: AggregateRow[], edges: number[]): Pick<ErrorGroup, "services" | "trend"> {
   const trend = edges.slice(1).map(() => 0);
   const services = new Map<string, number>();
   for (const { keys, count } of cells) {
@@ -26,7 +26,7 @@ function spread(cells: Row[], edges: number[]): Pick<ErrorGroup, "services" | "t
 }
 
 /** The selection's groups, largest first, with what their own events tell. One round trip. */
-export async function countGroups(reader: Reader, selection: Selection, edges: number[]): Promise<Counted[]> {
+export async function countGroups(reader: StoreReader, selection: Selection, edges: number[]): Promise<CountedGroup[]> {
   const errors = { range: selection.range, where: allOf(exists("error.hash"), selection.where) };
   const byHash = { terms: "error.hash", size: MAX_GROUPS } as const;
   const [totals, cells] = await Promise.all([
@@ -46,14 +46,14 @@ export async function countGroups(reader: Reader, selection: Selection, edges: n
     const message = `Only the ${MAX_GROUPS} largest error groups were counted. Narrow the query or the time range.`;
     reader.warn({ code: "too_many_groups", message });
   }
-  const cellsOf = new Map(totals.map(({ keys }) => [keys[0], [] as Row[]]));
+  const cellsOf = new Map(totals.map(({ keys }) => [keys[0], [] as AggregateRow[]]));
   for (const cell of cells) cellsOf.get(cell.keys[0])?.push(cell);
-  const places = placesOf(totals.flatMap(({ sample }) => sample?.error ?? []));
+  const places = throwSitesOf(totals.flatMap(({ sample }) => sample?.error ?? []));
 
-  const counted = totals.flatMap(({ keys, count, values, sample }): Counted[] => {
+  const counted = totals.flatMap(({ keys, count, values, sample }): CountedGroup[] => {
     if (!sample?.error) return [];
     const { basis, type, message } = sample.error;
-    const { services, trend } = spread(cellsOf.get(keys[0])!, edges);
+    const { services, trend } = servicesAndTrend(cellsOf.get(keys[0])!, edges);
     const group: ErrorGroup = {
       hash: String(keys[0]),
       basis,

@@ -4,16 +4,16 @@ import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
 import { allOf, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 import { findCauses } from "./causes";
 import type { ErrorGroup } from "./group";
 import { readGroups, type GroupOptions } from "./list";
-import { routesOf, sharesOf, SHOWN, variantsOf, type Share } from "./spread";
+import { routesOf, sharesOf, MAX_SHARES, variantsOf, type Share } from "./spread";
 import { traitsOf, type Trait } from "./traits";
 
-const SAMPLED = 200;
+const SAMPLE_SIZE = 200;
 
 export interface Occurrences {
   events: EventView[];
@@ -32,24 +32,24 @@ export interface GroupDetail extends ErrorGroup {
   spread: Record<"service" | "host" | "route" | "version", { shares: Share[]; total: number }>;
 }
 
-const narrowed = ({ range, where }: Selection, hash: string): Selection => ({
+const narrowToGroup = ({ range, where }: Selection, hash: string): Selection => ({
   range,
   where: allOf(equals("error.hash", hash), where),
 });
 
 export async function readOccurrences(
-  reader: Reader,
+  reader: StoreReader,
   hash: string,
   selection: Selection,
   paging: { limit: number; cursor?: string },
 ): Promise<Occurrences> {
-  const { events, nextCursor } = await reader.page({ ...narrowed(selection, hash), ...paging });
+  const { events, nextCursor } = await reader.page({ ...narrowToGroup(selection, hash), ...paging });
   return { events: events.map(listView), nextCursor };
 }
 
 /** The selection, or if it holds none of the group's events, the group's whole life: an old link still opens. */
-export async function reachGroup(reader: Reader, hash: string, selection: Selection): Promise<Selection> {
-  const own = narrowed(selection, hash);
+export async function widenToGroup(reader: StoreReader, hash: string, selection: Selection): Promise<Selection> {
+  const own = narrowToGroup(selection, hash);
   if ((await reader.page({ ...own, limit: 1 })).events.length) return selection;
   const range = await extentOf(reader, own.where, ALL_TIME);
   if (!range) return selection;
@@ -59,15 +59,15 @@ export async function reachGroup(reader: Reader, hash: string, selection: Select
 }
 
 export async function readGroupDetail(
-  reader: Reader,
+  reader: StoreReader,
   hash: string,
   selection: Selection,
   options: GroupOptions,
 ): Promise<GroupDetail> {
-  const own = narrowed(selection, hash);
+  const own = narrowToGroup(selection, hash);
   const [{ counted, edges }, { events }, causes, service, host, version, ownRoutes] = await Promise.all([
     readGroups(reader, own, { ...options, buckets: 60, skipCauses: true }),
-    reader.page({ ...own, limit: SAMPLED }),
+    reader.page({ ...own, limit: SAMPLE_SIZE }),
     findCauses(reader, own),
     sharesOf(reader, own, "service"),
     sharesOf(reader, own, "host"),
@@ -97,6 +97,6 @@ export async function readGroupDetail(
     stack: listView(newest).error?.stack,
     sampled: events.length,
     variants: variantsOf(events),
-    spread: { service: ofAll(service, service.length < SHOWN), host: ofAll(host), route, version: ofAll(version) },
+    spread: { service: ofAll(service, service.length < MAX_SHARES), host: ofAll(host), route, version: ofAll(version) },
   };
 }

@@ -1,7 +1,7 @@
 import { allOf, ALWAYS, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
-import type { Counted } from "./count-groups";
+import type { StoreReader } from "@/lib/store/reader";
+import type { CountedGroup } from "./count-groups";
 import type { GroupLink } from "./group";
 
 const LOOKBACK_MS = 7 * 86_400_000;
@@ -11,7 +11,7 @@ const SILENT_GAPS = 5;
 const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0, from - LOOKBACK_MS), to });
 
 /** From the first line of any kind in the week before the range, to the range's last. */
-export async function loggedPart(reader: Reader, range: TimeRange): Promise<TimeRange> {
+export async function findLoggedRange(reader: StoreReader, range: TimeRange): Promise<TimeRange> {
   const [first, last] = await Promise.all([
     reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true, brief: true }),
     reader.page({ range, where: ALWAYS, limit: 1, brief: true }),
@@ -20,9 +20,9 @@ export async function loggedPart(reader: Reader, range: TimeRange): Promise<Time
 }
 
 /** The groups that began in the range: absent in the week before it, and from enough logs for that to mean something. */
-export async function findNew(
-  reader: Reader,
-  counted: Counted[],
+export async function findNewGroups(
+  reader: StoreReader,
+  counted: CountedGroup[],
   range: TimeRange,
   logged: TimeRange,
 ): Promise<Set<string>> {
@@ -51,8 +51,8 @@ const FAST_THROWN = /^java\.lang\.(?:NullPointer|Arithmetic|ArrayIndexOutOfBound
 
 /** For each stackless group, the service's largest group of the same type that has a stack. */
 export async function findLikelyGroups(
-  reader: Reader,
-  counted: Counted[],
+  reader: StoreReader,
+  counted: CountedGroup[],
   range: TimeRange,
 ): Promise<Map<string, GroupLink>> {
   const stackless = counted.filter(

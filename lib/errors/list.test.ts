@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { ALWAYS, equals } from "@/lib/query/condition";
 import { FileState } from "@/lib/state/file-state";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { findCauses } from "./causes";
-import { reachGroup, readGroupDetail, readOccurrences } from "./detail";
+import { widenToGroup, readGroupDetail, readOccurrences } from "./detail";
 import { listErrorGroups } from "./list";
 import { triageIn } from "./triage";
 
@@ -61,7 +61,7 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-const list = (options, selection = HOUR) => listErrorGroups(new Reader(store), selection, { state, ...options });
+const list = (options, selection = HOUR) => listErrorGroups(new StoreReader(store), selection, { state, ...options });
 const groupOf = async (type, options) => (await list(options)).groups.find((group) => group.type === type);
 const typesOf = (groups) => groups.map(({ type }) => type);
 
@@ -101,15 +101,15 @@ test("a group that is there from the first of the logs is not new", async () => 
   const young = await storeWith({
     "a.log": times(20, (i) => line("cart", at(i), { stack: stack("SteadyException", "Cart.add") })).join("\n"),
   });
-  expect((await listErrorGroups(new Reader(young), HOUR, { state })).groups).toMatchObject([{ isNew: false }]);
+  expect((await listErrorGroups(new StoreReader(young), HOUR, { state })).groups).toMatchObject([{ isNew: false }]);
   await young.close();
 });
 
 test("an error follows from its callee's, even one logged later or left out by the query", async () => {
   const [caller, callee] = [await groupOf("GaveUpException"), await groupOf("LockException")];
-  const causes = await findCauses(new Reader(store), { ...HOUR, where: equals("service", "web") });
+  const causes = await findCauses(new StoreReader(store), { ...HOUR, where: equals("service", "web") });
   expect(causes.get(caller.hash)).toMatchObject({ hash: callee.hash, service: "bank", shared: 8, sampled: 8 });
-  expect((await findCauses(new Reader(store), HOUR)).has(callee.hash)).toBe(false);
+  expect((await findCauses(new StoreReader(store), HOUR)).has(callee.hash)).toBe(false);
 });
 
 test("a request's own line is an echo when its real error is grouped, and an error when it is not", async () => {
@@ -121,7 +121,7 @@ test("a request's own line is an echo when its real error is grouped, and an err
     ended("request-2", "Card declined"),
   ];
   const small = await storeWith({ "a.log": lines.join("\n") });
-  const { groups, echoes } = await listErrorGroups(new Reader(small), HOUR, { state });
+  const { groups, echoes } = await listErrorGroups(new StoreReader(small), HOUR, { state });
   expect(groups.map(({ message }) => message).sort()).toEqual(["Card declined", "no"]);
   expect(echoes).toMatchObject([{ message: "Internal error", followsFrom: { type: "RealException" } }]);
   await small.close();
@@ -129,8 +129,8 @@ test("a request's own line is an echo when its real error is grouped, and an err
 
 test("an exception that lost its stack points to the largest earlier group of its type", async () => {
   const { likelyGroup } = await groupOf(NPE);
-  const reader = new Reader(store);
-  const detail = await readGroupDetail(reader, likelyGroup.hash, await reachGroup(reader, likelyGroup.hash, HOUR), {
+  const reader = new StoreReader(store);
+  const detail = await readGroupDetail(reader, likelyGroup.hash, await widenToGroup(reader, likelyGroup.hash, HOUR), {
     state,
   });
   expect(detail).toMatchObject({ count: 3, site: "Cart.total (Shop.java:1)" });
@@ -152,7 +152,7 @@ test("a resolved group that returns is regressed, and an ignored one stays away"
 });
 
 test("a group's detail has its variants and spread, with routes taken from its requests", async () => {
-  const detailOf = async (type) => readGroupDetail(new Reader(store), (await groupOf(type)).hash, HOUR, { state });
+  const detailOf = async (type) => readGroupDetail(new StoreReader(store), (await groupOf(type)).hash, HOUR, { state });
   const { variants, spread, shared } = await detailOf("SteadyException");
   expect(variants).toEqual([
     { value: "cart is full", count: 15 },
@@ -177,14 +177,14 @@ test.each([-1, 1])("a group's only service has all of it, though the reads diffe
       return request.by?.[0]?.terms === "service" ? rows.map((row) => ({ ...row, count: row.count + lines })) : rows;
     },
   };
-  const { spread } = await readGroupDetail(new Reader(moving), (await groupOf("SteadyException")).hash, HOUR, {
+  const { spread } = await readGroupDetail(new StoreReader(moving), (await groupOf("SteadyException")).hash, HOUR, {
     state,
   });
   expect(spread.service).toMatchObject({ shares: [{ count: 30 + lines }], total: 30 + lines });
 });
 
 test("occurrences page to the end, and an unknown group says so", async () => {
-  const reader = new Reader(store);
+  const reader = new StoreReader(store);
   const { hash } = await groupOf("SteadyException");
   const first = await readOccurrences(reader, hash, HOUR, { limit: 20 });
   const second = await readOccurrences(reader, hash, HOUR, { limit: 20, cursor: first.nextCursor });

@@ -1,13 +1,13 @@
 import { bucketEdges } from "@/lib/query/buckets";
 import { allOf, equals, exists } from "@/lib/query/condition";
 import type { StateStore } from "@/lib/state/state";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 import { findCauses } from "./causes";
-import { countGroups, type Counted } from "./count-groups";
+import { countGroups, type CountedGroup } from "./count-groups";
 import type { ErrorGroup, GroupFilter, GroupSort } from "./group";
-import { findLikelyGroups, findNew, loggedPart } from "./history";
+import { findLikelyGroups, findNewGroups, findLoggedRange } from "./history";
 import { riseOf } from "./trend";
 import { triageIn, withTriage } from "./triage";
 
@@ -37,25 +37,25 @@ export interface ErrorList {
 }
 
 /** A stackless error on a request's or a call's own line may only repeat what its callee said. */
-const mayEcho = ({ group, newest }: Counted): boolean =>
+const mayEcho = ({ group, newest }: CountedGroup): boolean =>
   group.basis === "message" && Boolean(newest.kind && newest.traceId);
 
 /** Every group of the selection, largest first. Only those that may be echoes get `followsFrom`, which is costly. */
 export async function readGroups(
-  reader: Reader,
+  reader: StoreReader,
   selection: Selection,
   { state, tz = "UTC", buckets = 30, skipCauses }: GroupOptions,
-): Promise<{ counted: Counted[]; edges: number[] }> {
+): Promise<{ counted: CountedGroup[]; edges: number[] }> {
   const range = await closedRange(reader, { ...selection, where: allOf(exists("error.hash"), selection.where) });
   const edges = bucketEdges(range, tz, buckets);
   const [counted, logged, triages] = await Promise.all([
     countGroups(reader, { ...selection, range }, edges),
-    loggedPart(reader, range),
+    findLoggedRange(reader, range),
     triageIn(state).list(reader),
   ]);
   const doubtful = skipCauses ? [] : counted.filter(mayEcho).map(({ group }) => group.hash);
   const [fresh, likely, causes] = await Promise.all([
-    findNew(reader, counted, range, logged),
+    findNewGroups(reader, counted, range, logged),
     findLikelyGroups(reader, counted, range),
     doubtful.length
       ? findCauses(reader, { range, where: allOf(equals("error.hash", ...doubtful), selection.where) })
@@ -72,27 +72,31 @@ export async function readGroups(
   return { edges, counted: counted.map(({ group, newest }) => ({ group: complete(group), newest })) };
 }
 
-const RANKS: Record<GroupSort, (group: ErrorGroup) => number> = {
+const SORT_KEYS: Record<GroupSort, (group: ErrorGroup) => number> = {
   count: (group) => group.count,
   newest: (group) => Date.parse(group.firstSeen),
   rising: (group) => group.rise,
   users: (group) => group.users,
 };
 
-const isEcho = ({ group }: Counted): boolean => group.basis === "status" || Boolean(group.followsFrom);
+const isEcho = ({ group }: CountedGroup): boolean => group.basis === "status" || Boolean(group.followsFrom);
 
 function isShown({ state }: ErrorGroup, show: GroupFilter): boolean {
   return show === "all" || show === (state === "regressed" ? "open" : state);
 }
 
-export async function listErrorGroups(reader: Reader, selection: Selection, options: ListOptions): Promise<ErrorList> {
+export async function listErrorGroups(
+  reader: StoreReader,
+  selection: Selection,
+  options: ListOptions,
+): Promise<ErrorList> {
   const { sort = "count", show = "all", limit = 100 } = options;
   const { counted, edges } = await readGroups(reader, selection, options);
   const pick = (echoes: boolean, filter: GroupFilter): ErrorGroup[] =>
     counted
       .filter((entry) => isEcho(entry) === echoes && isShown(entry.group, filter))
       .map(({ group }) => group)
-      .sort((a, b) => RANKS[sort](b) - RANKS[sort](a));
+      .sort((a, b) => SORT_KEYS[sort](b) - SORT_KEYS[sort](a));
   const total = (filter: GroupFilter): number => pick(false, filter).length;
   return {
     groups: pick(false, show).slice(0, limit),

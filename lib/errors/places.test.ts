@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { placesOf } from "./places";
+import { throwSitesOf } from "./places";
 
 const thrownFrom = (caller) => ({
   hash: caller,
@@ -14,13 +14,13 @@ Caused by: java.net.SocketTimeoutException: Read timed out
 });
 
 test("the site is the application's frame nearest to the root cause", () => {
-  expect(placesOf([thrownFrom("place")]).get("place")).toEqual({
+  expect(throwSitesOf([thrownFrom("place")]).get("place")).toEqual({
     site: "Http.call (Http.java:9)",
     rootType: "java.net.SocketTimeoutException",
   });
 });
 
 test("groups that look alike name the caller in which they differ", () => {
-  const places = placesOf([thrownFrom("place"), thrownFrom("refund")]);
+  const places = throwSitesOf([thrownFrom("place"), thrownFrom("refund")]);
   expect([...places.values()].map(({ via }) => via)).toEqual(["Orders.place", "Orders.refund"]);
 });

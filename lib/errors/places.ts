@@ -1,20 +1,20 @@
-import type { ErrorFacts } from "@/lib/event/event";
+import type { ErrorFields } from "@/lib/event/event";
 import { parseStack } from "@/lib/event/stack";
 import type { ErrorGroup } from "./group";
 
-type Place = Pick<ErrorGroup, "site" | "via" | "rootType">;
+type ThrowSite = Pick<ErrorGroup, "site" | "via" | "rootType">;
 
-function takeApart({ hash, type, stack = "" }: ErrorFacts) {
+function describeStack({ hash, type, stack = "" }: ErrorFields) {
   const chain = parseStack(stack).filter(({ suppressed }) => !suppressed);
   const frames = chain.toReversed().flatMap((exception) => exception.frames.filter(({ origin }) => origin === "app"));
-  const place: Place = { site: frames[0]?.label, rootType: chain.length > 1 ? chain.at(-1)!.type : undefined };
+  const place: ThrowSite = { site: frames[0]?.label, rootType: chain.length > 1 ? chain.at(-1)!.type : undefined };
   const look = [type, place.rootType, frames[0]?.identity].join();
   return { hash, place, look, callers: [...new Set(frames.map(({ name }) => name))] };
 }
 
 /** Where each group is thrown, from one error of each. Groups that would look alike are told apart by a caller. */
-export function placesOf(errors: ErrorFacts[]): Map<string, Place> {
-  const stacks = errors.filter(({ basis }) => basis === "stack").map(takeApart);
+export function throwSitesOf(errors: ErrorFields[]): Map<string, ThrowSite> {
+  const stacks = errors.filter(({ basis }) => basis === "stack").map(describeStack);
   return new Map(
     stacks.map(({ hash, place, look, callers }) => {
       const twins = stacks.filter((other) => other.look === look);

@@ -3,12 +3,12 @@ import type { CoreField } from "@/lib/event/core-fields";
 import { templateOf } from "@/lib/event/template";
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 
-export const SHOWN = 8;
+export const MAX_SHARES = 8;
 /** A request's own line is written when it ends, which may be after the range does. */
-const REQUEST_MS = 60_000;
+const REQUEST_MARGIN_MS = 60_000;
 
 export interface Share {
   value: string;
@@ -16,16 +16,16 @@ export interface Share {
 }
 
 const largestFirst = (shares: Share[]): Share[] =>
-  shares.sort((a, b) => b.count - a.count || a.value.localeCompare(b.value)).slice(0, SHOWN);
+  shares.sort((a, b) => b.count - a.count || a.value.localeCompare(b.value)).slice(0, MAX_SHARES);
 
-export async function sharesOf(reader: Reader, selection: Selection, field: CoreField): Promise<Share[]> {
-  const rows = await reader.aggregate({ ...selection, by: [{ terms: field, size: SHOWN }] });
+export async function sharesOf(reader: StoreReader, selection: Selection, field: CoreField): Promise<Share[]> {
+  const rows = await reader.aggregate({ ...selection, by: [{ terms: field, size: MAX_SHARES }] });
   return largestFirst(rows.map(({ keys, count }) => ({ value: String(keys[0]), count })));
 }
 
 /** A line with a stack seldom names its route, so this asks the requests that the lines belong to. */
 export async function routesOf(
-  reader: Reader,
+  reader: StoreReader,
   events: LogEvent[],
   range: TimeRange,
 ): Promise<{ shares: Share[]; total: number }> {
@@ -33,9 +33,9 @@ export async function routesOf(
   const services = [...new Set(events.map(({ service }) => service))];
   if (!ids.length) return { shares: [], total: 0 };
   const rows = await reader.aggregate({
-    range: { from: range.from, to: range.to + REQUEST_MS },
+    range: { from: range.from, to: range.to + REQUEST_MARGIN_MS },
     where: allOf(equals("traceId", ...ids), equals("service", ...services), equals("kind", "request")),
-    by: [{ terms: "route", size: SHOWN }],
+    by: [{ terms: "route", size: MAX_SHARES }],
     metrics: { requests: { op: "distinct", field: "traceId" } },
   });
   const shares = rows.map(({ keys, values }) => ({ value: String(keys[0]), count: values.requests ?? 0 }));

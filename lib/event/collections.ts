@@ -18,7 +18,7 @@ export function sumOf<Item>(items: Iterable<Item>, amountOf: (item: Item) => num
 }
 
 /** The item with the highest score, and the first such in a tie. An item that scores minus infinity is never chosen. */
-export function best<Item>(items: Iterable<Item>, scoreOf: (item: Item) => number): Item | undefined {
+export function maxBy<Item>(items: Iterable<Item>, scoreOf: (item: Item) => number): Item | undefined {
   let [chosen, top] = [undefined as Item | undefined, -Infinity];
   for (const item of items) {
     const score = scoreOf(item);
@@ -39,7 +39,7 @@ export function compact<T extends object>(object: T): T | undefined {
 }
 
 /** Union-find: `join` merges the sets of two names, and `find` gives the name that represents a set. */
-export class Unions {
+export class UnionFind {
   private readonly parents = new Map<string, string>();
 
   find(name: string): string {

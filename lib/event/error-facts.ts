@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { exceptionNamedIn } from "./error-title";
 import { compact } from "./collections";
-import type { ErrorFacts, HashBasis, LogEvent } from "./event";
+import type { ErrorFields, HashBasis, LogEvent } from "./event";
 import { HASH_VERSION, stackSignature } from "./grouping";
 import { isFailureLevel } from "./levels";
 import { parseStack } from "./stack";
@@ -15,7 +15,7 @@ export interface StatedError {
 
 type Context = Pick<LogEvent, "level" | "service" | "message" | "kind" | "http">;
 
-function facts(basis: HashBasis, signature: string, stated: StatedError): ErrorFacts {
+function hashedFacts(basis: HashBasis, signature: string, stated: StatedError): ErrorFields {
   const digest = hash("sha1", `${HASH_VERSION}\n${basis}\n${signature}`, "hex").slice(0, 16);
   return {
     ...compact({ ...stated, message: stated.message || undefined }),
@@ -25,13 +25,13 @@ function facts(basis: HashBasis, signature: string, stated: StatedError): ErrorF
   };
 }
 
-function statusFacts({ service, kind, http }: Context, stack: string | undefined): ErrorFacts {
+function statusFacts({ service, kind, http }: Context, stack: string | undefined): ErrorFields {
   const message = `${kind === "call" ? "Call to " : ""}${http?.route ?? "Request"} answered ${http?.status}`;
-  return facts("status", `${service}|${message}`, { type: `HTTP ${http?.status}`, message, stack });
+  return hashedFacts("status", `${service}|${message}`, { type: `HTTP ${http?.status}`, message, stack });
 }
 
 /** The error on an event, with its group; undefined for a line that reports none. */
-export function errorFactsOf(event: Context, stated: StatedError): ErrorFacts | undefined {
+export function errorFactsOf(event: Context, stated: StatedError): ErrorFields | undefined {
   const failedStatus = (event.http?.status ?? 0) >= 500;
   const chain = stated.stack ? parseStack(stated.stack) : [];
   const [outer] = chain;
@@ -41,7 +41,7 @@ export function errorFactsOf(event: Context, stated: StatedError): ErrorFacts | 
     // pino-http invents an Error for every 5xx; its stack shows the logger, not a fault.
     const invented = failedStatus && /^failed with status code \d+$/.test(message ?? "");
     if (invented) return statusFacts(event, stated.stack);
-    return facts("stack", stackSignature(chain, event.service), { type, message, stack: stated.stack });
+    return hashedFacts("stack", stackSignature(chain, event.service), { type, message, stack: stated.stack });
   }
   if (!isFailureLevel(event.level)) return undefined;
   if (failedStatus && event.kind && !type && !message) return statusFacts(event, undefined);
@@ -49,7 +49,7 @@ export function errorFactsOf(event: Context, stated: StatedError): ErrorFacts | 
   const signature = [event.service, type, templateOf(text)].join("|");
   // The named exception only gives the title. The hash is of the whole text, as links and triage expect.
   const named = type ? undefined : exceptionNamedIn(text);
-  return facts("message", signature, {
+  return hashedFacts("message", signature, {
     type: named?.type ?? type,
     message: named?.message ?? text,
     stack: stated.stack,

@@ -1,7 +1,10 @@
-const QUALIFIED = String.raw`(?:[a-z]\w{0,40}\.){1,20}(?:[A-Z][\w$]{0,120})?(?:Exception|Error)(?:\$[A-Z]\w{0,60})?`;
+const QUALIFIED_NAME = String.raw`(?:[a-z]\w{0,40}\.){1,20}(?:[A-Z][\w$]{0,120})?(?:Exception|Error)(?:\$[A-Z]\w{0,60})?`;
 /** With no package, `[HandleError]` or `TimeoutError count` may be any name, so more is asked of the place. */
-const BARE = String.raw`[A-Z]\w{1,80}(?:Exception|Error)(?=: | \[\w+\]: )|(?<!\[)[A-Z]\w{1,80}Exception`;
-const EXCEPTION = new RegExp(String.raw`(?<![\w$.@/])(${QUALIFIED}|${BARE})(?![\w$]|\.\w)(?:(?: \[\w+\])?: )?`, "g");
+const UNQUALIFIED_NAME = String.raw`[A-Z]\w{1,80}(?:Exception|Error)(?=: | \[\w+\]: )|(?<!\[)[A-Z]\w{1,80}Exception`;
+const EXCEPTION = new RegExp(
+  String.raw`(?<![\w$.@/])(${QUALIFIED_NAME}|${UNQUALIFIED_NAME})(?![\w$]|\.\w)(?:(?: \[\w+\])?: )?`,
+  "g",
+);
 /** What stands before a cause. A Java exception that is made from another begins its message with the other's name. */
 const BEFORE_CAUSE = /(?:nested exception is|caused by:?|cause:|:) ?\[?$/i;
 

@@ -5,13 +5,13 @@ export type Scalar = string | number | boolean;
 /** A line's own fields under dotted names. Integers too large for a double are kept as strings. */
 export type Fields = Record<string, Scalar | Scalar[]>;
 
-export type HttpFacts = CoreValues<"http">;
+export type HttpFields = CoreValues<"http">;
 
 /** What an error's hash was made from. `status` groups only say that a request or call failed. */
 export const HASH_BASES = ["stack", "message", "status"] as const;
 export type HashBasis = (typeof HASH_BASES)[number];
 
-export interface ErrorFacts extends CoreValues<"error"> {
+export interface ErrorFields extends CoreValues<"error"> {
   hash: string;
   hashVersion: number;
   basis: HashBasis;
@@ -54,8 +54,8 @@ export interface LogEvent extends CoreValues {
   message: string;
   format: string;
   source: string;
-  http?: HttpFacts;
-  error?: ErrorFacts;
+  http?: HttpFields;
+  error?: ErrorFields;
   span?: SpanHints;
   fields: Fields;
   /** The record as it was written, with its secrets redacted. */

@@ -3,7 +3,7 @@ import type { Fields, Scalar } from "./event";
 const MAX_DEPTH = 20;
 /** Without a limit, one long key above many short ones would be copied into each. */
 const MAX_NAME_LENGTH = 256;
-const MAX_REMEMBERED = 20_000;
+const MAX_CACHED_NAMES = 20_000;
 export const TOO_DEEP = "[nested too deeply: see the original line]";
 
 const dottedNames = new Map<string, Map<string, string>>();
@@ -15,7 +15,7 @@ function dotted(parent: string, key: string): string {
   if (known !== undefined) return known;
   const name = `${parent}.${key}`;
   if (name.length > MAX_NAME_LENGTH) return name.slice(0, MAX_NAME_LENGTH);
-  if (++remembered % MAX_REMEMBERED === 0) dottedNames.clear();
+  if (++remembered % MAX_CACHED_NAMES === 0) dottedNames.clear();
   dottedNames.set(parent, (dottedNames.get(parent) ?? new Map<string, string>()).set(key, name));
   return name;
 }

@@ -25,7 +25,7 @@ const JAVA_LIBRARY = new RegExp(
     String.raw`io\.(?:netty|grpc|micrometer|undertow|vertx|lettuce|reactivex|opentelemetry|sentry)|ch\.qos|net\.sf|software\.amazon)\.`,
 );
 
-function javaFrame(text: string): Frame | undefined {
+function parseJavaFrame(text: string): Frame | undefined {
   const match = JAVA_FRAME.exec(text);
   if (!match) return undefined;
   const [, className = "", method = "", place = ""] = match;
@@ -61,7 +61,7 @@ function fileIdentity(path: string, anonymous: boolean): string {
   return byFolder && !/^(?:app|current|dist|build|src|blue|green)$/.test(folder) ? `${folder}/${stem}` : stem;
 }
 
-function named(name: string, path: string, line: string | undefined): Pick<Frame, "name" | "label"> {
+function displayNamesOf(name: string, path: string, line: string | undefined): Pick<Frame, "name" | "label"> {
   const file = path.split(/[\\/]/).at(-1)!;
   const place = line ? `${file}:${line}` : file;
   return name ? { name, label: `${name} (${place})` } : { name: `an unnamed function in ${file}`, label: place };
@@ -70,7 +70,7 @@ function named(name: string, path: string, line: string | undefined): Pick<Frame
 const NODE_RUNTIME =
   /^(?:node:|internal\/|native$|<anonymous>|index \d|wasm:|eval at |evalmachine|(?:events|timers|net|fs|module|_[a-z_]+)\.js$)|node_modules[\\/](?:@babel|core-js|tslib|regenerator-runtime)[\\/]/;
 
-function nodeFrame(text: string): Frame | undefined {
+function parseNodeFrame(text: string): Frame | undefined {
   const body = text.replace(/^at (?:async )?/, "").replace(/(?: \{|,)$/, "");
   const open = body.endsWith(")") ? body.indexOf(" (") : -1;
   const location = open < 0 ? body : body.slice(open + 2, -1);
@@ -81,10 +81,16 @@ function nodeFrame(text: string): Frame | undefined {
   const name = called.slice(called.lastIndexOf(".") + 1).replace(/^(?:<anonymous>|_onTimeout|_onImmediate)$/, "");
   const origin = NODE_RUNTIME.test(path) ? "runtime" : /node_modules[\\/]/.test(path) ? "library" : "app";
   const identity = `${fileIdentity(path, !name)}:${name}`;
-  return { text, ...named(name, path, /:(\d+)(?::\d+)?$/.exec(location)?.[1]), identity, origin, platform: "node" };
+  return {
+    text,
+    ...displayNamesOf(name, path, /:(\d+)(?::\d+)?$/.exec(location)?.[1]),
+    identity,
+    origin,
+    platform: "node",
+  };
 }
 
-function pythonFrame(text: string): Frame | undefined {
+function parsePythonFrame(text: string): Frame | undefined {
   const match = /^File "([^"]+)", line (\d+)(?:, in (.+))?$/.exec(text);
   if (!match) return undefined;
   const [, path = "", line, name = ""] = match;
@@ -94,16 +100,16 @@ function pythonFrame(text: string): Frame | undefined {
   const origin = path.startsWith("<frozen") ? "runtime" : library ? "library" : "app";
   return {
     text,
-    ...named(name, path, line),
+    ...displayNamesOf(name, path, line),
     identity: `${fileIdentity(path, false)}:${name}`,
     origin,
     platform: "python",
   };
 }
 
-export function readFrame(line: string): Frame | undefined {
+export function parseFrame(line: string): Frame | undefined {
   if (line.length > 1000) return undefined;
   const text = line.trim();
-  if (text.startsWith("at ")) return javaFrame(text) ?? nodeFrame(text);
-  return text.startsWith('File "') ? pythonFrame(text) : undefined;
+  if (text.startsWith("at ")) return parseJavaFrame(text) ?? parseNodeFrame(text);
+  return text.startsWith('File "') ? parsePythonFrame(text) : undefined;
 }

@@ -9,7 +9,7 @@ export const HASH_VERSION = 1;
 const FRAMES_HASHED = { node: 3, java: 5, python: 5 };
 
 /** What is hashed of one exception in a cause chain. */
-export interface Link {
+export interface HashedException {
   type?: string;
   code?: string;
   frames: Frame[];
@@ -18,7 +18,7 @@ export interface Link {
 }
 
 export interface Grouping {
-  links: Link[];
+  links: HashedException[];
   /** The frames could be any program's, so each service gets a group of its own. */
   byService: boolean;
 }
@@ -48,7 +48,7 @@ function upToRecursion(frames: Frame[]): Frame[] {
 }
 
 /** Each function counts once, which makes recursion depth irrelevant. */
-function decidingFrames({ frames, type = "", message }: Exception): Frame[] {
+function hashedFramesOf({ frames, type = "", message }: Exception): Frame[] {
   const app = frames.filter((frame) => frame.origin === "app");
   const candidates = app.length ? app : frames.filter((frame) => frame.origin === "library");
   if (/StackOverflowError|RecursionError/.test(type) || message.startsWith("Maximum call stack")) {
@@ -73,17 +73,17 @@ function reasonOf({ message }: Exception, frames: Frame[]): string | undefined {
   return property ? templateOf(message).replace("<*>", property) : templateOf(message);
 }
 
-const describe = ({ type, code, frames, reason }: Link): string =>
+const signatureOf = ({ type, code, frames, reason }: HashedException): string =>
   [type, code, ...frames.map((frame) => frame.identity), reason].join("|");
 
 export function groupingOf(chain: Exception[]): Grouping {
-  const links = new Map<string, Link>();
+  const links = new Map<string, HashedException>();
   for (const exception of chain.filter(({ suppressed }) => !suppressed)) {
-    const frames = decidingFrames(exception);
+    const frames = hashedFramesOf(exception);
     const type = exception.type?.replace(/\$\d+/g, "$");
     const link = { type, code: exception.code, frames, reason: reasonOf(exception, frames) };
     // Recursion can wrap an error once for each level.
-    if (!links.has(describe(link))) links.set(describe(link), link);
+    if (!links.has(signatureOf(link))) links.set(signatureOf(link), link);
   }
   const own = [...links.values()].flatMap(({ frames }) => frames.filter(({ origin }) => origin === "app"));
   // A Java frame has its package; elsewhere one frame is only a file's name and a function's.
@@ -93,5 +93,5 @@ export function groupingOf(chain: Exception[]): Grouping {
 /** The text whose hash names a stack's group. */
 export function stackSignature(chain: Exception[], service: string): string {
   const { links, byService } = groupingOf(chain);
-  return [byService ? service : "", ...links.map(describe)].join("\n");
+  return [byService ? service : "", ...links.map(signatureOf)].join("\n");
 }

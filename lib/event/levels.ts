@@ -13,9 +13,9 @@ export const LEVEL_LABELS: Record<Level, string[]> = {
 const BY_LABEL = new Map(LEVELS.flatMap((level) => LEVEL_LABELS[level].map((label) => [label, level] as const)));
 
 /** Reads a label, or a number on the scale of bunyan and pino (10 to 60). */
-export function readLevel(value: unknown): Level | undefined {
+export function parseLevel(value: unknown): Level | undefined {
   if (typeof value === "string") {
-    return BY_LABEL.get(value.trim().toLowerCase()) ?? (/^\d\d$/.test(value) ? readLevel(Number(value)) : undefined);
+    return BY_LABEL.get(value.trim().toLowerCase()) ?? (/^\d\d$/.test(value) ? parseLevel(Number(value)) : undefined);
   }
   if (typeof value !== "number" || value < 10 || value >= 100) return undefined;
   return LEVELS[Math.min(5, Math.floor(value / 10) - 1)];

@@ -1,4 +1,4 @@
-export const MARK = "[redacted]";
+export const REDACTED = "[redacted]";
 
 /** No rule takes a quote or a backslash that it does not put back, so JSON stays valid. */
 export interface Rule {
@@ -20,7 +20,7 @@ export const SECRET_NAMES = {
 };
 
 const STRING_BODY = String.raw`(?:[^"\\]+|\\.){1,50000}`;
-const BARE = String.raw`[^\s|"'\\]`;
+const UNQUOTED_CHAR = String.raw`[^\s|"'\\]`;
 
 /** What may follow a name: the text up to the value, and the value. */
 const VALUE_FORMS: Record<string, [lead: string, value: string]> = {
@@ -33,7 +33,7 @@ const VALUE_FORMS: Record<string, [lead: string, value: string]> = {
   element: [">", String.raw`[^<>"\\\n]{1,4000}(?=</)`],
   scheme: [String.raw`(?:=|: ?)\[?(?:Bearer|Basic|Token|Digest|ApiKey|Negotiate) `, String.raw`[^\s&|;,"'\\]+`],
   parameter: ["=|%3D|%253D| = ", String.raw`[^\s&|;,"'\\]+`],
-  header: [": ?", String.raw`${BARE}+(?:(?<=;) [\w.-]+=${BARE}*){0,50}`],
+  header: [": ?", String.raw`${UNQUOTED_CHAR}+(?:(?<=;) [\w.-]+=${UNQUOTED_CHAR}*){0,50}`],
 };
 const FORMS = Object.keys(VALUE_FORMS);
 
@@ -59,31 +59,31 @@ export function nameRule(names: [kind: string, name: string][]): Rule {
       if (FORMS[form] === "header" && isProse(kind(match), value)) return match[0];
       // Brackets that close around the pair stay.
       const closing = FORMS[form] === "parameter" ? (/(?<=.)[)\]}]{1,3}$/.exec(value.slice(-4))?.[0] ?? "") : "";
-      return match[0].slice(0, -value.length) + MARK + closing;
+      return match[0].slice(0, -value.length) + REDACTED + closing;
     },
   };
 }
 
-const afterLead = (match: RegExpExecArray): string => match[1] + MARK;
+const keepPrefix = (match: RegExpExecArray): string => match[1] + REDACTED;
 
 export const TOKEN_RULES: Rule[] = [
   {
     kind: "authorization",
     hint: (text) => text.includes("earer") || text.includes("EARER"),
     pattern: /(bearer(?: |%20|\+))(?=[a-z]{0,40}[\d_~+/-]|[a-z]{1,40}\.\w|[a-z]{20})[\w.~+/=%-]{8,}/gi,
-    replace: afterLead,
+    replace: keepPrefix,
   },
   {
     kind: "authorization",
     hint: (text) => text.includes("Basic "),
     pattern: /\b(Basic )[A-Za-z\d+/]{8,}={0,2}/g,
-    replace: (match) => (/^[ -~]*:/.test(fromBase64(match[0].slice(6, 400))) ? afterLead(match) : match[0]),
+    replace: (match) => (/^[ -~]*:/.test(fromBase64(match[0].slice(6, 400))) ? keepPrefix(match) : match[0]),
   },
   {
     kind: "password",
     hint: (text) => text.includes("@"),
     pattern: /(:\/\/[^\s:/@"\\|]{0,64}:)[^\s/@"\\|]{1,128}(?=@)/g,
-    replace: afterLead,
+    replace: keepPrefix,
   },
   {
     kind: "token",
@@ -91,7 +91,7 @@ export const TOKEN_RULES: Rule[] = [
     hint: (text) => /eyJ|A[KS]IA|gh[pousr]_|_pat_|glpat-|xox[abprs]-|k_(?:live|test)_|AIza|PRIVATE KEY/.test(text),
     pattern:
       /(?:(?<![\w-])|(?<=%[0-9A-F]{2}|\\[nt]))(?:eyJ[\w-]{8,}\.[\w-]{4,}\.[\w-]*|A[KS]IA[A-Z\d]{16}\b|(?:gh[pousr]_|github_pat_|glpat-|xox[abprs]-|[sr]k_(?:live|test)_|AIza)[\w-]{16,})|(?<=PRIVATE KEY-----)(?:[A-Za-z\d+/=\s]|\\[nr]){40,8000}/g,
-    replace: () => MARK,
+    replace: () => REDACTED,
   },
 ];
 
@@ -109,7 +109,7 @@ export const EMAIL_RULE: Rule = {
   replace: () => "[redacted email]",
 };
 
-const ISSUED =
+const ISSUER_PREFIX_AND_LENGTH =
   /^(?:4\d{12}(?:\d{3})?|(?:5[1-5]|222[1-9]|22[3-9]|2[3-6]|27[01]|2720|6011|64[4-9]|65|62|35[2-8])\d*(?<=^\d{16})|3[47]\d{13}|3(?:0[0-5]|[68]\d)\d{11})$/;
 const ID_NAME =
   /(?:id|order|order_?no|number|seq|ref|time|timestamp|invoice|tracking)\\?"?\s?[:= /]\s?#?\\?"?$|orders\/$/i;
@@ -130,7 +130,7 @@ export const CARD_RULE: Rule = {
     /[2-6]\d{3}(?<=(?:^|[^\w.-]|%[0-9A-F]{2}|\\[nrt]|\\x22)\d{4})(?:\d{9,12}|([ +-]|%20)(?:\d{4}\1\d{4}\1\d{4}|\d{6}\1\d{4,5}))(?![\w-]|\.\d)/g,
   replace({ 0: text, index, input }) {
     const digits = text.replace(/%20|\D/g, "");
-    if (!ISSUED.test(digits) || !passesLuhn(digits)) return text;
+    if (!ISSUER_PREFIX_AND_LENGTH.test(digits) || !passesLuhn(digits)) return text;
     const before = input.slice(Math.max(0, index - 32), index);
     // One id in ten passes Luhn, so a number that is called an id stays.
     if (ID_NAME.test(before) && !CARD_NAME.test(before.slice(-20))) return text;

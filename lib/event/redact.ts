@@ -1,6 +1,6 @@
 import { REDACTED_FIELD, type Fields, type LogEvent, type Scalar } from "./event";
 import { listOf } from "./collections";
-import { CARD_RULE, EMAIL_RULE, MARK, nameRule, SECRET_NAMES, TOKEN_RULES, type Rule } from "./redact-rules";
+import { CARD_RULE, EMAIL_RULE, REDACTED, nameRule, SECRET_NAMES, TOKEN_RULES, type Rule } from "./redact-rules";
 import { escapeRegExp } from "@/lib/util/text";
 
 export const SECRET_KINDS = ["authorization", "cookie", "password", "token", "card", "email"] as const;
@@ -13,11 +13,11 @@ export interface RedactionRules {
 }
 
 /** Gathers the kinds that were found. */
-type Found = Set<string>;
+type FoundKinds = Set<string>;
 type Redactable = Pick<LogEvent, "message" | "raw" | "fields" | "error" | "http" | "user">;
 
-const MAX_REMEMBERED_NAMES = 20_000;
-const MAX_VALUES_SOUGHT = 200;
+const MAX_CACHED_NAMES = 20_000;
+const MAX_SECRETS_PER_LINE = 200;
 
 const NEEDLESS_ESCAPES = /(?<!\\)\\{1,4}u00(2[67b]|3[cde]|40)|(?<!\\)\\\//gi;
 const unescaped = (_: string, code = "2f"): string => String.fromCharCode(parseInt(code, 16));
@@ -39,7 +39,7 @@ export class Redactor {
       new RegExp(`(?:${name})${kind === "token" ? "$" : String.raw`(?:$|\.)`}`, "i"),
     ]);
     const ownPatterns = rules.flatMap(({ name, pattern }): Rule[] =>
-      pattern ? [{ kind: name, pattern: new RegExp(pattern, "g"), replace: ([text]) => text && MARK }] : [],
+      pattern ? [{ kind: name, pattern: new RegExp(pattern, "g"), replace: ([text]) => text && REDACTED }] : [],
     );
     this.rules = [
       ...(names.length ? [nameRule(names)] : []),
@@ -49,7 +49,7 @@ export class Redactor {
   }
 
   /** `keep` is a value that must stay whole, such as the line's request id. */
-  text(text: string, found?: Found, keep?: string): string {
+  text(text: string, found?: FoundKinds, keep?: string): string {
     // Go, Gson and PHP escape characters that the rules look for. A line with no secret stays as it was written.
     const plain = text.includes("\\") ? text.replace(NEEDLESS_ESCAPES, unescaped) : text;
     let clean = plain;
@@ -74,7 +74,7 @@ export class Redactor {
   kindOfField(name: string): string | undefined {
     let kind = this.kindsByName.get(name);
     if (kind === undefined) {
-      if (this.kindsByName.size >= MAX_REMEMBERED_NAMES) this.kindsByName.clear();
+      if (this.kindsByName.size >= MAX_CACHED_NAMES) this.kindsByName.clear();
       kind = this.fieldNames.find(([, pattern]) => pattern.test(name))?.[0] ?? null;
       this.kindsByName.set(name, kind);
     }
@@ -82,12 +82,12 @@ export class Redactor {
   }
 
   /** One value of a field, as a list of values or a completion shows it. */
-  value<T extends Scalar>(name: string, value: T, found?: Found): T | string {
+  value<T extends Scalar>(name: string, value: T, found?: FoundKinds): T | string {
     if (typeof value === "boolean" || value === "" || value === "-") return value;
     const kind = this.kindOfField(name);
-    if (kind && !String(value).endsWith(MARK)) {
+    if (kind && !String(value).endsWith(REDACTED)) {
       found?.add(kind);
-      return MARK;
+      return REDACTED;
     }
     // The name goes with a number, since one that is called an id is no card.
     const label = /^\d{13,19}$/.test(String(value)) ? `${name}=` : "";
@@ -96,7 +96,7 @@ export class Redactor {
   }
 
   /** Blanks the fields that are secret by name, in place, and returns the line without their values. */
-  namedFields(fields: Fields, raw: string, found?: Found): string {
+  namedFields(fields: Fields, raw: string, found?: FoundKinds): string {
     let clean = raw;
     let sought = 0;
     for (const name in fields) {
@@ -106,9 +106,9 @@ export class Redactor {
       const secrets = values.map(String).filter((value) => value !== "-" && !/\[redacted[ a-z]*\]$/.test(value));
       if (!secrets.length) continue;
       found?.add(kind);
-      fields[name] = MARK;
+      fields[name] = REDACTED;
       for (const secret of secrets) {
-        if (++sought > MAX_VALUES_SOUGHT) return MARK;
+        if (++sought > MAX_SECRETS_PER_LINE) return REDACTED;
         clean = withoutValue(clean, name, secret);
       }
     }
@@ -117,7 +117,7 @@ export class Redactor {
 
   /** A copy of an event that Spoor did not store, fit to be shown. `REDACTED_FIELD` lists what was found. */
   event<T extends Redactable & { traceId?: string }>(event: T): T {
-    const found: Found = new Set(listOf(event.fields[REDACTED_FIELD]).map(String));
+    const found: FoundKinds = new Set(listOf(event.fields[REDACTED_FIELD]).map(String));
     const text = <Text extends string | undefined>(value: Text): Text =>
       (value && this.text(value, found, event.traceId)) as Text;
     const fields = { ...event.fields };
@@ -139,8 +139,9 @@ export class Redactor {
 
 function withoutValue(raw: string, name: string, secret: string): string {
   const escaped = JSON.stringify(secret).slice(1, -1);
-  if (secret.length >= 6 && !/^[\d.]+$/.test(secret)) return raw.replaceAll(secret, MARK).replaceAll(escaped, MARK);
+  if (secret.length >= 6 && !/^[\d.]+$/.test(secret))
+    return raw.replaceAll(secret, REDACTED).replaceAll(escaped, REDACTED);
   // A short value or a number could stand anywhere, so it goes only beside its key.
   const key = escapeRegExp(name.slice(name.lastIndexOf(".") + 1).slice(-100));
-  return raw.replace(new RegExp(`("${key}": ?)("?)${escapeRegExp(escaped.slice(0, 100))}\\2`, "g"), `$1"${MARK}"`);
+  return raw.replace(new RegExp(`("${key}": ?)("?)${escapeRegExp(escaped.slice(0, 100))}\\2`, "g"), `$1"${REDACTED}"`);
 }

@@ -11,15 +11,15 @@ function isId(segment: string): boolean {
   return !/^(?:v\d+(?:\.\d+)?(?:[a-z]+\d?)?|[a-z]{2,}\d|[a-z]\d{1,2}[a-z]|\dfa|s3|(?:base|utf|sha)\d+)$/.test(segment);
 }
 
-const MAX_REMEMBERED = 5000;
-const names = new Set<string>();
+const MAX_CACHED_SEGMENTS = 5000;
+const literalSegments = new Set<string>();
 
 /** The same few names make up most paths. */
-function isName(segment: string): boolean {
-  if (names.has(segment)) return true;
+function isLiteralSegment(segment: string): boolean {
+  if (literalSegments.has(segment)) return true;
   if (/^\d+$/.test(segment) || isId(segment)) return false;
-  if (names.size >= MAX_REMEMBERED) names.clear();
-  names.add(detached(segment));
+  if (literalSegments.size >= MAX_CACHED_SEGMENTS) literalSegments.clear();
+  literalSegments.add(detached(segment));
   return true;
 }
 
@@ -34,7 +34,7 @@ export function routeOf(path: string): string {
     start += segment.length + 1;
     if (!segment) continue;
     if (++kept > MAX_SEGMENTS) return `${route}/*`;
-    route += isName(segment) ? `/${segment}` : "/:id";
+    route += isLiteralSegment(segment) ? `/${segment}` : "/:id";
   }
   return route || "/";
 }

@@ -2,7 +2,7 @@
  * Every name under which loggers write each fact, most trusted first.
  * This one table serves reading, query compilation and detection on other people's indices.
  */
-const SPELLINGS = {
+const NAMES_BY_ROLE = {
   // `@timestamp` is last: beside any other time, it is the time of shipping.
   time: "time timestamp ts msec time_iso8601 time_local datetime logtime asctime timeMillis date timereported eventTime Timestamp StartUTC @t @timestamp",
   level:
@@ -65,46 +65,46 @@ const SPELLINGS = {
   accessMark: "remote_addr clientip body_bytes_sent bytes_sent http.response.body.bytes",
 } as const;
 
-export type Fact = keyof typeof SPELLINGS;
-export const FACTS = Object.keys(SPELLINGS) as Fact[];
+export type FieldRole = keyof typeof NAMES_BY_ROLE;
+export const FIELD_ROLES = Object.keys(NAMES_BY_ROLE) as FieldRole[];
 
 /** Objects that loggers and shippers wrap around a line's own fields. */
-const WRAPPERS = ["", "meta.", "fields.", "fields.meta.", "metadata.", "json.", "context.", "mdc.", "labels."];
+const PREFIXES = ["", "meta.", "fields.", "fields.meta.", "metadata.", "json.", "context.", "mdc.", "labels."];
 
-export interface Spelling {
-  fact: Fact;
+export interface FieldAlias {
+  fact: FieldRole;
   /** Lower wins. */
   rank: number;
   /** The name without its wrapper. */
   bare: string;
 }
 
-export type SpellingTable = ReadonlyMap<string, Spelling>;
+export type AliasTable = ReadonlyMap<string, FieldAlias>;
 
-export const SPELLING_TABLE: SpellingTable = new Map(
-  FACTS.flatMap((fact) =>
-    SPELLINGS[fact]
+export const FIELD_ALIASES: AliasTable = new Map(
+  FIELD_ROLES.flatMap((fact) =>
+    NAMES_BY_ROLE[fact]
       .split(" ")
       .flatMap((bare, index) =>
-        WRAPPERS.map(
-          (wrapper, depth) => [wrapper + bare, { fact, bare, rank: index * WRAPPERS.length + depth }] as const,
+        PREFIXES.map(
+          (wrapper, depth) => [wrapper + bare, { fact, bare, rank: index * PREFIXES.length + depth }] as const,
         ),
       ),
   ),
 );
 
 /** The table with a user's own field names put ahead of all others. */
-export function withSpellings(names: Partial<Record<Fact, string>>): SpellingTable {
-  const table = new Map(SPELLING_TABLE);
-  for (const fact of FACTS) {
+export function aliasesWith(names: Partial<Record<FieldRole, string>>): AliasTable {
+  const table = new Map(FIELD_ALIASES);
+  for (const fact of FIELD_ROLES) {
     const name = names[fact];
     if (name) table.set(name, { fact, bare: name, rank: -1 });
   }
   return table;
 }
 
-export const UNIT_MS = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 } as const;
-export type DurationUnit = keyof typeof UNIT_MS;
+export const MS_PER_UNIT = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 } as const;
+export type DurationUnit = keyof typeof MS_PER_UNIT;
 
 /** The unit that a duration field's name states or that its program is known to use. */
 export function unitOfName(bare: string): DurationUnit | undefined {

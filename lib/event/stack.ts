@@ -1,4 +1,4 @@
-import { readFrame, type Frame } from "./frames";
+import { parseFrame, type Frame } from "./frames";
 
 export interface Exception {
   type?: string;
@@ -19,7 +19,7 @@ const CAUSE = /^(?:(Suppressed): |[Cc]aused by:? |Wrapped by: |\[cause\]: |cause
 const PYTHON_START = "Traceback (most recent call last):";
 const INLINE_HEADER = new RegExp(String.raw`(?<![\w$.])${TYPE}(?: \[\w+\])?: `);
 
-function fromHeader(header: string): Exception {
+function parseHeader(header: string): Exception {
   const match = HEADER.exec(header);
   const named = match && (match[3] !== undefined || KNOWN_HEADER.test(header) || match[1]!.includes("."));
   if (!named) return { message: header, frames: [] };
@@ -30,7 +30,7 @@ function parsePython(lines: string[]): Exception[] {
   const chain: Exception[] = [];
   let frames: Frame[] = [];
   for (const line of lines) {
-    const frame = readFrame(line);
+    const frame = parseFrame(line);
     if (frame) frames.unshift(frame);
     else if (frames.length && /^\S/.test(line)) {
       const [, type, message = ""] = /^([\w.]+)(?:: ?(.*))?$/.exec(line) ?? [];
@@ -45,26 +45,27 @@ function parsePython(lines: string[]): Exception[] {
 const indentOf = (line: string): number => line.length - line.trimStart().length;
 
 /** egg's causes and an AggregateError's members have no mark on their own line. */
-const beginsInner = (line: string, next = ""): boolean =>
-  line.startsWith("nodejs.") || (KNOWN_HEADER.test(line) && readFrame(next) !== undefined);
+const startsNestedException = (line: string, next = ""): boolean =>
+  line.startsWith("nodejs.") || (KNOWN_HEADER.test(line) && parseFrame(next) !== undefined);
 
 /** The exceptions in a stack trace, from the outermost to the root cause. */
 export function parseStack(stack: string): Exception[] {
   const lines = stack.split(/\r?\n/, 5000);
   if (stack.includes(PYTHON_START)) return parsePython(lines);
-  const first = readFrame(lines[0]!) ? "" : lines.shift()!.trim();
-  const chain = [fromHeader(first)];
+  const first = parseFrame(lines[0]!) ? "" : lines.shift()!.trim();
+  const chain = [parseHeader(first)];
   let suppressedIndent = Infinity;
   for (const [index, line] of lines.entries()) {
     const current = chain.at(-1)!;
-    const frame = readFrame(line);
+    const frame = parseFrame(line);
     const cause = frame ? null : CAUSE.exec(line.trim());
     if (frame) current.frames.push(frame);
     else if (cause) {
       if (cause[1]) suppressedIndent = Math.min(suppressedIndent, indentOf(line));
       else if (indentOf(line) < suppressedIndent) suppressedIndent = Infinity;
-      chain.push({ ...fromHeader(cause[2]!), ...(suppressedIndent < Infinity && { suppressed: true }) });
-    } else if (current.frames.length && beginsInner(line.trim(), lines[index + 1])) chain.push(fromHeader(line.trim()));
+      chain.push({ ...parseHeader(cause[2]!), ...(suppressedIndent < Infinity && { suppressed: true }) });
+    } else if (current.frames.length && startsNestedException(line.trim(), lines[index + 1]))
+      chain.push(parseHeader(line.trim()));
     else if (current.frames.length) current.code ??= /^\s*code: ['"]?([A-Z]\w+)/.exec(line)?.[1];
     else if (line.trim() && !/^\s*\.\.\. \d+ /.test(line)) current.message += `\n${line}`;
   }
@@ -82,7 +83,7 @@ export function splitStack(text: string): { message: string; stack?: string } {
   });
   const python = lines.findIndex((line) => line.startsWith(PYTHON_START));
   if (python >= 0) return cut(python);
-  const firstFrame = lines.findIndex((line) => readFrame(line));
+  const firstFrame = lines.findIndex((line) => parseFrame(line));
   const heads = firstFrame < 0 ? lines.slice(0, 50) : lines.slice(0, firstFrame);
   // Prefer a later line: a log message may itself begin with "Error:".
   const header = heads.findIndex((line, index) => index > 0 && KNOWN_HEADER.test(line));

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { splitTime } from "./time-text";
-import { completeTime, isWholeSecond, readTime } from "./times";
+import { completeTime, isWholeSecond, parseTime } from "./times";
 
 const AT = Date.parse("2026-03-14T09:26:53Z");
 const iso = (completed) => new Date(completed.time).toISOString();
@@ -30,16 +30,16 @@ test.each([
   AT,
   AT / 1000,
   `${AT}000000`,
-])("reads %s", (written) => expect(readTime(written, "Europe/Berlin")).toBe(AT));
+])("reads %s", (written) => expect(parseTime(written, "Europe/Berlin")).toBe(AT));
 
 test.each(["2026-02-30 10:00:00", "2026-03-14 25:00:00", "01/02/2026 10:00:00", "10:00:00", "2026-03-14", "soon", 42])(
   "does not take %s for a whole time",
-  (written) => expect(readTime(written, "UTC")).toBeUndefined(),
+  (written) => expect(parseTime(written, "UTC")).toBeUndefined(),
 );
 
 test("follows a zone's change of offset", () => {
   const hoursBetween =
-    (readTime("2026-03-29 03:30:00", "Europe/Berlin") - readTime("2026-03-29 01:30:00", "Europe/Berlin")) / 3.6e6;
+    (parseTime("2026-03-29 03:30:00", "Europe/Berlin") - parseTime("2026-03-29 01:30:00", "Europe/Berlin")) / 3.6e6;
   expect(hoursBetween).toBe(1);
 });
 

@@ -44,7 +44,7 @@ export function epochUnitMs(value: number): number | undefined {
 }
 
 /** Epoch milliseconds of a time as logs write it, if it is whole and plain. `zone` is for times that name none. */
-export function readTime(value: unknown, zone: string): number | undefined {
+export function parseTime(value: unknown, zone: string): number | undefined {
   if (typeof value === "number") {
     const unit = epochUnitMs(value);
     // The nudge undoes binary rounding of fractions such as .221.
@@ -53,7 +53,7 @@ export function readTime(value: unknown, zone: string): number | undefined {
   if (typeof value !== "string") return undefined;
   const parts = partsOf(value);
   if (parts) return instantOf(parts, zone);
-  return /^\d{9,19}(?:\.\d+)?$/.test(value) ? readTime(Number(value), zone) : undefined;
+  return /^\d{9,19}(?:\.\d+)?$/.test(value) ? parseTime(Number(value), zone) : undefined;
 }
 
 export interface CompletedTime {
@@ -89,9 +89,9 @@ export function completeTime(text: string, zone: string, near: number, order?: D
   return { time, guessed: times.length < 2 ? undefined : unordered ? "order" : month ? "year" : "date" };
 }
 
-/** Whether `readTime` or `completeTime` can make something of the text. */
+/** Whether `parseTime` or `completeTime` can make something of the text. */
 export function isTimeText(text: string): boolean {
-  return partsOf(text) !== undefined || readTime(text, "utc") !== undefined;
+  return partsOf(text) !== undefined || parseTime(text, "utc") !== undefined;
 }
 
 export function isWholeSecond(value: unknown): boolean {

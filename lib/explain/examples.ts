@@ -1,11 +1,11 @@
 import type { Example } from "./explanation";
-import type { Journey } from "./journey";
-import { isTimed } from "./signs/gaps";
+import type { TracedRequest } from "./journey";
+import { hasLoggedDuration } from "./signs/gaps";
 
 const EXAMPLES = 3;
 
 /** A few of these requests from the incident's period, spread over it. */
-export function examplesOf(journeys: Journey[]): Example[] {
+export function examplesOf(journeys: TracedRequest[]): Example[] {
   const pool = journeys
     .filter(({ during, entry }) => during && entry.traceId)
     .sort((a, b) => a.entry.time - b.entry.time);
@@ -15,7 +15,7 @@ export function examplesOf(journeys: Journey[]): Example[] {
     const { id, traceId, time } = journey.entry;
     const root = journey.hops[0]!;
     const { method, route, service, status, durationMs, durationUnknown } = root.span;
-    const took = durationUnknown ? {} : { durationMs, atLeast: !isTimed(root) || undefined };
+    const took = durationUnknown ? {} : { durationMs, atLeast: !hasLoggedDuration(root) || undefined };
     const name = [method, route].filter(Boolean).join(" ") || service;
     return { traceId: traceId!, eventId: id, time, name, status, ...took };
   });

@@ -1,8 +1,8 @@
 import { describe, expect, it, vi } from "vitest";
 import { equals } from "@/lib/query/condition";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
-import { explainView } from "./explain";
+import { explainIncident } from "./explain";
 import { END, explainFiles, ONSET, START, tierLogs } from "./testing/tiers";
 
 const explained = (shape, options?) => explainFiles(tierLogs(shape, options));
@@ -223,7 +223,8 @@ describe("with two troubles at once", () => {
 });
 
 describe("the periods", () => {
-  const ask = async (files, range, baseline?) => explainView(new Reader(await storeWith(files)), range, baseline);
+  const ask = async (files, range, baseline?) =>
+    explainIncident(new StoreReader(await storeWith(files)), range, baseline);
   const passing = tierLogs(({ vault, time }) => time >= ONSET && time < ONSET + 40_000 && (vault.ms += 300));
 
   it("are found when only a view is given, also for trouble that has passed", async () => {
@@ -254,7 +255,7 @@ describe("the periods", () => {
     );
     const reads = [vi.spyOn(store, "page"), vi.spyOn(store, "aggregate")];
     const baseline = { from: START - HOURS, to: ONSET - HOURS };
-    const { suspect } = await explainView(new Reader(store), { from: ONSET, to: END }, baseline);
+    const { suspect } = await explainIncident(new StoreReader(store), { from: ONSET, to: END }, baseline);
     expect(suspect.service).toBe("vault");
     const ranges = reads.flatMap(({ mock }) => mock.calls.map(([{ range }]) => range));
     expect(ranges.filter(({ from, to }) => from < START - HOURS / 2 && to > START - HOURS / 2)).toEqual([]);

@@ -1,21 +1,21 @@
-import { best, groupBy, sumOf } from "@/lib/event/collections";
+import { maxBy, groupBy, sumOf } from "@/lib/event/collections";
 import type { TimeRange } from "@/lib/query/time-range";
-import { findStarts } from "@/lib/red/markers";
-import { trafficOf } from "@/lib/requests/count/traffic";
-import { Reader } from "@/lib/store/reader";
+import { findStartupLines } from "@/lib/red/markers";
+import { planCounting } from "@/lib/requests/count/traffic";
+import { StoreReader } from "@/lib/store/reader";
 import type { Explanation, Periods, Suspect } from "./explanation";
 import { findFindings } from "./findings/findings";
-import type { Inquiry } from "./findings/rank";
-import { pathOf, type Journey } from "./journey";
-import { findNewErrors, findNewPatterns, sampleLooseLines } from "./novelties";
-import { checkPeriods, findPeriods, trendEdges } from "./periods";
-import { readJourneys } from "./read";
-import { concernsOf, conditionOf, type Scope } from "./scope";
-import type { Sign } from "./signs/sign";
-import { findTroubles } from "./signs/trouble";
+import type { SuspectSample } from "./findings/rank";
+import { pathToRoot, type TracedRequest } from "./journey";
+import { findNewErrors, findNewPatterns, sampleStandaloneLines } from "./novelties";
+import { trimPeriods, findPeriods, trendEdges } from "./periods";
+import { readRequests } from "./read";
+import { scopeFilterOf, conditionOf, type Scope } from "./scope";
+import type { Symptom } from "./signs/sign";
+import { findAttributions } from "./signs/trouble";
 import { findSilences, trafficRatio } from "./signs/volume";
 import { rankSuspects, trafficSuspect, type Callers } from "./suspects";
-import { count, listed, TROUBLE_VERBS } from "./wording";
+import { count, listed, SYMPTOM_VERBS } from "./wording";
 
 const FEWEST_BASELINE_REQUESTS = 10;
 /** With fewer requests in a period, finding no change says little. */
@@ -32,33 +32,33 @@ const CALM =
 const THIN =
   "There are too few requests to tell a change from chance, so no service is named. Longer periods may show more.";
 
-async function findCallers(reader: Reader, baseline: TimeRange, journeys: Journey[]): Promise<Callers> {
+async function findCallers(reader: StoreReader, baseline: TimeRange, journeys: TracedRequest[]): Promise<Callers> {
   // Requests with no id cannot be followed, but a proxy is still known to stand in front.
-  const tiers = journeys.some(({ entry }) => !entry.traceId) ? (await trafficOf(reader, baseline)).tiers : [];
+  const tiers = journeys.some(({ entry }) => !entry.traceId) ? (await planCounting(reader, baseline)).tiers : [];
   const callers: Callers = new Map([...tiers].map(([service, outer]) => [service, new Set(outer)]));
   for (const hop of journeys.flatMap(({ hops }) => hops)) {
     const own = callers.get(hop.service) ?? new Set<string>();
     callers.set(hop.service, own);
-    for (const { service } of pathOf(hop)) if (service !== hop.service) own.add(service);
+    for (const { service } of pathToRoot(hop)) if (service !== hop.service) own.add(service);
   }
   return callers;
 }
 
 /** The start-up lines of the processes that ran in either period. */
-async function readStarts({ store, signal }: Reader, { range, baseline }: Periods) {
+async function readStarts({ store, signal }: StoreReader, { range, baseline }: Periods) {
   const read = ({ from, to }: TimeRange) =>
-    findStarts(new Reader(store, signal), { from: Math.max(0, from - START_LOOKBACK_MS), to });
+    findStartupLines(new StoreReader(store, signal), { from: Math.max(0, from - START_LOOKBACK_MS), to });
   const starts = (await Promise.all([read(baseline), read(range)])).flat();
   return [...new Map(starts.map((line) => [line.id, line])).values()].sort((a, b) => a.time - b.time);
 }
 
-function inquiryOf({ service }: Suspect, all: Journey[], signs: Sign[], ratio: number): Inquiry {
+function inquiryOf({ service }: Suspect, all: TracedRequest[], signs: Symptom[], ratio: number): SuspectSample {
   const affected = new Set(signs.flatMap((sign) => [...sign.affected.keys()]));
   const journeys = all.filter(
     (journey) => affected.has(journey) || journey.hops.some((hop) => hop.service === service),
   );
   const share = (during: boolean): number => {
-    const weigh = (some: Journey[]): number => sumOf(some, (one) => (one.during === during ? one.weight : 0));
+    const weigh = (some: TracedRequest[]): number => sumOf(some, (one) => (one.during === during ? one.weight : 0));
     return weigh(journeys) / weigh(all);
   };
   const ownRatio = ratio > 1 ? (ratio * share(true)) / share(false) : 1;
@@ -67,18 +67,18 @@ function inquiryOf({ service }: Suspect, all: Journey[], signs: Sign[], ratio: n
 }
 
 /** The service at which most of these requests enter. */
-const entranceOf = (journeys: Journey[], callers: Callers): string =>
-  best(
+const entranceOf = (journeys: TracedRequest[], callers: Callers): string =>
+  maxBy(
     groupBy(journeys, ({ hops }) => hops[0]!.service),
     ([service, own]) => own.length / (1 + (callers.get(service)?.size ?? 0)),
   )![0];
 
-async function compare(reader: Reader, periods: Periods, scope: Scope): Promise<Omit<Explanation, "detected">> {
+async function compare(reader: StoreReader, periods: Periods, scope: Scope): Promise<Omit<Explanation, "detected">> {
   const [{ journeys, templates }, allSilences, newErrors, loose, starts] = await Promise.all([
-    readJourneys(reader, periods, scope),
+    readRequests(reader, periods, scope),
     findSilences(reader, periods),
     findNewErrors(reader, periods),
-    sampleLooseLines(reader, periods),
+    sampleStandaloneLines(reader, periods),
     readStarts(reader, periods),
   ]);
   const sample = { part: journeys.length, whole: Math.round(sumOf(journeys, ({ weight }) => weight)) };
@@ -86,7 +86,7 @@ async function compare(reader: Reader, periods: Periods, scope: Scope): Promise<
     const message = `${count(sample.part)} of about ${count(sample.whole)} requests were read, so counts and shares are estimates.`;
     reader.warn({ code: "sampled", message });
   }
-  const concerns = concernsOf(scope, journeys);
+  const concerns = scopeFilterOf(scope, journeys);
   const inScope = journeys.filter((journey) => journey.hops.some((hop) => concerns(journey, hop)));
   const isConcerned = (name: string): boolean =>
     name === scope.service ||
@@ -105,7 +105,7 @@ async function compare(reader: Reader, periods: Periods, scope: Scope): Promise<
     return { ...nothing, verdict: "no-baseline", summary: "The baseline has too few requests to compare with." };
   }
 
-  const { troubles, doubtful } = findTroubles(journeys, concerns);
+  const { troubles, doubtful } = findAttributions(journeys, concerns);
   const callers = await findCallers(reader, periods.baseline, journeys);
   const suspects = rankSuspects({ journeys, troubles, silences, callers });
   const ratio = trafficRatio(periods, inScope);
@@ -118,22 +118,22 @@ async function compare(reader: Reader, periods: Periods, scope: Scope): Promise<
   if (!suspect) return calm;
 
   const signs = troubles.find(({ service, insteadOf }) => service === suspect.service && !insteadOf)?.signs ?? [];
-  const verbs = new Set(signs.map(({ kind }) => TROUBLE_VERBS[kind]));
-  const verb = listed([...verbs], "disjunction") || TROUBLE_VERBS.failing;
+  const verbs = new Set(signs.map(({ kind }) => SYMPTOM_VERBS[kind]));
+  const verb = listed([...verbs], "disjunction") || SYMPTOM_VERBS.failing;
   const findings = findFindings(suspect, inquiryOf(suspect, journeys, signs, ratio), { verb, edges, starts });
   if (suspect.kind === "surge" && ratio < SURGE_RATIO && !findings.length) return calm;
   return { ...nothing, verdict: "changed", summary: suspect.reason, suspect, suspects, findings };
 }
 
 /** What sets the range apart from the baseline, and where it begins. With no baseline, finds the shift within the range. */
-export async function explainView(
-  reader: Reader,
+export async function explainIncident(
+  reader: StoreReader,
   range: TimeRange,
   baseline?: TimeRange,
   scope: Scope = {},
 ): Promise<Explanation> {
   const { detected, ...periods } = baseline
-    ? { ...(await checkPeriods(reader, { range, baseline })), detected: false }
+    ? { ...(await trimPeriods(reader, { range, baseline })), detected: false }
     : await findPeriods(reader, range, scope);
   return { ...(await compare(reader, periods, scope)), detected };
 }

@@ -7,31 +7,31 @@ export interface Periods {
 }
 
 /** More time lies between the periods than in them. They may be two excerpts, with no logs between. */
-export function areApart({ range, baseline }: Periods): boolean {
+export function areFarApart({ range, baseline }: Periods): boolean {
   const between = Math.max(range.from - baseline.to, baseline.from - range.to);
   return between > range.to - range.from + (baseline.to - baseline.from);
 }
 
 /** `refusing` is 4xx answers; `erring` is error lines, whatever the answer; `departing` is leaving the usual lines. */
-export type TroubleKind = "failing" | "slow" | "refusing" | "erring" | "departing";
+export type SymptomKind = "failing" | "slow" | "refusing" | "erring" | "departing";
 
 /** `part` of `whole` requests. Estimates when the answer is from a sample. */
-export interface Share {
+export interface Fraction {
   part: number;
   whole: number;
 }
 
 /** One sign against a service. */
 export interface Evidence {
-  kind: TroubleKind | "silent" | "surge" | "drop";
+  kind: SymptomKind | "silent" | "surge" | "drop";
   summary: string;
   /** KQL that finds the lines that show it. */
   query: string;
   /** Corrected for the number of places compared. Silence and traffic have none, and no shares. */
   p?: number;
   /** The affected among the requests that came to that place. */
-  during?: Share;
-  before?: Share;
+  during?: Fraction;
+  before?: Fraction;
 }
 
 export interface Suspect {
@@ -79,9 +79,9 @@ export interface Finding extends FieldValue {
   /** Corrected for the number of values compared. Absent for a whole service. */
   p?: number;
   /** The affected among the requests that have the value, that lack it, and that had it in the baseline. */
-  having: Share;
-  lacking: Share;
-  before: Share;
+  having: Fraction;
+  lacking: Fraction;
+  before: Fraction;
   /** Other values that pick out the same requests. */
   aliases: FieldValue[];
   /** It adds nothing once this stronger finding's value is known. */
@@ -127,5 +127,5 @@ export interface Explanation extends Periods {
   /** The time buckets of the findings' trends. Periods that lie far apart have one empty bucket between them. */
   edges: number[];
   /** How many requests were read whole, of how many in both periods. */
-  sample: Share;
+  sample: Fraction;
 }

@@ -1,12 +1,12 @@
 import type { LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { SampledRequest } from "@/lib/requests/sample";
-import type { Line, Span, Timeline } from "@/lib/requests/timeline";
+import type { TimelineLine, Span, Timeline } from "@/lib/requests/timeline";
 import { buildTimelines } from "@/lib/requests/timelines";
 import { learnTemplates, type Template } from "@/lib/requests/topology/templates";
 
 /** A span, seen as a place where trouble may begin. */
-export interface Hop {
+export interface SpanNode {
   span: Span;
   /** Who answers for it. For a call, that is the callee if it writes logs, else the caller. */
   service: string;
@@ -17,24 +17,24 @@ export interface Hop {
   /** One of its lines is an error. */
   erred: boolean;
   /** Its lines that are not records of a request or a call, oldest first. */
-  lines: (Line & { template: Template })[];
-  parent?: Hop;
-  children: Hop[];
+  lines: (TimelineLine & { template: Template })[];
+  parent?: SpanNode;
+  children: SpanNode[];
 }
 
 /** A sampled request with its timeline. */
-export interface Journey extends SampledRequest {
+export interface TracedRequest extends SampledRequest {
   /** In the incident's period, not the baseline's. */
   during: boolean;
   /** Parents before their children. */
-  hops: Hop[];
+  hops: SpanNode[];
 }
 
 export type Templates = Map<LogEvent, Template>;
 
-function hopsOf({ spans, lines }: Timeline, callees: Map<string, string>, templates: Templates): Hop[] {
+function buildNodes({ spans, lines }: Timeline, callees: Map<string, string>, templates: Templates): SpanNode[] {
   const answers = new Map(spans.filter(({ kind }) => kind === "server").map((span) => [span.parentId, span]));
-  const hops = new Map<string | null, Hop>();
+  const hops = new Map<string | null, SpanNode>();
   for (const span of spans) {
     const served = span.kind === "server";
     const answer = served ? undefined : answers.get(span.id);
@@ -42,7 +42,7 @@ function hopsOf({ spans, lines }: Timeline, callees: Map<string, string>, templa
     const parent = hops.get(span.parentId);
     const unanswered = !answer && callee !== undefined;
     const service = callee ?? span.service;
-    const hop: Hop = { span, service, served, unanswered, erred: false, lines: [], parent, children: [] };
+    const hop: SpanNode = { span, service, served, unanswered, erred: false, lines: [], parent, children: [] };
     parent?.children.push(hop);
     hops.set(span.id, hop);
   }
@@ -55,29 +55,29 @@ function hopsOf({ spans, lines }: Timeline, callees: Map<string, string>, templa
 }
 
 /** The hop and those above it, from the inside out. */
-export function pathOf(hop: Hop): Hop[] {
+export function pathToRoot(hop: SpanNode): SpanNode[] {
   const path = [];
-  for (let above: Hop | undefined = hop; above; above = above.parent) path.push(above);
+  for (let above: SpanNode | undefined = hop; above; above = above.parent) path.push(above);
   return path;
 }
 
-export const rootsOf = ({ hops }: Journey): Hop[] => hops.filter(({ parent }) => !parent);
+export const rootsOf = ({ hops }: TracedRequest): SpanNode[] => hops.filter(({ parent }) => !parent);
 
-export const isRefused = ({ span: { status = 0 } }: Hop): boolean => status >= 400 && status < 499;
+export const isClientError = ({ span: { status = 0 } }: SpanNode): boolean => status >= 400 && status < 499;
 
 const ordinaryLines = (requests: SampledRequest[]): LogEvent[] =>
   requests.flatMap(({ lines }) => lines.filter(({ kind }) => !kind));
 
 /** The requests of both periods, less scheduled jobs, and the template of each of their ordinary lines. */
-export function journeysOf(during: SampledRequest[], before: SampledRequest[]) {
+export function traceRequests(during: SampledRequest[], before: SampledRequest[]) {
   const requests = [...during, ...before];
   const { timelines, callees } = buildTimelines(requests);
   const templates = learnTemplates(ordinaryLines(before), ordinaryLines(during));
   const journeys = requests
-    .map((request, i): Journey => ({
+    .map((request, i): TracedRequest => ({
       ...request,
       during: i < during.length,
-      hops: hopsOf(timelines[i]!, callees, templates),
+      hops: buildNodes(timelines[i]!, callees, templates),
     }))
     .filter(({ hops }) => !hops[0]?.span.job);
   return { journeys, templates };

@@ -1,7 +1,7 @@
 import { compact } from "@/lib/event/collections";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Example, Explanation, Finding, Suspect } from "./explanation";
-import { count, listed, pValue } from "./wording";
+import { count, listed, formatPValue } from "./wording";
 
 const oneLine = (text: string): string => text.replace(/\s+/g, " ");
 
@@ -31,7 +31,7 @@ function suspectLines(
 ): string[] {
   const signs = evidence.map(({ summary, p, query }) => {
     const search = `${origin}/search?from=${iso(range.from)}&to=${iso(range.to)}&q=${segment(query)}`;
-    return `   - ${plain(summary)} (${p === undefined ? "" : `${pValue(p)}, `}[lines](${search}))`;
+    return `   - ${plain(summary)} (${p === undefined ? "" : `${formatPValue(p)}, `}[lines](${search}))`;
   });
   return [`${index + 1}. ${plain(service)}`, ...signs, ...exampleLines(examples, origin)];
 }
@@ -43,7 +43,7 @@ function findingLines(
 ): string[] {
   const numbers = [
     having.part && `${count(having.part)} of ${count(having.whole)} affected`,
-    p !== undefined && pValue(p),
+    p !== undefined && formatPValue(p),
   ].filter(Boolean);
   const others = [...new Set(aliases.map((alias) => code(`${alias.field} = ${alias.value}`)))];
   return [

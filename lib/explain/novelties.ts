@@ -2,13 +2,13 @@ import { groupBy, sumOf } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { spanOf } from "@/lib/red/ranges";
+import { lengthOf } from "@/lib/red/ranges";
 import { collapseToPatterns } from "@/lib/search/patterns";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { sampleLines } from "@/lib/store/sample";
 import type { NewError, NewPattern, Periods } from "./explanation";
-import type { Journey, Templates } from "./journey";
-import { deviance } from "./statistics";
+import type { TracedRequest, Templates } from "./journey";
+import { gStatistic } from "./statistics";
 
 const MAX_GROUPS = 500;
 const MAX_LISTED = 8;
@@ -17,12 +17,12 @@ const LOOSE_LINES = 500;
 const LEAST_DEVIANCE = 12;
 
 function hasRisen({ range, baseline }: Periods, during: number, before: number): boolean {
-  const [span, baseSpan] = [spanOf(range), spanOf(baseline)];
-  return during / span >= (3 * before) / baseSpan && deviance(during, span, before, baseSpan) >= LEAST_DEVIANCE;
+  const [span, baseSpan] = [lengthOf(range), lengthOf(baseline)];
+  return during / span >= (3 * before) / baseSpan && gStatistic(during, span, before, baseSpan) >= LEAST_DEVIANCE;
 }
 
 /** Error groups that the baseline lacks or has far less of. Groups that only repeat a status are left out. */
-export async function findNewErrors(reader: Reader, periods: Periods): Promise<NewError[]> {
+export async function findNewErrors(reader: StoreReader, periods: Periods): Promise<NewError[]> {
   const ask = (range: TimeRange, sample: boolean) =>
     reader.aggregate({ range, where: exists("error.hash"), by: [{ terms: "error.hash", size: MAX_GROUPS }], sample });
   const [during, before] = await Promise.all([ask(periods.range, true), ask(periods.baseline, false)]);
@@ -46,10 +46,10 @@ export async function findNewErrors(reader: Reader, periods: Periods): Promise<N
     .slice(0, MAX_LISTED);
 }
 
-type Lines = Pick<Journey, "lines" | "weight" | "during">;
+type Lines = Pick<TracedRequest, "lines" | "weight" | "during">;
 
 /** Lines that belong to no request, such as a pool's or a proxy's complaints. */
-export async function sampleLooseLines(reader: Reader, { range, baseline }: Periods): Promise<Lines[]> {
+export async function sampleStandaloneLines(reader: StoreReader, { range, baseline }: Periods): Promise<Lines[]> {
   const where = allOf(not(exists("traceId")), not(exists("kind")));
   const read = async (period: TimeRange): Promise<Lines> => {
     const { events, share } = await sampleLines(reader, { range: period, where, brief: true }, LOOSE_LINES);
@@ -61,7 +61,7 @@ export async function sampleLooseLines(reader: Reader, { range, baseline }: Peri
 /** Messages that the baseline lacks or has far less of, apart from errors and records of requests. */
 export function findNewPatterns(
   periods: Periods,
-  journeys: Journey[],
+  journeys: TracedRequest[],
   templates: Templates,
   loose: Lines[],
 ): NewPattern[] {

@@ -1,23 +1,23 @@
 import { Problem } from "@/lib/event/problem";
 import { ALWAYS } from "@/lib/query/condition";
-import { hullOf, type TimeRange } from "@/lib/query/time-range";
-import { evenEdges, spanOf } from "@/lib/red/ranges";
+import { enclosingRange, type TimeRange } from "@/lib/query/time-range";
+import { evenEdges, lengthOf } from "@/lib/red/ranges";
 import { readRed } from "@/lib/red/red";
 import { findShift } from "@/lib/red/shift";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
-import { areApart, type Periods } from "./explanation";
+import { areFarApart, type Periods } from "./explanation";
 import { conditionOf, type Scope } from "./scope";
 
 const BUCKETS = 90;
 const TREND_BUCKETS = 24;
 const LOOKBACK_MS = 3_600_000;
 
-const bothOf = ({ range, baseline }: Periods): TimeRange => hullOf([range, baseline]);
+const bothOf = ({ range, baseline }: Periods): TimeRange => enclosingRange([range, baseline]);
 
 /** The edges of the buckets in which a finding's requests are counted. */
 export function trendEdges(periods: Periods): number[] {
-  if (!areApart(periods)) return evenEdges(bothOf(periods), TREND_BUCKETS);
+  if (!areFarApart(periods)) return evenEdges(bothOf(periods), TREND_BUCKETS);
   return [periods.baseline, periods.range]
     .flatMap((period) => evenEdges(period, TREND_BUCKETS / 2))
     .sort((a, b) => a - b);
@@ -31,23 +31,23 @@ const overlapOf = (a: TimeRange, b: TimeRange): TimeRange => ({
 /** Time before the logs begin or after they end would read as a change in traffic. */
 function cutTo(range: TimeRange, extent: TimeRange | undefined): TimeRange {
   const cut = extent ? overlapOf(range, extent) : range;
-  return spanOf(cut) > 0 ? cut : range;
+  return lengthOf(cut) > 0 ? cut : range;
 }
 
 /** The periods that the user named, less the parts that lie outside the logs. */
-export async function checkPeriods(reader: Reader, periods: Periods): Promise<Periods> {
+export async function trimPeriods(reader: StoreReader, periods: Periods): Promise<Periods> {
   const { range, baseline } = periods;
-  if (spanOf(range) <= 0 || spanOf(baseline) <= 0) throw new Problem("bad_time", "A period to compare is empty.");
-  if (spanOf(overlapOf(range, baseline)) > 0) {
+  if (lengthOf(range) <= 0 || lengthOf(baseline) <= 0) throw new Problem("bad_time", "A period to compare is empty.");
+  if (lengthOf(overlapOf(range, baseline)) > 0) {
     throw new Problem("bad_time", "The baseline overlaps the period that it is to be compared with.");
   }
   const cut = async (period: TimeRange): Promise<TimeRange> =>
-    cutTo(period, await extentOf(reader, ALWAYS, areApart(periods) ? period : bothOf(periods)));
+    cutTo(period, await extentOf(reader, ALWAYS, areFarApart(periods) ? period : bothOf(periods)));
   const [cutRange, cutBaseline] = await Promise.all([cut(range), cut(baseline)]);
   return { range: cutRange, baseline: cutBaseline };
 }
 
-async function findShiftIn(reader: Reader, extent: TimeRange, scope: Scope): Promise<Periods | undefined> {
+async function findShiftIn(reader: StoreReader, extent: TimeRange, scope: Scope): Promise<Periods | undefined> {
   const { services, total } = await readRed(
     reader,
     { range: extent, where: conditionOf(scope) ?? ALWAYS },
@@ -66,11 +66,11 @@ async function findShiftIn(reader: Reader, extent: TimeRange, scope: Scope): Pro
 }
 
 /** A short view may lie wholly within an incident, and so may the time just before it. */
-async function findShiftInto(reader: Reader, view: TimeRange, scope: Scope): Promise<Periods | undefined> {
-  if (spanOf(view) > LOOKBACK_MS / 2) return undefined;
+async function findShiftInto(reader: StoreReader, view: TimeRange, scope: Scope): Promise<Periods | undefined> {
+  if (lengthOf(view) > LOOKBACK_MS / 2) return undefined;
   const wider = await extentOf(reader, ALWAYS, { from: Math.max(0, view.to - LOOKBACK_MS), to: view.to });
   const found = wider && (await findShiftIn(reader, wider, scope));
-  return found && spanOf(overlapOf(found.range, view)) >= spanOf(view) / 2 ? found : undefined;
+  return found && lengthOf(overlapOf(found.range, view)) >= lengthOf(view) / 2 ? found : undefined;
 }
 
 /**
@@ -78,11 +78,11 @@ async function findShiftInto(reader: Reader, view: TimeRange, scope: Scope): Pro
  * With no shift in it, the whole view may be the incident, so it is compared with the time before it.
  */
 export async function findPeriods(
-  reader: Reader,
+  reader: StoreReader,
   view: TimeRange,
   scope: Scope,
 ): Promise<Periods & { detected: boolean }> {
-  const earlier = { from: Math.max(0, view.from - spanOf(view)), to: view.from };
+  const earlier = { from: Math.max(0, view.from - lengthOf(view)), to: view.from };
   const [extent, earlierExtent] = await Promise.all([
     extentOf(reader, ALWAYS, view),
     extentOf(reader, ALWAYS, earlier),
@@ -91,9 +91,9 @@ export async function findPeriods(
   const shifted =
     (await findShiftIn(reader, extent, scope)) ?? (earlierExtent && (await findShiftInto(reader, extent, scope)));
   if (shifted) return { ...shifted, detected: true };
-  if (earlierExtent && spanOf(earlierExtent) >= spanOf(extent) / 3) {
+  if (earlierExtent && lengthOf(earlierExtent) >= lengthOf(extent) / 3) {
     return { range: extent, baseline: earlierExtent, detected: false };
   }
-  const lastThird = Math.floor(extent.to - spanOf(extent) / 3);
+  const lastThird = Math.floor(extent.to - lengthOf(extent) / 3);
   return { range: { from: lastThird, to: extent.to }, baseline: { from: extent.from, to: lastThird }, detected: false };
 }

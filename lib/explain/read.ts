@@ -3,9 +3,9 @@ import { allOf, anyOf, between, exists, type Condition } from "@/lib/query/condi
 import type { TimeRange } from "@/lib/query/time-range";
 import { IS_ERROR, IS_FAILURE, IS_REQUEST } from "@/lib/requests/count/conditions";
 import { sampleRequests, type SampledRequest } from "@/lib/requests/sample";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Periods } from "./explanation";
-import { journeysOf } from "./journey";
+import { traceRequests } from "./journey";
 import { conditionOf, type Scope } from "./scope";
 
 const MOST_REQUESTS = 800;
@@ -20,7 +20,12 @@ const STRATUM_SHARE = 0.25;
 const OF_A_REQUEST = anyOf(exists("traceId"), IS_REQUEST);
 const IS_TROUBLE = anyOf(IS_FAILURE, IS_ERROR);
 
-async function readPeriod(reader: Reader, range: TimeRange, rare: Condition[], scale = 1): Promise<SampledRequest[]> {
+async function readPeriod(
+  reader: StoreReader,
+  range: TimeRange,
+  rare: Condition[],
+  scale = 1,
+): Promise<SampledRequest[]> {
   const metrics = { ids: { op: "distinct", field: "traceId" } } as const;
   const [row] = await reader.aggregate({ range, where: exists("traceId"), metrics });
   const linesEach = row?.values.ids ? row.count / row.values.ids : 1;
@@ -33,7 +38,7 @@ async function readPeriod(reader: Reader, range: TimeRange, rare: Condition[], s
 }
 
 /** Whole requests of both periods. Nothing is read of the time between them. */
-export async function readJourneys(reader: Reader, { range, baseline }: Periods, scope: Scope) {
+export async function readRequests(reader: StoreReader, { range, baseline }: Periods, scope: Scope) {
   const metrics = { p95: { op: "percentile", field: "durationMs", rank: 95 } } as const;
   const [usual] = await reader.aggregate({ range: baseline, where: IS_REQUEST, metrics });
   const slowMs = usual?.values.p95;
@@ -45,5 +50,5 @@ export async function readJourneys(reader: Reader, { range, baseline }: Periods,
   ]);
   // A request that runs from one period into the other may have met the trouble.
   const apart = before.filter(({ lines }) => !lines.some(({ time }) => time >= range.from && time < range.to));
-  return journeysOf(during, apart);
+  return traceRequests(during, apart);
 }

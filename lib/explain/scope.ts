@@ -1,6 +1,6 @@
 import { allOf, equals, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import { pathOf, type Hop, type Journey } from "./journey";
+import { pathToRoot, type SpanNode, type TracedRequest } from "./journey";
 
 /** Whose trouble is to be explained: that of the requests with a line that matches, and that of one service. */
 export interface Scope {
@@ -9,7 +9,7 @@ export interface Scope {
 }
 
 /** Whether trouble at this hop of this request is the scope's. */
-export type Concerns = (journey: Journey, hop: Hop) => boolean;
+export type ScopeFilter = (journey: TracedRequest, hop: SpanNode) => boolean;
 
 /** Matches a line of each request in the scope; undefined when that is every request. */
 export const conditionOf = ({ where, service }: Scope): Condition | undefined =>
@@ -19,10 +19,11 @@ export const conditionOf = ({ where, service }: Scope): Condition | undefined =>
  * A scope narrows the trouble that counts, and not the requests that are compared. Otherwise `level:error` would compare
  * failed requests with failed requests, and find no change.
  */
-export function concernsOf({ where, service }: Scope, journeys: Journey[]): Concerns {
+export function scopeFilterOf({ where, service }: Scope, journeys: TracedRequest[]): ScopeFilter {
   const matches = where && toPredicate(where);
   const matching = matches && new Set(journeys.filter(({ lines }) => lines.some(matches)));
   const name = service?.toLowerCase();
   return (journey, hop) =>
-    (matching?.has(journey) ?? true) && (!name || pathOf(hop).some((above) => above.service.toLowerCase() === name));
+    (matching?.has(journey) ?? true) &&
+    (!name || pathToRoot(hop).some((above) => above.service.toLowerCase() === name));
 }

@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import { INCIDENT_KINDS } from "@/lib/demo/incidents";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
-import { explainView } from "./explain";
+import { explainIncident } from "./explain";
 
 const MINUTE = 60_000;
 const from = Date.UTC(2026, 0, 5, 10);
@@ -15,7 +15,7 @@ it.each(INCIDENT_KINDS)(
     const view = { from, to: from + 9 * MINUTE };
     const { files, truth } = simulateFiles({ ...view, seed: 7, incident });
     const store = await storeWith(files);
-    const { suspect, findings, range } = await explainView(new Reader(store), view);
+    const { suspect, findings, range } = await explainIncident(new StoreReader(store), view);
     await store.close();
 
     expect(suspect.service).toBe(truth.incident.suspect);
@@ -32,7 +32,7 @@ it("names a suspect in fewer than 1 in 20 calm periods", { timeout: 120_000 }, a
   const minute = (n) => ({ from: from + n * MINUTE, to: from + (n + 1) * MINUTE });
   const verdicts = [];
   for (let n = 0; n < periods; n++)
-    verdicts.push((await explainView(new Reader(store), minute(n + 1), minute(n))).verdict);
+    verdicts.push((await explainIncident(new StoreReader(store), minute(n + 1), minute(n))).verdict);
   await store.close();
 
   expect(verdicts.filter((verdict) => verdict !== "calm").length / periods).toBeLessThan(1 / 20);
@@ -45,7 +45,7 @@ it.each([12, 1.5])(
     const incident = { kind: "bad-release", from: to - 4 * MINUTE, to };
     const { files, truth } = simulateFiles({ from, to, seed: 7, requestsPerSecond: 1, incident });
     const store = await storeWith(files);
-    const { suspect, range } = await explainView(new Reader(store), { from: to - minutes * MINUTE, to });
+    const { suspect, range } = await explainIncident(new StoreReader(store), { from: to - minutes * MINUTE, to });
     await store.close();
 
     expect(suspect.service).toBe(truth.incident.suspect);

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { exceeds, fisher, holm, Split } from "./statistics";
+import { pValueOfExcess, fisher, holm, Proportion } from "./statistics";
 
 function splitOf(yes, no, weights = [1, 1]) {
-  const split = new Split();
+  const split = new Proportion();
   for (let i = 0; i < yes + no; i++) split.add(i < yes, weights[i < yes ? 0 : 1]);
   return split;
 }
@@ -19,9 +19,9 @@ it("is surer of a clean baseline where few places show such trouble", () => {
 });
 
 it("is no surer of a sample because it stands for many", () => {
-  const exact = exceeds(splitOf(8, 20), splitOf(2, 30));
+  const exact = pValueOfExcess(splitOf(8, 20), splitOf(2, 30));
   expect(exact).toBe(fisher(8, 20, 2, 30));
-  expect(exceeds(splitOf(8, 20, [3, 500]), splitOf(2, 30, [3, 500]))).toBe(exact);
+  expect(pValueOfExcess(splitOf(8, 20, [3, 500]), splitOf(2, 30, [3, 500]))).toBe(exact);
 });
 
 it("corrects for the number of comparisons, step by step", () => {

@@ -1,11 +1,11 @@
 import { sumOf } from "@/lib/event/collections";
-import type { Share } from "./explanation";
+import type { Fraction } from "./explanation";
 
 /** The chance, over all of one family's comparisons together, of reporting a change where there is none. */
 export const SIGNIFICANCE = 0.01;
 
 /** Sampled requests, each of which stands for `weight` real ones. */
-export class Tally {
+export class WeightedCount {
   sampled = 0;
   /** The estimate of how many real ones there are. */
   weight = 0;
@@ -17,33 +17,33 @@ export class Tally {
     this.squares += weight * weight;
   }
 
-  plus(other: Tally, sign = 1): Tally {
+  plus(other: WeightedCount, sign = 1): WeightedCount {
     const sampled = this.sampled + sign * other.sampled;
     const [weight, squares] = [this.weight + sign * other.weight, this.squares + sign * other.squares];
-    return Object.assign(new Tally(), sampled ? { sampled, weight, squares } : {});
+    return Object.assign(new WeightedCount(), sampled ? { sampled, weight, squares } : {});
   }
 
-  minus(other: Tally): Tally {
+  minus(other: WeightedCount): WeightedCount {
     return this.plus(other, -1);
   }
 }
 
 /** A group of requests, parted by whether something holds of them. */
-export class Split {
+export class Proportion {
   constructor(
-    readonly yes = new Tally(),
-    readonly no = new Tally(),
+    readonly yes = new WeightedCount(),
+    readonly no = new WeightedCount(),
   ) {}
 
   add(holds: boolean, weight: number): void {
     (holds ? this.yes : this.no).add(weight);
   }
 
-  minus(other: Split): Split {
-    return new Split(this.yes.minus(other.yes), this.no.minus(other.no));
+  minus(other: Proportion): Proportion {
+    return new Proportion(this.yes.minus(other.yes), this.no.minus(other.no));
   }
 
-  get all(): Tally {
+  get all(): WeightedCount {
     return this.yes.plus(this.no);
   }
 
@@ -52,7 +52,7 @@ export class Split {
   }
 }
 
-export const shareOf = ({ yes, all }: Split): Share => ({
+export const fractionOf = ({ yes, all }: Proportion): Fraction => ({
   part: Math.round(yes.weight),
   whole: Math.round(all.weight),
 });
@@ -75,13 +75,13 @@ export function fisher(a: number, b: number, c: number, d: number, prior = 1): n
 }
 
 /** Scales two tallies to Kish's effective sample size, so that weights add no certainty. Odds ratios stay as they are. */
-export function effectiveCounts(first: Tally, second: Tally): [number, number] {
+export function effectiveCounts(first: WeightedCount, second: WeightedCount): [number, number] {
   const scale = (first.weight + second.weight) / (first.squares + second.squares) || 0;
   return [Math.round(first.weight * scale), Math.round(second.weight * scale)];
 }
 
 /** The p-value of “it holds more often in `group` than in `others`”. */
-export function exceeds(group: Split, others: Split, prior = 1): number {
+export function pValueOfExcess(group: Proportion, others: Proportion, prior = 1): number {
   if (group.rate <= others.rate) return 1;
   const [a, c] = effectiveCounts(group.yes, others.yes);
   const [b, d] = effectiveCounts(group.no, others.no);
@@ -98,7 +98,7 @@ export function holm<Test extends { p: number }>(tests: Test[], level = SIGNIFIC
 }
 
 /** The phi coefficient: 1 when it holds of all of `group` and of none of `others`, 0 when the groups are alike. */
-export function separation(group: Split, others: Split): number {
+export function phiCoefficient(group: Proportion, others: Proportion): number {
   const [a, b, c, d] = [group.yes.weight, group.no.weight, others.yes.weight, others.no.weight];
   return (a * d - b * c) / Math.sqrt((a + b) * (c + d) * (a + c) * (b + d)) || 0;
 }
@@ -111,7 +111,7 @@ export function quantile(items: { value: number; weight: number }[], rank: numbe
 }
 
 /** The likelihood-ratio statistic G for `first` and `second` events in these exposures having one rate. */
-export function deviance(first: number, firstExposure: number, second: number, secondExposure: number): number {
+export function gStatistic(first: number, firstExposure: number, second: number, secondExposure: number): number {
   const rate = (first + second) / (firstExposure + secondExposure);
   const term = (count: number, exposure: number): number => (count ? count * Math.log(count / (rate * exposure)) : 0);
   return 2 * (term(first, firstExposure) + term(second, secondExposure));

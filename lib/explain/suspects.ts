@@ -2,11 +2,11 @@ import { groupBy } from "@/lib/event/collections";
 import { printEquals } from "@/lib/query/print";
 import { examplesOf } from "./examples";
 import type { Evidence, Suspect } from "./explanation";
-import { isRefused, pathOf, type Hop, type Journey } from "./journey";
-import type { Sign } from "./signs/sign";
-import type { Trouble } from "./signs/trouble";
+import { isClientError, pathToRoot, type SpanNode, type TracedRequest } from "./journey";
+import type { Symptom } from "./signs/sign";
+import type { Attribution } from "./signs/trouble";
 import type { Silence } from "./signs/volume";
-import { shareOf, SIGNIFICANCE } from "./statistics";
+import { fractionOf, SIGNIFICANCE } from "./statistics";
 import { count, duration, listed, percent } from "./wording";
 
 /** For each service, those that its requests pass through first. */
@@ -18,19 +18,19 @@ const MAX_SUSPECTS = 5;
 const MAX_EVIDENCE = 4;
 
 /** Whether a hop above the one where this sign's trouble began shows it too. */
-function suffers({ kind }: Sign, hop: Hop): boolean {
+function suffers({ kind }: Symptom, hop: SpanNode): boolean {
   if (kind === "failing") return hop.span.failed;
-  if (kind === "refusing") return isRefused(hop);
+  if (kind === "refusing") return isClientError(hop);
   return kind === "slow" || hop.erred || hop.span.failed;
 }
 
 /** The services above this one that its trouble reaches, from the inside out. */
-function spreadOf({ service, signs }: Trouble, callers: Callers): string[] {
+function spreadOf({ service, signs }: Attribution, callers: Callers): string[] {
   const reached = new Set<string>();
   for (const sign of signs) {
     for (const [{ during }, origin] of sign.affected) {
       if (!during) continue;
-      const path = pathOf(origin);
+      const path = pathToRoot(origin);
       const above = path.slice(path.findLastIndex((hop) => hop.service === service) + 1);
       for (const hop of above)
         if (suffers(sign, hop) && callers.get(service)?.has(hop.service)) reached.add(hop.service);
@@ -40,13 +40,13 @@ function spreadOf({ service, signs }: Trouble, callers: Callers): string[] {
   return [...reached].sort((a, b) => depthOf(b) - depthOf(a));
 }
 
-function evidenceOf({ kind, what, detail, query, p, during, before }: Sign): Evidence {
+function evidenceOf({ kind, what, detail, query, p, during, before }: Symptom): Evidence {
   const about = during.all.weight > during.all.sampled ? "about " : "";
   const summary = `${about}${percent(during.rate)} of requests ${what} (${percent(before.rate)} before)${detail ? `${kind === "departing" ? ":" : ","} ${detail}` : ""}`;
-  return { kind, summary, query, p, during: shareOf(during), before: shareOf(before) };
+  return { kind, summary, query, p, during: fractionOf(during), before: fractionOf(before) };
 }
 
-function troubledSuspect(trouble: Trouble, known: Callers, rival: string | undefined): Suspect {
+function troubledSuspect(trouble: Attribution, known: Callers, rival: string | undefined): Suspect {
   const { service, signs, insteadOf } = trouble;
   const callers = insteadOf ? [] : spreadOf(trouble, known);
   // The gravest sign of each kind comes before a second of any.
@@ -65,40 +65,40 @@ function troubledSuspect(trouble: Trouble, known: Callers, rival: string | undef
 }
 
 /** Whether the trouble is in calls that this service makes. Requests with no id show only who stands in front. */
-function liesUnder({ service, signs }: Trouble, caller: string, callers: Callers): boolean {
+function liesUnder({ service, signs }: Attribution, caller: string, callers: Callers): boolean {
   if (!callers.get(service)?.has(caller) || callers.get(caller)?.has(service)) return false;
   const origins = [...signs[0]!.affected].filter(([{ during }]) => during);
   const under = origins.filter(
-    ([{ entry }, hop]) => !entry.traceId || pathOf(hop).some((one) => one.service === caller),
+    ([{ entry }, hop]) => !entry.traceId || pathToRoot(hop).some((one) => one.service === caller),
   );
   return under.length >= DEEPER_SHARE * origins.length;
 }
 
 /** Gravest first, but for a deeper service with much of the trouble, and for those that only may be the cause. */
-function ranked(troubles: Trouble[], callers: Callers): Trouble[] {
+function ranked(troubles: Attribution[], callers: Callers): Attribution[] {
   const own = troubles.filter(({ insteadOf }) => !insteadOf);
   if (!own[0]) return [];
   const least = DEEPER_SHARE * own[0].gravity;
-  const holdsUp = ({ signs }: Trouble): boolean => signs.some(({ kind }) => kind === "slow" || kind === "failing");
+  const holdsUp = ({ signs }: Attribution): boolean => signs.some(({ kind }) => kind === "slow" || kind === "failing");
   const first = own.reduce((chosen, other) => {
     const mayHoldUp = holdsUp(chosen) && holdsUp(other) && other.gravity >= least;
     return mayHoldUp && liesUnder(other, chosen.service, callers) ? other : chosen;
   });
-  const weightOf = ({ gravity, insteadOf }: Trouble): number => (insteadOf ? gravity * DEEPER_SHARE : gravity);
+  const weightOf = ({ gravity, insteadOf }: Attribution): number => (insteadOf ? gravity * DEEPER_SHARE : gravity);
   const rest = troubles.toSorted((a, b) => weightOf(b) - weightOf(a));
   return [...groupBy([first, ...rest], ({ service }) => service).values()].map(([one]) => one!);
 }
 
 /** Callers that log their calls have stopped making them, so the silence is their doing. */
-function isLeftAlone(service: string, journeys: Journey[]): boolean {
+function isLeftAlone(service: string, journeys: TracedRequest[]): boolean {
   const called = journeys.filter(({ hops }) => hops.some((hop) => hop.service === service && !hop.served));
   return called.length > 0 && called.filter((journey) => journey.during).length < 0.05 * called.length;
 }
 
 /** What was found in the two periods. */
 export interface Found {
-  journeys: Journey[];
-  troubles: Trouble[];
+  journeys: TracedRequest[];
+  troubles: Attribution[];
   silences: Silence[];
   callers: Callers;
 }
@@ -134,7 +134,7 @@ function silentSuspect({ service, written, expected, silentMs }: Silence, troubl
 /** The services in which the trouble may begin, likeliest first. */
 export function rankSuspects(found: Found): Suspect[] {
   const troubles = ranked(found.troubles, found.callers);
-  const rivalOf = ({ service }: Trouble) => troubles.find(({ insteadOf }) => insteadOf === service)?.service;
+  const rivalOf = ({ service }: Attribution) => troubles.find(({ insteadOf }) => insteadOf === service)?.service;
   const troubled = troubles.map((trouble) => troubledSuspect(trouble, found.callers, rivalOf(trouble)));
   const silence = tellingSilence(troubled[0], found);
   if (!silence) return troubled.slice(0, MAX_SUSPECTS);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { toPredicate } from "@/lib/query/evaluate";
 import { parseQuery } from "@/lib/query/parse";
-import { resolve } from "@/lib/query/resolve";
+import { resolveQuery } from "@/lib/query/resolve";
 import { eventsOf } from "@/lib/store/testing/stores";
 import { FAULTS, systemLogs } from "./testing/systems";
 import { explainFiles } from "./testing/tiers";
@@ -21,7 +21,7 @@ describe("in a random system that writes only ordinary lines", { timeout: 60_000
 
       const lines = Object.entries(files).flatMap(([name, text]) => eventsOf(name, text));
       for (const { query } of suspect.evidence) {
-        const where = resolve(parseQuery(query), { now: 0, zone: "UTC", unknownFields: new Set() });
+        const where = resolveQuery(parseQuery(query), { now: 0, zone: "UTC", unknownFields: new Set() });
         expect(lines.some(toPredicate(where)), query).toBe(true);
       }
     },

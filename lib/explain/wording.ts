@@ -1,7 +1,7 @@
 import { printEquals, quote } from "@/lib/query/print";
 import type { Template } from "@/lib/requests/topology/templates";
-import { VARIES } from "@/lib/requests/visits/statement";
-import type { TroubleKind } from "./explanation";
+import { PLACEHOLDER } from "@/lib/requests/visits/statement";
+import type { SymptomKind } from "./explanation";
 
 export const count = (amount: number): string => Math.round(amount).toLocaleString("en");
 
@@ -19,11 +19,11 @@ export function duration(ms: number): string {
 export const milliseconds = (ms: number): string =>
   ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
 
-export const quoted = ({ words }: Template): string => `“${words.join(" ")}”`;
+export const quoteTemplate = ({ words }: Template): string => `“${words.join(" ")}”`;
 
 /** KQL that finds a template's lines, by its fixed runs of words. */
-export function queryOf({ service, words }: Template): string {
-  const runs = words.join(" ").split(VARIES);
+export function templateQuery({ service, words }: Template): string {
+  const runs = words.join(" ").split(PLACEHOLDER);
   const phrases = runs.filter((run) => /[\p{L}\p{N}]/u.test(run)).map((run) => `message:${quote(run.trim())}`);
   return [printEquals("service", service), ...phrases].join(" and ");
 }
@@ -31,12 +31,12 @@ export function queryOf({ service, words }: Template): string {
 export const listed = (names: string[], type: "conjunction" | "disjunction" = "conjunction"): string =>
   new Intl.ListFormat("en-GB", { type }).format(names);
 
-export function pValue(p: number): string {
+export function formatPValue(p: number): string {
   return p < 1e-6 ? "p < 0.000001" : `p = ${p.toLocaleString("en", { maximumSignificantDigits: 1 })}`;
 }
 
 /** What affected requests did, to follow “12% of requests”. */
-export const TROUBLE_VERBS: Record<TroubleKind, string> = {
+export const SYMPTOM_VERBS: Record<SymptomKind, string> = {
   failing: "failed",
   slow: "were slow",
   refusing: "were refused with a 4xx",

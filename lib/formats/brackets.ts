@@ -1,5 +1,5 @@
 import type { Fields } from "@/lib/event/event";
-import { looksLikeId, readTracingIds, tracingIdsAt } from "./named-ids";
+import { looksLikeId, extractTracingIds, tracingIdsAt } from "./named-ids";
 import { setOnce } from "./pairs";
 
 /** Spring Cloud Sleuth's `app,traceId,spanId`, and Spring Boot 3's `traceId-spanId`. */
@@ -14,7 +14,7 @@ const SOURCE_LINE = /\.[a-z]{1,4}:\d+$/;
  * Stores what stands between brackets in a line's header, going by its look.
  * `loose` brackets may as well open the message, so they are taken only if they are sure to be more; else gives false.
  */
-export function readBracket(written: string, fields: Fields, loose: boolean): boolean {
+export function extractBracket(written: string, fields: Fields, loose: boolean): boolean {
   const text = written.trim();
   const sleuth = SLEUTH.exec(text);
   const traced = sleuth?.slice(2) ?? (CORRELATION.exec(text) ?? SKYWALKING.exec(text))?.slice(1);
@@ -28,8 +28,8 @@ export function readBracket(written: string, fields: Fields, loose: boolean): bo
   else if (/^\d{1,8}$/.test(text)) setOnce(fields, "pid", text);
   else if (PAIRS.test(text)) {
     for (const pair of text.split(/,? /)) setOnce(fields, pair.split(/[=:]/, 1)[0]!, pair.replace(/^[^=:]*./, ""));
-    readTracingIds(text, fields);
-  } else if (tracingIdsAt(text, 0)) readTracingIds(text, fields);
+    extractTracingIds(text, fields);
+  } else if (tracingIdsAt(text, 0)) extractTracingIds(text, fields);
   else setOnce(fields, fields.thread || SOURCE_LINE.test(text) ? "context" : "thread", text);
   return true;
 }

@@ -1,15 +1,15 @@
 import type { Fields } from "@/lib/event/event";
-import { readLevel } from "@/lib/event/levels";
+import { parseLevel } from "@/lib/event/levels";
 import type { Format } from "./format";
 import { splitLeadingId } from "./named-ids";
 import { setOnce } from "./pairs";
 import { compileNginxPattern } from "./patterns/nginx-pattern";
 
 const COMMON = '[$time_local] "$request" $status $body_bytes_sent';
-const readCombined = compileNginxPattern(`${COMMON} "$http_referer" "$http_user_agent"`);
-const readCommon = compileNginxPattern(COMMON);
+const parseCombined = compileNginxPattern(`${COMMON} "$http_referer" "$http_user_agent"`);
+const parseCommon = compileNginxPattern(COMMON);
 
-const MAX_PREFIX = 1000;
+const MAX_PREFIX_LENGTH = 1000;
 const USUAL_PREFIX = /^([^\s",]+) - ([^\s"]+)$/;
 /** One address or a list of them, perhaps quoted or in brackets; then the two names of the user. */
 const ITEM = /"[^"]*"|\[redacted \w+\]|[^\s,]+(?: ?, ?[^\s,]+)*/g;
@@ -17,7 +17,7 @@ const ADDRESS = /^(?:\d{1,3}(?:\.\d{1,3}){3}|[\da-f]{0,4}:[\da-f:.]+|unix:|unkno
 const MAX_ITEMS = 6;
 
 /** What stands before the time: the client, and before or after it perhaps an id, a virtual host or a forwarded-for list. */
-function readPrefix(written: string, fields: Fields): boolean {
+function parsePrefix(written: string, fields: Fields): boolean {
   const usual = USUAL_PREFIX.exec(written);
   if (usual) {
     setOnce(fields, "remote_addr", usual[1]);
@@ -31,7 +31,7 @@ function readPrefix(written: string, fields: Fields): boolean {
   );
   // A time or a level before the client means that a logger has put its own header on the line.
   if (!items.length || items.length > MAX_ITEMS || /(?:^|[\sT[])\d\d:\d\d:\d\d(?![:\da-f])/.test(prefix)) return false;
-  if (items.length > 3 && readLevel(items[0]!.replace(/\W+$/, ""))) return false;
+  if (items.length > 3 && parseLevel(items[0]!.replace(/\W+$/, ""))) return false;
   const [logname, user] = items.length > 2 ? items.splice(-2) : [];
   const client = Math.max(
     0,
@@ -51,10 +51,10 @@ export const combined: Format = {
   access: true,
   read(line) {
     const timeEnd = line.indexOf('] "');
-    const timeStart = timeEnd < 0 || timeEnd > MAX_PREFIX ? -1 : line.lastIndexOf(" [", timeEnd);
+    const timeStart = timeEnd < 0 || timeEnd > MAX_PREFIX_LENGTH ? -1 : line.lastIndexOf(" [", timeEnd);
     if (timeStart < 0) return null;
     const rest = line.slice(timeStart + 1);
-    const fields = readCombined(rest) ?? readCommon(rest);
-    return fields && readPrefix(line.slice(0, timeStart), fields) ? fields : null;
+    const fields = parseCombined(rest) ?? parseCommon(rest);
+    return fields && parsePrefix(line.slice(0, timeStart), fields) ? fields : null;
   },
 };

@@ -1,8 +1,8 @@
-import { readLevel } from "@/lib/event/levels";
+import { parseLevel } from "@/lib/event/levels";
 import { plain } from "./formats";
 import { json } from "./json";
-import { MAX_LINE_SIZE } from "./lines";
-import { states } from "./pairs";
+import { MAX_LINE_LENGTH } from "./lines";
+import { hasRole } from "./pairs";
 import type { LogRecord } from "./record";
 
 const MAX_RECORD_LINES = 5000;
@@ -27,19 +27,19 @@ function continuesPlainText({ lines }: LogRecord, text: string): boolean {
 /** Express prints a stack by itself, so it can land under any line. A logger's own follows a warning, an error or a colon. */
 function beginsBareStack({ lines, reading }: LogRecord, text: string): boolean {
   if (lines.length > 1 || !NODE_ERROR.test(text) || lines[0]!.endsWith(":")) return false;
-  return ["trace", "debug", "info"].includes(readLevel(reading.fields.level) ?? "");
+  return ["trace", "debug", "info"].includes(parseLevel(reading.fields.level) ?? "");
 }
 
 /** Whether a line belongs to the open record. `next` is the line read as a record of its own; a blank one has none. */
-export function continues(open: LogRecord, text: string, next: LogRecord | undefined): boolean {
-  if (open.lines.length >= MAX_RECORD_LINES || open.size >= MAX_LINE_SIZE) return false;
+export function continuesRecord(open: LogRecord, text: string, next: LogRecord | undefined): boolean {
+  if (open.lines.length >= MAX_RECORD_LINES || open.size >= MAX_LINE_LENGTH) return false;
   if (!next) return true;
   const { format, fields } = next.reading;
   const above = open.reading.format;
   if (above === plain) return format === plain && continuesPlainText(open, text);
   if (format === plain) return !CRASH.test(text) && !beginsBareStack(open, text);
   // An object dumped into a message has no time or level of its own.
-  if (format === json) return !states(fields, "time", "level");
-  if (format.weak) return !above.weak && !states(fields, "time");
+  if (format === json) return !hasRole(fields, "time", "level");
+  if (format.weak) return !above.weak && !hasRole(fields, "time");
   return INDENTED.test(text) && !INDENTED.test(open.lines[0]!) && !fields.level && !format.access;
 }

@@ -1,10 +1,10 @@
 import type { Fields } from "@/lib/event/event";
 import { splitStack } from "@/lib/event/stack";
-import { bareStack, continueReading, FORMATS, plain, readLine, withoutColours, type Reading } from "./formats";
+import { bareStack, appendLines, FORMATS, plain, parseLine, withoutColours, type ParsedLine } from "./formats";
 import type { Format } from "./format";
 import { json } from "./json";
-import { readLoggedAccess } from "./logged-access";
-import { normalise, type Normalised, type ReadingRules } from "./normalise/normalise";
+import { parseAccessMessage } from "./logged-access";
+import { normalise, type Normalised, type NormaliseRules } from "./normalise/normalise";
 import { setOnce } from "./pairs";
 import { originOfPath } from "./service-name";
 import { unwrap } from "./wrappers";
@@ -23,7 +23,7 @@ const SHIPPER_FIELDS = [
   "facility",
 ];
 
-export interface DocumentRules extends ReadingRules {
+export interface DocumentRules extends NormaliseRules {
   formats?: Format[];
 }
 
@@ -33,10 +33,10 @@ export interface NormalisedDocument extends Normalised {
   pathField?: string;
 }
 
-function readWrapped(text: string, formats: Format[]): Reading | undefined {
+function parseWrapped(text: string, formats: Format[]): ParsedLine | undefined {
   const end = text.indexOf("\n");
-  const reading = readLine((end < 0 ? text : text.slice(0, end)).trim(), formats);
-  if (reading?.format.multiline && end >= 0) continueReading(reading, text.slice(end + 1));
+  const reading = parseLine((end < 0 ? text : text.slice(0, end)).trim(), formats);
+  if (reading?.format.multiline && end >= 0) appendLines(reading, text.slice(end + 1));
   return reading;
 }
 
@@ -46,33 +46,33 @@ function markShippingTime({ body, facts }: Normalised, document: Fields): void {
   if ("log.offset" in document && !("stream" in document)) body.span = { ...body.span, coarse: true };
 }
 
-interface Inner {
+interface WrappedLine {
   field: string;
   line: string;
-  reading: Reading;
+  reading: ParsedLine;
   /** The fields of a wrapper between the document and the line. */
   around?: Fields;
 }
 
 /** morgan's line in the message of a Node logger. The logger's time is more exact than morgan's. */
-function accessInMessage(fields: Fields): Inner | undefined {
+function findAccessLine(fields: Fields): WrappedLine | undefined {
   const field = typeof fields.message === "string" ? "message" : "msg";
   const message = fields[field];
   if (typeof message !== "string" || !message.includes(" /") || "logger_name" in fields) return undefined;
   const line = withoutColours(message).trim();
-  const reading = readLoggedAccess(line);
+  const reading = parseAccessMessage(line);
   if (reading) setOnce(reading.fields, "timestamp", fields.timestamp ?? fields.time);
   return reading && { field, line, reading };
 }
 
 /** The line of another format that a shipper's document holds. */
-function shippedLine(fields: Fields, formats: Format[], fromFile: boolean): Inner | undefined {
+function findShippedLine(fields: Fields, formats: Format[], fromFile: boolean): WrappedLine | undefined {
   const field = LINE_FIELDS.find((name) => typeof fields[name] === "string");
   if (!field) return undefined;
   const line = withoutColours(String(fields[field])).trimEnd();
   const inner = line.startsWith("{") ? undefined : unwrap(line);
   const text = inner?.text ?? line;
-  let reading = readWrapped(text, formats);
+  let reading = parseWrapped(text, formats);
   if (inner) reading ??= { format: { ...plain, name: inner.wrapper.name }, fields: { msg: text } };
   else if (!reading && fromFile && splitStack(text).stack) reading = { format: bareStack, fields: { msg: text } };
   else if (field === "log") reading ??= { format: plain, fields: { msg: text } };
@@ -97,8 +97,8 @@ export function normaliseDocument(
   // A logger's own message is not a wrapped line, however it looks, unless it is morgan's.
   const levelled = "log.level" in fields || ("level" in fields && fields.level !== "http") || "severity" in fields;
   const logged = "logger_name" in fields || (levelled && !SHIPPER_FIELDS.some((name) => name in fields));
-  const access = logged || fields.level === "http" ? accessInMessage(fields) : undefined;
-  const inner = access ?? (logged ? undefined : shippedLine(fields, rules.formats ?? FORMATS, Boolean(origin)));
+  const access = logged || fields.level === "http" ? findAccessLine(fields) : undefined;
+  const inner = access ?? (logged ? undefined : findShippedLine(fields, rules.formats ?? FORMATS, Boolean(origin)));
   let normalised: NormalisedDocument;
   if (inner) {
     const { field, line, reading, around } = inner;

@@ -9,7 +9,7 @@ import { klog } from "./klog";
 import { levelPipe } from "./level-pipe";
 import { logbackPipe } from "./logback-pipe";
 import { logfmt } from "./logfmt";
-import { accessInText, mayHoldAccess } from "./logged-access";
+import { parseAccessInText, mayHoldAccess } from "./logged-access";
 import { morgan } from "./morgan";
 import { nest } from "./nest";
 import { nginxError } from "./nginx-error";
@@ -45,16 +45,16 @@ export const plain: Format = { name: PLAIN_FORMAT, read: (line) => ({ msg: line 
 /** A stack that a runtime or Express printed with no logger's header. Only the whole record tells, never its first line. */
 export const bareStack: Format = { ...plain, name: "stack" };
 
-export interface Reading {
+export interface ParsedLine {
   format: Format;
   fields: Fields;
 }
 
-export function readLine(line: string, formats: Format[] = FORMATS): Reading | undefined {
+export function parseLine(line: string, formats: Format[] = FORMATS): ParsedLine | undefined {
   try {
     for (const format of formats) {
       const fields = format.read(line);
-      if (fields) return (mayHoldAccess(format, fields) && accessInText(format, fields)) || { format, fields };
+      if (fields) return (mayHoldAccess(format, fields) && parseAccessInText(format, fields)) || { format, fields };
     }
   } catch (error) {
     // Millions of escapes in one value overflow the stack of a regular expression. The line is then kept as plain text.
@@ -64,7 +64,7 @@ export function readLine(line: string, formats: Format[] = FORMATS): Reading | u
 }
 
 /** Adds a record's further lines to its message. */
-export function continueReading({ format, fields }: Reading, lines: string): void {
+export function appendLines({ format, fields }: ParsedLine, lines: string): void {
   if (format.continue) return format.continue(fields, lines);
   fields.msg = `${String(fields.msg ?? "")}\n${lines}`.trimEnd();
 }

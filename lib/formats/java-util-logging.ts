@@ -1,4 +1,4 @@
-import { readLevel } from "@/lib/event/levels";
+import { parseLevel } from "@/lib/event/levels";
 import { TIME_SHAPE } from "@/lib/event/time-text";
 import type { Format } from "./format";
 
@@ -28,7 +28,7 @@ export const javaUtilLogging: Format = {
   },
   continue(fields, lines) {
     const [head = "", label = ""] = /^([^:\n]{2,20}): ?/.exec(lines) ?? [];
-    const level = LEVEL_OF.get(label) ?? readLevel(label);
+    const level = LEVEL_OF.get(label) ?? parseLevel(label);
     if (level) fields.level = level;
     fields.msg = (level ? lines.slice(head.length) : lines).trimEnd();
   },

@@ -2,13 +2,13 @@ import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import type { Format } from "./format";
 
-const STRING_OR_SLIP = /"(?:[^"\\]+|\\.?)*"?|-?(?:NaN|Infinity)\b|,(?= ?[}\]]|$)/gs;
+const STRING_OR_INVALID_TOKEN = /"(?:[^"\\]+|\\.?)*"?|-?(?:NaN|Infinity)\b|,(?= ?[}\]]|$)/gs;
 
 /** Python writes NaN and Infinity, and an object that was cut from an array or edited keeps a comma. */
 function parseRepaired(line: string): object | undefined {
   if (!/\},?$/.test(line.slice(-2))) return undefined;
   return parseJsonObject(
-    line.replace(STRING_OR_SLIP, (text) => (text.startsWith('"') ? text : text === "," ? "" : `"${text}"`)),
+    line.replace(STRING_OR_INVALID_TOKEN, (text) => (text.startsWith('"') ? text : text === "," ? "" : `"${text}"`)),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Fields } from "@/lib/event/event";
 import type { Format } from "./format";
-import { liftFields } from "./pairs";
+import { extractFields } from "./pairs";
 
 const LINE = /^([IWEF])(0[1-9]|1[0-2])(\d\d) (\d\d:\d\d:\d\d\.\d{3,9}) {1,8}(\d+) ([^\s\]]{1,200})\] ?(.*)$/s;
 const LEVELS: Record<string, string> = { I: "info", W: "warn", E: "error", F: "fatal" };
@@ -14,7 +14,7 @@ export const klog: Format = {
     if (!letter) return null;
     const monthName = "JanFebMarAprMayJunJulAugSepOctNovDec".slice(Number(month) * 3 - 3, Number(month) * 3);
     const fields: Fields = { time: `${monthName} ${day} ${clock}`, level: LEVELS[letter]!, pid, file, msg };
-    liftFields(fields, msg);
+    extractFields(fields, msg);
     return fields;
   },
 };

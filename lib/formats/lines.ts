@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import { parseJsonObject } from "@/lib/event/json";
-import { readLine, withoutColours } from "./formats";
+import { parseLine, withoutColours } from "./formats";
 import { unwrap, type Wrapper } from "./wrappers";
 
 /** A place between two lines of a source. */
-export interface Place {
+export interface LinePosition {
   /** How many lines come before. */
   line: number;
   /** A hash of those lines, less the blank ones. */
@@ -14,35 +14,35 @@ export interface Place {
 /** A line as its program wrote it, which may take several lines of the file. */
 export interface Line {
   text: string;
-  before: Place;
-  after: Place;
+  before: LinePosition;
+  after: LinePosition;
   wrapper?: Wrapper;
 }
 
-export const MAX_LINE_SIZE = 32 * 1024 * 1024;
-const LEAST_SPLIT = 4000;
+export const MAX_LINE_LENGTH = 32 * 1024 * 1024;
+const MIN_SPLIT_LENGTH = 4000;
 const MAX_OBJECT_LINES = 20_000;
 
 export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
 
 /** Joined files leave byte-order marks on lines, crashes leave zeros, and text copied from a page has no-break spaces. */
-function cleaned(line: string): string {
+function cleanLine(line: string): string {
   // eslint-disable-next-line no-control-regex -- these are what is removed
   if (!/[\0\u001b\u00a0\ufeff]/.test(line)) return line;
   return withoutColours(line).replaceAll("\u00a0", " ").replaceAll("\0", "").replaceAll("\ufeff", "");
 }
 
-function placeAfter(before: Place, text: string): Place {
+function positionAfter(before: LinePosition, text: string): LinePosition {
   const trimmed = text.trim();
   return { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
 }
 
 /** The place after these lines, each of which ends in a line feed. Finding it takes far less than reading them. */
-export function placeAfterAll(before: Place, lines: string): Place {
+export function positionAfterLines(before: LinePosition, lines: string): LinePosition {
   return lines
     .split("\n")
     .slice(0, -1)
-    .reduce((place, line) => placeAfter(place, cleaned(line)), before);
+    .reduce((place, line) => positionAfter(place, cleanLine(line)), before);
 }
 
 /** Joins the parts of a line that a container runtime split, and the lines of a pretty-printed object. */
@@ -51,19 +51,19 @@ export class LineJoiner {
   private object: Line[] = [];
 
   constructor(
-    private place: Place,
+    private place: LinePosition,
     private readonly emit: (line: Line) => void,
   ) {}
 
   /** Where the lines begin that have not been passed on. */
-  get settled(): Place {
+  get settled(): LinePosition {
     return (this.object[0] ?? this.partial)?.before ?? this.place;
   }
 
   push(written: string): void {
     const before = this.place;
-    const text = cleaned(written);
-    const after = placeAfter(before, text);
+    const text = cleanLine(written);
+    const after = positionAfter(before, text);
     this.place = after;
     const wrapped = unwrap(text);
     if (!wrapped || this.partial?.wrapper?.channel !== wrapped.wrapper.channel || this.wasLeftUnfinished(wrapped.text))
@@ -72,7 +72,7 @@ export class LineJoiner {
     const line = (this.partial ??= { text: "", before, after, wrapper: wrapped.wrapper });
     line.text += wrapped.text;
     line.after = after;
-    if (!wrapped.partial || line.text.length >= MAX_LINE_SIZE) this.endPartial();
+    if (!wrapped.partial || line.text.length >= MAX_LINE_LENGTH) this.endPartial();
   }
 
   flush(): void {
@@ -82,9 +82,9 @@ export class LineJoiner {
 
   /** Runtimes split only long lines. A short part that a new record follows is a line that its program never ended. */
   private wasLeftUnfinished(next: string): boolean {
-    if (!this.partial || this.partial.text.length >= LEAST_SPLIT || this.partial.wrapper!.name !== "docker")
+    if (!this.partial || this.partial.text.length >= MIN_SPLIT_LENGTH || this.partial.wrapper!.name !== "docker")
       return false;
-    return /^\S/.test(next) && readLine(next.trimEnd())?.format.multiline === true;
+    return /^\S/.test(next) && parseLine(next.trimEnd())?.format.multiline === true;
   }
 
   private endPartial(): void {

@@ -3,7 +3,7 @@ import type { Format } from "./format";
 import { setOnce } from "./pairs";
 
 const PAIR = /([\w.@/-]{1,100})=(?:"([^"\\]*(?:\\.[^"\\]*)*)"|(\S*(?:(?<=\[redacted) \S+){0,20}))(?:\s+|$)/y;
-const TELLING_KEYS = ["time", "ts", "t", "timestamp", "level", "lvl", "at", "msg", "message"];
+const LOG_KEYS = ["time", "ts", "t", "timestamp", "level", "lvl", "at", "msg", "message"];
 
 function unquoted(text: string): string {
   if (!text.includes("\\")) return text;
@@ -26,7 +26,7 @@ export const logfmt: Format = {
       if (!match) return null;
       setOnce(fields, match[1]!, match[3] ?? unquoted(match[2]!));
     }
-    if (pairs < 2 || (pairs < 4 && !TELLING_KEYS.some((key) => key in fields))) return null;
+    if (pairs < 2 || (pairs < 4 && !LOG_KEYS.some((key) => key in fields))) return null;
     setOnce(fields, "time", fields.t);
     return fields;
   },

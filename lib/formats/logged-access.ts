@@ -10,7 +10,7 @@ import { levelled, timestamped } from "./timestamped";
 const MAY_BE_ACCESS = /[A-Z]{3} \/\S* (?:HTTP\/[\d.]+"? )?(?:\d{3}|-) |\[redacted/;
 
 /** Reads a logger's message that is a whole line of morgan's, as when morgan writes through winston. */
-export function readLoggedAccess(message: string): { format: Format; fields: Fields } | undefined {
+export function parseAccessMessage(message: string): { format: Format; fields: Fields } | undefined {
   if (!MAY_BE_ACCESS.test(message.slice(0, 8000))) return undefined;
   for (const format of [combined, morgan]) {
     const fields = format.read(message);
@@ -23,13 +23,13 @@ export function readLoggedAccess(message: string): { format: Format; fields: Fie
 const NODE_FORMATS = [timestamped, levelled, nest];
 
 /** The access line in a text logger's line, with the header's time, level and ids. */
-export function accessInText(format: Format, { msg, ...header }: Fields): ReturnType<typeof readLoggedAccess> {
+export function parseAccessInText(format: Format, { msg, ...header }: Fields): ReturnType<typeof parseAccessMessage> {
   let message = String(msg);
   if (format === nest && header.context) message = message.replace(`[${String(header.context)}] `, "");
   // winston's `simple` format puts its other fields after the message.
   const object = message.endsWith("}") ? message.indexOf(' {"') : -1;
   if (object > 0 && parseJsonObject(message.slice(object + 1))) message = message.slice(0, object);
-  const access = readLoggedAccess(message);
+  const access = parseAccessMessage(message);
   return access && { format: access.format, fields: { ...header, ...access.fields } };
 }
 

@@ -15,7 +15,7 @@ const DEV = new RegExp(String.raw`${START} ([\d.]+|-) ms - (\d+|-)${EXTRAS}`);
 const PROSE = /^[^"]*(?:^| )[A-Za-z]{1,15}(?: |$)/;
 const NAMES = ["remote_addr", "remote_user", "method", "url", "status"];
 
-function readStock(line: string): Fields | null {
+function parseStock(line: string): Fields | null {
   const tiny = TINY.exec(line);
   const match = tiny ?? DEV.exec(line);
   const extras = match?.at(-1);
@@ -34,8 +34,8 @@ export const morgan: Format = {
   read(line) {
     if (!line.includes(" ms")) return null;
     const { id, rest } = splitLeadingId(line);
-    const fields = readStock(rest);
+    const fields = parseStock(rest);
     if (fields) setOnce(fields, "request_id", id);
-    return fields ?? (rest === line ? null : readStock(line));
+    return fields ?? (rest === line ? null : parseStock(line));
   },
 };

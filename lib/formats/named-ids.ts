@@ -1,16 +1,16 @@
 import type { Fields } from "@/lib/event/event";
-import { SPELLING_TABLE } from "@/lib/event/spellings";
+import { FIELD_ALIASES } from "@/lib/event/spellings";
 
 /** How a line's text names each id, under the field that it becomes. */
-const NAMES = {
+const ID_NAMES = {
   traceId: String.raw`(?:dd\.|otel[._]?|x-b3-)?trace[-_. ]?id`,
   parentSpanId: String.raw`(?:x-b3-)?parent[-_. ]?span[-_. ]?id`,
   spanId: String.raw`(?:dd\.|otel[._]?|x-b3-)?span[-_. ]?id`,
 };
-const ANY_NAME = Object.values(NAMES)
+const ANY_NAME = Object.values(ID_NAMES)
   .map((name) => `(${name})`)
   .join("|");
-const FIELDS = Object.keys(NAMES);
+const FIELDS = Object.keys(ID_NAMES);
 
 /** After a colon, only a value with a digit is an id: "trace id: missing" is prose. */
 const VALUE = String.raw`(?:=|"? ?[:=] ?)["'[]?((?=[\w.-]{0,127}\d)[\w.-]{5,127}\w|[a-f]{16,32}\b|0\b)`;
@@ -18,27 +18,27 @@ const TRACING_ID = new RegExp(String.raw`(?<![\w?&/-])(?:${ANY_NAME})${VALUE}`, 
 
 /** A logger's pattern writes these on every line, with empty values outside a request. */
 const PAIR = String.raw`(?:${ANY_NAME}|trace_flags|trace_sampled)(?:=[\w.-]*|: ?(?:[\da-f.-]{8,64}|0|null)?)(?![^\s,;|\]])`;
-const RUN = new RegExp(String.raw`${PAIR}(?:[ ,;|]{1,3}${PAIR}){0,4}`, "iy");
+const TRACING_ID_RUN = new RegExp(String.raw`${PAIR}(?:[ ,;|]{1,3}${PAIR}){0,4}`, "iy");
 
 const NAMED_REQUEST_ID =
   /(?<![a-z\d?&/])req(?:uest)?[-_ ]?id(?:="?(?!(?:null|undefined|none)\b)([\w.:-]{0,127}\w)|"?: ?"?((?=[\w.-]{0,127}\d)[\w.-]{5,127}\w)| ((?=[\w.-]{0,127}\d)[\w.-]{7,127}\w))/i;
 
 /** Stores the trace and span ids that a text names, as in `TraceID: x SpanID: y` or `trace_id=x`. */
-export function readTracingIds(text: string, fields: Fields): void {
+export function extractTracingIds(text: string, fields: Fields): void {
   TRACING_ID.lastIndex = 0;
   for (let match; (match = TRACING_ID.exec(text));) {
     const [name, value] = [FIELDS.find((_, index) => match[index + 1])!, match.at(-1)!];
     // Tracers write a lone 0 outside a request. An id that a `key=value` pair already gave is not stored twice.
     const written = match[1] ?? match[2] ?? match[3]!;
-    const stored = fields[written] === value && SPELLING_TABLE.has(written);
+    const stored = fields[written] === value && FIELD_ALIASES.has(written);
     if (value !== "0" && !stored) fields[name] ??= value;
   }
 }
 
 /** Matches tracing ids that stand one after another at a place in a line's header. */
 export function tracingIdsAt(text: string, at: number): RegExpExecArray | null {
-  RUN.lastIndex = at;
-  return RUN.exec(text);
+  TRACING_ID_RUN.lastIndex = at;
+  return TRACING_ID_RUN.exec(text);
 }
 
 /** The request id that a message names, as in `with X-Request-ID abc123de` or `requestId=abc`. */

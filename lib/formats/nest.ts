@@ -1,8 +1,8 @@
 import type { Fields } from "@/lib/event/event";
-import { readBracket } from "./brackets";
+import { extractBracket } from "./brackets";
 import type { Format } from "./format";
 import { looksLikeId } from "./named-ids";
-import { liftFields, setOnce } from "./pairs";
+import { extractFields, setOnce } from "./pairs";
 
 const LEVEL = "LOG|ERROR|WARN|DEBUG|VERBOSE|FATAL";
 /** Nest 7 and earlier wrote no level, only three spaces. */
@@ -15,15 +15,15 @@ const BRACKET = /^\[([^\]\n]{1,120})\](?::? - |:? |$)/;
 const SINCE_LAST = / \+\d{1,10}ms$/;
 
 const DATE = /(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})/;
-const CLOCK = /(\d\d?)(?:[:.]| h )(\d\d)(?:[:.]| min )(\d\d)/;
+const TIME_OF_DAY = /(\d\d?)(?:[:.]| h )(\d\d)(?:[:.]| min )(\d\d)/;
 const AFTERNOON = /p\.? ?m|오후|下午|μ\.μ/i;
 const MORNING = /a\.? ?m|오전|上午|π\.μ/i;
 
 /** Nest writes the time as the machine's locale does. This gives it in a form that the reader of times knows. */
-function usualTime(written: string): string | undefined {
+function standardTime(written: string): string | undefined {
   const clockFirst = /^\d\d?:/.test(written);
   const [date, first, mark, middle, last] = DATE.exec(written) ?? [];
-  const [, hour, minute, second] = (date && CLOCK.exec(clockFirst ? written : written.slice(date.length))) || [];
+  const [, hour, minute, second] = (date && TIME_OF_DAY.exec(clockFirst ? written : written.slice(date.length))) || [];
   if (!hour) return undefined;
   const half = AFTERNOON.test(written) ? " PM" : MORNING.test(written) ? " AM" : "";
   // The locales that put the day first and use a 12-hour clock write `am` and `pm` in small letters.
@@ -33,17 +33,17 @@ function usualTime(written: string): string | undefined {
 }
 
 /** Reads `[Context]`, which stays in the message, and ids in brackets before or after it, which do not. */
-function readBrackets(text: string, fields: Fields): string {
+function extractContext(text: string, fields: Fields): string {
   const first = BRACKET.exec(text);
   if (!first) return text;
   const rest = text.slice(first[0].length);
-  if (readBracket(first[1]!, fields, true)) {
+  if (extractBracket(first[1]!, fields, true)) {
     setOnce(fields, "context", BRACKET.exec(rest)?.[1]);
     return rest;
   }
   fields.context = first[1]!;
   const second = BRACKET.exec(rest);
-  if (second && readBracket(second[1]!, fields, true)) return rest.slice(second[0].length);
+  if (second && extractBracket(second[1]!, fields, true)) return rest.slice(second[0].length);
   const word = /^[\w-]+/.exec(rest)?.[0];
   if (word && looksLikeId(word)) fields.requestId = word;
   return text;
@@ -55,14 +55,14 @@ export const nest: Format = {
   multiline: true,
   read(line) {
     const match = line.startsWith("[") ? LINE.exec(line) : null;
-    const time = match && (match[4] || match[1] === "Nest") ? usualTime(match[3]!) : undefined;
+    const time = match && (match[4] || match[1] === "Nest") ? standardTime(match[3]!) : undefined;
     if (!match || !time) return null;
     const [, prefix, pid, , level, text] = match;
     const fields: Fields = { time, pid: pid! };
     setOnce(fields, "level", level);
     if (prefix !== "Nest") fields.prefix = prefix!;
-    fields.msg = readBrackets(text!.replace(SINCE_LAST, ""), fields);
-    liftFields(fields, fields.msg);
+    fields.msg = extractContext(text!.replace(SINCE_LAST, ""), fields);
+    extractFields(fields, fields.msg);
     return fields;
   },
   continue(fields, lines) {

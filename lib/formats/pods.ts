@@ -1,11 +1,13 @@
 /** Kubernetes makes its random suffixes from these characters, so that they never spell a word. */
-const RANDOM = "[bcdfghjklmnpqrstvwxz24-9]";
+const SUFFIX_CHARACTER = "[bcdfghjklmnpqrstvwxz24-9]";
 /** A Deployment's pod has its template's hash before the suffix, and a CronJob's has the minute of its run. */
-const HASHED = new RegExp(String.raw`^(.+)-(?:(?=[a-z]*\d|[bcdf]{8})${RANDOM}{6,10}|\d{8,10})-${RANDOM}{5}$`);
+const DEPLOYMENT_POD = new RegExp(
+  String.raw`^(.+)-(?:(?=[a-z]*\d|[bcdf]{8})${SUFFIX_CHARACTER}{6,10}|\d{8,10})-${SUFFIX_CHARACTER}{5}$`,
+);
 /** A DaemonSet's or a Job's pod. An indexed Job's has its index too. */
-const SUFFIXED = new RegExp(String.raw`^(.+?)(?:-\d{1,5})?-(${RANDOM}{5})$`);
+const DAEMON_SET_POD = new RegExp(String.raw`^(.+?)(?:-\d{1,5})?-(${SUFFIX_CHARACTER}{5})$`);
 /** A StatefulSet's pod. */
-const NUMBERED = /^(.+)-\d{1,3}$/;
+const STATEFUL_SET_POD = /^(.+)-\d{1,3}$/;
 /** Some abbreviations are made of the same characters as a suffix. */
 const ABBREVIATION = /http|smtp|rtmp|grpc|sql/;
 /** These marks are common in a suffix and rare in other abbreviations. */
@@ -16,10 +18,10 @@ const LOOKS_RANDOM = /\d.|[jqxz]/;
  * Unless the name is known to be a container's, an ending that an ordinary name could have is left alone.
  */
 export function workloadOf(name: string, isContainer: boolean): string | undefined {
-  const [, workload, suffix = ""] = SUFFIXED.exec(name) ?? [];
+  const [, workload, suffix = ""] = DAEMON_SET_POD.exec(name) ?? [];
   const isRandom = !ABBREVIATION.test(suffix) && (isContainer || LOOKS_RANDOM.test(suffix));
-  if (workload) return HASHED.exec(name)?.[1] ?? (isRandom ? workload : undefined);
-  return isContainer ? NUMBERED.exec(name)?.[1] : undefined;
+  if (workload) return DEPLOYMENT_POD.exec(name)?.[1] ?? (isRandom ? workload : undefined);
+  return isContainer ? STATEFUL_SET_POD.exec(name)?.[1] : undefined;
 }
 
 /** Names that many workloads give their main container. */
@@ -44,7 +46,7 @@ const PODS_PATH =
   /(?:^|[\\/])(?<namespace>[^_\\/]+)_(?<pod>[^_\\/]+)_[0-9a-f-]{8,36}[\\/](?<container>[^\\/]+)[\\/]\d+\.log[^\\/]*$/;
 
 /** The pod and the service of a file that the kubelet wrote. */
-export function podOfKubeletPath(path: string): Origin | undefined {
+export function originOfKubeletPath(path: string): Origin | undefined {
   const match = path.includes("_") ? (CONTAINERS_PATH.exec(path) ?? PODS_PATH.exec(path)) : null;
   const { pod, container, namespace } = match?.groups ?? {};
   return pod ? { service: serviceOfContainer(pod, container), pod, namespace } : undefined;

@@ -1,17 +1,17 @@
 import { Redactor, type RedactionRules } from "@/lib/event/redact";
 import { withCustomFormats, type CustomFormat } from "./custom";
-import type { RecordRules } from "./record";
+import type { ParseRules } from "./record";
 
 interface Settings {
   tz: string;
-  dateOrder?: RecordRules["dateOrder"];
+  dateOrder?: ParseRules["dateOrder"];
   formats: CustomFormat[];
   redact: boolean;
   redaction: RedactionRules;
 }
 
 /** The configuration's zone, formats and redaction, compiled. */
-export function readingRulesOf({ tz, dateOrder, formats, redact, redaction }: Settings): RecordRules {
+export function compileParseRules({ tz, dateOrder, formats, redact, redaction }: Settings): ParseRules {
   return {
     zone: tz,
     dateOrder,

@@ -1,39 +1,40 @@
 import { REDACTED_FIELD, type NewEvent } from "@/lib/event/event";
 import { TOO_DEEP } from "@/lib/event/flatten";
 import type { Redactor } from "@/lib/event/redact";
-import { namesZone, readTime } from "@/lib/event/times";
+import { namesZone, parseTime } from "@/lib/event/times";
 import { normaliseDocument, type DocumentRules } from "./document";
-import { bareStack, continueReading, plain, readLine, type Reading } from "./formats";
+import { bareStack, appendLines, plain, parseLine, type ParsedLine } from "./formats";
 import { json } from "./json";
 import { normalise, type Normalised } from "./normalise/normalise";
 import type { Wrapper } from "./wrappers";
 
-export interface RecordRules extends DocumentRules {
+export interface ParseRules extends DocumentRules {
   /** Absent when redaction is off. */
   redactor?: Redactor;
 }
 
 type ServiceOf = (program?: string) => string;
 
-const QUARTER_HOUR = 900_000;
-const TOMCAT_UNIT =
+const QUARTER_HOUR_MS = 900_000;
+const TOMCAT_UNIT_WARNING =
   "has a %D with no begin and end, which was read as milliseconds. For Tomcat 10 or later, set durationUnit: us under files in spoor.yaml";
-const DEPTH = "nests JSON more than 20 levels deep. What lies deeper was not read, and is only in the original line";
+const DEPTH_WARNING =
+  "nests JSON more than 20 levels deep. What lies deeper was not read, and is only in the original line";
 
 const isTooDeep = (value: unknown): boolean => (Array.isArray(value) ? value[0] : value) === TOO_DEEP;
 
 /** A container's zone is seldom this machine's. The runtime's own time, which names its zone, shows the difference. */
-function inWrappersZone(time: number | undefined, written: unknown, stamped: unknown): number | undefined {
+function correctZone(time: number | undefined, written: unknown, stamped: unknown): number | undefined {
   if (time === undefined || typeof stamped !== "string" || typeof written !== "string") return time;
   if (namesZone(written) || !namesZone(stamped)) return time;
-  const difference = time - (readTime(stamped, "utc") ?? time);
-  const offset = Math.round(difference / QUARTER_HOUR) * QUARTER_HOUR;
-  return Math.abs(offset) <= 26 * 4 * QUARTER_HOUR && Math.abs(difference - offset) < 60_000 ? time - offset : time;
+  const difference = time - (parseTime(stamped, "utc") ?? time);
+  const offset = Math.round(difference / QUARTER_HOUR_MS) * QUARTER_HOUR_MS;
+  return Math.abs(offset) <= 26 * 4 * QUARTER_HOUR_MS && Math.abs(difference - offset) < 60_000 ? time - offset : time;
 }
 
 /** One record: a first line, and any that continue it. Secrets are taken out before it is read. */
 export class LogRecord {
-  readonly reading: Reading;
+  readonly reading: ParsedLine;
   readonly lines: string[];
   size: number;
   private readonly head: string;
@@ -41,7 +42,7 @@ export class LogRecord {
 
   constructor(
     line: string,
-    private readonly rules: RecordRules,
+    private readonly rules: ParseRules,
     readonly wrapper?: Wrapper,
     private readonly keep?: string,
   ) {
@@ -50,7 +51,7 @@ export class LogRecord {
     this.lines = end < 0 ? [line] : [line.slice(0, end), line.slice(end + 1)];
     this.size = line.length;
     this.head = this.redact(this.lines[0]!);
-    this.reading = readLine(this.head.trim(), rules.formats) ?? { format: plain, fields: { msg: this.head } };
+    this.reading = parseLine(this.head.trim(), rules.formats) ?? { format: plain, fields: { msg: this.head } };
   }
 
   add(line: string): void {
@@ -64,7 +65,7 @@ export class LogRecord {
     let raw = this.head;
     if (this.lines.length > 1) {
       const rest = this.redact(this.lines.slice(1).join("\n"));
-      continueReading(reading, rest);
+      appendLines(reading, rest);
       raw += `\n${rest}`;
     }
     raw = rules.redactor?.namedFields(reading.fields, raw.trim(), this.found) ?? raw.trim();
@@ -77,11 +78,13 @@ export class LogRecord {
         : normalise(reading, rules, () => serviceOf(reading.format.program), envelope);
     if (body.traceId === "[redacted card]" && !this.keep) return this.keepingId(serviceOf);
     if (reading.format === plain) body.format = this.wrapper?.name ?? (body.error?.stack ? bareStack : plain).name;
-    if (exchange.unitAssumed && exchange.durationField === "time_taken") rules.warn?.("guessed_unit", TOMCAT_UNIT);
-    if (reading.format === json && Object.values(reading.fields).some(isTooDeep)) rules.warn?.("too_deep", DEPTH);
+    if (exchange.unitAssumed && exchange.durationField === "time_taken")
+      rules.warn?.("guessed_unit", TOMCAT_UNIT_WARNING);
+    if (reading.format === json && Object.values(reading.fields).some(isTooDeep))
+      rules.warn?.("too_deep", DEPTH_WARNING);
     return {
       body,
-      time: inWrappersZone(time, facts.time?.value, envelope?.time),
+      time: correctZone(time, facts.time?.value, envelope?.time),
       facts,
       exchange,
       raw,
@@ -91,7 +94,7 @@ export class LogRecord {
 
   /** A request id in a column of its own can look just like a card number. */
   private keepingId(serviceOf: ServiceOf): ReturnType<LogRecord["finish"]> {
-    const read = (rules: RecordRules, keep?: string): ReturnType<LogRecord["finish"]> => {
+    const read = (rules: ParseRules, keep?: string): ReturnType<LogRecord["finish"]> => {
       const record = new LogRecord(this.lines[0]!, rules, this.wrapper, keep);
       for (const line of this.lines.slice(1)) record.add(line);
       return record.finish(serviceOf);

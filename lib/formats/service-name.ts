@@ -1,9 +1,9 @@
-import { podOfKubeletPath, workloadOf, type Origin } from "./pods";
+import { originOfKubeletPath, workloadOf, type Origin } from "./pods";
 
-const GENERIC =
+const GENERIC_NAME =
   /^(?:access|error|errors|app|application|out|output|combined|common|stdout|stderr|server|main|debug|info|all|logs?|catalina|localhost|localhost_access_log|access_log|error_log|current|var|tmp|pods|containers|stdin|http|downloads|desktop|\d+|[0-9a-f]{32,}(?:-json)?)$/i;
 
-const TAGGED = /^[^.]+\.[a-z][^.]*\.log\b/i;
+const TAGGED_FILE_NAME = /^[^.]+\.[a-z][^.]*\.log\b/i;
 
 function projectOf(fileName: string): string {
   const stem = fileName.replace(/^\.+/, "").split(".")[0]!;
@@ -11,7 +11,9 @@ function projectOf(fileName: string): string {
   if (/-\d{8}/.test(stem) && workloadOf(stem, false)) return stem;
   const project = stem.replace(/[-_]\d{4}-?\d\d-?\d\d.*$/, "");
   // With no tag of its own, `cart-error.log` is cart's, as pm2 names it.
-  return TAGGED.test(fileName) ? project : project.replace(/(?<=.)[-_](?:access|error|err|out)(?:-\d+)?$/, "");
+  return TAGGED_FILE_NAME.test(fileName)
+    ? project
+    : project.replace(/(?<=.)[-_](?:access|error|err|out)(?:-\d+)?$/, "");
 }
 
 /**
@@ -21,8 +23,8 @@ function projectOf(fileName: string): string {
 function nameInPath(path: string, program?: string): string {
   const [fileName = "", ...folders] = path.split(/[\\/]/).filter(Boolean).reverse();
   const project = projectOf(fileName);
-  if (project && (!GENERIC.test(project) || TAGGED.test(fileName))) return project;
-  const folder = folders.slice(0, 2).find((name) => !GENERIC.test(name));
+  if (project && (!GENERIC_NAME.test(project) || TAGGED_FILE_NAME.test(fileName))) return project;
+  const folder = folders.slice(0, 2).find((name) => !GENERIC_NAME.test(name));
   if (folder && /^(?:nginx|apache|httpd|tomcat)/i.test(folder)) return folder;
   // Tomcat is seldom the name of a service, as nginx is.
   if (program === "tomcat" || /^(?:catalina|localhost)/.test(project)) return folder ?? "tomcat";
@@ -31,7 +33,7 @@ function nameInPath(path: string, program?: string): string {
 
 /** Who wrote a file, going by its path. `isContainer` says that its lines are in a container runtime's wrapper. */
 export function originOfPath(path: string, program?: string, isContainer = false): Origin {
-  const kubelet = podOfKubeletPath(path);
+  const kubelet = originOfKubeletPath(path);
   if (kubelet) return kubelet;
   const name = nameInPath(path, program);
   const workload = workloadOf(name, isContainer);
@@ -40,11 +42,11 @@ export function originOfPath(path: string, program?: string, isContainer = false
 
 export const serviceOfPath = (path: string, program?: string): string => originOfPath(path, program).service;
 
-const SHIPPER =
+const SHIPPER_PREFIX =
   /^(?:logs?|logstash|filebeat|fluent-?bit|fluentd|pino|winston|rsyslog|syslog|system|generic|default)(?:[-_.]|$)/i;
 
 /** The service of a document that names none, from its index: `logstash-cart-2026.01.31` gives `cart`. */
 export function serviceOfIndex(index: string, program?: string): string {
   const name = index.replace(/[-_.]\d+\.\d.*$|[-_.]\d{4}.*$|-default$/, "");
-  return name.replace(SHIPPER, "") || program || name || "unknown";
+  return name.replace(SHIPPER_PREFIX, "") || program || name || "unknown";
 }

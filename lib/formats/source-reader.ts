@@ -1,16 +1,16 @@
-import type { HttpFacts, NewEvent } from "@/lib/event/event";
+import type { HttpFields, NewEvent } from "@/lib/event/event";
 import type { Warning } from "@/lib/event/problem";
 import { Redactor } from "@/lib/event/redact";
-import { readTime } from "@/lib/event/times";
-import { continues } from "./continuation";
+import { parseTime } from "@/lib/event/times";
+import { continuesRecord } from "./continuation";
 import { plain } from "./formats";
-import { digest, LineJoiner, type Line, type Place } from "./lines";
+import { digest, LineJoiner, type Line, type LinePosition } from "./lines";
 import type { EventBody } from "./normalise/normalise";
 import type { Origin } from "./pods";
-import { eventOf, LogRecord, type RecordRules } from "./record";
+import { eventOf, LogRecord, type ParseRules } from "./record";
 import { originOfPath } from "./service-name";
 
-export interface SourceOptions extends RecordRules {
+export interface SourceOptions extends ParseRules {
   /** The file's path, or another name for where the lines come from. */
   source: string;
   /** The time of lines in a source that states none at all. */
@@ -22,23 +22,23 @@ export interface SourceOptions extends RecordRules {
 }
 
 /** All that a reader needs to go on from a place in a source. It holds no text of the lines. */
-export interface Bookmark extends Place {
+export interface Bookmark extends LinePosition {
   stream?: string;
   lastTime?: number;
   /** The last event's time was not exact. */
   coarse?: boolean;
   /** Requests that have begun and not ended. */
-  requests?: [traceId: string, http: HttpFacts][];
+  requests?: [traceId: string, http: HttpFields][];
 }
 
 interface OpenRecord {
   record: LogRecord;
-  before: Place;
-  after: Place;
+  before: LinePosition;
+  after: LinePosition;
 }
 
-const NEARLY_HALF_A_DAY = 11.5 * 3_600_000;
-const MAX_UNDATED = 1000;
+const NEARLY_HALF_A_DAY_MS = 11.5 * 3_600_000;
+const MAX_UNDATED_EVENTS = 1000;
 const MAX_OPEN_REQUESTS = 1000;
 
 let builtInRedactor: Redactor | undefined;
@@ -47,13 +47,13 @@ let builtInRedactor: Redactor | undefined;
  * Turns the lines of one source into events, joining each stack trace to its first line.
  * An id is a hash of the record and all lines before it: the file's name and the redaction rules play no part.
  */
-export class SourceReader {
+export class SourceParser {
   /** What was guessed, and how to settle it. */
   readonly warnings: Warning[] = [];
   /** Some event took its time from the bookmark that the reader started with. */
   borrowedTime = false;
   private timeIsOwn = false;
-  private readonly rules: RecordRules;
+  private readonly rules: ParseRules;
   private readonly joiner: LineJoiner;
   private open: OpenRecord | undefined;
   private stream: string | undefined;
@@ -61,10 +61,10 @@ export class SourceReader {
   private lastWasCoarse: boolean | undefined;
   private position = 0;
   /** Events from above the first stated time, which they will take. */
-  private readonly undated: { event: NewEvent; before: Place }[] = [];
+  private readonly undated: { event: NewEvent; before: LinePosition }[] = [];
   private readonly ready: NewEvent[] = [];
   private readonly origins = new Map<string, Origin>();
-  private readonly openRequests: Map<string, HttpFacts>;
+  private readonly openRequests: Map<string, HttpFields>;
 
   constructor(
     private readonly options: SourceOptions,
@@ -115,7 +115,7 @@ export class SourceReader {
   private read({ text, before, after, wrapper }: Line): void {
     const { open } = this;
     const record = text.trimStart() ? new LogRecord(text, this.rules, wrapper) : undefined;
-    if (open && open.record.wrapper?.channel === wrapper?.channel && continues(open.record, text, record)) {
+    if (open && open.record.wrapper?.channel === wrapper?.channel && continuesRecord(open.record, text, record)) {
       open.record.add(text);
       open.after = after;
     } else if (record) {
@@ -140,7 +140,9 @@ export class SourceReader {
     this.borrowedTime ||= !this.timeIsOwn;
     if (this.lastTime !== undefined) return this.lastTime;
     const [, year, month, day] = /(20\d\d)-?(\d\d)-?(\d\d)[^/\\]*$/.exec(source) ?? [];
-    return readTime(`${year}-${month}-${day} 12:00:00`, zone) ?? fallbackTime() - (clockOnly ? NEARLY_HALF_A_DAY : 0);
+    return (
+      parseTime(`${year}-${month}-${day} 12:00:00`, zone) ?? fallbackTime() - (clockOnly ? NEARLY_HALF_A_DAY_MS : 0)
+    );
   };
 
   private readonly warn = (code: string, message: string): void => {
@@ -170,7 +172,7 @@ export class SourceReader {
       position: this.position,
     });
     if (this.lastTime === undefined) {
-      if (this.undated.push({ event, before }) >= MAX_UNDATED) this.releaseUndated();
+      if (this.undated.push({ event, before }) >= MAX_UNDATED_EVENTS) this.releaseUndated();
     } else {
       if (this.undated.length) this.releaseUndated(this.lastTime);
       this.ready.push(event);

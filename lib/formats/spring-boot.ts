@@ -1,9 +1,9 @@
 import type { Fields } from "@/lib/event/event";
 import { TIME_SHAPE } from "@/lib/event/time-text";
-import { readBracket } from "./brackets";
+import { extractBracket } from "./brackets";
 import type { Format } from "./format";
-import { readTracingIds } from "./named-ids";
-import { liftFields, setOnce } from "./pairs";
+import { extractTracingIds } from "./named-ids";
+import { extractFields, setOnce } from "./pairs";
 
 const BRACKET = String.raw`\[([^\]]{0,120})\] `;
 /** `traceId-spanId`, Sleuth's `app,traceId,spanId`, or blanks outside a request. */
@@ -24,9 +24,9 @@ export const springBoot: Format = {
     const fields: Fields = { time: time!, level: level!, logger: logger!, msg };
     for (const [name, value] of Object.entries({ thread: thread!.trim(), pid, service, group }))
       setOnce(fields, name, value);
-    for (const ids of [sleuth, correlation]) if (ids?.trim()) readBracket(ids, fields, false);
-    if (agentIds) readTracingIds(agentIds, fields);
-    liftFields(fields, msg);
+    for (const ids of [sleuth, correlation]) if (ids?.trim()) extractBracket(ids, fields, false);
+    if (agentIds) extractTracingIds(agentIds, fields);
+    extractFields(fields, msg);
     return fields;
   },
 };

@@ -1,13 +1,13 @@
 import type { Fields } from "@/lib/event/event";
-import { readLevel } from "@/lib/event/levels";
+import { parseLevel } from "@/lib/event/levels";
 import { PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/event/time-text";
 import { isTimeText } from "@/lib/event/times";
-import { readBracket } from "./brackets";
+import { extractBracket } from "./brackets";
 import type { Format } from "./format";
-import { readTracingIds, tracingIdsAt } from "./named-ids";
-import { liftFields, setOnce } from "./pairs";
+import { extractTracingIds, tracingIdsAt } from "./named-ids";
+import { extractFields, setOnce } from "./pairs";
 
-const HEADER_LENGTH = 600;
+const MAX_HEADER_LENGTH = 600;
 const MAX_PARTS = 14;
 const MAX_PARTS_BEFORE_TIME = 4;
 
@@ -37,7 +37,7 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
 function levelAt(text: string, at: number): RegExpExecArray | undefined {
   const match = matchAt(LEVEL, text, at);
   const label = match?.[1] ?? match?.[2];
-  if (!match || !readLevel(label)) return undefined;
+  if (!match || !parseLevel(label)) return undefined;
   const marked =
     match[1] || /^(?:[:|\t]| +[[|-]| {2})/.test(text.slice(at + match[0].length, at + match[0].length + 8));
   const sure =
@@ -67,7 +67,7 @@ function nameOfWord(word: string, after: string, fields: Fields): string | undef
 }
 
 /** Reads parts, in any order, for as long as they look like a header's. Bare words count only if a level follows or precedes. */
-function readHeader(text: string): Header | undefined {
+function parseHeader(text: string): Header | undefined {
   const fields: Fields = {};
   let sure: Header | undefined;
   for (let [at, parts] = [0, 0]; at < text.length && parts < MAX_PARTS; parts++) {
@@ -77,7 +77,7 @@ function readHeader(text: string): Header | undefined {
     if (match && isTimeText(match[2]!)) fields.time = match[2]!;
     else if (!fields.level && (match = levelAt(text, at))) fields.level = match[1] ?? match[2]!;
     else if ((match = idsAt(text, at, fields))) {
-      readTracingIds(match[0], fields);
+      extractTracingIds(match[0], fields);
       last = Boolean(fields.level && fields.logger);
     } else if (fields.level && !fields.logger && (match = matchAt(ODD_LOGGER, text, at))) {
       fields.logger = match[1]!;
@@ -88,7 +88,7 @@ function readHeader(text: string): Header | undefined {
       );
       const bracket = match[1] ?? match[2]!;
       const loose = Boolean(fields.level && (fields.logger || fields.thread)) && !setOff && text[at - 1] !== "]";
-      if ((match[2] && !setOff && fields.level) || !readBracket(bracket, fields, loose)) break;
+      if ((match[2] && !setOff && fields.level) || !extractBracket(bracket, fields, loose)) break;
     } else if ((match = matchAt(WORD, text, at))) {
       const name = nameOfWord(match[0], text.slice(at + match[0].length, at + match[0].length + 60), fields);
       if (!name || (fields.level && name in fields)) break;
@@ -105,15 +105,15 @@ function readHeader(text: string): Header | undefined {
   return sure;
 }
 
-function readRecord(line: string): Fields | null {
-  const header = readHeader(line.slice(0, HEADER_LENGTH));
+function parseFirstLine(line: string): Fields | null {
+  const header = parseHeader(line.slice(0, MAX_HEADER_LENGTH));
   if (!header) return null;
   const { fields } = header;
   let message = line.slice(header.end);
   const trailing = fields.logger || !message.endsWith(")") ? null : TRAILING_CLASS.exec(message.slice(-600));
   if (trailing) [fields.logger, message] = [trailing[1]!, message.slice(0, -trailing[0].length)];
   fields.msg = message;
-  liftFields(fields, message);
+  extractFields(fields, message);
   return fields;
 }
 
@@ -122,7 +122,7 @@ export const timestamped: Format = {
   name: "timestamped",
   multiline: true,
   read(line) {
-    const fields = readRecord(line);
+    const fields = parseFirstLine(line);
     if (!fields?.time) return null;
     // A time of day alone is too little to begin a record on.
     return fields.level || !/^\d\d?:/.test(String(fields.time)) ? fields : null;
@@ -138,7 +138,7 @@ export const levelled: Format = {
     const python = /^(DEBUG|INFO|WARNING|ERROR|CRITICAL):([\w.]{1,200}):(.*)$/s.exec(line);
     if (python) return { level: python[1]!, logger: python[2]!, msg: python[3]! };
     // "Error: boom" heads a stack, and "panic:" a dump.
-    const fields = /^(?:Error|panic|fatal error)\b/.test(line) ? null : readRecord(line);
+    const fields = /^(?:Error|panic|fatal error)\b/.test(line) ? null : parseFirstLine(line);
     return fields?.level ? fields : null;
   },
 };

@@ -5,7 +5,7 @@ import { Problem } from "@/lib/event/problem";
 import { digest } from "@/lib/formats/lines";
 import { eventOf, LogRecord } from "@/lib/formats/record";
 import { serviceOfIndex } from "@/lib/formats/service-name";
-import type { Rules } from "./rules";
+import type { SourceRules } from "./rules";
 
 /** One entry of the `items` in Elasticsearch's answer, under the name of its action. */
 export type BulkItem = Record<
@@ -22,7 +22,7 @@ export interface BulkRequest {
 
 const ACTIONS = ["index", "create", "update", "delete"];
 
-function readAction(line: string, number: number): { action: string; index?: string; id?: string } {
+function parseAction(line: string, number: number): { action: string; index?: string; id?: string } {
   const [action = "", details] = Object.entries(parseJsonObject(line) ?? {})[0] ?? [];
   if (!ACTIONS.includes(action) || !isObject(details)) {
     throw new Problem("bad_bulk", `Line ${number} is not an action such as {"index":{}}. Nothing was stored.`);
@@ -33,14 +33,14 @@ function readAction(line: string, number: number): { action: string; index?: str
 }
 
 /** Each document is an event. One with no `_id` is always new, as in Elasticsearch: a burst of like lines fills like requests. */
-export function readBulk(request: BulkRequest, rules: Rules): { events: NewEvent[]; items: BulkItem[] } {
+export function parseBulk(request: BulkRequest, rules: SourceRules): { events: NewEvent[]; items: BulkItem[] } {
   const lines = request.body.trimEnd().split("\n");
   const [events, items]: [NewEvent[], BulkItem[]] = [[], []];
-  const rulesByIndex = new Map<string, ReturnType<Rules["forSource"]>>();
+  const rulesByIndex = new Map<string, ReturnType<SourceRules["forSource"]>>();
   const stream = digest(randomUUID());
   for (let at = 0; at < lines.length; at++) {
     if (!lines[at]!.trim()) continue;
-    const { action, index = request.index ?? "logs", id: givenId } = readAction(lines[at]!, at + 1);
+    const { action, index = request.index ?? "logs", id: givenId } = parseAction(lines[at]!, at + 1);
     const refuse = (type: string, reason: string): number =>
       items.push({ [action]: { _index: index, _id: givenId, status: 400, error: { type, reason } } });
     const document = action === "delete" ? "" : lines[++at]?.trim();

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { Problem, type Warning } from "@/lib/event/problem";
-import { MAX_LINE_SIZE } from "@/lib/formats/lines";
+import { MAX_LINE_LENGTH } from "@/lib/formats/lines";
 import { ARRAY_START, ArraySplitter } from "./json-array";
 import { decodeMixedLines } from "./legacy-text";
 
@@ -83,7 +83,7 @@ export class LineDecoder {
     this.hold(first < 0 ? bytes : bytes.subarray(0, first));
     if (first < 0) return "";
     const parts = this.unfinished;
-    if (this.unfinishedSize > MAX_LINE_SIZE) {
+    if (this.unfinishedSize > MAX_LINE_LENGTH) {
       parts.push(Buffer.from(CUT_MARK));
       this.warn({ code: "line_cut", message: `Line ${this.lines + 1} is over 32 MB. The rest of it was left out.` });
     }
@@ -95,7 +95,7 @@ export class LineDecoder {
   private hold(bytes: Buffer): void {
     let start = 0;
     while (!this.unfinishedSize && bytes[start] === 0) start++;
-    const room = MAX_LINE_SIZE - this.unfinishedSize;
+    const room = MAX_LINE_LENGTH - this.unfinishedSize;
     if (room > 0 && start < bytes.length) this.unfinished.push(Buffer.from(bytes.subarray(start, start + room)));
     this.unfinishedSize += bytes.length - start;
   }

@@ -24,9 +24,9 @@ export function describeFileError(error: unknown): string {
 }
 
 /** Whether the fault is one file's, and leaves the others to be read. */
-export const isFileFault = (error: unknown): boolean => /^(?:not_text|bad_gzip|E[A-Z]+)$/.test(codeOf(error) ?? "");
+export const isFileError = (error: unknown): boolean => /^(?:not_text|bad_gzip|E[A-Z]+)$/.test(codeOf(error) ?? "");
 
-export function noteFault(summary: SourceSummary, error: unknown, named: boolean): void {
+export function recordFileError(summary: SourceSummary, error: unknown, named: boolean): void {
   const message = describeFileError(error);
   // A folder of logs often holds other things too.
   if (codeOf(error) === "not_text" && !named)

@@ -1,6 +1,6 @@
 import type { Warning } from "@/lib/event/problem";
 import type { BulkItem } from "./bulk";
-import type { Piece, PieceReceipt } from "./piece";
+import type { Chunk, ChunkReceipt } from "./piece";
 
 /** What became of one source. */
 export interface SourceSummary {
@@ -50,7 +50,7 @@ export interface Ingest {
   /** Loads one source until its bytes end. `name` stands for its path. A quiet stream's lines are not held back. */
   loadStream(name: string, bytes: AsyncIterable<Uint8Array>, options?: StreamOptions): Promise<SourceSummary>;
   /** Stores some lines of a source that `spoor ingest` is reading elsewhere. */
-  loadPiece(piece: Piece): Promise<PieceReceipt>;
+  loadPiece(piece: Chunk): Promise<ChunkReceipt>;
   /** Stores the documents of an Elasticsearch bulk request, and says what became of each. */
   loadBulk(body: string, index?: string): Promise<BulkItem[]>;
   /** Stores what has been read, and stops. */

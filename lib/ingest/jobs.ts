@@ -2,12 +2,12 @@ import type { NewEvent } from "@/lib/event/event";
 import { wholeView } from "@/lib/event/view";
 import { packerFor, type Packed, type Packing } from "@/lib/store/packing";
 import type { Packer } from "@/lib/store/store";
-import { readBulk, type BulkItem, type BulkRequest } from "./bulk";
-import { readPiece, type Piece, type PieceProgress } from "./piece";
-import type { Rules } from "./rules";
+import { parseBulk, type BulkItem, type BulkRequest } from "./bulk";
+import { parseChunk, type Chunk, type ChunkProgress } from "./piece";
+import type { SourceRules } from "./rules";
 
 /** How a store wants its events. */
-export interface Storing {
+export interface StoreTarget {
   packing: Packing;
   /** Older events are left out. */
   oldest?: number;
@@ -17,15 +17,15 @@ export interface Storing {
 export type Batch = Packed | undefined;
 
 interface Inputs {
-  store: Storing & { piece: Piece };
-  bulk: Storing & { request: BulkRequest };
-  print: Piece;
+  store: StoreTarget & { piece: Chunk };
+  bulk: StoreTarget & { request: BulkRequest };
+  print: Chunk;
 }
 
 export interface Outputs {
-  store: PieceProgress & { batch: Batch };
+  store: ChunkProgress & { batch: Batch };
   bulk: { items: BulkItem[]; batch: Batch };
-  print: PieceProgress & { ndjson: string };
+  print: ChunkProgress & { ndjson: string };
 }
 
 export type JobKind = keyof Inputs;
@@ -36,11 +36,11 @@ export interface Job<Kind extends JobKind = JobKind> {
   input: Inputs[Kind];
 }
 
-export type JobAnswer = { output: Outputs[JobKind] } | { failure: { code?: string; message: string } };
+export type JobResult = { output: Outputs[JobKind] } | { failure: { code?: string; message: string } };
 
 const EXPIRED = { code: "expired", message: "Events older than the retention period were left out." };
 
-function batcherFor({ packing, oldest = -Infinity }: Storing): Packer<Batch> {
+function batcherFor({ packing, oldest = -Infinity }: StoreTarget): Packer<Batch> {
   let packer: Packer<Packed> | undefined;
   return {
     add: (event) => void (event.time >= oldest && (packer ??= packerFor(packing)).add(event)),
@@ -48,28 +48,29 @@ function batcherFor({ packing, oldest = -Infinity }: Storing): Packer<Batch> {
   };
 }
 
-const lineOf = ({ stream, ...event }: NewEvent): string => `${JSON.stringify(wholeView({ ...event, sequence: 0 }))}\n`;
+const ndjsonLineOf = ({ stream, ...event }: NewEvent): string =>
+  `${JSON.stringify(wholeView({ ...event, sequence: 0 }))}\n`;
 
-const JOBS: { [Kind in JobKind]: (input: Inputs[Kind], rules: Rules) => Outputs[Kind] } = {
+const JOBS: { [Kind in JobKind]: (input: Inputs[Kind], rules: SourceRules) => Outputs[Kind] } = {
   store(input, rules) {
     const batcher = batcherFor(input);
-    const progress = readPiece(input.piece, rules, batcher.add);
+    const progress = parseChunk(input.piece, rules, batcher.add);
     if (progress.tally.from! < input.oldest!) progress.tally.warnings.push(EXPIRED);
     return { ...progress, batch: batcher.finish() };
   },
   bulk(input, rules) {
     const batcher = batcherFor(input);
-    const { events, items } = readBulk(input.request, rules);
+    const { events, items } = parseBulk(input.request, rules);
     events.forEach(batcher.add);
     return { items, batch: batcher.finish() };
   },
   print(piece, rules) {
     let ndjson = "";
-    const progress = readPiece(piece, rules, (event) => (ndjson += lineOf(event)));
+    const progress = parseChunk(piece, rules, (event) => (ndjson += ndjsonLineOf(event)));
     return { ...progress, ndjson };
   },
 };
 
-export function runJob<Kind extends JobKind>({ kind, input }: Job<Kind>, rules: Rules): Outputs[Kind] {
+export function runJob<Kind extends JobKind>({ kind, input }: Job<Kind>, rules: SourceRules): Outputs[Kind] {
   return JOBS[kind](input, rules);
 }

@@ -2,13 +2,13 @@ import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
 import pLimit from "p-limit";
 import type { Config } from "@/lib/config/config";
-import { findFiles, isFileFault, noteFault, type FoundFile } from "./find-files";
+import { findFiles, isFileError, recordFileError, type FoundFile } from "./find-files";
 import { Follower } from "./follow/follower";
-import { Places } from "./follow/places";
+import { CheckpointFiles } from "./follow/places";
 import type { IngestReport, SourceSummary, StreamOptions } from "./ingest";
 import type { Destination } from "./piece";
-import { pump } from "./pump";
-import { retrying, type Retry } from "./retry";
+import { feedLoad } from "./pump";
+import { createRetry, type Retry } from "./retry";
 import { fileRuleOf } from "./rules";
 import { SourceLoad, type LoadOptions } from "./source-load";
 
@@ -28,7 +28,7 @@ export interface LoaderOptions {
 type Bytes = AsyncIterable<Uint8Array>;
 
 const STDIN = "-";
-const READ_SIZE = 512 * 1024;
+const READ_BYTES = 512 * 1024;
 
 /** Reads files and streams into a destination: a store, another Spoor or standard output. */
 export class Loader {
@@ -39,7 +39,7 @@ export class Loader {
 
   constructor(private readonly options: LoaderOptions) {
     setMaxListeners(0, this.stopping.signal);
-    this.destination = options.destination(retrying(options.report, this.stopping.signal, () => this.endless));
+    this.destination = options.destination(createRetry(options.report, this.stopping.signal, () => this.endless));
   }
 
   async loadPaths(paths: string[], { follow }: { follow: boolean }): Promise<SourceSummary[]> {
@@ -61,7 +61,7 @@ export class Loader {
     destination?: Destination,
   ): Promise<SourceSummary> {
     const load = this.begin(name, { ...options }, destination);
-    await this.track(pump(bytes, load, options.modified === undefined, this.stopping.signal));
+    await this.track(feedLoad(bytes, load, options.modified === undefined, this.stopping.signal));
     if (this.stopping.signal.aborted) load.summary.failure = "Spoor was stopped before the end.";
     return load.summary;
   }
@@ -86,7 +86,7 @@ export class Loader {
     const { config, report, label } = this.options;
     const { begin, encodingOf } = this;
     const [{ dataDir }, stop] = [config, this.stopping.signal];
-    const places = new Places(dataDir, label, report.notice);
+    const places = new CheckpointFiles(dataDir, label, report.notice);
     const follower = new Follower({ paths, dataDir, places, report, stop, begin, encodingOf });
     const summaries = await follower.catchUp();
     void this.track(follower.follow());
@@ -106,7 +106,7 @@ export class Loader {
     let [done, events] = [0, 0];
     const onEvents = (count: number): void => report.progress(done, total, (events += count));
     async function* counted(path: string): Bytes {
-      for await (const chunk of createReadStream(path, { highWaterMark: READ_SIZE })) {
+      for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) {
         done += (chunk as Buffer).length;
         yield chunk;
       }
@@ -129,10 +129,10 @@ export class Loader {
     const load = this.begin(file.path, { modified: file.piped ? undefined : file.modified, ...options });
     if (this.stopping.signal.aborted) return load.summary;
     try {
-      await pump(bytes, load, file.piped, this.stopping.signal);
+      await feedLoad(bytes, load, file.piped, this.stopping.signal);
     } catch (error) {
-      if (!isFileFault(error)) throw error;
-      noteFault(load.summary, error, file.named);
+      if (!isFileError(error)) throw error;
+      recordFileError(load.summary, error, file.named);
     }
     this.options.report.summary(load.summary);
     return load.summary;

@@ -1,20 +1,20 @@
 import type { Config } from "@/lib/config/config";
 import type { AppendOptions, LogStore } from "@/lib/store/store";
 import type { Ingest, IngestReport } from "./ingest";
-import type { Batch, Storing } from "./jobs";
+import type { Batch, StoreTarget } from "./jobs";
 import { Loader } from "./loader";
 import type { Destination } from "./piece";
-import { Readers, READING_THREADS } from "./readers";
+import { ParserPool, PARSER_THREADS } from "./readers";
 import { startRetention } from "./retention";
 import type { Retry } from "./retry";
 import { terminalReport } from "./terminal-report";
 
 /** Reads into this store. Progress and summaries go to standard error unless another report is given. */
 export function openIngest(store: LogStore, config: Config, report: IngestReport = terminalReport()): Ingest {
-  const readers = new Readers(config);
+  const readers = new ParserPool(config);
   const { retention } = config;
   const stopRetention = retention === undefined ? undefined : startRetention(store, retention, report);
-  const storing = (): Storing => ({ packing: store.packing, oldest: retention && Date.now() - retention });
+  const storing = (): StoreTarget => ({ packing: store.packing, oldest: retention && Date.now() - retention });
   async function append(batch: Batch, options?: AppendOptions): Promise<number> {
     if (!batch) return 0;
     const { duplicates } = await store.append(batch, options);
@@ -38,8 +38,8 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
     report,
     label,
     destination,
-    filesAtOnce: READING_THREADS,
-    threads: READING_THREADS,
+    filesAtOnce: PARSER_THREADS,
+    threads: PARSER_THREADS,
     bulk: store.bulkBatches ? { batches: store.bulkBatches, release: () => store.refresh() } : undefined,
   });
   // A sender over HTTP does its own waiting, so it is told at once when the store is down.

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { isZone } from "@/lib/event/times";
-import type { Piece } from "./piece";
+import type { Chunk } from "./piece";
 
 export const SOURCE_NAME = z.string().min(1).max(4096);
 export const SERVICE_NAME = z.string().trim().min(1).max(200);
 export const ZONE = z.string().refine(isZone, "use a zone such as Europe/Berlin");
-export const INSTANT = z.number().min(0).max(1e13);
+export const EPOCH_MS = z.number().min(0).max(1e13);
 
 const short = z.string().max(4096).optional();
 const HTTP = z.object({
@@ -16,7 +16,7 @@ const HTTP = z.object({
 });
 
 /** A piece as `spoor ingest` sends it. */
-export const PIECE: z.ZodType<Piece> = z.object({
+export const CHUNK: z.ZodType<Chunk> = z.object({
   source: SOURCE_NAME,
   text: z.string().refine((text) => !text || text.endsWith("\n"), "each line must end in a line feed"),
   from: z
@@ -24,7 +24,7 @@ export const PIECE: z.ZodType<Piece> = z.object({
       line: z.number().int().min(0),
       chain: z.string().max(40),
       stream: z.string().max(40).optional(),
-      lastTime: INSTANT.optional(),
+      lastTime: EPOCH_MS.optional(),
       coarse: z.boolean().optional(),
       requests: z
         .array(z.tuple([z.string().max(256), HTTP]))
@@ -33,7 +33,7 @@ export const PIECE: z.ZodType<Piece> = z.object({
     })
     .optional(),
   flush: z.boolean(),
-  fallbackTime: INSTANT,
+  fallbackTime: EPOCH_MS,
   live: z.boolean().optional(),
   service: SERVICE_NAME.optional(),
   zone: ZONE.optional(),

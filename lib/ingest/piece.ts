@@ -1,11 +1,11 @@
 import { PLAIN_FORMAT, type NewEvent } from "@/lib/event/event";
 import type { Warning } from "@/lib/event/problem";
-import { SourceReader, type Bookmark } from "@/lib/formats/source-reader";
+import { SourceParser, type Bookmark } from "@/lib/formats/source-reader";
 import type { AppendOptions } from "@/lib/store/store";
-import type { Rules } from "./rules";
+import type { SourceRules } from "./rules";
 
 /** Some whole lines of a source. Reading one needs no other state, so any thread or server can, and can do it again. */
-export interface Piece {
+export interface Chunk {
   source: string;
   /** Each line ends in a line feed. */
   text: string;
@@ -19,7 +19,7 @@ export interface Piece {
   zone?: string;
 }
 
-export interface PieceTally {
+export interface ChunkStats {
   formats: Record<string, number>;
   unread: number;
   from?: number;
@@ -27,28 +27,28 @@ export interface PieceTally {
   warnings: Warning[];
 }
 
-export interface PieceProgress {
+export interface ChunkProgress {
   /** How much of the text became events. The rest opens the next piece. */
   used: number;
   next: Bookmark;
-  tally: PieceTally;
+  tally: ChunkStats;
   /** The events depend on the time in the bookmark that came with the piece. */
   borrowedTime: boolean;
 }
 
-export interface PieceReceipt extends PieceProgress {
+export interface ChunkReceipt extends ChunkProgress {
   duplicates: number;
 }
 
-export interface ReadPiece extends PieceProgress {
+export interface ParsedChunk extends ChunkProgress {
   /** Gives the number of duplicates, once the events are durable. */
   store(options?: AppendOptions): Promise<number>;
 }
 
 /** Where pieces go. */
-export type Destination = (piece: Piece) => Promise<ReadPiece>;
+export type Destination = (piece: Chunk) => Promise<ParsedChunk>;
 
-function count(tally: PieceTally, { format, time, raw }: NewEvent): void {
+function countEvent(tally: ChunkStats, { format, time, raw }: NewEvent): void {
   tally.formats[format] = (tally.formats[format] ?? 0) + 1;
   if (format === PLAIN_FORMAT) tally.unread += raw.split("\n").length;
   tally.from = Math.min(tally.from ?? time, time);
@@ -58,13 +58,13 @@ function count(tally: PieceTally, { format, time, raw }: NewEvent): void {
 /** Events are handed on a few at a time, so that they die young and the collector never copies them. */
 const LINES_AT_ONCE = 32;
 
-export function readPiece(piece: Piece, rules: Rules, onEvent: (event: NewEvent) => void): PieceProgress {
+export function parseChunk(piece: Chunk, rules: SourceRules, onEvent: (event: NewEvent) => void): ChunkProgress {
   const { source, text, live } = piece;
   const options = rules.forSource(source, piece);
-  const reader = new SourceReader({ ...options, source, live, fallbackTime: () => piece.fallbackTime }, piece.from);
-  const tally: PieceTally = { formats: {}, unread: 0, warnings: reader.warnings };
+  const reader = new SourceParser({ ...options, source, live, fallbackTime: () => piece.fallbackTime }, piece.from);
+  const tally: ChunkStats = { formats: {}, unread: 0, warnings: reader.warnings };
   const handOn = (event: NewEvent): void => {
-    count(tally, event);
+    countEvent(tally, event);
     onEvent(event);
   };
   const lines = text.split("\n");

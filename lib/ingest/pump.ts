@@ -1,6 +1,6 @@
 import { codeOf } from "@/lib/event/problem";
 import type { SourceLoad } from "./source-load";
-import { unpacked } from "./unpack";
+import { decompress } from "./unpack";
 
 const SETTLE_MS = 200;
 
@@ -23,13 +23,13 @@ function within<T>(pending: Promise<T>, ms: number | undefined, stop: AbortSigna
  * Feeds a load until the bytes end or the signal comes. The lines of a live source are stored as they arrive.
  * A saved file is never cut where it happens to stall, so that its events do not depend on timing.
  */
-export async function pump(
+export async function feedLoad(
   bytes: AsyncIterable<Uint8Array>,
   load: SourceLoad,
   live: boolean,
   stop: AbortSignal,
 ): Promise<void> {
-  const chunks = unpacked(bytes)[Symbol.asyncIterator]();
+  const chunks = decompress(bytes)[Symbol.asyncIterator]();
   let [settled, heard] = [Date.now(), Date.now()];
   try {
     for (let next = chunks.next(); !stop.aborted;) {

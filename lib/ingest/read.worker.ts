@@ -1,11 +1,11 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { isProblem, messageOf } from "@/lib/event/problem";
-import { runJob, type Job, type JobAnswer } from "./jobs";
-import { Rules, type ReadingSettings } from "./rules";
+import { runJob, type Job, type JobResult } from "./jobs";
+import { SourceRules, type ParserSettings } from "./rules";
 
-const rules = new Rules(workerData as ReadingSettings);
+const rules = new SourceRules(workerData as ParserSettings);
 
-function answer(job: Job): JobAnswer {
+function answer(job: Job): JobResult {
   try {
     return { output: runJob(job, rules) };
   } catch (error) {

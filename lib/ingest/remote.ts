@@ -1,6 +1,6 @@
 import { parseJsonObject } from "@/lib/event/json";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
-import type { Destination, Piece, PieceReceipt } from "./piece";
+import type { Destination, Chunk, ChunkReceipt } from "./piece";
 import type { Retry } from "./retry";
 
 export interface Remote {
@@ -9,9 +9,9 @@ export interface Remote {
 }
 
 const TIMEOUT_MS = 120_000;
-const PASSING_FAULTS = [408, 429, 502, 503, 504];
+const RETRYABLE_STATUSES = [408, 429, 502, 503, 504];
 
-async function post({ url, token }: Remote, piece: Piece): Promise<PieceReceipt> {
+async function post({ url, token }: Remote, piece: Chunk): Promise<ChunkReceipt> {
   const { origin } = new URL(url);
   let response: Response, text: string;
   try {
@@ -31,11 +31,11 @@ async function post({ url, token }: Remote, piece: Piece): Promise<PieceReceipt>
       503,
     );
   }
-  const answer = parseJsonObject(text) as (PieceReceipt & { error?: { message?: string } }) | undefined;
+  const answer = parseJsonObject(text) as (ChunkReceipt & { error?: { message?: string } }) | undefined;
   if (response.ok && answer?.next) return answer;
   const reason = answer?.error?.message ?? "Is that the address of a Spoor?";
   const hint = response.status === 401 ? " Put an ingest token in SPOOR_TO_TOKEN." : "";
-  const code = PASSING_FAULTS.includes(response.status) ? "store_unavailable" : "refused";
+  const code = RETRYABLE_STATUSES.includes(response.status) ? "store_unavailable" : "refused";
   throw new Problem(code, `${origin} answered ${response.status}. ${reason}${hint}`);
 }
 
@@ -47,7 +47,7 @@ export async function checkRemote(remote: Remote): Promise<void> {
 /** Hands lines to a running Spoor, which reads them by its own rules. It is located anew for each try. */
 export function remoteDestination(
   locate: () => Promise<Remote>,
-  given: (source: string) => Pick<Piece, "service" | "zone">,
+  given: (source: string) => Pick<Chunk, "service" | "zone">,
   retry: Retry,
 ): Destination {
   return async (piece) => {

@@ -1,9 +1,9 @@
 import { Problem } from "@/lib/event/problem";
-import { unpacked } from "./unpack";
+import { decompress } from "./unpack";
 
 const MB = 1024 * 1024;
 /** For a body that is held in memory. Elasticsearch has the same limit. */
-export const MAX_BATCH_BYTES = 100 * MB;
+export const MAX_BUFFERED_BYTES = 100 * MB;
 export const MAX_UPLOAD_BYTES = 4096 * MB;
 
 /** A request's body as it arrives, unpacked, and refused as soon as it is known to be over the limit. */
@@ -17,7 +17,7 @@ export async function* bodyBytes(request: Request, limit: number): AsyncIterable
   }
   if (!request.body) return;
   let size = 0;
-  for await (const chunk of unpacked(request.body as unknown as AsyncIterable<Uint8Array>)) {
+  for await (const chunk of decompress(request.body as unknown as AsyncIterable<Uint8Array>)) {
     if ((size += chunk.length) > limit) throw tooLarge;
     yield chunk;
   }
@@ -25,6 +25,6 @@ export async function* bodyBytes(request: Request, limit: number): AsyncIterable
 
 export async function bodyText(request: Request): Promise<string> {
   const chunks: Uint8Array[] = [];
-  for await (const chunk of bodyBytes(request, MAX_BATCH_BYTES)) chunks.push(chunk);
+  for await (const chunk of bodyBytes(request, MAX_BUFFERED_BYTES)) chunks.push(chunk);
   return Buffer.concat(chunks).toString();
 }

@@ -2,7 +2,7 @@ import { messageOf } from "@/lib/event/problem";
 import type { LogStore } from "@/lib/store/store";
 import type { IngestReport } from "./ingest";
 
-const SWEEP_MS = 10 * 60_000;
+const DELETE_INTERVAL_MS = 10 * 60_000;
 
 /** Deletes old events now and from time to time. Returns what stops it. */
 export function startRetention(store: LogStore, keepMs: number, report: IngestReport): () => Promise<void> {
@@ -13,7 +13,7 @@ export function startRetention(store: LogStore, keepMs: number, report: IngestRe
       .catch((error: unknown) => report.notice(`Old events could not be deleted: ${messageOf(error)}`));
   };
   sweep();
-  const timer = setInterval(sweep, SWEEP_MS).unref();
+  const timer = setInterval(sweep, DELETE_INTERVAL_MS).unref();
   return () => {
     clearInterval(timer);
     return sweeping;

@@ -3,12 +3,12 @@ import { codeOf, messageOf } from "@/lib/event/problem";
 import type { IngestReport } from "./ingest";
 
 /** A load that is not following gives up after this long, since somebody is waiting for it to end. */
-const PATIENCE_MS = 5 * 60_000;
+const GIVE_UP_AFTER_MS = 5 * 60_000;
 
 export type Retry = <T>(attempt: () => Promise<T>) => Promise<T>;
 
 /** Tries again while the store is down or busy. The reading waits meanwhile, so memory stays bounded. */
-export function retrying(report: IngestReport, stop: AbortSignal, endless: () => boolean): Retry {
+export function createRetry(report: IngestReport, stop: AbortSignal, endless: () => boolean): Retry {
   let waiting = false;
   return async (attempt) => {
     const began = Date.now();
@@ -20,7 +20,7 @@ export function retrying(report: IngestReport, stop: AbortSignal, endless: () =>
         if (codeOf(error) !== "store_unavailable" || stop.aborted) return false;
         if (!waiting) report.notice(`${messageOf(error)} Waiting to try again.`);
         waiting = true;
-        return endless() || Date.now() - began < PATIENCE_MS;
+        return endless() || Date.now() - began < GIVE_UP_AFTER_MS;
       },
     });
     if (waiting) report.notice("Storing again.");

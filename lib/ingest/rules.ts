@@ -1,10 +1,10 @@
 import picomatch from "picomatch";
 import type { Config } from "@/lib/config/config";
-import { readingRulesOf } from "@/lib/formats/reading-rules";
-import type { RecordRules } from "@/lib/formats/record";
+import { compileParseRules } from "@/lib/formats/reading-rules";
+import type { ParseRules } from "@/lib/formats/record";
 
 /** The part of the configuration that decides how lines are read. It can be sent to a worker. */
-export type ReadingSettings = Pick<
+export type ParserSettings = Pick<
   Config,
   "tz" | "service" | "dateOrder" | "formats" | "files" | "redact" | "redaction"
 >;
@@ -20,14 +20,14 @@ export function fileRuleOf(files: Config["files"], source: string): FileRule {
 }
 
 /** The settings, compiled. */
-export class Rules {
-  private readonly common: RecordRules;
+export class SourceRules {
+  private readonly common: ParseRules;
 
-  constructor(private readonly settings: ReadingSettings) {
-    this.common = readingRulesOf(settings);
+  constructor(private readonly settings: ParserSettings) {
+    this.common = compileParseRules(settings);
   }
 
-  forSource(source: string, given: { service?: string; zone?: string } = {}): RecordRules {
+  forSource(source: string, given: { service?: string; zone?: string } = {}): ParseRules {
     const rule = fileRuleOf(this.settings.files, source);
     return {
       ...this.common,

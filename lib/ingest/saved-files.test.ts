@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { AT, JAVA_STACK } from "@/lib/formats/testing/lines";
-import { MAX_LINE_SIZE } from "@/lib/formats/lines";
+import { MAX_LINE_LENGTH } from "@/lib/formats/lines";
 import { line, lines, readBytes } from "./testing/loading";
 
 const TEXT = `${line(1, " café €5")}2026-03-14 09:26:54.000 ERROR failed\n${JAVA_STACK}\n${line(3)}`;
@@ -83,7 +83,7 @@ test.each([
 });
 
 test("a 3 MB line is whole; one past 32 MB is cut and marked, and the next is read", async () => {
-  const text = line(1, " x".repeat(1_500_000)) + line(2, "y".repeat(MAX_LINE_SIZE)) + line(3);
+  const text = line(1, " x".repeat(1_500_000)) + line(2, "y".repeat(MAX_LINE_LENGTH)) + line(3);
   const { events, summary } = await readBytes(text, { size: 1 << 19 });
   expect(events[0].message).toHaveLength(3_000_006);
   expect(events[1].message.slice(-40)).toMatch(/y \[cut: the line is over 32 MB\]$/);

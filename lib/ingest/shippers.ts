@@ -6,7 +6,7 @@ import { bodyText } from "./request-body";
 /** The release whose protocol is spoken. Shippers choose their dialect by it. */
 const VERSION = "8.19.0";
 
-const ABOUT = {
+const CLUSTER_INFO = {
   name: "spoor",
   cluster_name: "spoor",
   cluster_uuid: "spoor",
@@ -21,9 +21,9 @@ const ABOUT = {
 };
 
 /** Templates, policies and pipelines mean nothing to Spoor. It says that each is there, so that none is sent. */
-const SET_UP = /^_(?:template|index_template|component_template|ilm|ingest|data_stream|alias)(?:\/|$)/;
+const SETUP_ENDPOINT = /^_(?:template|index_template|component_template|ilm|ingest|data_stream|alias)(?:\/|$)/;
 
-function reply(body: object, status = 200): Response {
+function respond(body: object, status = 200): Response {
   // The official clients refuse an answer without this header.
   return Response.json(body, {
     status,
@@ -31,16 +31,16 @@ function reply(body: object, status = 200): Response {
   });
 }
 
-function describe(path: string[]): object | undefined {
+function cannedResponseOf(path: string[]): object | undefined {
   const [first, second, third] = path;
-  if (!first) return ABOUT;
+  if (!first) return CLUSTER_INFO;
   if (first === "_cluster" && second === "health")
     return { cluster_name: "spoor", status: "green", timed_out: false, number_of_nodes: 1 };
   if (first === "_license") return { license: { status: "active", type: "basic", uid: "spoor" } };
   if (first === "_xpack") return { license: { status: "active", type: "basic", mode: "basic" }, features: {} };
   if (first === "_cat" && second === "health") return [{ cluster: "spoor", status: "green" }];
   if (first === "_cat" && second === "templates") return third ? [{ name: third }] : [];
-  return SET_UP.test(first) ? {} : undefined;
+  return SETUP_ENDPOINT.test(first) ? {} : undefined;
 }
 
 async function storeDocument(request: Request, [index, , id]: string[], ingest: Ingest): Promise<Response> {
@@ -48,21 +48,21 @@ async function storeDocument(request: Request, [index, , id]: string[], ingest: 
   const document = parseJsonObject(text) ? text.replace(/[\r\n]+/g, " ") : JSON.stringify({ message: text });
   const [item] = await ingest.loadBulk(`${JSON.stringify({ index: { _id: id } })}\n${document}`, index);
   const { status, ...answer } = item!.index!;
-  return reply({ ...answer, _version: 1 }, status);
+  return respond({ ...answer, _version: 1 }, status);
 }
 
-async function answer(request: Request, path: string[], ingest: Ingest): Promise<Response> {
+async function dispatch(request: Request, path: string[], ingest: Ingest): Promise<Response> {
   const writes = request.method === "POST" || request.method === "PUT";
   if (writes && path.at(-1) === "_bulk") {
     const began = Date.now();
     const items = await ingest.loadBulk(await bodyText(request), path.length > 1 ? path[0] : undefined);
     if (!items.length) throw new Problem("bad_bulk", "The request has no body.");
     const errors = items.some((item) => Object.values(item)[0]!.error);
-    return reply({ took: Date.now() - began, errors, items });
+    return respond({ took: Date.now() - began, errors, items });
   }
   if (writes && (path[1] === "_doc" || path[1] === "_create")) return storeDocument(request, path, ingest);
-  const known = writes ? SET_UP.test(path[0] ?? "") && { acknowledged: true } : describe(path);
-  if (known) return reply(known);
+  const known = writes ? SETUP_ENDPOINT.test(path[0] ?? "") && { acknowledged: true } : cannedResponseOf(path);
+  if (known) return respond(known);
   throw new Problem(
     "not_supported",
     "Spoor takes documents by Elasticsearch's protocol, and does nothing else by it.",
@@ -71,12 +71,12 @@ async function answer(request: Request, path: string[], ingest: Ingest): Promise
 }
 
 /** Answers as much of Elasticsearch's protocol as shippers need, failures too. */
-export async function answerShipper(request: Request, path: string[], ingest: Ingest): Promise<Response> {
+export async function handleShipperRequest(request: Request, path: string[], ingest: Ingest): Promise<Response> {
   try {
-    return await answer(request, path, ingest);
+    return await dispatch(request, path, ingest);
   } catch (error) {
     if (!isProblem(error)) throw error;
     const { code, message, status } = error;
-    return reply({ error: { type: code, reason: message, code, message }, status }, status);
+    return respond({ error: { type: code, reason: message, code, message }, status }, status);
   }
 }

@@ -1,17 +1,17 @@
 import { setImmediate } from "node:timers/promises";
 import type { Warning } from "@/lib/event/problem";
-import { placeAfterAll } from "@/lib/formats/lines";
+import { positionAfterLines } from "@/lib/formats/lines";
 import type { Bookmark } from "@/lib/formats/source-reader";
 import { LineDecoder } from "./decoder";
 import type { SourceSummary, StreamOptions } from "./ingest";
-import type { Destination, PieceTally, ReadPiece } from "./piece";
+import type { Destination, ChunkStats, ParsedChunk } from "./piece";
 
-const PIECE_SIZE = 1024 * 1024;
-const PATIENCE_MS = 1000;
-const STACK_PATIENCE_MS = 5000;
+const CHUNK_CHARS = 1024 * 1024;
+const RECORD_TIMEOUT_MS = 1000;
+const STACK_TIMEOUT_MS = 5000;
 
 /** Keeps a followed file's place across restarts. */
-export interface PlaceKeeper {
+export interface Checkpointer {
   /** Takes the start of the source's text, and gives back what has not been stored yet. */
   skip(text: string): string;
   /** Where that text begins. */
@@ -26,7 +26,7 @@ export interface PlaceKeeper {
 
 export interface LoadOptions extends StreamOptions {
   encoding?: string;
-  keeper?: PlaceKeeper;
+  keeper?: Checkpointer;
   onEvents?: (count: number) => void;
   /** How many pieces may be read at once just now. */
   width?: () => number;
@@ -69,14 +69,14 @@ export class SourceLoad {
 
   /** How long the source must be silent before its last record counts as complete. Longer, if a stack may be coming. */
   get patienceMs(): number {
-    return this.midLine || /error|exception|severe|fatal|\n\s/i.test(this.text) ? STACK_PATIENCE_MS : PATIENCE_MS;
+    return this.midLine || /error|exception|severe|fatal|\n\s/i.test(this.text) ? STACK_TIMEOUT_MS : RECORD_TIMEOUT_MS;
   }
 
   async write(bytes: Uint8Array): Promise<void> {
     await this.add(this.decoder.write(bytes));
     const width = (this.evenlyCut && this.options.width?.()) || 1;
     // A record that stays open is read again each time, so the pieces grow with it.
-    if (this.text.length < width * PIECE_SIZE + 2 * this.held || this.flushing) return;
+    if (this.text.length < width * CHUNK_CHARS + 2 * this.held || this.flushing) return;
     await (width > 1 ? this.sendAbreast(width) : this.send(this.text.length, false));
   }
 
@@ -116,7 +116,7 @@ export class SourceLoad {
     this.flushing = 0;
   }
 
-  private read(text: string, from: Bookmark | undefined, flush: boolean): Promise<ReadPiece> {
+  private read(text: string, from: Bookmark | undefined, flush: boolean): Promise<ParsedChunk> {
     const { service, zone, modified, keeper } = this.options;
     const { source } = this.summary;
     const live = modified === undefined && !keeper;
@@ -130,7 +130,7 @@ export class SourceLoad {
 
   /** Reads several pieces at once, each as if the one before left nothing open. Where that was wrong, the rest is read again. */
   private async sendAbreast(width: number): Promise<void> {
-    const reads: [text: string, read: Promise<ReadPiece>][] = [];
+    const reads: [text: string, read: Promise<ParsedChunk>][] = [];
     for (let [part, start, from] = [1, 0, this.bookmark!]; start < this.text.length; part++) {
       const end = this.text.indexOf("\n", Math.max(start, (part * this.text.length) / width)) + 1 || this.text.length;
       const text = this.text.slice(start, end);
@@ -138,7 +138,7 @@ export class SourceLoad {
       reads.at(-1)![1].catch(() => undefined);
       // The thread gets its piece before this one is busy finding where the next begins.
       await setImmediate();
-      if ((start = end) < this.text.length) from = { ...from, ...placeAfterAll(from, text) };
+      if ((start = end) < this.text.length) from = { ...from, ...positionAfterLines(from, text) };
     }
     for (const [index, [text, pending]] of reads.entries()) {
       const read = await pending;
@@ -148,7 +148,7 @@ export class SourceLoad {
   }
 
   /** Stores a piece, and waits until no more than `unstored` pieces are on their way. */
-  private async commit(text: string, { used, next, tally, store }: ReadPiece, unstored: number): Promise<void> {
+  private async commit(text: string, { used, next, tally, store }: ParsedChunk, unstored: number): Promise<void> {
     [this.text, this.held, this.bookmark] = [this.text.slice(used), text.length - used, next];
     this.evenlyCut = this.evenlyCut !== false && !this.held && !next.requests?.length && next.lastTime !== undefined;
     const { keeper, backlog } = this.options;
@@ -164,7 +164,7 @@ export class SourceLoad {
     while (this.storing.length > unstored + (backlog?.pieces() ?? 0)) await this.storing.shift();
   }
 
-  private count({ formats, unread, from, to, warnings }: PieceTally, duplicates: number): void {
+  private count({ formats, unread, from, to, warnings }: ChunkStats, duplicates: number): void {
     const { summary } = this;
     for (const [format, count] of Object.entries(formats)) {
       summary.formats[format] = (summary.formats[format] ?? 0) + count;

@@ -4,7 +4,7 @@ import { codeOf, Problem } from "@/lib/event/problem";
 
 type Bytes = AsyncIterable<Uint8Array>;
 
-const GZIP = "1f8b";
+const GZIP_SIGNATURE = "1f8b";
 const OTHER_SIGNATURES: [signature: RegExp, what: string][] = [
   [/^504b0304/, "a zip archive or a spreadsheet"],
   [/^425a683[1-9]314159/, "packed with bzip2"],
@@ -14,7 +14,7 @@ const OTHER_SIGNATURES: [signature: RegExp, what: string][] = [
   [/^.{514}7573746172/, "a tar archive"],
 ];
 
-export const isGzip = (head: Buffer): boolean => head.toString("hex", 0, 2) === GZIP;
+export const isGzip = (head: Buffer): boolean => head.toString("hex", 0, 2) === GZIP_SIGNATURE;
 
 /** The first bytes, and the whole stream again. */
 async function peek(bytes: Bytes): Promise<[head: Buffer, all: Bytes]> {
@@ -32,7 +32,7 @@ async function peek(bytes: Bytes): Promise<[head: Buffer, all: Bytes]> {
   return [head, all()];
 }
 
-async function* gunzipped(bytes: Bytes): Bytes {
+async function* gunzipBytes(bytes: Bytes): Bytes {
   const [source, gunzip] = [Readable.from(bytes, { objectMode: false }), createGunzip({ chunkSize: 256 * 1024 })];
   // A stream that fails drops what it has buffered, which for a file that is cut short is good text.
   let failure: Error | undefined;
@@ -58,9 +58,9 @@ async function* gunzipped(bytes: Bytes): Bytes {
 }
 
 /** The bytes, unpacked if they are gzip. Other archives are refused by name. */
-export async function* unpacked(bytes: Bytes, depth = 0): Bytes {
+export async function* decompress(bytes: Bytes, depth = 0): Bytes {
   const [head, all] = await peek(bytes);
-  if (isGzip(head) && depth < 2) return yield* unpacked(gunzipped(all), depth + 1);
+  if (isGzip(head) && depth < 2) return yield* decompress(gunzipBytes(all), depth + 1);
   const hex = head.toString("hex", 0, 300);
   const what = OTHER_SIGNATURES.find(([signature]) => signature.test(hex))?.[1];
   if (what) throw new Problem("not_text", `This is ${what}. Unpack it first; Spoor reads text and gzip.`, 415);

@@ -47,7 +47,7 @@ export function withinBounds(value: number, { gt, gte, lt, lte }: Bounds): boole
   );
 }
 
-export interface Folding<T> {
+export interface ConditionCompiler<T> {
   and(parts: T[]): T;
   or(parts: T[]): T;
   not(part: T): T;
@@ -55,13 +55,13 @@ export interface Folding<T> {
 }
 
 /** Compiles a condition from its leaves up. */
-export function fold<T>(condition: Condition, folding: Folding<T>): T {
+export function compileCondition<T>(condition: Condition, folding: ConditionCompiler<T>): T {
   switch (condition.op) {
     case "and":
     case "or":
-      return folding[condition.op](condition.of.map((part) => fold(part, folding)));
+      return folding[condition.op](condition.of.map((part) => compileCondition(part, folding)));
     case "not":
-      return folding.not(fold(condition.of, folding));
+      return folding.not(compileCondition(condition.of, folding));
     default:
       return folding.leaf(condition);
   }

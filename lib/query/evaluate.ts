@@ -4,12 +4,12 @@ import { listOf } from "@/lib/event/collections";
 import { numberOf } from "@/lib/util/numbers";
 import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
 import { searchWords, toWords } from "@/lib/event/words";
-import { fold, withinBounds, type Condition, type Leaf } from "./condition";
+import { compileCondition, withinBounds, type Condition, type Leaf } from "./condition";
 
 export type Predicate = (event: LogEvent) => boolean;
 
 /** Whether the text is these parts with anything between them. Linear, as a regular expression would not be. */
-export function fitsParts(text: string, parts: string[]): boolean {
+export function matchesWildcard(text: string, parts: string[]): boolean {
   const [first = "", last = ""] = [parts[0], parts.at(-1)];
   if (!text.startsWith(first)) return false;
   let at = first.length;
@@ -21,7 +21,7 @@ export function fitsParts(text: string, parts: string[]): boolean {
   return text.length - last.length >= at && text.endsWith(last);
 }
 
-function reader(field: Field): (event: LogEvent) => Scalar[] {
+function valueGetter(field: Field): (event: LogEvent) => Scalar[] {
   if (!isOwnField(field)) return (event) => valuesOf(event, field);
   const wanted = nameOf(field).toLowerCase();
   return ({ fields }) =>
@@ -43,8 +43,8 @@ function leafPredicate(leaf: Leaf): Predicate {
     return (event) =>
       wordsIn(event, leaf.field)
         .split(" ")
-        .some((word) => fitsParts(word, leaf.parts));
-  const read = reader(leaf.field);
+        .some((word) => matchesWildcard(word, leaf.parts));
+  const read = valueGetter(leaf.field);
   const some =
     (test: (value: Scalar) => boolean): Predicate =>
     (event) =>
@@ -60,14 +60,14 @@ function leafPredicate(leaf: Leaf): Predicate {
     }
     case "pattern": {
       const parts = leaf.parts.map((part) => part.toLowerCase());
-      return some((value) => fitsParts(String(value).toLowerCase(), parts));
+      return some((value) => matchesWildcard(String(value).toLowerCase(), parts));
     }
   }
 }
 
 /** A condition as a test on events in memory. */
 export function toPredicate(condition: Condition): Predicate {
-  return fold<Predicate>(condition, {
+  return compileCondition<Predicate>(condition, {
     and: (parts) => (event) => parts.every((part) => part(event)),
     or: (parts) => (event) => parts.some((part) => part(event)),
     not: (part) => (event) => !part(event),

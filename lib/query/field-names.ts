@@ -1,6 +1,6 @@
 import type { CoreField } from "@/lib/event/core-fields";
 import { isCoreName, ownField, type Field } from "@/lib/event/fields";
-import { SPELLING_TABLE, type Fact } from "@/lib/event/spellings";
+import { FIELD_ALIASES, type FieldRole } from "@/lib/event/spellings";
 
 const ALIASES = new Map<string, CoreField>([
   ["requestid", "traceId"],
@@ -22,7 +22,7 @@ const ALIASES = new Map<string, CoreField>([
 ]);
 
 /** Events keep these once, so their spellings must lead to the core field. */
-const KEPT_ONCE: Partial<Record<Fact, CoreField>> = { message: "message", stack: "error.stack" };
+const TEXT_FIELDS_BY_FACT: Partial<Record<FieldRole, CoreField>> = { message: "message", stack: "error.stack" };
 
 export function coreFieldNamed(name: string): CoreField | undefined {
   const lower = name.toLowerCase();
@@ -30,8 +30,8 @@ export function coreFieldNamed(name: string): CoreField | undefined {
 }
 
 export function textFieldSpelledAs(name: string): CoreField | undefined {
-  const fact = SPELLING_TABLE.get(name)?.fact;
-  return fact && KEPT_ONCE[fact];
+  const fact = FIELD_ALIASES.get(name)?.fact;
+  return fact && TEXT_FIELDS_BY_FACT[fact];
 }
 
 /** The field that a name stands for. */

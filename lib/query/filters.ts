@@ -1,5 +1,5 @@
 import { tryParseQuery } from "./parse";
-import { allOfQueries, sealed } from "./print";
+import { allOfQueries, escapeTrailingBackslash } from "./print";
 
 /** A query that stands beside the typed one, as a pill. */
 export interface Filter {
@@ -9,12 +9,12 @@ export interface Filter {
 }
 
 /** In a URL, `~` before a filter disables it, and then `!` negates it. */
-export function readFilter(text: string): Filter {
+export function parseFilter(text: string): Filter {
   const [, disabled, negated, query = ""] = /^(~)?(!)?(.*)$/s.exec(text)!;
   return { query, negated: Boolean(negated), disabled: Boolean(disabled) };
 }
 
-export function writeFilter({ query, negated, disabled }: Filter): string {
+export function printFilter({ query, negated, disabled }: Filter): string {
   return `${disabled ? "~" : ""}${negated ? "!" : ""}${query}`;
 }
 
@@ -27,7 +27,7 @@ export function withFilter(filters: Filter[], filter: Filter): Filter[] {
 /** The enabled filters, as one query. */
 export function queryOfFilters(filters: Filter[]): string {
   const negation = (query: string): string =>
-    tryParseQuery(query)?.type === "match" ? `not ${query}` : `not (${sealed(query)})`;
+    tryParseQuery(query)?.type === "match" ? `not ${query}` : `not (${escapeTrailingBackslash(query)})`;
   const enabled = filters.filter(({ query, disabled }) => query.trim() && !disabled);
   return allOfQueries(...enabled.map(({ query, negated }) => (negated ? negation(query) : query)));
 }

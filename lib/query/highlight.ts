@@ -10,14 +10,14 @@ const LETTER = String.raw`[\p{L}\p{N}\p{M}]`;
 const GAP = String.raw`[^\p{L}\p{N}\p{M}]*`;
 const unspaced = new RegExp(UNSPACED);
 
-function wantedTerms(node: QueryNode, wanted = true): MatchNode[] {
-  if (node.type === "not") return wantedTerms(node.child, !wanted);
-  if (node.type === "and" || node.type === "or") return node.children.flatMap((child) => wantedTerms(child, wanted));
+function positiveTerms(node: QueryNode, wanted = true): MatchNode[] {
+  if (node.type === "not") return positiveTerms(node.child, !wanted);
+  if (node.type === "and" || node.type === "or") return node.children.flatMap((child) => positiveTerms(child, wanted));
   return node.type === "match" && wanted ? [node] : [];
 }
 
 /** Only a term's literal parts are marked, so that no wildcard makes the expression backtrack. */
-function shapesOf({ parts }: MatchNode): string[] {
+function regexSourcesOf({ parts }: MatchNode): string[] {
   return parts.flatMap((part, index) => {
     const words = splitWords(part);
     if (!words.length) return [];
@@ -28,16 +28,16 @@ function shapesOf({ parts }: MatchNode): string[] {
   });
 }
 
-const canonical = (name: string): string => coreFieldNamed(name) ?? name.toLowerCase();
+const canonicalName = (name: string): string => coreFieldNamed(name) ?? name.toLowerCase();
 
 export function highlighterFor(query: string): Highlighter {
-  const terms = wantedTerms(tryParseQuery(query) ?? { type: "all" });
+  const terms = positiveTerms(tryParseQuery(query) ?? { type: "all" });
   const byField = new Map<string, RegExp | undefined>();
   return (text, field = "") => {
     if (!byField.has(field)) {
       const shapes = terms
-        .filter((term) => !term.field || canonical(term.field) === canonical(field))
-        .flatMap(shapesOf);
+        .filter((term) => !term.field || canonicalName(term.field) === canonicalName(field))
+        .flatMap(regexSourcesOf);
       byField.set(field, shapes.length ? new RegExp(`(${shapes.join("|")})`, "iu") : undefined);
     }
     const shape = byField.get(field);

@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { isProblem } from "@/lib/event/problem";
 import { highlighterFor } from "./highlight";
-import { faultIn, parseQuery, tryParseQuery } from "./parse";
+import { queryErrorOf, parseQuery, tryParseQuery } from "./parse";
 import { allOfQueries, printEquals, printQuery } from "./print";
-import { resolve } from "./resolve";
-import { slotAt } from "./slot";
+import { resolveQuery } from "./resolve";
+import { cursorContextAt } from "./slot";
 import { noise, rangesOf, treesOf } from "./testing/queries";
 import { tokenize } from "./tokens";
 
@@ -51,7 +51,7 @@ describe("syntax", () => {
     ["(".repeat(50), 32, "nest"],
     ["a ".repeat(300), 0, "200 terms"],
   ])("%s is refused at %i", (query, offset, words) => {
-    expect(faultIn(query)).toEqual({ offset, message: expect.stringContaining(words) });
+    expect(queryErrorOf(query)).toEqual({ offset, message: expect.stringContaining(words) });
   });
 });
 
@@ -100,10 +100,10 @@ describe("properties", () => {
           .map((token) => token.text)
           .join(""),
       ).toBe(query);
-      expect(slotAt(query, cursor % (query.length + 1)).end).toBeLessThanOrEqual(query.length);
+      expect(cursorContextAt(query, cursor % (query.length + 1)).end).toBeLessThanOrEqual(query.length);
       expect(highlighterFor(query)(query).join("")).toBe(query);
       try {
-        resolve(parseQuery(query), { now: 0, zone: "UTC" });
+        resolveQuery(parseQuery(query), { now: 0, zone: "UTC" });
       } catch (error) {
         expect(isProblem(error) && error.code, String(error)).toBe("bad_query");
       }
@@ -120,6 +120,6 @@ describe("properties", () => {
     '"'.repeat(8001),
     "a:(".repeat(31) + "b:",
   ])("a long or deep query gets an answer (%#)", (query) =>
-    expect(Boolean(faultIn(query)) || parseQuery(query).type).toBeTruthy(),
+    expect(Boolean(queryErrorOf(query)) || parseQuery(query).type).toBeTruthy(),
   );
 });

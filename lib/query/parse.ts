@@ -4,7 +4,7 @@ import { leavesOf, type QueryNode } from "./tree";
 
 export const MAX_QUERY_LENGTH = 8192;
 const MAX_NESTING = 32;
-const MAX_CLAUSES = 200;
+const MAX_TERMS = 200;
 
 function syntaxProblem(message: string, offset: number): Problem {
   return new Problem("bad_query", message, 400, { offset });
@@ -47,18 +47,18 @@ export function parseQuery(text: string): QueryNode {
     const found = offset >= text.length ? "the query ends" : `found “${/^\w+|./su.exec(text.slice(offset))![0]}”`;
     throw syntaxProblem(`Expected ${describeExpected(error)} at character ${offset + 1}, but ${found}.`, offset);
   }
-  if (leavesOf(tree).length > MAX_CLAUSES) throw syntaxProblem(`A query can have ${MAX_CLAUSES} terms at most.`, 0);
+  if (leavesOf(tree).length > MAX_TERMS) throw syntaxProblem(`A query can have ${MAX_TERMS} terms at most.`, 0);
   return tree;
 }
 
-export interface QueryFault {
+export interface QueryError {
   message: string;
   /** Where in the text it goes wrong. */
   offset: number;
 }
 
 /** Why the text is not a query; undefined when it is one. */
-export function faultIn(text: string): QueryFault | undefined {
+export function queryErrorOf(text: string): QueryError | undefined {
   try {
     parseQuery(text);
     return undefined;

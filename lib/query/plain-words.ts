@@ -1,7 +1,7 @@
 import { tryParseQuery } from "./parse";
 
 /** Everyday words for what people look for, so that they need know no field. */
-export const INTENTS = [
+export const SHORTCUTS = [
   {
     words: ["failed", "failing", "failure", "failures", "fails", "5xx"],
     insert: "status >= 500",

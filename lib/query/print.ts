@@ -61,14 +61,15 @@ export function printQuery(node: QueryNode): string {
 }
 
 /** A last backslash would escape whatever is joined to the query. */
-export const sealed = (query: string): string => query.replace(/\\(.?)/gs, (escape, next) => (next ? escape : "\\\\"));
+export const escapeTrailingBackslash = (query: string): string =>
+  query.replace(/\\(.?)/gs, (escape, next) => (next ? escape : "\\\\"));
 
 /** Joins queries so that all must hold. */
 export function allOfQueries(...queries: (string | undefined)[]): string {
   const present = queries.filter((query): query is string => Boolean(query?.trim()));
   if (present.length === 1) return present[0]!;
   return present
-    .map(sealed)
+    .map(escapeTrailingBackslash)
     .map((query) => (/\bor\b|\|\|/i.test(query) ? `(${query})` : query))
     .join(" and ");
 }

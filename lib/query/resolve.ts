@@ -1,7 +1,7 @@
 import { CORE_FIELDS, type CoreField, type TextField } from "@/lib/event/core-fields";
 import { numberOf } from "@/lib/util/numbers";
 import { isNumberField, isOwnField, isTextField, ownField, type Field } from "@/lib/event/fields";
-import { LEVELS, readLevel } from "@/lib/event/levels";
+import { LEVELS, parseLevel } from "@/lib/event/levels";
 import { Problem } from "@/lib/event/problem";
 import { HTTP_METHODS } from "@/lib/event/routes";
 import { splitWords } from "@/lib/event/words";
@@ -19,7 +19,7 @@ import {
   type Condition,
 } from "./condition";
 import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "./field-names";
-import { readInstant } from "./time-range";
+import { parseInstant } from "./time-range";
 import { BOUND_NAMES, type MatchNode, type QueryNode, type RangeNode } from "./tree";
 
 export interface ResolveContext {
@@ -30,7 +30,7 @@ export interface ResolveContext {
 }
 
 /** A letter that no log uses, which carries a wildcard through the splitting into words. */
-const STAR = "\u01c1";
+const WILDCARD_PLACEHOLDER = "\u01c1";
 
 function textCondition(parts: string[], field?: TextField): Condition {
   const pieces: Condition[] = [];
@@ -41,11 +41,12 @@ function textCondition(parts: string[], field?: TextField): Condition {
       pieces.push({ op: "phrase", field, words: run, text: parts.length === 1 ? parts[0]! : run.join(" ") });
     run = [];
   };
-  for (const word of splitWords(parts.join(STAR))) {
-    if (!word.includes(STAR)) run.push(word);
+  for (const word of splitWords(parts.join(WILDCARD_PLACEHOLDER))) {
+    if (!word.includes(WILDCARD_PLACEHOLDER)) run.push(word);
     else {
       endRun();
-      if (word.replaceAll(STAR, "")) pieces.push({ op: "word", field, parts: word.split(STAR) });
+      if (word.replaceAll(WILDCARD_PLACEHOLDER, ""))
+        pieces.push({ op: "word", field, parts: word.split(WILDCARD_PLACEHOLDER) });
     }
   }
   endRun();
@@ -72,11 +73,11 @@ function coreCondition(field: CoreField, name: string, parts: string[], context:
   if (CORE_FIELDS[field].alsoOwn) return anyOf(valueCondition(field, parts), !context.unknownFields?.has(name) && own);
   if (text === "*") return exists(field);
   if (field === "level") {
-    const level = readLevel(text);
+    const level = parseLevel(text);
     return level ? equals("level", level) : anyOf(parts.length > 1 && valueCondition(field, parts), own);
   }
   if (isNumberField(field)) {
-    const value = readBound(field, text, context);
+    const value = parseBound(field, text, context);
     return value === undefined
       ? (field === "status" && statusCondition(parts)) || own
       : between(field, { gte: value, lte: value });
@@ -121,10 +122,10 @@ function resolveMatch({ field: name, parts }: MatchNode, context: ResolveContext
   );
 }
 
-function readBound(field: Field, text: string, { now, zone }: ResolveContext): number | undefined {
-  if (field === "time") return readInstant(text, { now, zone });
+function parseBound(field: Field, text: string, { now, zone }: ResolveContext): number | undefined {
+  if (field === "time") return parseInstant(text, { now, zone });
   if (field === "level") {
-    const level = readLevel(text);
+    const level = parseLevel(text);
     return level && LEVELS.indexOf(level);
   }
   const [, amount, unit] = (field === "durationMs" && /^([\d.]+)(ms|s|m)$/.exec(text)) || [];
@@ -137,7 +138,7 @@ function resolveRange(node: RangeNode, context: ResolveContext): Condition {
   for (const name of BOUND_NAMES) {
     const text = node[name];
     if (text === undefined) continue;
-    bounds[name] = readBound(field, text, context);
+    bounds[name] = parseBound(field, text, context);
     const needed = field === "time" ? "a time" : field === "level" ? "a level" : "a number";
     if (bounds[name] === undefined)
       throw new Problem("bad_query", `Comparing ${node.field} needs ${needed}, and “${text}” is not one.`);
@@ -150,17 +151,17 @@ function resolveRange(node: RangeNode, context: ResolveContext): Condition {
 }
 
 /** Gives a query its meaning, the same for every store. */
-export function resolve(node: QueryNode, context: ResolveContext): Condition {
+export function resolveQuery(node: QueryNode, context: ResolveContext): Condition {
   switch (node.type) {
     case "all":
       return ALWAYS;
     case "and":
-      return allOf(...node.children.map((child) => resolve(child, context)));
+      return allOf(...node.children.map((child) => resolveQuery(child, context)));
     case "or":
-      return anyOf(...node.children.map((child) => resolve(child, context)));
+      return anyOf(...node.children.map((child) => resolveQuery(child, context)));
     case "not": {
       // Negations cancel out here, since a long run of them would nest deeper than a store allows.
-      const child = resolve(node.child, context);
+      const child = resolveQuery(node.child, context);
       return child.op === "not" ? child.of : not(child);
     }
     case "match":

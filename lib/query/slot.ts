@@ -2,7 +2,7 @@ import { tryParseQuery } from "./parse";
 import { tokenize, unquote } from "./tokens";
 
 /** What is being typed at the cursor. */
-export interface Slot {
+export interface CursorContext {
   /** The field whose value goes here; undefined where a whole term does. */
   field?: string;
   /** What has been typed of it so far, without quotes. */
@@ -24,7 +24,7 @@ function scopeOf(before: string): string {
   return type && type !== "or" ? text : "";
 }
 
-export function slotAt(text: string, cursor: number): Slot {
+export function cursorContextAt(text: string, cursor: number): CursorContext {
   const tokens = tokenize(text).filter(({ start }) => start < cursor);
   const last = tokens.at(-1);
   // A keyword may be the beginning of a longer word: "or" of "order".

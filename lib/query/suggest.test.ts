@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { queryOfFilters, readFilter, withFilter, writeFilter } from "./filters";
+import { queryOfFilters, parseFilter, withFilter, printFilter } from "./filters";
 import { highlighterFor } from "./highlight";
-import { slotAt } from "./slot";
+import { cursorContextAt } from "./slot";
 import { applySuggestion, suggest } from "./suggest";
 import { tokenize } from "./tokens";
 
 /** `|` is the cursor. */
-const at = (marked) => [marked.replace("|", ""), slotAt(marked.replace("|", ""), marked.indexOf("|"))];
+const at = (marked) => [marked.replace("|", ""), cursorContextAt(marked.replace("|", ""), marked.indexOf("|"))];
 
 const KNOWN = {
   fields: [
@@ -82,9 +82,9 @@ test.each([
 
 test("filters survive the URL, and only the enabled ones count", () => {
   const written = ["a:1 or a:2", "!b:1 and c:1", "!d:1", "~e:1", "~!f:1"];
-  const filters = written.map(readFilter);
-  expect(filters.map(writeFilter)).toEqual(written);
+  const filters = written.map(parseFilter);
+  expect(filters.map(printFilter)).toEqual(written);
   expect(queryOfFilters(filters)).toBe("(a:1 or a:2) and not (b:1 and c:1) and not d:1");
-  expect(queryOfFilters([readFilter("!a or C:\\")])).toBe("not (a or C:\\\\)");
-  expect(withFilter(filters, { query: "d:1" }).map(writeFilter)).toEqual(written.with(2, "d:1"));
+  expect(queryOfFilters([parseFilter("!a or C:\\")])).toBe("not (a or C:\\\\)");
+  expect(withFilter(filters, { query: "d:1" }).map(printFilter)).toEqual(written.with(2, "d:1"));
 });

@@ -1,6 +1,6 @@
-import { INTENTS } from "./plain-words";
+import { SHORTCUTS } from "./plain-words";
 import { printEquals, printField, printValue } from "./print";
-import type { Slot } from "./slot";
+import type { CursorContext } from "./slot";
 
 export interface Suggestion {
   kind: "history" | "reading" | "term" | "field" | "operator";
@@ -11,7 +11,7 @@ export interface Suggestion {
 }
 
 /** What there is to suggest from. */
-export interface Known {
+export interface SuggestionData {
   fields: { name: string; type: string; core: boolean }[];
   values: { field: string; value: string; count: number }[];
   history: string[];
@@ -35,8 +35,8 @@ const FIELD_NOTES = new Map(
 const MAX_FIELDS = 8;
 const MAX_HISTORY = 5;
 
-function fieldsFor(typed: string, { fields }: Known): Suggestion[] {
-  const rank = ({ name, core }: Known["fields"][number]): number =>
+function fieldsFor(typed: string, { fields }: SuggestionData): Suggestion[] {
+  const rank = ({ name, core }: SuggestionData["fields"][number]): number =>
     Number(!name.toLowerCase().startsWith(typed)) * 4 + Number(!core) * 2 + Number(!FIELD_NOTES.has(name));
   return fields
     .filter(({ name }) => name.toLowerCase().includes(typed))
@@ -45,7 +45,7 @@ function fieldsFor(typed: string, { fields }: Known): Suggestion[] {
     .map(({ name, type }) => ({ kind: "field", insert: `${printField(name)}:`, note: FIELD_NOTES.get(name) ?? type }));
 }
 
-function operatorsFor(typed: string, { fields }: Known): Suggestion[] {
+function operatorsFor(typed: string, { fields }: SuggestionData): Suggestion[] {
   const field = fields.find(({ name }) => name.toLowerCase() === typed);
   if (!field) return [];
   const name = printField(field.name);
@@ -60,7 +60,7 @@ function operatorsFor(typed: string, { fields }: Known): Suggestion[] {
   ];
 }
 
-function joinersFor({ joinable }: Slot, typed: string): Suggestion[] {
+function keywordsFor({ joinable }: CursorContext, typed: string): Suggestion[] {
   const joiners = { ...(joinable && { and: "Both must hold", or: "Either may hold" }), not: "Must not hold" };
   return Object.entries(joiners)
     .filter(([word]) => word.startsWith(typed) && (joinable || typed))
@@ -68,7 +68,7 @@ function joinersFor({ joinable }: Slot, typed: string): Suggestion[] {
 }
 
 /** What fits in the slot, likeliest first. `query` is the whole text. */
-export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
+export function suggest(query: string, slot: CursorContext, known: SuggestionData): Suggestion[] {
   const typed = slot.typed.toLowerCase();
   const values = known.values.filter(({ value }) => value.toLowerCase().includes(typed));
   if (slot.compared) return [];
@@ -81,7 +81,7 @@ export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
     .filter((past) => past !== query.trim() && past.toLowerCase().startsWith(query.toLowerCase()))
     .slice(0, MAX_HISTORY)
     .map((insert): Suggestion => ({ kind: "history", insert }));
-  const intents = INTENTS.filter(
+  const intents = SHORTCUTS.filter(
     ({ words }) => !query || (typed.length > 2 && words.some((word) => word.startsWith(typed))),
   );
   const readings: Suggestion[] = known.reading
@@ -93,7 +93,7 @@ export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
     ...new Set<Suggestion>([
       ...(query ? [] : history),
       ...readings,
-      ...joinersFor(slot, typed),
+      ...keywordsFor(slot, typed),
       ...named,
       ...operatorsFor(typed, known),
       ...intents.map(({ insert, note }): Suggestion => ({ kind: "term", insert, note })),
@@ -112,7 +112,7 @@ export function suggest(query: string, slot: Slot, known: Known): Suggestion[] {
 /** The query with the suggestion in place, and where the cursor goes. */
 export function applySuggestion(
   query: string,
-  slot: Slot,
+  slot: CursorContext,
   { kind, insert }: Suggestion,
 ): { text: string; cursor: number } {
   if (kind === "history" || kind === "reading") return { text: insert, cursor: insert.length };

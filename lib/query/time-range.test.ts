@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { bucketEdges } from "./buckets";
-import { readInstant, readRange } from "./time-range";
+import { parseInstant, parseRange } from "./time-range";
 
 const HOUR = 3_600_000;
 const clock = { now: Date.parse("2026-03-29T10:30:00Z"), zone: "Europe/Berlin" };
@@ -19,17 +19,17 @@ describe("times", () => {
     ["Mar 29, 2026 @ 12:30:00.000", "2026-03-29T10:30:00Z"],
     ["Sun, 29 Mar 2026 10:30:00 GMT", "2026-03-29T10:30:00Z"],
     ["9:05", "2026-03-29T07:05:00Z"],
-  ])("%s", (text, iso) => expect(readInstant(text, clock)).toBe(Date.parse(iso)));
+  ])("%s", (text, iso) => expect(parseInstant(text, clock)).toBe(Date.parse(iso)));
 
   test("what is no time, or could be read two ways, is refused by name", () => {
-    expect(() => readRange("01/02/2026", "now", clock)).toThrow("“01/02/2026” is not a time for “from”");
-    expect(() => readRange("now", "now-1h", clock)).toThrow("ends before it begins");
+    expect(() => parseRange("01/02/2026", "now", clock)).toThrow("“01/02/2026” is not a time for “from”");
+    expect(() => parseRange("now", "now-1h", clock)).toThrow("ends before it begins");
   });
 });
 
 describe("buckets", () => {
   const hoursOf = (from, to, zone, target) => {
-    const edges = bucketEdges(readRange(from, to, { now: 0, zone }), zone, target);
+    const edges = bucketEdges(parseRange(from, to, { now: 0, zone }), zone, target);
     return edges.slice(1).map((edge, i) => (edge - edges[i]) / HOUR);
   };
 

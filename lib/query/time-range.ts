@@ -1,6 +1,6 @@
 import { DateTime, type DateTimeUnit } from "luxon";
 import { Problem } from "@/lib/event/problem";
-import { readTime } from "@/lib/event/times";
+import { parseTime } from "@/lib/event/times";
 
 /** Epoch milliseconds; `to` is exclusive. */
 export interface TimeRange {
@@ -8,7 +8,7 @@ export interface TimeRange {
   to: number;
 }
 
-export interface Clock {
+export interface TimeContext {
   now: number;
   zone: string;
 }
@@ -17,13 +17,13 @@ const LATEST = Date.UTC(2262, 0, 1);
 export const ALL_TIME: TimeRange = { from: 0, to: LATEST };
 
 /** The shortest range that covers them all. */
-export const hullOf = (ranges: TimeRange[]): TimeRange =>
+export const enclosingRange = (ranges: TimeRange[]): TimeRange =>
   ranges.reduce((hull, { from, to }) => ({ from: Math.min(hull.from, from), to: Math.max(hull.to, to) }), {
     from: Infinity,
     to: -Infinity,
   });
 
-export const widened = ({ from, to }: TimeRange, ms: number): TimeRange => ({
+export const widenRange = ({ from, to }: TimeRange, ms: number): TimeRange => ({
   from: Math.max(0, from - ms),
   to: to + ms,
 });
@@ -52,7 +52,7 @@ const PASTED_FORMATS = [
   "yyyy/MM/dd",
 ];
 
-function readAbsolute(text: string, { now, zone }: Clock): number | undefined {
+function readAbsolute(text: string, { now, zone }: TimeContext): number | undefined {
   // Ten digits as milliseconds would be in 1970, so they are seconds.
   if (/^\d{1,13}$/.test(text)) return Number(text) * (text.length === 10 ? 1000 : 1);
   const clock = /^(\d\d?):(\d\d)(?::(\d\d))?$/.exec(text);
@@ -61,7 +61,7 @@ function readAbsolute(text: string, { now, zone }: Clock): number | undefined {
     return DateTime.fromMillis(now, { zone }).set({ hour, minute, second, millisecond: 0 }).toMillis();
   }
   // A plus sign that was not escaped in a URL arrives as a space.
-  const logged = readTime(text.replace(/^\[|\]$/g, "").replace(/(T[\d:.]+) (\d\d:\d\d)$/, "$1+$2"), zone);
+  const logged = parseTime(text.replace(/^\[|\]$/g, "").replace(/(T[\d:.]+) (\d\d:\d\d)$/, "$1+$2"), zone);
   if (logged !== undefined) return logged;
   const candidates = [
     DateTime.fromISO(text, { zone }),
@@ -71,7 +71,7 @@ function readAbsolute(text: string, { now, zone }: Clock): number | undefined {
 }
 
 /** An ISO time, epoch milliseconds, a time as logs spell it, or date math. `roundUp` makes `now/d` the day's end. */
-export function readInstant(input: string, clock: Clock, roundUp = false): number | undefined {
+export function parseInstant(input: string, clock: TimeContext, roundUp = false): number | undefined {
   const text = input.trim();
   const [, anchor, steps = ""] = DATE_MATH.exec(text) ?? [];
   const start = anchor === "now" ? clock.now : readAbsolute(anchor?.slice(0, -2) ?? text, clock);
@@ -85,8 +85,8 @@ export function readInstant(input: string, clock: Clock, roundUp = false): numbe
   return time.isValid ? Math.min(LATEST, Math.max(0, time.toMillis())) : undefined;
 }
 
-function readEnd(name: string, text: string, clock: Clock): number {
-  const instant = readInstant(text, clock, name === "to");
+function readEnd(name: string, text: string, clock: TimeContext): number {
+  const instant = parseInstant(text, clock, name === "to");
   if (instant !== undefined) return instant;
   throw new Problem(
     "bad_time",
@@ -95,7 +95,7 @@ function readEnd(name: string, text: string, clock: Clock): number {
 }
 
 /** An end that is left out is open. */
-export function readRange(from: string | undefined, to: string | undefined, clock: Clock): TimeRange {
+export function parseRange(from: string | undefined, to: string | undefined, clock: TimeContext): TimeRange {
   const range = {
     from: from ? readEnd("from", from, clock) : ALL_TIME.from,
     to: to ? readEnd("to", to, clock) : ALL_TIME.to,

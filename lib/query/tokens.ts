@@ -9,7 +9,7 @@ export interface Token {
 }
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*`;
-const SHAPES: [TokenKind, RegExp, ("term" | "value")?][] = [
+const TOKEN_RULES: [TokenKind, RegExp, ("term" | "value")?][] = [
   ["space", /\s+/y],
   ["bracket", /[()]/y],
   ["keyword", /(?:and|or|not|&&|\|\|)(?=[\s()"]|$)/iy],
@@ -39,7 +39,7 @@ export function tokenize(text: string): Token[] {
   let field: string | undefined;
   for (let start = 0; start < text.length; start += tokens.at(-1)!.text.length) {
     const expecting = field === undefined ? "term" : "value";
-    const [kind, shape] = SHAPES.find(([, candidate, only = expecting]) => {
+    const [kind, shape] = TOKEN_RULES.find(([, candidate, only = expecting]) => {
       candidate.lastIndex = start;
       return only === expecting && candidate.test(text);
     })!;

@@ -3,23 +3,23 @@ import { nameOf, ownField, type Field } from "@/lib/event/fields";
 import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
 import { printEquals } from "@/lib/query/print";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Basis } from "@/lib/requests/count/basis";
+import type { CountingBasis } from "@/lib/requests/count/basis";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
-import { countEntries, type VisitCount } from "@/lib/requests/count/count-visits";
+import { countVisitsTogether, type VisitCount } from "@/lib/requests/count/count-visits";
 import { figuresOfSample, RED_METRICS } from "@/lib/requests/count/figures";
-import { stretchesOf } from "@/lib/requests/count/services";
-import { trafficOf } from "@/lib/requests/count/traffic";
-import type { Reader } from "@/lib/store/reader";
+import { idPeriodsOf } from "@/lib/requests/count/services";
+import { planCounting } from "@/lib/requests/count/traffic";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 import { readCallGraph } from "./calls";
-import type { Axis, Charted } from "./figures";
+import type { Axis, RedSeries } from "./figures";
 import { findInstanceField, instanceName } from "./instances";
-import { axisOf, chartGroups, type ChartOptions } from "./red";
+import { axisOf, readSeriesBy, type AxisOptions } from "./red";
 
 export const BREAKDOWNS = ["route", "instance", "dependency"] as const;
 export type BreakdownKind = (typeof BREAKDOWNS)[number];
 
-export interface Part extends Charted, Pick<Basis, "estimated" | "lowerBounds"> {
+export interface BreakdownPart extends RedSeries, Pick<CountingBasis, "estimated" | "lowerBounds"> {
   name: string;
   /** A dependency's address, where its name is a service's. */
   address?: string;
@@ -33,7 +33,7 @@ export interface Breakdown {
   by: BreakdownKind;
   range: TimeRange;
   /** Busiest first. */
-  parts: Part[];
+  parts: BreakdownPart[];
   /** Requests that are in no part: beyond the busiest, or without the field. */
   others: number;
   /** Set when the parts are estimated from this many timelines, since the service logs no line for each call or request. */
@@ -46,12 +46,12 @@ const MAX_PARTS = 30;
 const FAILED_CALL = anyOf(IS_FAILURE, allOf(not(exists("status")), equals("level", "warn", "error", "fatal")));
 const FAILED_CALL_QUERY = "(status >= 500 or (not status:* and level:(warn or error or fatal)))";
 
-async function partsBy(reader: Reader, selection: Selection, axis: Axis, field: Field, metrics = RED_METRICS) {
+async function partsBy(reader: StoreReader, selection: Selection, axis: Axis, field: Field, metrics = RED_METRICS) {
   const [groups, [all]] = await Promise.all([
-    chartGroups(reader, selection, axis, { terms: field, size: MAX_PARTS }, metrics),
+    readSeriesBy(reader, selection, axis, { terms: field, size: MAX_PARTS }, metrics),
     reader.aggregate(selection),
   ]);
-  const parts = groups.map(({ key, ...charted }): Part => ({
+  const parts = groups.map(({ key, ...charted }): BreakdownPart => ({
     name: key,
     query: printEquals(nameOf(field), key),
     ...charted,
@@ -60,7 +60,7 @@ async function partsBy(reader: Reader, selection: Selection, axis: Axis, field: 
 }
 
 /** The own field in which most call lines name their callee. */
-async function findPeerField(reader: Reader, calls: Selection): Promise<Field | undefined> {
+async function findPeerField(reader: StoreReader, calls: Selection): Promise<Field | undefined> {
   const { events } = await reader.page({ ...calls, limit: 50 });
   const holders = groupBy(events, ({ fields, span }) =>
     Object.keys(fields).find((name) => fields[name] === (span?.peerName ?? span?.peer)),
@@ -70,7 +70,7 @@ async function findPeerField(reader: Reader, calls: Selection): Promise<Field | 
 }
 
 async function byDependency(
-  reader: Reader,
+  reader: StoreReader,
   service: string,
   range: TimeRange,
   axis: Axis,
@@ -84,7 +84,7 @@ async function byDependency(
   }
   const metrics = { ...RED_METRICS, errors: { op: "count", where: FAILED_CALL } } as const;
   const { parts, others } = await partsBy(reader, selection, axis, field, metrics);
-  const named = parts.map((part): Part => {
+  const named = parts.map((part): BreakdownPart => {
     const callee = graph.callees.get(part.name);
     const query = `kind:call and ${part.query}`;
     return { ...part, ...(callee && { name: callee, address: part.name }), query, errorQuery: FAILED_CALL_QUERY };
@@ -95,7 +95,7 @@ async function byDependency(
 /** The parts of a service that writes no request lines. A sample is too thin to chart each. */
 function partsOfVisits({ visits, estimated }: VisitCount, field: "route" | "host"): Omit<Breakdown, "by" | "range"> {
   const parts = [...groupBy(visits, (visit) => visit[field])]
-    .map(([name, own]): Part => {
+    .map(([name, own]): BreakdownPart => {
       const query = printEquals(field, name);
       return { name, query, ...figuresOfSample(own), estimated, lowerBounds: true, series: [] };
     })
@@ -107,17 +107,17 @@ function partsOfVisits({ visits, estimated }: VisitCount, field: "route" | "host
 
 /** A service's RED figures for each of its routes, instances or dependencies. */
 export async function readBreakdown(
-  reader: Reader,
+  reader: StoreReader,
   { service, by, range }: { service: string; by: BreakdownKind; range: TimeRange },
-  options: ChartOptions,
+  options: AxisOptions,
 ): Promise<Breakdown> {
   const axis = axisOf(reader, range, options);
   if (by === "dependency") return { by, range, ...(await byDependency(reader, service, range, axis)) };
-  const traffic = await trafficOf(reader, range);
+  const traffic = await planCounting(reader, range);
   const own = equals("service", service);
   const selection = { range, where: allOf(traffic.requests, own) };
   const [count, found] = await Promise.all([
-    countEntries(reader, stretchesOf(traffic, [service]), { range, where: own }),
+    countVisitsTogether(reader, idPeriodsOf(traffic, [service]), { range, where: own }),
     by === "route" ? by : findInstanceField(reader, selection),
   ]);
   const field = found ?? "host";

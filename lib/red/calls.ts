@@ -1,20 +1,20 @@
 import { groupBy } from "@/lib/event/collections";
 import { allOf, anyOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { likenessOf } from "@/lib/requests/count/cells";
+import { rangeCacheKey } from "@/lib/requests/count/cells";
 import { IS_ERROR, IS_FAILURE } from "@/lib/requests/count/conditions";
 import { figuresOfSample, type Figures } from "@/lib/requests/count/figures";
-import { entrancesOf } from "@/lib/requests/count/tiers";
-import { countedLines, trafficOf } from "@/lib/requests/count/traffic";
+import { entryServicesOf } from "@/lib/requests/count/tiers";
+import { countedLines, planCounting } from "@/lib/requests/count/traffic";
 import { servicesOf } from "@/lib/requests/count/visits";
 import { sampleRequests, type SampledRequest } from "@/lib/requests/sample";
 import type { Span } from "@/lib/requests/timeline";
 import { buildTimelines } from "@/lib/requests/timelines";
-import type { Reader } from "@/lib/store/reader";
-import { EXTENT } from "@/lib/store/select";
+import type { StoreReader } from "@/lib/store/reader";
+import { TIME_EXTENT } from "@/lib/store/select";
 
 /** One service's calls to another. The counts are estimates from sampled timelines. */
-export interface Calls extends Figures {
+export interface Dependency extends Figures {
   caller: string;
   callee: string;
   /** The callee writes no logs, and goes by its callers' name for it. */
@@ -24,7 +24,7 @@ export interface Calls extends Figures {
 }
 
 export interface CallGraph {
-  calls: Calls[];
+  calls: Dependency[];
   /** The service behind each address. */
   callees: Map<string, string>;
   /** How many requests were read. */
@@ -35,7 +35,7 @@ const SAMPLE_SIZE = 300;
 const FAILURE_SAMPLE_SIZE = 60;
 const REMEMBER_MS = 60_000;
 
-type Call = Pick<Calls, "caller" | "callee" | "external"> & { span: Span; weight: number };
+type Call = Pick<Dependency, "caller" | "callee" | "external"> & { span: Span; weight: number };
 
 function callsIn(spans: Span[], callees: Map<string, string>, weight: number): Call[] {
   return spans.flatMap((span) => {
@@ -61,7 +61,7 @@ const knownDuration = (span: Span): number | undefined =>
 function graphOf(requests: SampledRequest[]): CallGraph {
   const { timelines, callees } = buildTimelines(requests);
   const made = timelines.flatMap(({ spans }, i) => callsIn(spans, callees, requests[i]!.weight));
-  const calls = [...groupBy(made, ({ caller, callee }) => `${caller}\n${callee}`).values()].map((own): Calls => {
+  const calls = [...groupBy(made, ({ caller, callee }) => `${caller}\n${callee}`).values()].map((own): Dependency => {
     const { caller, callee, external } = own[0]!;
     const sample = own.map(({ span, weight }) => ({ durationMs: knownDuration(span), failed: span.failed, weight }));
     const lowerBounds = own.some(({ span }) => isLowerBound(span) || knownDuration(span) === undefined) || undefined;
@@ -71,9 +71,12 @@ function graphOf(requests: SampledRequest[]): CallGraph {
 }
 
 /** Who calls whom, from the timelines of a sample of the range's requests, or of one service's. */
-export async function readCallGraph(reader: Reader, range: TimeRange, service?: string): Promise<CallGraph> {
-  const traffic = await trafficOf(reader, range);
-  const { byIds } = entrancesOf(traffic.tiers, { byLines: traffic.recording, byIds: servicesOf(traffic.stretches) });
+export async function readCallGraph(reader: StoreReader, range: TimeRange, service?: string): Promise<CallGraph> {
+  const traffic = await planCounting(reader, range);
+  const { byIds } = entryServicesOf(traffic.tiers, {
+    byLines: traffic.recording,
+    byIds: servicesOf(traffic.stretches),
+  });
   const where = allOf(
     countedLines(traffic),
     equals("service", ...(service ? [service] : [...traffic.traceRoots, ...byIds])),
@@ -81,7 +84,7 @@ export async function readCallGraph(reader: Reader, range: TimeRange, service?: 
   const [row] = await reader.aggregate({
     range,
     where,
-    metrics: EXTENT,
+    metrics: TIME_EXTENT,
   });
   const { first, last } = row?.values ?? {};
   if (!row || first === undefined || last === undefined) return graphOf([]);
@@ -91,7 +94,7 @@ export async function readCallGraph(reader: Reader, range: TimeRange, service?: 
     { where: allOf(where, anyOf(IS_FAILURE, IS_ERROR)), size: FAILURE_SAMPLE_SIZE },
   ];
   // A live view's range creeps on, and building timelines is costly, so ranges that are much alike share an answer.
-  const likeness = [...likenessOf(extent, 1 / 16), Math.round(10 * Math.log(row.count))];
+  const likeness = [...rangeCacheKey(extent, 1 / 16), Math.round(10 * Math.log(row.count))];
   return reader.cached(
     JSON.stringify(["calls", service, traffic.services.toSorted(), likeness]),
     REMEMBER_MS,

@@ -1,6 +1,6 @@
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Figures, RED_METRICS } from "@/lib/requests/count/figures";
-import type { Dimension, Row } from "@/lib/store/store";
+import type { Dimension, AggregateRow } from "@/lib/store/store";
 
 /** A bucket of time, cut to the range that was asked for. */
 export interface Bucket {
@@ -10,13 +10,13 @@ export interface Bucket {
   unfinished?: boolean;
 }
 
-export interface Point extends Figures, Bucket {
+export interface RedPoint extends Figures, Bucket {
   /** Requests a second, over the part of the bucket that has passed. Absent when it is too early to tell. */
   rate?: number;
 }
 
-export interface Charted extends Figures {
-  series: Point[];
+export interface RedSeries extends Figures {
+  series: RedPoint[];
 }
 
 /** The time axis that a page's series share. */
@@ -27,7 +27,7 @@ export interface Axis {
   now: number;
 }
 
-export type RedRow = Row<keyof typeof RED_METRICS>;
+export type RedRow = AggregateRow<keyof typeof RED_METRICS>;
 
 const rounded = (ms: number | undefined): number | undefined => (ms === undefined ? ms : Math.round(ms * 100) / 100);
 
@@ -47,16 +47,16 @@ export function bucketsOf(edges: number[], range: TimeRange, settled: number): B
 }
 
 /** A point for every bucket, from rows whose last key is the bucket's index. */
-export function seriesOf(rows: RedRow[], buckets: Bucket[], now: number): Point[] {
+export function seriesOf(rows: RedRow[], buckets: Bucket[], now: number): RedPoint[] {
   const byIndex = new Map(rows.map((row) => [row.keys.at(-1), row]));
-  return pointsOf(
+  return toPoints(
     buckets.map((_, i) => figuresOf(byIndex.get(i))),
     buckets,
     now,
   );
 }
 
-export function pointsOf(byBucket: Figures[], buckets: Bucket[], now: number): Point[] {
+export function toPoints(byBucket: Figures[], buckets: Bucket[], now: number): RedPoint[] {
   const widestMs = Math.max(...buckets.map(({ time, end }) => end - time));
   return buckets.map((bucket, i) => {
     const figures = byBucket[i]!;

@@ -1,12 +1,12 @@
 import type { Field } from "@/lib/event/fields";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Metric, Selection } from "@/lib/store/store";
 
 /** Best first. Several processes may share a host, and then only a port or a process id tells them apart. */
 const INSTANCE_FIELDS: Field[] = ["host", ".server_port", ".pid", ".process.pid"];
 
 /** The field that tells apart the instances that wrote these lines. */
-export async function findInstanceField(reader: Reader, selection: Selection): Promise<Field | undefined> {
+export async function findInstanceField(reader: StoreReader, selection: Selection): Promise<Field | undefined> {
   // The newest lines are enough to choose by, and counting an own field's values over all of them is slow.
   const newest = await reader.page({ ...selection, limit: 300 });
   const range = { from: newest.nextCursor ? newest.events.at(-1)!.time : selection.range.from, to: selection.range.to };

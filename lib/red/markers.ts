@@ -2,7 +2,7 @@ import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, anyOf, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { IS_IN_VISIT, IS_REQUEST, MAX_SERVICES } from "@/lib/requests/count/conditions";
 
 /** Something that happened to a service, to be marked on its charts. */
@@ -41,13 +41,13 @@ function isStart({ message, service }: LogEvent): boolean {
 }
 
 /** The lines with which processes said that they had started, oldest first. */
-export async function findStarts(reader: Reader, range: TimeRange): Promise<LogEvent[]> {
+export async function findStartupLines(reader: StoreReader, range: TimeRange): Promise<LogEvent[]> {
   const { events } = await reader.page({ range, where: MAY_BE_START, limit: MAX_STARTS });
   return events.filter(isStart).reverse();
 }
 
 /** The start-up line of the process that wrote this line. */
-export function startOfProcess(starts: LogEvent[], line: LogEvent): LogEvent | undefined {
+export function startupLineOf(starts: LogEvent[], line: LogEvent): LogEvent | undefined {
   return starts.findLast((start) => {
     const [pid, startPid] = [line.span?.pid, start.span?.pid];
     const sameHost = !start.host || !line.host || start.host === line.host;
@@ -57,9 +57,9 @@ export function startOfProcess(starts: LogEvent[], line: LogEvent): LogEvent | u
 }
 
 /** Restarts, and the first line of each version after a service's first. */
-export async function findMarkers(reader: Reader, range: TimeRange): Promise<Marker[]> {
+export async function findMarkers(reader: StoreReader, range: TimeRange): Promise<Marker[]> {
   const [starts, first, versions] = await Promise.all([
-    findStarts(reader, range),
+    findStartupLines(reader, range),
     reader.page({ range, where: anyOf(IS_REQUEST, IS_IN_VISIT), limit: 1, oldestFirst: true }),
     reader.aggregate({
       range,

@@ -4,12 +4,12 @@ import { reportObjective } from "@/lib/alerts/objectives";
 import { ALWAYS } from "@/lib/query/condition";
 import { call, line, request, T0 } from "@/lib/requests/testing/lines";
 import { openEmbeddedStore } from "@/lib/store/embedded/open";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { listRequests } from "@/lib/traces/requests";
 import { readBreakdown } from "./breakdown";
 import { readCallGraph } from "./calls";
 import { readRed } from "./red";
-import { layOut } from "./service-map";
+import { layOutMap } from "./service-map";
 
 const MINUTE = 60_000;
 const range = { from: T0, to: T0 + 60 * MINUTE };
@@ -19,7 +19,7 @@ const sum = (points, figure) => points.reduce((total, point) => total + point[fi
 async function readerOf(events) {
   const store = await openEmbeddedStore();
   await store.append(events.sort((a, b) => a.time - b.time).map((event) => ({ ...event, stream: event.source })));
-  return new Reader(store);
+  return new StoreReader(store);
 }
 
 async function redOf(events) {
@@ -270,7 +270,7 @@ describe("the map", () => {
       asker.warn({ code: "shards_failed", message: "A shard failed." });
       return aggregate(asked, asker);
     };
-    const reader = new Reader(store);
+    const reader = new StoreReader(store);
     await readCallGraph(reader, range);
     expect(reader.warnings).toMatchObject([{ code: "shards_failed" }]);
   });
@@ -286,6 +286,6 @@ describe("the map", () => {
 
   it("leaves out the words that most names share", () => {
     const calls = ["a", "b", "c", "d"].map((name) => ({ caller: "gateway", callee: `acme-${name}-svc`, requests: 1 }));
-    expect(layOut({ calls }).nodes.map(({ label }) => label)).toEqual(["gateway", "a", "b", "c", "d"]);
+    expect(layOutMap({ calls }).nodes.map(({ label }) => label)).toEqual(["gateway", "a", "b", "c", "d"]);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { Reader } from "@/lib/store/reader";
-import { select } from "@/lib/store/select";
+import { StoreReader } from "@/lib/store/reader";
+import { parseSelection } from "@/lib/store/select";
 import { storeWith } from "@/lib/store/testing/stores";
 import { readRed } from "./red";
 
@@ -24,8 +24,8 @@ const combined = (i, extras = "") =>
   `10.0.0.1 - - [01/May/2026:12:00:${String(i).padStart(2, "0")} +0000] "GET /items/${i} HTTP/1.1" 200 5 "-" "curl"${extras}`;
 
 async function redOf(files, question = {}, options = {}) {
-  const reader = new Reader(await storeWith(files));
-  const red = await readRed(reader, await select(reader, { tz: "UTC", ...question }), options);
+  const reader = new StoreReader(await storeWith(files));
+  const red = await readRed(reader, await parseSelection(reader, { tz: "UTC", ...question }), options);
   return { ...red, counts: Object.fromEntries(red.services.map(({ service, requests }) => [service, requests])) };
 }
 

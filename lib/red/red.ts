@@ -2,19 +2,19 @@ import { groupBy } from "@/lib/event/collections";
 import { bucketEdges } from "@/lib/query/buckets";
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Dimension, Selection } from "@/lib/store/store";
 import { MAX_SERVICES } from "@/lib/requests/count/conditions";
-import { countEntries, countVisits, type VisitCount } from "@/lib/requests/count/count-visits";
+import { countVisitsTogether, countVisits, type VisitCount } from "@/lib/requests/count/count-visits";
 import { RED_METRICS } from "@/lib/requests/count/figures";
-import { stretchesOf } from "@/lib/requests/count/services";
-import { entrancesOf, outermost } from "@/lib/requests/count/tiers";
-import { trafficOf } from "@/lib/requests/count/traffic";
-import { bucketsOf, figuresOf, seriesOf, type Axis, type Charted, type RedRow } from "./figures";
-import { chartVisits, combined, type Counted } from "./visit-figures";
+import { idPeriodsOf } from "@/lib/requests/count/services";
+import { entryServicesOf, outermost } from "@/lib/requests/count/tiers";
+import { planCounting } from "@/lib/requests/count/traffic";
+import { bucketsOf, figuresOf, seriesOf, type Axis, type RedSeries, type RedRow } from "./figures";
+import { seriesOfVisits, sumSeries, type CountedSeries } from "./visit-figures";
 
-export interface ServiceRed extends Counted {
+export interface ServiceRed extends CountedSeries {
   service: string;
   /** Its requests count in the system-wide figures. */
   edge: boolean;
@@ -25,10 +25,10 @@ export interface Red {
   /** Busiest first. */
   services: ServiceRed[];
   /** Each request once, at the outermost of the services that the query matches. */
-  total: Counted;
+  total: CountedSeries;
 }
 
-export interface ChartOptions {
+export interface AxisOptions {
   /** The viewer's zone, on whose round times buckets begin. */
   zone?: string;
   /** About how many points a series has at most. With 0 there are no series, which halves the work. */
@@ -36,7 +36,7 @@ export interface ChartOptions {
   now?: number;
 }
 
-export function axisOf(reader: Reader, range: TimeRange, options: ChartOptions): Axis {
+export function axisOf(reader: StoreReader, range: TimeRange, options: AxisOptions): Axis {
   const { zone = "UTC", buckets = 60, now = Date.now() } = options;
   if (!buckets) return { buckets: [], now };
   const edges = bucketEdges(range, zone, buckets);
@@ -46,13 +46,13 @@ export function axisOf(reader: Reader, range: TimeRange, options: ChartOptions):
 }
 
 /** The figures and series of each value of a dimension, busiest first; with none, of the whole selection. */
-export async function chartGroups(
-  reader: Reader,
+export async function readSeriesBy(
+  reader: StoreReader,
   selection: Selection,
   { dimension, buckets, now }: Axis,
   group?: Dimension,
   metrics = RED_METRICS,
-): Promise<(Charted & { key: string })[]> {
+): Promise<(RedSeries & { key: string })[]> {
   const by = group ? [group] : [];
   const ask = (dimensions: Dimension[]): Promise<RedRow[]> =>
     reader.aggregate({ ...selection, by: dimensions, metrics });
@@ -69,30 +69,33 @@ export async function chartGroups(
 }
 
 /** Rate, errors and duration of the requests whose request line matches the selection; with none, any of their lines. */
-export async function readRed(reader: Reader, selection: Selection, options: ChartOptions = {}): Promise<Red> {
+export async function readRed(reader: StoreReader, selection: Selection, options: AxisOptions = {}): Promise<Red> {
   const range = await closedRange(reader, selection);
   const axis = axisOf(reader, range, options);
-  const traffic = await trafficOf(reader, range);
+  const traffic = await planCounting(reader, range);
   const where = allOf(traffic.requests, selection.where);
   const [groups, counts] = await Promise.all([
-    chartGroups(reader, { range, where }, axis, { terms: "service", size: MAX_SERVICES }),
+    readSeriesBy(reader, { range, where }, axis, { terms: "service", size: MAX_SERVICES }),
     countVisits(reader, traffic.stretches, { ...selection, range }, axis.edges),
   ]);
   if (Math.max(groups.length, counts.size) >= MAX_SERVICES) {
     reader.warn({ code: "capped", message: `Only the ${MAX_SERVICES} busiest services are counted.` });
   }
   const recorded = new Map(groups.map((group) => [group.key, group]));
-  const { byLines, byIds } = entrancesOf(traffic.tiers, { byLines: [...recorded.keys()], byIds: [...counts.keys()] });
+  const { byLines, byIds } = entryServicesOf(traffic.tiers, {
+    byLines: [...recorded.keys()],
+    byIds: [...counts.keys()],
+  });
   const [[lineTotal], idTotal] = await Promise.all([
     byLines.length > 1
-      ? chartGroups(reader, { range, where: allOf(where, equals("service", ...byLines)) }, axis)
+      ? readSeriesBy(reader, { range, where: allOf(where, equals("service", ...byLines)) }, axis)
       : byLines.map((service) => recorded.get(service)),
     byIds.length > 1
-      ? countEntries(reader, stretchesOf(traffic, byIds), { ...selection, range }, axis.edges)
+      ? countVisitsTogether(reader, idPeriodsOf(traffic, byIds), { ...selection, range }, axis.edges)
       : byIds.map((service) => counts.get(service))[0],
   ]);
-  const chart = (lines?: Charted, count?: VisitCount): Counted =>
-    combined(lines, count && chartVisits(count, axis), axis);
+  const chart = (lines?: RedSeries, count?: VisitCount): CountedSeries =>
+    sumSeries(lines, count && seriesOfVisits(count, axis), axis);
   const names = [...new Set([...recorded.keys(), ...counts.keys()])];
   const edge = outermost(traffic.tiers, names);
   const services = names

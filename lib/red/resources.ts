@@ -1,13 +1,13 @@
 import { groupBy } from "@/lib/event/collections";
 import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
-import type { Row } from "@/lib/store/store";
+import type { StoreReader } from "@/lib/store/reader";
+import type { AggregateRow } from "@/lib/store/store";
 import { findInstanceField, instanceName } from "./instances";
 import type { Axis } from "./figures";
 
 /** One instance's use of its machine, in each bucket that has a `stat` line. */
-export interface Usage {
+export interface ResourceUsage {
   instance: string;
   memoryBytes: (number | undefined)[];
   /** 1 is one whole core. */
@@ -24,7 +24,7 @@ const METRICS = {
   at: { op: "avg", field: "time" },
 } as const;
 
-type UsageRow = Row<keyof typeof METRICS>;
+type UsageRow = AggregateRow<keyof typeof METRICS>;
 
 /** `perf.cpu` is a percentage, or the microseconds used since the process began. */
 function cpuOf(rows: UsageRow[]): (number | undefined)[] {
@@ -40,7 +40,12 @@ function cpuOf(rows: UsageRow[]): (number | undefined)[] {
 }
 
 /** Memory and CPU by instance; empty for a service that writes no `stat` lines. */
-export async function readUsage(reader: Reader, service: string, range: TimeRange, axis: Axis): Promise<Usage[]> {
+export async function readResourceUsage(
+  reader: StoreReader,
+  service: string,
+  range: TimeRange,
+  axis: Axis,
+): Promise<ResourceUsage[]> {
   const measured = anyOf(exists(METRICS.memory.field), exists(METRICS.cpu.field));
   const selection = { range, where: allOf(equals("service", service), not(exists("kind")), measured) };
   const field = await findInstanceField(reader, selection);

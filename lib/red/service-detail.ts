@@ -1,11 +1,11 @@
 import { allOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
-import type { Row } from "@/lib/store/store";
+import type { StoreReader } from "@/lib/store/reader";
+import type { AggregateRow } from "@/lib/store/store";
 import type { Bucket } from "./figures";
-import { axisOf, type ChartOptions } from "./red";
-import { readUsage, type Usage } from "./resources";
-import { trafficOf } from "@/lib/requests/count/traffic";
+import { axisOf, type AxisOptions } from "./red";
+import { readResourceUsage, type ResourceUsage } from "./resources";
+import { planCounting } from "@/lib/requests/count/traffic";
 
 /** 499 is nginx's word for a client that left, which is no fault of the request's. */
 const STATUS_CLASSES = [
@@ -36,29 +36,29 @@ export interface ServiceDetail {
   statuses: StatusClass[];
   /** Requests by bucket, then by band of duration. `levels` are the bands' edges in milliseconds. */
   latency: { levels: number[]; counts: number[][] };
-  usage: Usage[];
+  usage: ResourceUsage[];
 }
 
 /** Counts by bucket and by the rows' second key, from `low` up to `high`. */
-function gridOf(rows: Row[], buckets: Bucket[], low: number, high: number): number[][] {
+function gridOf(rows: AggregateRow[], buckets: Bucket[], low: number, high: number): number[][] {
   const grid = buckets.map(() => Array.from({ length: high - low }, () => 0));
   for (const { keys, count } of rows) grid[Number(keys[0])]![Number(keys[1]) - low] = count;
   return grid;
 }
 
 export async function readServiceDetail(
-  reader: Reader,
+  reader: StoreReader,
   service: string,
   range: TimeRange,
-  options: ChartOptions,
+  options: AxisOptions,
 ): Promise<ServiceDetail> {
   const axis = axisOf(reader, range, options);
   const { buckets } = axis;
-  const where = allOf((await trafficOf(reader, range)).requests, equals("service", service));
+  const where = allOf((await planCounting(reader, range)).requests, equals("service", service));
   const [statusRows, durationRows, usage] = await Promise.all([
     reader.aggregate({ range, where, by: [axis.dimension!, { buckets: "status", edges: STATUS_EDGES }] }),
     reader.aggregate({ range, where, by: [axis.dimension!, { buckets: "durationMs", edges: DURATION_EDGES }] }),
-    readUsage(reader, service, range, axis),
+    readResourceUsage(reader, service, range, axis),
   ]);
   const byStatus = gridOf(statusRows, buckets, 0, STATUS_CLASSES.length);
   const statuses = STATUS_CLASSES.map(({ name, from }, i) => ({

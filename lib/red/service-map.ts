@@ -1,21 +1,21 @@
 import dagre from "@dagrejs/dagre";
-import { best, groupBy } from "@/lib/event/collections";
-import type { CallGraph, Calls } from "./calls";
+import { maxBy, groupBy } from "@/lib/event/collections";
+import type { CallGraph, Dependency } from "./calls";
 
-interface Place {
+interface Position {
   x: number;
   y: number;
 }
 
-export interface MapNode extends Place {
+export interface MapNode extends Position {
   name: string;
   /** Its name, less what most services' names begin and end with. */
   label: string;
   external: boolean;
 }
 
-export interface MapEdge extends Calls {
-  points: Place[];
+export interface MapEdge extends Dependency {
+  points: Position[];
 }
 
 /** Laid out from the top down. A node's place is its middle. */
@@ -36,20 +36,20 @@ const MANY_EDGES = 20;
 /** Fewer services than this are no sign of a naming scheme. */
 const FEWEST_ALIKE = 4;
 
-const rounded = ({ x = 0, y = 0 }: Partial<Place>): Place => ({ x: Math.round(x), y: Math.round(y) });
+const rounded = ({ x = 0, y = 0 }: Partial<Position>): Position => ({ x: Math.round(x), y: Math.round(y) });
 
 /** Leaves out a first or last word that most names have, such as `-service`, unless two would then read alike. */
 function labelsOf(names: string[]): string[] {
   return [/^[^-_.]+[-_.]/, /[-_.][^-_.]+$/].reduce((labels, word) => {
     const groups = groupBy(labels, (label) => word.exec(label)?.[0]);
-    const [, alike = []] = best(groups, ([, members]) => members.length) ?? [];
+    const [, alike = []] = maxBy(groups, ([, members]) => members.length) ?? [];
     const cut = labels.map((label) => (alike.includes(label) ? label.replace(word, "") : label));
     const common = alike.length >= Math.max(FEWEST_ALIKE, labels.length * 0.6);
     return common && new Set(cut).size === labels.length ? cut : labels;
   }, names);
 }
 
-export function layOut({ calls, sampled }: CallGraph): ServiceMap {
+export function layOutMap({ calls, sampled }: CallGraph): ServiceMap {
   const between = calls.filter(({ caller, callee }) => caller !== callee);
   const drawn = between.slice(0, MAX_EDGES).sort((a, b) => (a.caller + a.callee).localeCompare(b.caller + b.callee));
   const names = [...new Set(drawn.flatMap(({ caller, callee }) => [caller, callee]))];
@@ -65,7 +65,7 @@ export function layOut({ calls, sampled }: CallGraph): ServiceMap {
   const isExternal = (name: string): boolean => drawn.some(({ callee, external }) => callee === name && external);
   const labels = labelsOf(names);
   // dagre leaves the bends of calls out of its width.
-  const bends = graph.edges().flatMap((edge) => graph.edge(edge).points.map(({ x }: Place) => Math.ceil(x) + 2));
+  const bends = graph.edges().flatMap((edge) => graph.edge(edge).points.map(({ x }: Position) => Math.ceil(x) + 2));
   return {
     width: Math.max(width, ...bends),
     height,

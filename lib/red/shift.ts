@@ -1,5 +1,5 @@
 import { sumOf } from "@/lib/event/collections";
-import type { Point } from "./figures";
+import type { RedPoint } from "./figures";
 
 /** The points from `start` up to `end` differ from the others by `score` standard errors. */
 export interface Shift {
@@ -14,14 +14,14 @@ export type MeasureName = "errors" | "latency" | "traffic";
 interface Measure {
   name: MeasureName;
   /** On a scale where its noise is about the same at any level. */
-  value(point: Point): number;
-  weight(point: Point): number;
+  value(point: RedPoint): number;
+  weight(point: RedPoint): number;
   /** A smaller difference is of no interest, however sure. */
   least: number;
 }
 
-const byRequests = ({ requests }: Point): number => requests;
-const byTimed = (rank: "p50" | "p95") => (point: Point) => (point[rank] === undefined ? 0 : point.requests);
+const byRequests = ({ requests }: RedPoint): number => requests;
+const byTimed = (rank: "p50" | "p95") => (point: RedPoint) => (point[rank] === undefined ? 0 : point.requests);
 const logOf = (amount: number | undefined, floor: number): number => Math.log((amount ?? 0) + floor);
 const traffic = (sign: number): Measure => ({
   name: "traffic",
@@ -49,7 +49,7 @@ const SHORTEST_SHIFT = 2;
 /** In a quiet service, two slow requests in a row stand out more than an outage does in a busy one. */
 const FEWEST_REQUESTS = 20;
 
-function shiftsIn(points: Point[], { name, value, weight, least }: Measure): Shift[] {
+function shiftsIn(points: RedPoint[], { name, value, weight, least }: Measure): Shift[] {
   const weighed = points.map((point) => ({ x: value(point), w: weight(point) }));
   const total = sumOf(weighed, ({ w }) => w);
   const mean = sumOf(weighed, ({ x, w }) => x * w) / total;
@@ -80,7 +80,7 @@ function shiftsIn(points: Point[], { name, value, weight, least }: Measure): Shi
 }
 
 /** The stretch in which some series' errors, latency or traffic stand out most from the rest of it. */
-export function findShift(series: Point[][], ignored?: MeasureName): Shift | undefined {
+export function findShift(series: RedPoint[][], ignored?: MeasureName): Shift | undefined {
   const measures = MEASURES.filter(({ name }) => name !== ignored);
   const shifts = series.flatMap((points) => measures.flatMap((measure) => shiftsIn(points, measure)));
   return shifts.reduce<Shift | undefined>((top, shift) => (shift.score > (top?.score ?? 0) ? shift : top), undefined);

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { Reader } from "@/lib/store/reader";
-import { select } from "@/lib/store/select";
+import { StoreReader } from "@/lib/store/reader";
+import { parseSelection } from "@/lib/store/select";
 import { storeWith } from "@/lib/store/testing/stores";
 import { listRequests } from "@/lib/traces/requests";
 import { readBreakdown } from "./breakdown";
@@ -9,13 +9,14 @@ import { readCallGraph } from "./calls";
 import { findMarkers } from "./markers";
 import { readOverview } from "./overview";
 import { readServiceDetail } from "./service-detail";
-import { layOut } from "./service-map";
+import { layOutMap } from "./service-map";
 
 const MINUTE = 60_000;
 const from = Date.UTC(2026, 4, 1, 12);
 const range = { from, to: from + 9 * MINUTE };
 const sum = (amounts) => amounts.reduce((total, amount) => total + amount, 0);
-const readerOf = async (incident) => new Reader(await storeWith(simulateFiles({ ...range, seed: 2, incident }).files));
+const readerOf = async (incident) =>
+  new StoreReader(await storeWith(simulateFiles({ ...range, seed: 2, incident }).files));
 
 let reader;
 beforeAll(async () => void (reader = await readerOf("bad-instance")), 60_000);
@@ -67,7 +68,7 @@ describe("the overview", () => {
   });
 
   it("maps who calls whom, callers above callees", async () => {
-    const { edges, nodes } = layOut(await readCallGraph(reader, range));
+    const { edges, nodes } = layOutMap(await readCallGraph(reader, range));
     expect(edges.map(({ caller, callee }) => `${caller}>${callee}`).sort()).toEqual(
       "billing>cardgate billing>ledgerpay edge>web orders>billing orders>promotions web>accounts web>catalog web>orders web>shipping".split(
         " ",
@@ -98,7 +99,7 @@ describe("a service", () => {
     const { parts } = await readBreakdown(reader, { service: "web", by: "dependency", range }, {});
     const worst = parts.toSorted((a, b) => b.errors - a.errors)[0];
     expect(worst).toMatchObject({ name: "catalog", address: "10.0.2.12:7100" });
-    const selection = await select(reader, {
+    const selection = await parseSelection(reader, {
       q: `service:web and ${worst.query} and ${worst.errorQuery}`,
       to: String(range.to),
       tz: "UTC",
@@ -134,7 +135,7 @@ describe("a service", () => {
         time: new Date(from + i * MINUTE),
         perf: { rss: 5e7, cpu },
       });
-    const stats = new Reader(await storeWith({ "app.log": logged.map(stat).join("\n") }));
+    const stats = new StoreReader(await storeWith({ "app.log": logged.map(stat).join("\n") }));
     const { usage } = await readServiceDetail(stats, "app", { from, to: from + 3 * MINUTE }, { buckets: 3 });
     expect(usage).toEqual([{ instance: "h1", memoryBytes: [5e7, 5e7, 5e7], cpu: expected }]);
   });

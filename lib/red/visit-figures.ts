@@ -1,15 +1,18 @@
 import { groupBy, sumOf } from "@/lib/event/collections";
-import { basisOfSum, type Basis } from "@/lib/requests/count/basis";
+import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
 import type { VisitCount } from "@/lib/requests/count/count-visits";
 import { figuresOfSample, sumOfFigures, type Figures } from "@/lib/requests/count/figures";
-import { pointsOf, type Axis, type Charted } from "./figures";
+import { toPoints, type Axis, type RedSeries } from "./figures";
 
-export type Counted = Charted & Basis;
+export type CountedSeries = RedSeries & CountingBasis;
 
 /** A bucket's durations would be noise with fewer sampled requests. */
-const FEWEST_SAMPLED = 3;
+const MIN_SAMPLED_PER_BUCKET = 3;
 
-export function chartVisits({ visits, buckets: counts, ...basis }: VisitCount, { buckets, now }: Axis): Counted {
+export function seriesOfVisits(
+  { visits, buckets: counts, ...basis }: VisitCount,
+  { buckets, now }: Axis,
+): CountedSeries {
   const byBucket = groupBy(visits, ({ time }) => buckets.findIndex(({ end }) => time < end));
   // Rounding the running sum keeps the points adding up to the total.
   const rounded = (figure: "requests" | "errors", i: number): number => {
@@ -18,20 +21,24 @@ export function chartVisits({ visits, buckets: counts, ...basis }: VisitCount, {
   };
   const figures = buckets.map((_, i): Figures => {
     const own = byBucket.get(i) ?? [];
-    const telling = !basis.estimated || own.filter(({ erring }) => !erring).length >= FEWEST_SAMPLED;
+    const telling = !basis.estimated || own.filter(({ erring }) => !erring).length >= MIN_SAMPLED_PER_BUCKET;
     const requests = rounded("requests", i);
     return { ...figuresOfSample(telling ? own : []), requests, errors: Math.min(requests, rounded("errors", i)) };
   });
-  return { ...figuresOfSample(visits), ...basis, series: pointsOf(figures, buckets, now) };
+  return { ...figuresOfSample(visits), ...basis, series: toPoints(figures, buckets, now) };
 }
 
 /** The requests that have request lines, and those that have none, as one. */
-export function combined(byLines: Charted | undefined, byIds: Counted | undefined, { buckets, now }: Axis): Counted {
+export function sumSeries(
+  byLines: RedSeries | undefined,
+  byIds: CountedSeries | undefined,
+  { buckets, now }: Axis,
+): CountedSeries {
   const parts = [byLines, byIds].filter((part) => part !== undefined);
   const points = buckets.map((_, i) => sumOfFigures(parts.map(({ series }) => series[i]!)));
   return {
     ...sumOfFigures(parts),
     ...basisOfSum(byLines?.requests ?? 0, byIds),
-    series: pointsOf(points, buckets, now),
+    series: toPoints(points, buckets, now),
   };
 }

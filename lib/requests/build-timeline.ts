@@ -1,26 +1,26 @@
 import { clamp } from "@/lib/util/numbers";
-import { best, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/event/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import { NO_TOPOLOGY, shiftOf, zoneOffsetOf, type ClockShift, type Topology } from "./topology/topology";
-import { endOf, type Correction, type Line, type Span, type Timeline } from "./timeline";
-import { byStart, SECOND, wasAnswered, type Draft, type Entry } from "./visits/draft";
+import { endOf, type ClockCorrection, type TimelineLine, type Span, type Timeline } from "./timeline";
+import { byStart, SECOND, gotResponse, type DraftSpan, type CorrectedLine } from "./visits/draft";
 import { nestByLikelihood, nestByRecords } from "./nest/nest";
-import { isUnhandled } from "./visits/threads";
-import { serversOf } from "./visits/visits";
-import { inferDroppedRequests, place } from "./nest/place";
+import { isUnhandledException } from "./visits/threads";
+import { visitsOfService } from "./visits/visits";
+import { inferDroppedRequests, placeSpans } from "./nest/place";
 
 /** Every service's requests, not yet nested. */
-export function draftServers(events: LogEvent[], shifts: ClockShift[]): Draft[] {
+export function draftVisits(events: LogEvent[], shifts: ClockShift[]): DraftSpan[] {
   const entries = [...new Map(events.map((event) => [event.id, event])).values()]
-    .map((event): Entry => ({ event, at: event.time + shiftOf(event, shifts) }))
+    .map((event): CorrectedLine => ({ event, at: event.time + shiftOf(event, shifts) }))
     .sort((a, b) => a.at - b.at || oldestFirst(a.event, b.event));
   const services = [...groupBy(entries, ({ event }) => event.service).values()];
-  return services.flatMap((own, index) => serversOf(own, () => services.slice(0, index).flat()));
+  return services.flatMap((own, index) => visitsOfService(own, () => services.slice(0, index).flat()));
 }
 
-function depthFirst(servers: Draft[]): Draft[] {
-  const ordered: Draft[] = [];
+function depthFirst(servers: DraftSpan[]): DraftSpan[] {
+  const ordered: DraftSpan[] = [];
   const stack = servers.filter(({ parent }) => !parent).sort(byStart);
   stack.reverse();
   for (let draft = stack.pop(); draft; draft = stack.pop()) {
@@ -30,7 +30,7 @@ function depthFirst(servers: Draft[]): Draft[] {
   return ordered;
 }
 
-function hasFailed(draft: Draft): boolean {
+function hasFailed(draft: DraftSpan): boolean {
   const { kind, status, unconnected, parent, entries, record } = draft;
   if (status !== undefined) return status >= 500;
   if (kind === "attempt") return unconnected === true;
@@ -40,21 +40,21 @@ function hasFailed(draft: Draft): boolean {
   // An error that more work follows was dealt with.
   const last = entries.findLast(({ event }) => !event.kind)?.event;
   return entries.some(
-    ({ event }) => (event === last || event.kind || isUnhandled(event)) && isFailureLevel(event.level),
+    ({ event }) => (event === last || event.kind || isUnhandledException(event)) && isFailureLevel(event.level),
   );
 }
 
-const TELLING = { stack: 3, message: 2, status: 1 };
+const ERROR_BASIS_RANK = { stack: 3, message: 2, status: 1 };
 
-function errorOf({ entries }: Draft): Span["error"] {
+function errorOf({ entries }: DraftSpan): Span["error"] {
   const errors = entries.flatMap(({ event }) => event.error ?? []);
-  const error = best(errors, ({ basis }) => TELLING[basis]);
+  const error = maxBy(errors, ({ basis }) => ERROR_BASIS_RANK[basis]);
   return error && { hash: error.hash, type: error.type, message: error.message?.slice(0, 500) };
 }
 
-const toMicrosecond = (ms: number): number => Math.round(ms * 1000) / 1000;
+const roundToMicrosecond = (ms: number): number => Math.round(ms * 1000) / 1000;
 
-function spanOf(draft: Draft): Span {
+function spanOf(draft: DraftSpan): Span {
   const { id, kind, service, status, method, route, record, evidence } = draft;
   const peer = kind === "server" ? undefined : (draft.peerName ?? draft.address);
   const request = [method, route].filter(Boolean).join(" ");
@@ -68,8 +68,8 @@ function spanOf(draft: Draft): Span {
       kind === "attempt"
         ? (peer ?? "upstream")
         : request || (peer ?? (kind !== "server" ? "call" : draft.job ? "scheduled job" : "request")),
-    start: toMicrosecond(draft.start),
-    durationMs: toMicrosecond(draft.durationMs),
+    start: roundToMicrosecond(draft.start),
+    durationMs: roundToMicrosecond(draft.durationMs),
     durationUnknown: (!draft.timed && !draft.durationMs) || undefined,
     job: draft.job || undefined,
     failed: hasFailed(draft),
@@ -89,22 +89,22 @@ function spanOf(draft: Draft): Span {
 }
 
 /** Where its span says that a line with only a whole second was written. */
-function momentWithin({ event, at }: Entry, draft: Draft): number {
+function estimateLineTime({ event, at }: CorrectedLine, draft: DraftSpan): number {
   if (event.kind) return event.kind.endsWith("-start") ? draft.start : endOf(draft);
   // A proxy complains when a try breaks off.
-  const broken = draft.children.filter((child) => child.kind === "attempt" && !wasAnswered(child)).map(endOf);
+  const broken = draft.children.filter((child) => child.kind === "attempt" && !gotResponse(child)).map(endOf);
   return (
     broken.find((end) => end >= at && end < at + SECOND) ?? clamp(clamp(at, draft.start, endOf(draft)), at, at + SECOND)
   );
 }
 
-function lineOf(entry: Entry, draft: Draft): Line {
+function lineOf(entry: CorrectedLine, draft: DraftSpan): TimelineLine {
   const { event } = entry;
-  const at = event.span?.coarse ? toMicrosecond(momentWithin(entry, draft)) : entry.at;
+  const at = event.span?.coarse ? roundToMicrosecond(estimateLineTime(entry, draft)) : entry.at;
   return { event, spanId: draft.id, at, shiftMs: entry.at - event.time || undefined };
 }
 
-function correctionsOf(lines: Line[]): Correction[] {
+function correctionsOf(lines: TimelineLine[]): ClockCorrection[] {
   const moved = lines.filter(({ shiftMs }) => shiftMs).sort((a, b) => a.event.service.localeCompare(b.event.service));
   return [...groupBy(moved, ({ event, shiftMs }) => `${shiftMs} ${event.service}`).values()].map((group) => {
     const { event, shiftMs = 0 } = group[0]!;
@@ -115,11 +115,11 @@ function correctionsOf(lines: Line[]): Correction[] {
 
 /** The spans that the lines of one id tell of. The lines may come in any order. */
 export function buildTimeline(events: LogEvent[], topology: Topology = NO_TOPOLOGY): Timeline {
-  const servers = draftServers(events, topology.shifts);
+  const servers = draftVisits(events, topology.shifts);
   nestByRecords(servers, topology, true);
   nestByLikelihood(servers, topology);
   for (const server of servers) inferDroppedRequests(server, topology);
-  place(depthFirst(servers));
+  placeSpans(depthFirst(servers));
 
   const drafts = depthFirst(servers);
   const lines = drafts

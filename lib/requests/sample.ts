@@ -1,20 +1,20 @@
-import { best } from "@/lib/event/collections";
+import { maxBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { hashOfId } from "@/lib/event/id-hash";
 import { ALWAYS, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import { widened, type TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import { widenRange, type TimeRange } from "@/lib/query/time-range";
+import type { StoreReader } from "@/lib/store/reader";
 import { countOf, fetchUpTo, sampleLines } from "@/lib/store/sample";
-import { applyClaims, claimsAmong } from "./gather/adopt";
-import { fetchLines, groupByRequest, idsOn } from "./gather/by-id";
+import { applyClaims, findClaims } from "./gather/adopt";
+import { fetchLinesByIds, groupByRequest, lowerCaseIdsOf } from "./gather/by-id";
 import { fetchClaims, fetchOrphans } from "./gather/orphans";
-import type { RequestLine } from "./timeline";
+import type { GatheredEvent } from "./timeline";
 
 /** One request with all of its lines, in every service. */
 export interface SampledRequest {
   /** Oldest first. A line with no id that no request adopts is a request by itself. */
-  lines: RequestLine[];
+  lines: GatheredEvent[];
   /** The line that stands for it: the first to match the plan, and a request line if one does. */
   entry: LogEvent;
   /** How many requests it stands for. */
@@ -38,9 +38,9 @@ export interface SamplePlan {
 }
 
 /** Callees outlive their callers, and clocks differ. */
-export const REACH_MS = 45_000;
+export const DEFAULT_MARGIN_MS = 45_000;
 /** With no more lines than this for each request wanted, one read of the whole range is the cheaper way. */
-const LINES_A_REQUEST = 25;
+const FULL_READ_LINES_PER_REQUEST = 25;
 const MAX_LINES = 100_000;
 
 /** The chance that one of these lines had of being picked, each with a chance of its own. */
@@ -53,17 +53,17 @@ function matchersOf({ range, strata }: SamplePlan): ((line: LogEvent) => boolean
   });
 }
 
-const entryOf = (matching: LogEvent[]): LogEvent => best(matching, ({ kind }) => Number(kind === "request"))!;
+const entryOf = (matching: LogEvent[]): LogEvent => maxBy(matching, ({ kind }) => Number(kind === "request"))!;
 
 /** From 0 to 1, and the same for a request whenever it is read. */
-function lotOf(lines: LogEvent[]): number {
+function hashFractionOf(lines: LogEvent[]): number {
   const hash = hashOfId(lines[0]!.traceId ?? lines[0]!.id);
   // Ids that count up have hashes that lie close together, so the bits are mixed once more.
   return (Math.imul(hash ^ (hash >>> 16), 0x45d9f3b) >>> 0) / 2 ** 32;
 }
 
 /** Every request is at hand, so each has the same chance, by a hash of its id. */
-function thin(requests: RequestLine[][], plan: SamplePlan): SampledRequest[] {
+function sampleInMemory(requests: GatheredEvent[][], plan: SamplePlan): SampledRequest[] {
   const matchers = matchersOf(plan);
   const shares = matchers.map((matches, i) => {
     const members = new Set(requests.filter((lines) => lines.some(matches)));
@@ -71,19 +71,19 @@ function thin(requests: RequestLine[][], plan: SamplePlan): SampledRequest[] {
   });
   return requests.flatMap((lines) => {
     const chance = Math.max(...shares.map(({ members, share }) => (members.has(lines) ? share : 0)));
-    if (lotOf(lines) >= chance) return [];
+    if (hashFractionOf(lines) >= chance) return [];
     const entry = entryOf(lines.filter((line) => matchers.some((matches) => matches(line))));
     return { lines, entry, weight: 1 / chance };
   });
 }
 
 /** The requests that these lines belong to. */
-async function gatherAll(reader: Reader, picked: LogEvent[], plan: SamplePlan): Promise<RequestLine[][]> {
-  const { range, reachMs = REACH_MS, withIdsOnly } = plan;
+async function gatherAll(reader: StoreReader, picked: LogEvent[], plan: SamplePlan): Promise<GatheredEvent[][]> {
+  const { range, reachMs = DEFAULT_MARGIN_MS, withIdsOnly } = plan;
   const loose = withIdsOnly ? [] : picked.filter((line) => !line.traceId && line.error && !line.kind);
   const claims = await fetchClaims(reader, loose);
-  const ids = new Set([...picked, ...claims.map(({ owner }) => owner)].flatMap(idsOn));
-  const { events, capped } = await fetchLines(reader, [...ids], widened(range, reachMs), MAX_LINES);
+  const ids = new Set([...picked, ...claims.map(({ owner }) => owner)].flatMap(lowerCaseIdsOf));
+  const { events, capped } = await fetchLinesByIds(reader, [...ids], widenRange(range, reachMs), MAX_LINES);
   if (capped) reader.warn({ code: "capped", message: "Some requests have too many lines to be read whole." });
   const requests = groupByRequest([...events, ...picked], reachMs);
   if (withIdsOnly) return requests;
@@ -94,7 +94,7 @@ async function gatherAll(reader: Reader, picked: LogEvent[], plan: SamplePlan): 
 }
 
 /** Lines are picked, and bring their requests. One with many matching lines is likelier to come, and so weighs less. */
-async function pick(reader: Reader, plan: SamplePlan): Promise<SampledRequest[]> {
+async function sampleByLines(reader: StoreReader, plan: SamplePlan): Promise<SampledRequest[]> {
   const { range, strata } = plan;
   const samples = await Promise.all(strata.map(({ where, size }) => sampleLines(reader, { range, where }, size)));
   const picked = samples.flatMap(({ events }) => events);
@@ -110,15 +110,15 @@ async function pick(reader: Reader, plan: SamplePlan): Promise<SampledRequest[]>
 }
 
 /** Whole requests, oldest first: all of the range's when they are few, else a weighted sample that is even over its time. */
-export async function sampleRequests(reader: Reader, plan: SamplePlan): Promise<SampledRequest[]> {
-  const { range, strata, reachMs = REACH_MS, withIdsOnly } = plan;
-  const around = { range: widened(range, reachMs), where: ALWAYS };
-  const few = LINES_A_REQUEST * Math.max(...strata.map(({ size }) => size));
+export async function sampleRequests(reader: StoreReader, plan: SamplePlan): Promise<SampledRequest[]> {
+  const { range, strata, reachMs = DEFAULT_MARGIN_MS, withIdsOnly } = plan;
+  const around = { range: widenRange(range, reachMs), where: ALWAYS };
+  const few = FULL_READ_LINES_PER_REQUEST * Math.max(...strata.map(({ size }) => size));
   let sampled: SampledRequest[];
-  if ((await countOf(reader, around)) > few) sampled = await pick(reader, plan);
+  if ((await countOf(reader, around)) > few) sampled = await sampleByLines(reader, plan);
   else {
     const { events } = await fetchUpTo(reader, around, 2 * few);
-    sampled = thin(applyClaims(groupByRequest(events, reachMs), withIdsOnly ? [] : claimsAmong(events)), plan);
+    sampled = sampleInMemory(applyClaims(groupByRequest(events, reachMs), withIdsOnly ? [] : findClaims(events)), plan);
   }
   return sampled.filter(({ entry }) => !withIdsOnly || entry.traceId).sort((a, b) => a.entry.time - b.entry.time);
 }

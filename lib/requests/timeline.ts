@@ -4,7 +4,7 @@ import type { LogEvent } from "@/lib/event/event";
 export type SpanKind = "server" | "client" | "attempt";
 
 /** The strongest evidence for a span's parent. */
-export type Evidence = "span-id" | "call" | "path" | "sequence" | "topology" | "line" | "time";
+export type ParentEvidence = "span-id" | "call" | "path" | "sequence" | "topology" | "line" | "time";
 
 /** What Spoor worked out because no line states it. "parent" means that another caller fits the logs as well. */
 export type Inference = "span" | "start" | "rough-start" | "duration" | "status" | "parent";
@@ -12,7 +12,7 @@ export type Inference = "span" | "start" | "rough-start" | "duration" | "status"
 /** How a line with no id came into its request. */
 export type Adoption = "thread" | "neighbour" | "connection";
 
-export interface RequestLine extends LogEvent {
+export interface GatheredEvent extends LogEvent {
   adopted?: Adoption;
 }
 
@@ -43,7 +43,7 @@ export interface Span {
   unfinished?: boolean;
   /** A try that never got a connection. */
   unconnected?: boolean;
-  evidence?: Evidence;
+  evidence?: ParentEvidence;
   inferred?: Inference[];
   /** What was added to the logged times. */
   shiftMs?: number;
@@ -51,8 +51,8 @@ export interface Span {
   error?: { hash: string; type?: string; message?: string };
 }
 
-export interface Line {
-  event: RequestLine;
+export interface TimelineLine {
+  event: GatheredEvent;
   spanId: string;
   /** Epoch milliseconds, on the corrected clock. */
   at: number;
@@ -60,7 +60,7 @@ export interface Line {
 }
 
 /** Lines of one service whose times were moved. */
-export interface Correction {
+export interface ClockCorrection {
   service: string;
   sources: string[];
   shiftMs: number;
@@ -72,8 +72,8 @@ export interface Timeline {
   /** Depth first: a parent before its children, siblings by start. */
   spans: Span[];
   /** Every line, once, oldest first. */
-  lines: Line[];
-  corrections: Correction[];
+  lines: TimelineLine[];
+  corrections: ClockCorrection[];
 }
 
 /** No record tells how long it took, so its duration is only the time that its lines cover. */

@@ -2,11 +2,11 @@ import { expect, test } from "vitest";
 import { detailView, listView } from "@/lib/event/view";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
 import { exportEvents } from "./export";
-import { asking, jsonLines } from "./testing/lines";
+import { readerAndSelection, jsonLines } from "./testing/lines";
 
 async function exported(lines, options, q) {
   const store = await storeWith({ "shop.log": jsonLines(lines) });
-  const { body } = await exportEvents(...(await asking(store, q)), {
+  const { body } = await exportEvents(...(await readerAndSelection(store, q)), {
     format: "csv",
     columns: ["message"],
     sort: "time",

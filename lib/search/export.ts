@@ -4,7 +4,7 @@ import { valuesOf } from "@/lib/event/fields";
 import type { Warning } from "@/lib/event/problem";
 import { wholeView } from "@/lib/event/view";
 import { fieldNamed } from "@/lib/query/field-names";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Page, Selection } from "@/lib/store/store";
 import { orderOf } from "./search";
 
@@ -31,13 +31,13 @@ interface Writer {
 const PAGE_SIZE = 2000;
 
 /** A spreadsheet runs a cell that begins with one of these, unless it is a plain number. */
-function asText(cell: string): string {
+function escapeFormula(cell: string): string {
   return /^[\s\p{Cf}]*[=+\-@＝＋－＠]|^[\t\r]/u.test(cell) && !/^-\d+(?:\.\d+)?$/.test(cell) ? `'${cell}` : cell;
 }
 
 function csv(rows: Scalar[][]): string {
   // Quoting keeps a cell whole in a spreadsheet that also splits at semicolons or tabs.
-  const cells = rows.map((row) => row.map((cell) => asText(String(cell))));
+  const cells = rows.map((row) => row.map((cell) => escapeFormula(String(cell))));
   return stringify(cells, { record_delimiter: "windows", quoted_match: /[\r\n;\t]/ });
 }
 
@@ -70,7 +70,7 @@ function writerFor({ format, columns }: ExportOptions): Writer {
  * The whole selection, read a page at a time as the receiver takes it. The first page is read at once, so that
  * a bad query is an error and not a broken file. Warnings make the last line, so that the file says what it lacks.
  */
-export async function exportEvents(reader: Reader, selection: Selection, options: ExportOptions): Promise<Export> {
+export async function exportEvents(reader: StoreReader, selection: Selection, options: ExportOptions): Promise<Export> {
   const writer = writerFor(options);
   const request = { ...selection, ...orderOf(options.sort), limit: PAGE_SIZE };
   let page: Page | undefined = await reader.page({ ...request, count: true });

@@ -2,7 +2,7 @@ import { CORE_FIELDS, type CoreField } from "@/lib/event/core-fields";
 import { isTextField, type Field } from "@/lib/event/fields";
 import { allOf, exists, type Condition } from "@/lib/query/condition";
 import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 
 export interface FieldEntry {
@@ -31,7 +31,7 @@ const MAX_VALUE_LENGTH = 2000;
 export const LIKELY_FIELDS: CoreField[] = ["service", "level", "route", "user", "host", "error.type"];
 
 /** Core fields, then the documents' own, less those whose name leads to a core field. */
-export async function listFields(reader: Reader): Promise<FieldEntry[]> {
+export async function listFields(reader: StoreReader): Promise<FieldEntry[]> {
   const own = new Map((await reader.fields()).map(({ name, type }) => [name, type]));
   return [
     ...Object.entries(CORE_FIELDS).map(([name, { type }]) => ({ name, type, core: true })),
@@ -45,7 +45,7 @@ export async function listFields(reader: Reader): Promise<FieldEntry[]> {
 const commonestFirst = (a: ValueCount, b: ValueCount): number => b.count - a.count || (a.value < b.value ? -1 : 1);
 
 export async function countValues(
-  reader: Reader,
+  reader: StoreReader,
   selection: Selection,
   name: string,
   size: number,
@@ -65,7 +65,7 @@ export async function countValues(
 
 /** Each field's commonest values, over the whole selection. */
 export async function topValues(
-  reader: Reader,
+  reader: StoreReader,
   selection: Selection,
   names: string[],
   size: number,
@@ -83,7 +83,7 @@ export async function topValues(
 
 /** Values that hold `text`: of one field, or of those that people most often mean. */
 export async function completeValues(
-  reader: Reader,
+  reader: StoreReader,
   { range, where }: Selection,
   { field, text, size }: { field?: string; text: string; size: number },
 ): Promise<ValueCount[]> {

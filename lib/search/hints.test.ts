@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { hintsFor } from "./hints";
 import { jsonLines, START } from "./testing/lines";
 
-const reader = new Reader(
+const reader = new StoreReader(
   await storeWith({ "shop.log": jsonLines(["checkout failed", "checkout done", "SocketTimeoutException"]) }),
 );
 

@@ -4,8 +4,8 @@ import { stemOf } from "@/lib/query/plain-words";
 import { printQuery } from "@/lib/query/print";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { QueryNode } from "@/lib/query/tree";
-import type { Reader } from "@/lib/store/reader";
-import { extentOf, select, type Question } from "@/lib/store/select";
+import type { StoreReader } from "@/lib/store/reader";
+import { extentOf, parseSelection, type SearchParams } from "@/lib/store/select";
 
 export interface Alternative {
   /** The term that is dropped or widened. */
@@ -28,7 +28,7 @@ export interface Hints {
 const MAX_TERMS = 6;
 
 /** Searches match whole words, so “checkouts” and “timeout” may do better as `*checkout*` and `*timeout*`. */
-function widened(node: QueryNode): QueryNode | undefined {
+function withWildcards(node: QueryNode): QueryNode | undefined {
   if (node.type !== "match" || node.parts.length > 1 || !/^[\p{L}\p{N}./_-]{3,}$/u.test(node.parts[0]!))
     return undefined;
   return { ...node, quoted: false, parts: ["", stemOf(node.parts[0]!), ""] };
@@ -41,7 +41,7 @@ function nearbyQueries(tree: QueryNode): Omit<Alternative, "count">[] {
     return printQuery(children.length === 1 ? children[0]! : { type: "and", children });
   };
   return terms.slice(0, MAX_TERMS).flatMap((node, index) => {
-    const [term, wider] = [printQuery(node), widened(node)];
+    const [term, wider] = [printQuery(node), withWildcards(node)];
     return [
       ...(wider ? [{ term, replacement: printQuery(wider), q: replacing(index, wider) }] : []),
       ...(terms.length > 1 ? [{ term, q: replacing(index) }] : []),
@@ -50,10 +50,10 @@ function nearbyQueries(tree: QueryNode): Omit<Alternative, "count">[] {
 }
 
 /** `filters` must hold too, and is left as it is. */
-export async function hintsFor(reader: Reader, question: Question, filters?: string): Promise<Hints> {
+export async function hintsFor(reader: StoreReader, question: SearchParams, filters?: string): Promise<Hints> {
   const nearby = nearbyQueries(parseQuery(question.q ?? ""));
   const [fixed, asked, ...others] = await Promise.all(
-    [filters, question.q, ...nearby.map(({ q }) => q)].map((q) => select(reader, { ...question, q })),
+    [filters, question.q, ...nearby.map(({ q }) => q)].map((q) => parseSelection(reader, { ...question, q })),
   );
   const metrics = others.map(({ where }, i) => [`q${i}`, { op: "count", where }] as const);
   const [extent, [row]] = await Promise.all([

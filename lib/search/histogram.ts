@@ -1,7 +1,7 @@
 import { bucketEdges } from "@/lib/query/buckets";
 import { equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 
@@ -17,7 +17,12 @@ export interface Histogram {
   buckets: HistogramBucket[];
 }
 
-export async function histogram(reader: Reader, selection: Selection, zone: string, target = 60): Promise<Histogram> {
+export async function histogram(
+  reader: StoreReader,
+  selection: Selection,
+  zone: string,
+  target = 60,
+): Promise<Histogram> {
   const range = await closedRange(reader, selection);
   const edges = bucketEdges(range, zone, target);
   const rows = await reader.aggregate({

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { locate } from "./locate";
 import { jsonLines } from "./testing/lines";
@@ -22,7 +22,7 @@ const ordinary = [
   unhandled(1),
   unhandled(2),
 ];
-const reader = new Reader(await storeWith({ "shop.log": text, "cart.log": ordinary.join("\n") }));
+const reader = new StoreReader(await storeWith({ "shop.log": text, "cart.log": ordinary.join("\n") }));
 
 test.each([
   [`  ${UUID.toUpperCase()}\n`, UUID],

@@ -1,14 +1,14 @@
 import { PLAIN_FORMAT, type LogEvent, type NewEvent } from "@/lib/event/event";
 import { decodePercents } from "@/lib/event/routes";
-import { SourceReader } from "@/lib/formats/source-reader";
+import { SourceParser } from "@/lib/formats/source-reader";
 import { anyOf, equals, exists, not } from "@/lib/query/condition";
 import { coreFieldNamed } from "@/lib/query/field-names";
 import { tryParseQuery } from "@/lib/query/parse";
 import { printValue, quote } from "@/lib/query/print";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { leavesOf } from "@/lib/query/tree";
-import { requestIdOf } from "@/lib/requests/gather/gather";
-import type { Reader } from "@/lib/store/reader";
+import { findRequestId } from "@/lib/requests/gather/gather";
+import type { StoreReader } from "@/lib/store/reader";
 
 /** Where pasted text leads: to a timeline if it has `traceId`, else to a search for `q`. */
 export interface Located {
@@ -17,17 +17,17 @@ export interface Located {
 }
 
 const MAX_CANDIDATES = 20;
-const MAX_PHRASE = 300;
+const MAX_PHRASE_LENGTH = 300;
 const MAX_LINES_AT_ONE_TIME = 1000;
 
-const NAMED_IDS = [
+const ID_PATTERNS = [
   /\/trace\/([^\s/?#]+)/g,
   /\b[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}\b/gi,
   /(?:req|request|trace|correlation)[-_. ]?id["']?\s*[:=]?\s*["']?([^\s"',;&)\]}]+)/gi,
 ];
 
-function readAsLine(text: string, zone: string): NewEvent | undefined {
-  const reader = new SourceReader({ source: "pasted", zone, redact: true, fallbackTime: Date.now });
+function parseAsLine(text: string, zone: string): NewEvent | undefined {
+  const reader = new SourceParser({ source: "pasted", zone, redact: true, fallbackTime: Date.now });
   reader.push(text.split("\n", 1)[0]!);
   return reader.flush().find(({ format }) => format !== PLAIN_FORMAT);
 }
@@ -47,7 +47,7 @@ function isDeliberateQuery(text: string): boolean {
 /** What in the text could be a request id, likeliest first. */
 function candidatesIn(text: string, line: NewEvent | undefined): string[] {
   if (!line && isDeliberateQuery(text)) return [];
-  const named = NAMED_IDS.flatMap((shape) => [...text.matchAll(shape)].map(([, id]) => decodePercents(id!)));
+  const named = ID_PATTERNS.flatMap((shape) => [...text.matchAll(shape)].map(([, id]) => decodePercents(id!)));
   const tokens = text.split(/[^\w.-]+/).map((token) => token.replace(/^[.-]+|\.+$/g, ""));
   const idLike = tokens.filter((token) => token.length >= 8 && /\d/.test(token)).sort((a, b) => b.length - a.length);
   const whole = /\s/.test(text) ? [] : [text, text.replace(/^["'`<[(]+|["'`>\]),.;]+$/g, "")];
@@ -55,7 +55,7 @@ function candidatesIn(text: string, line: NewEvent | undefined): string[] {
   return [...new Set(all.flatMap((id) => (id && id.length <= 256 ? id.toLowerCase() : [])))].slice(0, MAX_CANDIDATES);
 }
 
-async function findTraceId(reader: Reader, ids: string[]): Promise<string | undefined> {
+async function findTraceId(reader: StoreReader, ids: string[]): Promise<string | undefined> {
   if (!ids.length) return undefined;
   const rows = await reader.aggregate({
     range: ALL_TIME,
@@ -66,17 +66,18 @@ async function findTraceId(reader: Reader, ids: string[]): Promise<string | unde
   return found.get(ids.find((id) => found.has(id)) ?? "") ?? [...found.values()][0];
 }
 
-const headOf = ({ message, span }: NewEvent | LogEvent): string => `${span?.thread} ${message.split("\n", 1)[0]}`;
+const threadAndFirstLine = ({ message, span }: NewEvent | LogEvent): string =>
+  `${span?.thread} ${message.split("\n", 1)[0]}`;
 
 /** The request that adopts a pasted line with no id. Of two stored lines that read alike, either could be meant. */
-async function findAdopter(reader: Reader, line: NewEvent): Promise<string | undefined> {
+async function findRequestOfLine(reader: StoreReader, line: NewEvent): Promise<string | undefined> {
   const { events, nextCursor } = await reader.page({
     range: { from: line.time, to: line.time + 1 },
     where: not(exists("traceId")),
     limit: MAX_LINES_AT_ONE_TIME,
   });
-  const alike = events.filter((event) => headOf(event) === headOf(line));
-  return alike.length === 1 && !nextCursor ? requestIdOf(reader, alike[0]!) : undefined;
+  const alike = events.filter((event) => threadAndFirstLine(event) === threadAndFirstLine(line));
+  return alike.length === 1 && !nextCursor ? findRequestId(reader, alike[0]!) : undefined;
 }
 
 /** The text as a query: itself where it is one, else a phrase. A log line is searched by its message. */
@@ -86,13 +87,13 @@ function queryFor(text: string, line: NewEvent | undefined): string {
   if (!line && tryParseQuery(text)) return text;
   const phrase = (line?.message || text).split("\n", 1)[0]!;
   // A word that was cut in two would match nothing.
-  return quote(phrase.length > MAX_PHRASE ? phrase.slice(0, MAX_PHRASE).replace(/\W\w*$/, "") : phrase);
+  return quote(phrase.length > MAX_PHRASE_LENGTH ? phrase.slice(0, MAX_PHRASE_LENGTH).replace(/\W\w*$/, "") : phrase);
 }
 
 /** `zone` is that of lines which name none. */
-export async function locate(reader: Reader, pasted: string, zone = "UTC"): Promise<Located> {
+export async function locate(reader: StoreReader, pasted: string, zone = "UTC"): Promise<Located> {
   const text = pasted.trim();
-  const line = readAsLine(text, zone);
+  const line = parseAsLine(text, zone);
   const named = await findTraceId(reader, candidatesIn(text, line));
-  return { traceId: named ?? (line && (await findAdopter(reader, line))), q: queryFor(text, line) };
+  return { traceId: named ?? (line && (await findRequestOfLine(reader, line))), q: queryFor(text, line) };
 }

@@ -1,8 +1,8 @@
 import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
 import { bucketIndex } from "@/lib/query/buckets";
-import type { Reader } from "@/lib/store/reader";
-import { EXTENT } from "@/lib/store/select";
+import type { StoreReader } from "@/lib/store/reader";
+import { TIME_EXTENT } from "@/lib/store/select";
 import { sampleLines } from "@/lib/store/sample";
 import type { Selection } from "@/lib/store/store";
 import { collapseToPatterns, type Pattern } from "./patterns";
@@ -15,7 +15,7 @@ export interface CountedPattern extends Omit<Pattern, "events"> {
   example: EventView;
 }
 
-export interface PatternsAnswer {
+export interface PatternCounts {
   total: number;
   /** How many lines were read. Less than `total` means a sample. */
   sampled: number;
@@ -24,22 +24,22 @@ export interface PatternsAnswer {
   patterns: CountedPattern[];
 }
 
-const SLICES = 20;
+const TREND_BUCKETS = 20;
 
 export async function countPatterns(
-  reader: Reader,
+  reader: StoreReader,
   selection: Selection,
   { limit = 100, sampleSize = 5000 } = {},
-): Promise<PatternsAnswer> {
+): Promise<PatternCounts> {
   const [row] = await reader.aggregate({
     ...selection,
-    metrics: EXTENT,
+    metrics: TIME_EXTENT,
   });
   const { first, last } = row?.values ?? {};
   if (!row || first === undefined || last === undefined) return { total: 0, sampled: 0, edges: [], patterns: [] };
 
-  const step = (last + 1 - first) / SLICES;
-  const edges = [...new Set(Array.from({ length: SLICES + 1 }, (_, i) => first + Math.round(i * step)))];
+  const step = (last + 1 - first) / TREND_BUCKETS;
+  const edges = [...new Set(Array.from({ length: TREND_BUCKETS + 1 }, (_, i) => first + Math.round(i * step)))];
   const { events: sample, share } = await sampleLines(reader, { ...selection, total: row.count }, sampleSize);
   // Weighed by how many lines chance really picked, so that the counts add up to the total.
   const weight = share < 1 ? row.count / sample.length : 1;

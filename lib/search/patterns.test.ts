@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { storeWith } from "@/lib/store/testing/stores";
 import { countPatterns } from "./pattern-counts";
-import { allEvents, asking, jsonLines, START } from "./testing/lines";
+import { allEvents, readerAndSelection, jsonLines, START } from "./testing/lines";
 
 const times = (count, line) => Array.from({ length: count }, (_, i) => line(i));
 const store = await storeWith({
@@ -17,7 +17,7 @@ const store = await storeWith({
 });
 
 test("lines collapse to templates, and each one's query finds just its lines", async () => {
-  const [reader, selection] = await asking(store);
+  const [reader, selection] = await readerAndSelection(store);
   const { patterns } = await countPatterns(reader, selection);
   expect(patterns.map(({ service, template, count }) => `${count} ${service}: ${template}`).sort()).toEqual([
     "100 shop: Cache warmed in <n> for <*>",
@@ -31,7 +31,7 @@ test("lines collapse to templates, and each one's query finds just its lines", a
 });
 
 test("a sample says so, and still finds what stopped long before the end", async () => {
-  const [reader, selection] = await asking(store, "service:shop");
+  const [reader, selection] = await readerAndSelection(store, "service:shop");
   const { patterns, sampled, total } = await countPatterns(reader, selection, { sampleSize: 200 });
   expect(total).toBe(400);
   expect(Math.abs(sampled - 200)).toBeLessThan(40);
@@ -46,7 +46,7 @@ test("a short burst is a pattern of its own, with its count and at its time", as
   const steady = times(12_000, (i) => at(i * 100, `Order ord-${i} settled`));
   const burst = times(4000, (i) => at(610_000 + i * 5, "Connection pool is exhausted"));
   const busy = await storeWith({ "shop.log": jsonLines([...steady, ...burst].sort((a, b) => a.time - b.time)) });
-  const { patterns } = await countPatterns(...(await asking(busy)));
+  const { patterns } = await countPatterns(...(await readerAndSelection(busy)));
   await busy.close();
   expect(patterns.map(({ template }) => template)).toEqual(["Order <id> settled", "Connection pool is exhausted"]);
   const [usual, sudden] = patterns;

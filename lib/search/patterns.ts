@@ -16,7 +16,7 @@ export interface Pattern {
   events: LogEvent[];
 }
 
-const MARK = /<(?:\*|url|time|id|ip|n)>/;
+const PLACEHOLDER = /<(?:\*|url|time|id|ip|n)>/;
 const MAX_PHRASES = 6;
 const MAX_EXCLUSIONS = 6;
 /** Telling patterns apart compares each with each, so only the commonest take part. */
@@ -25,7 +25,7 @@ const MAX_COMPARED = 300;
 const wordsOf = ({ message }: LogEvent): string => toWords(message.slice(0, 4000));
 
 /** An access line's message is its URL, which its route describes better. */
-function accessFacts({ kind, http, message }: LogEvent): [string, string | number][] | undefined {
+function accessLogFields({ kind, http, message }: LogEvent): [string, string | number][] | undefined {
   const { method, path, route, status } = http ?? {};
   if (kind !== "request" || !method || !path || !route || !status || !message.includes(path)) return undefined;
   return Object.entries({ method, route, status });
@@ -33,7 +33,7 @@ function accessFacts({ kind, http, message }: LogEvent): [string, string | numbe
 
 /** The template of the pattern that the event belongs to. */
 export function patternOf(event: LogEvent): string {
-  const facts = accessFacts(event);
+  const facts = accessLogFields(event);
   return facts ? facts.map(([, value]) => value).join(" ") : templateOf(event.message);
 }
 
@@ -45,7 +45,7 @@ function phrasesOf(template: string, events: LogEvent[]): string[] {
     return words.trim() !== "" && samples.every((sample) => sample.includes(words));
   };
   return template
-    .split(MARK)
+    .split(PLACEHOLDER)
     .map((run) => run.replace(/^[^\p{L}\p{N}]+|[^\p{L}\p{N}]+$/gu, ""))
     .flatMap((run) => [run, run.replace(/\s*\S+$/, "")].find(isWhole) ?? [])
     .slice(0, MAX_PHRASES);
@@ -63,8 +63,8 @@ interface Group {
 const inMessage = (phrase: string): string => `message:${quote(phrase)}`;
 
 /** A term that shuts out the rival's lines and none of the group's: “settled” must not take in “settled late”. */
-function excluding(rival: Group, { events }: Group): string[] {
-  if (accessFacts(rival.events[0]!) && events.every(({ kind }) => kind !== "request")) return ["not kind:request"];
+function exclusionFor(rival: Group, { events }: Group): string[] {
+  if (accessLogFields(rival.events[0]!) && events.every(({ kind }) => kind !== "request")) return ["not kind:request"];
   const isAbsent = (words: string): boolean => !events.some((event) => wordsOf(event).includes(words));
   const phrase = rival.phrases.find((text) => isAbsent(toWords(text)));
   return phrase ? [`not ${inMessage(phrase)}`] : [];
@@ -72,14 +72,14 @@ function excluding(rival: Group, { events }: Group): string[] {
 
 function termsOf(group: Group, rivals: Group[]): string[] {
   const { template, service, events, phrases } = group;
-  const facts = accessFacts(events[0]!);
+  const facts = accessLogFields(events[0]!);
   if (facts) return ["kind:request", ...facts.map(([name, value]) => printEquals(name, value))];
   if (!template) return ["not message:*"];
   const wanted = phrases.map(toWords);
   const exclusions = rivals
     .filter((rival) => rival !== group && rival.service === service)
     .filter((rival) => wanted.every((words) => rival.words.includes(words)))
-    .flatMap((rival) => excluding(rival, group));
+    .flatMap((rival) => exclusionFor(rival, group));
   return [...phrases.map(inMessage), ...[...new Set(exclusions)].slice(0, MAX_EXCLUSIONS)];
 }
 

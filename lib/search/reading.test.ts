@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
-import { readingOf } from "./reading";
+import { interpretSentence } from "./reading";
 import { jsonLines } from "./testing/lines";
 
 const request = (path, status, userId, more) => ({
@@ -20,14 +20,14 @@ const text = jsonLines([
   request("/orders/1", 404, "ann", { durationMs: 4000, time: new Date().toISOString() }),
   request("/orders", 200, "ann"),
 ]);
-const reader = new Reader(await storeWith({ "till.log": text }));
+const reader = new StoreReader(await storeWith({ "till.log": text }));
 
 test.each([
   ["all failed checkouts of user 42 in the last hour", 'status >= 500 and route:"/v2/checkout" and user:42', 1],
   ["Slow orders for Ann last 5 minutes", "durationMs > 1s and route:*order* and user:ann and time > now-5m", 1],
   ["till 404 done", "service:till and status:404 and done", 1],
 ])("%s", async (sentence, q, count) => {
-  expect(await readingOf(reader, { q: sentence, tz: "UTC" })).toEqual({ q, count });
+  expect(await interpretSentence(reader, { q: sentence, tz: "UTC" })).toEqual({ q, count });
 });
 
 test.each([
@@ -37,4 +37,4 @@ test.each([
   "failed checkouts of user 4",
   "done deal",
   "show me the logs",
-])("%s has no other reading", async (q) => expect(await readingOf(reader, { q, tz: "UTC" })).toBeUndefined());
+])("%s has no other reading", async (q) => expect(await interpretSentence(reader, { q, tz: "UTC" })).toBeUndefined());

@@ -1,18 +1,18 @@
 import { allOf, anyOf, type Condition } from "@/lib/query/condition";
-import { INTENTS, plainWordsOf, stemOf } from "@/lib/query/plain-words";
+import { SHORTCUTS, plainWordsOf, stemOf } from "@/lib/query/plain-words";
 import { printEquals, printQuery, printValue } from "@/lib/query/print";
-import type { Reader } from "@/lib/store/reader";
-import { select, type Question } from "@/lib/store/select";
+import type { StoreReader } from "@/lib/store/reader";
+import { parseSelection, type SearchParams } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 import { countValues, LIKELY_FIELDS, type ValueCount } from "./fields";
 
 /** What a sentence most likely asks for, as a query that has matches. */
-export interface Reading {
+export interface Interpretation {
   q: string;
   count: number;
 }
 
-const FILLERS = new Set(
+const STOP_WORDS = new Set(
   "a an all any by customer find for from get in line lines log logs me of on request requests show that the to with".split(
     " ",
   ),
@@ -20,7 +20,11 @@ const FILLERS = new Set(
 const RECENT = /\b(?:last|past) (?:(\d{1,4}) )?(?:(m)in(?:ute)?|(h)our|(d)ay)s?\b/;
 const MAX_VALUES = 100;
 
-async function valuesHolding(reader: Reader, { range, where }: Selection, words: string[]): Promise<ValueCount[]> {
+async function valuesContaining(
+  reader: StoreReader,
+  { range, where }: Selection,
+  words: string[],
+): Promise<ValueCount[]> {
   const lists = LIKELY_FIELDS.map((field) => {
     const holding = words.map((word): Condition => ({ op: "pattern", field, parts: ["", stemOf(word), ""] }));
     return countValues(reader, { range, where: allOf(where, anyOf(...holding)) }, field, MAX_VALUES);
@@ -29,7 +33,7 @@ async function valuesHolding(reader: Reader, { range, where }: Selection, words:
 }
 
 function termFor(word: string, values: ValueCount[]): string {
-  const intent = INTENTS.find(({ words }) => words.includes(word));
+  const intent = SHORTCUTS.find(({ words }) => words.includes(word));
   if (intent) return intent.insert;
   const stem = stemOf(word);
   const exact = values.find(({ value }) => [word, stem].includes(value.toLowerCase()));
@@ -43,7 +47,11 @@ function termFor(word: string, values: ValueCount[]): string {
 }
 
 /** Reads “failed checkouts of user 42” by the values that the logs hold. `filters` must hold too. */
-export async function readingOf(reader: Reader, question: Question, filters?: string): Promise<Reading | undefined> {
+export async function interpretSentence(
+  reader: StoreReader,
+  question: SearchParams,
+  filters?: string,
+): Promise<Interpretation | undefined> {
   const sentence =
     plainWordsOf(question.q ?? "")
       ?.join(" ")
@@ -53,11 +61,11 @@ export async function readingOf(reader: Reader, question: Question, filters?: st
   const words = sentence
     .replace(phrase, "")
     .split(" ")
-    .filter((word) => word && !FILLERS.has(word) && !isFieldName(word));
+    .filter((word) => word && !STOP_WORDS.has(word) && !isFieldName(word));
   if (!words.length) return undefined;
 
-  const within = await select(reader, { ...question, q: filters });
-  const values = await valuesHolding(reader, within, words);
+  const within = await parseSelection(reader, { ...question, q: filters });
+  const values = await valuesContaining(reader, within, words);
   const terms = [...new Set(words.map((word) => termFor(word, values)))];
   if (terms.join(" ") === sentence) return undefined;
 
@@ -65,7 +73,7 @@ export async function readingOf(reader: Reader, question: Question, filters?: st
   const queries = [...(phrase ? [[...terms, `time > now-${amount}${units.join("")}`]] : []), terms].map((list) =>
     list.join(" and "),
   );
-  const selections = await Promise.all(queries.map((q) => select(reader, { ...question, q })));
+  const selections = await Promise.all(queries.map((q) => parseSelection(reader, { ...question, q })));
   const metrics = Object.fromEntries(selections.map(({ where }, i) => [`q${i}`, { op: "count", where } as const]));
   const [row] = await reader.aggregate({ ...within, metrics });
   return queries.map((q, i) => ({ q, count: row?.values[`q${i}`] ?? 0 })).find(({ count }) => count > 0);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { FileState } from "@/lib/state/file-state";
-import { deleteSearch, expand, LINK, listSearches, saveSearch, shorten } from "./saved";
+import { deleteSearch, resolveShortLink, LINK, listSearches, saveSearch, createShortLink } from "./saved";
 
 test("saved searches outlast the process, carry a format, and are replaced by name", async () => {
   const folder = tempFolder();
@@ -16,9 +16,12 @@ test("saved searches outlast the process, carry a format, and are replaced by na
 
 test("a short link leads back to its path", async () => {
   const state = new FileState(tempFolder());
-  const code = await shorten(state, "/search?q=a");
-  expect([await expand(state, code), await shorten(state, "/search?q=a")]).toEqual(["/search?q=a", code]);
-  await expect(expand(state, "unknown")).rejects.toMatchObject({ status: 404 });
+  const code = await createShortLink(state, "/search?q=a");
+  expect([await resolveShortLink(state, code), await createShortLink(state, "/search?q=a")]).toEqual([
+    "/search?q=a",
+    code,
+  ]);
+  await expect(resolveShortLink(state, "unknown")).rejects.toMatchObject({ status: 404 });
 });
 
 test.each([

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
 import { Problem } from "@/lib/event/problem";
-import { Collection, type StateStore, type Warned } from "@/lib/state/state";
+import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
 
 const MAX_URL_LENGTH = 12_000;
 
@@ -25,7 +25,7 @@ const searchesIn = (state: StateStore) => new Collection(state, "search", SAVED_
 const linksIn = (state: StateStore) => new Collection(state, "link", LINK);
 const shortHash = (text: string): string => hash("sha256", text, "base64url").replace(/[-_]/g, "").slice(0, 11);
 
-export async function listSearches(state: StateStore, asker?: Warned): Promise<SavedSearch[]> {
+export async function listSearches(state: StateStore, asker?: WarningSink): Promise<SavedSearch[]> {
   return (await searchesIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
@@ -45,13 +45,13 @@ export async function deleteSearch(state: StateStore, id: string): Promise<void>
 }
 
 /** A path always gets the same code, so sharing a view again stores nothing new. */
-export async function shorten(state: StateStore, path: string): Promise<string> {
+export async function createShortLink(state: StateStore, path: string): Promise<string> {
   const code = shortHash(path);
   await linksIn(state).put(code, { path });
   return code;
 }
 
-export async function expand(state: StateStore, code: string): Promise<string> {
+export async function resolveShortLink(state: StateStore, code: string): Promise<string> {
   const link = await linksIn(state).get(code);
   if (link) return link.path;
   throw new Problem("not_found", "This short link is not known here. It may be from another Spoor.", 404);

@@ -3,10 +3,10 @@ import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
 import { fieldNamed } from "@/lib/query/field-names";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { PageRequest, Selection } from "@/lib/store/store";
 
-export interface SearchAnswer {
+export interface SearchResult {
   /** Absent when the caller asked for no count. */
   total?: number;
   events: EventView[];
@@ -32,10 +32,10 @@ export function orderOf(sort = "-time"): Pick<PageRequest, "oldestFirst" | "sort
 }
 
 export async function search(
-  reader: Reader,
+  reader: StoreReader,
   selection: Selection,
   { limit, cursor, sort, count = true }: SearchOptions,
-): Promise<SearchAnswer> {
+): Promise<SearchResult> {
   const { total, events, nextCursor } = await reader.page({ ...selection, ...orderOf(sort), limit, cursor, count });
   return { total, events: events.map(listView), nextCursor, range: selection.range };
 }

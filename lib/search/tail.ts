@@ -5,16 +5,16 @@ import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
 import type { Condition } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";
 
-export interface TailAnswer {
+export interface TailResult {
   /** What arrived since the cursor, newest first. It may repeat events, so drop those whose id you have. */
   events: EventView[];
   nextCursor: string;
 }
 
-const MAX_SENT = 5000;
+const MAX_EVENTS_PER_POLL = 5000;
 
 /**
  * The ids that each cursor's holder has, which spares it the overlap between polls.
@@ -33,17 +33,22 @@ function sinceOf(cursor: string): number {
 }
 
 /** Follows the time of arrival, and looks back as far as the store may lag, so that a late line is not missed. */
-export async function tail(reader: Reader, where: Condition, cursor?: string, now = Date.now()): Promise<TailAnswer> {
+export async function tail(
+  reader: StoreReader,
+  where: Condition,
+  cursor?: string,
+  now = Date.now(),
+): Promise<TailResult> {
   const arrivedSince = (cursor ? sinceOf(cursor) : now) - reader.store.arrivalLagMs;
   const page = await reader.page({ where, range: ALL_TIME, arrivedSince, limit: MAX_PAGE_SIZE });
   const had = sentIds.get(cursor ?? "");
   const fresh = page.events.filter(({ id }) => !had?.has(id));
-  if (page.nextCursor || fresh.length > MAX_SENT) {
+  if (page.nextCursor || fresh.length > MAX_EVENTS_PER_POLL) {
     const message = "Lines arrive faster than a live tail can show them, so some are left out. Narrow the query.";
     reader.warn({ code: "tail_overflow", message });
   }
   const nextCursor = `${now}.${randomUUID()}`;
   sentIds.delete(cursor ?? "");
   sentIds.set(nextCursor, new Set(page.events.map(({ id }) => id)));
-  return { events: fresh.slice(0, MAX_SENT).map(listView), nextCursor };
+  return { events: fresh.slice(0, MAX_EVENTS_PER_POLL).map(listView), nextCursor };
 }

@@ -11,7 +11,7 @@ export async function audit({ access, log }: Runtime, request: Request, entry: A
     .catch((err: unknown) => log.error({ err, entry }, "audit entry not written"));
 }
 
-export interface Call {
+export interface ApiCall {
   request: Request;
   params: Record<string, string>;
   principal: Principal | undefined;
@@ -20,18 +20,18 @@ export interface Call {
 }
 
 /** The parts of a body that say what it is about. The rest may hold secrets, such as a webhook's address. */
-const TELLING = ["id", "traceId", "name", "title", "state", "path"];
-const MAX_TEXT = 2000;
+const SUBJECT_KEYS = ["id", "traceId", "name", "title", "state", "path"];
+const MAX_VALUE_LENGTH = 2000;
 /** Enough of a snapshot's token to recognise it, and too little to open it. */
-const TOKEN_SHOWN = 6;
+const TOKEN_PREFIX_LENGTH = 6;
 
-function subjectOf({ request, params, body }: Call): Record<string, string> {
-  const told = isObject(body) ? Object.entries(body).filter(([name]) => TELLING.includes(name)) : [];
+function subjectOf({ request, params, body }: ApiCall): Record<string, string> {
+  const told = isObject(body) ? Object.entries(body).filter(([name]) => SUBJECT_KEYS.includes(name)) : [];
   const parts = [...Object.entries(queryOf(new URL(request.url))).slice(0, 20), ...told, ...Object.entries(params)];
   return Object.fromEntries(
     parts.map(([name, value]) => [
       name.slice(0, 50),
-      String(value).slice(0, name === "token" ? TOKEN_SHOWN : MAX_TEXT),
+      String(value).slice(0, name === "token" ? TOKEN_PREFIX_LENGTH : MAX_VALUE_LENGTH),
     ]),
   );
 }
@@ -39,7 +39,7 @@ function subjectOf({ request, params, body }: Call): Record<string, string> {
 /** Callers who are not logged in are left out, so that they cannot fill the disk. */
 export async function auditCall(
   runtime: Runtime,
-  call: Call,
+  call: ApiCall,
   { action, route, status }: { action: string; route: string; status: number },
 ): Promise<void> {
   const { request, principal } = call;

@@ -5,7 +5,7 @@ import { challengeFor, loginRequired } from "@/lib/auth/admit";
 import { isProblem, type Problem } from "@/lib/event/problem";
 
 /** What needs no login, and the API, where each route decides for itself. */
-const PASSES = /^\/(?:login$|icon\.svg$|s\/[^/]+$|_next\/static\/|api\/)/;
+const OPEN_PATHS = /^\/(?:login$|icon\.svg$|s\/[^/]+$|_next\/static\/|api\/)/;
 
 function refuse(response: ServerResponse, headers: Headers, { status, code, message }: Problem): void {
   response.writeHead(status, {
@@ -19,7 +19,11 @@ function refuse(response: ServerResponse, headers: Headers, { status, code, mess
  * Answers the request itself, and says so, when it comes from another site or asks for a page with no login.
  * It only points the way: data is guarded where it is read, by `route` and `readerForPage`.
  */
-export async function turnAway(access: Access, request: IncomingMessage, response: ServerResponse): Promise<boolean> {
+export async function rejectIfForbidden(
+  access: Access,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<boolean> {
   request.headers[PEER_HEADER] = request.socket.remoteAddress ?? "";
   const headers = new Headers(
     Object.entries(request.headers).map(([name, value]): [string, string] => [name, String(value)]),
@@ -32,7 +36,7 @@ export async function turnAway(access: Access, request: IncomingMessage, respons
     refuse(response, headers, error);
     return true;
   }
-  if (PASSES.test(url.split("?", 1)[0]!) || (await access.identify(headers))) return false;
+  if (OPEN_PATHS.test(url.split("?", 1)[0]!) || (await access.identify(headers))) return false;
   if (method !== "GET" || !(headers.get("accept")?.includes("text/html") ?? false))
     refuse(response, headers, loginRequired());
   else

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import type { Config } from "@/lib/config/config";
 import { packageRoot } from "@/lib/config/package-root";
 import { codeOf, Problem } from "@/lib/event/problem";
-import { turnAway } from "./gate";
+import { rejectIfForbidden } from "./gate";
 import { logRequest } from "./request-log";
 import type { Runtime } from "./runtime";
 import { setSecurityHeaders } from "./security-headers";
@@ -76,7 +76,7 @@ export async function serveApp(runtime: Runtime, dev: boolean): Promise<WebServe
     logRequest(runtime.log, request, response);
     setSecurityHeaders(request, response, dev);
     try {
-      if (await turnAway(runtime.access, request, response)) return;
+      if (await rejectIfForbidden(runtime.access, request, response)) return;
       await (
         await preparing
       )(request, response);

@@ -3,7 +3,7 @@ import { messageOf, Problem } from "@/lib/event/problem";
 
 const MAX_BODY_BYTES = 1_000_000;
 
-export function check<T>(schema: z.ZodType<T> | undefined, value: unknown): T {
+export function validate<T>(schema: z.ZodType<T> | undefined, value: unknown): T {
   const result = schema?.safeParse(value);
   if (!result || result.success) return result?.data as T;
   const reasons = result.error.issues.map(({ path, message }) => `${path.join(".") || "The body"}: ${message}.`);

@@ -3,7 +3,7 @@ import { isProblem, Problem } from "@/lib/event/problem";
 import { audit } from "./audit";
 import type { Runtime } from "./runtime";
 
-export function offered<T>(way: T | undefined, name: string): T {
+export function requireLoginMethod<T>(way: T | undefined, name: string): T {
   if (!way) throw new Problem("not_found", `This Spoor has no login by ${name}.`, 404);
   return way;
 }
@@ -43,7 +43,7 @@ export function redirect(location: string, cookie?: string): Response {
 }
 
 /** Back to the login page, which words the code itself: text from a link could say anything. */
-export function backToLogin({ log }: Runtime, error: unknown, next?: string): Response {
+export function redirectToLogin({ log }: Runtime, error: unknown, next?: string): Response {
   if (!isProblem(error)) throw error;
   if (error.code === "provider_failed") log.error(error.message);
   return redirect(

@@ -1,6 +1,6 @@
 import { headers } from "next/headers";
-import { meets, type Principal } from "@/lib/auth/roles";
-import { Reader } from "@/lib/store/reader";
+import { hasRole, type Principal } from "@/lib/auth/roles";
+import { StoreReader } from "@/lib/store/reader";
 import { getRuntime } from "./runtime";
 
 /** A title is not worth keeping the page waiting for. */
@@ -11,7 +11,7 @@ export async function principalOfPage(): Promise<Principal | undefined> {
 }
 
 /** For what a page reads on the server, such as its title. Undefined when the caller may not read logs. */
-export async function readerForPage(): Promise<Reader | undefined> {
-  if (!meets(await principalOfPage(), "viewer")) return undefined;
-  return new Reader(getRuntime().store, AbortSignal.timeout(PAGE_READ_TIMEOUT_MS));
+export async function readerForPage(): Promise<StoreReader | undefined> {
+  if (!hasRole(await principalOfPage(), "viewer")) return undefined;
+  return new StoreReader(getRuntime().store, AbortSignal.timeout(PAGE_READ_TIMEOUT_MS));
 }

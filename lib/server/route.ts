@@ -1,18 +1,18 @@
 import type { z } from "zod";
-import { admit, challengeFor } from "@/lib/auth/admit";
-import type { Need, Principal } from "@/lib/auth/roles";
+import { authorize, challengeFor } from "@/lib/auth/admit";
+import type { RequiredRole, Principal } from "@/lib/auth/roles";
 import { isProblem } from "@/lib/event/problem";
-import { Reader } from "@/lib/store/reader";
-import { auditCall, type Call } from "./audit";
+import { StoreReader } from "@/lib/store/reader";
+import { auditCall, type ApiCall } from "./audit";
 import { withDeadline } from "./deadline";
-import { check, queryOf, readJsonBody } from "./input";
+import { validate, queryOf, readJsonBody } from "./input";
 import { getRuntime, type Runtime } from "./runtime";
 
 /** Describes an API route. Its schemas check the request, type the handler and the pages, and make the OpenAPI document. */
 export interface RouteSpec<Query, Body, Result> {
   summary: string;
   /** The role that a caller needs. */
-  need: Need;
+  need: RequiredRole;
   query?: z.ZodType<Query>;
   /** For a JSON body of up to 1 MB. A route that streams its body reads `request` itself. */
   body?: z.ZodType<Body>;
@@ -31,7 +31,7 @@ export interface RouteInput<Query, Body> {
   body: Body;
   /** The path's `[segments]`, decoded. */
   params: Record<string, string>;
-  reader: Reader;
+  reader: StoreReader;
   runtime: Runtime;
   principal: Principal | undefined;
   request: Request;
@@ -51,19 +51,19 @@ const CHEAP_CACHE_MS = 3000;
 async function respond<Query, Body, Result>(
   spec: RouteSpec<Query, Body, Result>,
   handler: Handler<Query, Body, Result>,
-  call: Call,
+  call: ApiCall,
 ): Promise<Response> {
   const { request, params, principal } = call;
   const runtime = getRuntime();
-  admit(principal, spec.need);
+  authorize(principal, spec.need);
   if (runtime.demo && spec.need === "ingest" && ["POST", "PUT"].includes(request.method)) await runtime.leaveDemo();
   const url = new URL(request.url);
-  const query = check(spec.query, queryOf(url));
-  const body = check(spec.body, spec.body && (await readJsonBody(request)));
+  const query = validate(spec.query, queryOf(url));
+  const body = validate(spec.body, spec.body && (await readJsonBody(request)));
   call.body = body;
 
   async function run(signal: AbortSignal): Promise<Response | string> {
-    const reader = new Reader(runtime.store, signal);
+    const reader = new StoreReader(runtime.store, signal);
     const result = await handler({ query, body, params, reader, runtime, principal, request });
     return result instanceof Response ? result : JSON.stringify({ ...result, warnings: reader.warnings });
   }
@@ -123,7 +123,7 @@ export function route<Query = undefined, Body = undefined, Result = object>(
     const params = ((await context.params) ?? {}) as Record<string, string>;
     const name = routeName(request, params);
     const end = runtime.metrics.apiRequests.startTimer({ method: request.method, route: name });
-    const call: Call = { request, params, principal: await runtime.access.identify(request.headers) };
+    const call: ApiCall = { request, params, principal: await runtime.access.identify(request.headers) };
     const response = await respond(spec, handler, call).catch((error) => errorResponse(error, request));
     const changes = !["GET", "HEAD"].includes(request.method) && (spec.need === "editor" || spec.need === "viewer");
     const action = spec.audit ?? (changes ? "change" : undefined);

@@ -3,7 +3,7 @@ import { PassThrough } from "node:stream";
 import pino from "pino";
 import { expect, test } from "vitest";
 import winston from "winston";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
 import { findTrace } from "@/lib/traces/trace";
 import { fixFor } from "./fixes";
@@ -89,7 +89,7 @@ test("with that access log beside a tracer's lines, each call is still one span,
     "one/access_log.log": tomcatLine("Spring Boot", "cart", { requestId: ID }),
     "two/access_log.log": [called(80, "d"), called(40, "e")].join("\n"),
   });
-  const { spans } = await findTrace(new Reader(store), ID).finally(() => store.close());
+  const { spans } = await findTrace(new StoreReader(store), ID).finally(() => store.close());
   const stock = { service: "stock", status: 503, durationMs: 20, parentId: spans[0].id };
   expect(spans).toMatchObject([{ service: "cart", status: 503, durationMs: 125 }, stock, stock]);
 });

@@ -10,7 +10,7 @@ export interface Fix {
   config?: string;
 }
 
-const IN_GENERAL: Record<Addition, Fix> = {
+const GENERIC_FIXES: Record<Addition, Fix> = {
   requestLine: {
     fix: "If it serves requests, turn on its access log in the combined format, and end each line with the time taken and the id.",
     config: "duration_ms=… request_id=…",
@@ -100,5 +100,5 @@ const FIXES: Record<Logger, (service: string) => Partial<Record<Addition, Fix>>>
 
 /** How the first of a service's loggers that can write this is made to, or else general words. */
 export function fixFor(addition: Addition, loggers: Logger[], service: string): Fix {
-  return loggers.map((logger) => FIXES[logger](service)[addition]).find(Boolean) ?? IN_GENERAL[addition];
+  return loggers.map((logger) => FIXES[logger](service)[addition]).find(Boolean) ?? GENERIC_FIXES[addition];
 }

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { adviseServices } from "./gaps";
 
@@ -20,7 +20,7 @@ const json = (write) => lines((n) => JSON.stringify(write(n)));
 
 async function advise(files) {
   const store = await storeWith(files);
-  return adviseServices(new Reader(store), ALL_TIME).finally(() => store.close());
+  return adviseServices(new StoreReader(store), ALL_TIME).finally(() => store.close());
 }
 
 const gapsOf = async (files) =>

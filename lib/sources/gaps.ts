@@ -2,8 +2,8 @@ import { groupBy } from "@/lib/event/collections";
 import { PLAIN_FORMAT } from "@/lib/event/event";
 import { allOf, ALWAYS, equals, exists, not, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
-import type { Row } from "@/lib/store/store";
+import type { StoreReader } from "@/lib/store/reader";
+import type { AggregateRow } from "@/lib/store/store";
 import { fixFor, type Addition, type Fix } from "./fixes";
 import { findUnlinked } from "./links";
 import { loggersOf, type Logger } from "./loggers";
@@ -26,7 +26,7 @@ export interface ServiceAdvice {
   advice: Advice[];
 }
 
-const WORDS: Record<Gap, [name: string, effect: string]> = {
+const GAP_TEXTS: Record<Gap, [name: string, effect: string]> = {
   requestIds: ["request ids", "Its lines join no timeline."],
   requestLineIds: ["ids on its request lines", "Timelines lack its status and duration."],
   otherLineIds: ["ids beside its request lines", "Timelines lack what it logs during a request."],
@@ -42,9 +42,9 @@ const WORDS: Record<Gap, [name: string, effect: string]> = {
 const MAX_SERVICES = 200;
 const MAX_FORMATS = 8;
 /** Lines that no setting gives an id. */
-const WITHOUT_IDS = [PLAIN_FORMAT, "nginx-error", "apache-error"];
+const FORMATS_WITHOUT_IDS = [PLAIN_FORMAT, "nginx-error", "apache-error"];
 /** Fewer lines than this for each request may be only those of start-up and of timers. */
-const MIN_LINES_A_REQUEST = 0.1;
+const MIN_LINES_PER_REQUEST = 0.1;
 
 const counting = (...conditions: Condition[]) => ({ op: "count", where: allOf(...conditions) }) as const;
 const REQUEST = equals("kind", "request");
@@ -59,7 +59,7 @@ const COUNTS = {
 };
 
 /** A service's lines of one format. */
-type FormatRow = Row<keyof typeof COUNTS>;
+type FormatRow = AggregateRow<keyof typeof COUNTS>;
 
 const sumOf = (rows: FormatRow[], name: keyof typeof COUNTS): number =>
   rows.reduce((sum, { values }) => sum + (values[name] ?? 0), 0);
@@ -67,11 +67,11 @@ const sumOf = (rows: FormatRow[], name: keyof typeof COUNTS): number =>
 /** Each fact that none of the lines has, with what would add it. */
 function gapsOf(rows: FormatRow[]): [Gap, Addition][] {
   const [ids, requests] = [sumOf(rows, "ids"), sumOf(rows, "requests")];
-  const idless = rows.filter(({ keys, values }) => !values.ids && !WITHOUT_IDS.includes(String(keys[1])));
+  const idless = rows.filter(({ keys, values }) => !values.ids && !FORMATS_WITHOUT_IDS.includes(String(keys[1])));
   const tests: [Gap, Addition, boolean][] = [
     ["requestIds", requests ? "requestLine" : "ids", !ids],
     ["requestLineIds", "requestLine", ids > 0 && requests > 0 && !sumOf(rows, "requestsWithId")],
-    ["otherLineIds", "ids", requests > 0 && sumOf(idless, "ordinary") >= MIN_LINES_A_REQUEST * requests],
+    ["otherLineIds", "ids", requests > 0 && sumOf(idless, "ordinary") >= MIN_LINES_PER_REQUEST * requests],
     ["status", "requestLine", !sumOf(rows, "statuses")],
     ["durations", "requestLine", !sumOf(rows, "durations")],
     // A request line tells one call from the next as well as a span id does.
@@ -84,11 +84,11 @@ function gapsOf(rows: FormatRow[]): [Gap, Addition][] {
 function adviceOn(gaps: [Gap, Addition][], loggers: Logger[], service: string): Advice[] {
   const fixes = gaps.map(([gap, addition]) => ({ gap, ...fixFor(addition, loggers, service) }));
   return [...groupBy(fixes, ({ fix }) => fix).values()].map((alike) => {
-    const names = alike.map(({ gap }) => WORDS[gap][0]);
+    const names = alike.map(({ gap }) => GAP_TEXTS[gap][0]);
     return {
       gaps: alike.map(({ gap }) => gap),
       title: `No ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names)}`,
-      effect: alike.map(({ gap }) => WORDS[gap][1]).join(" "),
+      effect: alike.map(({ gap }) => GAP_TEXTS[gap][1]).join(" "),
       fix: alike[0]!.fix,
       config: alike[0]!.config,
     };
@@ -102,14 +102,14 @@ interface Service {
 }
 
 /** Where requests come in with an id: at the proxies, or else at the service that logs the most of them. */
-function entriesOf(services: Service[]): string[] {
+function entryServicesOf(services: Service[]): string[] {
   const logged = ({ rows }: Service): number => sumOf(rows, "requestsWithId");
   const candidates = services.filter(logged).sort((a, b) => logged(b) - logged(a));
   const proxies = candidates.filter(({ loggers }) => loggers.includes("nginx"));
   return (proxies.length ? proxies : candidates.slice(0, 1)).map(({ service }) => service);
 }
 
-async function readServices(reader: Reader, range: TimeRange): Promise<Service[]> {
+async function readServices(reader: StoreReader, range: TimeRange): Promise<Service[]> {
   const byService = { terms: "service", size: MAX_SERVICES } as const;
   const byFormat = [byService, { terms: "format", size: MAX_FORMATS } as const];
   const [formats, errors] = await Promise.all([
@@ -126,11 +126,11 @@ async function readServices(reader: Reader, range: TimeRange): Promise<Service[]
 const NAME_THE_FIELD = "If its documents have an id already, name that field as requestId under indices in spoor.yaml.";
 
 /** What the lines of each service lack in the range, and how to add it. By name. */
-export async function adviseServices(reader: Reader, range: TimeRange): Promise<ServiceAdvice[]> {
+export async function adviseServices(reader: StoreReader, range: TimeRange): Promise<ServiceAdvice[]> {
   const services = await readServices(reader, range);
   if (services.length >= MAX_SERVICES)
     reader.warn({ code: "capped", message: `Only the ${MAX_SERVICES} largest services are checked for gaps.` });
-  const entries = entriesOf(services);
+  const entries = entryServicesOf(services);
   const linesWithId = new Map(
     services.flatMap(({ service, rows }) => (sumOf(rows, "ids") ? [[service, sumOf(rows, "ids")] as const] : [])),
   );

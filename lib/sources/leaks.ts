@@ -3,7 +3,7 @@ import { REDACTED_FIELD } from "@/lib/event/event";
 import { exists } from "@/lib/query/condition";
 import { allOfQueries, printEquals } from "@/lib/query/print";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 
 /** One kind of secret that one service writes into its logs. */
 export interface Leak {
@@ -24,7 +24,7 @@ const MAX_SERVICES = 200;
 const MAX_KINDS = 50;
 
 /** Most lines first. */
-export async function findLeaks(reader: Reader, range: TimeRange): Promise<Leak[]> {
+export async function findLeaks(reader: StoreReader, range: TimeRange): Promise<Leak[]> {
   const field = ownField(REDACTED_FIELD);
   const by = [{ terms: "service", size: MAX_SERVICES } as const, { terms: field, size: MAX_KINDS }];
   const rows = await reader.aggregate({ range, where: exists(field), by });

@@ -1,11 +1,11 @@
-import { Unions } from "@/lib/event/collections";
+import { UnionFind } from "@/lib/event/collections";
 import { allOf, equals, exists } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { sampleLines } from "@/lib/store/sample";
 
 const ROUNDS = 3;
-const LINES_A_ROUND = 200;
+const LINES_PER_ROUND = 200;
 /** With fewer ids than this, chance may have picked only those of a service's jobs. */
 const MIN_IDS = 10;
 const MAX_SERVICES = 200;
@@ -16,7 +16,7 @@ type IdField = "traceId" | "otherId";
 const isId = (id: string): boolean => /[^0]/.test(id);
 
 /** These ids, and those that a line gives beside one of them. Such a line may be one in hundreds, which no sample would hold. */
-async function withTheirOtherIds(reader: Reader, range: TimeRange, ids: string[]): Promise<string[]> {
+async function withTheirOtherIds(reader: StoreReader, range: TimeRange, ids: string[]): Promise<string[]> {
   const beside = (known: IdField, other: IdField) =>
     reader.aggregate({ range, where: equals(known, ...ids), by: [{ terms: other, size: ids.length }] });
   const rows = await Promise.all([beside("traceId", "otherId"), beside("otherId", "traceId")]);
@@ -24,7 +24,7 @@ async function withTheirOtherIds(reader: Reader, range: TimeRange, ids: string[]
 }
 
 /** Joins the services that have a line with the same one of these ids. */
-async function joinByIds(reader: Reader, range: TimeRange, ids: string[], joined: Unions): Promise<void> {
+async function joinByIds(reader: StoreReader, range: TimeRange, ids: string[], joined: UnionFind): Promise<void> {
   const holders = (field: IdField) =>
     reader.aggregate({
       range,
@@ -47,12 +47,12 @@ async function joinByIds(reader: Reader, range: TimeRange, ids: string[], joined
  * `linesWithId` says how many each has. Each round samples only those still in doubt, so that a quiet one gets its turn.
  */
 export async function findUnlinked(
-  reader: Reader,
+  reader: StoreReader,
   range: TimeRange,
   linesWithId: Map<string, number>,
   entries: string[],
 ): Promise<Set<string>> {
-  const joined = new Unions();
+  const joined = new UnionFind();
   const sampled = new Map([...linesWithId.keys()].map((service) => [service, new Set<string>()]));
   const isLinked = (service: string): boolean => entries.some((entry) => joined.find(entry) === joined.find(service));
   const isWellSampled = (service: string): boolean => sampled.get(service)!.size >= MIN_IDS;
@@ -63,7 +63,7 @@ export async function findUnlinked(
     if (!doubtful.length) break;
     const where = allOf(exists("traceId"), equals("service", ...doubtful));
     const total = doubtful.reduce((sum, service) => sum + linesWithId.get(service)!, 0);
-    const { events, share } = await sampleLines(reader, { range, where, total, brief: true }, LINES_A_ROUND);
+    const { events, share } = await sampleLines(reader, { range, where, total, brief: true }, LINES_PER_ROUND);
     for (const { service, traceId } of events) sampled.get(service)?.add(traceId!);
     const ids = [...new Set(events.map(({ traceId }) => traceId!))].filter(isId);
     if (ids.length) await joinByIds(reader, range, await withTheirOtherIds(reader, range, ids), joined);

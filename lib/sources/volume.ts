@@ -2,7 +2,7 @@ import { PLAIN_FORMAT } from "@/lib/event/event";
 import { bucketEdges } from "@/lib/query/buckets";
 import { ALWAYS, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 
 /** A file, or an index whose documents name no file. */
@@ -28,7 +28,7 @@ const MAX_NAMES = 8;
 const TREND_BUCKETS = 30;
 
 /** What each source holds in the range, largest first. */
-export async function readVolumes(reader: Reader, asked: TimeRange, zone: string): Promise<Volumes> {
+export async function readVolumes(reader: StoreReader, asked: TimeRange, zone: string): Promise<Volumes> {
   const range = await closedRange(reader, { range: asked, where: ALWAYS });
   const edges = bucketEdges(range, zone, TREND_BUCKETS);
   const all = { range, where: ALWAYS };

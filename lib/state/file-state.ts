@@ -4,7 +4,7 @@ import { join } from "node:path";
 import pLimit from "p-limit";
 import writeFileAtomic from "write-file-atomic";
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
-import { parseSaved, undamaged, type Damaged, type Saved, type StateStore } from "./state";
+import { parseSavedItem, requireUndamaged, type DamagedItem, type SavedItem, type StateStore } from "./state";
 
 function orMissing<T>(fallback: T): (error: unknown) => T {
   return (error) => {
@@ -13,9 +13,9 @@ function orMissing<T>(fallback: T): (error: unknown) => T {
   };
 }
 
-async function read(path: string): Promise<Saved | Damaged | undefined> {
+async function read(path: string): Promise<SavedItem | DamagedItem | undefined> {
   const text = await readFile(path, "utf8").catch(orMissing(undefined));
-  return text === undefined ? undefined : parseSaved(text, path);
+  return text === undefined ? undefined : parseSavedItem(text, path);
 }
 
 /** Keeps each saved thing in a JSON file of its own, replaced whole, so that a crash or a full disk damages none. */
@@ -25,14 +25,14 @@ export class FileState implements StateStore {
 
   constructor(private readonly folder: string) {}
 
-  async get(kind: string, id: string): Promise<Saved | undefined> {
+  async get(kind: string, id: string): Promise<SavedItem | undefined> {
     const saved = await read(this.pathOf(kind, id));
-    return saved && undamaged(saved);
+    return saved && requireUndamaged(saved);
   }
 
-  async list(kind: string): Promise<(Saved | Damaged)[]> {
+  async list(kind: string): Promise<(SavedItem | DamagedItem)[]> {
     const names = await readdir(join(this.folder, kind)).catch(orMissing([]));
-    const all: (Saved | Damaged)[] = [];
+    const all: (SavedItem | DamagedItem)[] = [];
     for (const name of names.filter((file) => file.endsWith(".json"))) {
       const saved = await read(join(this.folder, kind, name));
       if (saved) all.push(saved);
@@ -45,11 +45,11 @@ export class FileState implements StateStore {
     return !names.some((name) => name.endsWith(".json"));
   }
 
-  put(kind: string, saved: Saved): Promise<void> {
+  put(kind: string, saved: SavedItem): Promise<void> {
     return this.inTurn(() => this.write(kind, saved));
   }
 
-  update(kind: string, id: string, change: (saved: Saved) => Saved): Promise<Saved | undefined> {
+  update(kind: string, id: string, change: (saved: SavedItem) => SavedItem): Promise<SavedItem | undefined> {
     return this.inTurn(async () => {
       const before = await this.get(kind, id);
       const after = before && change(before);
@@ -62,7 +62,7 @@ export class FileState implements StateStore {
     return this.inTurn(() => unlink(this.pathOf(kind, id)).then(() => true, orMissing(false)));
   }
 
-  private async write(kind: string, saved: Saved): Promise<void> {
+  private async write(kind: string, saved: SavedItem): Promise<void> {
     try {
       await mkdir(join(this.folder, kind), { recursive: true, mode: 0o700 });
       await writeFileAtomic(this.pathOf(kind, saved.id), JSON.stringify(saved));

@@ -5,28 +5,28 @@ import { Problem, type Warning } from "@/lib/event/problem";
 /** Rises when the stored shape of any saved thing changes; `Collection` is where older ones are then migrated. */
 export const STATE_FORMAT = 1;
 
-export interface Saved {
+export interface SavedItem {
   format: number;
   id: string;
   value: unknown;
 }
 
 /** Stands in a list for a thing that is there and cannot be read. */
-export interface Damaged {
+export interface DamagedItem {
   /** A sentence that says which, and why. */
   damage: string;
 }
 
 /** Hears why a list is incomplete, as a `Reader` does. */
-export interface Warned {
+export interface WarningSink {
   warn(warning: Warning): void;
 }
 
-const refusalOf = ({ damage }: Damaged): Problem => new Problem("bad_state", damage, 500);
+const damageProblemOf = ({ damage }: DamagedItem): Problem => new Problem("bad_state", damage, 500);
 
 /** `place` tells a person where the text is kept. */
-export function parseSaved(text: string, place: string): Saved | Damaged {
-  const damaged = (fault: string): Damaged => ({ damage: `${place} ${fault}. Mend it or delete it.` });
+export function parseSavedItem(text: string, place: string): SavedItem | DamagedItem {
+  const damaged = (fault: string): DamagedItem => ({ damage: `${place} ${fault}. Mend it or delete it.` });
   try {
     const parsed: unknown = JSON.parse(text);
     return isObject(parsed) && typeof parsed.format === "number" && typeof parsed.id === "string"
@@ -37,21 +37,21 @@ export function parseSaved(text: string, place: string): Saved | Damaged {
   }
 }
 
-export function undamaged(saved: Saved | Damaged): Saved {
-  if ("damage" in saved) throw refusalOf(saved);
+export function requireUndamaged(saved: SavedItem | DamagedItem): SavedItem {
+  if ("damage" in saved) throw damageProblemOf(saved);
   return saved;
 }
 
 /** Where saved searches, links, triage and the like are kept. A write is visible to the next read. */
 export interface StateStore {
-  get(kind: string, id: string): Promise<Saved | undefined>;
-  list(kind: string): Promise<(Saved | Damaged)[]>;
-  put(kind: string, saved: Saved): Promise<void>;
+  get(kind: string, id: string): Promise<SavedItem | undefined>;
+  list(kind: string): Promise<(SavedItem | DamagedItem)[]>;
+  put(kind: string, saved: SavedItem): Promise<void>;
   /**
    * Replaces a thing by what `change` makes of it, with no other write between. `change` may be called more than once,
    * and may throw to refuse. Gives what was written; undefined when the thing is not there.
    */
-  update(kind: string, id: string, change: (saved: Saved) => Saved): Promise<Saved | undefined>;
+  update(kind: string, id: string, change: (saved: SavedItem) => SavedItem): Promise<SavedItem | undefined>;
   /** Says whether it was there. */
   delete(kind: string, id: string): Promise<boolean>;
 }
@@ -70,11 +70,11 @@ export class Collection<T> {
   }
 
   /** Leaves out what is damaged, and leaves it as it is. With no `asker` to tell of that, it fails instead. */
-  async list(asker?: Warned): Promise<T[]> {
+  async list(asker?: WarningSink): Promise<T[]> {
     return (await this.state.list(this.kind)).flatMap((saved) => {
       const checked = "damage" in saved ? saved : this.check(saved);
       if ("value" in checked) return [checked.value];
-      if (!asker) throw refusalOf(checked);
+      if (!asker) throw damageProblemOf(checked);
       asker.warn({ code: "damaged_item", message: `Something saved is left out. ${checked.damage}` });
       return [];
     });
@@ -91,7 +91,7 @@ export class Collection<T> {
 
   /** See `StateStore.update`. */
   async update(id: string, change: (value: T) => T): Promise<T | undefined> {
-    const replace = (saved: Saved): Saved => ({ format: STATE_FORMAT, id, value: change(this.read(saved)) });
+    const replace = (saved: SavedItem): SavedItem => ({ format: STATE_FORMAT, id, value: change(this.read(saved)) });
     return (await this.state.update(this.kind, id, replace))?.value as T | undefined;
   }
 
@@ -99,13 +99,13 @@ export class Collection<T> {
     return this.state.delete(this.kind, id);
   }
 
-  private read(saved: Saved): T {
+  private read(saved: SavedItem): T {
     const checked = this.check(saved);
     if ("value" in checked) return checked.value;
-    throw refusalOf(checked);
+    throw damageProblemOf(checked);
   }
 
-  private check({ format, id, value }: Saved): { value: T } | Damaged {
+  private check({ format, id, value }: SavedItem): { value: T } | DamagedItem {
     const name = `The saved ${this.kind} “${id}”`;
     if (format > STATE_FORMAT)
       throw new Problem("newer_format", `${name} was written by a newer Spoor. Upgrade to open it.`, 409);

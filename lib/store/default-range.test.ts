@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { findDefaultRange } from "./default-range";
-import { Reader } from "./reader";
+import { StoreReader } from "./reader";
 import { storeWith } from "./testing/stores";
 
 const NOW = Date.parse("2026-03-04T12:00:00Z");
@@ -29,5 +29,5 @@ test.each([
   const store = await storeWith({
     "a.log": times.map((time) => JSON.stringify({ time, level: "info", msg: "x" })).join("\n"),
   });
-  expect(await findDefaultRange(new Reader(store), NOW)).toEqual(expected);
+  expect(await findDefaultRange(new StoreReader(store), NOW)).toEqual(expected);
 });

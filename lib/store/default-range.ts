@@ -1,6 +1,6 @@
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import type { Reader } from "./reader";
+import type { StoreReader } from "./reader";
 
 /** What a page shows when its URL names no range. */
 export interface DefaultRange {
@@ -11,14 +11,14 @@ export interface DefaultRange {
 }
 
 const HOUR = 3_600_000;
-const SPANS = [HOUR, 24 * HOUR, 7 * 24 * HOUR, 366 * 24 * HOUR];
+const WIDTHS_MS = [HOUR, 24 * HOUR, 7 * 24 * HOUR, 366 * 24 * HOUR];
 /** A range widens until it holds this many events, so that a sparse file is shown whole. */
 const ENOUGH_EVENTS = 10_000;
 
 const iso = (time: number, round: (seconds: number) => number): string =>
   new Date(round(time / 1000) * 1000).toISOString();
 
-export async function findDefaultRange(reader: Reader, now = Date.now()): Promise<DefaultRange> {
+export async function findDefaultRange(reader: StoreReader, now = Date.now()): Promise<DefaultRange> {
   const end = (from: number, to: number, oldestFirst: boolean, count = false) =>
     reader.page({ range: { from: Math.max(0, from), to }, where: ALWAYS, limit: 1, oldestFirst, count });
 
@@ -30,7 +30,7 @@ export async function findDefaultRange(reader: Reader, now = Date.now()): Promis
   if (!newest) return { from: "now-1h", to: "now", moved: false };
   const to = newest.time + 1;
   let from = newest.time;
-  for (const span of SPANS) {
+  for (const span of WIDTHS_MS) {
     const { events, total = 0 } = await end(to - span, to, true, true);
     from = events[0]?.time ?? from;
     if (total >= ENOUGH_EVENTS) break;

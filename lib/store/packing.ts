@@ -1,16 +1,16 @@
 import type { NewEvent } from "@/lib/event/event";
 import { DocumentPacker, type PackedDocuments } from "./elasticsearch/own/pack";
-import { RowPacker, type PackedRows } from "./embedded/pack";
+import { RowEncoder, type RowBatch } from "./embedded/pack";
 import type { Packer } from "./store";
 
 /** Names a store's packed form. It can be sent to a worker thread. */
 export type Packing = { store: "embedded" } | { store: "elasticsearch"; prefix: string };
 
 /** Events as one store wants them. `bytes.buffer` can be transferred between threads; copying the events would cost more than storing them. */
-export type Packed = PackedRows | PackedDocuments;
+export type Packed = RowBatch | PackedDocuments;
 
 export function packerFor(packing: Packing): Packer<Packed> {
-  return packing.store === "embedded" ? new RowPacker() : new DocumentPacker(packing.prefix);
+  return packing.store === "embedded" ? new RowEncoder() : new DocumentPacker(packing.prefix);
 }
 
 /** The events in a packer's form, unless they are in it already. */

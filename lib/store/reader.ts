@@ -1,8 +1,8 @@
 import { uniqueWarnings, type Warning } from "@/lib/event/problem";
-import type { Aggregation, Call, FieldInfo, LogStore, Page, PageRequest, Row } from "./store";
+import type { Aggregation, ReadContext, FieldInfo, LogStore, Page, PageRequest, AggregateRow } from "./store";
 
 /** Reads a store for one API request or alert check. It cancels the reads with `signal`, and collects their warnings. */
-export class Reader implements Call {
+export class StoreReader implements ReadContext {
   private readonly collected: Warning[] = [];
 
   constructor(
@@ -26,16 +26,16 @@ export class Reader implements Call {
     return this.store.page(request, this);
   }
 
-  aggregate<Name extends string>(request: Aggregation<Name>): Promise<Row<Name>[]> {
+  aggregate<Name extends string>(request: Aggregation<Name>): Promise<AggregateRow<Name>[]> {
     return this.store.aggregate(request, this);
   }
 
   /** Keeps a costly result in the store's cache, together with its warnings, which every later caller gets too. */
-  async cached<T>(key: string, ttlMs: number, compute: (reader: Reader) => Promise<T>): Promise<T> {
+  async cached<T>(key: string, ttlMs: number, compute: (reader: StoreReader) => Promise<T>): Promise<T> {
     const results = this.store.cache.section<[T, Warning[]]>("results", { ttlMs, staleAfter: "growth" });
     const [value, warnings] = await results.remember(key, async () => {
       // This reader has no signal, so the work is finished for the next caller even if this one leaves.
-      const reader = new Reader(this.store);
+      const reader = new StoreReader(this.store);
       return [await compute(reader), reader.warnings];
     });
     this.collected.push(...warnings);

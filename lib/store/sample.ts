@@ -1,8 +1,8 @@
 import type { LogEvent } from "@/lib/event/event";
-import type { Reader } from "./reader";
+import type { StoreReader } from "./reader";
 import { MAX_PAGE_SIZE, type PageRequest, type Selection } from "./store";
 
-export interface Fetched {
+export interface FetchedLines {
   events: LogEvent[];
   /** There were more lines than the cap. The oldest were taken. */
   capped: boolean;
@@ -14,10 +14,10 @@ export interface LineSample {
   share: number;
 }
 
-type Reading = Selection & Pick<PageRequest, "brief" | "share">;
+type LineRequest = Selection & Pick<PageRequest, "brief" | "share">;
 
 /** The selection's lines, oldest first, over as many pages as it takes. */
-export async function fetchUpTo(reader: Reader, reading: Reading, cap: number): Promise<Fetched> {
+export async function fetchUpTo(reader: StoreReader, reading: LineRequest, cap: number): Promise<FetchedLines> {
   let events: LogEvent[] = [];
   let cursor: string | undefined;
   do {
@@ -28,15 +28,15 @@ export async function fetchUpTo(reader: Reader, reading: Reading, cap: number): 
   return { events: events.slice(0, cap), capped: cursor !== undefined || events.length > cap };
 }
 
-export async function countOf(reader: Reader, { range, where }: Selection): Promise<number> {
+export async function countOf(reader: StoreReader, { range, where }: Selection): Promise<number> {
   const [row] = await reader.aggregate({ range, where });
   return row?.count ?? 0;
 }
 
 /** About `size` of the selection's lines, or all if there are no more. Each line has the same chance, so no burst is missed. */
 export async function sampleLines(
-  reader: Reader,
-  { total, ...reading }: Omit<Reading, "share"> & { total?: number },
+  reader: StoreReader,
+  { total, ...reading }: Omit<LineRequest, "share"> & { total?: number },
   size: number,
 ): Promise<LineSample> {
   const lines = total ?? (await countOf(reader, reading));

@@ -3,14 +3,14 @@ import { CORE_FIELDS } from "@/lib/event/core-fields";
 import { ALWAYS, type Condition } from "@/lib/query/condition";
 import { coreFieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
 import { parseQuery } from "@/lib/query/parse";
-import { resolve } from "@/lib/query/resolve";
-import { ALL_TIME, readRange, type TimeRange } from "@/lib/query/time-range";
+import { resolveQuery } from "@/lib/query/resolve";
+import { ALL_TIME, parseRange, type TimeRange } from "@/lib/query/time-range";
 import { leavesOf, type QueryNode } from "@/lib/query/tree";
-import type { Reader } from "./reader";
+import type { StoreReader } from "./reader";
 import type { Selection } from "./store";
 
 /** A question as a URL carries it. `tz` is the viewer's zone. */
-export interface Question {
+export interface SearchParams {
   q?: string;
   from?: string;
   to?: string;
@@ -18,7 +18,7 @@ export interface Question {
 }
 
 /** Finds the names that no event has as a field of its own, and warns of those that mean nothing at all. */
-async function findUnknownFields(reader: Reader, tree: QueryNode): Promise<Set<string>> {
+async function findUnknownFields(reader: StoreReader, tree: QueryNode): Promise<Set<string>> {
   const used = new Set(leavesOf(tree).flatMap(({ field }) => field ?? []));
   if (!used.size) return used;
   const names = (await reader.fields()).map(({ name }) => name);
@@ -34,33 +34,37 @@ async function findUnknownFields(reader: Reader, tree: QueryNode): Promise<Set<s
 }
 
 /** Reads a query and a time range. An end that is left out is open. */
-export async function select(reader: Reader, { q = "", from, to, tz }: Question, now = Date.now()): Promise<Selection> {
+export async function parseSelection(
+  reader: StoreReader,
+  { q = "", from, to, tz }: SearchParams,
+  now = Date.now(),
+): Promise<Selection> {
   const clock = { now, zone: tz };
-  const range = readRange(from, to, clock);
+  const range = parseRange(from, to, clock);
   const tree = parseQuery(q);
-  return { range, where: resolve(tree, { ...clock, unknownFields: await findUnknownFields(reader, tree) }) };
+  return { range, where: resolveQuery(tree, { ...clock, unknownFields: await findUnknownFields(reader, tree) }) };
 }
 
 /** The times of the oldest and the newest event of a group. */
-export const EXTENT = { first: { op: "min", field: "time" }, last: { op: "max", field: "time" } } as const;
+export const TIME_EXTENT = { first: { op: "min", field: "time" }, last: { op: "max", field: "time" } } as const;
 
 /** From the oldest matching event to just past the newest; undefined when there is none. */
 export async function extentOf(
-  reader: Reader,
+  reader: StoreReader,
   where: Condition = ALWAYS,
   range = ALL_TIME,
 ): Promise<TimeRange | undefined> {
   const [row] = await reader.aggregate({
     range,
     where,
-    metrics: EXTENT,
+    metrics: TIME_EXTENT,
   });
   const { first, last } = row?.values ?? {};
   return first === undefined || last === undefined ? undefined : { from: first, to: last + 1 };
 }
 
 /** The range with its open ends closed at the data's, as a chart needs. */
-export async function closedRange(reader: Reader, { range, where }: Selection): Promise<TimeRange> {
+export async function closedRange(reader: StoreReader, { range, where }: Selection): Promise<TimeRange> {
   const [openStart, openEnd] = [range.from === ALL_TIME.from, range.to === ALL_TIME.to];
   if (!openStart && !openEnd) return range;
   const now = Date.now();

@@ -66,7 +66,7 @@ export interface Aggregation<Name extends string = string> extends Selection {
 }
 
 /** One group. Empty groups are left out, but with no dimension there is always one row. Order is not promised. */
-export interface Row<Name extends string = string> {
+export interface AggregateRow<Name extends string = string> {
   /** One for each dimension. */
   keys: (string | number)[];
   count: number;
@@ -82,13 +82,13 @@ export interface FieldInfo {
 }
 
 /** What comes with every read. */
-export interface Call {
+export interface ReadContext {
   signal?: AbortSignal;
   /** Takes each reason why the answer is incomplete or inexact. */
   warn(warning: Warning): void;
 }
 
-export interface Appended {
+export interface AppendResult {
   stored: number;
   /** Events that the store had already. */
   duplicates: number;
@@ -120,11 +120,11 @@ export interface LogStore {
   readonly packing: Packing;
   /** How many bulk batches the store may hold back, to write them as one. */
   readonly bulkBatches?: number;
-  fields(call: Call): Promise<FieldInfo[]>;
-  page(request: PageRequest, call: Call): Promise<Page>;
-  aggregate<Name extends string>(request: Aggregation<Name>, call: Call): Promise<Row<Name>[]>;
+  fields(call: ReadContext): Promise<FieldInfo[]>;
+  page(request: PageRequest, call: ReadContext): Promise<Page>;
+  aggregate<Name extends string>(request: Aggregation<Name>, call: ReadContext): Promise<AggregateRow<Name>[]>;
   /** Resolves once the events are durable. An id that is there already is not stored again. */
-  append(events: NewEvent[] | Packed, options?: AppendOptions): Promise<Appended>;
+  append(events: NewEvent[] | Packed, options?: AppendOptions): Promise<AppendResult>;
   /** Resolves once all that was appended is searchable. */
   refresh(): Promise<void>;
   /** Deletes only what Spoor stored, and may keep events up to a day older than asked. */

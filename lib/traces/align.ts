@@ -10,11 +10,11 @@ export interface AlignedStep {
 }
 
 /** A try is the same step whichever instance it went to. */
-const stepOf = ({ kind, service, name }: Span): string => `${kind} ${service} ${kind === "attempt" ? "" : name}`;
+const stepKeyOf = ({ kind, service, name }: Span): string => `${kind} ${service} ${kind === "attempt" ? "" : name}`;
 
 function pairSiblings(ours: Span[], theirs: Span[], depth: number): AlignedStep[] {
-  const unpaired = groupBy(theirs, stepOf);
-  const paired = ours.map((span) => ({ depth, ours: span, theirs: unpaired.get(stepOf(span))?.shift() }));
+  const unpaired = groupBy(theirs, stepKeyOf);
+  const paired = ours.map((span) => ({ depth, ours: span, theirs: unpaired.get(stepKeyOf(span))?.shift() }));
   return [...paired, ...[...unpaired.values()].flat().map((span) => ({ depth, theirs: span }))];
 }
 

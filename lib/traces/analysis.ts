@@ -1,4 +1,4 @@
-import { best, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/event/collections";
 import { endOf, type Span } from "@/lib/requests/timeline";
 
 export interface SpanTree {
@@ -31,7 +31,7 @@ export function selfTime(tree: SpanTree, span: Span): number {
 }
 
 /** A stretch of time in which the request waited on this span and on nothing below it. */
-export interface Section {
+export interface CriticalPathSection {
   span: Span;
   from: number;
   to: number;
@@ -41,9 +41,9 @@ export interface Section {
 const ROUNDING_MS = 2;
 
 /** What the root waited on at each moment, from its end back to its start. The sections add up to its duration. */
-export function criticalPath(tree: SpanTree, root: Span): Section[] {
-  const sections: Section[] = [];
-  const pending: Section[] = [{ span: root, from: root.start, to: endOf(root) }];
+export function criticalPath(tree: SpanTree, root: Span): CriticalPathSection[] {
+  const sections: CriticalPathSection[] = [];
+  const pending: CriticalPathSection[] = [{ span: root, from: root.start, to: endOf(root) }];
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
     const { span, from, to } = visit;
     let cursor = to;
@@ -69,14 +69,14 @@ export function failureOrigin(tree: SpanTree, failed: Span): Span {
         return one.failed && !retried;
       }),
     );
-    const cause = best(lastTries, (child) => (child ? endOf(child) : -Infinity));
+    const cause = maxBy(lastTries, (child) => (child ? endOf(child) : -Infinity));
     if (!cause) return span;
     span = cause;
   }
 }
 
 /** Roots further apart than this are separate uses of an id. */
-const APART_MS = 1000;
+const MAX_ROOT_GAP_MS = 1000;
 
 /** The spans of each request that used the id. One request has several roots when its first tier wrote no lines. */
 export function splitRequests(spans: Span[]): Span[][] {
@@ -84,7 +84,7 @@ export function splitRequests(spans: Span[]): Span[][] {
   let end = -Infinity;
   for (const span of spans) {
     const again = () => requests.at(-1)![0]!.service === span.service;
-    if (!span.parentId && (span.start > end + APART_MS || again())) requests.push([]);
+    if (!span.parentId && (span.start > end + MAX_ROOT_GAP_MS || again())) requests.push([]);
     requests.at(-1)!.push(span);
     end = Math.max(end, endOf(span));
   }
@@ -92,4 +92,4 @@ export function splitRequests(spans: Span[]): Span[][] {
 }
 
 /** The root that stands for a request: its longest. */
-export const mainRoot = ({ roots }: SpanTree): Span => best(roots, ({ durationMs }) => durationMs)!;
+export const mainRoot = ({ roots }: SpanTree): Span => maxBy(roots, ({ durationMs }) => durationMs)!;

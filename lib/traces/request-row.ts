@@ -1,5 +1,5 @@
 import type { LogEvent } from "@/lib/event/event";
-import type { Visit } from "@/lib/requests/count/visits";
+import type { InferredVisit } from "@/lib/requests/count/visits";
 
 /** One request, as lists show it. */
 export interface RequestRow {
@@ -20,12 +20,12 @@ export interface RequestRow {
   failed?: boolean;
 }
 
-export function rowOf({ id, time, traceId, service, host, http = {}, durationMs }: LogEvent): RequestRow {
+export function rowOfEvent({ id, time, traceId, service, host, http = {}, durationMs }: LogEvent): RequestRow {
   const { method, path, status } = http;
   return { id, time, traceId, service, host, method, path: path?.slice(0, 300), status, durationMs };
 }
 
-export function rowOfVisit(visit: Visit): RequestRow {
+export function rowOfVisit(visit: InferredVisit): RequestRow {
   const { id, time, traceId, service, host, method, path, durationMs, message, failed } = visit;
   return {
     id,

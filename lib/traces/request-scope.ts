@@ -1,17 +1,17 @@
 import { allOf, ALWAYS, anyOf, equals, exists, type Condition } from "@/lib/query/condition";
 import { IS_ERROR } from "@/lib/requests/count/conditions";
-import { servicesIn } from "@/lib/requests/count/services";
-import { entrancesOf, type Entrances } from "@/lib/requests/count/tiers";
-import type { Traffic } from "@/lib/requests/count/traffic";
-import { NarrowReader, servicesOf } from "@/lib/requests/count/visits";
+import { findServicesWithRequests } from "@/lib/requests/count/services";
+import { entryServicesOf, type CountedServices } from "@/lib/requests/count/tiers";
+import type { CountingPlan } from "@/lib/requests/count/traffic";
+import { FilteredReader, servicesOf } from "@/lib/requests/count/visits";
 import { sampleRequests } from "@/lib/requests/sample";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 
 const MAX_MATCHING_LINES = 1000;
 
 /** The services whose records stand for the requests, and what a line of each must match. */
-export interface Scope extends Entrances {
+export interface ListScope extends CountedServices {
   where: Condition;
   byOtherLines: boolean;
 }
@@ -23,7 +23,7 @@ interface Filters {
 }
 
 /** All ids of the requests that have a matching line. */
-async function idsOfMatches(reader: Reader, selection: Selection): Promise<string[]> {
+async function findMatchingRequestIds(reader: StoreReader, selection: Selection): Promise<string[]> {
   // An error with no id may still belong to the request that its thread was serving.
   const where = allOf(selection.where, anyOf(exists("traceId"), IS_ERROR));
   const { events, nextCursor } = await reader.page({ ...selection, where, limit: MAX_MATCHING_LINES, brief: true });
@@ -32,7 +32,7 @@ async function idsOfMatches(reader: Reader, selection: Selection): Promise<strin
     const message = `More lines match than can be followed to their requests. These are the requests of the newest ${MAX_MATCHING_LINES.toLocaleString("en")}.`;
     reader.warn({ code: "capped", message });
   }
-  const linking = new NarrowReader(
+  const linking = new FilteredReader(
     reader,
     anyOf(equals("service", ...new Set(events.map(({ service }) => service))), exists("otherId")),
   );
@@ -46,16 +46,16 @@ async function idsOfMatches(reader: Reader, selection: Selection): Promise<strin
 }
 
 /** A request has a record at each service. Unless a service is named, the outermost that matches stands for it. */
-export async function scopeOf(
-  reader: Reader,
+export async function resolveScope(
+  reader: StoreReader,
   selection: Selection,
-  traffic: Traffic,
+  traffic: CountingPlan,
   filters: Filters,
-): Promise<Scope> {
+): Promise<ListScope> {
   const { service, route, q } = filters;
   const asked = (services: string[]): string[] =>
     services.filter((name) => name.toLowerCase() === (service ?? name).toLowerCase());
-  const all = entrancesOf(traffic.tiers, {
+  const all = entryServicesOf(traffic.tiers, {
     byLines: asked(traffic.recording),
     byIds: asked(servicesOf(traffic.stretches)),
   });
@@ -66,15 +66,15 @@ export async function scopeOf(
     service !== undefined && equals("service", service),
     route !== undefined && equals("route", route),
   );
-  const matching = await servicesIn(reader, traffic, { ...selection, where });
+  const matching = await findServicesWithRequests(reader, traffic, { ...selection, where });
   // A request line says more than ordinary lines do, so a match behind one is followed to it.
   const direct = matching.byIds.length > 0 && matching.byIds.every((name) => all.byIds.includes(name));
   if (matching.byLines.length || !queried) {
-    return { ...entrancesOf(traffic.tiers, matching), where: selection.where, byOtherLines: false };
+    return { ...entryServicesOf(traffic.tiers, matching), where: selection.where, byOtherLines: false };
   }
   if (direct) return { byLines: [], byIds: all.byIds, where: selection.where, byOtherLines: false };
-  const ids = await idsOfMatches(reader, selection);
-  const outer = await scopeOf(reader, { ...selection, where: ALWAYS }, traffic, { ...filters, q: "" });
+  const ids = await findMatchingRequestIds(reader, selection);
+  const outer = await resolveScope(reader, { ...selection, where: ALWAYS }, traffic, { ...filters, q: "" });
   const linked = anyOf(equals("traceId", ...ids), equals("otherId", ...ids));
   return { ...outer, where: linked, byOtherLines: ids.length > 0 };
 }

@@ -1,19 +1,19 @@
 import { groupBy, sumOf } from "@/lib/event/collections";
 import { allOf, ALWAYS, between, equals, not, withinBounds } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { basisOfSum, type Basis } from "@/lib/requests/count/basis";
+import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
-import { countEntries } from "@/lib/requests/count/count-visits";
+import { countVisitsTogether } from "@/lib/requests/count/count-visits";
 import { figuresOfSample, RED_METRICS, sumOfFigures } from "@/lib/requests/count/figures";
-import { stretchesOf } from "@/lib/requests/count/services";
-import { trafficOf } from "@/lib/requests/count/traffic";
-import type { Visit } from "@/lib/requests/count/visits";
-import type { Reader } from "@/lib/store/reader";
-import { closedRange, select, type Question } from "@/lib/store/select";
+import { idPeriodsOf } from "@/lib/requests/count/services";
+import { planCounting } from "@/lib/requests/count/traffic";
+import type { InferredVisit } from "@/lib/requests/count/visits";
+import type { StoreReader } from "@/lib/store/reader";
+import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
 import { readRequestPage, type RequestPage } from "./request-page";
 import { rowOfVisit } from "./request-row";
-import { scopeOf } from "./request-scope";
-import { scatterOf, type Dot } from "./scatter";
+import { resolveScope } from "./request-scope";
+import { readScatterDots, type Dot } from "./scatter";
 
 export type { RequestPage };
 
@@ -25,7 +25,7 @@ export const STATUS_CLASSES = {
 
 export type StatusClass = keyof typeof STATUS_CLASSES;
 
-export interface RequestQuestion extends Question {
+export interface RequestSearch extends SearchParams {
   service?: string;
   route?: string;
   status?: StatusClass;
@@ -37,7 +37,7 @@ export interface RequestQuestion extends Question {
 }
 
 /** The first page comes with what describes the whole list. */
-export interface RequestList extends RequestPage, Basis {
+export interface RequestList extends RequestPage, CountingBasis {
   total: number;
   errors: number;
   p50?: number;
@@ -54,20 +54,20 @@ export interface RequestList extends RequestPage, Basis {
 
 const MAX_ROUTES = 200;
 
-function visitFilter({ status, minMs, maxMs }: RequestQuestion): (visit: Visit) => boolean {
+function visitFilter({ status, minMs, maxMs }: RequestSearch): (visit: InferredVisit) => boolean {
   return ({ failed, durationMs = NaN }) =>
     (!status || status === (failed ? "5xx" : "ok")) &&
     ((minMs ?? maxMs) === undefined || withinBounds(durationMs, { gte: minMs, lte: maxMs }));
 }
 
 /** The requests that match, counted as the RED figures count them. */
-export async function listRequests(reader: Reader, question: RequestQuestion): Promise<RequestList | RequestPage> {
+export async function listRequests(reader: StoreReader, question: RequestSearch): Promise<RequestList | RequestPage> {
   const { route, status, minMs, maxMs, sort, limit, cursor, tz } = question;
-  const selection = await select(reader, question);
+  const selection = await parseSelection(reader, question);
   // Not at the query's matches: a request's own line comes after the lines within it.
   const range = await closedRange(reader, { range: selection.range, where: ALWAYS });
-  const traffic = await trafficOf(reader, range);
-  const scope = await scopeOf(reader, { ...selection, range }, traffic, question);
+  const traffic = await planCounting(reader, range);
+  const scope = await resolveScope(reader, { ...selection, range }, traffic, question);
   const byDuration = (minMs ?? maxMs) !== undefined;
   const anyRoute = allOf(
     traffic.requests,
@@ -78,8 +78,8 @@ export async function listRequests(reader: Reader, question: RequestQuestion): P
   );
   const ofRoute = route !== undefined && equals("route", route);
   const where = allOf(anyRoute, ofRoute);
-  const visitScope = { stretches: stretchesOf(traffic, scope.byIds), where: allOf(scope.where, ofRoute) };
-  const count = await countEntries(reader, visitScope.stretches, { range, where: visitScope.where });
+  const visitScope = { stretches: idPeriodsOf(traffic, scope.byIds), where: allOf(scope.where, ofRoute) };
+  const count = await countVisitsTogether(reader, visitScope.stretches, { range, where: visitScope.where });
   const keep = visitFilter(question);
   const visits = count?.visits.filter(keep) ?? [];
   const failuresKnown = status === "5xx" && !count?.estimated?.includes("errors");
@@ -103,7 +103,7 @@ export async function listRequests(reader: Reader, question: RequestQuestion): P
     paging,
     reader.aggregate({ range, where, metrics: { errors, p50, p95 } }),
     reader.aggregate({ range, where: anyRoute, by: [{ terms: "route", size: MAX_ROUTES }] }),
-    ofRoute ? countEntries(reader, visitScope.stretches, { range, where: scope.where }) : count,
+    ofRoute ? countVisitsTogether(reader, visitScope.stretches, { range, where: scope.where }) : count,
   ]);
   const byLines = { ...totals?.values, requests: totals?.count ?? 0, errors: totals?.values.errors ?? 0 };
   const byIds = figuresOfSample(visits);
@@ -123,7 +123,10 @@ export async function listRequests(reader: Reader, question: RequestQuestion): P
     ...basisOfSum(byLines.requests, count && { ...count, ...byIds }),
     total,
     range,
-    dots: [...(byLines.requests ? await scatterOf(reader, { range, where }, byLines.requests, tz) : []), ...visitDots],
+    dots: [
+      ...(byLines.requests ? await readScatterDots(reader, { range, where }, byLines.requests, tz) : []),
+      ...visitDots,
+    ],
     listed: [...new Set([...scope.byLines, ...(count?.visits ?? []).map(({ service }) => service)])],
     byOtherLines: scope.byOtherLines,
     services: traffic.services,

@@ -1,9 +1,9 @@
 import { bucketEdges } from "@/lib/query/buckets";
 import { allOf, exists, not } from "@/lib/query/condition";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
-import { rowOf, type RequestRow } from "./request-row";
+import { rowOfEvent, type RequestRow } from "./request-row";
 
 /** A request on the latency chart, standing for `count` of about its time and duration. */
 export interface Dot extends RequestRow {
@@ -12,12 +12,12 @@ export interface Dot extends RequestRow {
 }
 
 const MAX_SINGLE_DOTS = 3000;
-const COLUMNS = 130;
-const DURATION_EDGES = [0, ...Array.from({ length: 40 }, (_, step) => 1.45 ** step), Number.MAX_SAFE_INTEGER];
+const TIME_BUCKETS = 130;
+const DURATION_EDGES_MS = [0, ...Array.from({ length: 40 }, (_, step) => 1.45 ** step), Number.MAX_SAFE_INTEGER];
 
 /** Every request while they are few; otherwise one from each cell of a grid, so that no outlier is sampled away. */
-export async function scatterOf(
-  reader: Reader,
+export async function readScatterDots(
+  reader: StoreReader,
   { range, where }: Selection,
   total: number,
   zone: string,
@@ -25,11 +25,11 @@ export async function scatterOf(
   const timed = allOf(where, exists("durationMs"));
   if (total <= MAX_SINGLE_DOTS) {
     const { events } = await reader.page({ range, where: timed, limit: MAX_SINGLE_DOTS });
-    return events.map((event) => ({ ...rowOf(event), durationMs: event.durationMs!, count: 1 }));
+    return events.map((event) => ({ ...rowOfEvent(event), durationMs: event.durationMs!, count: 1 }));
   }
   const by = [
-    { buckets: "time" as const, edges: bucketEdges(range, zone, COLUMNS) },
-    { buckets: "durationMs" as const, edges: DURATION_EDGES },
+    { buckets: "time" as const, edges: bucketEdges(range, zone, TIME_BUCKETS) },
+    { buckets: "durationMs" as const, edges: DURATION_EDGES_MS },
   ];
   const grids = await Promise.all(
     [not(IS_FAILURE), IS_FAILURE].map((outcome) =>
@@ -38,5 +38,7 @@ export async function scatterOf(
   );
   return grids
     .flat()
-    .flatMap(({ sample, count }) => (sample ? { ...rowOf(sample), durationMs: sample.durationMs ?? 0, count } : []));
+    .flatMap(({ sample, count }) =>
+      sample ? { ...rowOfEvent(sample), durationMs: sample.durationMs ?? 0, count } : [],
+    );
 }

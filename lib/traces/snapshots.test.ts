@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { FileState } from "@/lib/state/file-state";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { redactedTrace, Snapshots } from "./snapshots";
 import { findTrace } from "./trace";
@@ -42,7 +42,7 @@ test("a snapshot loses its secrets even when the store keeps them", async () => 
     msg: `card ${secrets[2]} of ${secrets[3]}`,
   };
   const store = await storeWith({ "pay.log": JSON.stringify(line) }, { redact: false });
-  const trace = await findTrace(new Reader(store), "r1");
+  const trace = await findTrace(new StoreReader(store), "r1");
   await store.close();
   const found = (value) => secrets.filter((secret) => JSON.stringify(value).includes(secret));
   expect(found(trace)).toEqual(secrets);

@@ -2,8 +2,8 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { Problem, type Warning } from "@/lib/event/problem";
 import { Redactor, type RedactionRules } from "@/lib/event/redact";
-import { Collection, type StateStore, type Warned } from "@/lib/state/state";
-import type { Usual } from "./surroundings";
+import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
+import type { UsualDuration } from "./surroundings";
 import type { Trace } from "./trace";
 
 const DAY = 86_400_000;
@@ -20,16 +20,19 @@ const SNAPSHOT = z.object({
 export type Snapshot = z.infer<typeof SNAPSHOT>;
 
 /** All that a snapshot's link opens. It names no other request. */
-export interface Kept {
+export interface SnapshotContent {
   trace: Trace;
-  usual: Record<string, Usual>;
+  usual: Record<string, UsualDuration>;
   /** Why the trace was incomplete when it was kept. */
   caveats: Warning[];
 }
 
-export type OpenedSnapshot = Kept & Pick<Snapshot, "createdAt" | "expiresAt">;
+export type OpenedSnapshot = SnapshotContent & Pick<Snapshot, "createdAt" | "expiresAt">;
 
-const KEPT = z.custom<Kept>((value) => Array.isArray((value as Kept | undefined)?.trace?.spans), "it holds no trace");
+const STORED_CONTENT = z.custom<SnapshotContent>(
+  (value) => Array.isArray((value as SnapshotContent | undefined)?.trace?.spans),
+  "it holds no trace",
+);
 
 /** Every built-in kind goes, whatever the settings leave in, because a snapshot leaves the team. */
 export function redactedTrace(trace: Trace, { rules }: RedactionRules): Trace {
@@ -49,17 +52,17 @@ export function redactedTrace(trace: Trace, { rules }: RedactionRules): Trace {
 /** Copies of traces that outlive their logs. The list is kept apart from the copies, which can be large. */
 export class Snapshots {
   private readonly index: Collection<Snapshot>;
-  private readonly copies: Collection<Kept>;
+  private readonly copies: Collection<SnapshotContent>;
 
   constructor(
     state: StateStore,
     private readonly now = Date.now(),
   ) {
     this.index = new Collection(state, "snapshot", SNAPSHOT);
-    this.copies = new Collection(state, "snapshot-trace", KEPT);
+    this.copies = new Collection(state, "snapshot-trace", STORED_CONTENT);
   }
 
-  async create(kept: Kept, days: number | undefined, createdBy: string | undefined): Promise<Snapshot> {
+  async create(kept: SnapshotContent, days: number | undefined, createdBy: string | undefined): Promise<Snapshot> {
     const token = randomBytes(24).toString("base64url");
     const expiresAt = days === undefined ? undefined : this.now + Math.round(days * DAY);
     const snapshot = { token, traceId: kept.trace.id, createdAt: this.now, createdBy, expiresAt };
@@ -69,7 +72,7 @@ export class Snapshots {
   }
 
   /** Newest first. Those that have expired are deleted on the way. */
-  async list(traceId?: string, asker?: Warned): Promise<Snapshot[]> {
+  async list(traceId?: string, asker?: WarningSink): Promise<Snapshot[]> {
     const all = await this.index.list(asker);
     await Promise.all(all.filter((snapshot) => this.hasExpired(snapshot)).map(({ token }) => this.revoke(token)));
     return all

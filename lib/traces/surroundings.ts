@@ -1,9 +1,9 @@
-import { best, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/event/collections";
 import { allOf, between, equals, exists, not } from "@/lib/query/condition";
 import { ALL_TIME, type TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { mainRoot, treeOf } from "./analysis";
-import { rowOf, type RequestRow } from "./request-row";
+import { rowOfEvent, type RequestRow } from "./request-row";
 import type { Span } from "@/lib/requests/timeline";
 import { onlyRequest, type Trace } from "./trace";
 
@@ -14,7 +14,7 @@ const MAX_RELATED_LINES = 2000;
 const SUCCEEDED = allOf(not(between("status", { gte: 400 })), not(equals("level", "error", "fatal")));
 
 /** How long a service's route, or its call to one, takes when it succeeds. */
-export interface Usual {
+export interface UsualDuration {
   p50: number;
   p95: number;
   requests: number;
@@ -23,7 +23,7 @@ export interface Usual {
 /** What other requests say about one. */
 export interface Surroundings {
   /** By span id. A span whose route has too few successes is left out. */
-  usual: Record<string, Usual>;
+  usual: Record<string, UsualDuration>;
   /** The id of a successful request to the same route that took the median time. */
   typicalId?: string;
   /** Requests that share a correlation id with this one, oldest first. */
@@ -38,7 +38,7 @@ function rangeAround({ start, shiftMs = 0 }: Span): TimeRange {
   return { from: Math.max(0, logged - 60 * MINUTE), to: logged + 5 * MINUTE };
 }
 
-export async function usualTimesOf(reader: Reader, spans: Span[]): Promise<Record<string, Usual>> {
+export async function readUsualDurations(reader: StoreReader, spans: Span[]): Promise<Record<string, UsualDuration>> {
   const routed = spans.filter(({ route, kind }) => route && kind !== "attempt");
   const names = (read: (span: Span) => string): string[] => [...new Set(routed.map(read))].slice(0, MAX_NAMES);
   const [services, routes] = [names(({ service }) => service), names(({ route }) => route!)];
@@ -61,7 +61,7 @@ export async function usualTimesOf(reader: Reader, spans: Span[]): Promise<Recor
     },
   });
   const byKey = new Map(rows.map((row) => [row.keys.join("\n"), row]));
-  const usual: Record<string, Usual> = {};
+  const usual: Record<string, UsualDuration> = {};
   for (const span of routed) {
     const row = byKey.get([kindOfRecord(span), span.service, span.route].join("\n"));
     const { p50, p95 } = row?.values ?? {};
@@ -72,7 +72,7 @@ export async function usualTimesOf(reader: Reader, spans: Span[]): Promise<Recor
   return usual;
 }
 
-async function typicalId(reader: Reader, id: string, root: Span, usual: Usual | undefined) {
+async function findTypicalId(reader: StoreReader, id: string, root: Span, usual: UsualDuration | undefined) {
   if (!root.route) return undefined;
   const { events } = await reader.page({
     range: rangeAround(root),
@@ -91,7 +91,7 @@ async function typicalId(reader: Reader, id: string, root: Span, usual: Usual | 
   return events.find(({ http }) => (http?.method ?? root.method) === root.method)?.traceId;
 }
 
-async function relatedTo(reader: Reader, { events }: Trace): Promise<RequestRow[]> {
+async function findRelatedRequests(reader: StoreReader, { events }: Trace): Promise<RequestRow[]> {
   const ids = [...new Set(events.flatMap(({ correlationId }) => correlationId ?? []))].slice(0, MAX_NAMES);
   if (!ids.length) return [];
   const own = new Set(events.map(({ traceId }) => traceId));
@@ -103,14 +103,17 @@ async function relatedTo(reader: Reader, { events }: Trace): Promise<RequestRow[
   }
   const others = page.events.filter(({ traceId }) => !own.has(traceId));
   return [...groupBy(others, ({ traceId = "" }) => traceId).values()].map((lines) =>
-    rowOf(best(lines, ({ kind, durationMs = 0 }) => (kind === "request" ? durationMs : -1))!),
+    rowOfEvent(maxBy(lines, ({ kind, durationMs = 0 }) => (kind === "request" ? durationMs : -1))!),
   );
 }
 
 /** `request` picks among the requests that used the id. */
-export async function surroundingsOf(reader: Reader, whole: Trace, request: number): Promise<Surroundings> {
+export async function readSurroundings(reader: StoreReader, whole: Trace, request: number): Promise<Surroundings> {
   const trace = onlyRequest(whole, request);
   const root = mainRoot(treeOf(trace.spans));
-  const [usual, related] = await Promise.all([usualTimesOf(reader, trace.spans), relatedTo(reader, trace)]);
-  return { usual, related, typicalId: await typicalId(reader, trace.id, root, usual[root.id]) };
+  const [usual, related] = await Promise.all([
+    readUsualDurations(reader, trace.spans),
+    findRelatedRequests(reader, trace),
+  ]);
+  return { usual, related, typicalId: await findTypicalId(reader, trace.id, root, usual[root.id]) };
 }

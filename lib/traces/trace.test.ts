@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { listRequests } from "./requests";
-import { timelinesOf } from "@/lib/requests/timelines";
-import { surroundingsOf } from "./surroundings";
+import { fetchTimelines } from "@/lib/requests/timelines";
+import { readSurroundings } from "./surroundings";
 import { T0 } from "@/lib/requests/testing/lines";
 import { MAX_REQUEST_LINES } from "@/lib/requests/gather/gather";
 import { findTrace } from "./trace";
@@ -16,7 +16,7 @@ const jsonLines = (...lines) =>
 const done = (url, duration) => ({ method: "GET", url, status: 200, durationMs: duration });
 
 let store;
-const reader = () => new Reader(store);
+const reader = () => new StoreReader(store);
 beforeAll(async () => {
   store = await storeWith({
     ...files,
@@ -69,7 +69,7 @@ describe("findTrace", () => {
 
 test("timelinesOf gives the same spans for many requests at once", async () => {
   const ids = truth.samples.checkout.map(({ id }) => id);
-  const timelines = await timelinesOf(reader(), [...ids, "nope"], RANGE);
+  const timelines = await fetchTimelines(reader(), [...ids, "nope"], RANGE);
   expect([...timelines.keys()]).toEqual(ids);
   const parents = ({ spans }) => spans.map(({ id, parentId }) => [id, parentId]);
   expect(parents(timelines.get(ids[0]))).toEqual(parents(await findTrace(reader(), ids[0])));
@@ -78,14 +78,14 @@ test("timelinesOf gives the same spans for many requests at once", async () => {
 describe("surroundings", () => {
   test("hold the usual times and a success of the same route that took about the median", async () => {
     const trace = await findTrace(reader(), truth.samples.affected[0].id);
-    const { usual, typicalId } = await surroundingsOf(reader(), trace, 0);
+    const { usual, typicalId } = await readSurroundings(reader(), trace, 0);
     const [typical] = (await findTrace(reader(), typicalId)).spans;
     expect(typical).toMatchObject({ name: trace.spans[0].name, failed: false });
     expect(typical.durationMs / usual[trace.spans[0].id].p50).toBeCloseTo(1, 0);
   });
 
   test("list the requests that share a correlation id", async () => {
-    const { related } = await surroundingsOf(reader(), await findTrace(reader(), "r-1"), 0);
+    const { related } = await readSurroundings(reader(), await findTrace(reader(), "r-1"), 0);
     expect(related).toMatchObject([{ traceId: "r-2", path: "/c" }]);
   });
 });

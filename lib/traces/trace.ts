@@ -1,25 +1,25 @@
 import { Problem } from "@/lib/event/problem";
 import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import { splitRequests } from "./analysis";
 import { buildTimeline } from "@/lib/requests/build-timeline";
-import { fetchRequest, MAX_REQUEST_LINES, withAdopted } from "@/lib/requests/gather/gather";
-import { topologyAround } from "@/lib/requests/topology/of-period";
-import type { Correction, Line, RequestLine, Span } from "@/lib/requests/timeline";
+import { fetchRequest, MAX_REQUEST_LINES, addAdoptedLines } from "@/lib/requests/gather/gather";
+import { learnTopologyAround } from "@/lib/requests/topology/of-period";
+import type { ClockCorrection, TimelineLine, GatheredEvent, Span } from "@/lib/requests/timeline";
 
-export type TraceEvent = EventView & Omit<Line, "event"> & Pick<RequestLine, "adopted">;
+export type TraceEvent = EventView & Omit<TimelineLine, "event"> & Pick<GatheredEvent, "adopted">;
 
 /** A timeline as the API gives it. */
 export interface Trace {
   id: string;
   spans: Span[];
   events: TraceEvent[];
-  corrections: Correction[];
+  corrections: ClockCorrection[];
 }
 
-async function notFound(reader: Reader, id: string): Promise<Problem> {
+async function notFound(reader: StoreReader, id: string): Promise<Problem> {
   const extent = await extentOf(reader);
   const iso = (time: number): string => new Date(time).toISOString();
   const held = extent
@@ -31,7 +31,7 @@ async function notFound(reader: Reader, id: string): Promise<Problem> {
 }
 
 /** The timeline of a request id, a tracing id or a correlation id, from all of time. */
-export async function findTrace(reader: Reader, id: string): Promise<Trace> {
+export async function findTrace(reader: StoreReader, id: string): Promise<Trace> {
   const { events, capped } = await fetchRequest(reader, id);
   if (!events.length) throw await notFound(reader, id);
   if (capped) {
@@ -39,7 +39,7 @@ export async function findTrace(reader: Reader, id: string): Promise<Trace> {
     const message = `This id has more than ${cap} lines. The timeline shows the first ${cap}; search for the id to see the rest.`;
     reader.warn({ code: "capped", message });
   }
-  const [topology, whole] = await Promise.all([topologyAround(reader, events), withAdopted(reader, events)]);
+  const [topology, whole] = await Promise.all([learnTopologyAround(reader, events), addAdoptedLines(reader, events)]);
   const { spans, lines, corrections } = buildTimeline(whole, topology);
   const views = lines.map(({ event: { adopted, ...event }, ...place }) => ({ ...listView(event), ...place, adopted }));
   return { id, spans, events: views, corrections };

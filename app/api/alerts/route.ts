@@ -1,10 +1,10 @@
-import { readBoard } from "@/lib/alerts/board";
+import { readAlertsOverview } from "@/lib/alerts/board";
 import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
   { summary: "List alert rules with their states and history", need: "viewer" },
-  ({ runtime, reader }) => readBoard(runtime, Date.now(), reader),
+  ({ runtime, reader }) => readAlertsOverview(runtime, Date.now(), reader),
 );
 
 export const POST = route(

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { completeValues } from "@/lib/search/fields";
-import { limit, QUESTION } from "@/lib/server/params";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
@@ -10,11 +10,11 @@ export const GET = route(
     need: "viewer",
     cacheMs: 5000,
     query: z.object({
-      ...QUESTION,
+      ...SEARCH_PARAMS,
       field: z.string().max(500).optional().describe("When left out: service, level, route, user, host and error.type"),
       text: z.string().max(500).default("").describe("What has been typed of the value"),
-      size: limit(10, 50),
+      size: limitParam(10, 50),
     }),
   },
-  async ({ reader, query }) => ({ values: await completeValues(reader, await select(reader, query), query) }),
+  async ({ reader, query }) => ({ values: await completeValues(reader, await parseSelection(reader, query), query) }),
 );

@@ -2,9 +2,9 @@ import { z } from "zod";
 import { MAX_GROUPS } from "@/lib/errors/count-groups";
 import { GROUP_FILTERS, GROUP_SORTS } from "@/lib/errors/group";
 import { listErrorGroups } from "@/lib/errors/list";
-import { limit, QUESTION } from "@/lib/server/params";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
@@ -12,12 +12,12 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({
-      ...QUESTION,
-      limit: limit(100, MAX_GROUPS),
+      ...SEARCH_PARAMS,
+      limit: limitParam(100, MAX_GROUPS),
       sort: z.enum(GROUP_SORTS).default("count").describe("The order of the groups"),
       show: z.enum(GROUP_FILTERS).default("all").describe("Which triage states to list; open includes regressed"),
     }),
   },
   async ({ query, reader, runtime }) =>
-    listErrorGroups(reader, await select(reader, query), { ...query, state: runtime.state }),
+    listErrorGroups(reader, await parseSelection(reader, query), { ...query, state: runtime.state }),
 );

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { exportEvents } from "@/lib/search/export";
 import { fieldList, SORT } from "@/lib/search/params";
-import { QUESTION } from "@/lib/server/params";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
@@ -12,14 +12,14 @@ export const GET = route(
     audit: "export",
     streams: true,
     query: z.object({
-      ...QUESTION,
+      ...SEARCH_PARAMS,
       format: z.enum(["csv", "ndjson"]).default("csv"),
       columns: fieldList(200).prefault("time,level,service,host,traceId,method,path,status,durationMs,message"),
       sort: SORT,
     }),
   },
   async ({ reader, query }) => {
-    const { total, type, body } = await exportEvents(reader, await select(reader, query), query);
+    const { total, type, body } = await exportEvents(reader, await parseSelection(reader, query), query);
     const name = `spoor-${new Date().toISOString().slice(0, 19).replaceAll(":", "")}.${query.format}`;
     return new Response(body, {
       headers: {

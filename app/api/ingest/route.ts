@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { Problem } from "@/lib/event/problem";
-import { INSTANT, SERVICE_NAME, SOURCE_NAME, ZONE } from "@/lib/ingest/piece-schema";
+import { EPOCH_MS, SERVICE_NAME, SOURCE_NAME, ZONE } from "@/lib/ingest/piece-schema";
 import { bodyBytes, MAX_UPLOAD_BYTES } from "@/lib/ingest/request-body";
 import { route } from "@/lib/server/route";
 
@@ -10,7 +10,7 @@ const query = z.object({
   tz: ZONE.optional().describe("The zone of times that name none; by default the server's"),
   modified: z.coerce
     .number()
-    .pipe(INSTANT)
+    .pipe(EPOCH_MS)
     .optional()
     .describe("When a saved file was last changed, in epoch milliseconds"),
 });

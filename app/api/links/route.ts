@@ -1,7 +1,7 @@
-import { LINK, shorten } from "@/lib/search/saved";
+import { LINK, createShortLink } from "@/lib/search/saved";
 import { route } from "@/lib/server/route";
 
 export const POST = route(
   { summary: "Make a short link to a view", need: "viewer", audit: "share", body: LINK },
-  async ({ runtime, body }) => ({ path: `/l/${await shorten(runtime.state, body.path)}` }),
+  async ({ runtime, body }) => ({ path: `/l/${await createShortLink(runtime.state, body.path)}` }),
 );

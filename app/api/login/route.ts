@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { logIn, offered } from "@/lib/server/login";
+import { logIn, requireLoginMethod } from "@/lib/server/login";
 import { route } from "@/lib/server/route";
 
 export const POST = route(
   { summary: "Log in with a password", need: "anyone", body: z.object({ password: z.string().max(1000) }) },
   async ({ body, request, runtime }) => {
-    const check = offered(runtime.access.checkPassword, "password");
+    const check = requireLoginMethod(runtime.access.checkPassword, "password");
     const { principal, cookie } = await logIn(runtime, request, "password", async () => ({
       principal: await check(body.password, runtime.access.addressOf(request.headers)),
     }));

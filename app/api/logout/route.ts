@@ -1,7 +1,7 @@
-import { offered } from "@/lib/server/login";
+import { requireLoginMethod } from "@/lib/server/login";
 import { route } from "@/lib/server/route";
 
 export const POST = route({ summary: "Log out", need: "viewer", audit: "logout" }, async ({ request, runtime }) => {
-  const cookie = await offered(runtime.access.sessions, "password or OIDC").end(request.headers);
+  const cookie = await requireLoginMethod(runtime.access.sessions, "password or OIDC").end(request.headers);
   return Response.json({ warnings: [] }, { headers: { "set-cookie": cookie } });
 });

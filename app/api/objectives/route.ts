@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { reportObjective } from "@/lib/alerts/objectives";
-import { QUESTION } from "@/lib/server/params";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
   {
     summary: "Each objective's attainment, error budget and burn rates",
     need: "viewer",
-    query: z.object({ tz: QUESTION.tz }),
+    query: z.object({ tz: SEARCH_PARAMS.tz }),
     cacheMs: 5000,
   },
   async ({ reader, query, runtime }) => {

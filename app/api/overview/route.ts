@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { readOverview } from "@/lib/red/overview";
-import { viewRange } from "@/lib/red/ranges";
-import { QUESTION } from "@/lib/server/params";
+import { resolveRange } from "@/lib/red/ranges";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
@@ -9,13 +9,13 @@ export const GET = route(
     summary: "The system's figures beside those of the period before, and each service's health",
     need: "viewer",
     query: z
-      .object(QUESTION)
+      .object(SEARCH_PARAMS)
       .omit({ q: true })
       .extend({ service: z.string().optional().describe("Only this service") }),
     cacheMs: 2000,
   },
   async ({ reader, query, runtime }) =>
-    readOverview(reader, await viewRange(reader, query), {
+    readOverview(reader, await resolveRange(reader, query), {
       zone: query.tz,
       service: query.service,
       objectives: runtime.config.objectives,

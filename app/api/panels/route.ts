@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { readPanel } from "@/lib/dashboards/panel-data";
 import { checkSpec, COMPUTED_SPEC_SHAPE } from "@/lib/dashboards/schema";
-import { QUESTION } from "@/lib/server/params";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
   {
     summary: "The figures of a dashboard panel, of the events that match both query and q",
     need: "viewer",
-    query: z.object({ ...QUESTION, ...COMPUTED_SPEC_SHAPE }).superRefine(checkSpec),
+    query: z.object({ ...SEARCH_PARAMS, ...COMPUTED_SPEC_SHAPE }).superRefine(checkSpec),
     cacheMs: 2000,
   },
   ({ reader, query }) => readPanel(reader, query, query),

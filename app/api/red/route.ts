@@ -1,15 +1,19 @@
 import { z } from "zod";
 import { readRed } from "@/lib/red/red";
-import { limit, QUESTION } from "@/lib/server/params";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
     summary: "Rate, errors and duration of each service's requests, and of the whole system's",
     need: "viewer",
-    query: z.object({ ...QUESTION, buckets: limit(60, 500).describe("About how many points a series has at most") }),
+    query: z.object({
+      ...SEARCH_PARAMS,
+      buckets: limitParam(60, 500).describe("About how many points a series has at most"),
+    }),
     cacheMs: 2000,
   },
-  async ({ reader, query }) => readRed(reader, await select(reader, query), { zone: query.tz, buckets: query.buckets }),
+  async ({ reader, query }) =>
+    readRed(reader, await parseSelection(reader, query), { zone: query.tz, buckets: query.buckets }),
 );

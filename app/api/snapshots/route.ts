@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { route } from "@/lib/server/route";
 import { redactedTrace, Snapshots } from "@/lib/traces/snapshots";
-import { usualTimesOf } from "@/lib/traces/surroundings";
+import { readUsualDurations } from "@/lib/traces/surroundings";
 import { findTrace, onlyRequest } from "@/lib/traces/trace";
 
 export const GET = route(
@@ -27,7 +27,7 @@ export const POST = route(
   async ({ reader, runtime, body, principal }) => {
     const trace = onlyRequest(await findTrace(reader, body.traceId), body.request);
     const caveats = reader.warnings;
-    const usual = await usualTimesOf(reader, trace.spans);
+    const usual = await readUsualDurations(reader, trace.spans);
     const kept = { trace: redactedTrace(trace, runtime.config.redaction), caveats, usual };
     return { snapshot: await new Snapshots(runtime.state).create(kept, body.expiresInDays, principal?.name) };
   },

@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { tail } from "@/lib/search/tail";
-import { CURSOR, QUESTION } from "@/lib/server/params";
+import { CURSOR_PARAM, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
     summary: "Get the events that have arrived since the last poll",
     need: "viewer",
-    query: z.object({ q: QUESTION.q, tz: QUESTION.tz, cursor: CURSOR }),
+    query: z.object({ q: SEARCH_PARAMS.q, tz: SEARCH_PARAMS.tz, cursor: CURSOR_PARAM }),
   },
-  async ({ reader, query }) => tail(reader, (await select(reader, query)).where, query.cursor),
+  async ({ reader, query }) => tail(reader, (await parseSelection(reader, query)).where, query.cursor),
 );

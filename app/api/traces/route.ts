@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CURSOR, limit, QUESTION } from "@/lib/server/params";
+import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 import { listRequests } from "@/lib/traces/requests";
 
@@ -11,15 +11,15 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({
-      ...QUESTION,
+      ...SEARCH_PARAMS,
       service: z.string().optional().describe("The service that handled them; the system's edge when left out"),
       route: z.string().optional().describe("A route such as /orders/:id"),
       status: z.enum(["ok", "4xx", "5xx"]).optional().describe("The class of their status"),
       minMs: milliseconds("The shortest duration"),
       maxMs: milliseconds("The longest duration"),
       sort: z.enum(["newest", "slowest"]).default("newest").describe("Which come first"),
-      limit: limit(100, 1000),
-      cursor: CURSOR,
+      limit: limitParam(100, 1000),
+      cursor: CURSOR_PARAM,
     }),
   },
   ({ reader, query }) => listRequests(reader, query),

@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import { GroupPage } from "@/components/errors/group-page";
-import { titleOf } from "@/components/errors/names";
+import { errorTitleOf } from "@/components/errors/names";
 import { equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { readerForPage } from "@/lib/server/page";
@@ -15,7 +15,7 @@ export async function generateMetadata({ params }: Props): Promise<Metadata> {
   const event = page?.events[0];
   if (!event?.error) return { title: "Error group" };
   const message = (event.error.message ?? event.message).slice(0, 200);
-  return { title: `${titleOf({ ...event.error, message })} in ${event.service}`, description: message };
+  return { title: `${errorTitleOf({ ...event.error, message })} in ${event.service}`, description: message };
 }
 
 export default async function Group({ params }: Props) {

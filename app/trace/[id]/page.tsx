@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import { headers } from "next/headers";
 import { previewOf } from "@/components/trace/preview";
-import { TracePage } from "@/components/trace/trace-page";
+import { TimelinePage } from "@/components/trace/trace-page";
 import { decodePercents } from "@/lib/event/routes";
 import { readerForPage } from "@/lib/server/page";
 import { findTrace } from "@/lib/traces/trace";
@@ -12,10 +12,10 @@ interface Props {
 }
 
 /** A visit from another of Spoor's pages needs no preview, and its title is not worth a second look-up of the trace. */
-const isFromWithin = async (): Promise<boolean> => (await headers()).get("sec-fetch-dest") === "empty";
+const isClientNavigation = async (): Promise<boolean> => (await headers()).get("sec-fetch-dest") === "empty";
 
 export async function generateMetadata({ params, searchParams }: Props): Promise<Metadata> {
-  if (await isFromWithin()) return { title: null };
+  if (await isClientNavigation()) return { title: null };
   const reader = await readerForPage();
   const trace = reader && (await findTrace(reader, decodePercents((await params).id)).catch(() => undefined));
   return trace ? previewOf(trace.spans, Number((await searchParams).request ?? 1) - 1) : { title: "Timeline" };
@@ -23,5 +23,5 @@ export async function generateMetadata({ params, searchParams }: Props): Promise
 
 export default async function Trace({ params }: Props) {
   const id = decodePercents((await params).id);
-  return <TracePage key={id} id={id} setsTitle={await isFromWithin()} />;
+  return <TimelinePage key={id} id={id} setsTitle={await isClientNavigation()} />;
 }

@@ -5,8 +5,8 @@ import { configOf } from "@/lib/config/config";
 import { Problem } from "@/lib/event/problem";
 import { FileState } from "@/lib/state/file-state";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
-import { readBoard } from "../board";
-import { Checker } from "../checker";
+import { readAlertsOverview } from "../board";
+import { RuleChecker } from "../checker";
 import { RULE_DRAFT, saveRule } from "../rules";
 import { startReceiver } from "./receiver";
 
@@ -40,7 +40,7 @@ export async function watch(draft, settings = {}) {
   const [store, state] = [breakable(realStore, faults.store), breakable(new FileState(tempFolder()), faults.state)];
   const rule = await saveRule(state, config, RULE_DRAFT.parse({ name: "Rule", webhooks: ["pager"], ...draft }));
   const complaints = [];
-  const start = () => new Checker({ store, state, config }, (message) => complaints.push(message));
+  const start = () => new RuleChecker({ store, state, config }, (message) => complaints.push(message));
   const first = start();
   let written = 0;
   return {
@@ -53,7 +53,7 @@ export async function watch(draft, settings = {}) {
     start,
     checker: first,
     told: () => receiver.taken.map(({ status }) => status),
-    board: (minutes) => readBoard({ state, config }, at(minutes)),
+    board: (minutes) => readAlertsOverview({ state, config }, at(minutes)),
     async round(minutes, checker = first) {
       await checker.check(at(minutes));
       await checker.deliver(at(minutes));

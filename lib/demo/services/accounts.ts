@@ -1,13 +1,19 @@
 import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Call, Endpoint, Instance, Reply, Visit, World } from "../world";
+import type { Call, Endpoint, Instance, CallResult, ShopRequest, Simulation } from "../world";
 
 /** Writes a line in egg's bracketed layout. */
-export function logAccounts(world: World, instance: Instance, time: number, message: string, visit?: Visit): void {
+export function logAccounts(
+  world: Simulation,
+  instance: Instance,
+  time: number,
+  message: string,
+  visit?: ShopRequest,
+): void {
   const context = `[${instance.pid}][${visit?.id ?? ""}][${visit?.client.user ?? ""}]`;
   world.journal.write("accounts.app.log", time, `[${world.stamps.local(time)}]${context} ${message}`);
 }
 
-function answer(world: World, call: Call, tookMs: number, thrown?: [string, string[]]): Reply {
+function respond(world: Simulation, call: Call, tookMs: number, thrown?: [string, string[]]): CallResult {
   const { visit, instance, method, path, start } = call;
   const [end, status] = [start + tookMs, thrown ? 500 : 200];
   logAccounts(world, instance, start, `--> ${method} ${path}`, visit);
@@ -21,8 +27,8 @@ function answer(world: World, call: Call, tookMs: number, thrown?: [string, stri
 }
 
 export const showAccount: Endpoint = (world, call) => {
-  if (!world.dice.chance(0.003)) return answer(world, call, world.query(6));
-  return answer(world, call, world.query(6), [
+  if (!world.dice.chance(0.003)) return respond(world, call, world.query(6));
+  return respond(world, call, world.query(6), [
     "RangeError: Invalid time value",
     [
       "Date.toISOString (<anonymous>)",
@@ -34,9 +40,9 @@ export const showAccount: Endpoint = (world, call) => {
 };
 
 export const showWishlist: Endpoint = (world, call) => {
-  if (!world.suffers("bad-route", call.start) || world.dice.chance(0.2)) return answer(world, call, world.query(11));
+  if (!world.suffers("bad-route", call.start) || world.dice.chance(0.2)) return respond(world, call, world.query(11));
   call.visit.affected = true;
-  return answer(world, call, world.query(5), [
+  return respond(world, call, world.query(5), [
     'QueryFailedError: column "added_at" does not exist',
     [
       "PostgresQueryRunner.query (~/node_modules/typeorm/driver/postgres/PostgresQueryRunner.js:219:19)",

@@ -1,9 +1,9 @@
 import { SLOW_GATEWAY } from "../incidents";
 import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Endpoint, Instance, World } from "../world";
+import type { Endpoint, Instance, Simulation } from "../world";
 
 /** Writes a winston event. `rest` is the end of its JSON. */
-export function logBilling(world: World, { host }: Instance, time: number, level: string, rest: string): void {
+export function logBilling(world: Simulation, { host }: Instance, time: number, level: string, rest: string): void {
   const head = `"datetime":"${world.stamps.local(time)}","timestamp":${time},"level":"${level}","server":"${host}"`;
   world.journal.write("billing.app.log", time, `{${head},${rest}}`);
 }

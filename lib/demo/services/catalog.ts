@@ -1,9 +1,9 @@
 import { BAD_HOST, NOISY_CLIENT } from "../incidents";
 import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Call, Endpoint, Instance, Reply, World } from "../world";
+import type { Call, Endpoint, Instance, CallResult, Simulation } from "../world";
 
 /** Writes a pino line. `rest` is the end of its JSON. */
-export function logCatalog(world: World, instance: Instance, time: number, level: number, rest: string): void {
+export function logCatalog(world: Simulation, instance: Instance, time: number, level: number, rest: string): void {
   const { pid, host, version } = instance;
   const head = `"level":${level},"time":${time},"pid":${pid},"hostname":"${host}","name":"catalog","version":"${version}"`;
   world.journal.write(`catalog.${host}.log`, time, `{${head},${rest}}`);
@@ -47,7 +47,7 @@ const NO_PHOTO: Failure = {
   ],
 };
 
-function answer(world: World, call: Call, tookMs: number, outcome: number | Failure): Reply {
+function respond(world: Simulation, call: Call, tookMs: number, outcome: number | Failure): CallResult {
   const { visit, instance, method, path, start, seq } = call;
   if (instance.host === BAD_HOST && world.suffers("bad-instance", start) && world.dice.chance(0.45)) {
     [tookMs, outcome, visit.affected] = [1000 + world.dice.latency(4), POOL_EXHAUSTED, true];
@@ -73,14 +73,14 @@ function answer(world: World, call: Call, tookMs: number, outcome: number | Fail
 
 export const showPlant: Endpoint = (world, call) => {
   const { dice } = world;
-  return answer(world, call, world.query(9), dice.chance(0.003) ? NO_PHOTO : dice.chance(0.02) ? 404 : 200);
+  return respond(world, call, world.query(9), dice.chance(0.003) ? NO_PHOTO : dice.chance(0.02) ? 404 : 200);
 };
 
 export const searchPlants: Endpoint = (world, call) => {
-  if (call.visit.client.user !== NOISY_CLIENT.user) return answer(world, call, world.query(38), 200);
+  if (call.visit.client.user !== NOISY_CLIENT.user) return respond(world, call, world.query(38), 200);
   call.visit.affected = true;
   const tookMs = world.dice.latency(1300);
-  return tookMs < 1500 ? answer(world, call, tookMs, 200) : answer(world, call, 1503, QUERY_CANCELLED);
+  return tookMs < 1500 ? respond(world, call, tookMs, 200) : respond(world, call, 1503, QUERY_CANCELLED);
 };
 
-export const reserveStock: Endpoint = (world, call) => answer(world, call, world.query(16), 201);
+export const reserveStock: Endpoint = (world, call) => respond(world, call, world.query(16), 201);

@@ -1,5 +1,5 @@
 import type { Page } from "../pages";
-import type { Visit, World } from "../world";
+import type { ShopRequest, Simulation } from "../world";
 import { serveWeb } from "./web";
 
 const SITE = "fernhill.example";
@@ -7,14 +7,20 @@ export const EDGE_PID = 2214;
 
 const seconds = (ms: number): string => (ms / 1000).toFixed(3);
 
-export interface Served {
+export interface EdgeResult {
   status: number;
   durationMs: number;
   retried: boolean;
 }
 
 /** nginx: passes a request to an instance of web, and tries the next when that refuses the connection. */
-export function serveEdge(world: World, visit: Visit, page: Page, start: number, connection: number): Served {
+export function serveEdge(
+  world: Simulation,
+  visit: ShopRequest,
+  page: Page,
+  start: number,
+  connection: number,
+): EdgeResult {
   const { dice, stamps, journal, fleet } = world;
   const { method, path, steps } = page;
   const { ip, agent, token, user } = visit.client;

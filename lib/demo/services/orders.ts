@@ -1,17 +1,22 @@
 import { BAD_VERSION } from "../incidents";
-import { javaStack, ORDERS_PACKAGE, type Thrown } from "../stacks";
-import type { Call, Endpoint, Instance, Reply, World } from "../world";
+import { javaStack, ORDERS_PACKAGE, type JavaException } from "../stacks";
+import type { Call, Endpoint, Instance, CallResult, Simulation } from "../world";
 import { chargeCard } from "./billing";
 
 /** Writes a logback line. `entry` is its end, from the level on. */
-export function logOrders(world: World, instance: Instance, time: number, entry: string, call?: Call): void {
+export function logOrders(world: Simulation, instance: Instance, time: number, entry: string, call?: Call): void {
   const request = call ? `${call.visit.id}|${call.seq}|^_^|uid:${call.visit.client.user}|` : "||^_^|";
   const thread = call ? `http-nio-8080-exec-${1 + (call.start % 10)}` : "main";
   const line = `${world.stamps.logback(time)}|${instance.ip}|${request}version:${instance.version}|^_^|[${thread}]|${entry}`;
   world.journal.write(`orders.app-${instance.number}.log`, time, line);
 }
 
-function answer(world: World, { visit, instance, method, path, start, seq }: Call, end: number, status: number): Reply {
+function respond(
+  world: Simulation,
+  { visit, instance, method, path, start, seq }: Call,
+  end: number,
+  status: number,
+): CallResult {
   const micros = (end - start) * 1000 + world.dice.between(0, 400);
   const exchange = `${instance.ip}|10.0.1.1|${instance.port}|${method}|${status}|${micros}|${world.dice.between(90, 900)}`;
   const request = `${visit.id}|${seq}|^_^|-|${method} ${path} HTTP/1.1|-|${visit.client.agent}`;
@@ -21,16 +26,23 @@ function answer(world: World, { visit, instance, method, path, start, seq }: Cal
   return { status, end };
 }
 
-function fail(world: World, call: Call, time: number, status: number, thrown: Thrown, cause?: Thrown): Reply {
+function fail(
+  world: Simulation,
+  call: Call,
+  time: number,
+  status: number,
+  thrown: JavaException,
+  cause?: JavaException,
+): CallResult {
   const entry = `ERROR|${ORDERS_PACKAGE}.web.ErrorAdvice 38 - ${call.method} ${call.path} failed`;
   logOrders(world, call.instance, time, `${entry}\n${javaStack(call.instance, thrown, cause)}`, call);
-  return answer(world, call, time + 2, status);
+  return respond(world, call, time + 2, status);
 }
 
 const info = (line: number, message: string): string => `INFO |${ORDERS_PACKAGE}.OrderService ${line} - ${message}`;
 const PLACING = ["~.OrderService.place(OrderService.java:88)", "~.web.OrderController.create(OrderController.java:41)"];
 
-const NO_TAX_REGION: Thrown = {
+const NO_TAX_REGION: JavaException = {
   headline: `java.lang.NullPointerException: Cannot invoke "TaxRegion.rate()" because "region" is null`,
   frames: [
     "~.pricing.TaxTable.rateFor(TaxTable.java:52)",
@@ -40,7 +52,7 @@ const NO_TAX_REGION: Thrown = {
   ],
 };
 
-const DEADLOCK: Thrown = {
+const DEADLOCK: JavaException = {
   headline: "org.postgresql.util.PSQLException: ERROR: deadlock detected",
   frames: [
     "org.postgresql.core.v3.QueryExecutorImpl.receiveErrorResponse(QueryExecutorImpl.java:2733)",
@@ -50,7 +62,7 @@ const DEADLOCK: Thrown = {
 };
 
 /** The bad release cannot price the orders of some regions. */
-function failToPrice(world: World, call: Call, order: number): Reply | undefined {
+function failToPrice(world: Simulation, call: Call, order: number): CallResult | undefined {
   if (call.instance.version !== BAD_VERSION || world.dice.chance(0.5)) return undefined;
   call.visit.affected = true;
   const thrown = {
@@ -63,7 +75,7 @@ function failToPrice(world: World, call: Call, order: number): Reply | undefined
 export const showOrder: Endpoint = (world, call) => {
   const order = Number(call.path.split("/").at(-1));
   logOrders(world, call.instance, call.start + 1, info(54, `Loading order ${order}`), call);
-  return failToPrice(world, call, order) ?? answer(world, call, call.start + 2 + world.query(14), 200);
+  return failToPrice(world, call, order) ?? respond(world, call, call.start + 2 + world.query(14), 200);
 };
 
 export const placeOrder: Endpoint = (world, call) => {
@@ -93,5 +105,5 @@ export const placeOrder: Endpoint = (world, call) => {
   }
   const done = end + 1 + world.query(8);
   logOrders(world, instance, done, info(97, `Order ${order} ${status === 402 ? "was declined" : "is paid"}`), call);
-  return answer(world, call, done + 1, status);
+  return respond(world, call, done + 1, status);
 };

@@ -1,6 +1,6 @@
-import { Dice } from "../dice";
+import { Random } from "../dice";
 import { SERVLET_FRAMES } from "../stacks";
-import type { Visit, World } from "../world";
+import type { ShopRequest, Simulation } from "../world";
 
 const PACKAGE = "example.fernhill.promotions";
 const CAMPAIGNS = ["spring-bulbs", "free-delivery", "members"];
@@ -20,14 +20,14 @@ const UNHANDLED_STACK = [
  * It has dice of its own, so what it draws changes nothing in the rest of the shop.
  */
 export class Promotions {
-  private readonly dice: Dice;
+  private readonly dice: Random;
   private served = 0;
 
   constructor(
-    private readonly world: World,
+    private readonly world: Simulation,
     seed: number,
   ) {
-    this.dice = new Dice(~seed);
+    this.dice = new Random(~seed);
   }
 
   start(time: number): void {
@@ -43,7 +43,7 @@ export class Promotions {
   }
 
   /** Answers between `start` and `deadline`. Only its first line has the id that the other services log. */
-  findDiscount(visit: Visit, order: number, start: number, deadline: number): { status: number; end: number } {
+  findDiscount(visit: ShopRequest, order: number, start: number, deadline: number): { status: number; end: number } {
     const { dice } = this;
     const [thread, ids] = [`http-nio-8080-exec-${1 + (this.served++ % THREADS)}`, this.newIds()];
     const info = (time: number, name: string, message: string): void =>

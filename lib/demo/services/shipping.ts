@@ -1,7 +1,7 @@
-import type { Endpoint, Instance, World } from "../world";
+import type { Endpoint, Instance, Simulation } from "../world";
 
 /** Writes a winston JSON line. `rest` is the end of its JSON. */
-export function logShipping(world: World, { host }: Instance, time: number, level: string, rest: string): void {
+export function logShipping(world: Simulation, { host }: Instance, time: number, level: string, rest: string): void {
   const head = `"timestamp":"${world.stamps.iso(time)}","level":"${level}","service":"shipping","hostname":"${host}"`;
   world.journal.write("shipping.app.log", time, `{${head},${rest}}`);
 }

@@ -1,13 +1,13 @@
 import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Call, Endpoint, Instance, Reply, ServiceName, World } from "../world";
+import type { Call, Endpoint, Instance, CallResult, ServiceName, Simulation } from "../world";
 
 /** Writes a bunyan line. `rest` is the middle of its JSON. */
-export function logWeb(world: World, { host, pid }: Instance, time: number, level: number, rest: string): void {
+export function logWeb(world: Simulation, { host, pid }: Instance, time: number, level: number, rest: string): void {
   const head = `"name":"web","hostname":"${host}","pid":${pid},"level":${level}`;
   world.journal.write(`web.${host}.log`, time, `{${head},${rest},"time":"${world.stamps.iso(time)}","v":0}`);
 }
 
-export interface Outgoing {
+export interface OutgoingCall {
   service: ServiceName;
   endpoint: Endpoint;
   method: string;
@@ -15,7 +15,7 @@ export interface Outgoing {
 }
 
 /** The calls of one step are made in parallel. A step that fails ends the request. */
-export type Steps = Outgoing[][];
+export type Steps = OutgoingCall[][];
 
 const CALL_TIMEOUT_MS = 3000;
 const RENDER_FRAMES = [
@@ -27,7 +27,13 @@ const RENDER_FRAMES = [
 
 type Log = (time: number, level: number, event: string, rest: string) => void;
 
-function callOut(world: World, { visit, seq }: Call, outgoing: Outgoing, sent: number, log: Log): Required<Reply> {
+function callService(
+  world: Simulation,
+  { visit, seq }: Call,
+  outgoing: OutgoingCall,
+  sent: number,
+  log: Log,
+): Required<CallResult> {
   const { service, endpoint, method, path } = outgoing;
   const instance = world.dice.pick(world.fleet[service]);
   const target = `"service_req":{"host":"${instance.address}","method":"${method}","path":"${path}"}`;
@@ -51,7 +57,7 @@ function callOut(world: World, { visit, seq }: Call, outgoing: Outgoing, sent: n
   return { status: reply.status < 500 ? reply.status : 502, end };
 }
 
-export function serveWeb(world: World, call: Call, steps: Steps): Required<Reply> {
+export function serveWeb(world: Simulation, call: Call, steps: Steps): Required<CallResult> {
   const { visit, instance, method, path, start } = call;
   const { device, user, ip, agent } = visit.client;
   const who = `"rrdid":"${device}","req_id":"${visit.id}"${user ? `,"uid":"${user}"` : ""}`;
@@ -63,7 +69,7 @@ export function serveWeb(world: World, call: Call, steps: Steps): Required<Reply
   let [end, status] = [start + 1, steps.length ? 200 : 404];
   for (const step of steps) {
     const sent = end;
-    const replies = step.map((outgoing) => callOut(world, call, outgoing, sent, log));
+    const replies = step.map((outgoing) => callService(world, call, outgoing, sent, log));
     end = Math.max(...replies.map((reply) => reply.end)) + 1;
     status = Math.max(status, ...replies.map((reply) => reply.status));
     if (status >= 400) break;

@@ -1,17 +1,17 @@
 import type { LogEvent } from "@/lib/event/event";
 import { printEquals, quote } from "@/lib/query/print";
-import { startOfProcess } from "@/lib/red/markers";
+import { startupLineOf } from "@/lib/red/markers";
 import type { FieldValue } from "../explanation";
-import { subjectOf, type Subject } from "./field-meanings";
-import type { Journey } from "../journey";
-import { ValueReader } from "./values";
+import { categoryOf, type ValueCategory } from "./field-meanings";
+import type { TracedRequest } from "../journey";
+import { ValueExtractor } from "./values";
 
 /** A field value that might explain the incident. */
 export interface Candidate extends Omit<FieldValue, "query"> {
-  subject: Subject;
+  subject: ValueCategory;
   inside: boolean;
   /** The requests, of both periods, that have it on some line. */
-  journeys: Set<Journey>;
+  journeys: Set<TracedRequest>;
   /** How many of them have it on a line that reports no trouble, and was not written in answer to any. */
   calmly: number;
 }
@@ -27,19 +27,19 @@ const isAlarm = ({ level, error }: LogEvent): boolean =>
   level === "warn" || level === "error" || level === "fatal" || error !== undefined;
 
 /** A request's own record tells what was asked, whatever the answer; other lines after an alarm may tell of the clean-up. */
-function calmLines({ lines }: Journey): Set<LogEvent> {
+function calmLines({ lines }: TracedRequest): Set<LogEvent> {
   const alarmAt = Math.min(...lines.filter((line) => isAlarm(line) && !line.span?.coarse).map((line) => line.time));
   return new Set(lines.filter((line) => line.kind === "request" || (!isAlarm(line) && line.time <= alarmAt)));
 }
 
 /** Every value that enough requests have. A request also has the values of its processes' start-up lines. */
-export function collectCandidates(journeys: Journey[], starts: LogEvent[]): Candidate[] {
-  const reader = new ValueReader(journeys.flatMap((journey) => journey.lines));
+export function collectCandidates(journeys: TracedRequest[], starts: LogEvent[]): Candidate[] {
+  const reader = new ValueExtractor(journeys.flatMap((journey) => journey.lines));
   const candidates = new Map<string, Candidate>();
   for (const journey of journeys) {
     const calm = calmLines(journey);
     const processes = new Set(
-      journey.lines.flatMap((line) => (line.kind === "request" && startOfProcess(starts, line)) || []),
+      journey.lines.flatMap((line) => (line.kind === "request" && startupLineOf(starts, line)) || []),
     );
     const counted = new Set<Candidate>();
     for (const line of [...journey.lines, ...processes]) {
@@ -59,5 +59,5 @@ export function collectCandidates(journeys: Journey[], starts: LogEvent[]): Cand
   }
   return [...candidates.values()]
     .filter((candidate) => candidate.journeys.size >= FEWEST_REQUESTS)
-    .map((candidate) => ({ ...candidate, subject: subjectOf(candidate.field, candidate.value) }));
+    .map((candidate) => ({ ...candidate, subject: categoryOf(candidate.field, candidate.value) }));
 }

@@ -1,10 +1,10 @@
-import { SPELLING_TABLE, type Fact } from "@/lib/event/spellings";
+import { FIELD_ALIASES, type FieldRole } from "@/lib/event/spellings";
 
 /** What a value says of a request. Values of one subject that pick out the same requests are one finding. */
-export type Subject = "route" | "client" | "user" | "agent" | "version" | "place" | "other";
+export type ValueCategory = "route" | "client" | "user" | "agent" | "version" | "place" | "other";
 
 /** Facts that the event holds in a core field, or that are times, ids or outcomes. */
-const KEPT_FACTS = new Set<Fact>([
+const KEPT_FACTS = new Set<FieldRole>([
   "upstreamAddress",
   "address",
   "port",
@@ -37,8 +37,8 @@ const wordsOf = (name: string): string[] =>
     .split(/[^a-z\d]+/);
 
 /** Whether the field tells how a request ended, how long it took or which one it was. Such values explain nothing. */
-export function isSymptomField(name: string): boolean {
-  const fact = SPELLING_TABLE.get(name)?.fact;
+export function isOutcomeField(name: string): boolean {
+  const fact = FIELD_ALIASES.get(name)?.fact;
   if ((fact && !KEPT_FACTS.has(fact)) || REQUEST_ID.test(name) || SHIPPING.test(name)) return true;
   if (SERVED_FROM.test(name)) return false;
   const words = wordsOf(name);
@@ -54,7 +54,7 @@ const ADDRESS =
 
 export const isAddress = (value: string): boolean => ADDRESS.test(value);
 
-const SUBJECTS: [Subject, RegExp][] = [
+const SUBJECTS: [ValueCategory, RegExp][] = [
   ["agent", /user.?agent|\bua\b|browser|engine|\bos\b/i],
   ["client", /forwarded|remote.?addr|client.?ip|real.?ip|(?:^|\.)(?:ip|client)$/i],
   ["user", /(?:^|[._-])user(?:.?id)?$|uid$/i],
@@ -62,7 +62,7 @@ const SUBJECTS: [Subject, RegExp][] = [
   ["place", /host|addr|port$|pid$|pod|instance|^server$|^source$|^peer$|local.?ip/i],
 ];
 
-export function subjectOf(field: string, value: string): Subject {
+export function categoryOf(field: string, value: string): ValueCategory {
   if (value.startsWith("/") || field === "method") return "route";
   return (
     SUBJECTS.find(([, name]) => name.test(field))?.[0] ??

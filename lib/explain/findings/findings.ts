@@ -3,10 +3,10 @@ import { printEquals } from "@/lib/query/print";
 import { collectCandidates, fieldValueOf } from "./candidates";
 import { examplesOf } from "../examples";
 import type { Example, Finding, Suspect } from "../explanation";
-import { foldFindings, type Folded } from "./fold";
-import type { Journey } from "../journey";
-import { isCalm, presenceOf, rankCandidates, splitOf, type Inquiry } from "./rank";
-import { shareOf, Split } from "../statistics";
+import { mergeCandidates, type Merged } from "./fold";
+import type { TracedRequest } from "../journey";
+import { occursBeforeErrors, prevalenceOf, rankCandidates, affectedAmong, type SuspectSample } from "./rank";
+import { fractionOf, Proportion } from "../statistics";
 import { percent } from "../wording";
 
 const MAX_FINDINGS = 8;
@@ -14,7 +14,7 @@ const MAX_ALIASES = 8;
 /** Where no value is stronger than this, the trouble is the whole service's. */
 const WHOLE_SERVICE_STRENGTH = 0.3;
 
-export interface Telling {
+export interface FindingContext {
   /** What affected requests did, such as “failed or were slow”. */
   verb: string;
   edges: number[];
@@ -22,22 +22,22 @@ export interface Telling {
   starts: LogEvent[];
 }
 
-function examplesAmong(journeys: Journey[], affected: Set<Journey>): Example[] {
+function examplesAmong(journeys: TracedRequest[], affected: Set<TracedRequest>): Example[] {
   const telling = examplesOf(journeys.filter((journey) => affected.has(journey)));
   return telling.length ? telling : examplesOf(journeys);
 }
 
-function trendOf(journeys: Journey[], affected: Set<Journey>, edges: number[]): Finding["trend"] {
-  const splits = edges.slice(1).map(() => new Split());
+function trendOf(journeys: TracedRequest[], affected: Set<TracedRequest>, edges: number[]): Finding["trend"] {
+  const splits = edges.slice(1).map(() => new Proportion());
   for (const journey of journeys) {
     splits[edges.findLastIndex((edge) => edge <= journey.entry.time)]?.add(affected.has(journey), journey.weight);
   }
   return splits.map(({ yes, no }) => ({ affected: Math.round(yes.weight), others: Math.round(no.weight) }));
 }
 
-function summaryOf(folded: Folded, verb: string): string {
+function summaryOf(folded: Merged, verb: string): string {
   const { kind, having, lacking, before } = folded;
-  const [now, then] = presenceOf(folded);
+  const [now, then] = prevalenceOf(folded);
   if (kind === "grew") {
     return `${percent(now.rate)} of requests have it, against ${then.rate ? percent(then.rate) : "none"} in the baseline.`;
   }
@@ -47,8 +47,12 @@ function summaryOf(folded: Folded, verb: string): string {
   return `${percent(having.rate)} of requests with it ${verb}, against ${percent(lacking.rate)} without it${earlier}.`;
 }
 
-function wholeService({ service, kind }: Suspect, { journeys, affected }: Inquiry, { verb, edges }: Telling): Finding {
-  const [having, before] = [splitOf(journeys, true, affected), splitOf(journeys, false, affected)];
+function wholeService(
+  { service, kind }: Suspect,
+  { journeys, affected }: SuspectSample,
+  { verb, edges }: FindingContext,
+): Finding {
+  const [having, before] = [affectedAmong(journeys, true, affected), affectedAmong(journeys, false, affected)];
   const rates = `${percent(having.rate)} of its requests ${verb}, against ${percent(before.rate)} in the baseline.`;
   return {
     field: "service",
@@ -58,9 +62,9 @@ function wholeService({ service, kind }: Suspect, { journeys, affected }: Inquir
     kind: "service",
     strength: kind === "silent" ? 1 : WHOLE_SERVICE_STRENGTH,
     summary: kind === "silent" ? "It has stopped writing lines." : `No one value accounts for the trouble: ${rates}`,
-    having: shareOf(having),
+    having: fractionOf(having),
     lacking: { part: 0, whole: 0 },
-    before: shareOf(before),
+    before: fractionOf(before),
     aliases: [],
     trend: trendOf(journeys, affected, edges),
     examples: examplesAmong(journeys, affected),
@@ -68,12 +72,12 @@ function wholeService({ service, kind }: Suspect, { journeys, affected }: Inquir
 }
 
 /** The field values that account for the suspect's trouble, strongest first. */
-export function findFindings(suspect: Suspect, inquiry: Inquiry, telling: Telling): Finding[] {
+export function findFindings(suspect: Suspect, inquiry: SuspectSample, telling: FindingContext): Finding[] {
   const { journeys, affected } = inquiry;
   const ranked = rankCandidates(collectCandidates(journeys, telling.starts), inquiry);
   // A value that only the aftermath writes is noise beside a far stronger one.
-  const findings = foldFindings(ranked, inquiry)
-    .filter(({ candidate, strength }, _, [first]) => isCalm(candidate) || strength >= first!.strength / 3)
+  const findings = mergeCandidates(ranked, inquiry)
+    .filter(({ candidate, strength }, _, [first]) => occursBeforeErrors(candidate) || strength >= first!.strength / 3)
     .slice(0, MAX_FINDINGS)
     .map((folded): Finding => ({
       ...fieldValueOf(folded.candidate),
@@ -81,9 +85,9 @@ export function findFindings(suspect: Suspect, inquiry: Inquiry, telling: Tellin
       strength: Math.round(folded.strength * 1000) / 1000,
       summary: summaryOf(folded, telling.verb),
       p: folded.p,
-      having: shareOf(folded.having),
-      lacking: shareOf(folded.lacking),
-      before: shareOf(folded.before),
+      having: fractionOf(folded.having),
+      lacking: fractionOf(folded.lacking),
+      before: fractionOf(folded.before),
       aliases: folded.aliases.slice(0, MAX_ALIASES).map(fieldValueOf),
       explainedBy: folded.explainedBy?.value,
       trend: trendOf([...folded.candidate.journeys], affected, telling.edges),

@@ -1,10 +1,10 @@
 import type { Candidate } from "./candidates";
 import { isAddress } from "./field-meanings";
-import type { Journey } from "../journey";
-import { splitOf, type Inquiry, type Scored } from "./rank";
-import { exceeds, SIGNIFICANCE } from "../statistics";
+import type { TracedRequest } from "../journey";
+import { affectedAmong, type SuspectSample, type Scored } from "./rank";
+import { pValueOfExcess, SIGNIFICANCE } from "../statistics";
 
-export interface Folded extends Scored {
+export interface Merged extends Scored {
   aliases: Candidate[];
   explainedBy?: Candidate;
 }
@@ -41,28 +41,28 @@ function obscurity(candidate: Candidate, suspect: string): number {
 }
 
 /** Whether the weaker value still sets requests apart among those with the stronger one, or among those without. */
-function addsTo(weaker: Scored, stronger: Scored, journeys: Journey[], affected: Set<Journey>): boolean {
+function addsTo(weaker: Scored, stronger: Scored, journeys: TracedRequest[], affected: Set<TracedRequest>): boolean {
   if (weaker.kind !== "sets-apart" || overlap(weaker.candidate, stronger.candidate) >= SAME_REQUESTS) return true;
   return [true, false].some((side) => {
     const stratum = journeys.filter((journey) => stronger.candidate.journeys.has(journey) === side);
-    const having = splitOf(
+    const having = affectedAmong(
       stratum.filter((journey) => weaker.candidate.journeys.has(journey)),
       true,
       affected,
     );
-    return exceeds(having, splitOf(stratum, true, affected).minus(having)) <= SIGNIFICANCE / 10;
+    return pValueOfExcess(having, affectedAmong(stratum, true, affected).minus(having)) <= SIGNIFICANCE / 10;
   });
 }
 
 /** Makes one finding of values that say the same thing, and puts those that a stronger one explains last. */
-export function foldFindings(ranked: Scored[], { service, journeys, affected }: Inquiry): Folded[] {
+export function mergeCandidates(ranked: Scored[], { service, journeys, affected }: SuspectSample): Merged[] {
   const groups: Scored[][] = [];
   for (const scored of ranked.slice(0, MAX_COMPARED)) {
     const group = groups.find((members) => members.some(({ candidate }) => sayTheSame(candidate, scored.candidate)));
     if (group) group.push(scored);
     else groups.push([scored]);
   }
-  const folded: Folded[] = [];
+  const folded: Merged[] = [];
   for (const members of groups) {
     const { strength } = members[0]!;
     const cost = ({ candidate, strength: own }: Scored): number =>

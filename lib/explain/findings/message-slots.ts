@@ -21,7 +21,7 @@ export const namesIn = (text: string): string[] => wordsOf(text).filter((word) =
 const shapeOf = ({ service }: LogEvent, words: string[]): string => `${service}\n${words.length}\n${words[0]}`;
 
 /** Finds values in free text: the words that vary between messages that are otherwise alike. */
-export class MessageSlots {
+export class MessageVariables {
   private readonly words: Map<LogEvent, string[]>;
   private readonly varying = new Map<string, boolean[]>();
 

@@ -1,15 +1,15 @@
 import type { Candidate } from "./candidates";
 import type { Finding } from "../explanation";
-import type { Journey } from "../journey";
-import { exceeds, holm, separation, SIGNIFICANCE, Split } from "../statistics";
+import type { TracedRequest } from "../journey";
+import { pValueOfExcess, holm, phiCoefficient, SIGNIFICANCE, Proportion } from "../statistics";
 
 /** What the findings are to explain. */
-export interface Inquiry {
+export interface SuspectSample {
   /** The suspect. */
   service: string;
   /** The requests of both periods that reached it, and those of them that were in trouble. */
-  journeys: Journey[];
-  affected: Set<Journey>;
+  journeys: TracedRequest[];
+  affected: Set<TracedRequest>;
   /** The share of the incident's requests that the baseline's pace does not account for. */
   extraShare: number;
   /** Nearly every request that comes to one place in it suffers. Other services' values then only tell which come there. */
@@ -22,10 +22,10 @@ export interface Scored {
   strength: number;
   p: number;
   /** Affected or not, among the requests that have the value and that lack it; during the incident and before. */
-  having: Split;
-  lacking: Split;
-  before: Split;
-  lackingBefore: Split;
+  having: Proportion;
+  lacking: Proportion;
+  before: Proportion;
+  lackingBefore: Proportion;
 }
 
 const LEAST_STRENGTH = 0.12;
@@ -36,8 +36,12 @@ const ELSEWHERE_WEIGHT = 0.6;
 const AFTERMATH_WEIGHT = 0.3;
 const AFTERMATH_IN_CALM_FIELD_WEIGHT = 0.7;
 
-export function splitOf(journeys: Iterable<Journey>, during: boolean, affected: Set<Journey>): Split {
-  const split = new Split();
+export function affectedAmong(
+  journeys: Iterable<TracedRequest>,
+  during: boolean,
+  affected: Set<TracedRequest>,
+): Proportion {
+  const split = new Proportion();
   for (const journey of journeys) if (journey.during === during) split.add(affected.has(journey), journey.weight);
   return split;
 }
@@ -45,23 +49,28 @@ export function splitOf(journeys: Iterable<Journey>, during: boolean, affected: 
 type Measured = Omit<Scored, "kind" | "strength" | "p">;
 
 /** Having the value or not, in the incident and in the baseline. */
-export function presenceOf({ having, lacking, before, lackingBefore }: Measured): [Split, Split] {
-  return [new Split(having.all, lacking.all), new Split(before.all, lackingBefore.all)];
+export function prevalenceOf({ having, lacking, before, lackingBefore }: Measured): [Proportion, Proportion] {
+  return [new Proportion(having.all, lacking.all), new Proportion(before.all, lackingBefore.all)];
 }
 
-function asContrast(measured: Measured, { service, atOnePlace }: Inquiry): Scored {
+function asContrast(measured: Measured, { service, atOnePlace }: SuspectSample): Scored {
   const { candidate, having, lacking, before } = measured;
-  const [now, then] = presenceOf(measured);
+  const [now, then] = prevalenceOf(measured);
   // A route that fails as often as it always did sets requests apart, but is not what changed.
   const changed =
-    now.rate >= 2 * then.rate || (having.rate >= 1.5 * before.rate && exceeds(having, before) <= SIGNIFICANCE);
-  const strength = changed && (!atOnePlace || candidate.service === service) ? separation(having, lacking) : 0;
-  return { ...measured, kind: "sets-apart", strength, p: strength >= LEAST_STRENGTH ? exceeds(having, lacking) : 1 };
+    now.rate >= 2 * then.rate || (having.rate >= 1.5 * before.rate && pValueOfExcess(having, before) <= SIGNIFICANCE);
+  const strength = changed && (!atOnePlace || candidate.service === service) ? phiCoefficient(having, lacking) : 0;
+  return {
+    ...measured,
+    kind: "sets-apart",
+    strength,
+    p: strength >= LEAST_STRENGTH ? pValueOfExcess(having, lacking) : 1,
+  };
 }
 
-function asGrowth(measured: Measured, { service, extraShare }: Inquiry): Scored {
+function asGrowth(measured: Measured, { service, extraShare }: SuspectSample): Scored {
   const { candidate, having, lacking } = measured;
-  const [now, then] = presenceOf(measured);
+  const [now, then] = prevalenceOf(measured);
   const covered = having.yes.weight / (having.yes.weight + lacking.yes.weight) || 0;
   // Every release brings new processes, and it is the release that matters.
   const weight =
@@ -73,20 +82,20 @@ function asGrowth(measured: Measured, { service, extraShare }: Inquiry): Scored 
   const asArrival = now.rate >= 4 * then.rate ? weight * (covered - then.rate) : 0;
   // A new file is only a rotation.
   const strength = candidate.field === "source" ? 0 : Math.max(asTraffic, asArrival);
-  return { ...measured, kind: "grew", strength, p: strength >= LEAST_STRENGTH ? exceeds(now, then) : 1 };
+  return { ...measured, kind: "grew", strength, p: strength >= LEAST_STRENGTH ? pValueOfExcess(now, then) : 1 };
 }
 
-export const isCalm = ({ calmly, journeys }: Candidate): boolean => calmly >= 0.2 * journeys.size;
+export const occursBeforeErrors = ({ calmly, journeys }: Candidate): boolean => calmly >= 0.2 * journeys.size;
 const placeOf = ({ service, field }: Candidate): string => `${service}\n${field}`;
 
 /** The values that significantly set the affected requests apart, or came with the incident. Strongest first. */
-export function rankCandidates(candidates: Candidate[], inquiry: Inquiry): Scored[] {
+export function rankCandidates(candidates: Candidate[], inquiry: SuspectSample): Scored[] {
   const { journeys, affected } = inquiry;
-  const [allDuring, allBefore] = [splitOf(journeys, true, affected), splitOf(journeys, false, affected)];
+  const [allDuring, allBefore] = [affectedAmong(journeys, true, affected), affectedAmong(journeys, false, affected)];
   const tests = candidates.flatMap((candidate) => {
     const [having, before] = [
-      splitOf(candidate.journeys, true, affected),
-      splitOf(candidate.journeys, false, affected),
+      affectedAmong(candidate.journeys, true, affected),
+      affectedAmong(candidate.journeys, false, affected),
     ];
     const measured = {
       candidate,
@@ -105,13 +114,15 @@ export function rankCandidates(candidates: Candidate[], inquiry: Inquiry): Score
     const strength = 1 - (1 - test.strength) * (1 - (other?.strength ?? 0));
     best.set(candidate, { ...(other && other.strength > test.strength ? other : test), strength });
   }
-  const calmFields = new Set(candidates.filter((one) => isCalm(one) && one.field !== "message").map(placeOf));
+  const calmFields = new Set(
+    candidates.filter((one) => occursBeforeErrors(one) && one.field !== "message").map(placeOf),
+  );
   return [...best.values()]
     .map((scored) => {
       const { candidate, strength } = scored;
       const aftermath = calmFields.has(placeOf(candidate)) ? AFTERMATH_IN_CALM_FIELD_WEIGHT : AFTERMATH_WEIGHT;
       const nearness = candidate.service === inquiry.service ? 1 : 0.97;
-      return { ...scored, strength: strength * nearness * (isCalm(candidate) ? 1 : aftermath) };
+      return { ...scored, strength: strength * nearness * (occursBeforeErrors(candidate) ? 1 : aftermath) };
     })
     .sort((a, b) => b.strength - a.strength);
 }

@@ -3,9 +3,9 @@ import { listOf } from "@/lib/event/collections";
 import { flatten } from "@/lib/event/flatten";
 import { parseJsonObject } from "@/lib/event/json";
 import { decodePercents, routeOf } from "@/lib/event/routes";
-import { SPELLING_TABLE } from "@/lib/event/spellings";
-import { isSymptomField } from "./field-meanings";
-import { MessageSlots, namesIn } from "./message-slots";
+import { FIELD_ALIASES } from "@/lib/event/spellings";
+import { isOutcomeField } from "./field-meanings";
+import { MessageVariables, namesIn } from "./message-slots";
 
 /** `inside` marks a value that was found within a longer text, so that only a phrase search finds it. */
 export type Emit = (field: string, value: string, inside?: boolean) => void;
@@ -19,16 +19,16 @@ const QUANTITY = /^[\d.,]+(?:ms|s|us|ns|%|[kmg]i?b)$/i;
 const CORE_FACTS = new Set(["service", "host", "user", "version"]);
 
 /** Reads every value of a line: core fields, own fields, and what lies inside JSON strings, `k=v` text and messages. */
-export class ValueReader {
+export class ValueExtractor {
   private readonly symptoms = new Map<string, boolean>();
-  private readonly slots: MessageSlots;
+  private readonly slots: MessageVariables;
 
   constructor(lines: LogEvent[]) {
-    this.slots = new MessageSlots(lines.filter((line) => !line.kind));
+    this.slots = new MessageVariables(lines.filter((line) => !line.kind));
   }
 
   private isSymptom(field: string): boolean {
-    if (!this.symptoms.has(field)) this.symptoms.set(field, isSymptomField(field));
+    if (!this.symptoms.has(field)) this.symptoms.set(field, isOutcomeField(field));
     return this.symptoms.get(field)!;
   }
 
@@ -61,7 +61,7 @@ export class ValueReader {
     let peer = span?.peer;
     for (const name of Object.keys(fields).slice(0, MAX_FIELDS)) {
       // A core field has the same value, under the name that works on every source.
-      const isCore = CORE_FACTS.has(SPELLING_TABLE.get(name)?.fact ?? "");
+      const isCore = CORE_FACTS.has(FIELD_ALIASES.get(name)?.fact ?? "");
       if (isCore && [service, host, user, version].includes(String(fields[name]))) continue;
       if (fields[name] === peer) peer = undefined;
       for (const value of listOf(fields[name])) this.readValue(name, String(value), false, emit);

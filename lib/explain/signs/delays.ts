@@ -1,11 +1,11 @@
 import { groupBy, sumOf } from "@/lib/event/collections";
 import { printEquals } from "@/lib/query/print";
-import { pathOf, type Hop, type Journey } from "../journey";
-import type { Concerns } from "../scope";
+import { pathToRoot, type SpanNode, type TracedRequest } from "../journey";
+import type { ScopeFilter } from "../scope";
 import { quantile } from "../statistics";
-import { milliseconds, queryOf, quoted } from "../wording";
-import { gapsOf, isTimed, type Gap, type Mark } from "./gaps";
-import { Family, LESS_LIKELY, type Rise, type Sign } from "./sign";
+import { milliseconds, templateQuery, quoteTemplate } from "../wording";
+import { gapsOf, hasLoggedDuration, type Gap, type Checkpoint } from "./gaps";
+import { TestFamily, SECONDARY_BLAME, type Increase, type Symptom } from "./sign";
 
 /** A gap is slow from twice its usual length and a margin. It is tried against multiples of that too, as some always vary. */
 const SLOW_FACTOR = 2;
@@ -17,7 +17,7 @@ const LONGER_RANK = 0.95;
 /** A request that loses this much is hit as badly as it can be by a delay. */
 const WORST_LOSS_MS = 1000;
 
-const nameOf = ({ hop, what }: Mark): string | number =>
+const nameOf = ({ hop, what }: Checkpoint): string | number =>
   typeof what === "string" ? `${what} ${hop.span.kind} ${hop.service} ${hop.span.route ?? ""}` : what.id;
 
 const linkOf = ({ from, to, hop }: Gap): string => `${from.hop.span.service}\n${hop.service}\n${to.hop.span.service}`;
@@ -55,31 +55,31 @@ function placesOf(gaps: Gap[]): Place[] {
 const limitOf = ({ usualMs }: Place): number => SLOW_FACTOR * usualMs + SLOW_MARGIN_MS;
 
 /** The visits of other services that a gap leads out of or into. */
-const calleesOf = ({ from, to, hop }: Gap): Hop[] =>
+const calleesOf = ({ from, to, hop }: Gap): SpanNode[] =>
   [from.hop, to.hop].filter((end) => end.served && end.service !== hop.service);
 
 /** The hop that a gap's delay most likely belongs to. A callee that logs its duration has shown that it was not inside. */
-const likeliestOf = (gap: Gap): Hop => calleesOf(gap).find((callee) => !isTimed(callee)) ?? gap.hop;
+const likeliestOf = (gap: Gap): SpanNode => calleesOf(gap).find((callee) => !hasLoggedDuration(callee)) ?? gap.hop;
 
 function describe(gap: Gap): string {
   const { from, to, hop } = gap;
   const [outOf, into] = [from, to].map((mark) => calleesOf(gap).includes(mark.hop) && mark.hop.service);
   if (outOf || into) return `on the way from ${outOf || hop.service} to ${into || hop.service}`;
   if (!hop.served) return `in calls to ${hop.span.peer ?? hop.service}`;
-  if (typeof from.what !== "string") return `after ${quoted(from.what)}`;
-  if (typeof to.what !== "string") return `before ${quoted(to.what)}`;
+  if (typeof from.what !== "string") return `after ${quoteTemplate(from.what)}`;
+  if (typeof to.what !== "string") return `before ${quoteTemplate(to.what)}`;
   return hop.span.route ? `in ${hop.span.route}` : "";
 }
 
 type Tested = Place & { limitMs: number };
 
-function signOf(rise: Rise<Tested>, bothWays: Set<string>): Sign {
+function signOf(rise: Increase<Tested>, bothWays: Set<string>): Symptom {
   const { gaps, usualMs, limitMs, others } = rise.place;
   const slow = gaps.filter(({ ms, journey }) => journey.during && ms > limitMs && rise.affected.has(journey));
   const gap = slow[slow.length >> 1]!;
   const lost = groupBy(slow, ({ journey }) => journey);
-  const likeliest = calleesOf(gap).filter((callee) => !isTimed(callee) || bothWays.has(callee.service));
-  const blame = new Map([gap.hop, ...calleesOf(gap)].map(({ service }) => [service, LESS_LIKELY]));
+  const likeliest = calleesOf(gap).filter((callee) => !hasLoggedDuration(callee) || bothWays.has(callee.service));
+  const blame = new Map([gap.hop, ...calleesOf(gap)].map(({ service }) => [service, SECONDARY_BLAME]));
   for (const { service } of likeliest.length ? likeliest : [gap.hop]) blame.set(service, 1);
   const times = `${milliseconds(usualOf(slow, 0.5))} where ${others ? "up to " : ""}${milliseconds(usualMs)} is usual`;
   const template = [gap.from.what, gap.to.what].find((what) => typeof what !== "string");
@@ -90,12 +90,12 @@ function signOf(rise: Rise<Tested>, bothWays: Set<string>): Sign {
     harm: (journey) => sumOf(lost.get(journey) ?? [], ({ ms }) => ms - usualMs) / WORST_LOSS_MS,
     what: `were slow ${describe(gap)}`.trim(),
     detail: `taking ${times}`,
-    query: template ? queryOf(template) : printEquals("service", likeliestOf(gap).span.service),
+    query: template ? templateQuery(template) : printEquals("service", likeliestOf(gap).span.service),
   };
 }
 
 /** The callees that are slow both to reach and to hear from, as they are when the network to them is slow. */
-function slowBothWays(rises: Rise<Tested>[]): Set<string> {
+function slowBothWays(rises: Increase<Tested>[]): Set<string> {
   const ends = (side: "from" | "to"): string[] =>
     rises.flatMap(({ place: { gaps } }) => {
       const { hop } = gaps[0]![side];
@@ -106,8 +106,11 @@ function slowBothWays(rises: Rise<Tested>[]): Set<string> {
 }
 
 /** The gaps that have become slow, and how late they made each hop, with all that it called. */
-export function findDelays(journeys: Journey[], concerns: Concerns): { signs: Sign[]; lateMs: Map<Hop, number> } {
-  const family = new Family<Tested>(concerns);
+export function findDelays(
+  journeys: TracedRequest[],
+  concerns: ScopeFilter,
+): { signs: Symptom[]; lateMs: Map<SpanNode, number> } {
+  const family = new TestFamily<Tested>(concerns);
   for (const [i, place] of placesOf(journeys.flatMap(gapsOf)).entries()) {
     for (const multiple of MULTIPLES) {
       const [key, tested] = [`${i} ${multiple}`, { ...place, limitMs: multiple * limitOf(place) }];
@@ -118,10 +121,10 @@ export function findDelays(journeys: Journey[], concerns: Concerns): { signs: Si
     }
   }
   const clearest = [...groupBy(family.rises(), ({ place }) => place.gaps).values()].map(([first]) => first!);
-  const lateMs = new Map<Hop, number>();
+  const lateMs = new Map<SpanNode, number>();
   for (const { place } of clearest) {
     for (const gap of place.gaps.filter(({ ms }) => ms > limitOf(place))) {
-      for (const hop of pathOf(likeliestOf(gap))) lateMs.set(hop, (lateMs.get(hop) ?? 0) + gap.ms - place.usualMs);
+      for (const hop of pathToRoot(likeliestOf(gap))) lateMs.set(hop, (lateMs.get(hop) ?? 0) + gap.ms - place.usualMs);
     }
   }
   const bothWays = slowBothWays(clearest);

@@ -2,10 +2,10 @@ import { groupBy } from "@/lib/event/collections";
 import { printEquals } from "@/lib/query/print";
 import { Sequences, type Transition } from "@/lib/requests/topology/sequences";
 import type { Template } from "@/lib/requests/topology/templates";
-import { isRefused, rootsOf, type Hop, type Journey } from "../journey";
-import type { Concerns } from "../scope";
-import { queryOf, quoted, TROUBLE_VERBS } from "../wording";
-import { Family, LESS_LIKELY, type Rise, type Sign } from "./sign";
+import { isClientError, rootsOf, type SpanNode, type TracedRequest } from "../journey";
+import type { ScopeFilter } from "../scope";
+import { templateQuery, quoteTemplate, SYMPTOM_VERBS } from "../wording";
+import { TestFamily, SECONDARY_BLAME, type Increase, type Symptom } from "./sign";
 
 /** With fewer requests of the baseline at a point, nothing is usual there. */
 const FEWEST_USUAL = 4;
@@ -18,18 +18,18 @@ const CALL = "call ";
 
 /** One thing that a visit did: it wrote a line, made a call, or ended. */
 interface Step extends Transition {
-  hop: Hop;
+  hop: SpanNode;
   line?: Template;
-  call?: Hop;
+  call?: SpanNode;
   /** The visit's last line before it, and its last call since that line. */
   lastLine?: Template;
-  lastCall?: Hop;
+  lastCall?: SpanNode;
 }
 
 const afterCall = (line: string, service: string): string => `${line}\n${service}`;
 
 /** A visit's steps, with those of its callees in their places. A point is named by the last line and the last call. */
-function addSteps(hop: Hop, caller: string | undefined, steps: Step[]): void {
+function addSteps(hop: SpanNode, caller: string | undefined, steps: Step[]): void {
   const items = [
     ...hop.lines.map(({ at, template }) => ({ at, line: template, call: undefined })),
     ...hop.children.map((call) => ({ at: call.span.start, line: undefined, call })),
@@ -37,7 +37,7 @@ function addSteps(hop: Hop, caller: string | undefined, steps: Step[]): void {
   const route = hop.span.route && `${hop.span.method} ${hop.span.route}`;
   // With no route and no caller, the first line only says what kind of request this is.
   let base = route || caller ? `${hop.service} ${route ?? caller}` : undefined;
-  let [after, lastLine, lastCall] = [base, undefined as Template | undefined, undefined as Hop | undefined];
+  let [after, lastLine, lastCall] = [base, undefined as Template | undefined, undefined as SpanNode | undefined];
   for (const { line, call } of items) {
     const next = line ? String(line.id) : CALL + call.service;
     if (after) steps.push({ after, next, hop, line, call, lastLine, lastCall });
@@ -50,16 +50,17 @@ function addSteps(hop: Hop, caller: string | undefined, steps: Step[]): void {
   if (after) steps.push({ after, next: END, hop, lastLine, lastCall });
 }
 
-const visitsOf = (hop: Hop): Hop[] => (hop.served ? [hop] : hop.children.flatMap(visitsOf));
+const visitsOf = (hop: SpanNode): SpanNode[] => (hop.served ? [hop] : hop.children.flatMap(visitsOf));
 
-function stepsOf(journey: Journey): Step[] {
+function stepsOf(journey: TracedRequest): Step[] {
   const steps: Step[] = [];
   for (const visit of rootsOf(journey).flatMap(visitsOf)) addSteps(visit, undefined, steps);
   return steps;
 }
 
-const wentWrong = (hop: Hop | undefined): boolean =>
-  hop !== undefined && (hop.span.failed || isRefused(hop) || hop.span.status === 499 || hop.span.unfinished === true);
+const wentWrong = (hop: SpanNode | undefined): boolean =>
+  hop !== undefined &&
+  (hop.span.failed || isClientError(hop) || hop.span.status === 499 || hop.span.unfinished === true);
 
 /** From here on, the request's lines follow from a failure, which is a sign of its own. */
 const isFailure = ({ line, next, hop, lastCall }: Step): boolean =>
@@ -81,7 +82,7 @@ class Usual {
   }
 
   /** The share of the baseline's other requests that took this step, of those that came to its point. */
-  shareOf(step: Transition, { during }: Journey): number | undefined {
+  shareOf(step: Transition, { during }: TracedRequest): number | undefined {
     const own = during ? 0 : 1;
     const reached = this.sequences.reached(step.after);
     return reached < FEWEST_USUAL ? undefined : (this.sequences.took(step) - own) / (reached - own);
@@ -109,7 +110,7 @@ class Usual {
 }
 
 /** Notes each step of a request, up to the first that the baseline never took. */
-function observe(family: Family<Place>, usual: Usual, journey: Journey, steps: Step[]): void {
+function observe(family: TestFamily<Place>, usual: Usual, journey: TracedRequest, steps: Step[]): void {
   for (const [i, step] of steps.entries()) {
     const share = usual.shareOf(step, journey);
     if (share === undefined) continue;
@@ -122,37 +123,41 @@ function observe(family: Family<Place>, usual: Usual, journey: Journey, steps: S
   }
 }
 
-function signOf(rise: Rise<Place>, usual: Usual): Sign {
+function signOf(rise: Increase<Place>, usual: Usual): Symptom {
   const { step } = rise.place;
   const { hop, line, call, lastLine, lastCall } = step;
   const missing = usual.missingCallee(step);
   const expected = usual.insteadOf(step);
   // What follows a call may depend on the callee's answer.
   const [likeliest, other] = missing ? [missing, hop.service] : [hop.service, lastCall?.service];
-  const blame = new Map(other ? [[other, LESS_LIKELY]] : []).set(likeliest, 1);
+  const blame = new Map(other ? [[other, SECONDARY_BLAME]] : []).set(likeliest, 1);
   const act = (written?: Template, callee?: string): string =>
-    written ? quoted(written) : callee ? `a call to ${callee}` : "nothing more";
-  const point = lastCall ? ` after its call to ${lastCall.service}` : lastLine ? ` after ${quoted(lastLine)}` : "";
+    written ? quoteTemplate(written) : callee ? `a call to ${callee}` : "nothing more";
+  const point = lastCall
+    ? ` after its call to ${lastCall.service}`
+    : lastLine
+      ? ` after ${quoteTemplate(lastLine)}`
+      : "";
   const change = missing
     ? `${missing} wrote nothing where ${hop.service} usually calls it${point}`
     : `${hop.service} shows ${act(line, call?.service)}${point}, where ${act(expected.line, expected.callee)} is usual`;
   const shown = line ?? lastLine;
-  const query = shown ? queryOf(shown) : printEquals("service", hop.service);
-  return { ...rise, kind: "departing", blame, what: TROUBLE_VERBS.departing, detail: change, query };
+  const query = shown ? templateQuery(shown) : printEquals("service", hop.service);
+  return { ...rise, kind: "departing", blame, what: SYMPTOM_VERBS.departing, detail: change, query };
 }
 
 /** The points at which requests now leave their usual sequence of lines, with no error: a sign of a wrong result. */
-export function findDepartures(journeys: Journey[], concerns: Concerns): Sign[] {
+export function findDepartures(journeys: TracedRequest[], concerns: ScopeFilter): Symptom[] {
   const steps = new Map(journeys.map((journey) => [journey, stepsOf(journey)]));
   const usual = new Usual(journeys.filter(({ during }) => !during).map((journey) => steps.get(journey)!));
-  const family = new Family<Place>(concerns);
+  const family = new TestFamily<Place>(concerns);
   for (const [journey, own] of steps) observe(family, usual, journey, own);
   const risen = family.rises().filter(({ place, during }) => !place.rare || during.rate >= NEARLY_ALL);
   const byPoint = new Map(
     [...groupBy(risen, ({ place }) => place.step.after)].map(([after, [rise]]) => [after, rise!]),
   );
   // Only the first departure of a request counts, since the later ones follow from it.
-  const firstOf = (journey: Journey): Rise<Place> | undefined =>
+  const firstOf = (journey: TracedRequest): Increase<Place> | undefined =>
     steps
       .get(journey)!
       .map(({ after }) => byPoint.get(after))

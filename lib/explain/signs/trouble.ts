@@ -1,17 +1,17 @@
-import { best, groupBy, sumOf } from "@/lib/event/collections";
-import type { TroubleKind } from "../explanation";
-import type { Journey } from "../journey";
-import type { Concerns } from "../scope";
+import { maxBy, groupBy, sumOf } from "@/lib/event/collections";
+import type { SymptomKind } from "../explanation";
+import type { TracedRequest } from "../journey";
+import type { ScopeFilter } from "../scope";
 import { findDelays } from "./delays";
 import { findDepartures } from "./departures";
-import { findFailures, type Causes } from "./failures";
-import type { Sign } from "./sign";
+import { findFailures, type KnownCauses } from "./failures";
+import type { Symptom } from "./sign";
 
 /** The new trouble that begins in one service. */
-export interface Trouble {
+export interface Attribution {
   service: string;
   /** Gravest first. */
-  signs: Sign[];
+  signs: Symptom[];
   /** How many more requests suffer than in the baseline, each weighed by how badly. */
   gravity: number;
   /** The same signs fit this service too, and the logs cannot tell which of the two it is. */
@@ -21,7 +21,7 @@ export interface Trouble {
 /** The chance, for each kind of sign, that a calm period shows it somewhere. */
 const NAMING_LEVEL = 0.05;
 /** A failure weighs more than a slow or an odd answer, and those more than an error that no caller saw. */
-const GRAVITY: Record<TroubleKind, number> = { failing: 2, departing: 1, slow: 1, refusing: 1, erring: 0.5 };
+const GRAVITY: Record<SymptomKind, number> = { failing: 2, departing: 1, slow: 1, refusing: 1, erring: 0.5 };
 /** A service that the signs fit this well, beside the one that they fit best, is not ruled out. */
 const NEARLY_AS_WELL = 0.7;
 
@@ -29,16 +29,17 @@ const NEARLY_AS_WELL = 0.7;
  * How badly each affected request of the period was hit, less what the baseline's rate would give. As in spectrum-based
  * fault localisation, a place where most requests go wrong is more suspect than one where as many do among many more.
  */
-function harmsOf({ affected, harm, during, before }: Sign): [Journey, number][] {
+function harmsOf({ affected, harm, during, before }: Symptom): [TracedRequest, number][] {
   const share = (1 - before.rate / during.rate) * Math.sqrt(during.rate);
   return [...affected.keys()].filter((one) => one.during).map((one) => [one, share * (harm?.(one) ?? 1)]);
 }
 
-const sizeOf = (sign: Sign): number => GRAVITY[sign.kind] * sumOf(harmsOf(sign), ([{ weight }, harm]) => weight * harm);
+const sizeOf = (sign: Symptom): number =>
+  GRAVITY[sign.kind] * sumOf(harmsOf(sign), ([{ weight }, harm]) => weight * harm);
 
 /** A request that shows several signs counts once, by the worst kind. */
-function gravityOf(signs: Sign[]): number {
-  const worst = new Map<Journey, number>();
+function gravityOf(signs: Symptom[]): number {
+  const worst = new Map<TracedRequest, number>();
   for (const [kind, alike] of groupBy(signs, (sign) => sign.kind)) {
     for (const [journey, harms] of groupBy(alike.flatMap(harmsOf), ([one]) => one)) {
       const harm = Math.min(
@@ -51,7 +52,7 @@ function gravityOf(signs: Sign[]): number {
   return sumOf(worst, ([{ weight }, harm]) => weight * harm);
 }
 
-function troubleOf(service: string, signs: Sign[]): Trouble {
+function troubleOf(service: string, signs: Symptom[]): Attribution {
   const kinds = [...groupBy(signs, ({ kind }) => kind).values()].sort((a, b) => gravityOf(b) - gravityOf(a));
   const ordered = kinds.flatMap((alike) => alike.sort((a, b) => sizeOf(b) - sizeOf(a)));
   return { service, signs: ordered, gravity: gravityOf(signs) };
@@ -61,14 +62,14 @@ function troubleOf(service: string, signs: Sign[]): Trouble {
  * A sign between two services fits either. The service that accounts for most takes all that fit it, and so on with the
  * rest: one that is slow towards all of its peers is likelier than each of the peers being slow towards it.
  */
-function apportion(signs: Sign[]): Trouble[] {
+function apportion(signs: Symptom[]): Attribution[] {
   const sizes = new Map(signs.map((sign) => [sign, sizeOf(sign)]));
-  const troubles: Trouble[] = [];
+  const troubles: Attribution[] = [];
   for (let left = signs; left.length;) {
-    const fit = (service: string, some: Sign[]): number =>
+    const fit = (service: string, some: Symptom[]): number =>
       sumOf(some, (sign) => sizes.get(sign)! * (sign.blame.get(service) ?? 0));
     const services = new Set(left.flatMap(({ blame }) => [...blame.keys()]));
-    const service = best(services, (name) => fit(name, left))!;
+    const service = maxBy(services, (name) => fit(name, left))!;
     const own = left.filter(({ blame }) => blame.has(service));
     troubles.push(troubleOf(service, own));
     for (const other of services) {
@@ -81,7 +82,7 @@ function apportion(signs: Sign[]): Trouble[] {
   return troubles;
 }
 
-function departuresOf(signs: Sign[]): Causes["departures"] {
+function departuresOf(signs: Symptom[]): KnownCauses["departures"] {
   const blamed = apportion(signs).filter(({ insteadOf }) => !insteadOf);
   return new Map(
     blamed.flatMap(({ service, signs: own }) =>
@@ -90,10 +91,13 @@ function departuresOf(signs: Sign[]): Causes["departures"] {
   );
 }
 
-const isSure = ({ p }: Sign): boolean => p <= NAMING_LEVEL;
+const isSure = ({ p }: Symptom): boolean => p <= NAMING_LEVEL;
 
 /** Each service's new trouble, gravest first. `doubtful` says that something rose by too little to rule out chance. */
-export function findTroubles(journeys: Journey[], concerns: Concerns): { troubles: Trouble[]; doubtful: boolean } {
+export function findAttributions(
+  journeys: TracedRequest[],
+  concerns: ScopeFilter,
+): { troubles: Attribution[]; doubtful: boolean } {
   const { signs: delays, lateMs } = findDelays(journeys, concerns);
   const departures = findDepartures(journeys, concerns);
   const causes = { lateMs, departures: departuresOf(departures.filter(isSure)) };

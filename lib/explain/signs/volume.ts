@@ -1,12 +1,12 @@
 import { groupBy, sumOf } from "@/lib/event/collections";
 import { ALWAYS } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import { evenEdges, spanOf } from "@/lib/red/ranges";
+import { evenEdges, lengthOf } from "@/lib/red/ranges";
 import { MAX_SERVICES } from "@/lib/requests/count/conditions";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Periods } from "../explanation";
-import type { Journey } from "../journey";
-import { deviance, effectiveCounts, Split } from "../statistics";
+import type { TracedRequest } from "../journey";
+import { gStatistic, effectiveCounts, Proportion } from "../statistics";
 
 const SLICES = 12;
 /** A request writes several lines, so lines are far from independent: the bar is set high. */
@@ -16,7 +16,7 @@ const SHIFT_DEVIANCE = 30;
 const PACE_PARTS = 4;
 
 /** Each service's lines in equal slices of the range. */
-async function countLines(reader: Reader, range: TimeRange): Promise<Map<string, number[]>> {
+async function countLines(reader: StoreReader, range: TimeRange): Promise<Map<string, number[]>> {
   const edges = evenEdges(range, SLICES);
   const by = [{ terms: "service", size: MAX_SERVICES } as const, { buckets: "time", edges } as const];
   const rows = await reader.aggregate({ range, where: ALWAYS, by });
@@ -46,14 +46,14 @@ function longestQuietRun(written: number[], expected: number[]): number[] {
 }
 
 /** Services that wrote steadily in the baseline and then all but stopped, while the others went on. */
-export async function findSilences(reader: Reader, { range, baseline }: Periods): Promise<Silence[]> {
+export async function findSilences(reader: StoreReader, { range, baseline }: Periods): Promise<Silence[]> {
   const [during, before] = await Promise.all([countLines(reader, range), countLines(reader, baseline)]);
   const total = (counts: number[] = []): number => sumOf(counts, (lines) => lines);
   const allBefore = sumOf(before.values(), total);
   return [...before].flatMap(([service, counts]) => {
     if (counts.filter(Boolean).length < 0.75 * counts.length) return [];
     const written = during.get(service) ?? counts.map(() => 0);
-    const byClock = (total(counts) * spanOf(range)) / spanOf(baseline) / written.length;
+    const byClock = (total(counts) * lengthOf(range)) / lengthOf(baseline) / written.length;
     const expected = written.map((own, slice) => {
       const others = sumOf(during.values(), (theirs) => theirs[slice] ?? 0) - own;
       return Math.min(byClock, (others * total(counts)) / (allBefore - total(counts)) || 0);
@@ -61,13 +61,13 @@ export async function findSilences(reader: Reader, { range, baseline }: Periods)
     const run = longestQuietRun(written, expected);
     const missing = sumOf(run, (slice) => expected[slice]!);
     if (run.length < written.length / 4 || missing < FEWEST_MISSING_LINES) return [];
-    const silentMs = (spanOf(range) * run.length) / written.length;
+    const silentMs = (lengthOf(range) * run.length) / written.length;
     return { service, expected: missing, written: sumOf(run, (slice) => written[slice]!), silentMs };
   });
 }
 
 /** Requests a millisecond in each of a few equal parts of the baseline. */
-function pacesOf(baseline: TimeRange, journeys: Journey[]): number[] {
+function pacesOf(baseline: TimeRange, journeys: TracedRequest[]): number[] {
   const edges = evenEdges(baseline, PACE_PARTS);
   return edges.slice(1).map((end, i) => {
     const own = journeys.filter(({ during, entry }) => !during && entry.time >= edges[i]! && entry.time < end);
@@ -76,12 +76,12 @@ function pacesOf(baseline: TimeRange, journeys: Journey[]): number[] {
 }
 
 /** How many times the baseline's request rate the range has; 1 when chance, or the baseline's own swings, could explain it. */
-export function trafficRatio({ range, baseline }: Periods, journeys: Journey[]): number {
-  const requests = new Split();
+export function trafficRatio({ range, baseline }: Periods, journeys: TracedRequest[]): number {
+  const requests = new Proportion();
   for (const { during, weight } of journeys) requests.add(during, weight);
   const [during, before] = effectiveCounts(requests.yes, requests.no);
-  const [span, baseSpan] = [spanOf(range), spanOf(baseline)];
-  if (!before || deviance(during, span, before, baseSpan) < SHIFT_DEVIANCE) return 1;
+  const [span, baseSpan] = [lengthOf(range), lengthOf(baseline)];
+  if (!before || gStatistic(during, span, before, baseSpan) < SHIFT_DEVIANCE) return 1;
   const [pace, paces] = [requests.yes.weight / span, pacesOf(baseline, journeys)];
   return pace > Math.max(...paces) || pace < Math.min(...paces) ? pace / (requests.no.weight / baseSpan) : 1;
 }

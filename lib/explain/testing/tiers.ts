@@ -1,6 +1,6 @@
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
-import { explainView } from "../explain";
+import { explainIncident } from "../explain";
 
 export const START = Date.UTC(2026, 4, 1, 12);
 export const ONSET = START + 120_000;
@@ -58,8 +58,8 @@ export function tierLogs(shape, { perSecond = 3, seed = 1 } = {}) {
 /** Compares the time from `ONSET` with the time before it. */
 export async function explainFiles(files, scope?) {
   const store = await storeWith(files);
-  const reader = new Reader(store);
-  const explanation = await explainView(reader, { from: ONSET, to: END }, { from: START, to: ONSET }, scope);
+  const reader = new StoreReader(store);
+  const explanation = await explainIncident(reader, { from: ONSET, to: END }, { from: START, to: ONSET }, scope);
   await store.close();
   return { ...explanation, warnings: reader.warnings };
 }

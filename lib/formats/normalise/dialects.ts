@@ -3,14 +3,14 @@ import type { Fields } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { splitUrl } from "@/lib/event/routes";
 import type { DurationUnit } from "@/lib/event/spellings";
-import { toMs, type Dialect, type Exchange } from "./exchange";
+import { toMs, type Dialect, type HttpExchange } from "./exchange";
 
 const textAt = (fields: Fields, name: string): string | undefined => {
   const value = fields[name];
   return typeof value === "string" && value ? value : undefined;
 };
 
-function takeDuration(exchange: Exchange, fields: Fields, name: string, unit: DurationUnit): void {
+function takeDuration(exchange: HttpExchange, fields: Fields, name: string, unit: DurationUnit): void {
   const amount = numberOf(fields[name]);
   if (amount === undefined) return;
   Object.assign(exchange, {
@@ -21,7 +21,7 @@ function takeDuration(exchange: Exchange, fields: Fields, name: string, unit: Du
   });
 }
 
-function takeStatus(exchange: Exchange, fields: Fields, name: string): void {
+function takeStatus(exchange: HttpExchange, fields: Fields, name: string): void {
   const status = numberOf(fields[name]) ?? 0;
   if (status >= 100 && status < 600) Object.assign(exchange, { status, statusField: name });
 }
@@ -117,7 +117,7 @@ export function loggerOf(fields: Fields): string {
 }
 
 /** winston events leave `content` as "(Empty)", so their message is put together from the event. */
-export function winstonEventMessage(fields: Fields, exchange: Exchange): string {
+export function winstonEventMessage(fields: Fields, exchange: HttpExchange): string {
   const subject = [exchange.peerName ?? exchange.method, exchange.path, exchange.status].filter(Boolean).join(" ");
   const detail = textAt(fields, "d.msg");
   return `${String(fields.event)} ${subject}`.trim() + (detail ? `: ${detail}` : "");

@@ -2,12 +2,12 @@ import type { EventKind } from "@/lib/event/core-fields";
 import type { Fields } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { splitUrl } from "@/lib/event/routes";
-import { UNIT_MS, unitOfName, type DurationUnit } from "@/lib/event/spellings";
+import { MS_PER_UNIT, unitOfName, type DurationUnit } from "@/lib/event/spellings";
 import type { Format } from "../format";
-import { DURATION_WITH_UNIT, textOf, type Facts } from "./facts";
+import { DURATION_WITH_UNIT, textOf, type RoleMatches } from "./facts";
 
 /** What a line says of an HTTP request that it handled or made. */
-export interface Exchange {
+export interface HttpExchange {
   kind?: EventKind;
   method?: string;
   path?: string;
@@ -23,16 +23,16 @@ export interface Exchange {
   unitAssumed?: boolean;
 }
 
-export const toMs = (amount: number, unit: DurationUnit): number => Math.round(amount * UNIT_MS[unit] * 1e6) / 1e6;
+export const toMs = (amount: number, unit: DurationUnit): number => Math.round(amount * MS_PER_UNIT[unit] * 1e6) / 1e6;
 
 /** Tomcat's `%D` is milliseconds up to version 9 and microseconds from 10; begin and end settle it. */
-function unitBySpan(amount: number, facts: Facts): DurationUnit | undefined {
+function unitBySpan(amount: number, facts: RoleMatches): DurationUnit | undefined {
   const span = Number(facts.end?.value) - Number(facts.begin?.value);
   if (Number.isNaN(span)) return undefined;
   return Math.abs(amount - span) <= Math.max(2, span / 10) ? "ms" : "us";
 }
 
-function readDuration(facts: Facts, statedUnit: DurationUnit | undefined): Exchange {
+function parseDuration(facts: RoleMatches, statedUnit: DurationUnit | undefined): HttpExchange {
   if (!facts.duration) return {};
   const { value, name, bare } = facts.duration;
   const amount = numberOf(value);
@@ -51,7 +51,7 @@ const ARRIVING = /^(?:incoming request|request (?:received|started))$/i;
 const RECEIVED =
   /^(?:(?:Received|Incoming|Handling|Started|Before)(?: an?)?(?: HTTP)?(?: request)?(?: for)?|Request(?: received| started)?):? \[?(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (?:request (?:for|to|on) )?"?(\/[^\s"\],]*)/i;
 
-function kindOf(exchange: Exchange, facts: Facts, format: Format, message: string): EventKind | undefined {
+function kindOf(exchange: HttpExchange, facts: RoleMatches, format: Format, message: string): EventKind | undefined {
   if (format.access) return "request";
   // An application's text log may mention a status; its access log is the record of the request.
   if (format.multiline) return undefined;
@@ -74,11 +74,11 @@ function splitRequestLine(line: string | undefined): [method?: string, target?: 
 }
 
 /** The exchange of a line in no particular dialect. */
-export function readExchange(facts: Facts, format: Format, message: string, unit?: DurationUnit): Exchange {
+export function parseExchange(facts: RoleMatches, format: Format, message: string, unit?: DurationUnit): HttpExchange {
   const [lineMethod, lineTarget] = splitRequestLine(textOf(facts.requestLine));
   const target = lineTarget ?? textOf(facts.path);
   const url = target === undefined ? undefined : splitUrl(target);
-  const exchange = readDuration(facts, unit);
+  const exchange = parseDuration(facts, unit);
   exchange.method = lineMethod ?? textOf(facts.method)?.toUpperCase();
   exchange.path = url?.path;
   exchange.peer = url?.authority;
@@ -92,4 +92,4 @@ export function readExchange(facts: Facts, format: Format, message: string, unit
 }
 
 /** Reads a logger's own conventions into the exchange, and gives their name; undefined if the line is not of them. */
-export type Dialect = (exchange: Exchange, fields: Fields, message: string) => string | undefined;
+export type Dialect = (exchange: HttpExchange, fields: Fields, message: string) => string | undefined;

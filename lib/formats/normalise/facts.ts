@@ -1,12 +1,12 @@
 import type { Fields, Scalar } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
-import { readLevel } from "@/lib/event/levels";
+import { parseLevel } from "@/lib/event/levels";
 import { HTTP_METHODS } from "@/lib/event/routes";
-import type { Fact, SpellingTable } from "@/lib/event/spellings";
-import { readTime } from "@/lib/event/times";
+import type { FieldRole, AliasTable } from "@/lib/event/spellings";
+import { parseTime } from "@/lib/event/times";
 import { isPlaceholder, isTracingId } from "../named-ids";
 
-export interface Found {
+export interface RoleMatch {
   /** The field that held it. */
   name: string;
   bare: string;
@@ -14,7 +14,7 @@ export interface Found {
   value: Scalar;
 }
 
-export type Facts = Partial<Record<Fact, Found>>;
+export type RoleMatches = Partial<Record<FieldRole, RoleMatch>>;
 
 export const DURATION_WITH_UNIT = /^(\d+(?:\.\d+)?) ?(s|ms|us|µs|ns)$/;
 
@@ -24,9 +24,9 @@ const isId = (value: Scalar): boolean => typeof value !== "boolean" && String(va
 const isTracing = (value: Scalar, name: string): boolean => isId(value) && isTracingId(value, name);
 
 /** Names such as `status` and `path` have other uses, so the value must look the part too. */
-const LOOKS_RIGHT: Partial<Record<Fact, (value: Scalar, name: string) => boolean>> = {
-  time: (value) => readTime(value, "utc") !== undefined,
-  level: (value) => readLevel(value) !== undefined,
+const VALIDATORS: Partial<Record<FieldRole, (value: Scalar, name: string) => boolean>> = {
+  time: (value) => parseTime(value, "utc") !== undefined,
+  level: (value) => parseLevel(value) !== undefined,
   service: (value) => isText(value) && value.length <= 200,
   host: (value) => isText(value) && value.length <= 256,
   message: () => true,
@@ -53,20 +53,20 @@ const LOOKS_RIGHT: Partial<Record<Fact, (value: Scalar, name: string) => boolean
 };
 
 /** Finds each fact under its most trusted spelling. */
-export function findFacts(fields: Fields, spellings: SpellingTable): Facts {
-  const facts: Facts = {};
+export function matchRoles(fields: Fields, spellings: AliasTable): RoleMatches {
+  const facts: RoleMatches = {};
   for (const name in fields) {
     const spelling = spellings.get(name);
     if (!spelling || (facts[spelling.fact]?.rank ?? Infinity) <= spelling.rank) continue;
     const held = fields[name]!;
     const value = !Array.isArray(held) ? held : spelling.fact === "stack" ? held.join("\n") : held[0];
-    if (value === undefined || value === "" || value === "-" || !(LOOKS_RIGHT[spelling.fact] ?? isId)(value, name))
+    if (value === undefined || value === "" || value === "-" || !(VALIDATORS[spelling.fact] ?? isId)(value, name))
       continue;
     facts[spelling.fact] = { name, bare: spelling.bare, rank: spelling.rank, value };
   }
   return facts;
 }
 
-export function textOf(found: Found | undefined): string | undefined {
+export function textOf(found: RoleMatch | undefined): string | undefined {
   return found && String(found.value);
 }

@@ -1,7 +1,7 @@
 import type { LogEvent } from "@/lib/event/event";
 import { isPlaceholder, requestIdIn } from "../named-ids";
-import { textOf, type Facts } from "./facts";
-import { readTraceparent } from "./span-hints";
+import { textOf, type RoleMatches } from "./facts";
+import { parseTraceparent } from "./span-hints";
 
 type Ids = Pick<LogEvent, "traceId" | "otherId" | "correlationId">;
 
@@ -11,8 +11,8 @@ const COUNTER = /^(?:req-\w{1,6}|\d{1,9})$/;
  * The ids of a line. A request id comes before a tracing id, unless only the message names it: the service's other
  * lines then have just the tracing id. In a text format (`isText`), the facts include what the message names.
  */
-export function readIds(facts: Facts, message: string, isText: boolean): Ids {
-  const tracingId = textOf(facts.traceId) ?? (facts.traceparent && readTraceparent(facts).traceId);
+export function chooseIds(facts: RoleMatches, message: string, isText: boolean): Ids {
+  const tracingId = textOf(facts.traceId) ?? (facts.traceparent && parseTraceparent(facts).traceId);
   const localId = textOf(facts.localRequestId);
   const requestId = textOf(facts.requestId) ?? (localId && !COUNTER.test(localId) ? localId : undefined);
   const correlationId = textOf(facts.correlationId);

@@ -1,22 +1,22 @@
 import { errorFactsOf } from "@/lib/event/error-facts";
 import { compact } from "@/lib/event/collections";
-import type { Fields, HttpFacts, LogEvent } from "@/lib/event/event";
+import type { Fields, HttpFields, LogEvent } from "@/lib/event/event";
 import { isOnlyCore } from "@/lib/event/fields";
-import { levelOfStatus, readLevel } from "@/lib/event/levels";
+import { levelOfStatus, parseLevel } from "@/lib/event/levels";
 import { routeOf } from "@/lib/event/routes";
-import { SPELLING_TABLE, type DurationUnit, type SpellingTable } from "@/lib/event/spellings";
+import { FIELD_ALIASES, type DurationUnit, type AliasTable } from "@/lib/event/spellings";
 import { splitStack } from "@/lib/event/stack";
-import type { Reading } from "../formats";
+import type { ParsedLine } from "../formats";
 import { serviceOfContainer } from "../pods";
 import { DIALECTS, loggerOf, winstonEventMessage } from "./dialects";
-import { readExchange, type Exchange } from "./exchange";
-import { findFacts, textOf, type Facts } from "./facts";
-import { readIds } from "./ids";
+import { parseExchange, type HttpExchange } from "./exchange";
+import { matchRoles, textOf, type RoleMatches } from "./facts";
+import { chooseIds } from "./ids";
 import { timeOf, type TimeRules } from "./own-time";
-import { readSpanHints } from "./span-hints";
+import { spanHintsOf } from "./span-hints";
 
-export interface ReadingRules extends TimeRules {
-  spellings?: SpellingTable;
+export interface NormaliseRules extends TimeRules {
+  spellings?: AliasTable;
   /** For a duration whose line and name give no unit. */
   durationUnit?: DurationUnit;
   /** Outranks whatever the lines say. */
@@ -30,12 +30,12 @@ export interface Normalised {
   body: EventBody;
   time: number | undefined;
   /** Where each value was found, which is how indices are detected. */
-  facts: Facts;
-  exchange: Exchange;
+  facts: RoleMatches;
+  exchange: HttpExchange;
 }
 
 /** bunyan and pino call the service `name`; on other lines that could be anybody's. */
-function findLoggerName(facts: Facts, fields: Fields): void {
+function findLoggerName(facts: RoleMatches, fields: Fields): void {
   const { name } = fields;
   if (
     facts.service ||
@@ -48,23 +48,23 @@ function findLoggerName(facts: Facts, fields: Fields): void {
 }
 
 /** The service that a line names, or else the one that a shipper's Kubernetes fields give. */
-function statedService({ service, host }: Facts): string | undefined {
+function statedService({ service, host }: RoleMatches): string | undefined {
   const isPod = host?.bare.includes("pod");
   if (!host || !isPod || (service && !service.bare.includes("container"))) return textOf(service);
   return serviceOfContainer(String(host.value), textOf(service));
 }
 
-function factsOfEnvelope(envelope: Fields, spellings: SpellingTable): Facts {
-  const { message, ...facts } = findFacts(envelope, spellings);
+function matchEnvelopeRoles(envelope: Fields, spellings: AliasTable): RoleMatches {
+  const { message, ...facts } = matchRoles(envelope, spellings);
   return facts;
 }
 
-function httpOf({ method, path, status }: Exchange, stated: string | undefined): HttpFacts | undefined {
+function httpOf({ method, path, status }: HttpExchange, stated: string | undefined): HttpFields | undefined {
   const route = stated ?? (path && routeOf(path));
   return method && path && status ? { method, path, route, status } : compact({ method, path, route, status });
 }
 
-function messageOf(stated: string, dialect: string | undefined, fields: Fields, exchange: Exchange): string {
+function messageOf(stated: string, dialect: string | undefined, fields: Fields, exchange: HttpExchange): string {
   if (dialect === "winston-events" && (!stated || stated === "(Empty)")) return winstonEventMessage(fields, exchange);
   if (stated) return stated;
   // structlog calls the message `event`.
@@ -74,16 +74,16 @@ function messageOf(stated: string, dialect: string | undefined, fields: Fields, 
   return subject ? (status ? `${subject} ${status}` : subject) : String(fields.event ?? "");
 }
 
-const CORE_SPELLINGS = new Map<string, keyof Facts>(
-  [...SPELLING_TABLE].flatMap(([name, { fact }]) => (isOnlyCore(name) ? [[name, fact] as const] : [])),
+const CORE_NAME_ROLES = new Map<string, keyof RoleMatches>(
+  [...FIELD_ALIASES].flatMap(([name, { fact }]) => (isOnlyCore(name) ? [[name, fact] as const] : [])),
 );
 
 /** Takes out the fields that the event holds in full elsewhere, under the same name or as long text. */
-function withoutRepeats(fields: Fields, facts: Facts): Fields {
+function withoutRepeats(fields: Fields, facts: RoleMatches): Fields {
   const [message, stack] = [facts.message?.name, facts.stack?.name];
   const kept: Fields = {};
   for (const name in fields) {
-    const fact = CORE_SPELLINGS.get(name);
+    const fact = CORE_NAME_ROLES.get(name);
     if (name !== message && name !== stack && !(fact && facts[fact]?.name === name)) kept[name] = fields[name]!;
   }
   return kept;
@@ -94,29 +94,29 @@ function withoutRepeats(fields: Fields, facts: Facts): Fields {
  * `envelope` holds what a shipper or container wrapped around the line; it only fills gaps.
  */
 export function normalise(
-  reading: Reading,
-  rules: ReadingRules,
+  reading: ParsedLine,
+  rules: NormaliseRules,
   defaultService: () => string,
   envelope?: Fields,
 ): Normalised {
   const { format } = reading;
-  const spellings = rules.spellings ?? SPELLING_TABLE;
-  const own = findFacts(reading.fields, spellings);
+  const spellings = rules.spellings ?? FIELD_ALIASES;
+  const own = matchRoles(reading.fields, spellings);
   findLoggerName(own, reading.fields);
-  const facts = envelope ? { ...factsOfEnvelope(envelope, spellings), ...own } : own;
+  const facts = envelope ? { ...matchEnvelopeRoles(envelope, spellings), ...own } : own;
   const fields = envelope ? { ...envelope, ...reading.fields } : reading.fields;
 
   const text = textOf(facts.message) ?? "";
   const split = facts.stack ? { message: text, stack: textOf(facts.stack) } : splitStack(text);
-  const exchange = readExchange(facts, format, split.message, rules.durationUnit ?? format.durationUnit);
+  const exchange = parseExchange(facts, format, split.message, rules.durationUnit ?? format.durationUnit);
   let dialect: string | undefined;
   for (const read of DIALECTS) if ((dialect = read(exchange, fields, split.message))) break;
 
   const { status } = exchange;
-  const ids = readIds(facts, split.message, format.multiline === true);
+  const ids = chooseIds(facts, split.message, format.multiline === true);
   const byStatus = exchange.kind && status !== undefined ? levelOfStatus(status) : undefined;
   const body: EventBody = {
-    level: readLevel(facts.level?.value) ?? (split.stack ? "error" : byStatus),
+    level: parseLevel(facts.level?.value) ?? (split.stack ? "error" : byStatus),
     service: rules.service ?? statedService(facts) ?? defaultService(),
     host: textOf(facts.host),
     message: messageOf(split.message, dialect, fields, exchange) || (textOf(facts.errorMessage) ?? ""),
@@ -129,7 +129,7 @@ export function normalise(
     http: httpOf(exchange, textOf(facts.route)),
     durationMs: exchange.durationMs,
     error: undefined,
-    span: readSpanHints(facts, exchange),
+    span: spanHintsOf(facts, exchange),
     fields: withoutRepeats(fields, facts),
     format: format.name !== "json" ? format.name : dialect && dialect !== "koa" ? dialect : loggerOf(fields),
   };

@@ -1,7 +1,7 @@
 import type { Fields } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
-import { completeTime, readTime, type DateOrder } from "@/lib/event/times";
-import type { Facts } from "./facts";
+import { completeTime, parseTime, type DateOrder } from "@/lib/event/times";
+import type { RoleMatches } from "./facts";
 
 export interface TimeRules {
   /** For times that name no zone. */
@@ -20,9 +20,9 @@ const GUESSES = {
 };
 
 /** The instant of a line, in epoch milliseconds. */
-export function timeOf(facts: Facts, fields: Fields, rules: TimeRules): number | undefined {
-  const epoch = (name: "begin" | "end"): number | undefined => readTime(numberOf(facts[name]?.value), rules.zone);
-  const stated = epoch("end") ?? readTime(facts.time?.value, rules.zone) ?? epoch("begin");
+export function timeOf(facts: RoleMatches, fields: Fields, rules: TimeRules): number | undefined {
+  const epoch = (name: "begin" | "end"): number | undefined => parseTime(numberOf(facts[name]?.value), rules.zone);
+  const stated = epoch("end") ?? parseTime(facts.time?.value, rules.zone) ?? epoch("begin");
   if (stated !== undefined) return stated;
   const { time, date } = fields;
   const joined = typeof date === "string" && typeof time === "string" ? `${date} ${time}` : undefined;

@@ -3,21 +3,21 @@ import type { Attempt, SpanHints } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { isWholeSecond } from "@/lib/event/times";
 import { isPlaceholder } from "../named-ids";
-import { toMs, type Exchange } from "./exchange";
-import { textOf, type Facts, type Found } from "./facts";
+import { toMs, type HttpExchange } from "./exchange";
+import { textOf, type RoleMatches, type RoleMatch } from "./facts";
 
-function perTry(found: Found | undefined): string[] {
+function splitAttempts(found: RoleMatch | undefined): string[] {
   const text = textOf(found);
   if (text === undefined) return [];
   return text.includes(",") || text.includes(" ") ? text.split(/, ?| : /) : [text];
 }
 
-function readAttempts(facts: Facts): Attempt[] | undefined {
+function attemptsOf(facts: RoleMatches): Attempt[] | undefined {
   if (!facts.upstreamAddress && !facts.upstreamTime && !facts.upstreamStatus) return undefined;
-  const addresses = perTry(facts.upstreamAddress);
-  const statuses = perTry(facts.upstreamStatus);
-  const times = perTry(facts.upstreamTime);
-  const connects = perTry(facts.upstreamConnectTime);
+  const addresses = splitAttempts(facts.upstreamAddress);
+  const statuses = splitAttempts(facts.upstreamStatus);
+  const times = splitAttempts(facts.upstreamTime);
+  const connects = splitAttempts(facts.upstreamConnectTime);
   const attempts: Attempt[] = [];
   for (let i = 0; i < Math.max(addresses.length, statuses.length, times.length); i++) {
     const attempt: Attempt = {};
@@ -32,15 +32,15 @@ function readAttempts(facts: Facts): Attempt[] | undefined {
   return attempts;
 }
 
-export function readTraceparent(facts: Facts): { traceId?: string; parentId?: string } {
+export function parseTraceparent(facts: RoleMatches): { traceId?: string; parentId?: string } {
   const [, traceId, parentId] = /^[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-/i.exec(textOf(facts.traceparent) ?? "") ?? [];
   return isPlaceholder(traceId) ? {} : { traceId, parentId: isPlaceholder(parentId) ? undefined : parentId };
 }
 
-export function readSpanHints(facts: Facts, exchange: Exchange): SpanHints | undefined {
-  const attempts = exchange.kind === "request" ? readAttempts(facts) : undefined;
+export function spanHintsOf(facts: RoleMatches, exchange: HttpExchange): SpanHints | undefined {
+  const attempts = exchange.kind === "request" ? attemptsOf(facts) : undefined;
   const spanId = textOf(facts.spanId);
-  const parentSpanId = textOf(facts.parentSpanId) ?? (facts.traceparent && readTraceparent(facts).parentId);
+  const parentSpanId = textOf(facts.parentSpanId) ?? (facts.traceparent && parseTraceparent(facts).parentId);
   const nginxTimed = facts.duration?.bare.endsWith("request_time");
   return compact<SpanHints>({
     seq: numberOf(facts.seq?.value),

@@ -26,7 +26,7 @@ const SECONDS = /^(?:-, )*\d+\.\d+(?:(?:, ?| : )(?:-|\d+\.\d+))*$/;
 const MILLISECONDS = /(?<=^| )(\d+(?:\.\d+)?) ?ms(?= |$)/;
 
 /** What an unnamed value is, by its look and by what came before it. */
-function nameByLook(value: string, fields: Fields): string | undefined {
+function guessName(value: string, fields: Fields): string | undefined {
   if (value.length > 2000) return undefined;
   if (SECONDS.test(value)) return ["request_time", "upstream_response_time"].find((name) => !(name in fields));
   if (looksLikeAccessId(value)) return "request_id";
@@ -47,7 +47,7 @@ export const ACCESS_EXTRAS: Variable = {
       const value = quoted ?? bracketed ?? bare ?? "";
       if (value === "" || value === "-") continue;
       const stated = key === "ua" && ADDRESSES.test(value) ? "upstream_addr" : key && (SHORT_NAMES.get(key) ?? key);
-      const name = stated ?? nameByLook(value, fields);
+      const name = stated ?? guessName(value, fields);
       fields[name && !(name in fields) ? name : `extra${++unnamed}`] = value;
     }
   },

@@ -13,7 +13,7 @@ export function unescapeBytes(text: string): string {
 }
 
 /** Commas part the tries of one request; spaced colons part internal redirects. */
-const perTry = (item: string): string => `(?:${item})(?:(?:, | : )(?:${item})){0,63}`;
+const perAttempt = (item: string): string => `(?:${item})(?:(?:, | : )(?:${item})){0,63}`;
 const SECONDS = String.raw`-|\d+(?:\.\d+)?`;
 const COUNT = String.raw`-|\d+`;
 
@@ -28,11 +28,11 @@ const SHAPES: Record<string, string> = {
   time_taken: COUNT,
   body_bytes_sent: COUNT,
   bytes_sent: COUNT,
-  upstream_addr: perTry(String.raw`[^\s|,"]*`),
-  upstream_status: perTry(String.raw`-|\d{3}`),
-  upstream_response_time: perTry(SECONDS),
-  upstream_connect_time: perTry(SECONDS),
-  upstream_header_time: perTry(SECONDS),
+  upstream_addr: perAttempt(String.raw`[^\s|,"]*`),
+  upstream_status: perAttempt(String.raw`-|\d{3}`),
+  upstream_response_time: perAttempt(SECONDS),
+  upstream_connect_time: perAttempt(SECONDS),
+  upstream_header_time: perAttempt(SECONDS),
 };
 
 const FREE_TEXT: Record<string, Partial<Variable>> = {

@@ -27,7 +27,7 @@ function partOf(letters: string): [part: string, shape: string] {
   return part;
 }
 
-function spell({
+function formatTime({
   year,
   month,
   name,
@@ -63,6 +63,6 @@ export function timeVariable(name: string, pattern: string | undefined): Variabl
   return {
     name,
     shape: source.replace(/\(\?<\w+>/g, "(?:"),
-    store: (fields, value) => void (fields[name] = spell(exact.exec(value)!.groups!)),
+    store: (fields, value) => void (fields[name] = formatTime(exact.exec(value)!.groups!)),
   };
 }

@@ -19,9 +19,9 @@ export interface Variable {
 }
 
 export type Token = string | Variable;
-export type LineReader = (line: string) => Fields | null;
+export type LineParser = (line: string) => Fields | null;
 
-const DOMAIN_MARK = "^_^";
+const SECTION_SEPARATOR = "^_^";
 
 /** Takes each run of spaces whole, whatever its length. */
 const looselySpaced = (text: string): string => escapeRegExp(text).replace(/ +/g, " +(?! )");
@@ -57,9 +57,9 @@ function storeValue(fields: Fields, variable: Variable, value: string | undefine
   else fields[variable.name] = value;
 }
 
-type DomainReader = (text: string, fields: Fields) => boolean;
+type SectionParser = (text: string, fields: Fields) => boolean;
 
-function compileDomain(tokens: Token[], trailing: Variable, separator: string): DomainReader {
+function compileSection(tokens: Token[], trailing: Variable, separator: string): SectionParser {
   const variables = [...tokens.filter((token) => typeof token === "object"), trailing];
   // What a value may hold where no text follows it. At the end of a domain, that includes spaces.
   const unended = separator.includes(" ") ? String.raw`[^|\s]*` : "[^|]*";
@@ -94,32 +94,32 @@ const trimBars = (text: string): string =>
  * Compiles a program's log pattern into a reader. In the house style, `^_^` parts a line into domains, each of
  * which may have gained fields at its end, so each is matched alone. `extras` takes what trails any other layout.
  */
-export function compileLayout(pattern: string, tokenise: (pattern: string) => Token[], extras: Variable): LineReader {
+export function compilePattern(pattern: string, tokenise: (pattern: string) => Token[], extras: Variable): LineParser {
   if (tokenise(pattern).filter((token) => typeof token === "object").length < 2) {
     throw new Problem("bad_pattern", "The pattern needs at least two variables. Paste it as the program has it.");
   }
-  const domains = pattern.split(DOMAIN_MARK);
+  const domains = pattern.split(SECTION_SEPARATOR);
   if (domains.length === 1) {
-    const read = compileDomain(tokenise(pattern), extras, "[ |]");
+    const read = compileSection(tokenise(pattern), extras, "[ |]");
     return (line) => {
       const fields: Fields = {};
       return read(line, fields) ? fields : null;
     };
   }
   const readers = domains.map((domain, index) =>
-    compileDomain(tokenise(trimBars(domain)), { name: `extra${index + 1}` }, String.raw`\|`),
+    compileSection(tokenise(trimBars(domain)), { name: `extra${index + 1}` }, String.raw`\|`),
   );
   return (line) => {
-    if (!line.includes(DOMAIN_MARK)) return null;
+    if (!line.includes(SECTION_SEPARATOR)) return null;
     const fields: Fields = {};
     let start = 0;
     for (let i = 0; i < readers.length; i++) {
       const last = i === readers.length - 1;
-      const end = last ? line.length : line.indexOf(DOMAIN_MARK, start);
+      const end = last ? line.length : line.indexOf(SECTION_SEPARATOR, start);
       if (end < 0) return null;
       const text = line.slice(start, end);
       if (!readers[i]!(last ? text.replace(/^\|/, "") : trimBars(text), fields)) return null;
-      start = end + DOMAIN_MARK.length;
+      start = end + SECTION_SEPARATOR.length;
     }
     return fields;
   };

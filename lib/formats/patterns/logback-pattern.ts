@@ -1,6 +1,6 @@
 import { Problem } from "@/lib/event/problem";
 import { timeVariable } from "./date-pattern";
-import { compileLayout, tokenise, type LineReader, type Token, type Variable } from "./layout";
+import { compilePattern, tokenise, type LineParser, type Token, type Variable } from "./layout";
 
 /** Any number of `key:value` or `key=value` pairs. */
 const PAIRS: Variable = {
@@ -20,7 +20,7 @@ const trimmed = (name: string, more?: Partial<Variable>): Variable => ({
   ...more,
 });
 
-const WORDS: [RegExp, Variable | null][] = [
+const CONVERSION_WORDS: [RegExp, Variable | null][] = [
   [/^(?:p|le|level)$/, trimmed("level", { shape: "TRACE|DEBUG|INFO|WARN|ERROR|FATAL" })],
   [/^(?:t|tn|thread|threadName)$/, trimmed("thread", { loose: true })],
   [/^(?:c|lo|logger|C|class)$/, trimmed("logger")],
@@ -53,7 +53,7 @@ function toTokens([text, modifier = "", word = "", argument]: RegExpExecArray): 
     return [timeVariable("time", argument?.replace(/^"(.*)".*$|, ?[A-Z]\w+(?:\/\w+)?$/, "$1"))];
   const key = /^(?:X|mdc)$/.test(word) ? argument?.split(":-")[0] : undefined;
   if (key) return [padded(trimmed(MDC_NAMES.get(key) ?? key), modifier)];
-  const known = WORDS.find(([names]) => names.test(word));
+  const known = CONVERSION_WORDS.find(([names]) => names.test(word));
   if (!known) throw new Problem("bad_pattern", `${text} is not a conversion word that Spoor knows from logback.`);
   return known[1] ? [padded(known[1], modifier)] : [];
 }
@@ -62,7 +62,7 @@ const COLOURED =
   /%(?:clr|highlight|(?:bold)?(?:[Bb]lack|[Rr]ed|[Gg]reen|[Yy]ellow|[Bb]lue|[Mm]agenta|[Cc]yan|[Ww]hite|[Gg]ray))\(((?:[^()\\]|\\.)*)\)(?:\{\w+\})?/g;
 
 /** Leaves only conversion words and text: colours are gone from a line before it is read, and properties take their defaults. */
-function simplified(pasted: string): string {
+function simplifyPattern(pasted: string): string {
   let pattern = (/<pattern>(.*)<\/pattern>/is.exec(pasted)?.[1] ?? pasted)
     .trim()
     .replace(/\$\{PID(?::- ?)?\}/g, "%pid");
@@ -74,7 +74,7 @@ function simplified(pasted: string): string {
 }
 
 /** A reader for a logback or log4j pattern. */
-export function compileLogbackPattern(pattern: string): LineReader {
+export function compileLogbackPattern(pattern: string): LineParser {
   const placeholder = /%(-?\d*(?:\.-?\d+)?)([A-Za-z]+|%)(?:\{([^}]*)\})?(?:\{[^}]*\})*/g;
-  return compileLayout(simplified(pattern), (text) => tokenise(text, placeholder, toTokens), { name: "extra" });
+  return compilePattern(simplifyPattern(pattern), (text) => tokenise(text, placeholder, toTokens), { name: "extra" });
 }

@@ -1,6 +1,6 @@
 import { ACCESS_EXTRAS } from "./access-extras";
 import { accessVariable } from "./access-variables";
-import { compileLayout, tokenise, type LineReader } from "./layout";
+import { compilePattern, tokenise, type LineParser } from "./layout";
 
 /** The pattern in a whole `log_format name '...' '...';`, or in its quoted strings alone. */
 function patternIn(pasted: string): string {
@@ -12,8 +12,8 @@ function patternIn(pasted: string): string {
 }
 
 /** A reader for an nginx `log_format`. */
-export function compileNginxPattern(pattern: string): LineReader {
+export function compileNginxPattern(pattern: string): LineParser {
   const tokens = (text: string) =>
     tokenise(text, /\$(?:\{(\w+)\}|(\w+))/g, (match) => [accessVariable((match[1] ?? match[2]!).toLowerCase())]);
-  return compileLayout(patternIn(pattern), tokens, ACCESS_EXTRAS);
+  return compilePattern(patternIn(pattern), tokens, ACCESS_EXTRAS);
 }

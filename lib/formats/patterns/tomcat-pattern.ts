@@ -2,7 +2,7 @@ import { Problem } from "@/lib/event/problem";
 import { ACCESS_EXTRAS } from "./access-extras";
 import { accessVariable } from "./access-variables";
 import { timeVariable } from "./date-pattern";
-import { compileLayout, tokenise, type LineReader, type Token } from "./layout";
+import { compilePattern, tokenise, type LineParser, type Token } from "./layout";
 
 const CODES: Record<string, string> = {
   a: "remote_addr",
@@ -58,8 +58,8 @@ function toTokens([text, argument, code = ""]: RegExpExecArray): Token[] {
 }
 
 /** A reader for the pattern of Tomcat's AccessLogValve, or the whole element. */
-export function compileTomcatPattern(pasted: string): LineReader {
+export function compileTomcatPattern(pasted: string): LineParser {
   const attribute = (/\bpattern=(["'])(.*?)\1/s.exec(pasted)?.[2] ?? pasted).trim().replaceAll("&quot;", '"');
   const pattern = ALIASES.get(attribute) ?? attribute;
-  return compileLayout(pattern, (text) => tokenise(text, /%>?(?:\{([^}]*)\})?([A-Za-z%])/g, toTokens), ACCESS_EXTRAS);
+  return compilePattern(pattern, (text) => tokenise(text, /%>?(?:\{([^}]*)\})?([A-Za-z%])/g, toTokens), ACCESS_EXTRAS);
 }

@@ -1,4 +1,4 @@
-import { SourceReader } from "../source-reader";
+import { SourceParser } from "../source-reader";
 
 export const NOW = Date.parse("2026-03-14T12:00:00Z");
 export const AT = Date.parse("2026-03-14T09:26:53.589Z");
@@ -7,7 +7,7 @@ export const ID = "3f2b8c1e-77aa-4c0d-9d51-0e6a41b9c2f7";
 
 /** The events of some lines, with the reader's warnings on the list. */
 export function read(lines, options = {}) {
-  const reader = new SourceReader({
+  const reader = new SourceParser({
     source: "cart.log",
     zone: "UTC",
     redact: true,

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { tempFolder, until } from "@/lib/cli/testing/spoor";
 import { JAVA_STACK } from "@/lib/formats/testing/lines";
 import { line, lines, messages, openLoading } from "../testing/loading";
-import { Places } from "./places";
+import { CheckpointFiles } from "./places";
 import { isRotationOf } from "./rotated";
 
 /** Follows cart.log, or the pattern given. `restart` stops, lets `meanwhile` change the files, and starts again. */
@@ -102,8 +102,8 @@ test.each([
   "skips nothing of a file that is truncated just as its saved place is found, and is then %s",
   async (_, end) => {
     const { path, restart, expectInTheEnd } = await following(lines(0, 10));
-    const { keeperFor } = Places.prototype;
-    const spy = vi.spyOn(Places.prototype, "keeperFor").mockImplementationOnce(async function (...args) {
+    const { keeperFor } = CheckpointFiles.prototype;
+    const spy = vi.spyOn(CheckpointFiles.prototype, "keeperFor").mockImplementationOnce(async function (...args) {
       const keeper = await keeperFor.apply(this, args);
       copyFileSync(path, `${path}.1`);
       writeFileSync(path, lines(10, end));

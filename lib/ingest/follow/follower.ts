@@ -4,19 +4,19 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf } from "@/lib/event/problem";
 import { digest } from "@/lib/formats/lines";
 import { LineDecoder } from "../decoder";
-import { describeFileError, findFiles, isFileFault, noteFault, type FoundFile } from "../find-files";
+import { describeFileError, findFiles, isFileError, recordFileError, type FoundFile } from "../find-files";
 import type { IngestReport, SourceSummary } from "../ingest";
-import { pump } from "../pump";
+import { feedLoad } from "../pump";
 import type { LoadOptions, SourceLoad } from "../source-load";
-import { isGzip, unpacked } from "../unpack";
-import type { Places } from "./places";
+import { isGzip, decompress } from "../unpack";
+import type { CheckpointFiles } from "./places";
 import { findRotated } from "./rotated";
 import { bytesOf, markEnd, Tail } from "./tail";
 
 export interface FollowerOptions {
   paths: string[];
   dataDir: string;
-  places: Places;
+  places: CheckpointFiles;
   report: IngestReport;
   stop: AbortSignal;
   encodingOf(source: string): string | undefined;
@@ -27,8 +27,8 @@ export interface FollowerOptions {
 type Candidate = FoundFile & { of?: string };
 
 const POLL_MS = 250;
-const POLLS_A_SCAN = 4;
-const PRUNE_MS = 3_600_000;
+const POLLS_PER_SCAN = 4;
+const PRUNE_INTERVAL_MS = 3_600_000;
 /** A file is closed once it has been quiet this long, and opened again if it grows. */
 const IDLE_MS = 10 * 60_000;
 /** A program may write to a renamed file for a moment more. */
@@ -74,9 +74,9 @@ export class Follower {
     for (let [polls, pruned] = [1, 0]; !stop.aborted; polls++) {
       await sleep(POLL_MS, undefined, { signal: stop }).catch(() => undefined);
       for (const [inode, { path }] of this.tails) await this.guarded(path, () => this.poll(inode), inode);
-      if (polls % POLLS_A_SCAN) continue;
+      if (polls % POLLS_PER_SCAN) continue;
       await this.guarded("Looking for files", () => this.openNewFiles());
-      if (Date.now() - pruned > PRUNE_MS) {
+      if (Date.now() - pruned > PRUNE_INTERVAL_MS) {
         pruned = Date.now();
         await this.guarded("Forgetting old files", () => places.prune());
       }
@@ -134,7 +134,7 @@ export class Follower {
       load = begin(source, options);
       load.summary.resumedAt = keeper.bookmark?.line;
       if (packed) {
-        await pump(bytesOf(handle), load, false, stop);
+        await feedLoad(bytesOf(handle), load, false, stop);
         this.advance(file.size, 0);
         this.closed.set(file.inode, stateOf(file));
       } else if (file.size < 2) this.closed.set(file.inode, stateOf(file));
@@ -149,11 +149,11 @@ export class Follower {
       }
     } catch (error) {
       await this.drop(file.inode);
-      if (!isFileFault(error)) throw error;
+      if (!isFileError(error)) throw error;
       // What may not be read now is tried again, since a change of owner leaves no other trace.
       if (codeOf(error) !== "EACCES") this.closed.set(file.inode, stateOf(file));
       const stillPacking = codeOf(error) === "bad_gzip" && Date.now() - file.modified < ROTATED_IDLE_MS;
-      if (!stillPacking) noteFault(load.summary, error, file.named);
+      if (!stillPacking) recordFileError(load.summary, error, file.named);
     } finally {
       await handle?.close();
     }
@@ -162,7 +162,7 @@ export class Follower {
 
   private async *textsOf(handle: FileHandle, source: string): AsyncIterable<string> {
     const decoder = new LineDecoder(this.options.encodingOf(source), () => undefined);
-    for await (const bytes of unpacked(bytesOf(handle))) yield decoder.write(bytes);
+    for await (const bytes of decompress(bytesOf(handle))) yield decoder.write(bytes);
     yield decoder.end();
   }
 

@@ -6,13 +6,13 @@ import { parseJsonObject } from "@/lib/event/json";
 import { messageOf } from "@/lib/event/problem";
 import { digest } from "@/lib/formats/lines";
 import type { Bookmark } from "@/lib/formats/source-reader";
-import type { PlaceKeeper } from "../source-load";
+import type { Checkpointer } from "../source-load";
 
 /**
  * How far a file has been stored, in characters. The text up to `stored` is; that up to `flushed` was being stored
  * as one piece. Event ids alone prevent duplicates, but for a record that was cut short: hence the second figure.
  */
-interface Place {
+interface Checkpoint {
   stored: number;
   flushed: number;
   /** Of the text up to `flushed`, so that the place is good for any file with that text. */
@@ -20,12 +20,12 @@ interface Place {
   bookmark?: Bookmark;
 }
 
-const KEPT_MS = 30 * 86_400_000;
+const CHECKPOINT_TTL_MS = 30 * 86_400_000;
 
-const headOf = (text: string): string => digest(text.slice(0, text.indexOf("\n")));
+const firstLineHashOf = (text: string): string => digest(text.slice(0, text.indexOf("\n")));
 
 /** Small files in the data folder that say how far each followed file has been stored. They hold no line. */
-export class Places {
+export class CheckpointFiles {
   private readonly folder: string;
   private failed = false;
 
@@ -57,18 +57,19 @@ export class Places {
     for (const name of await this.names()) {
       const path = join(this.folder, name);
       const stats = await stat(path).catch(() => undefined);
-      if (stats && name.endsWith(".place") && stats.mtimeMs < Date.now() - KEPT_MS) await rm(path, { force: true });
+      if (stats && name.endsWith(".place") && stats.mtimeMs < Date.now() - CHECKPOINT_TTL_MS)
+        await rm(path, { force: true });
     }
   }
 
   /** A keeper that starts at the furthest place which this text is known to have been stored to. */
-  async keeperFor(inode: string, texts: AsyncIterable<string>): Promise<PlaceKeeper> {
+  async keeperFor(inode: string, texts: AsyncIterable<string>): Promise<Checkpointer> {
     const hash = createHash("sha1");
-    let candidates: Place[] | undefined;
-    let [best, offset]: [Place | undefined, number] = [undefined, 0];
+    let candidates: Checkpoint[] | undefined;
+    let [best, offset]: [Checkpoint | undefined, number] = [undefined, 0];
     for await (let text of texts) {
       if (!text) continue;
-      candidates ??= await this.placesWith(headOf(text));
+      candidates ??= await this.placesWith(firstLineHashOf(text));
       for (let next; (next = candidates[0]) && next.flushed <= offset + text.length; candidates.shift()) {
         hash.update(text.slice(0, next.flushed - offset));
         [text, offset] = [text.slice(next.flushed - offset), next.flushed];
@@ -78,23 +79,23 @@ export class Places {
       hash.update(text);
       offset += text.length;
     }
-    return new FileKeeper(best, (head, place) => this.write(`${head}.${digest(inode)}.place`, place));
+    return new FileCheckpointer(best, (head, place) => this.write(`${head}.${digest(inode)}.place`, place));
   }
 
   private names(): Promise<string[]> {
     return readdir(this.folder).catch(() => []);
   }
 
-  private async placesWith(head: string): Promise<Place[]> {
+  private async placesWith(head: string): Promise<Checkpoint[]> {
     const names = (await this.names()).filter((name) => name.startsWith(head) && name.endsWith(".place"));
-    const places = await Promise.all(names.map((name) => this.read<Place>(name)));
+    const places = await Promise.all(names.map((name) => this.read<Checkpoint>(name)));
     return places
       .flatMap((place) => (place?.hash ? place : []))
       .sort((a, b) => a.flushed - b.flushed || a.stored - b.stored);
   }
 }
 
-class FileKeeper implements PlaceKeeper {
+class FileCheckpointer implements Checkpointer {
   bookmark: Bookmark | undefined;
   readonly flushing: number;
   private readonly hash = createHash("sha1");
@@ -103,8 +104,8 @@ class FileKeeper implements PlaceKeeper {
   private unskipped: number;
 
   constructor(
-    from: Place | undefined,
-    private readonly save: (head: string, place: Place) => Promise<void>,
+    from: Checkpoint | undefined,
+    private readonly save: (head: string, place: Checkpoint) => Promise<void>,
   ) {
     this.bookmark = from?.bookmark;
     this.stored = this.unskipped = from?.stored ?? 0;
@@ -112,7 +113,7 @@ class FileKeeper implements PlaceKeeper {
   }
 
   skip(text: string): string {
-    if (text) this.head ??= headOf(text);
+    if (text) this.head ??= firstLineHashOf(text);
     const known = text.slice(0, this.unskipped);
     this.hash.update(known);
     this.unskipped -= known.length;

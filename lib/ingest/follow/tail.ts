@@ -1,12 +1,12 @@
 import type { FileHandle } from "node:fs/promises";
 import type { SourceLoad } from "../source-load";
 
-const READ_SIZE = 512 * 1024;
+const READ_BYTES = 512 * 1024;
 const CHECKED_BYTES = 512;
 
 export async function* bytesOf(handle: FileHandle): AsyncIterable<Buffer> {
   for (let position = 0; ;) {
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(READ_SIZE), 0, READ_SIZE, position);
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(READ_BYTES), 0, READ_BYTES, position);
     if (!bytesRead) return;
     position += bytesRead;
     yield buffer.subarray(0, bytesRead);
@@ -61,7 +61,7 @@ export class Tail {
   private async readTo(end: number, stop?: AbortSignal): Promise<boolean> {
     do {
       const overlap = this.lastBytes.length;
-      const length = overlap + Math.max(0, Math.min(READ_SIZE, end - this.size));
+      const length = overlap + Math.max(0, Math.min(READ_BYTES, end - this.size));
       const { buffer, bytesRead } = await this.handle.read(Buffer.allocUnsafe(length), 0, length, this.size - overlap);
       if (bytesRead < overlap || !buffer.subarray(0, overlap).equals(this.lastBytes)) return false;
       if (!overlap && !(await this.placeHolds())) return false;

@@ -1,12 +1,12 @@
 import { configOf } from "@/lib/config/config";
 import { ALWAYS } from "@/lib/query/condition";
 import { openEmbeddedStore } from "@/lib/store/embedded/open";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { tempFolder } from "@/lib/cli/testing/spoor";
-import { readPiece } from "../piece";
+import { parseChunk } from "../piece";
 import { openIngest } from "../open";
-import { pump } from "../pump";
-import { Rules } from "../rules";
+import { feedLoad } from "../pump";
+import { SourceRules } from "../rules";
 import { SourceLoad } from "../source-load";
 
 export const line = (n, rest = "") => `2026-03-14 09:26:53.589 INFO line ${n}${rest}\n`;
@@ -17,13 +17,13 @@ export async function* inChunks(bytes, size = bytes.length) {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
 
-const rules = new Rules(configOf({ tz: "UTC" }));
+const rules = new SourceRules(configOf({ tz: "UTC" }));
 
 /** A load that gathers its events in a list. */
 export function loadInto(events, options = {}) {
   const destination = async (piece) => {
     const read = [];
-    const progress = readPiece(JSON.parse(JSON.stringify(piece)), rules, (event) => read.push(event));
+    const progress = parseChunk(JSON.parse(JSON.stringify(piece)), rules, (event) => read.push(event));
     return { ...progress, store: async () => (events.push(...read), 0) };
   };
   return new SourceLoad("cart.log", destination, { modified: Date.parse("2026-03-14T12:00Z"), ...options });
@@ -33,7 +33,7 @@ export function loadInto(events, options = {}) {
 export async function readBytes(bytes, { size, ...options } = {}) {
   const events = [];
   const load = loadInto(events, options);
-  const failure = await pump(inChunks(Buffer.from(bytes), size), load, false, new AbortController().signal).catch(
+  const failure = await feedLoad(inChunks(Buffer.from(bytes), size), load, false, new AbortController().signal).catch(
     (error) => error,
   );
   return { events, failure, summary: load.summary };
@@ -47,7 +47,7 @@ export async function openLoading(settings = {}, given) {
   const config = configOf({ tz: "UTC", dataDir: tempFolder(), ...settings });
   const stored = async () => {
     const request = { range: { from: 0, to: 9e12 }, where: ALWAYS, limit: 10_000, oldestFirst: true };
-    return (await new Reader(store).page(request)).events;
+    return (await new StoreReader(store).page(request)).events;
   };
   const storedMessages = async () => (await stored()).map(({ message }) => message);
   return { store, config, ingest: openIngest(store, config, report), notices, stored, storedMessages };

@@ -4,7 +4,7 @@ export type IdEvidence = "span-ids" | "request-ids";
 export type CountedFrom = "request-lines" | IdEvidence;
 
 /** What some figures rest on. */
-export interface Basis {
+export interface CountingBasis {
   /** Several where logging changed within the range, or differs between services. */
   countedFrom: CountedFrom[];
   /** The figures for which only a sample of the lines was read. */
@@ -15,21 +15,23 @@ export interface Basis {
   partlyTimed?: boolean;
 }
 
-const NAMES: Record<CountedFrom, string> = {
+const EVIDENCE_NAMES: Record<CountedFrom, string> = {
   "request-lines": "request lines",
   "span-ids": "span ids",
   "request-ids": "request ids",
 };
-const ESTIMATES = { requests: "requests", errors: "failures", durations: "durations" };
+const FIGURE_NAMES = { requests: "requests", errors: "failures", durations: "durations" };
 
-const listed = (words: string[]): string => new Intl.ListFormat("en-GB").format(words);
+const joinWords = (words: string[]): string => new Intl.ListFormat("en-GB").format(words);
 
-export const isCountedByIds = ({ countedFrom }: Basis): boolean => countedFrom.some((from) => from !== "request-lines");
+export const isCountedByIds = ({ countedFrom }: CountingBasis): boolean =>
+  countedFrom.some((from) => from !== "request-lines");
 
-export const evidenceName = ({ countedFrom }: Basis): string => listed(countedFrom.map((from) => NAMES[from]));
+export const evidenceName = ({ countedFrom }: CountingBasis): string =>
+  joinWords(countedFrom.map((from) => EVIDENCE_NAMES[from]));
 
 /** In plain sentences; empty for figures that rest on request lines alone. `topic` leaves out what does not bear on it. */
-export function describeBasis(basis: Basis, topic?: "errors" | "durations"): string {
+export function describeBasis(basis: CountingBasis, topic?: "errors" | "durations"): string {
   if (!isCountedByIds(basis)) return "";
   const { countedFrom, lowerBounds, partlyTimed } = basis;
   const mixed = countedFrom.includes("request-lines");
@@ -42,14 +44,15 @@ export function describeBasis(basis: Basis, topic?: "errors" | "durations"): str
     topic !== "durations" && `${mixed ? "With no status, a" : "A"} request failed if it ended with an error.`,
     timing && lowerBounds && "Durations are lower bounds, from a request's first line to its last.",
     timing && partlyTimed && `Durations leave out the requests that have ${lowerBounds ? "a" : "no"} request line.`,
-    estimated.length > 0 && `A sample was used to estimate ${listed(estimated.map((figure) => ESTIMATES[figure]))}.`,
+    estimated.length > 0 &&
+      `A sample was used to estimate ${joinWords(estimated.map((figure) => FIGURE_NAMES[figure]))}.`,
   ]
     .filter(Boolean)
     .join(" ");
 }
 
 /** The basis of the sum of some requests that have request lines and some that have none. */
-export function basisOfSum(byLines: number, byIds?: Basis & { requests: number }): Basis {
+export function basisOfSum(byLines: number, byIds?: CountingBasis & { requests: number }): CountingBasis {
   if (!byIds?.requests) return { countedFrom: byLines ? ["request-lines"] : [] };
   const { countedFrom, estimated, requests } = byIds;
   if (!byLines) return { countedFrom, estimated, lowerBounds: true };

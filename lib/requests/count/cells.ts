@@ -2,12 +2,12 @@ import { sumOf } from "@/lib/event/collections";
 import type { Field } from "@/lib/event/fields";
 import type { Condition } from "@/lib/query/condition";
 import { ALL_TIME, type TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Dimension, Selection } from "@/lib/store/store";
 import { MAX_SERVICES } from "./conditions";
 
 /** The lines that one service wrote in one slice of time. */
-export interface Cell {
+export interface Activity {
   service: string;
   /** The value of the field that the cells are split by. */
   part?: string;
@@ -25,7 +25,7 @@ const MAX_PARTS = 5;
 /** Two lines of one request may be this far apart, as when one has only whole seconds. */
 const SLACK_MS = 2000;
 /** A pause of this many usual intervals is hardly chance. */
-const TELLING_INTERVALS = 10;
+const MIN_PAUSE_INTERVALS = 10;
 
 /** Slices of whole minutes, which summaries can answer, and which stay put while a live range creeps on. */
 function slicesOf({ from, to }: TimeRange): Dimension {
@@ -36,11 +36,11 @@ function slicesOf({ from, to }: TimeRange): Dimension {
 }
 
 /** When each service wrote the selection's lines, oldest first. */
-export async function readCells(
-  reader: Reader,
+export async function readActivity(
+  reader: StoreReader,
   selection: Selection,
   { split, marked }: { split?: Field; marked?: Condition } = {},
-): Promise<Cell[]> {
+): Promise<Activity[]> {
   const rows = await reader.aggregate<string>({
     ...selection,
     by: [
@@ -54,7 +54,7 @@ export async function readCells(
       ...(marked && { marked: { op: "count", where: marked } }),
     },
   });
-  const cells = rows.map(({ keys, count, values }): Cell => ({
+  const cells = rows.map(({ keys, count, values }): Activity => ({
     service: String(keys[0]),
     part: split && String(keys[1]),
     slice: Number(keys.at(-1)),
@@ -66,22 +66,22 @@ export async function readCells(
   return cells.sort((a, b) => a.first - b.first);
 }
 
-export const linesIn = (cells: Cell[]): number => sumOf(cells, ({ lines }) => lines);
+export const linesIn = (cells: Activity[]): number => sumOf(cells, ({ lines }) => lines);
 
-export const extentOfCells = (cells: Cell[]): TimeRange => ({
+export const extentOfActivity = (cells: Activity[]): TimeRange => ({
   from: cells[0]!.first,
   to: cells.reduce((latest, { last }) => Math.max(latest, last), 0) + 1,
 });
 
 /** The shortest end of the cells' time that holds this many lines. */
-export function latestOf(cells: Cell[], wanted: number): TimeRange {
+export function latestRangeOf(cells: Activity[], wanted: number): TimeRange {
   let [start, lines] = [cells.length, 0];
   while (start > 0 && lines < wanted) lines += cells[--start]!.lines;
-  return { from: cells[start]!.first, to: extentOfCells(cells).to };
+  return { from: cells[start]!.first, to: extentOfActivity(cells).to };
 }
 
 /** The long pauses of one kind of line during which another kind went on. The first and the last are open-ended. */
-export function pausesIn(cells: Cell[], others: Cell[], shortestMs: number): TimeRange[] {
+export function pausesIn(cells: Activity[], others: Activity[], shortestMs: number): TimeRange[] {
   if (!others.length) return [];
   if (!cells.length) return [ALL_TIME];
   const pauses: TimeRange[] = [];
@@ -92,8 +92,8 @@ export function pausesIn(cells: Cell[], others: Cell[], shortestMs: number): Tim
   }
   pauses.push({ from, to: ALL_TIME.to });
   const intervalMs = sumOf(cells, ({ first, last }) => last - first) / linesIn(cells);
-  const leastMs = Math.max(shortestMs, TELLING_INTERVALS * intervalMs);
-  const extent = extentOfCells(others);
+  const leastMs = Math.max(shortestMs, MIN_PAUSE_INTERVALS * intervalMs);
+  const extent = extentOfActivity(others);
   return pauses.filter(
     (pause) =>
       Math.min(pause.to, extent.to) - Math.max(pause.from, extent.from) >= leastMs &&
@@ -102,7 +102,7 @@ export function pausesIn(cells: Cell[], others: Cell[], shortestMs: number): Tim
 }
 
 /** Numbers that stay the same while a range creeps on by up to about this share of its length. */
-export function likenessOf({ from, to }: TimeRange, share: number, finestMs = 1): number[] {
+export function rangeCacheKey({ from, to }: TimeRange, share: number, finestMs = 1): number[] {
   const grainMs = 2 ** Math.floor(Math.log2(Math.max(finestMs, (to - from) * share)));
   return [grainMs, Math.round(from / grainMs), Math.round(to / grainMs)];
 }

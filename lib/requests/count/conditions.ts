@@ -20,4 +20,4 @@ export const IS_IN_VISIT = allOf(
 export const during = ({ from, to }: TimeRange): Condition =>
   allOf(from > ALL_TIME.from && between("time", { gte: from }), to < ALL_TIME.to && between("time", { lt: to }));
 
-export const holds = ({ from, to }: TimeRange, time: number): boolean => time >= from && time < to;
+export const isInRange = ({ from, to }: TimeRange, time: number): boolean => time >= from && time < to;

@@ -1,4 +1,4 @@
-import { best, sumOf } from "@/lib/event/collections";
+import { maxBy, sumOf } from "@/lib/event/collections";
 import type { Metric } from "@/lib/store/store";
 import { IS_FAILURE } from "./conditions";
 
@@ -49,7 +49,7 @@ export function figuresOfSample(sample: Weighted[]): Figures {
 
 /** Percentiles cannot be added, so they are those of the largest part, the first of equals. */
 export function sumOfFigures(parts: Figures[]): Figures {
-  const { p50, p95, p99 } = best(parts, ({ requests }) => requests) ?? {};
+  const { p50, p95, p99 } = maxBy(parts, ({ requests }) => requests) ?? {};
   return {
     requests: sumOf(parts, (part) => part.requests),
     errors: sumOf(parts, (part) => part.errors),

@@ -1,16 +1,20 @@
 import { allOf, type Condition } from "@/lib/query/condition";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 import { IS_IN_VISIT, MAX_SERVICES } from "./conditions";
-import { within, type Stretch } from "./stretches";
-import type { Entrances } from "./tiers";
-import type { Traffic } from "./traffic";
+import { inPeriods, type IdPeriod } from "./stretches";
+import type { CountedServices } from "./tiers";
+import type { CountingPlan } from "./traffic";
 
-export const stretchesOf = ({ stretches }: Traffic, services: string[]): Stretch[] =>
+export const idPeriodsOf = ({ stretches }: CountingPlan, services: string[]): IdPeriod[] =>
   stretches.filter(({ service }) => services.includes(service));
 
 /** The services that have requests in the selection, by how those are counted. */
-export async function servicesIn(reader: Reader, traffic: Traffic, { range, where }: Selection): Promise<Entrances> {
+export async function findServicesWithRequests(
+  reader: StoreReader,
+  traffic: CountingPlan,
+  { range, where }: Selection,
+): Promise<CountedServices> {
   const having = async (lines: Condition): Promise<string[]> => {
     const by = [{ terms: "service" as const, size: MAX_SERVICES }];
     const rows = await reader.aggregate({ range, where: allOf(lines, where), by });
@@ -18,7 +22,7 @@ export async function servicesIn(reader: Reader, traffic: Traffic, { range, wher
   };
   const [byLines, byIds] = await Promise.all([
     having(traffic.requests),
-    traffic.stretches.length ? having(allOf(within(traffic.stretches), IS_IN_VISIT)) : [],
+    traffic.stretches.length ? having(allOf(inPeriods(traffic.stretches), IS_IN_VISIT)) : [],
   ]);
   return { byLines, byIds };
 }

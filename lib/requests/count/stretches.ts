@@ -1,9 +1,9 @@
 import { groupBy } from "@/lib/event/collections";
 import { allOf, anyOf, equals, exists, type Condition } from "@/lib/query/condition";
 import { ALL_TIME, type TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
+import type { StoreReader } from "@/lib/store/reader";
 import type { IdEvidence } from "./basis";
-import { linesIn, MINUTE, pausesIn, readCells, type Cell } from "./cells";
+import { linesIn, MINUTE, pausesIn, readActivity, type Activity } from "./cells";
 import { during, IS_IN_VISIT } from "./conditions";
 
 /** A time in which a service wrote no request lines. */
@@ -12,19 +12,19 @@ export interface Pause extends TimeRange {
 }
 
 /** A pause whose requests are counted by the ids on its ordinary lines. */
-export interface Stretch extends Pause {
+export interface IdPeriod extends Pause {
   evidence: IdEvidence;
 }
 
 /** Where a service does write request lines, fewer lines with ids are strays, not a change in its logging. */
-const FEWEST_LINES = 10;
+const MIN_LINES_WITH_IDS = 10;
 
-const isEndless = ({ from, to }: TimeRange): boolean => from === ALL_TIME.from && to === ALL_TIME.to;
+const isUnbounded = ({ from, to }: TimeRange): boolean => from === ALL_TIME.from && to === ALL_TIME.to;
 
 /** Matches these services' lines in these times. */
-export function within(pauses: Pause[]): Condition {
-  const always = pauses.filter(isEndless).map(({ service }) => service);
-  const others = pauses.filter((pause) => !isEndless(pause));
+export function inPeriods(pauses: Pause[]): Condition {
+  const always = pauses.filter(isUnbounded).map(({ service }) => service);
+  const others = pauses.filter((pause) => !isUnbounded(pause));
   return anyOf(
     equals("service", ...always),
     ...others.map((pause) => allOf(equals("service", pause.service), during(pause))),
@@ -32,7 +32,7 @@ export function within(pauses: Pause[]): Condition {
 }
 
 /** The times in which each service wrote lines, but no request lines. */
-export function findPauses(requestCells: Cell[], otherCells: Cell[]): Pause[] {
+export function findPauses(requestCells: Activity[], otherCells: Activity[]): Pause[] {
   const requests = groupBy(requestCells, ({ service }) => service);
   return [...groupBy(otherCells, ({ service }) => service)]
     .sort(([a], [b]) => a.localeCompare(b))
@@ -41,12 +41,12 @@ export function findPauses(requestCells: Cell[], otherCells: Cell[]): Pause[] {
     );
 }
 
-function stretchesOf(pause: Pause, all: Cell[]): Stretch[] {
+function splitByEvidence(pause: Pause, all: Activity[]): IdPeriod[] {
   const cells = all.filter(
     ({ service, first, last }) => service === pause.service && last >= pause.from && first < pause.to,
   );
-  if (!isEndless(pause) && linesIn(cells) < FEWEST_LINES) return [];
-  const stretches: Stretch[] = [];
+  if (!isUnbounded(pause) && linesIn(cells) < MIN_LINES_WITH_IDS) return [];
+  const stretches: IdPeriod[] = [];
   for (const { lines, marked, first } of cells) {
     const evidence = marked >= lines / 2 ? "span-ids" : "request-ids";
     const previous = stretches.at(-1);
@@ -58,9 +58,9 @@ function stretchesOf(pause: Pause, all: Cell[]): Stretch[] {
 }
 
 /** Which pauses have ids to count by, and which ids. */
-export async function findStretches(reader: Reader, range: TimeRange, pauses: Pause[]): Promise<Stretch[]> {
+export async function findIdPeriods(reader: StoreReader, range: TimeRange, pauses: Pause[]): Promise<IdPeriod[]> {
   if (!pauses.length) return [];
-  const where = allOf(within(pauses), IS_IN_VISIT);
-  const cells = await readCells(reader, { range, where }, { marked: exists("spanId") });
-  return pauses.flatMap((pause) => stretchesOf(pause, cells));
+  const where = allOf(inPeriods(pauses), IS_IN_VISIT);
+  const cells = await readActivity(reader, { range, where }, { marked: exists("spanId") });
+  return pauses.flatMap((pause) => splitByEvidence(pause, cells));
 }

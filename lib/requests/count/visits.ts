@@ -1,18 +1,18 @@
-import { best, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
-import { allOf, equals, fold, type Condition } from "@/lib/query/condition";
+import { allOf, equals, compileCondition, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
 import type { TimeRange } from "@/lib/query/time-range";
-import { Reader } from "@/lib/store/reader";
-import type { Aggregation, Page, PageRequest, Row } from "@/lib/store/store";
+import { StoreReader } from "@/lib/store/reader";
+import type { Aggregation, Page, PageRequest, AggregateRow } from "@/lib/store/store";
 import { sampleRequests, type SamplePlan, type Stratum } from "../sample";
 import type { Span, Timeline } from "../timeline";
 import { buildTimelines } from "../timelines";
-import { holds, IS_ERROR, IS_IN_VISIT } from "./conditions";
-import { within, type Stretch } from "./stretches";
+import { isInRange, IS_ERROR, IS_IN_VISIT } from "./conditions";
+import { inPeriods, type IdPeriod } from "./stretches";
 
 /** One time that a service handled a request, of which only ordinary lines tell. */
-export interface Visit {
+export interface InferredVisit {
   /** The id of its last line. */
   id: string;
   /** The time of that line: like a request line, it counts when it ends. */
@@ -31,16 +31,16 @@ export interface Visit {
 }
 
 /** Whose visits to count. With several services, a request counts once, where it entered them. */
-export interface Scope {
-  stretches: Stretch[];
+export interface VisitScope {
+  stretches: IdPeriod[];
   /** A visit counts if one of its lines matches. */
   where: Condition;
 }
 
 /** What one sampled request has within a scope. */
-export interface Footprint {
+export interface RequestVisits {
   traceId?: string;
-  visits: Visit[];
+  visits: InferredVisit[];
   /** How many requests it stands for. */
   weight: number;
   /** The times of its error lines, and of the last line of each id that the store counts. */
@@ -48,21 +48,21 @@ export interface Footprint {
   idTimes: number[];
 }
 
-export type Reading = Stratum & Pick<SamplePlan, "withIdsOnly">;
+export type VisitSampling = Stratum & Pick<SamplePlan, "withIdsOnly">;
 
-const MAX_MESSAGE = 300;
+const MAX_MESSAGE_LENGTH = 300;
 
 /** Reads only some lines of each request, which costs a fraction of reading all. */
-export class NarrowReader extends Reader {
+export class FilteredReader extends StoreReader {
   constructor(
-    private readonly whole: Reader,
+    private readonly whole: StoreReader,
     private readonly only: Condition,
     private readonly brief = false,
   ) {
     super(whole.store, whole.signal);
   }
 
-  override warn(...given: Parameters<Reader["warn"]>): void {
+  override warn(...given: Parameters<StoreReader["warn"]>): void {
     this.whole.warn(...given);
   }
 
@@ -70,19 +70,19 @@ export class NarrowReader extends Reader {
     return this.whole.page({ brief: this.brief, ...request, where: allOf(request.where, this.only) });
   }
 
-  override aggregate<Name extends string>(request: Aggregation<Name>): Promise<Row<Name>[]> {
+  override aggregate<Name extends string>(request: Aggregation<Name>): Promise<AggregateRow<Name>[]> {
     return this.whole.aggregate({ ...request, where: allOf(request.where, this.only) });
   }
 }
 
-export const servicesOf = (stretches: Stretch[]): string[] => [...new Set(stretches.map(({ service }) => service))];
+export const servicesOf = (stretches: IdPeriod[]): string[] => [...new Set(stretches.map(({ service }) => service))];
 
 /** The field whose different values are counted. Over several services, a span is not a request. */
-export const idFieldOf = ({ evidence }: Stretch, together: boolean): "spanId" | "traceId" =>
+export const idFieldOf = ({ evidence }: IdPeriod, together: boolean): "spanId" | "traceId" =>
   evidence === "span-ids" && !together ? "spanId" : "traceId";
 
 const namesOnlyServices = (where: Condition): boolean =>
-  fold<boolean>(where, {
+  compileCondition<boolean>(where, {
     and: (parts) => parts.every(Boolean),
     or: (parts) => parts.every(Boolean),
     not: (part) => part,
@@ -90,42 +90,42 @@ const namesOnlyServices = (where: Condition): boolean =>
   });
 
 /** Each server span with its own lines and those of its calls. */
-function linesByServer({ spans, lines }: Timeline): Map<Span, LogEvent[]> {
+function linesByVisit({ spans, lines }: Timeline): Map<Span, LogEvent[]> {
   const servers = new Map<string | null, Span | undefined>();
   for (const span of spans) servers.set(span.id, span.kind === "server" ? span : servers.get(span.parentId));
   const groups = groupBy(lines, ({ spanId }) => servers.get(spanId));
   return new Map([...groups].map(([span, own]) => [span, own.map(({ event }) => event)]));
 }
 
-function visitOf(span: Span, lines: LogEvent[]): Visit {
+function visitOf(span: Span, lines: LogEvent[]): InferredVisit {
   const { service, host, method, path, route, failed } = span;
   const { id, time } = lines.at(-1)!;
   const traceId = lines.find((line) => line.traceId)?.traceId;
-  const message = lines[0]!.message.slice(0, MAX_MESSAGE);
+  const message = lines[0]!.message.slice(0, MAX_MESSAGE_LENGTH);
   const durationMs = (!span.durationUnknown && span.durationMs) || undefined;
   return { id, time, traceId, service, host, method, path, route, message, durationMs, failed };
 }
 
 /** Reads the scope's requests that have a line in the stratum, as timelines do, but in its own services only. */
-export async function readFootprints(
-  reader: Reader,
-  { stretches, where }: Scope,
+export async function sampleVisits(
+  reader: StoreReader,
+  { stretches, where }: VisitScope,
   range: TimeRange,
-  { withIdsOnly, ...stratum }: Reading,
-): Promise<Footprint[]> {
+  { withIdsOnly, ...stratum }: VisitSampling,
+): Promise<RequestVisits[]> {
   const services = servicesOf(stretches);
   const together = services.length > 1;
-  const own = new NarrowReader(reader, equals("service", ...services), namesOnlyServices(where));
-  const strata = [{ ...stratum, where: allOf(within(stretches), stratum.where) }];
+  const own = new FilteredReader(reader, equals("service", ...services), namesOnlyServices(where));
+  const strata = [{ ...stratum, where: allOf(inPeriods(stretches), stratum.where) }];
   const requests = await sampleRequests(own, { range, strata, withIdsOnly });
   const [matches, isError, isInVisit] = [toPredicate(where), toPredicate(IS_ERROR), toPredicate(IS_IN_VISIT)];
-  const stretchOf = ({ service, time }: Pick<LogEvent, "service" | "time">): Stretch | undefined =>
-    stretches.find((stretch) => stretch.service === service && holds(stretch, time));
+  const stretchOf = ({ service, time }: Pick<LogEvent, "service" | "time">): IdPeriod | undefined =>
+    stretches.find((stretch) => stretch.service === service && isInRange(stretch, time));
 
-  const visitsIn = (timeline: Timeline): Visit[] => {
-    const served = [...linesByServer(timeline)].filter(([span, lines]) => !span.job && lines.some(isInVisit));
+  const visitsIn = (timeline: Timeline): InferredVisit[] => {
+    const served = [...linesByVisit(timeline)].filter(([span, lines]) => !span.job && lines.some(isInVisit));
     const matching = served.filter(([, lines]) => lines.some(matches));
-    const entry = best(served, ([{ parentId, start }]) => (parentId ? -Infinity : -start));
+    const entry = maxBy(served, ([{ parentId, start }]) => (parentId ? -Infinity : -start));
     return (together && matching.length ? (entry ? [entry] : []) : matching)
       .filter(([, lines]) => !lines.some(({ kind }) => kind === "request"))
       .map(([span, lines]) => visitOf(span, lines))

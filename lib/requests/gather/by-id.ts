@@ -1,22 +1,27 @@
-import { groupBy, Unions } from "@/lib/event/collections";
+import { groupBy, UnionFind } from "@/lib/event/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { anyOf, equals } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
-import { fetchUpTo, type Fetched } from "@/lib/store/sample";
+import type { StoreReader } from "@/lib/store/reader";
+import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
 
 /** A request id leads to a tracing id, and that to the request ids of the other services. */
-const ROUNDS = 3;
+const MAX_LINK_ROUNDS = 3;
 const MAX_LINKED_IDS = 1000;
 
-export const idsOn = ({ traceId, otherId }: LogEvent): string[] =>
+export const lowerCaseIdsOf = ({ traceId, otherId }: LogEvent): string[] =>
   [traceId, otherId].flatMap((id) => id?.toLowerCase() ?? []);
 
 /** The lines that carry these ids, and those that carry another id of the same requests. */
-export async function fetchLines(reader: Reader, ids: string[], range: TimeRange, cap: number): Promise<Fetched> {
+export async function fetchLinesByIds(
+  reader: StoreReader,
+  ids: string[],
+  range: TimeRange,
+  cap: number,
+): Promise<FetchedLines> {
   const asked = new Set(ids.map((id) => id.toLowerCase()));
   const found = new Map<string, LogEvent>();
-  for (let round = 0, wanted = ids; round < ROUNDS && wanted.length; round++) {
+  for (let round = 0, wanted = ids; round < MAX_LINK_ROUNDS && wanted.length; round++) {
     const where = anyOf(equals("traceId", ...wanted), equals("otherId", ...wanted));
     const { events, capped } = await fetchUpTo(reader, { where, range }, cap);
     for (const event of events) found.set(event.id, event);
@@ -32,7 +37,7 @@ export async function fetchLines(reader: Reader, ids: string[], range: TimeRange
 }
 
 /** Splits an id's lines where nothing happened for longer than `apartMs`, since some clients use an id again. */
-function usesOf(lines: LogEvent[], apartMs: number): LogEvent[][] {
+function splitAtGaps(lines: LogEvent[], apartMs: number): LogEvent[][] {
   const uses: LogEvent[][] = [];
   for (const line of lines) {
     const began = line.time - (line.durationMs ?? 0);
@@ -51,8 +56,9 @@ function usesOf(lines: LogEvent[], apartMs: number): LogEvent[][] {
 /** The lines of each request, oldest first. A line with no id is a request by itself. */
 export function groupByRequest(events: LogEvent[], apartMs = Infinity): LogEvent[][] {
   const lines = [...new Map(events.map((event) => [event.id, event])).values()].sort(oldestFirst);
-  const same = new Unions();
-  for (const [first, second] of lines.map(idsOn)) if (first && /[^0]/.test(second ?? "")) same.join(first, second!);
-  const byId = groupBy(lines, (line) => (line.traceId ? same.find(idsOn(line)[0]!) : line));
-  return [...byId.values()].flatMap((own) => usesOf(own, apartMs));
+  const same = new UnionFind();
+  for (const [first, second] of lines.map(lowerCaseIdsOf))
+    if (first && /[^0]/.test(second ?? "")) same.join(first, second!);
+  const byId = groupBy(lines, (line) => (line.traceId ? same.find(lowerCaseIdsOf(line)[0]!) : line));
+  return [...byId.values()].flatMap((own) => splitAtGaps(own, apartMs));
 }

@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { ALWAYS, equals, exists } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { sampleRequests } from "../sample";
 import { T0 } from "../testing/lines";
-import { fetchRequest, requestIdOf, withAdopted } from "./gather";
+import { fetchRequest, findRequestId, addAdoptedLines } from "./gather";
 
 const iso = (at) => new Date(T0 + at).toISOString();
 const trace = (n) => n.toString(16).padStart(32, "f");
@@ -36,7 +36,7 @@ const busy = Array.from({ length: 2000 }, (_, i) => {
 });
 
 let store;
-const reader = () => new Reader(store);
+const reader = () => new StoreReader(store);
 beforeAll(async () => {
   store = await storeWith({
     "orders.log": [
@@ -68,7 +68,7 @@ beforeAll(async () => {
 });
 afterAll(() => store.close());
 
-const linesOf = async (id) => withAdopted(reader(), (await fetchRequest(reader(), id)).events);
+const linesOf = async (id) => addAdoptedLines(reader(), (await fetchRequest(reader(), id)).events);
 const adoptedBy = async (id) =>
   (await linesOf(id)).flatMap(({ adopted, error, message }) =>
     adopted ? `${adopted}: ${error?.message ?? message}` : [],
@@ -104,7 +104,9 @@ test("a stack leads back to the request that adopts it", async () => {
     where: exists("error.stack"),
     limit: 50,
   });
-  const ids = await Promise.all(events.map(async (event) => [event.error.message, await requestIdOf(reader(), event)]));
+  const ids = await Promise.all(
+    events.map(async (event) => [event.error.message, await findRequestId(reader(), event)]),
+  );
   expect(Object.fromEntries(ids)).toMatchObject({
     first: trace(1),
     sixth: proxyId(6),

@@ -1,25 +1,25 @@
 import type { LogEvent } from "@/lib/event/event";
 import { equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import type { Reader } from "@/lib/store/reader";
-import { fetchUpTo, type Fetched } from "@/lib/store/sample";
-import type { RequestLine } from "../timeline";
-import { applyClaims, fits } from "./adopt";
-import { fetchLines } from "./by-id";
+import type { StoreReader } from "@/lib/store/reader";
+import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
+import type { GatheredEvent } from "../timeline";
+import { applyClaims, claimFits } from "./adopt";
+import { fetchLinesByIds } from "./by-id";
 import { fetchClaims, fetchOrphans } from "./orphans";
 import { fetchProxyErrors } from "./proxy-errors";
 
 export const MAX_REQUEST_LINES = 20_000;
 
 /** The lines that carry any id of a request, or else this correlation id, from all of time. */
-export async function fetchRequest(reader: Reader, id: string): Promise<Fetched> {
-  const fetched = await fetchLines(reader, [id], ALL_TIME, MAX_REQUEST_LINES);
+export async function fetchRequest(reader: StoreReader, id: string): Promise<FetchedLines> {
+  const fetched = await fetchLinesByIds(reader, [id], ALL_TIME, MAX_REQUEST_LINES);
   if (fetched.events.length) return fetched;
   return fetchUpTo(reader, { where: equals("correlationId", id), range: ALL_TIME }, MAX_REQUEST_LINES);
 }
 
 /** A request's lines, with those that have no id and belong to it. */
-export async function withAdopted(reader: Reader, lines: LogEvent[]): Promise<RequestLine[]> {
+export async function addAdoptedLines(reader: StoreReader, lines: LogEvent[]): Promise<GatheredEvent[]> {
   const [claims, proxyErrors] = await Promise.all([
     fetchOrphans(reader, [lines], false).then((orphans) => fetchClaims(reader, orphans)),
     fetchProxyErrors(reader, lines),
@@ -28,9 +28,9 @@ export async function withAdopted(reader: Reader, lines: LogEvent[]): Promise<Re
 }
 
 /** The id of the request that a line belongs to: its own, or that of the request which adopts it. */
-export async function requestIdOf(reader: Reader, line: LogEvent): Promise<string | undefined> {
+export async function findRequestId(reader: StoreReader, line: LogEvent): Promise<string | undefined> {
   if (line.traceId) return line.traceId;
   const [claim] = await fetchClaims(reader, [line]);
   const id = claim?.owner.traceId;
-  return id && fits(claim, (await fetchRequest(reader, id)).events) ? id : undefined;
+  return id && claimFits(claim, (await fetchRequest(reader, id)).events) ? id : undefined;
 }

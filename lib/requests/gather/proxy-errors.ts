@@ -1,7 +1,7 @@
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, equals } from "@/lib/query/condition";
-import type { Reader } from "@/lib/store/reader";
-import type { RequestLine } from "../timeline";
+import type { StoreReader } from "@/lib/store/reader";
+import type { GatheredEvent } from "../timeline";
 import { differ, SECOND } from "../visits/draft";
 import { NGINX_ID } from "../nest/place";
 
@@ -16,7 +16,7 @@ function secondsOf({ time, durationMs = 0 }: LogEvent): { from: number; to: numb
   return { from: Math.floor((time - durationMs) / SECOND) * SECOND, to: time + SECOND };
 }
 
-const wentWrong = ({ http, span }: LogEvent): boolean =>
+const failedOrRetried = ({ http, span }: LogEvent): boolean =>
   (http?.status ?? 0) >= 400 || (span?.attempts?.length ?? 0) > 1;
 
 /** With no connection number to go by, a line must name the upstream of a try that broke off in its second. */
@@ -46,11 +46,11 @@ export function errorLinesOf(record: LogEvent, candidates: LogEvent[]): LogEvent
 }
 
 /** nginx's error log has no request id. Its lines come back under the service of their access line. */
-export async function fetchProxyErrors(reader: Reader, events: LogEvent[]): Promise<RequestLine[]> {
+export async function fetchProxyErrors(reader: StoreReader, events: LogEvent[]): Promise<GatheredEvent[]> {
   const records = events.filter((event) => event.kind === "request" && (event.span?.proxy || event.span?.coarse));
   const found = await Promise.all(
     records
-      .filter((record) => record.http?.path && wentWrong(record))
+      .filter((record) => record.http?.path && failedOrRetried(record))
       .slice(0, MAX_RECORDS)
       .map(async (record) => {
         const where = allOf(equals("format", "nginx-error"), equals("path", record.http!.path!));

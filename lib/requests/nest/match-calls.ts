@@ -1,23 +1,23 @@
 import type { Topology } from "../topology/topology";
 import {
-  adopt,
+  addChild,
   agree,
-  byServiceOf,
+  visitsByService,
   differ,
   gapBetween,
-  isWithin,
+  isInSubtree,
   latestEnd,
-  near,
-  pairOff,
-  SAME_REQUEST_MS,
-  serverOf,
-  wasAnswered,
+  nearestTo,
+  pairGreedily,
+  MAX_REQUEST_GAP_MS,
+  enclosingVisit,
+  gotResponse,
   withoutQuery,
-  type Draft,
+  type DraftSpan,
   type Pairing,
 } from "../visits/draft";
 
-const ENOUGH = 2;
+const MIN_MATCH_SCORE = 2;
 
 const portOf = (address: string | undefined): string | undefined => /:(\d+)$/.exec(address ?? "")?.[1];
 
@@ -29,7 +29,7 @@ export function pathScore(sent: string | undefined, received: string | undefined
   return Math.min(a.length, b.length) > 1 && (a.endsWith(b) || b.endsWith(a)) ? 1 : -3;
 }
 
-function addressScore(call: Draft, server: Draft, { peers }: Topology): number {
+function addressScore(call: DraftSpan, server: DraftSpan, { peers }: Topology): number {
   const known = peers.get(call.address ?? "");
   if (known) return known === server.service ? 4 : -5;
   const names = [call.peerName, call.address?.split(/[.:]/, 1)[0]];
@@ -40,8 +40,8 @@ function addressScore(call: Draft, server: Draft, { peers }: Topology): number {
   return differ(to, on) && call.kind === "client" ? -1.5 : 0;
 }
 
-function outcomeScore(call: Draft, server: Draft): number {
-  const answered = wasAnswered(call);
+function outcomeScore(call: DraftSpan, server: DraftSpan): number {
+  const answered = gotResponse(call);
   if (server.unfinished) return answered ? -1 : 1;
   const status = agree(call.status, server.status) ? 1 : answered && server.status !== undefined ? -2 : 0;
   if (!call.timed) return status;
@@ -58,16 +58,16 @@ function outcomeScore(call: Draft, server: Draft): number {
   return status + 2 / (1 + Math.abs(spare + 0.25) / (10 + call.durationMs / 10));
 }
 
-function timeScore(call: Draft, server: Draft): number {
-  const end = call.unfinished ? call.start + SAME_REQUEST_MS : latestEnd(call);
+function timeScore(call: DraftSpan, server: DraftSpan): number {
+  const end = call.unfinished ? call.start + MAX_REQUEST_GAP_MS : latestEnd(call);
   const outside = gapBetween(call.start, end, server.start, server.start + server.play);
-  if (outside > SAME_REQUEST_MS) return -Infinity;
+  if (outside > MAX_REQUEST_GAP_MS) return -Infinity;
   const late = gapBetween(call.start, call.start + call.play, server.start, server.start + server.play);
   return -Math.log2(1 + outside / 20) / 2 - Math.log2(1 + late / 20) / 8;
 }
 
-function scoreOf(call: Draft, server: Draft, topology: Topology, trustClocks: boolean): number {
-  const caller = serverOf(call);
+function scoreOf(call: DraftSpan, server: DraftSpan, topology: Topology, trustClocks: boolean): number {
+  const caller = enclosingVisit(call);
   if (caller === server || differ(call.method, server.method)) return -Infinity;
   if (caller.seq !== undefined && server.seq !== undefined && server.seq < caller.seq) return -Infinity;
   const path = pathScore(call.path, server.path);
@@ -84,22 +84,27 @@ function scoreOf(call: Draft, server: Draft, topology: Topology, trustClocks: bo
  * Puts requests under the calls and tries that caused them. `named` holds the callers that span ids have settled.
  * Without `trustClocks`, times of different services are not compared.
  */
-export function matchCalls(servers: Draft[], named: Map<Draft, Draft>, topology: Topology, trustClocks: boolean): void {
-  const byService = byServiceOf(servers.filter((server) => !server.parent));
-  const pairings: Pairing<Draft, Draft>[] = [];
+export function matchCalls(
+  servers: DraftSpan[],
+  named: Map<DraftSpan, DraftSpan>,
+  topology: Topology,
+  trustClocks: boolean,
+): void {
+  const byService = visitsByService(servers.filter((server) => !server.parent));
+  const pairings: Pairing<DraftSpan, DraftSpan>[] = [];
   for (const call of servers.flatMap((server) => server.children)) {
     if (call.kind === "server" || call.unconnected || call.children.length) continue;
-    for (const server of byService.flatMap((sorted) => near(sorted, call.start))) {
+    for (const server of byService.flatMap((sorted) => nearestTo(sorted, call.start))) {
       const caller = named.get(server);
       if (caller && caller !== call.parent) continue;
       const score = scoreOf(call, server, topology, trustClocks && !caller);
       const order = caller ? Math.abs(server.start - call.start) / 1e4 : 0;
-      if (score >= ENOUGH) pairings.push({ a: call, b: server, score: score - order });
+      if (score >= MIN_MATCH_SCORE) pairings.push({ a: call, b: server, score: score - order });
     }
   }
-  pairOff(pairings, (call, server) => {
-    if (isWithin(call, server)) return false;
-    adopt(call, server, named.has(server) ? "span-id" : "call");
+  pairGreedily(pairings, (call, server) => {
+    if (isInSubtree(call, server)) return false;
+    addChild(call, server, named.has(server) ? "span-id" : "call");
     return true;
   });
 }

@@ -1,7 +1,7 @@
 import { clamp } from "@/lib/util/numbers";
 import { sumOf } from "@/lib/event/collections";
 import type { Topology } from "../topology/topology";
-import { adopt, draftOf, wasAnswered, type Draft } from "../visits/draft";
+import { addChild, createDraft, gotResponse, type DraftSpan } from "../visits/draft";
 import { callTo } from "./upstream";
 
 const ROUNDING_MS = 5;
@@ -9,15 +9,15 @@ const ROUNDING_MS = 5;
 /** The id that nginx makes: `pid-connection-bytes-epochSeconds.millis`. */
 export const NGINX_ID = /^(\d+)-(\d+)-\d+-(\d{10}\.\d{3})$/;
 
-const attemptsOf = (proxy: Draft): Draft[] => proxy.children.filter(({ kind }) => kind === "attempt");
-const totalOf = (drafts: Draft[]): number => sumOf(drafts, ({ durationMs }) => durationMs);
+const attemptsOf = (proxy: DraftSpan): DraftSpan[] => proxy.children.filter(({ kind }) => kind === "attempt");
+const totalDurationOf = (drafts: DraftSpan[]): number => sumOf(drafts, ({ durationMs }) => durationMs);
 
-function settle(draft: Draft, start: number, how: "start" | "rough-start" = "start"): void {
+function fixStart(draft: DraftSpan, start: number, how: "start" | "rough-start" = "start"): void {
   Object.assign(draft, { start, play: 0 }).inferred.add(how);
 }
 
 /** From the first to the last exact time within a span. */
-function extentBelow({ children, entries }: Draft): [number, number] | undefined {
+function extentBelow({ children, entries }: DraftSpan): [number, number] | undefined {
   let [from, to] = [Infinity, -Infinity];
   for (const { start, play, durationMs } of children) {
     if (!play) [from, to] = [Math.min(from, start), Math.max(to, start + durationMs)];
@@ -27,12 +27,12 @@ function extentBelow({ children, entries }: Draft): [number, number] | undefined
 }
 
 /** The starts that would hold what is below the span, and the likeliest of them. */
-function startFromBelow(draft: Draft): { likely: number; spare: number } | undefined {
+function startFromBelow(draft: DraftSpan): { likely: number; spare: number } | undefined {
   const attempts = attemptsOf(draft);
   const anchor = attempts.findLastIndex(({ play }) => !play);
   if (anchor >= 0) {
-    const firstTry = attempts[anchor]!.start - totalOf(attempts.slice(0, anchor));
-    const spare = Math.max(0, draft.durationMs - totalOf(attempts));
+    const firstTry = attempts[anchor]!.start - totalDurationOf(attempts.slice(0, anchor));
+    const spare = Math.max(0, draft.durationMs - totalDurationOf(attempts));
     // A proxy's own time goes on reading the request's body, or else on sending the answer.
     const likely = firstTry - (draft.method === "GET" ? 0 : spare);
     const inWindow = clamp(likely, draft.start, draft.start + draft.play);
@@ -50,7 +50,7 @@ function startFromBelow(draft: Draft): { likely: number; spare: number } | undef
   return { likely: from - (whole ? spare / 2 : Math.min(1, spare)), spare };
 }
 
-function startFromId(draft: Draft): number | undefined {
+function startFromId(draft: DraftSpan): number | undefined {
   const { event, at } = draft.record;
   const seconds = draft.kind === "server" && !draft.parent ? NGINX_ID.exec(event.traceId ?? "")?.[3] : undefined;
   if (!seconds) return undefined;
@@ -59,21 +59,21 @@ function startFromId(draft: Draft): number | undefined {
   return [epoch, epoch + at - event.time].find((start) => start >= earliest && start <= latest);
 }
 
-function placeFromBelow(draft: Draft): void {
+function placeFromBelow(draft: DraftSpan): void {
   if (!draft.play || draft.inferred.has("span")) return;
   const [below, stated] = [startFromBelow(draft), startFromId(draft)];
   if (stated !== undefined && (!below || Math.abs(stated - below.likely) <= below.spare + ROUNDING_MS)) {
     if (below && !draft.timed) draft.durationMs += Math.max(0, below.likely - stated);
-    settle(draft, stated);
-  } else if (below) settle(draft, below.likely);
+    fixStart(draft, stated);
+  } else if (below) fixStart(draft, below.likely);
 }
 
 /** What a request's own lines leave open, the record of the call to it tells. */
-function borrowFromCall(server: Draft, call: Draft): void {
+function fillInFromCall(server: DraftSpan, call: DraftSpan): void {
   server.method ??= call.method;
   server.path ??= call.path;
   server.route ??= call.route;
-  if (server.timed || !call.timed || (server.unfinished && wasAnswered(call))) return;
+  if (server.timed || !call.timed || (server.unfinished && gotResponse(call))) return;
   const end = Math.max(server.start + server.durationMs, call.start + call.durationMs);
   if (!server.hasOpeningLine) server.start = Math.min(server.start, call.start);
   server.durationMs = end - server.start;
@@ -85,41 +85,41 @@ function borrowFromCall(server: Draft, call: Draft): void {
   server.inferred.add("status");
 }
 
-function placeFromAbove(draft: Draft): void {
+function placeFromAbove(draft: DraftSpan): void {
   const { parent } = draft;
   const called = draft.timed && parent?.kind === "server" ? undefined : callTo(draft);
   if (draft.play && called) {
     const spare = draft.timed ? Math.max(0, called.durationMs - draft.durationMs) : 0;
-    settle(draft, called.start + spare / 2);
+    fixStart(draft, called.start + spare / 2);
   } else if (draft.play) {
     const [earliest, latest] = [draft.start, draft.start + draft.play];
     const middle = (earliest + latest) / 2;
     const room = parent && Math.max(0, parent.durationMs - draft.durationMs);
     const inParent = parent ? clamp(middle, parent.start, parent.start + room!) : middle;
-    settle(draft, clamp(inParent, earliest, latest), "rough-start");
+    fixStart(draft, clamp(inParent, earliest, latest), "rough-start");
   }
-  if (called) borrowFromCall(draft, called);
+  if (called) fillInFromCall(draft, called);
 
   let next = draft.start;
   const attempts = attemptsOf(draft);
   attempts.forEach((attempt, index) => {
     const later = attempts.findIndex(({ play }, at) => at > index && !play);
-    const before = later < 0 ? next : attempts[later]!.start - totalOf(attempts.slice(index, later));
-    const latest = draft.start + draft.durationMs - totalOf(attempts.slice(index));
+    const before = later < 0 ? next : attempts[later]!.start - totalDurationOf(attempts.slice(index, later));
+    const latest = draft.start + draft.durationMs - totalDurationOf(attempts.slice(index));
     const start = attempt.play ? before : attempt.start;
-    settle(attempt, draft.timed ? Math.max(next, Math.min(start, latest)) : start);
+    fixStart(attempt, draft.timed ? Math.max(next, Math.min(start, latest)) : start);
     next = attempt.start + attempt.durationMs;
   });
 }
 
 /** Gives every span one start. `drafts` has parents before their children. */
-export function place(drafts: Draft[]): void {
+export function placeSpans(drafts: DraftSpan[]): void {
   drafts.toReversed().forEach(placeFromBelow);
   drafts.forEach(placeFromAbove);
 }
 
 /** A service that logs only when it answers leaves no line when it accepts a connection and drops it. */
-export function inferDroppedRequests(proxy: Draft, { peers, logStarts }: Topology): void {
+export function inferDroppedRequests(proxy: DraftSpan, { peers, logStarts }: Topology): void {
   // Without the time that connecting took, a refused connection looks the same.
   if (proxy.record.event.fields.upstream_connect_time === undefined) return;
   const attempts = attemptsOf(proxy);
@@ -130,6 +130,6 @@ export function inferDroppedRequests(proxy: Draft, { peers, logStarts }: Topolog
     if (attempt.status !== 502 || attempt.unconnected || attempt.children.length) continue;
     if (!service || served?.hasOpeningLine || logStarts.has(service)) continue;
     const facts = { id: `${attempt.id}.0`, service, start, play: play || 1, unfinished: true };
-    adopt(attempt, draftOf("server", record, { ...facts, inferred: new Set(["span"]) }), "call");
+    addChild(attempt, createDraft("server", record, { ...facts, inferred: new Set(["span"]) }), "call");
   }
 }

@@ -1,27 +1,27 @@
-import { candidatesFor, isPartial, purposeOf } from "../nest/candidates";
-import { byServiceOf, latestEnd, type Draft } from "../visits/draft";
+import { candidatesFor, hasUnknownExtent, operationOf } from "../nest/candidates";
+import { visitsByService, latestEnd, type DraftSpan } from "../visits/draft";
 import { statementOf } from "../visits/statement";
 import { callSiteKey, type CallSite, type Topology } from "./topology";
 
-function count<Key>(counts: Map<Key, number>, key: Key): void {
+function increment<Key>(counts: Map<Key, number>, key: Key): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
 }
 
 /** After which of its callers' lines each service is called, in the requests that have a visit with no duration. */
-export function learnCallSites(requests: Draft[][]): Pick<Topology, "callSites" | "requestCounts"> {
+export function learnCallSites(requests: DraftSpan[][]): Pick<Topology, "callSites" | "requestCounts"> {
   const callSites = new Map<string, CallSite & { statement: string }>();
   const [written, requestCounts] = [new Map<string, number>(), new Map<string, number>()];
   for (const servers of requests) {
-    const byService = byServiceOf(servers);
-    for (const [first] of byService) count(requestCounts, first!.service);
-    if (!servers.some(isPartial)) continue;
+    const byService = visitsByService(servers);
+    for (const [first] of byService) increment(requestCounts, first!.service);
+    if (!servers.some(hasUnknownExtent)) continue;
     // A line that many calls follow counts once, as it was written once.
     const counted = new Set<string>();
     for (const callee of servers) {
-      const purpose = purposeOf(callee);
+      const purpose = operationOf(callee);
       const statements = callee.entries.flatMap(({ event }) => (event.kind ? [] : statementOf(event)));
-      for (const statement of statements) count(written, statement);
-      if (!statements.includes(purpose)) count(written, purpose);
+      for (const statement of statements) increment(written, statement);
+      if (!statements.includes(purpose)) increment(written, purpose);
       if (callee.parent) continue;
       let held = false;
       candidatesFor(callee, byService).forEach(({ visit, waited, line, statement }, depth) => {

@@ -1,10 +1,10 @@
 import { median } from "@/lib/util/numbers";
 import { groupBy } from "@/lib/event/collections";
 import type { LogEvent } from "@/lib/event/event";
-import { draftServers } from "../build-timeline";
-import { holds, serverOf, type Draft } from "../visits/draft";
-import { isPartial } from "../nest/candidates";
-import { nestByRecords, wouldHaveLogged } from "../nest/nest";
+import { draftVisits } from "../build-timeline";
+import { mayContain, enclosingVisit, type DraftSpan } from "../visits/draft";
+import { hasUnknownExtent } from "../nest/candidates";
+import { nestByRecords, logsEveryCall } from "../nest/nest";
 import { endpointOf, NO_TOPOLOGY, type Topology } from "./topology";
 import { learnCallSites } from "./call-sites";
 import { learnShifts } from "./skew";
@@ -13,15 +13,15 @@ const MIN_REQUESTS = 3;
 const NEARLY_ALWAYS = 0.9;
 const ROUNDING_MS = 2;
 /** Calls that are made together reach their services within this of one another. */
-const TOGETHER_MS = 3;
+const PARALLEL_CALL_MS = 3;
 
 /** One request to a service, with all the requests that share its id. */
-interface Case {
-  server: Draft;
-  others: Draft[];
+interface SampledVisit {
+  server: DraftSpan;
+  others: DraftSpan[];
 }
 
-function learnPeers(servers: Draft[]): Map<string, string> {
+function learnPeers(servers: DraftSpan[]): Map<string, string> {
   const called = servers.filter(({ parent }) => parent?.kind !== "server" && parent?.address);
   const peers = new Map<string, string>();
   for (const [address, [first, ...rest]] of groupBy(called, ({ parent }) => parent!.address!)) {
@@ -33,10 +33,10 @@ function learnPeers(servers: Draft[]): Map<string, string> {
 }
 
 /** By service, the request that holds each case in time, where one does. */
-function holdersOf(cases: Case[]): Map<string, { outer: Draft; inner: Draft }[]> {
+function containersOf(cases: SampledVisit[]): Map<string, { outer: DraftSpan; inner: DraftSpan }[]> {
   const pairs = cases.flatMap(({ server: inner, others }) => {
     const holders = others.filter(
-      (outer) => outer.service !== inner.service && !isPartial(outer) && holds(outer, inner),
+      (outer) => outer.service !== inner.service && !hasUnknownExtent(outer) && mayContain(outer, inner),
     );
     return [...new Map(holders.map((outer) => [outer.service, { outer, inner }])).values()];
   });
@@ -44,16 +44,16 @@ function holdersOf(cases: Case[]): Map<string, { outer: Draft; inner: Draft }[]>
 }
 
 /** The innermost service that holds nearly all of these requests, and is not just called at the same moment. */
-function likelyCaller(cases: Case[], ofService: Case[]): string | undefined {
-  const overall = holdersOf(ofService);
-  const candidates = [...holdersOf(cases)].flatMap(([service, pairs]) => {
+function likelyCaller(cases: SampledVisit[], ofService: SampledVisit[]): string | undefined {
+  const overall = containersOf(ofService);
+  const candidates = [...containersOf(cases)].flatMap(([service, pairs]) => {
     if (pairs.length < cases.length * NEARLY_ALWAYS) return [];
     const exact = pairs.filter(({ outer, inner }) => !outer.play && !inner.play);
     const lags = exact.map(({ outer, inner }) => inner.start - outer.start);
     const seenWithout = overall.get(service)!.length < ofService.length * NEARLY_ALWAYS;
     const sameRequest = pairs.every(({ outer, inner }) => outer.route === inner.route);
-    const together = !sameRequest && (median(lags) ?? Infinity) <= (seenWithout ? TOGETHER_MS : 0);
-    const logsCalls = pairs.filter(({ outer }) => wouldHaveLogged(outer)).length > pairs.length / 2;
+    const together = !sameRequest && (median(lags) ?? Infinity) <= (seenWithout ? PARALLEL_CALL_MS : 0);
+    const logsCalls = pairs.filter(({ outer }) => logsEveryCall(outer)).length > pairs.length / 2;
     const size = median(pairs.map(({ outer }) => (outer.timed ? outer.durationMs + outer.play : Infinity)))!;
     return {
       service,
@@ -64,13 +64,15 @@ function likelyCaller(cases: Case[], ofService: Case[]): string | undefined {
   return candidates.sort((a, b) => a.doubt - b.doubt || a.size - b.size)[0]?.service;
 }
 
-function learnCallers(requests: Draft[][]): Map<string, Set<string>> {
+function learnCallers(requests: DraftSpan[][]): Map<string, Set<string>> {
   const callers = new Map<string, Set<string>>();
-  const all = requests.flatMap((others) => others.map((server): Case => ({ server, others })));
+  const all = requests.flatMap((others) => others.map((server): SampledVisit => ({ server, others })));
   for (const [service, ofService] of groupBy(all, ({ server }) => server.service)) {
     const overall = new Set<string>();
     for (const [endpoint, cases] of groupBy(ofService, ({ server }) => endpointOf(server))) {
-      const known = new Set(cases.flatMap(({ server }) => (server.parent ? serverOf(server.parent).service : [])));
+      const known = new Set(
+        cases.flatMap(({ server }) => (server.parent ? enclosingVisit(server.parent).service : [])),
+      );
       const unexplained = cases.filter(({ server }) => !server.parent);
       if (unexplained.length >= MIN_REQUESTS) {
         // One endpoint may have a different caller for each kind of request that reaches the system.
@@ -86,13 +88,13 @@ function learnCallers(requests: Draft[][]): Map<string, Set<string>> {
       if (known.size) callers.set(endpoint, known);
       for (const caller of known) overall.add(caller);
     }
-    const held = [...holdersOf(ofService).values()].some((pairs) => pairs.length > ofService.length / 10);
+    const held = [...containersOf(ofService).values()].some((pairs) => pairs.length > ofService.length / 10);
     const first = ofService.filter(({ server, others }) =>
       others.every((other) => other.start + other.play >= server.start - ROUNDING_MS),
     );
     const entry =
       !held &&
-      !ofService.some(({ server }) => isPartial(server)) &&
+      !ofService.some(({ server }) => hasUnknownExtent(server)) &&
       ofService.length >= MIN_REQUESTS &&
       first.length >= ofService.length * NEARLY_ALWAYS;
     if (overall.size || entry) callers.set(service, overall);
@@ -103,7 +105,7 @@ function learnCallers(requests: Draft[][]): Map<string, Set<string>> {
 /** Clock skew, addresses and who calls whom, from the lines of many requests. */
 export function learnTopology(requests: LogEvent[][]): Topology {
   const shifts = learnShifts(requests);
-  const drafted = requests.map((events) => draftServers(events, shifts));
+  const drafted = requests.map((events) => draftVisits(events, shifts));
   for (const servers of drafted) nestByRecords(servers, NO_TOPOLOGY, true);
   const servers = drafted.flat();
   const logStarts = new Set(servers.filter(({ hasOpeningLine }) => hasOpeningLine).map(({ service }) => service));

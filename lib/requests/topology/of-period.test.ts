@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { fetchRequest } from "../gather/gather";
 import { T0 } from "../testing/lines";
-import { topologyAround } from "./of-period";
+import { learnTopologyAround } from "./of-period";
 
 const REQUESTS = 31_000;
 
@@ -20,8 +20,8 @@ function logOf(url, endsAfterMs, durationMs) {
 test("a busy period, of which only stretches are read, still shows a clock that is off", async () => {
   const store = await storeWith({ "web.log": logOf("/a", 50, 50), "stock.log": logOf("/b", 2045, 40) });
   try {
-    const reader = new Reader(store);
-    const { shifts, requestCounts } = await topologyAround(reader, (await fetchRequest(reader, "r-9001")).events);
+    const reader = new StoreReader(store);
+    const { shifts, requestCounts } = await learnTopologyAround(reader, (await fetchRequest(reader, "r-9001")).events);
     expect(shifts.map(({ ms }) => Math.abs(ms))).toEqual([2000]);
     expect(requestCounts.get("web")).toBeGreaterThan(100);
   } finally {

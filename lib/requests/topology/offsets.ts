@@ -1,4 +1,4 @@
-import { best, groupBy, Unions } from "@/lib/event/collections";
+import { maxBy, groupBy, UnionFind } from "@/lib/event/collections";
 import { zoneOffsetOf } from "./topology";
 
 /** One request's word on two clocks: the inner one must move by `low` to `high` more than the outer one. */
@@ -13,9 +13,9 @@ type Interval = Pick<Constraint, "low" | "high">;
 
 const MIN_REQUESTS = 3;
 /** The share of requests that an offset must satisfy to be believed. */
-const CONVINCING = 0.8;
+const MIN_SATISFIED_SHARE = 0.8;
 
-export const satisfied = (intervals: Interval[], offset: number): number =>
+export const countSatisfied = (intervals: Interval[], offset: number): number =>
   intervals.filter(({ low, high }) => low <= offset && offset <= high).length;
 
 /** The middle of the stretch that most intervals share. */
@@ -35,10 +35,11 @@ export function commonOffset(intervals: Interval[]): number {
 /** Zero, unless an offset satisfies most requests and leaving the clock alone does not. */
 export function neededOffset(intervals: Interval[]): number {
   const offset = commonOffset(intervals);
-  const most = satisfied(intervals, offset);
+  const most = countSatisfied(intervals, offset);
   const zone = zoneOffsetOf(offset);
-  if (most < intervals.length * CONVINCING || satisfied(intervals, 0) >= most * CONVINCING) return 0;
-  if (zone !== undefined) return satisfied(intervals, zone) >= most * CONVINCING ? zone : offset;
+  if (most < intervals.length * MIN_SATISFIED_SHARE || countSatisfied(intervals, 0) >= most * MIN_SATISFIED_SHARE)
+    return 0;
+  if (zone !== undefined) return countSatisfied(intervals, zone) >= most * MIN_SATISFIED_SHARE ? zone : offset;
   return most >= MIN_REQUESTS ? offset : 0;
 }
 
@@ -52,7 +53,7 @@ function offsetsFrom(reference: string, constraints: Constraint[]): Map<string, 
       if (below !== undefined && above === undefined) return { group: outer, low: below - high, high: below - low };
       return [];
     });
-    const next = best(
+    const next = maxBy(
       groupBy(frontier, ({ group }) => group),
       ([, intervals]) => intervals.length,
     );
@@ -60,8 +61,8 @@ function offsetsFrom(reference: string, constraints: Constraint[]): Map<string, 
     const [group, intervals] = next;
     // One that agrees with a clock already moved gets the very same shift.
     const offset = neededOffset(intervals);
-    const most = satisfied(intervals, offset);
-    const same = [...offsets.values()].find((other) => satisfied(intervals, other) >= most * 0.95);
+    const most = countSatisfied(intervals, offset);
+    const same = [...offsets.values()].find((other) => countSatisfied(intervals, other) >= most * 0.95);
     offsets.set(group, offset && (same ?? offset));
   }
 }
@@ -74,11 +75,12 @@ export function solveOffsets(
   constraints: Constraint[],
   costOf: (clock: string, offset: number) => number,
 ): Map<string, number> {
-  const agreeing = new Unions();
+  const agreeing = new UnionFind();
   const disputes: Constraint[] = [];
   for (const edge of groupBy(constraints, ({ outer, inner }) => `${outer}\n${inner}`).values()) {
     if (neededOffset(edge)) disputes.push(...edge);
-    else if (satisfied(edge, 0) >= edge.length * CONVINCING) agreeing.join(edge[0]!.outer, edge[0]!.inner);
+    else if (countSatisfied(edge, 0) >= edge.length * MIN_SATISFIED_SHARE)
+      agreeing.join(edge[0]!.outer, edge[0]!.inner);
   }
   let between = disputes
     .map((constraint) => ({
@@ -96,7 +98,7 @@ export function solveOffsets(
       const offsets = offsetsFrom(reference, between);
       return members.map((clock) => [clock, offsets.get(agreeing.find(clock))!] as const).filter(([, ms]) => ms);
     });
-    const cheapest = best(answers, (moves) => -moves.reduce((sum, [clock, ms]) => sum + costOf(clock, ms), 0))!;
+    const cheapest = maxBy(answers, (moves) => -moves.reduce((sum, [clock, ms]) => sum + costOf(clock, ms), 0))!;
     for (const [clock, ms] of cheapest) solved.set(clock, ms);
     between = between.filter(({ outer }) => !linked.has(outer));
   }

@@ -1,4 +1,4 @@
-import { best } from "@/lib/event/collections";
+import { maxBy } from "@/lib/event/collections";
 
 /** At one point in a visit, named `after`, the visit went on with `next`: a line's template, a call, or its end. */
 export interface Transition {
@@ -34,6 +34,6 @@ export class Sequences {
   }
 
   usualNext(after: string): string | undefined {
-    return best(this.points.get(after)?.next ?? [], ([, requests]) => requests)?.[0];
+    return maxBy(this.points.get(after)?.next ?? [], ([, requests]) => requests)?.[0];
   }
 }

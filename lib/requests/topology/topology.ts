@@ -61,11 +61,11 @@ export function shiftOf(event: LogEvent, shifts: ClockShift[]): number {
   return total;
 }
 
-const QUARTER_HOUR = 900_000;
-const CLOCK_DRIFT = 5000;
+const QUARTER_HOUR_MS = 900_000;
+const MAX_CLOCK_DRIFT_MS = 5000;
 
 /** The difference between two time zones that this shift amounts to, if it does. */
 export function zoneOffsetOf(ms: number): number | undefined {
-  const offset = Math.round(ms / QUARTER_HOUR) * QUARTER_HOUR;
-  return Math.abs(offset) >= 2 * QUARTER_HOUR && Math.abs(ms - offset) <= CLOCK_DRIFT ? offset : undefined;
+  const offset = Math.round(ms / QUARTER_HOUR_MS) * QUARTER_HOUR_MS;
+  return Math.abs(offset) >= 2 * QUARTER_HOUR_MS && Math.abs(ms - offset) <= MAX_CLOCK_DRIFT_MS ? offset : undefined;
 }

@@ -1,18 +1,18 @@
 import { groupBy } from "@/lib/event/collections";
 import {
-  adopt,
+  addChild,
   byStart,
   differ,
-  draftOf,
+  createDraft,
   gapBetween,
   latestEnd,
-  near,
-  otherProcess,
-  pairOff,
+  nearestTo,
+  fromDifferentProcesses,
+  pairGreedily,
   SECOND,
   withoutQuery,
-  type Draft,
-  type Entry,
+  type DraftSpan,
+  type CorrectedLine,
   type Pairing,
 } from "./draft";
 
@@ -20,7 +20,7 @@ type Side = "server" | "client";
 
 const KINDS = { server: ["request-start", "request"], client: ["call-start", "call"] } as const;
 
-function fromLine(side: Side, entry: Entry): Draft {
+function draftFromLine(side: Side, entry: CorrectedLine): DraftSpan {
   const { http, span = {}, kind, durationMs, time, format } = entry.event;
   const opens = kind === KINDS[side][0];
   const took = opens ? undefined : durationMs;
@@ -28,7 +28,7 @@ function fromLine(side: Side, entry: Entry): Draft {
   const eitherEnd = !span.proxy && /tomcat|apache|combined|common/.test(format);
   const play = !span.coarse ? 0 : SECOND + (eitherEnd ? (took ?? 0) : 0);
   const stated = span.startMs === undefined ? undefined : span.startMs + entry.at - time;
-  return draftOf(side, entry, {
+  return createDraft(side, entry, {
     method: http?.method,
     path: http?.path,
     route: http?.route,
@@ -49,9 +49,9 @@ function fromLine(side: Side, entry: Entry): Draft {
   });
 }
 
-function contradict(a: Draft, b: Draft): boolean {
+function contradict(a: DraftSpan, b: DraftSpan): boolean {
   return (
-    otherProcess(a.record.event, b.record.event) ||
+    fromDifferentProcesses(a.record.event, b.record.event) ||
     differ(a.spanId, b.spanId) ||
     differ(a.method, b.method) ||
     differ(a.peerName, b.peerName) ||
@@ -59,30 +59,30 @@ function contradict(a: Draft, b: Draft): boolean {
   );
 }
 
-const SHARED = ["method", "path", "route", "seq", "spanId", "parentSpanId", "address", "peerName"] as const;
+const MERGED_FIELDS = ["method", "path", "route", "seq", "spanId", "parentSpanId", "address", "peerName"] as const;
 
-function absorb(kept: Draft, other: Draft): void {
-  for (const key of SHARED) if (kept[key] === undefined) Object.assign(kept, { [key]: other[key] });
+function mergeInto(kept: DraftSpan, other: DraftSpan): void {
+  for (const key of MERGED_FIELDS) if (kept[key] === undefined) Object.assign(kept, { [key]: other[key] });
   kept.entries.push(...other.entries);
   kept.hasOpeningLine ||= other.hasOpeningLine;
 }
 
 /** A shipper that sends a line again, or a file loaded under two names, must not make a second span. */
-function withoutCopies(drafts: Draft[]): Draft[] {
+function withoutCopies(drafts: DraftSpan[]): DraftSpan[] {
   return [...groupBy(drafts, ({ record }) => record.event.raw || record.event.id).values()].flatMap((alike) => {
     const { source } = alike[0]!.record.event;
-    const originals = new Map<number, Draft>();
+    const originals = new Map<number, DraftSpan>();
     for (const draft of alike) {
       const { event } = draft.record;
       const original = event.source === source ? originals.get(event.position) : alike[0];
-      if (original?.record.event.time === event.time) absorb(original, draft);
+      if (original?.record.event.time === event.time) mergeInto(original, draft);
       else originals.set(original ? -originals.size - 1 : event.position, draft);
     }
     return [...originals.values()];
   });
 }
 
-function closingScore(opening: Draft, closing: Draft): number {
+function closingScore(opening: DraftSpan, closing: DraftSpan): number {
   if (contradict(opening, closing) || opening.start > closing.record.at + closing.play + 2) return -Infinity;
   const otherPath = differ(withoutQuery(opening.path), withoutQuery(closing.path));
   if (!closing.timed) return otherPath ? -Infinity : opening.start - closing.start;
@@ -92,15 +92,15 @@ function closingScore(opening: Draft, closing: Draft): number {
   return gap <= SECOND + closing.durationMs ? -gap : -Infinity;
 }
 
-function joinOpenings(openings: Draft[], closings: Draft[]): Draft[] {
+function joinOpenings(openings: DraftSpan[], closings: DraftSpan[]): DraftSpan[] {
   const open = new Set(openings.sort(byStart));
-  const pairings: Pairing<Draft, Draft>[] = closings.flatMap((b) =>
-    near(openings, b.start).map((a) => ({ a, b, score: closingScore(a, b) })),
+  const pairings: Pairing<DraftSpan, DraftSpan>[] = closings.flatMap((b) =>
+    nearestTo(openings, b.start).map((a) => ({ a, b, score: closingScore(a, b) })),
   );
-  pairOff(
+  pairGreedily(
     pairings.filter(({ score }) => score > -Infinity),
     (opening, closing) => {
-      absorb(closing, opening);
+      mergeInto(closing, opening);
       // The id of the first line, so that a link to a request in flight still holds when it has ended.
       closing.id = opening.id;
       if (!closing.timed) closing.durationMs = Math.max(0, closing.record.at - opening.start);
@@ -114,23 +114,23 @@ function joinOpenings(openings: Draft[], closings: Draft[]): Draft[] {
 }
 
 /** One request can be recorded twice in a service: by its access log and by its own logger. */
-function mergeDoubleRecords(servers: Draft[]): Draft[] {
+function mergeDoubleRecords(servers: DraftSpan[]): DraftSpan[] {
   const formats = groupBy(servers, ({ record }) => record.event.format);
   if (formats.size < 2) return servers;
-  const exactness = (drafts: Draft[]): number => Number(drafts[0]!.timed) * 2 - Number(drafts[0]!.play > 0);
+  const exactness = (drafts: DraftSpan[]): number => Number(drafts[0]!.timed) * 2 - Number(drafts[0]!.play > 0);
   const [kept = [], ...others] = [...formats.values()].sort((a, b) => exactness(b) - exactness(a));
   for (const drafts of others) {
     const left = new Set(drafts);
     kept.sort(byStart);
     const pairings = drafts.flatMap((b) =>
-      near(kept, b.start)
+      nearestTo(kept, b.start)
         .filter((a) => !contradict(a, b) && !differ(a.status, b.status) && !a.proxy === !b.proxy)
         .filter((a) => !differ(withoutQuery(a.path), withoutQuery(b.path)))
         .filter((a) => gapBetween(a.start, latestEnd(a), b.start, latestEnd(b)) <= 5)
         .map((a) => ({ a, b, score: -Math.abs(a.start - b.start) })),
     );
-    pairOff(pairings, (a, b) => {
-      absorb(a, b);
+    pairGreedily(pairings, (a, b) => {
+      mergeInto(a, b);
       a.status ??= b.status;
       a.unfinished &&= b.unfinished;
       return left.delete(b);
@@ -140,14 +140,14 @@ function mergeDoubleRecords(servers: Draft[]): Draft[] {
   return kept;
 }
 
-function addAttempts(proxy: Draft): void {
+function addAttempts(proxy: DraftSpan): void {
   const attempts = proxy.record.event.span?.attempts ?? [];
   let offset = 0;
   attempts.forEach(({ address, status, durationMs, unconnected }, index) => {
     const last = index === attempts.length - 1;
     const took = durationMs ?? (attempts.length === 1 ? proxy.durationMs : 0);
     const { method, path, route, seq } = proxy;
-    const attempt = draftOf("attempt", proxy.record, {
+    const attempt = createDraft("attempt", proxy.record, {
       method,
       path,
       route,
@@ -161,15 +161,15 @@ function addAttempts(proxy: Draft): void {
       timed: durationMs !== undefined || (attempts.length === 1 && proxy.timed),
       status: status ?? (last && proxy.status !== 499 ? proxy.status : undefined),
     });
-    adopt(proxy, attempt);
+    addChild(proxy, attempt);
     offset += took;
   });
 }
 
 /** The requests that one service's lines record, or its calls, oldest first. */
-export function recordedSpans(side: Side, entries: Entry[]): Draft[] {
+export function recordedSpans(side: Side, entries: CorrectedLine[]): DraftSpan[] {
   const [openings = [], closings = []] = KINDS[side].map((kind) =>
-    withoutCopies(entries.filter(({ event }) => event.kind === kind).map((entry) => fromLine(side, entry))),
+    withoutCopies(entries.filter(({ event }) => event.kind === kind).map((entry) => draftFromLine(side, entry))),
   );
   const drafts = joinOpenings(openings, closings);
   if (side === "client") return drafts.sort(byStart);

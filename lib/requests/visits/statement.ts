@@ -1,20 +1,20 @@
 import type { LogEvent } from "@/lib/event/event";
 
-export const VARIES = "…";
+export const PLACEHOLDER = "…";
 const MAX_LENGTH = 200;
 const MAX_WORDS = 12;
 /** Data follows a colon, an equals sign or a brace, once a few words have said what it is. */
-export const FEWEST_WORDS = 3;
+export const MIN_WORDS = 3;
 const TOKEN = /[^\s[\](){}<>"',;:=]+|[:={]/g;
-const NAMING_WORDS = 5;
+const STATEMENT_WORDS = 5;
 
-/** The words that a message begins with, with `VARIES` for each that holds a digit. */
-export function wordsOf(message: string): string[] {
+/** The words that a message begins with, with `PLACEHOLDER` for each that holds a digit. */
+export function leadingWordsOf(message: string): string[] {
   const words: string[] = [];
   const [head = ""] = message.slice(0, MAX_LENGTH).split("\n", 1);
   for (const token of head.match(TOKEN) ?? []) {
     if (token === ":" || token === "=" || token === "{") {
-      if (words.length >= FEWEST_WORDS) break;
+      if (words.length >= MIN_WORDS) break;
     } else if (words.push(maskIds(token)) === MAX_WORDS) break;
   }
   return words;
@@ -22,7 +22,7 @@ export function wordsOf(message: string): string[] {
 
 function maskIds(token: string): string {
   if (!/\d/.test(token)) return token;
-  return token.startsWith("/") ? token.replace(/\?.*|[^/]*\d[^/]*/g, VARIES) : VARIES;
+  return token.startsWith("/") ? token.replace(/\?.*|[^/]*\d[^/]*/g, PLACEHOLDER) : PLACEHOLDER;
 }
 
 const statements = new WeakMap<LogEvent, string>();
@@ -31,8 +31,8 @@ const statements = new WeakMap<LogEvent, string>();
 export function statementOf(event: LogEvent): string {
   let statement = statements.get(event);
   if (statement === undefined) {
-    const words = wordsOf(event.message).filter((word) => word !== VARIES);
-    statements.set(event, (statement = `${event.service} ${words.slice(0, NAMING_WORDS).join(" ")}`));
+    const words = leadingWordsOf(event.message).filter((word) => word !== PLACEHOLDER);
+    statements.set(event, (statement = `${event.service} ${words.slice(0, STATEMENT_WORDS).join(" ")}`));
   }
   return statement;
 }

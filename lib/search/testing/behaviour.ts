@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { toPredicate } from "@/lib/query/evaluate";
 import { printEquals, printQuery } from "@/lib/query/print";
-import { Reader } from "@/lib/store/reader";
+import { StoreReader } from "@/lib/store/reader";
 import { eventsOf } from "@/lib/store/testing/stores";
 import { contextOf, findEvent } from "../context";
 import { exportEvents } from "../export";
@@ -10,7 +10,7 @@ import { completeValues, topValues } from "../fields";
 import { histogram } from "../histogram";
 import { locate } from "../locate";
 import { tail } from "../tail";
-import { allEvents, asking, jsonLines, messagesOf, START } from "./lines";
+import { allEvents, readerAndSelection, jsonLines, messagesOf, START } from "./lines";
 import { SAMPLE_LINES, sampleQueries } from "./samples";
 
 const UUID = "550e8400-e29b-41d4-a716-446655440000";
@@ -85,14 +85,14 @@ export function describeSearch(open, { randomQueries }) {
     });
 
     test("an unknown field names the nearest", async () => {
-      const [reader] = await asking(store, "regoin:eu");
+      const [reader] = await readerAndSelection(store, "regoin:eu");
       expect(reader.warnings).toEqual([
         { code: "unknown_field", message: expect.stringContaining("Did you mean region?") },
       ]);
     });
 
     test("values are completed with their counts, with or without a field", async () => {
-      const complete = async (options) => completeValues(...(await asking(store)), { size: 5, ...options });
+      const complete = async (options) => completeValues(...(await readerAndSelection(store)), { size: 5, ...options });
       expect((await complete({ field: "region", text: "eu" })).map(({ value }) => value)).toEqual([
         "EU-West",
         "eu-east",
@@ -102,7 +102,7 @@ export function describeSearch(open, { randomQueries }) {
     });
 
     test("a pasted header leads to the id as it is stored", async () => {
-      expect(await locate(new Reader(store), "X-Request-ID: req-77A1")).toMatchObject({ traceId: "Req-77a1" });
+      expect(await locate(new StoreReader(store), "X-Request-ID: req-77A1")).toMatchObject({ traceId: "Req-77a1" });
     });
   });
 
@@ -121,7 +121,7 @@ export function describeSearch(open, { randomQueries }) {
     });
 
     test("is exported whole", async () => {
-      const { total, body } = await exportEvents(...(await asking(store)), {
+      const { total, body } = await exportEvents(...(await readerAndSelection(store)), {
         format: "csv",
         columns: ["n"],
         sort: "time",
@@ -131,7 +131,7 @@ export function describeSearch(open, { randomQueries }) {
     });
 
     test("has its top values counted over all of it", async () => {
-      const { fields } = await topValues(...(await asking(store)), ["side"], 5);
+      const { fields } = await topValues(...(await readerAndSelection(store)), ["side"], 5);
       expect(fields[0]).toMatchObject({
         present: MANY,
         values: [
@@ -142,7 +142,7 @@ export function describeSearch(open, { randomQueries }) {
     });
 
     test("gives the true neighbours of a line", async () => {
-      const reader = new Reader(store);
+      const reader = new StoreReader(store);
       const [{ id, time }] = await allEvents(store, "n:4097");
       const { before, after } = await contextOf(reader, await findEvent(reader, id, Date.parse(time)), 2);
       expect([messagesOf(before), messagesOf(after)]).toEqual([
@@ -159,7 +159,7 @@ export function describeSearch(open, { randomQueries }) {
       msg: "tick",
     }));
     const store = await holding("clock.log", jsonLines(hourly));
-    const { buckets } = await histogram(...(await asking(store)), "Europe/Berlin", 4);
+    const { buckets } = await histogram(...(await readerAndSelection(store)), "Europe/Berlin", 4);
     expect(buckets.map(({ count, errors }) => [count, errors])).toEqual([
       [24, 1],
       [25, 0],
@@ -170,7 +170,7 @@ export function describeSearch(open, { randomQueries }) {
   test("a live tail sends each line once, however old its own time", async () => {
     const { store, add } = await open();
     await add("live.log", jsonLines(["first"]));
-    const [reader, { where }] = await asking(store, "not noise");
+    const [reader, { where }] = await readerAndSelection(store, "not noise");
     const start = await tail(reader, where);
     await add("live.log", jsonLines([{ time: "2026-01-01T00:00:00Z", msg: "late" }, "noise"]));
     const next = await tail(reader, where, start.nextCursor);
@@ -182,7 +182,7 @@ export function describeSearch(open, { randomQueries }) {
     const events = eventsOf("sample.log", SAMPLE_LINES);
     const store = await holding("sample.log", SAMPLE_LINES);
     const agrees = async (q) => {
-      const [, { where }] = await asking(store, q);
+      const [, { where }] = await readerAndSelection(store, q);
       const places = (list) => list.map(({ time }) => (new Date(time) - START) / 1000).sort((a, b) => a - b);
       expect(places(await allEvents(store, q))).toEqual(places(events.filter(toPredicate(where))));
     };

@@ -1,5 +1,5 @@
-import { Reader } from "@/lib/store/reader";
-import { select } from "@/lib/store/select";
+import { StoreReader } from "@/lib/store/reader";
+import { parseSelection } from "@/lib/store/select";
 import { search } from "../search";
 
 export const START = Date.parse("2026-03-04T10:00:00Z");
@@ -15,14 +15,14 @@ export function jsonLines(lines) {
 }
 
 /** A reader, and the selection of a query. */
-export async function asking(store, q = "", more = {}) {
-  const reader = new Reader(store);
-  return [reader, await select(reader, { q, tz: "UTC", ...more })];
+export async function readerAndSelection(store, q = "", more = {}) {
+  const reader = new StoreReader(store);
+  return [reader, await parseSelection(reader, { q, tz: "UTC", ...more })];
 }
 
 /** Every page of a search. */
 export async function allEvents(store, q, options = {}) {
-  const [reader, selection] = await asking(store, q);
+  const [reader, selection] = await readerAndSelection(store, q);
   const events = [];
   let cursor;
   do {

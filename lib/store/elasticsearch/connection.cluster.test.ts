@@ -2,9 +2,9 @@ import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { runSpoor, until } from "@/lib/cli/testing/spoor";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { event } from "../testing/sample-events";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, load } from "./testing/requests";
 import { searchesAmong, startProxy, writesAmong } from "./testing/proxy";
@@ -21,7 +21,7 @@ async function through(options, settings = () => ({})) {
   const proxy = await startProxy(ES_URL, options);
   const store = await openStore(prefix, { es: proxy.url, ...settings(proxy.url) });
   onTestFinished(() => Promise.all([store.close(), proxy.close()]));
-  return { ...asking(store), ...proxy };
+  return { ...querying(store), ...proxy };
 }
 
 async function closedPort() {
@@ -90,7 +90,7 @@ test("closes the connection of a search whose asker has left, which cancels it",
   await count();
   [holding, requests.length] = [true, 0];
   const asker = new AbortController();
-  const answer = new Reader(store, asker.signal).page({ ...ALL, limit: 1 });
+  const answer = new StoreReader(store, asker.signal).page({ ...ALL, limit: 1 });
   const search = await until(() => requests.find(({ url }) => url === "/_msearch"));
   asker.abort();
   await expect(answer).rejects.toMatchObject({ name: "AbortError" });
@@ -113,7 +113,7 @@ test("opens while the cluster is down, and then names the cause without the pass
   const url = await closedPort();
   const store = await openStore(prefix, { es: url.replace("//", "//ann:secret@") });
   const message = `${url} refused the connection. Check that the cluster is running, and the port in --es.`;
-  await expect(asking(store).count()).rejects.toMatchObject({ code: "store_unavailable", message });
+  await expect(querying(store).count()).rejects.toMatchObject({ code: "store_unavailable", message });
 });
 
 test("doctor shows each choice, and fails when nothing matches", async () => {

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { until } from "@/lib/cli/testing/spoor";
 import { RED_METRICS } from "@/lib/requests/count/figures";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, load, send } from "./testing/requests";
 import { searchesAmong, startProxy } from "./testing/proxy";
@@ -15,7 +15,7 @@ const line = (msg, more) => ({ time: iso(0), level: "info", msg, ...more });
 async function open(prefix, settings) {
   const store = await openStore(prefix, settings);
   onTestFinished(() => store.close());
-  return asking(store);
+  return querying(store);
 }
 
 /** One request, in the spellings of four services. All arrive long after they were written. */
@@ -68,7 +68,7 @@ describe("services that spell things differently, in one index", () => {
     await load(`${prefix}-apps`, documents, { settings: { number_of_shards: 2 } });
     proxy = await startProxy(ES_URL);
     // Too few to read them all, so only the cluster can give whole answers.
-    cluster = asking(await openStore(prefix, { es: proxy.url, scanLimit: 1000 }));
+    cluster = querying(await openStore(prefix, { es: proxy.url, scanLimit: 1000 }));
   });
   afterAll(() => Promise.all([cluster.store.close(), proxy.close()]));
 
@@ -102,7 +102,7 @@ describe("services that spell things differently, in one index", () => {
   });
 
   test("say what share was read when the cluster cannot answer and there are too many", async () => {
-    const capped = asking(cluster.store);
+    const capped = querying(cluster.store);
     expect(await capped.counts("service:nginx", "route")).toEqual({ "/a": 1000 });
     expect(capped.reader.warnings).toEqual([
       { code: "scan_capped", message: expect.stringContaining("1,000 of 1,200 documents (83.3%)") },

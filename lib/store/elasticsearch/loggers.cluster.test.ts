@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import winston from "winston";
 import { ElasticsearchTransport } from "winston-elasticsearch";
 import { until } from "@/lib/cli/testing/spoor";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, send } from "./testing/requests";
 
@@ -19,7 +19,7 @@ async function checkRequest(prefix, service) {
   await until(async () => (await stored().catch(() => ({}))).count === 3);
   const store = await openStore(prefix);
   onTestFinished(() => store.close());
-  const { find, counts } = asking(store);
+  const { find, counts } = querying(store);
   expect(await find("traceId:r-1 and level:error")).toMatchObject([
     { service, error: { type: "RangeError", basis: "stack" } },
   ]);

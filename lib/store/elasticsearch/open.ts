@@ -1,19 +1,19 @@
 import type { Config } from "@/lib/config/config";
 import { Problem } from "@/lib/event/problem";
 import { StoreCache } from "../cache";
-import type { Call } from "../store";
+import type { ReadContext } from "../store";
 import { Connection } from "./connection/connection";
 import { Searcher } from "./connection/searcher";
 import { describeCluster } from "./describe/cluster";
 import type { ClusterStore } from "./describe/description";
 import { FieldList } from "./describe/fields";
-import { Catalog, type Inventory } from "./detect/catalog";
+import { Catalog, type LogIndices } from "./detect/catalog";
 import { packed } from "../packing";
 import { DocumentPacker } from "./own/pack";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";
 import { readPage } from "./read/page";
-import type { Reading } from "./read/reading";
+import type { SearchContext } from "./read/reading";
 import { Scanner } from "./read/scanner";
 
 const PING_TIMEOUT_MS = 4000;
@@ -39,13 +39,13 @@ export async function openClusterStore(config: Config, { writable }: { writable:
   const fieldList = new FieldList(searcher);
   const writer = writable ? new Writer(connection, searcher, config.indexPrefix) : undefined;
 
-  async function inventoryFor(call: Call): Promise<Inventory> {
+  async function inventoryFor(call: ReadContext): Promise<LogIndices> {
     const inventory = await unlessAborted(catalog.inventory(), call.signal);
     for (const warning of inventory.warnings) call.warn(warning);
     return inventory;
   }
 
-  async function readingFor(call: Call): Promise<Reading> {
+  async function readingFor(call: ReadContext): Promise<SearchContext> {
     return { searcher, scanner, call, datasets: (await inventoryFor(call)).datasets };
   }
 

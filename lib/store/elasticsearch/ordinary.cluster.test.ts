@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { ALWAYS, anyOf, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { allPages } from "../testing/stores";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { load } from "./testing/requests";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";
@@ -21,7 +21,7 @@ async function over(indices, settings) {
     await load(`${prefix}-${name}`, documents, { settings: { number_of_shards: 2 }, mappings: FILEBEAT_MAPPINGS });
   const store = await openStore(prefix, { scanLimit: 1000, ...settings });
   onTestFinished(() => store.close());
-  return asking(store);
+  return querying(store);
 }
 
 const shipped = (path, i, message, more) => ({

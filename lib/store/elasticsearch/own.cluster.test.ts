@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { event } from "../testing/sample-events";
 import { openClusterState } from "./state";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { configFor, openStore, usePrefixes } from "./testing/cluster";
 import { load, send } from "./testing/requests";
 
@@ -12,7 +12,7 @@ const fixture = (name) => JSON.parse(readFileSync(new URL(`fixtures/${name}`, im
 async function writer(prefix, writable = true) {
   const store = await openStore(prefix, { writable });
   onTestFinished(() => store.close());
-  return asking(store);
+  return querying(store);
 }
 
 test("writes ECS names, under a mapping that no line changes", async () => {

@@ -1,7 +1,7 @@
 // Faults that other log tools have had.
 import { expect, onTestFinished, test } from "vitest";
 import { bucketEdges } from "@/lib/query/buckets";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, load, send } from "./testing/requests";
 import { searchesAmong, startProxy } from "./testing/proxy";
@@ -18,7 +18,7 @@ async function over(indices, settings) {
     await load(`${prefix}-${name}`, documents, definition);
   const store = await openStore(prefix, settings);
   onTestFinished(() => store.close());
-  return { ...asking(store), prefix };
+  return { ...querying(store), prefix };
 }
 
 test("a shard that does not answer is named beside the partial answer", async () => {

@@ -5,7 +5,7 @@ import { readRed } from "@/lib/red/red";
 import { ALWAYS, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { storeWith } from "../testing/stores";
-import { asking } from "./testing/asking";
+import { querying } from "./testing/asking";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { shipDecoded, shipRaw } from "./testing/shippers";
 
@@ -35,7 +35,7 @@ const gist = ({ time, service, level, traceId, kind, http, durationMs, error, me
 const gists = (events) => events.map(gist).sort();
 
 let oracle;
-beforeAll(async () => (oracle = asking(await storeWith(files))));
+beforeAll(async () => (oracle = querying(await storeWith(files))));
 afterAll(() => oracle.store.close());
 
 describe.each([
@@ -46,7 +46,7 @@ describe.each([
   beforeAll(async () => {
     prefix = newPrefix();
     await ship(prefix, files);
-    cluster = asking(await openStore(prefix));
+    cluster = querying(await openStore(prefix));
   });
   afterAll(() => cluster.store.close());
 
@@ -93,7 +93,7 @@ describe.each([
   });
 
   test.runIf(ship === shipDecoded)("are counted right when the cluster must do most of it", async () => {
-    const frugal = asking(await openStore(prefix, { scanLimit: 1000 }));
+    const frugal = querying(await openStore(prefix, { scanLimit: 1000 }));
     const json = "(source:*web* or source:*catalog* or source:*billing* or source:*shipping*)";
     for (const [query, ...by] of [
       ["", "service", "level", "kind"],

@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import type { Config } from "@/lib/config/config";
 import { isProblem, Problem } from "@/lib/event/problem";
-import { parseSaved, undamaged, type Damaged, type Saved, type StateStore } from "@/lib/state/state";
+import { parseSavedItem, requireUndamaged, type DamagedItem, type SavedItem, type StateStore } from "@/lib/state/state";
 import { Connection, whenAbsent } from "./connection/connection";
 import { unavailable } from "./connection/failures";
-import type { Hit, SearchAnswer, SortValue } from "./connection/searcher";
+import type { Hit, SearchResponse, SortValue } from "./connection/searcher";
 
 interface Stored {
   _id: string;
@@ -32,15 +32,15 @@ class ClusterState implements StateStore {
     private readonly index: string,
   ) {}
 
-  async get(kind: string, id: string): Promise<Saved | undefined> {
+  async get(kind: string, id: string): Promise<SavedItem | undefined> {
     const found = await this.read(kind, id);
-    return found && undamaged(this.savedIn(found));
+    return found && requireUndamaged(this.savedIn(found));
   }
 
-  async list(kind: string, after?: SortValue[]): Promise<(Saved | Damaged)[]> {
+  async list(kind: string, after?: SortValue[]): Promise<(SavedItem | DamagedItem)[]> {
     const body = { query: { term: { kind } }, size: PAGE_SIZE, sort: ["key"], search_after: after };
     const answer = await this.connection
-      .request<SearchAnswer>("POST", `/${this.index}/_search`, { body })
+      .request<SearchResponse>("POST", `/${this.index}/_search`, { body })
       .catch(whenAbsent(undefined));
     if (!answer) {
       // It may have been deleted, and a write alone would make it again with a mapping that cannot be listed.
@@ -54,19 +54,19 @@ class ClusterState implements StateStore {
     return [...hits.map((hit) => this.savedIn(hit)), ...rest];
   }
 
-  async put(kind: string, saved: Saved): Promise<void> {
+  async put(kind: string, saved: SavedItem): Promise<void> {
     await (this.created ??= this.create());
     await this.write(kind, saved);
   }
 
-  async update(kind: string, id: string, change: (saved: Saved) => Saved): Promise<Saved | undefined> {
-    let tried: Saved | undefined;
+  async update(kind: string, id: string, change: (saved: SavedItem) => SavedItem): Promise<SavedItem | undefined> {
+    let tried: SavedItem | undefined;
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       const found = await this.read(kind, id);
       if (!found) return undefined;
       // A write whose answer is lost is sent again, and then conflicts with itself.
       if (tried && found._source.saved === JSON.stringify(tried)) return tried;
-      tried = change(undamaged(this.savedIn(found)));
+      tried = change(requireUndamaged(this.savedIn(found)));
       try {
         await this.write(kind, tried, { if_seq_no: found._seq_no, if_primary_term: found._primary_term });
         return tried;
@@ -83,8 +83,8 @@ class ClusterState implements StateStore {
       .then(() => true, whenAbsent(false));
   }
 
-  private savedIn({ _id, _source }: Pick<Hit, "_id" | "_source">): Saved | Damaged {
-    return parseSaved(String(_source?.saved), `The field “saved” of ${this.index}/_doc/${_id}`);
+  private savedIn({ _id, _source }: Pick<Hit, "_id" | "_source">): SavedItem | DamagedItem {
+    return parseSavedItem(String(_source?.saved), `The field “saved” of ${this.index}/_doc/${_id}`);
   }
 
   private pathOf(kind: string, id: string): string {
@@ -95,7 +95,7 @@ class ClusterState implements StateStore {
     return this.connection.request<Stored>("GET", this.pathOf(kind, id)).catch(whenAbsent(undefined));
   }
 
-  private async write(kind: string, saved: Saved, condition: Record<string, number> = {}): Promise<void> {
+  private async write(kind: string, saved: SavedItem, condition: Record<string, number> = {}): Promise<void> {
     const body = { kind, key: keyOf(kind, saved.id), saved: JSON.stringify(saved) };
     await this.connection.request("PUT", this.pathOf(kind, saved.id), { body, query: { refresh: true, ...condition } });
   }

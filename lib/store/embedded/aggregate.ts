@@ -1,15 +1,15 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { isOwnField } from "@/lib/event/fields";
-import type { Aggregation, Dimension, Row } from "../store";
+import type { Aggregation, Dimension, AggregateRow } from "../store";
 import type { Bindings } from "./bindings";
 import { numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { bySequenceSql, fetchEvents } from "./fetch";
 import { findCandidates } from "./look-up";
-import { selectedSql, type Shortcuts } from "./matches";
+import { selectedSql, type ScanHints } from "./matches";
 import { groupEvents, groupWeighted } from "./metrics";
 import { unescapeMarks } from "./pairs";
 import { COLUMN_OF } from "./columns";
-import { runBound, type Cells } from "./statements";
+import { runBound, type ResultRow } from "./statements";
 import { summaryFor, weightedSql } from "./summary-reads";
 
 function bucketSql(value: string, edges: number[], bind: Bindings): string {
@@ -35,7 +35,7 @@ function keySql(dimension: Dimension, bind: Bindings): string {
 }
 
 /** Keeps the commonest values of one dimension, within each group of those before it. */
-function commonestSql(groups: string, level: number, size: number, bind: Bindings): string {
+function topTermsSql(groups: string, level: number, size: number, bind: Bindings): string {
   const keys = Array.from({ length: level + 1 }, (_, i) => `k${i}`);
   const within = level ? `PARTITION BY ${keys.slice(0, -1).join(", ")}` : "";
   return `SELECT * FROM (SELECT *, sum(count) OVER (PARTITION BY ${keys.join(", ")}) AS count${level} FROM (${groups}) WHERE k${level} IS NOT NULL)
@@ -45,15 +45,15 @@ function commonestSql(groups: string, level: number, size: number, bind: Binding
 /** Past this many lines, looking their ids up first gains nothing on a scan. */
 const MAX_CANDIDATES = 10_000;
 
-function rowsSql(request: Aggregation, shortcuts: Shortcuts, candidates: number[] | undefined, bind: Bindings): string {
+function rowsSql(request: Aggregation, shortcuts: ScanHints, candidates: number[] | undefined, bind: Bindings): string {
   if (!candidates) return selectedSql(request, shortcuts, bind);
   if (!candidates.length) return "SELECT * FROM events WHERE false";
   return `SELECT * FROM (${bySequenceSql(candidates, bind)}) WHERE ${selectionSql(request, bind)}`;
 }
 
-function statementOf(
+function aggregationSql(
   request: Aggregation,
-  shortcuts: Shortcuts,
+  shortcuts: ScanHints,
   candidates: number[] | undefined,
   bind: Bindings,
 ): string {
@@ -65,11 +65,11 @@ function statementOf(
   by.forEach((dimension, i) => (rows = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${rows})`));
   const keys = by.map((_, i) => `k${i}`);
   let groups = (summary ? groupWeighted : groupEvents)(rows, keys, request, bind);
-  by.forEach((dimension, i) => "terms" in dimension && (groups = commonestSql(groups, i, dimension.size, bind)));
+  by.forEach((dimension, i) => "terms" in dimension && (groups = topTermsSql(groups, i, dimension.size, bind)));
   return `SELECT * FROM (${groups}) WHERE ${["true", ...keys.map((key) => `${key} IS NOT NULL`)].join(" AND ")}`;
 }
 
-function keyOf(row: Cells, dimension: Dimension, level: number): string | number {
+function keyOf(row: ResultRow, dimension: Dimension, level: number): string | number {
   const key = row[`k${level}`];
   if ("buckets" in dimension) return key as number;
   return isOwnField(dimension.terms) ? unescapeMarks(String(key)) : String(key);
@@ -78,13 +78,13 @@ function keyOf(row: Cells, dimension: Dimension, level: number): string | number
 export async function readGroups<Name extends string>(
   connection: DuckDBConnection,
   request: Aggregation<Name>,
-  shortcuts: Shortcuts,
-): Promise<Row<Name>[]> {
+  shortcuts: ScanHints,
+): Promise<AggregateRow<Name>[]> {
   const { summarised } = shortcuts;
   const candidates = summarised
     ? await findCandidates(connection, request, { summarised, most: MAX_CANDIDATES })
     : undefined;
-  const rows = await runBound(connection, (bind) => statementOf(request, shortcuts, candidates, bind));
+  const rows = await runBound(connection, (bind) => aggregationSql(request, shortcuts, candidates, bind));
   const samples = await fetchEvents(
     connection,
     rows.flatMap((row) => (row.sampled as number | undefined) ?? []),
@@ -93,7 +93,7 @@ export async function readGroups<Name extends string>(
   return rows.map((row) => ({
     keys: (request.by ?? []).map((dimension, level) => keyOf(row, dimension, level)),
     count: row.count as number,
-    values: Object.fromEntries(names.map((name, i) => [name, row[`m${i}`]])) as Row<Name>["values"],
+    values: Object.fromEntries(names.map((name, i) => [name, row[`m${i}`]])) as AggregateRow<Name>["values"],
     ...(row.sampled !== undefined && { sample: samples.get(row.sampled as number) }),
   }));
 }

@@ -8,7 +8,7 @@ const [TAB, LINE_FEED, SPACE, LAST_ASCII] = [9, 10, 32, 127];
 const MARKS = /[\u0001-\u0003]/g;
 
 /** Writes cells as UTF-8. Copying ASCII by hand spares each event the dozens of strings that joining would make. */
-export class CellBytes extends GrowingBytes {
+export class CellWriter extends GrowingBytes {
   /** Some text held a mark, which now stands as `ESCAPE_MARK` and its digit. */
   escaped = false;
 

@@ -3,11 +3,11 @@ import { CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
 import { coreValueOf, hintsOf, isNumberField } from "@/lib/event/fields";
 import { hashOfId } from "@/lib/event/id-hash";
 import { searchTexts } from "@/lib/event/words";
-import { CELL_MARK, type CellBytes } from "./cell-bytes";
-import { writePairs } from "./pairs";
+import { CELL_MARK, type CellWriter } from "./cell-bytes";
+import { writeOwnFields } from "./pairs";
 
 const [TEXT, INTEGER, DOUBLE] = ["VARCHAR", "INTEGER", "DOUBLE"];
-const WHOLE_NUMBERS: Partial<Record<CoreField, string>> = { time: "BIGINT", status: INTEGER };
+const INTEGER_TYPES: Partial<Record<CoreField, string>> = { time: "BIGINT", status: INTEGER };
 
 const columnOf = (field: CoreField): string =>
   field === "user" ? "user_id" : field.replace(/\.|(?=[A-Z])/g, "_").toLowerCase();
@@ -18,7 +18,7 @@ export const COLUMN_OF = Object.fromEntries(CORE_NAMES.map((field) => [field, co
   string
 >;
 
-const typeOf = (field: CoreField): string => WHOLE_NUMBERS[field] ?? (isNumberField(field) ? DOUBLE : TEXT);
+const typeOf = (field: CoreField): string => INTEGER_TYPES[field] ?? (isNumberField(field) ? DOUBLE : TEXT);
 const CORE_COLUMNS = CORE_NAMES.filter((field) => field !== "time");
 
 /** The columns that come from the event, with their types, in the order of `writeCells`. */
@@ -37,7 +37,7 @@ export const COLUMNS: Record<string, string> = {
   words: TEXT,
 };
 
-export function writeCells(event: NewEvent, out: CellBytes): void {
+export function writeCells(event: NewEvent, out: CellWriter): void {
   const { error, traceId, otherId } = event;
   const hints = hintsOf(event, "other");
   out.cell(Math.floor(event.time));
@@ -48,7 +48,7 @@ export function writeCells(event: NewEvent, out: CellBytes): void {
   out.cell(error?.basis);
   out.cell(error?.hashVersion);
   out.cell(hints && JSON.stringify(hints));
-  writePairs(event.fields, out);
+  writeOwnFields(event.fields, out);
   out.mark(CELL_MARK);
   out.cell(event.raw);
   out.words(searchTexts(event));

@@ -2,7 +2,7 @@ import type { TextField } from "@/lib/event/core-fields";
 import { NUMBER_SHAPE, numberOf } from "@/lib/util/numbers";
 import { isNumberField, isOwnField, nameOf, type Field, type OwnField } from "@/lib/event/fields";
 import { SEPARATORS, UNSPACED } from "@/lib/event/words";
-import { fold, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
+import { compileCondition, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
 import { hashOfId } from "@/lib/event/id-hash";
@@ -10,8 +10,8 @@ import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./pairs";
 import { COLUMN_OF } from "./columns";
 import { escapeRegExp } from "@/lib/util/text";
 
-export const KEY_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
-const LOWER_CASE: Field[] = ["level", "kind", "error.hash"];
+export const ID_HASH_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };
+const LOWER_CASE_FIELDS: Field[] = ["level", "kind", "error.hash"];
 const OPERATORS = { gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
 
 const pairHead = (field: OwnField): string => NAME_MARK + escapeMarks(nameOf(field)) + VALUE_MARK;
@@ -43,7 +43,7 @@ function boundsSql(value: string, bounds: Bounds, bind: Bindings): string {
   return joined(tests, "AND", `${value} IS NOT NULL`);
 }
 
-function likeSql(text: string, parts: string[], bind: Bindings): string {
+function wildcardSql(text: string, parts: string[], bind: Bindings): string {
   // A regular expression, since LIKE backtracks.
   return `regexp_full_match(${text}, ${bind.text(`(?is)${parts.map(escapeRegExp).join(".*")}`)})`;
 }
@@ -70,7 +70,7 @@ function textSql(leaf: Extract<Leaf, { op: "phrase" | "word" }>, bind: Bindings)
   return `CASE WHEN ${joined(sieve, "AND", "true")} THEN ${test(field ? wordsSql(field, bind) : "words")} END`;
 }
 
-function ownSql(leaf: Exclude<Leaf, { op: "phrase" | "word" }>, field: OwnField, bind: Bindings): string {
+function ownFieldSql(leaf: Exclude<Leaf, { op: "phrase" | "word" }>, field: OwnField, bind: Bindings): string {
   const holds = (text: string): string => `contains(lower(fields), lower(${bind.text(text)}))`;
   const some = (test: string): string => `len(list_filter(${ownValuesSql(field, bind)}, lambda v: ${test})) > 0`;
   switch (leaf.op) {
@@ -83,7 +83,7 @@ function ownSql(leaf: Exclude<Leaf, { op: "phrase" | "word" }>, field: OwnField,
         "false",
       );
     case "pattern":
-      return some(likeSql("v", leaf.parts.map(escapeMarks), bind));
+      return some(wildcardSql("v", leaf.parts.map(escapeMarks), bind));
     case "range":
       return some(boundsSql(`(${asNumberSql("v", bind)})`, leaf, bind));
   }
@@ -98,7 +98,7 @@ function equalsSql(field: Exclude<Field, OwnField>, values: string[], bind: Bind
       column,
       values.flatMap((value) => numberOf(value) ?? []).map((value) => bind.double(value)),
     );
-  if (LOWER_CASE.includes(field))
+  if (LOWER_CASE_FIELDS.includes(field))
     return oneOf(
       column,
       values.map((value) => bind.text(value.toLowerCase())),
@@ -107,7 +107,7 @@ function equalsSql(field: Exclude<Field, OwnField>, values: string[], bind: Bind
     `lower(${column})`,
     values.map((value) => `lower(${bind.text(value)})`),
   );
-  const keys = KEY_COLUMNS[field];
+  const keys = ID_HASH_COLUMNS[field];
   return keys
     ? `(${oneOf(
         keys,
@@ -119,14 +119,14 @@ function equalsSql(field: Exclude<Field, OwnField>, values: string[], bind: Bind
 function leafSql(leaf: Leaf, bind: Bindings): string {
   if (leaf.op === "phrase" || leaf.op === "word") return textSql(leaf, bind);
   const { field } = leaf;
-  if (isOwnField(field)) return ownSql(leaf, field, bind);
+  if (isOwnField(field)) return ownFieldSql(leaf, field, bind);
   switch (leaf.op) {
     case "exists":
       return `${COLUMN_OF[field]} IS NOT NULL`;
     case "equals":
       return equalsSql(field, leaf.values, bind);
     case "pattern":
-      return likeSql(
+      return wildcardSql(
         isNumberField(field) ? `regexp_replace(${COLUMN_OF[field]}::VARCHAR, '\\.0$', '')` : COLUMN_OF[field],
         leaf.parts,
         bind,
@@ -137,7 +137,7 @@ function leafSql(leaf: Leaf, bind: Bindings): string {
 }
 
 export function conditionSql(condition: Condition, bind: Bindings): string {
-  return fold<string>(condition, {
+  return compileCondition<string>(condition, {
     and: (parts) => joined(parts, "AND", "true"),
     or: (parts) => joined(parts, "OR", "false"),
     // A missing value fails a test, and so passes its negation.

@@ -14,7 +14,7 @@ export interface EmbeddedOptions {
 }
 
 /** Words the failures that a user can do something about. */
-function explained(error: unknown, { path = "memory", memoryLimit }: EmbeddedOptions): unknown {
+function toProblem(error: unknown, { path = "memory", memoryLimit }: EmbeddedOptions): unknown {
   if (isProblem(error)) return error;
   const message = messageOf(error);
   const folder = dirname(path);
@@ -60,11 +60,11 @@ export const ROW_GROUP_SIZE = 16_384;
 const BULK_THREADS = Math.ceil(availableParallelism() / 2);
 const DEFAULT_MEMORY_LIMIT = "512MB";
 const CACHE_WHILE_LOADING = "32MB";
-const ATTACHED = "logs";
+const DATABASE_NAME = "logs";
 
 async function connect(instance: DuckDBInstance): Promise<DuckDBConnection> {
   const connection = await instance.connect();
-  await connection.run(`USE ${ATTACHED}`);
+  await connection.run(`USE ${DATABASE_NAME}`);
   return connection;
 }
 
@@ -87,7 +87,7 @@ async function openInstance({ path, memoryLimit = DEFAULT_MEMORY_LIMIT }: Embedd
     // Only ATTACH can set the size of row groups, and it takes no bound parameter.
     const file = `'${(path ?? ":memory:").replaceAll("'", "''")}'`;
     await connection.run(
-      `ATTACH ${file} AS ${ATTACHED} (TYPE duckdb, STORAGE_VERSION 'v1.5.0', ROW_GROUP_SIZE ${ROW_GROUP_SIZE}); USE ${ATTACHED}`,
+      `ATTACH ${file} AS ${DATABASE_NAME} (TYPE duckdb, STORAGE_VERSION 'v1.5.0', ROW_GROUP_SIZE ${ROW_GROUP_SIZE}); USE ${DATABASE_NAME}`,
     );
     await connection.run(
       "SET allowed_configs = ['threads', 'memory_limit']; SET enable_external_access = false; SET lock_configuration = true",
@@ -136,7 +136,7 @@ export class Database {
     } catch (error) {
       // DuckDB shuts itself after a failed checkpoint. Its log is whole, so the next use opens it again.
       if (/FATAL|database has been invalidated/.test(messageOf(error)) || !connection) this.discard(opening);
-      throw signal?.aborted ? signal.reason : explained(error, this.options);
+      throw signal?.aborted ? signal.reason : toProblem(error, this.options);
     } finally {
       signal?.removeEventListener("abort", interrupt);
       clearInterval(interrupter);

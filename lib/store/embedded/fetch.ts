@@ -2,19 +2,19 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import type { LogEvent } from "@/lib/event/event";
 import { Bindings } from "./bindings";
 import { rowsOf } from "./statements";
-import { eventSql, readRow } from "./rows";
+import { eventSql, parseRow } from "./rows";
 
 /** Sequences further apart than this are fetched by separate scans, each of which skips all that lies outside it. */
-const RUN_GAP = 2048;
+const MAX_GAP_IN_RUN = 2048;
 const MAX_RUNS = 8;
-const FEW = 150;
+const MAX_SHORT_LIST = 150;
 /** Past this many, testing each row against the list costs more than decoding the wide columns does. */
-const MAX_TESTED = 500;
+const MAX_WIDE_LIST = 500;
 
 function runsOf(sorted: number[]): number[][] {
   const runs: number[][] = [];
   sorted.forEach((sequence, i) =>
-    i && sequence - sorted[i - 1]! <= RUN_GAP ? runs.at(-1)!.push(sequence) : runs.push([sequence]),
+    i && sequence - sorted[i - 1]! <= MAX_GAP_IN_RUN ? runs.at(-1)!.push(sequence) : runs.push([sequence]),
   );
   return runs;
 }
@@ -25,7 +25,7 @@ function runsOf(sorted: number[]): number[][] {
  */
 function scatteredSql(sequences: number[], wide: boolean, bind: Bindings): string {
   const listed = `sequence IN (${sequences.map((sequence) => bind.long(sequence))})`;
-  const tested = sequences.length <= (wide ? MAX_TESTED : FEW);
+  const tested = sequences.length <= (wide ? MAX_WIDE_LIST : MAX_SHORT_LIST);
   return tested ? `${listed} AND list_contains(${bind.longs(sequences)}, sequence)` : listed;
 }
 
@@ -36,7 +36,7 @@ const runSql = (run: number[], bind: Bindings): string =>
 export function bySequenceSql(sequences: number[], bind: Bindings, wide = false): string {
   const sorted = [...new Set(sequences)].sort((a, b) => a - b);
   const runs = runsOf(sorted);
-  const dense = runs.length <= MAX_RUNS && sorted.length > FEW;
+  const dense = runs.length <= MAX_RUNS && sorted.length > MAX_SHORT_LIST;
   const tests = dense ? runs.map((run) => runSql(run, bind)) : [scatteredSql(sorted, wide, bind)];
   // The LIMIT keeps a filter around this from being planned, and run, within each scan.
   return `${tests.map((test) => `SELECT * FROM events WHERE ${test}`).join(" UNION ALL ")} LIMIT ${bind.long(sorted.length)}`;
@@ -51,6 +51,6 @@ export async function fetchEvents(
   if (!sequences.length) return new Map();
   const bind = new Bindings();
   const sql = `SELECT ${eventSql(brief)} AS event FROM (${bySequenceSql(sequences, bind, !brief)}) WHERE ${filterSql?.(bind) ?? "true"}`;
-  const events = (await rowsOf(connection, sql, bind)).map(({ event }) => readRow(event as string));
+  const events = (await rowsOf(connection, sql, bind)).map(({ event }) => parseRow(event as string));
   return new Map(events.map((event) => [event.sequence, event]));
 }

@@ -1,33 +1,33 @@
-import type { Appended } from "../store";
+import type { AppendResult } from "../store";
 import { ROW_GROUP_SIZE } from "./database";
-import { splitRows, type PackedRows } from "./pack";
+import { splitBatch, type RowBatch } from "./pack";
 
 /**
  * A transaction of more than one row group goes straight to the file, not through DuckDB's log. It is cut at a whole
  * number of groups, since a checkpoint would write short ones anew to merge them.
  */
-const ROWS_AT_ONCE = 2 * ROW_GROUP_SIZE;
+const ROWS_PER_TRANSACTION = 2 * ROW_GROUP_SIZE;
 /** Bounds the memory that is held when the lines are long. */
-export const BATCHES_AT_ONCE = 16;
-const PATIENCE_MS = 2000;
+export const MAX_BUFFERED_BATCHES = 16;
+const IDLE_FLUSH_MS = 2000;
 
-interface Held {
-  batch: PackedRows;
-  settle(outcome: Promise<Appended>): void;
+interface BufferedBatch {
+  batch: RowBatch;
+  settle(outcome: Promise<AppendResult>): void;
 }
 
 /** Holds the batches of a bulk load until they make one large transaction. */
-export class Gatherer {
-  private held: Held[] = [];
+export class BulkBuffer {
+  private held: BufferedBatch[] = [];
   private rows = 0;
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly write: (batches: PackedRows[]) => Promise<Appended[]>) {}
+  constructor(private readonly write: (batches: RowBatch[]) => Promise<AppendResult[]>) {}
 
-  async add(batch: PackedRows): Promise<Appended> {
-    const room = ROWS_AT_ONCE - this.rows;
+  async add(batch: RowBatch): Promise<AppendResult> {
+    const room = ROWS_PER_TRANSACTION - this.rows;
     if (batch.rows <= room) return this.hold(batch);
-    const [head, rest] = splitRows(batch, room);
+    const [head, rest] = splitBatch(batch, room);
     const [first, second] = await Promise.all([this.hold(head), this.add(rest)]);
     return { stored: first.stored + second.stored, duplicates: first.duplicates + second.duplicates };
   }
@@ -42,13 +42,13 @@ export class Gatherer {
     held.forEach(({ settle }, index) => settle(written.then((outcomes) => outcomes[index]!)));
   }
 
-  private hold(batch: PackedRows): Promise<Appended> {
+  private hold(batch: RowBatch): Promise<AppendResult> {
     return new Promise((settle) => {
       this.held.push({ batch, settle });
       this.rows += batch.rows;
       clearTimeout(this.timer);
-      this.timer = setTimeout(() => this.release(), PATIENCE_MS);
-      if (this.rows === ROWS_AT_ONCE || this.held.length === BATCHES_AT_ONCE) this.release();
+      this.timer = setTimeout(() => this.release(), IDLE_FLUSH_MS);
+      if (this.rows === ROWS_PER_TRANSACTION || this.held.length === MAX_BUFFERED_BATCHES) this.release();
     });
   }
 }

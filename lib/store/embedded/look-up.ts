@@ -1,54 +1,55 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { groupBy } from "@/lib/event/collections";
-import { allOf, fold, type Condition } from "@/lib/query/condition";
+import { allOf, compileCondition, type Condition } from "@/lib/query/condition";
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
 import { hashOfId } from "@/lib/event/id-hash";
-import { conditionSql, KEY_COLUMNS } from "./conditions";
+import { conditionSql, ID_HASH_COLUMNS } from "./conditions";
 import { runBound } from "./statements";
 
 /** More ids than this are a sample, not somebody waiting for a timeline. */
-const FEW_IDS = 20;
+const MAX_LOOKUP_IDS = 20;
 
-interface Key {
+interface IdHash {
   column: string;
   value: number;
 }
 
 /** The hashed ids of which every matching event has at least one; undefined when the condition is not about ids. */
-export function keysOf(condition: Condition): Key[] | undefined {
-  return fold<Key[] | undefined>(condition, {
+export function idHashesOf(condition: Condition): IdHash[] | undefined {
+  return compileCondition<IdHash[] | undefined>(condition, {
     and: (parts) => parts.find(Boolean),
     or: (parts) => (parts.every((part) => part !== undefined) ? parts.flat() : undefined),
     not: () => undefined,
     leaf(leaf) {
-      const column = leaf.op === "equals" && KEY_COLUMNS[leaf.field];
+      const column = leaf.op === "equals" && ID_HASH_COLUMNS[leaf.field];
       return column ? leaf.values.map((id) => ({ column, value: hashOfId(id) })) : undefined;
     },
   });
 }
 
-export const isLookUp = (condition: Condition): boolean => (keysOf(condition)?.length ?? Infinity) <= FEW_IDS;
+export const isIdLookup = (condition: Condition): boolean =>
+  (idHashesOf(condition)?.length ?? Infinity) <= MAX_LOOKUP_IDS;
 
 /** Files are stored in runs, so a test of the service lets a scan skip most of the events. */
-function servicesOf(where: Condition): Condition {
+function serviceConditionOf(where: Condition): Condition {
   const parts = where.op === "and" ? where.of : [];
   return allOf(...parts.filter((part) => part.op === "equals" && part.field === "service"));
 }
 
-function candidatesSql(keys: Key[], { range, where }: Selection, summarised: number, bind: Bindings): string {
+function candidatesSql(keys: IdHash[], { range, where }: Selection, summarised: number, bind: Bindings): string {
   const inRange = `time >= ${bind.long(range.from)} AND time < ${bind.long(range.to)}`;
-  const scan = (table: string, column: string, wanted: Key[]): string => {
+  const scan = (table: string, column: string, wanted: IdHash[]): string => {
     const values = [...new Set(wanted.map(({ value }) => value))];
     const test = values.length === 1 ? `= ${bind.integer(values[0]!)}` : `IN (SELECT unnest(${bind.integers(values)}))`;
     return `SELECT sequence FROM ${table} WHERE ${column} ${test} AND ${inRange}`;
   };
   // Many keys would leave none of `ids` to skip, whereas the range does skip events.
-  const indexed = keys.length <= FEW_IDS ? summarised : 0;
+  const indexed = keys.length <= MAX_LOOKUP_IDS ? summarised : 0;
   // Each column has its own scan, since an OR across two reads both whole.
   const scans = [...groupBy(keys, ({ column }) => column)].map(
     ([column, wanted]) =>
-      `${scan("events", column, wanted)} AND sequence > ${bind.long(indexed)} AND ${conditionSql(servicesOf(where), bind)}`,
+      `${scan("events", column, wanted)} AND sequence > ${bind.long(indexed)} AND ${conditionSql(serviceConditionOf(where), bind)}`,
   );
   if (indexed) {
     const distinct = new Map(keys.map((key) => [key.value, key]));
@@ -63,7 +64,7 @@ export async function findCandidates(
   selection: Selection,
   { summarised, most }: { summarised: number; most: number },
 ): Promise<number[] | undefined> {
-  const keys = keysOf(selection.where);
+  const keys = idHashesOf(selection.where);
   if (!keys?.length) return undefined;
   const rows = await runBound(
     connection,

@@ -2,17 +2,17 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { LRUCache } from "lru-cache";
 import { isOwnField } from "@/lib/event/fields";
-import { fold, type Condition } from "@/lib/query/condition";
+import { compileCondition, type Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/query/time-range";
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
 import { selectionSql } from "./conditions";
-import { keysOf } from "./look-up";
+import { idHashesOf } from "./look-up";
 import { runBound } from "./statements";
 import { MINUTE } from "./summaries";
 
 /** Neighbouring sequences share one integer, a bit each, so that a word on most lines takes little room too. */
-const BLOCK = 60;
+const BITS_PER_BLOCK = 60;
 const MAX_BLOCKS = 500_000;
 const MAX_CHARACTERS = 24_000_000;
 const REMEMBER_MS = 5 * MINUTE;
@@ -25,7 +25,7 @@ interface Matches {
 }
 
 /** What spares a read some of its scanning. */
-export interface Shortcuts {
+export interface ScanHints {
   /** A sequence that the summaries are known to have reached. */
   summarised: number;
   matches?: Matches;
@@ -40,7 +40,7 @@ interface Search {
 const some = (parts: boolean[]): boolean => parts.includes(true);
 
 const readsText = (condition: Condition): boolean =>
-  fold<boolean>(condition, {
+  compileCondition<boolean>(condition, {
     and: some,
     or: some,
     not: (part) => part,
@@ -53,7 +53,7 @@ async function search(connection: DuckDBConnection, { range: asked, where }: Sel
   const [row] = await runBound(
     connection,
     (bind) => `SELECT count(*) AS found, string_agg(block || ':' || bits, ',') AS blocks FROM (
-                 SELECT sequence // ${BLOCK} AS block, bit_or(1::BIGINT << (sequence % ${BLOCK})) AS bits FROM events
+                 SELECT sequence // ${BITS_PER_BLOCK} AS block, bit_or(1::BIGINT << (sequence % ${BITS_PER_BLOCK})) AS bits FROM events
                  WHERE sequence <= ${bind.long(upTo)} AND ${selectionSql({ range, where }, bind)}
                  GROUP BY block LIMIT ${bind.long(MAX_BLOCKS + 1)})`,
   );
@@ -84,7 +84,7 @@ export class RecentMatches {
     upTo: number,
     signal?: AbortSignal,
   ): Promise<Search | undefined> {
-    if (!upTo || !readsText(selection.where) || keysOf(selection.where)) return undefined;
+    if (!upTo || !readsText(selection.where) || idHashesOf(selection.where)) return undefined;
     const key = JSON.stringify(selection.where);
     // That scan stops if its own asker leaves, and then this one takes over.
     while (!this.recall(selection) && this.searching.has(key)) await this.searching.get(key);
@@ -103,7 +103,7 @@ export class RecentMatches {
 }
 
 /** The selection's events, as a statement. */
-export function selectedSql(selection: Selection, { matches }: Shortcuts, bind: Bindings): string {
+export function selectedSql(selection: Selection, { matches }: ScanHints, bind: Bindings): string {
   const scan = `SELECT * FROM events WHERE ${selectionSql(selection, bind)}`;
   if (!matches) return scan;
   const later = `${scan} AND sequence > ${bind.long(matches.upTo)}`;
@@ -111,7 +111,7 @@ export function selectedSql(selection: Selection, { matches }: Shortcuts, bind: 
   const { from, to } = selection.range;
   const blocks = `SELECT split_part(pair, ':', 1)::BIGINT AS block, split_part(pair, ':', 2)::BIGINT AS bits
                   FROM (SELECT unnest(string_split(${bind.text(matches.blocks)}, ',')) AS pair)`;
-  return `SELECT events.* FROM events JOIN (${blocks}) ON block = sequence // ${BLOCK}
-          WHERE time >= ${bind.long(from)} AND time < ${bind.long(to)} AND (bits >> (sequence % ${BLOCK})) & 1 = 1
+  return `SELECT events.* FROM events JOIN (${blocks}) ON block = sequence // ${BITS_PER_BLOCK}
+          WHERE time >= ${bind.long(from)} AND time < ${bind.long(to)} AND (bits >> (sequence % ${BITS_PER_BLOCK})) & 1 = 1
           UNION ALL ${later}`;
 }

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { ALWAYS, equals, exists } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { eventsOf } from "../testing/stores";
 import { COLUMNS } from "./columns";
 import { Database } from "./database";
@@ -41,7 +41,7 @@ test.each([
   ["after a migration that was interrupted", `${tables} UPDATE events SET ${fill.set} WHERE position = 1`],
 ])("a store of format 2 opens whole %s, and finds its lines by span, process and thread", async (_, sql) => {
   const store = await storeOfFormat2(sql);
-  const reader = new Reader(store);
+  const reader = new StoreReader(store);
   const find = async (where) => (await reader.page({ range: ALL_TIME, where, limit: 9, oldestFirst: true })).events;
   const events = await find(ALWAYS);
   expect(events.map(({ raw }) => raw)).toEqual(LINES.split("\n"));

@@ -5,13 +5,13 @@ import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { ALWAYS, between, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { eventsOf } from "../testing/stores";
 import { openEmbeddedStore } from "./open";
 
 const line = (second, fields) => JSON.stringify({ time: `2026-03-04T10:00:0${second}Z`, level: "info", ...fields });
 const all = async (store, where = ALWAYS) =>
-  (await new Reader(store).page({ range: ALL_TIME, where, limit: 100, oldestFirst: true })).events;
+  (await new StoreReader(store).page({ range: ALL_TIME, where, limit: 100, oldestFirst: true })).events;
 const newPath = () => join(tempFolder(), "it's here", "events.duckdb");
 
 test("text that holds the packing's own marks, or a NUL, comes back whole", async () => {
@@ -30,7 +30,7 @@ test("events, field names and the memory of what was loaded outlast a restart", 
   await first.close();
   const second = await openEmbeddedStore({ path });
   expect(await second.append(events)).toEqual({ stored: 0, duplicates: 2 });
-  expect(await new Reader(second).fields()).toContainEqual({ name: "size", type: "number" });
+  expect(await new StoreReader(second).fields()).toContainEqual({ name: "size", type: "number" });
   expect((await all(second)).map(({ message }) => message)).toEqual(["one", "two"]);
   await second.close();
 });
@@ -70,7 +70,7 @@ test("a look-up by id does not wait behind heavy queries, which stop when their 
   const store = await bulkyStore();
   const leave = new AbortController();
   const by = Array(3).fill({ terms: ".n", size: 1 });
-  const reader = new Reader(store, leave.signal);
+  const reader = new StoreReader(store, leave.signal);
   let ended = 0;
   // Each has 400⁴ rows to group.
   const heavy = [1, 2, 3, 4, 5].map(() =>
@@ -85,7 +85,7 @@ test("a look-up by id does not wait behind heavy queries, which stop when their 
 
 test("a query past the memory cap is refused with the setting's name, and the store goes on", async () => {
   const store = await bulkyStore({ memoryLimit: "60MB" });
-  const greedy = new Reader(store).aggregate({
+  const greedy = new StoreReader(store).aggregate({
     range: ALL_TIME,
     where: ALWAYS,
     by: Array(3).fill({ terms: ".n", size: 1 }),

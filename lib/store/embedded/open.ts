@@ -2,19 +2,19 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import pLimit from "p-limit";
 import { StoreCache } from "../cache";
 import { packed } from "../packing";
-import type { Appended, LogStore, Selection } from "../store";
+import type { AppendResult, LogStore, Selection } from "../store";
 import { readGroups } from "./aggregate";
 import { Database, type EmbeddedOptions } from "./database";
-import { BATCHES_AT_ONCE, Gatherer } from "./gather";
-import { isLookUp } from "./look-up";
-import { RecentMatches, type Shortcuts } from "./matches";
-import { RowPacker, type PackedRows } from "./pack";
+import { MAX_BUFFERED_BATCHES, BulkBuffer } from "./gather";
+import { isIdLookup } from "./look-up";
+import { RecentMatches, type ScanHints } from "./matches";
+import { RowEncoder, type RowBatch } from "./pack";
 import { readPage } from "./page";
 import { Summariser } from "./summariser";
 import { deleteEventsBefore, Writer } from "./writer";
 
 /** DuckDB works on Node's four pool threads. With one kept for writing, one is always free for look-ups. */
-const SCANS_AT_ONCE = 2;
+const MAX_CONCURRENT_SCANS = 2;
 
 /** The store that needs no server: one DuckDB file. */
 export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<LogStore> {
@@ -22,8 +22,8 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
   const writer = await database.use(Writer.open);
   const summariser = await database.use((connection) => Summariser.open(connection, options.summaryStep));
   const recent = new RecentMatches();
-  const [scans, writes] = [pLimit(SCANS_AT_ONCE), pLimit(1)];
-  const gatherer = new Gatherer((batches) => writes(() => database.useForBulk(appending(batches))));
+  const [scans, writes] = [pLimit(MAX_CONCURRENT_SCANS), pLimit(1)];
+  const gatherer = new BulkBuffer((batches) => writes(() => database.useForBulk(appending(batches))));
 
   /** Each step takes its turn among the writes. One that fails loses nothing, and is tried again after the next write. */
   function summariseWhenDue(): void {
@@ -33,8 +33,8 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     writes(step).then(summariseWhenDue, () => undefined);
   }
 
-  function appending(batches: PackedRows[]) {
-    return async (connection: DuckDBConnection): Promise<Appended[]> => {
+  function appending(batches: RowBatch[]) {
+    return async (connection: DuckDBConnection): Promise<AppendResult[]> => {
       const outcomes = await writer.append(connection, batches);
       for (const { stored } of outcomes) summariser.noteStored(stored);
       summariseWhenDue();
@@ -52,7 +52,7 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
   function read<T>(
     selection: Selection,
     { signal, seesAll }: { signal?: AbortSignal; seesAll?: boolean },
-    work: (connection: DuckDBConnection, shortcuts: Shortcuts) => Promise<T>,
+    work: (connection: DuckDBConnection, shortcuts: ScanHints) => Promise<T>,
   ): Promise<T> {
     const start = () =>
       database.use(async (connection) => {
@@ -62,7 +62,7 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
           : recent.recall(selection);
         return work(connection, { summarised, matches: search?.matches });
       }, signal);
-    return isLookUp(selection.where) ? start() : scans(start);
+    return isIdLookup(selection.where) ? start() : scans(start);
   }
 
   summariseWhenDue();
@@ -79,9 +79,9 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     aggregate: (request, { signal }) =>
       read(request, { signal, seesAll: true }, (connection, shortcuts) => readGroups(connection, request, shortcuts)),
     packing: { store: "embedded" },
-    bulkBatches: BATCHES_AT_ONCE,
+    bulkBatches: MAX_BUFFERED_BATCHES,
     async append(events, { bulk } = {}) {
-      const batch = packed(events, new RowPacker());
+      const batch = packed(events, new RowEncoder());
       if (!batch.rows) return { stored: 0, duplicates: 0 };
       if (bulk) return gatherer.add(batch);
       return (await afterWrites(() => database.use(appending([batch]))))[0]!;

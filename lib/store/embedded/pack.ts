@@ -1,32 +1,32 @@
 import type { Fields, NewEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import type { FieldInfo, Packer } from "../store";
-import { CellBytes, ROW_MARK } from "./cell-bytes";
+import { CellWriter, ROW_MARK } from "./cell-bytes";
 import { writeCells } from "./columns";
 
 /** The first and last position that a batch holds of one source. */
-interface Run {
+interface PositionRange {
   first: number;
   last: number;
 }
 
-export interface PackedRows extends Pick<CellBytes, "escaped"> {
+export interface RowBatch extends Pick<CellWriter, "escaped"> {
   bytes: Uint8Array<ArrayBuffer>;
   rows: number;
   /** Events left out because the batch had their id already. */
   repeats: number;
-  runs: Map<string, Run>;
+  runs: Map<string, PositionRange>;
   newest: number;
   fieldTypes: Map<string, FieldInfo["type"]>;
-  /** See `splitRows`. */
+  /** See `splitBatch`. */
   isRest?: boolean;
 }
 
-export class RowPacker implements Packer<PackedRows> {
-  private readonly cells = new CellBytes();
+export class RowEncoder implements Packer<RowBatch> {
+  private readonly cells = new CellWriter();
   private readonly ids = new Set<string>();
-  private readonly runs: PackedRows["runs"] = new Map();
-  private readonly fieldTypes: PackedRows["fieldTypes"] = new Map();
+  private readonly runs: RowBatch["runs"] = new Map();
+  private readonly fieldTypes: RowBatch["fieldTypes"] = new Map();
   private given = 0;
   private newest = 0;
 
@@ -41,7 +41,7 @@ export class RowPacker implements Packer<PackedRows> {
     this.noteTypes(event.fields);
   }
 
-  finish(): PackedRows {
+  finish(): RowBatch {
     const { cells, ids, runs, newest, fieldTypes } = this;
     const rows = ids.size;
     return {
@@ -75,7 +75,7 @@ export class RowPacker implements Packer<PackedRows> {
 }
 
 /** The first `count` rows, and the rest. Both keep the whole batch's `runs`. */
-export function splitRows(batch: PackedRows, count: number): [PackedRows, PackedRows] {
+export function splitBatch(batch: RowBatch, count: number): [RowBatch, RowBatch] {
   const { bytes, rows } = batch;
   const searchable = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   let cut = -1;

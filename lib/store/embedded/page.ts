@@ -8,7 +8,7 @@ import { Bindings } from "./bindings";
 import { numberSql, ownValuesSql, selectionSql } from "./conditions";
 import { fetchEvents } from "./fetch";
 import { findCandidates } from "./look-up";
-import { selectedSql, type Shortcuts } from "./matches";
+import { selectedSql, type ScanHints } from "./matches";
 import { COLUMN_OF } from "./columns";
 import { rowsOf, runBound, type Cell } from "./statements";
 
@@ -19,7 +19,7 @@ interface SortKey {
 }
 
 /** A cursor holds its sort keys, so they are kept short. */
-const SORTED_LENGTH = 256;
+const SORT_KEY_CHARS = 256;
 
 function sortKeys({ sortBy, oldestFirst }: PageRequest, bind: Bindings): SortKey[] {
   const byTime = sortBy?.field === "time";
@@ -31,12 +31,12 @@ function sortKeys({ sortBy, oldestFirst }: PageRequest, bind: Bindings): SortKey
   if (!sortBy || byTime) return timeKeys;
   const { field, descending } = sortBy;
   const number = (): SortKey => ({ sql: `(${numberSql(field, bind)})`, type: "double", descending });
-  const text = (sql: string): SortKey => ({ sql: `left(${sql}, ${SORTED_LENGTH})`, type: "text", descending });
+  const text = (sql: string): SortKey => ({ sql: `left(${sql}, ${SORT_KEY_CHARS})`, type: "text", descending });
   if (isOwnField(field)) return [number(), text(`${ownValuesSql(field, bind)}[1]`), ...timeKeys];
   return [isNumberField(field) ? number() : text(COLUMN_OF[field]), ...timeKeys];
 }
 
-function readCursor(cursor: string, keys: SortKey[]): (string | number | null)[] {
+function parseCursor(cursor: string, keys: SortKey[]): (string | number | null)[] {
   try {
     const values = JSON.parse(Buffer.from(cursor, "base64url").toString()) as (string | number | null)[];
     const fits = ({ type }: SortKey, i: number): boolean =>
@@ -50,7 +50,7 @@ function readCursor(cursor: string, keys: SortKey[]): (string | number | null)[]
 
 /** The rows that sort after the cursor's. Missing values come last. */
 function afterSql(cursor: string, keys: SortKey[], bind: Bindings): string {
-  const values = readCursor(cursor, keys);
+  const values = parseCursor(cursor, keys);
   return keys.reduceRight((later, { sql, type, descending }, i) => {
     const value = values[i] ?? null;
     if (value === null) return `(${sql} IS NULL AND ${later})`;
@@ -62,18 +62,20 @@ function afterSql(cursor: string, keys: SortKey[], bind: Bindings): string {
 }
 
 /** Unlike its sequence, a line's time and position are the same whenever it is loaded, and both are quick to read. */
-const PICK = "(hash(xor(hash(time), hash(position))) >> 32)::BIGINT";
+const SAMPLE_HASH_SQL = "(hash(xor(hash(time), hash(position))) >> 32)::BIGINT";
 
 /** What a page asks beyond its selection. */
 function narrowingSql({ arrivedSince, share }: PageRequest, bind: Bindings): string {
   const arrived = arrivedSince === undefined ? "true" : `sequence >= ${bind.long(arrivedSince * 1000)}`;
-  return share === undefined || share >= 1 ? arrived : `${arrived} AND ${PICK} < ${bind.long(share * 2 ** 32)}`;
+  return share === undefined || share >= 1
+    ? arrived
+    : `${arrived} AND ${SAMPLE_HASH_SQL} < ${bind.long(share * 2 ** 32)}`;
 }
 
 const filterSql = (request: PageRequest, bind: Bindings): string =>
   `${selectionSql(request, bind)} AND ${narrowingSql(request, bind)}`;
 
-async function count(connection: DuckDBConnection, request: PageRequest, shortcuts: Shortcuts): Promise<number> {
+async function countMatches(connection: DuckDBConnection, request: PageRequest, shortcuts: ScanHints): Promise<number> {
   const { range, where, arrivedSince } = request;
   const [row] =
     arrivedSince === undefined
@@ -83,7 +85,7 @@ async function count(connection: DuckDBConnection, request: PageRequest, shortcu
 }
 
 /** The whole answer to a question about some ids, when it fits in one page. */
-async function readLookUp(
+async function readIdLookup(
   connection: DuckDBConnection,
   request: PageRequest,
   summarised: number,
@@ -99,9 +101,9 @@ async function readLookUp(
 export async function readPage(
   connection: DuckDBConnection,
   request: PageRequest,
-  shortcuts: Shortcuts,
+  shortcuts: ScanHints,
 ): Promise<Page> {
-  const lookedUp = await readLookUp(connection, request, shortcuts.summarised);
+  const lookedUp = await readIdLookup(connection, request, shortcuts.summarised);
   if (lookedUp) return lookedUp;
   const bind = new Bindings();
   const keys = sortKeys(request, bind);
@@ -119,6 +121,7 @@ export async function readPage(
   const page: Page = { events: sequences.flatMap((sequence) => found.get(sequence) ?? []) };
   const more = rows.length > kept.length;
   if (more && kept.length) page.nextCursor = Buffer.from(JSON.stringify(kept.at(-1))).toString("base64url");
-  if (request.count) page.total = more || request.cursor ? await count(connection, request, shortcuts) : kept.length;
+  if (request.count)
+    page.total = more || request.cursor ? await countMatches(connection, request, shortcuts) : kept.length;
   return page;
 }

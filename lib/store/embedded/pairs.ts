@@ -1,6 +1,6 @@
 // An event's own fields are kept as one text of marked pairs. Any shape fits, and a search for a value is a substring test.
 import type { Fields, Scalar } from "@/lib/event/event";
-import type { CellBytes } from "./cell-bytes";
+import type { CellWriter } from "./cell-bytes";
 
 export const NAME_MARK = "\u001e";
 export const VALUE_MARK = "\u001f";
@@ -23,7 +23,7 @@ export function unescapeMarks(text: string): string {
 }
 
 /** The type is s, n or b; in capitals for a member of a list. */
-function writePair(name: string, value: Scalar, types: "snb" | "SNB", out: CellBytes): void {
+function writePair(name: string, value: Scalar, types: "snb" | "SNB", out: CellWriter): void {
   out.mark(NAME_MARK.charCodeAt(0));
   out.text(name, escapeMarks);
   out.mark(VALUE_MARK.charCodeAt(0));
@@ -32,7 +32,7 @@ function writePair(name: string, value: Scalar, types: "snb" | "SNB", out: CellB
   out.mark(types.charCodeAt(typeof value === "string" ? 0 : typeof value === "number" ? 1 : 2));
 }
 
-export function writePairs(fields: Fields, out: CellBytes): void {
+export function writeOwnFields(fields: Fields, out: CellWriter): void {
   for (const name in fields) {
     const value = fields[name]!;
     if (!Array.isArray(value)) writePair(name, value, "snb", out);
@@ -40,7 +40,7 @@ export function writePairs(fields: Fields, out: CellBytes): void {
   }
 }
 
-export function decodePairs(text: string): Fields {
+export function decodeOwnFields(text: string): Fields {
   const fields: Fields = {};
   for (const entry of text.split(NAME_MARK).slice(1)) {
     const cut = entry.indexOf(VALUE_MARK);

@@ -2,12 +2,12 @@ import { compact } from "@/lib/event/collections";
 import type { LogEvent, SpanHints } from "@/lib/event/event";
 import { withCoreValues } from "@/lib/event/fields";
 import { COLUMN_OF, COLUMNS } from "./columns";
-import { decodePairs } from "./pairs";
+import { decodeOwnFields } from "./pairs";
 
 const SEARCH_COLUMNS = ["words", "trace_key", "other_key"];
 const WIDE_COLUMNS = ["raw", "fields"];
 const READ_COLUMNS = ["sequence", ...Object.keys(COLUMNS)].filter((name) => !SEARCH_COLUMNS.includes(name));
-const PLACES = Object.fromEntries(READ_COLUMNS.map((name, place) => [name, place]));
+const COLUMN_INDEXES = Object.fromEntries(READ_COLUMNS.map((name, place) => [name, place]));
 
 function cellSql(column: string, brief?: boolean): string {
   if (brief && WIDE_COLUMNS.includes(column)) return "NULL";
@@ -19,16 +19,16 @@ function cellSql(column: string, brief?: boolean): string {
 export const eventSql = (brief?: boolean): string =>
   `json_array(${READ_COLUMNS.map((column) => cellSql(column, brief)).join(", ")})`;
 
-export function readRow(json: string): LogEvent {
+export function parseRow(json: string): LogEvent {
   const cells = JSON.parse(json) as unknown[];
-  const cell = <T>(column: string) => (cells[PLACES[column]!] ?? undefined) as T | undefined;
+  const cell = <T>(column: string) => (cells[COLUMN_INDEXES[column]!] ?? undefined) as T | undefined;
   const span = cell<string>("span");
   const rest = compact({
     service: "",
     message: "",
     error: compact({ hashVersion: cell("hash_version"), basis: cell("error_basis") }),
     span: span === undefined ? undefined : (JSON.parse(span) as SpanHints),
-    fields: decodePairs(cell<string>("fields") ?? ""),
+    fields: decodeOwnFields(cell<string>("fields") ?? ""),
     raw: cell("raw") ?? "",
     source: "",
     position: cell("position"),

@@ -4,7 +4,7 @@ import { expect, test, vi } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { allOf, ALWAYS, between, equals, exists, not } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { event, START } from "../testing/sample-events";
 import { Database } from "./database";
 import { openEmbeddedStore } from "./open";
@@ -75,7 +75,7 @@ function questionsOn(range) {
 }
 
 async function answersOf(store, range) {
-  const reader = new Reader(store);
+  const reader = new StoreReader(store);
   const inOrder = (rows) => rows.sort((a, b) => a.keys.join().localeCompare(b.keys.join()));
   const groups = await Promise.all(questionsOn(range).map((question) => reader.aggregate(question).then(inOrder)));
   const pages = await Promise.all(
@@ -165,7 +165,7 @@ test("a percentile of fractional durations is within 0.5% of the exact one", asy
   const durations = [0.0314, 1.0049, 10.049, 100.49, 7777.7];
   await store.append(durations.map((durationMs, i) => event(i, { kind: "request", service: `s${i}`, durationMs })));
   await store.refresh();
-  const rows = await new Reader(store).aggregate({
+  const rows = await new StoreReader(store).aggregate({
     range: ALL_TIME,
     where: equals("kind", "request"),
     by: [{ terms: "service", size: 9 }],

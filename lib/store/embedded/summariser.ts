@@ -4,7 +4,7 @@ import { rowsOf, runBound } from "./statements";
 import { idsSql, MINUTE, SUMMARIES, summarySql } from "./summaries";
 
 /** Fewer would make the summaries longer, and more would leave more of the newest events to be scanned. */
-const EVENTS_A_STEP = 262_144;
+const EVENTS_PER_STEP = 262_144;
 
 /** Counts again the minutes that touch this range, after some of their events were deleted. */
 export async function resummarise(connection: DuckDBConnection, { from, to }: TimeRange): Promise<void> {
@@ -30,7 +30,7 @@ export class Summariser {
     private waiting: number,
   ) {}
 
-  static async open(connection: DuckDBConnection, step = EVENTS_A_STEP): Promise<Summariser> {
+  static async open(connection: DuckDBConnection, step = EVENTS_PER_STEP): Promise<Summariser> {
     const reached = (await rowsOf(connection, "SELECT summarised FROM spoor"))[0]!.summarised as number;
     const [row] = await runBound(
       connection,

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Field } from "@/lib/event/fields";
-import { fold, type Condition, type Leaf } from "@/lib/query/condition";
+import { compileCondition, type Condition, type Leaf } from "@/lib/query/condition";
 import type { Aggregation, Dimension, Metric, Selection } from "../store";
 import type { Bindings } from "./bindings";
 import { conditionSql } from "./conditions";
@@ -8,22 +8,22 @@ import { COLUMN_OF } from "./columns";
 import { MINUTE, SUMMARIES, survivesCoarsening, wholeMinutesOf, type Summary } from "./summaries";
 
 /** What a summary would have to hold. Undefined stands for something that none does. */
-type Need = { field: Field; exact: boolean } | undefined;
+type FieldNeed = { field: Field; exact: boolean } | undefined;
 
 /** More minutes than this that must be read from the events make a scan as quick. */
-const MAX_CUT_MINUTES = 24;
+const MAX_PARTIAL_MINUTES = 24;
 
-const exactly = (field: Field): Need => ({ field, exact: true });
+const exactly = (field: Field): FieldNeed => ({ field, exact: true });
 
 function leavesOf(condition: Condition): Leaf[] {
   const flat = (parts: Leaf[][]): Leaf[] => parts.flat();
-  return fold<Leaf[]>(condition, { and: flat, or: flat, not: (part) => part, leaf: (leaf) => [leaf] });
+  return compileCondition<Leaf[]>(condition, { and: flat, or: flat, not: (part) => part, leaf: (leaf) => [leaf] });
 }
 
-const needsOfLeaf = (leaf: Leaf): Need => leaf.field && { field: leaf.field, exact: !survivesCoarsening(leaf) };
+const needsOfLeaf = (leaf: Leaf): FieldNeed => leaf.field && { field: leaf.field, exact: !survivesCoarsening(leaf) };
 const boundsTime = (leaf: Leaf): leaf is Extract<Leaf, { op: "range" }> => leaf.op === "range" && leaf.field === "time";
 
-export function needsOfMetric(metric: Metric): Need[] {
+export function needsOfMetric(metric: Metric): FieldNeed[] {
   if (metric.op === "count") return leavesOf(metric.where).map(needsOfLeaf);
   const { op, field } = metric;
   if (op === "distinct") return [exactly(field)];
@@ -31,7 +31,7 @@ export function needsOfMetric(metric: Metric): Need[] {
   return field === "time" && (op === "min" || op === "max") ? [] : [undefined];
 }
 
-function needsOfDimension(dimension: Dimension, { range }: Aggregation): Need[] {
+function needsOfDimension(dimension: Dimension, { range }: Aggregation): FieldNeed[] {
   if ("terms" in dimension) return [exactly(dimension.terms)];
   if (dimension.buckets !== "time") return [exactly(dimension.buckets)];
   const { from, to } = wholeMinutesOf(range);
@@ -39,7 +39,7 @@ function needsOfDimension(dimension: Dimension, { range }: Aggregation): Need[] 
 }
 
 /** The starts of the range's whole minutes in which a condition on time turns from true to false, or back. */
-function cutMinutesOf({ range, where }: Selection): number[] {
+function partialMinutesOf({ range, where }: Selection): number[] {
   const { from, to } = wholeMinutesOf(range);
   const turns = leavesOf(where)
     .filter(boundsTime)
@@ -48,27 +48,27 @@ function cutMinutesOf({ range, where }: Selection): number[] {
   return [...new Set(turns.map((time) => Math.floor(time / MINUTE) * MINUTE))];
 }
 
-const partsOf = (condition: Condition): Condition[] =>
-  condition.op === "and" ? condition.of.flatMap(partsOf) : [condition];
+const conjunctsOf = (condition: Condition): Condition[] =>
+  condition.op === "and" ? condition.of.flatMap(conjunctsOf) : [condition];
 
 /** Says so only where that is plain to see. */
 function implies(where: Condition, wanted: Condition): boolean {
   const shows = (part: Condition, goal: Condition): boolean =>
     isDeepStrictEqual(part, goal) || (goal.op === "exists" && part.op === "equals" && part.field === goal.field);
-  return partsOf(wanted).every((goal) => partsOf(where).some((part) => shows(part, goal)));
+  return conjunctsOf(wanted).every((goal) => conjunctsOf(where).some((part) => shows(part, goal)));
 }
 
 /** The summary that can answer this, if there is one. */
 export function summaryFor(request: Aggregation): Summary | undefined {
   const { range, where, by = [], metrics = {} } = request;
   const { from, to } = wholeMinutesOf(range);
-  if (from >= to || cutMinutesOf(request).length > MAX_CUT_MINUTES) return undefined;
+  if (from >= to || partialMinutesOf(request).length > MAX_PARTIAL_MINUTES) return undefined;
   const needs = [
     ...leavesOf(where).flatMap((leaf) => (boundsTime(leaf) ? [] : [needsOfLeaf(leaf)])),
     ...by.flatMap((dimension) => needsOfDimension(dimension, request)),
     ...Object.values(metrics).flatMap(needsOfMetric),
   ];
-  const holds = ({ fields, coarse }: Summary, need: Need): boolean =>
+  const holds = ({ fields, coarse }: Summary, need: FieldNeed): boolean =>
     [...fields, ...(need?.exact ? [] : coarse)].some((held) => held === need?.field);
   return SUMMARIES.find((summary) => implies(where, summary.of) && needs.every((need) => holds(summary, need)));
 }
@@ -82,7 +82,7 @@ export function weightedSql(selection: Selection, summary: Summary, reached: num
   const events = (test: string): string =>
     `SELECT ${columns}, 1, time, time, sequence FROM events WHERE ${test} AND ${matching}`;
   const { from, to } = wholeMinutesOf(range);
-  const cuts = cutMinutesOf(selection).map((minute) => between(minute, minute + MINUTE));
+  const cuts = partialMinutesOf(selection).map((minute) => between(minute, minute + MINUTE));
   const minutes = [between(from, to), ...cuts.map((cut) => `NOT (${cut})`)].join(" AND ");
   return [
     `SELECT * FROM ${summary.table} WHERE ${minutes} AND ${matching}`,

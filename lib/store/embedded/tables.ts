@@ -4,15 +4,18 @@ import { MIGRATIONS, type Migration } from "./migrations";
 import { rowsOf, runBound } from "./statements";
 
 /** DuckDB holds a transaction's changes in memory. */
-const ROWS_A_FILL = 131_072;
+const ROWS_PER_BACKFILL = 131_072;
 
-async function fillEvents(connection: DuckDBConnection, { set, where }: NonNullable<Migration["fill"]>): Promise<void> {
+async function backfillEvents(
+  connection: DuckDBConnection,
+  { set, where }: NonNullable<Migration["fill"]>,
+): Promise<void> {
   const [oldest] = await rowsOf(connection, "SELECT min(sequence) AS first FROM events");
   for (let from = oldest?.first as number | undefined; from !== undefined;) {
     const start = from;
     const [next] = await runBound(
       connection,
-      (bind) => `SELECT sequence FROM events WHERE sequence >= ${bind.long(start)} LIMIT 1 OFFSET ${ROWS_A_FILL}`,
+      (bind) => `SELECT sequence FROM events WHERE sequence >= ${bind.long(start)} LIMIT 1 OFFSET ${ROWS_PER_BACKFILL}`,
     );
     const end = next?.sequence as number | undefined;
     await runBound(
@@ -29,7 +32,7 @@ async function migrate(connection: DuckDBConnection, { tables, fill }: Migration
   const raise = `UPDATE spoor SET format = ${format};`;
   await connection.run(`BEGIN; ${tables} ${fill ? "" : raise} COMMIT`);
   if (!fill) return;
-  await fillEvents(connection, fill);
+  await backfillEvents(connection, fill);
   await connection.run(raise);
 }
 

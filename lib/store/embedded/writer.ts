@@ -1,9 +1,9 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import type { Appended, FieldInfo } from "../store";
+import type { AppendResult, FieldInfo } from "../store";
 import { Bindings } from "./bindings";
 import { CELL_MARK, ESCAPE_MARK, ROW_MARK } from "./cell-bytes";
 import { COLUMNS } from "./columns";
-import type { PackedRows } from "./pack";
+import type { RowBatch } from "./pack";
 import { rowsOf, runBound } from "./statements";
 import { resummarise } from "./summariser";
 
@@ -11,10 +11,10 @@ const MAX_FIELD_NAMES = 20_000;
 /** Blank lines and banners move a line without changing its id. */
 const POSITION_SLACK = 100;
 
-type Earlier = [first: number, last: number] | undefined;
+type SequenceRange = [first: number, last: number] | undefined;
 
 /** The sequences among which these lines would be, had they been stored before. */
-async function findEarlier(connection: DuckDBConnection, { runs }: PackedRows): Promise<Earlier> {
+async function findEarlierLoad(connection: DuckDBConnection, { runs }: RowBatch): Promise<SequenceRange> {
   const bind = new Bindings();
   const floor = [...runs.values()].reduce((least, run) => Math.min(least, run.first), Infinity);
   const batches = await rowsOf(
@@ -43,7 +43,7 @@ function cellSql(place: number, escaped: boolean): string {
   return [CELL_MARK, ROW_MARK, ESCAPE_MARK].reduce(unescaped, cell);
 }
 
-function unpackSql({ bytes, escaped, rows }: PackedRows, firstSequence: number, bind: Bindings): string {
+function decodeBatchSql({ bytes, escaped, rows }: RowBatch, firstSequence: number, bind: Bindings): string {
   const lines = `SELECT unnest(string_split(decode(${bind.blob(bytes)}), chr(${ROW_MARK}))) AS line, unnest(range(${bind.long(rows)})) AS place`;
   const columns = Object.entries(COLUMNS).map(([name, type], i) =>
     type === "VARCHAR"
@@ -62,17 +62,17 @@ async function changedBy(connection: DuckDBConnection, statement: (bind: Binding
 /** Inserts the rows that are not stored yet, and says how many those were. */
 async function insertEvents(
   connection: DuckDBConnection,
-  batch: PackedRows,
+  batch: RowBatch,
   firstSequence: number,
-  earlier: Earlier,
+  earlier: SequenceRange,
 ): Promise<number> {
   if (!earlier)
-    return changedBy(connection, (bind) => `INSERT INTO events BY NAME ${unpackSql(batch, firstSequence, bind)}`);
+    return changedBy(connection, (bind) => `INSERT INTO events BY NAME ${decodeBatchSql(batch, firstSequence, bind)}`);
   const within = (bind: Bindings): string =>
     `events.sequence BETWEEN ${bind.long(earlier[0])} AND ${bind.long(earlier[1])}`;
   await changedBy(
     connection,
-    (bind) => `CREATE OR REPLACE TEMP TABLE arriving AS ${unpackSql(batch, firstSequence, bind)}`,
+    (bind) => `CREATE OR REPLACE TEMP TABLE arriving AS ${decodeBatchSql(batch, firstSequence, bind)}`,
   );
   // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
   const misread = (bind: Bindings): string =>
@@ -92,7 +92,7 @@ async function insertEvents(
   );
 }
 
-function noteBatchSql({ runs, newest, rows }: PackedRows, firstSequence: number, bind: Bindings): string {
+function recordBatchSql({ runs, newest, rows }: RowBatch, firstSequence: number, bind: Bindings): string {
   const lists = [
     bind.texts([...runs.keys()]),
     bind.doubles([...runs.values()].map((run) => run.first)),
@@ -116,7 +116,7 @@ export async function deleteEventsBefore(connection: DuckDBConnection, time: num
 
 /** Appends events, one transaction at a time. */
 export class Writer {
-  private searched: { runs: PackedRows["runs"]; earlier: Earlier } | undefined;
+  private searched: { runs: RowBatch["runs"]; earlier: SequenceRange } | undefined;
 
   private constructor(
     private lastSequence: number,
@@ -133,9 +133,9 @@ export class Writer {
     return new Writer(Number(newest?.sequence ?? 0), types);
   }
 
-  async append(connection: DuckDBConnection, batches: PackedRows[]): Promise<Appended[]> {
+  async append(connection: DuckDBConnection, batches: RowBatch[]): Promise<AppendResult[]> {
     const newFields = this.findNewFields(batches);
-    const outcomes: Appended[] = [];
+    const outcomes: AppendResult[] = [];
     await connection.run("BEGIN");
     for (const batch of batches) outcomes.push(await this.insert(connection, batch));
     if (newFields.size) {
@@ -150,19 +150,19 @@ export class Writer {
     return outcomes;
   }
 
-  private async insert(connection: DuckDBConnection, batch: PackedRows): Promise<Appended> {
+  private async insert(connection: DuckDBConnection, batch: RowBatch): Promise<AppendResult> {
     const first = Math.max(this.lastSequence + 1, Date.now() * 1000);
     this.lastSequence = first + batch.rows - 1;
     // The rest of a split batch must not take its own start for an earlier load of these lines.
     if (!batch.isRest || this.searched?.runs !== batch.runs)
-      this.searched = { runs: batch.runs, earlier: await findEarlier(connection, batch) };
+      this.searched = { runs: batch.runs, earlier: await findEarlierLoad(connection, batch) };
     const stored = await insertEvents(connection, batch, first, this.searched.earlier);
-    if (stored) await changedBy(connection, (bind) => noteBatchSql(batch, first, bind));
+    if (stored) await changedBy(connection, (bind) => recordBatchSql(batch, first, bind));
     return { stored, duplicates: batch.rows + batch.repeats - stored };
   }
 
-  private findNewFields(batches: PackedRows[]): PackedRows["fieldTypes"] {
-    const found: PackedRows["fieldTypes"] = new Map();
+  private findNewFields(batches: RowBatch[]): RowBatch["fieldTypes"] {
+    const found: RowBatch["fieldTypes"] = new Map();
     for (const [name, type] of batches.flatMap(({ fieldTypes }) => [...fieldTypes])) {
       const known = found.get(name) ?? this.fieldTypes.get(name);
       const hasRoom = this.fieldTypes.size + found.size < MAX_FIELD_NAMES;

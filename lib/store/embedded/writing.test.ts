@@ -6,9 +6,9 @@ import { toWords } from "@/lib/event/words";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
 import { tempFolder } from "@/lib/cli/testing/spoor";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { event } from "../testing/sample-events";
-import { CellBytes } from "./cell-bytes";
+import { CellWriter } from "./cell-bytes";
 import { openEmbeddedStore } from "./open";
 
 const batchOf = (first, length) => Array.from({ length }, (_, i) => event(first + i));
@@ -30,7 +30,7 @@ test("batches that are cut between transactions are stored once and in order, an
   expect(await loadInBulk(store, [batchOf(1000, 34_020)])).toEqual([{ stored: 10, duplicates: 34_010 }]);
 
   const range = { from: event(32_760).time, to: ALL_TIME.to };
-  const page = await new Reader(store).page({ range, where: ALWAYS, limit: 20, oldestFirst: true, count: true });
+  const page = await new StoreReader(store).page({ range, where: ALWAYS, limit: 20, oldestFirst: true, count: true });
   expect(page.total).toBe(35_020 - 32_760);
   expect(page.events.map(({ id }) => id)).toEqual(batchOf(32_760, 20).map(({ id }) => id));
 }, 60_000);
@@ -46,7 +46,7 @@ test("the words that are packed are those that a search is folded to", () => {
   const text = fc.oneof(fc.string(), fc.string({ unit: "grapheme" }), fc.string({ unit: "binary-ascii" }));
   fc.assert(
     fc.property(fc.array(text, { minLength: 1 }), (texts) => {
-      const cells = new CellBytes();
+      const cells = new CellWriter();
       cells.words(texts);
       expect(new TextDecoder().decode(cells.finish())).toBe(toWords(texts.join(" ")));
     }),
@@ -57,7 +57,7 @@ test("the words that are packed are those that a search is folded to", () => {
 test("a duration too large for a number does not keep its line from being read", async () => {
   const store = await openEmbeddedStore();
   await store.append([event(1, { durationMs: Infinity })]);
-  const { events } = await new Reader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 });
+  const { events } = await new StoreReader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 });
   expect(events.map(({ message, durationMs }) => [message, durationMs])).toEqual([["line 1", undefined]]);
 });
 

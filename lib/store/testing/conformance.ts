@@ -6,16 +6,16 @@ import { bucketIndex } from "@/lib/query/buckets";
 import { ALWAYS, between, equals, NEVER } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
 import { parseQuery } from "@/lib/query/parse";
-import { resolve } from "@/lib/query/resolve";
+import { resolveQuery } from "@/lib/query/resolve";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { event, sampleEvents, START } from "./sample-events";
 import { describeSampling } from "./sampling";
 import { allPages } from "./stores";
 
 const ALL = { range: ALL_TIME, where: ALWAYS };
 const ids = (events) => events.map(({ id }) => id);
-const conditionOf = (query) => resolve(parseQuery(query), { now: START, zone: "UTC" });
+const conditionOf = (query) => resolveQuery(parseQuery(query), { now: START, zone: "UTC" });
 
 /** Each query, with how many of the sample events it finds. */
 const QUERIES = {
@@ -76,7 +76,7 @@ function describeReading(open) {
   const matching = (where) => oldestFirst.filter(toPredicate(where));
   let reader;
   beforeAll(async () => {
-    reader = new Reader(await open());
+    reader = new StoreReader(await open());
     await reader.store.append(events);
     await reader.store.refresh();
   });
@@ -223,7 +223,7 @@ function describeReading(open) {
   });
 
   test("stops when the asker has left", async () => {
-    await expect(new Reader(reader.store, AbortSignal.abort()).page({ ...ALL, limit: 1 })).rejects.toThrow();
+    await expect(new StoreReader(reader.store, AbortSignal.abort()).page({ ...ALL, limit: 1 })).rejects.toThrow();
   });
 }
 
@@ -236,7 +236,7 @@ function describeWriting(open) {
     Array.from({ length }, (_, i) => event(i, { stream, source: stream, ...more(i) }));
   async function stored(source, more) {
     await store.refresh();
-    return allPages(new Reader(store), {
+    return allPages(new StoreReader(store), {
       range: ALL_TIME,
       where: equals("source", source),
       limit: 5000,

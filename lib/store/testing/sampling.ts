@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { allOf, ALWAYS, equals, exists, not } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../reader";
+import { StoreReader } from "../reader";
 import { event, START } from "./sample-events";
 import { allPages } from "./stores";
 
@@ -12,7 +12,7 @@ const HALF_TIME = START + (LINES / 2) * 1000;
 export function describeSampling(open) {
   let reader;
   beforeAll(async () => {
-    reader = new Reader(await open());
+    reader = new StoreReader(await open());
     const span = (i) => ({ spanId: `s${i >> 1}`, pid: "7", thread: i < 10 ? "scheduling-1" : `exec-${i % 2}` });
     await reader.store.append(
       Array.from({ length: LINES }, (_, i) => event(i, { span: span(i), traceId: `t${i % 4}` })),

@@ -1,9 +1,9 @@
-import { SourceReader } from "@/lib/formats/source-reader";
+import { SourceParser } from "@/lib/formats/source-reader";
 import { openEmbeddedStore } from "../embedded/open";
 
 /** The events of one file's text. */
 export function eventsOf(source, text, options = {}) {
-  const reader = new SourceReader({ source, zone: "UTC", redact: true, fallbackTime: Date.now, ...options });
+  const reader = new SourceParser({ source, zone: "UTC", redact: true, fallbackTime: Date.now, ...options });
   for (const line of text.split("\n")) reader.push(line);
   return reader.flush();
 }

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { reachGroup, readGroupDetail, readOccurrences } from "@/lib/errors/detail";
-import { CURSOR, limit, QUESTION } from "@/lib/server/params";
+import { widenToGroup, readGroupDetail, readOccurrences } from "@/lib/errors/detail";
+import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
@@ -10,16 +10,16 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({
-      ...QUESTION,
-      limit: limit(50, 1000),
-      cursor: CURSOR,
+      ...SEARCH_PARAMS,
+      limit: limitParam(50, 1000),
+      cursor: CURSOR_PARAM,
       widen: z.stringbool().default(false).describe("Leave the range if it holds none of the group's events"),
     }),
   },
   async ({ query, params, reader, runtime }) => {
     const hash = params.hash!;
-    const asked = await select(reader, query);
-    const selection = query.widen ? await reachGroup(reader, hash, asked) : asked;
+    const asked = await parseSelection(reader, query);
+    const selection = query.widen ? await widenToGroup(reader, hash, asked) : asked;
     const [group, occurrences] = await Promise.all([
       query.cursor ? { hash } : readGroupDetail(reader, hash, selection, { state: runtime.state, tz: query.tz }),
       readOccurrences(reader, hash, selection, { limit: query.limit, cursor: query.cursor }),

@@ -1,9 +1,9 @@
-import { answerShipper } from "@/lib/ingest/shippers";
+import { handleShipperRequest } from "@/lib/ingest/shippers";
 import { route } from "@/lib/server/route";
 
 const speak = (summary: string) =>
   route({ summary, need: "ingest", streams: true }, ({ request, params, runtime }) =>
-    answerShipper(request, [params.path ?? []].flat(), runtime.ingest),
+    handleShipperRequest(request, [params.path ?? []].flat(), runtime.ingest),
   );
 
 export const GET = speak("What shippers ask of Elasticsearch before they send");

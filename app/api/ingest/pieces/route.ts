@@ -1,13 +1,13 @@
 import { parseJsonObject } from "@/lib/event/json";
 import { Problem } from "@/lib/event/problem";
-import { PIECE } from "@/lib/ingest/piece-schema";
+import { CHUNK } from "@/lib/ingest/piece-schema";
 import { bodyText } from "@/lib/ingest/request-body";
 import { route } from "@/lib/server/route";
 
 export const POST = route(
   { summary: "Store some lines of a source; used by spoor ingest", need: "ingest", streams: true },
   async ({ request, runtime }) => {
-    const { data, error } = PIECE.safeParse(parseJsonObject(await bodyText(request)));
+    const { data, error } = CHUNK.safeParse(parseJsonObject(await bodyText(request)));
     if (data) return runtime.ingest.loadPiece(data);
     const { path, message } = error.issues[0]!;
     throw new Problem("bad_request", `${path.join(".") || "The body"}: ${message}. Send plain logs to /api/ingest.`);

@@ -1,9 +1,9 @@
-import { expand } from "@/lib/search/saved";
+import { resolveShortLink } from "@/lib/search/saved";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
   { summary: "Get the view that a short link leads to", need: "viewer" },
   async ({ runtime, params }) => ({
-    path: await expand(runtime.state, params.code!),
+    path: await resolveShortLink(runtime.state, params.code!),
   }),
 );

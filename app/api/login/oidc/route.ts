@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { backToLogin, offered, redirect } from "@/lib/server/login";
+import { redirectToLogin, requireLoginMethod, redirect } from "@/lib/server/login";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
@@ -9,10 +9,10 @@ export const GET = route(
     query: z.object({ next: z.string().optional().describe("The page to open after the login") }),
   },
   ({ query, request, runtime }) =>
-    offered(runtime.access.oidc, "OIDC")
+    requireLoginMethod(runtime.access.oidc, "OIDC")
       .begin(request.headers, query.next)
       .then(
         ({ location, cookie }) => redirect(location, cookie),
-        (error) => backToLogin(runtime, error, query.next),
+        (error) => redirectToLogin(runtime, error, query.next),
       ),
 );

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { hintsFor } from "@/lib/search/hints";
 import { FILTERS } from "@/lib/search/params";
-import { QUESTION } from "@/lib/server/params";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
@@ -10,7 +10,7 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({
-      ...QUESTION,
+      ...SEARCH_PARAMS,
       filters: FILTERS,
     }),
   },

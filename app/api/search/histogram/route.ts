@@ -1,15 +1,15 @@
 import { z } from "zod";
 import { histogram } from "@/lib/search/histogram";
-import { limit, QUESTION } from "@/lib/server/params";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
     summary: "Count events over time, by level",
     need: "viewer",
     cacheMs: 2000,
-    query: z.object({ ...QUESTION, buckets: limit(60, 500).describe("At most about this many buckets") }),
+    query: z.object({ ...SEARCH_PARAMS, buckets: limitParam(60, 500).describe("At most about this many buckets") }),
   },
-  async ({ reader, query }) => histogram(reader, await select(reader, query), query.tz, query.buckets),
+  async ({ reader, query }) => histogram(reader, await parseSelection(reader, query), query.tz, query.buckets),
 );

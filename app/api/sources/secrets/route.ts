@@ -1,18 +1,18 @@
 import { z } from "zod";
-import { QUESTION } from "@/lib/server/params";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 import { findLeaks, type Leaks } from "@/lib/sources/leaks";
-import { select } from "@/lib/store/select";
+import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
     summary: "Which service writes which kind of secret into its logs",
     need: "viewer",
     cacheMs: 2000,
-    query: z.object(QUESTION).omit({ q: true }),
+    query: z.object(SEARCH_PARAMS).omit({ q: true }),
   },
   async ({ query, reader, runtime }): Promise<Leaks> => ({
     redacting: runtime.config.redact,
-    leaks: await findLeaks(reader, (await select(reader, query)).range),
+    leaks: await findLeaks(reader, (await parseSelection(reader, query)).range),
   }),
 );

@@ -3,7 +3,7 @@ import type { Config } from "@/lib/config/config";
 import { isObject } from "@/lib/event/json";
 import { isProblem } from "@/lib/event/problem";
 import { addressOf } from "./address";
-import { failureOfNetwork, failureOfReply, type Peer, type Reply } from "./failures";
+import { problemOfNetwork, problemOfResponse, type Peer, type Reply } from "./failures";
 import { PinnedAgent } from "./pinned-agent";
 import { LosslessSerializer } from "./serializer";
 
@@ -69,9 +69,9 @@ export class Connection implements Peer {
     } catch (error) {
       signal?.throwIfAborted();
       const answered = (error as { meta?: Reply }).meta;
-      throw answered?.statusCode ? failureOfReply(this, answered) : failureOfNetwork(this, error);
+      throw answered?.statusCode ? problemOfResponse(this, answered) : problemOfNetwork(this, error);
     }
-    if (!isObject(reply.body) || Number(reply.statusCode) >= 300) throw failureOfReply(this, reply);
+    if (!isObject(reply.body) || Number(reply.statusCode) >= 300) throw problemOfResponse(this, reply);
     return reply.body as T;
   }
 

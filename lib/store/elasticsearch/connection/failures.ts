@@ -21,33 +21,37 @@ export interface Peer {
 }
 
 export const unavailable = (message: string): Problem => new Problem("store_unavailable", message, 503);
-const misconnected = (code: string, message: string): Problem => new Problem(code, message, 502);
+const badConnection = (code: string, message: string): Problem => new Problem(code, message, 502);
 
-function deepest(cause: Cause): Cause {
+function rootCauseOf(cause: Cause): Cause {
   const inner = cause.root_cause?.[0] ?? cause.caused_by;
-  return inner ? deepest(inner) : cause;
+  return inner ? rootCauseOf(inner) : cause;
 }
 
 export function reasonOf(cause: Cause | string | undefined): string {
   if (!isObject(cause)) return String(cause ?? "no reason given").slice(0, 300);
-  const { type, reason } = deepest(cause);
+  const { type, reason } = rootCauseOf(cause);
   return (reason ?? type ?? "no reason given").slice(0, 300).replace(/\.$/, "");
 }
 
 /** The failure of a request that the cluster itself answered. */
-export function refusal({ label, hasCredentials }: Peer, status: number, cause: Cause | string | undefined): Problem {
+export function problemOfError(
+  { label, hasCredentials }: Peer,
+  status: number,
+  cause: Cause | string | undefined,
+): Problem {
   const reason = reasonOf(cause);
   if (status === 401) {
     const fix = "SPOOR_ES_USER and SPOOR_ES_PASSWORD, or SPOOR_ES_API_KEY";
     const message = hasCredentials
       ? `${label} refused the credentials (401). Check ${fix}.`
       : `${label} asks for credentials (401). Set ${fix}.`;
-    return misconnected("cluster_unauthorised", message);
+    return badConnection("cluster_unauthorised", message);
   }
   if (/cluster_block/.test(JSON.stringify(cause ?? ""))) return unavailable(`${label} has blocked this: ${reason}.`);
   if (status === 403) {
     const fix = "Reading needs read and view_index_metadata on the log indices; --index names those that you may read.";
-    return misconnected("cluster_forbidden", `${label} does not allow this user that (403): ${reason}. ${fix}`);
+    return badConnection("cluster_forbidden", `${label} does not allow this user that (403): ${reason}. ${fix}`);
   }
   if (/too_many_(?:buckets|(?:nested_)?clauses)|too_complex/.test(JSON.stringify(cause ?? ""))) {
     return new Problem("too_complex", `This question is too large for ${label}: ${reason}. Narrow it.`, 422);
@@ -59,16 +63,16 @@ export function refusal({ label, hasCredentials }: Peer, status: number, cause: 
 }
 
 /** The failure of an HTTP answer, which may not be a cluster's at all. */
-export function failureOfReply(peer: Peer, { statusCode = 0, headers = {}, body }: Reply): Problem {
+export function problemOfResponse(peer: Peer, { statusCode = 0, headers = {}, body }: Reply): Problem {
   const { label } = peer;
   if (headers["kbn-name"] || headers["osd-name"]) {
     const product = headers["kbn-name"] ? "Kibana" : "OpenSearch Dashboards";
     const message = `${label} is ${product}, not the cluster behind it. Give --es the cluster's own URL, usually on port 9200.`;
-    return misconnected("not_a_cluster", message);
+    return badConnection("not_a_cluster", message);
   }
   const cause = isObject(body) ? (body.error as Cause | string | undefined) : undefined;
   if (isObject(cause) || [401, 403, 413, 429].includes(statusCode) || statusCode >= 500) {
-    return refusal(peer, statusCode, cause);
+    return problemOfError(peer, statusCode, cause);
   }
   const fix = "Check the port and any path prefix in --es.";
   const message = `${label} answered ${statusCode}, but not as Elasticsearch or OpenSearch would. ${fix}`;
@@ -76,23 +80,23 @@ export function failureOfReply(peer: Peer, { statusCode = 0, headers = {}, body 
 }
 
 /** The failure of a request that got no answer. */
-export function failureOfNetwork({ label }: Peer, error: unknown): Problem {
+export function problemOfNetwork({ label }: Peer, error: unknown): Problem {
   const detail = messageOf(error);
   const has = (pattern: RegExp): boolean => pattern.test(detail);
   if (has(/fingerprint/i)) {
     const message = `The certificate of ${label} does not have the fingerprint in --es-fingerprint. Check it, or use --es-ca.`;
-    return misconnected("bad_certificate", message);
+    return badConnection("bad_certificate", message);
   }
   if (has(/altnames/i)) {
     const message = `The certificate of ${label} is for another host name. Give --es a name that it lists (${detail}).`;
-    return misconnected("bad_certificate", message);
+    return badConnection("bad_certificate", message);
   }
   if (has(/certificate/i)) {
     const fix = "Give its CA with --es-ca FILE, or the CA's SHA-256 with --es-fingerprint.";
-    return misconnected("bad_certificate", `The certificate of ${label} is not trusted (${detail}). ${fix}`);
+    return badConnection("bad_certificate", `The certificate of ${label} is not trusted (${detail}). ${fix}`);
   }
   if (has(/wrong version number|packet length too long|EPROTO/i)) {
-    return misconnected("not_a_cluster", `${label} does not speak TLS. Begin the URL with http://.`);
+    return badConnection("not_a_cluster", `${label} does not speak TLS. Begin the URL with http://.`);
   }
   if (has(/ECONNREFUSED/) || !detail) {
     return unavailable(`${label} refused the connection. Check that the cluster is running, and the port in --es.`);

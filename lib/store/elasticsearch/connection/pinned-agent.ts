@@ -4,12 +4,12 @@ import type { Duplex } from "node:stream";
 import { connect, type ConnectionOptions, type DetailedPeerCertificate } from "node:tls";
 
 /** Whether this certificate has the fingerprint, or is signed, step by step, by one that has. */
-function leadsTo(fingerprint: string, certificate: DetailedPeerCertificate): boolean {
+function chainsTo(fingerprint: string, certificate: DetailedPeerCertificate): boolean {
   if (certificate.fingerprint256 === fingerprint) return true;
   const issuer = certificate.issuerCertificate;
   if (!issuer?.raw || issuer.fingerprint256 === certificate.fingerprint256) return false;
   const signer = new X509Certificate(issuer.raw);
-  return signer.ca && new X509Certificate(certificate.raw).verify(signer.publicKey) && leadsTo(fingerprint, issuer);
+  return signer.ca && new X509Certificate(certificate.raw).verify(signer.publicKey) && chainsTo(fingerprint, issuer);
 }
 
 /**
@@ -25,7 +25,7 @@ export class PinnedAgent extends Agent {
     const socket = connect({ ...(options as ConnectionOptions), rejectUnauthorized: false });
     const fail = (error: Error): void => done?.(error, socket);
     socket.once("error", fail).once("secureConnect", () => {
-      if (!leadsTo(this.fingerprint, socket.getPeerCertificate(true))) socket.destroy(new Error("wrong fingerprint"));
+      if (!chainsTo(this.fingerprint, socket.getPeerCertificate(true))) socket.destroy(new Error("wrong fingerprint"));
       else done?.(null, socket.off("error", fail));
     });
   }

@@ -1,7 +1,7 @@
 import type { Warning } from "@/lib/event/problem";
-import type { Call } from "../../store";
+import type { ReadContext } from "../../store";
 import type { Connection } from "./connection";
-import { reasonOf, refusal, type Cause } from "./failures";
+import { reasonOf, problemOfError, type Cause } from "./failures";
 
 export type SortValue = string | number | null;
 
@@ -32,7 +32,7 @@ export interface Aggregate {
   [inner: `_${string}`]: Aggregate | undefined;
 }
 
-export interface SearchAnswer {
+export interface SearchResponse {
   hits: { total?: { value: number }; hits: Hit[] };
   aggregations?: Aggregate;
   timed_out?: boolean;
@@ -41,7 +41,7 @@ export interface SearchAnswer {
   status?: number;
 }
 
-export interface Searched {
+export interface SearchTarget {
   /** What warnings call it. */
   name: string;
   /** Indices, aliases or data streams. */
@@ -49,21 +49,21 @@ export interface Searched {
 }
 
 /** The searches that will go in one request, each by its two lines. */
-type Batch = Map<string, Waiting>;
+type Batch = Map<string, PendingSearch>;
 
-interface Waiting {
-  answer: Promise<SearchAnswer>;
-  resolve(answer: SearchAnswer): void;
+interface PendingSearch {
+  answer: Promise<SearchResponse>;
+  resolve(answer: SearchResponse): void;
   reject(error: unknown): void;
 }
 
 /** For searches that answer nobody's question, such as detection's. */
-export const QUIET: Call = { warn: () => undefined };
+export const SILENT_CALL: ReadContext = { warn: () => undefined };
 
-const MAX_BATCH = 200;
+const MAX_SEARCHES_PER_REQUEST = 200;
 
 /** A cluster answers 200 with whatever its healthy shards found, so every answer is checked. */
-function warningsOf({ name }: Searched, { _shards: shards, timed_out: timedOut }: SearchAnswer): Warning[] {
+function warningsOf({ name }: SearchTarget, { _shards: shards, timed_out: timedOut }: SearchResponse): Warning[] {
   const warnings: Warning[] = [];
   if (shards && shards.successful < shards.total) {
     const [failure] = shards.failures ?? [];
@@ -86,7 +86,7 @@ export class Searcher {
     private readonly timeoutMs: number,
   ) {}
 
-  async search(searched: Searched, body: object, call: Call): Promise<SearchAnswer> {
+  async search(searched: SearchTarget, body: object, call: ReadContext): Promise<SearchResponse> {
     const header = { index: searched.targets, ignore_unavailable: true };
     // Shards give up a little before Spoor does, so that there is a partial answer to show.
     const defaults = { timeout: `${Math.round(this.timeoutMs * 0.8)}ms`, track_total_hits: false };
@@ -94,17 +94,17 @@ export class Searcher {
       `${JSON.stringify(header)}\n${JSON.stringify({ ...defaults, ...body })}`,
       call.signal,
     );
-    if (answer.error) throw refusal(this.connection, answer.status ?? 500, answer.error);
+    if (answer.error) throw problemOfError(this.connection, answer.status ?? 500, answer.error);
     for (const warning of warningsOf(searched, answer)) call.warn(warning);
     return answer;
   }
 
   /** Equal searches are sent once. */
-  private enqueue(lines: string, signal: AbortSignal | undefined): Promise<SearchAnswer> {
+  private enqueue(lines: string, signal: AbortSignal | undefined): Promise<SearchResponse> {
     const open = this.batches.get(signal);
-    const batch = open && open.size < MAX_BATCH ? open : this.openBatch(signal);
+    const batch = open && open.size < MAX_SEARCHES_PER_REQUEST ? open : this.openBatch(signal);
     if (!batch.has(lines)) {
-      const waiting = {} as Waiting;
+      const waiting = {} as PendingSearch;
       waiting.answer = new Promise((resolve, reject) => Object.assign(waiting, { resolve, reject }));
       batch.set(lines, waiting);
     }
@@ -118,7 +118,7 @@ export class Searcher {
       this.batches.delete(signal);
       const waiting = [...batch.values()];
       this.connection
-        .request<{ responses: SearchAnswer[] }>("POST", "/_msearch", {
+        .request<{ responses: SearchResponse[] }>("POST", "/_msearch", {
           lines: `${[...batch.keys()].join("\n")}\n`,
           signal,
         })

@@ -1,11 +1,11 @@
-import type { Examined } from "../detect/catalog";
-import type { Choice } from "./description";
+import type { DetectedFamily } from "../detect/catalog";
+import type { FieldChoice } from "./description";
 
 const QUARTER_HOUR_MS = 900_000;
 const list = (names: Iterable<string>): string => [...new Set(names)].join(", ");
 
 /** When most lines differ from their shipping time by a whole zone's worth, the zone is probably wrong. */
-function zoneAdvice({ detected }: Examined): string | false {
+function zoneAdvice({ detected }: DetectedFamily): string | false {
   const lags = detected.flatMap(({ parts }) =>
     parts.flatMap(({ dataset, lags: own }) => (dataset.clock?.path === "@timestamp" ? own : [])),
   );
@@ -20,7 +20,7 @@ function zoneAdvice({ detected }: Examined): string | false {
 }
 
 /** What is amiss in a family, and what would let the cluster do more of the work. */
-export function adviceOf(examined: Examined, choices: Choice[], scanLimit: number): string[] {
+export function adviceOf(examined: DetectedFamily, choices: FieldChoice[], scanLimit: number): string[] {
   const { family, mappings, detected } = examined;
   const parts = detected.flatMap((one) => one.parts).filter(({ documents }) => documents.length);
   const inLines = choices.filter(({ from }) => from.startsWith("the line in"));

@@ -1,20 +1,20 @@
 // Where each fact was found in the sampled documents.
 import type { CoreField } from "@/lib/event/core-fields";
 import { valuesOf } from "@/lib/event/fields";
-import type { Fact } from "@/lib/event/spellings";
-import type { Examined } from "../detect/catalog";
-import type { Detected, DetectedPart } from "../detect/detect";
-import type { ReadDocument } from "../detect/document";
-import type { Column } from "../detect/layouts";
-import type { Choice } from "./description";
+import type { FieldRole } from "@/lib/event/spellings";
+import type { DetectedFamily } from "../detect/catalog";
+import type { DetectedLayout, DetectedPart } from "../detect/detect";
+import type { ParsedDocument } from "../detect/document";
+import type { MappedField } from "../detect/layouts";
+import type { FieldChoice } from "./description";
 
 const byFacts =
-  (...names: Fact[]) =>
-  ({ facts }: ReadDocument): string | undefined =>
+  (...names: FieldRole[]) =>
+  ({ facts }: ParsedDocument): string | undefined =>
     names.map((name) => facts[name]?.name).find(Boolean);
 
 /** Each fact that is shown, with the event's field for it and the document's. */
-const SHOWN: [string, CoreField, (document: ReadDocument) => string | undefined][] = [
+const SHOWN_FACTS: [string, CoreField, (document: ParsedDocument) => string | undefined][] = [
   ["time", "time", byFacts("end", "time")],
   ["level", "level", byFacts("level")],
   [
@@ -32,15 +32,15 @@ const SHOWN: [string, CoreField, (document: ReadDocument) => string | undefined]
 
 const DERIVED: Partial<Record<CoreField, string>> = { level: "the status or stack", service: "the index's name" };
 const READ_AS = "read as ";
-const MAX_EXAMPLE = 120;
+const MAX_EXAMPLE_LENGTH = 120;
 
-function typeOf(column: Column | undefined): string {
+function typeOf(column: MappedField | undefined): string {
   if (!column) return "not indexed";
   if (column.kind !== "text") return column.mapped;
   return column.exact ? `text with ${column.exact.slice(column.name.length)}` : "text, which cannot be aggregated";
 }
 
-function isComputed({ dataset }: DetectedPart, field: CoreField, column: Column | undefined): boolean {
+function isComputed({ dataset }: DetectedPart, field: CoreField, column: MappedField | undefined): boolean {
   const { cases } = dataset.bindingOf(field);
   const sources = cases.map(({ holder }) => (holder.type === "constant" ? undefined : holder.path));
   return (
@@ -49,12 +49,12 @@ function isComputed({ dataset }: DetectedPart, field: CoreField, column: Column 
 }
 
 function choiceOf(
-  { family }: Examined,
-  { layout, guessedUnits }: Detected,
+  { family }: DetectedFamily,
+  { layout, guessedUnits }: DetectedLayout,
   part: DetectedPart,
-  document: ReadDocument,
-  shown: (typeof SHOWN)[number],
-): Choice | [] {
+  document: ParsedDocument,
+  shown: (typeof SHOWN_FACTS)[number],
+): FieldChoice | [] {
   const [fact, field, sourceOf] = shown;
   const { event, held, wrapped, exchange } = document;
   const [value] = valuesOf(event, field);
@@ -62,7 +62,7 @@ function choiceOf(
   const example = (
     field === "time" ? new Date(Number(value)).toISOString() : field === "durationMs" ? `${value} ms` : String(value)
   ).split("\n")[0]!;
-  const found = { fact, documents: 1, example: example.slice(0, MAX_EXAMPLE) };
+  const found = { fact, documents: 1, example: example.slice(0, MAX_EXAMPLE_LENGTH) };
   if (field === "service" && family.rule?.service)
     return { ...found, from: "spoor.yaml", evidence: "set for these indices", computed: true };
   const name = sourceOf(document);
@@ -85,9 +85,9 @@ function choiceOf(
   return { ...found, from: name, evidence, computed: column !== undefined && isComputed(part, field, column) };
 }
 
-export function choicesOf(examined: Examined): Choice[] {
-  return SHOWN.flatMap((shown) => {
-    const merged = new Map<string, Choice>();
+export function choicesOf(examined: DetectedFamily): FieldChoice[] {
+  return SHOWN_FACTS.flatMap((shown) => {
+    const merged = new Map<string, FieldChoice>();
     for (const detected of examined.detected) {
       for (const part of detected.parts) {
         for (const choice of part.documents.flatMap((document) =>

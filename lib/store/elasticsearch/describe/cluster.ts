@@ -1,9 +1,9 @@
 import { ALL_TIME } from "@/lib/query/time-range";
 import type { Connection } from "../connection/connection";
-import type { Examined, Inventory } from "../detect/catalog";
+import type { DetectedFamily, LogIndices } from "../detect/catalog";
 import { ALL } from "../plan/dsl";
-import type { Reading } from "../read/reading";
-import { countOf } from "../read/scans";
+import type { SearchContext } from "../read/reading";
+import { totalCountOf } from "../read/scans";
 import { adviceOf } from "./advice";
 import { choicesOf } from "./choices";
 import type { ClusterDescription, FamilyDescription } from "./description";
@@ -11,7 +11,7 @@ import type { ClusterDescription, FamilyDescription } from "./description";
 const MAX_SAMPLE_LENGTH = 2000;
 const OPTIONAL = { timeoutMs: 4000 };
 
-async function describeFamily({ scanner, call }: Reading, examined: Examined): Promise<FamilyDescription> {
+async function describeFamily({ scanner, call }: SearchContext, examined: DetectedFamily): Promise<FamilyDescription> {
   const { family, datasets, detected } = examined;
   const scans = await Promise.all(datasets.map((dataset) => scanner.survey(dataset, ALL, ALL_TIME, call)));
   const ends = scans.flatMap(({ dataset, count, range }) => (count && dataset.clock ? range.to - 1 : []));
@@ -23,7 +23,7 @@ async function describeFamily({ scanner, call }: Reading, examined: Examined): P
     kind: family.kind,
     indices: family.indices,
     writtenBySpoor: !detected.length,
-    documents: countOf(scans),
+    documents: totalCountOf(scans),
     newest: ends.length ? new Date(Math.max(...ends)).toISOString() : undefined,
     sampled: documents.length,
     formats: [...new Set(documents.map(({ event }) => event.format))].sort(),
@@ -53,8 +53,8 @@ async function healthOf(connection: Connection): Promise<ClusterDescription["hea
 
 export async function describeCluster(
   connection: Connection,
-  reading: Reading,
-  inventory: Inventory,
+  reading: SearchContext,
+  inventory: LogIndices,
 ): Promise<ClusterDescription> {
   const [server, health, families] = await Promise.all([
     // A user who may only read logs is refused these two.

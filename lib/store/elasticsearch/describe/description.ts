@@ -1,8 +1,8 @@
 // What was detected in a cluster, as `/sources` and `spoor doctor` show it.
-import type { Call, LogStore } from "../../store";
+import type { ReadContext, LogStore } from "../../store";
 
 /** One place where a family's documents keep one fact. */
-export interface Choice {
+export interface FieldChoice {
   /** Such as `level` or `request id`. */
   fact: string;
   /** A field's name, or words such as `the line in message`. */
@@ -26,7 +26,7 @@ export interface FamilyDescription {
   newest?: string;
   sampled: number;
   formats: string[];
-  choices: Choice[];
+  choices: FieldChoice[];
   /** One document, less its secrets. */
   sample?: string;
   /** What is amiss, and what would make answers faster. */
@@ -43,5 +43,5 @@ export interface ClusterDescription {
 }
 
 export interface ClusterStore extends LogStore {
-  describe(call: Call): Promise<ClusterDescription>;
+  describe(call: ReadContext): Promise<ClusterDescription>;
 }

@@ -1,23 +1,23 @@
 import { listOf } from "@/lib/event/collections";
 import { isOnlyCore } from "@/lib/event/fields";
 import type { FieldInfo } from "../../store";
-import { QUIET, type Searcher } from "../connection/searcher";
-import type { Inventory } from "../detect/catalog";
-import type { Detected } from "../detect/detect";
+import { SILENT_CALL, type Searcher } from "../connection/searcher";
+import type { LogIndices } from "../detect/catalog";
+import type { DetectedLayout } from "../detect/detect";
 import { ownFieldsOf } from "../own/dataset";
 
-const KEPT_MS = 10_000;
+const CACHE_TTL_MS = 10_000;
 
 const typeOf = (numeric: boolean): FieldInfo["type"] => (numeric ? "number" : "keyword");
 
 /** Sampled events also have the fields of lines that the index holds unparsed. */
-function sampledFields({ documents }: Detected): FieldInfo[] {
+function sampledFields({ documents }: DetectedLayout): FieldInfo[] {
   return documents.flatMap(({ event }) =>
     Object.entries(event.fields).map(([name, held]) => ({ name, type: typeOf(typeof listOf(held)[0] === "number") })),
   );
 }
 
-function mappedFields({ layout, documents }: Detected): FieldInfo[] {
+function mappedFields({ layout, documents }: DetectedLayout): FieldInfo[] {
   // An event holds these as its message and stack, and not again.
   const moved = new Set(
     documents.flatMap(({ facts, wrapped }) => [facts.message?.name, facts.stack?.name, wrapped?.field]),
@@ -29,17 +29,17 @@ function mappedFields({ layout, documents }: Detected): FieldInfo[] {
 /** The own fields of all that is read, those in use first. */
 export class FieldList {
   private kept: { at: number; fields: Promise<FieldInfo[]> } | undefined;
-  private readonly foreign = new WeakMap<Detected, FieldInfo[][]>();
+  private readonly foreign = new WeakMap<DetectedLayout, FieldInfo[][]>();
 
   constructor(private readonly searcher: Searcher) {}
 
-  async of({ examined, datasets }: Inventory): Promise<FieldInfo[]> {
+  async of({ examined, datasets }: LogIndices): Promise<FieldInfo[]> {
     const detected = examined.flatMap((one) => one.detected);
-    if (!this.kept || Date.now() - this.kept.at > KEPT_MS) {
+    if (!this.kept || Date.now() - this.kept.at > CACHE_TTL_MS) {
       const others = new Set(detected.flatMap(({ parts }) => parts.map(({ dataset }) => dataset)));
       const lists = datasets
         .filter((dataset) => !others.has(dataset))
-        .map((dataset) => ownFieldsOf(this.searcher, dataset, QUIET));
+        .map((dataset) => ownFieldsOf(this.searcher, dataset, SILENT_CALL));
       this.kept = { at: Date.now(), fields: Promise.all(lists).then((all) => all.flat()) };
       this.kept.fields.catch(() => this.forget());
     }
@@ -55,7 +55,7 @@ export class FieldList {
     this.kept = undefined;
   }
 
-  private listsOf(detected: Detected): FieldInfo[][] {
+  private listsOf(detected: DetectedLayout): FieldInfo[][] {
     if (!this.foreign.has(detected))
       this.foreign.set(detected, [withoutRepeats(sampledFields(detected)), mappedFields(detected)]);
     return this.foreign.get(detected)!;

@@ -1,28 +1,51 @@
 // A first guess at where the cluster finds each core field, by the rules of the normaliser. `verify` then checks it.
 import { STATUS_CODES } from "node:http";
 import type { CoreField } from "@/lib/event/core-fields";
-import { LEVEL_LABELS, readLevel } from "@/lib/event/levels";
+import { LEVEL_LABELS, parseLevel } from "@/lib/event/levels";
 import { HTTP_METHODS } from "@/lib/event/routes";
-import { UNIT_MS, type Fact } from "@/lib/event/spellings";
+import { MS_PER_UNIT, type FieldRole } from "@/lib/event/spellings";
 import { isTracingId } from "@/lib/formats/named-ids";
 import { serviceOfContainer } from "@/lib/formats/pods";
 import { serviceOfIndex, serviceOfPath } from "@/lib/formats/service-name";
 import type { Binding } from "../plan/dataset";
-import { and, fitsAnyCase, has, NONE, not, oneOf, or, phrase, startsWith, within, type Query } from "../plan/dsl";
-import { judgeBinding } from "../plan/judge";
-import { bindDialects, inDialect } from "./dialects";
-import type { FamilyRules, ReadDocument } from "./document";
-import { asItIs, coded, constant, doubting, firstOf, NOWHERE, onlyWhen, overlong, unsureOf, whenAny } from "./holdings";
-import type { Column } from "./layouts";
-import { hasAny, isTextual, type Shape } from "./shape";
+import {
+  and,
+  wildcardAnyCase,
+  exists,
+  NONE,
+  not,
+  terms,
+  or,
+  matchPhrase,
+  prefix,
+  inRange,
+  type Query,
+} from "../plan/dsl";
+import { translateLeaf } from "../plan/judge";
+import { dialectBindings, inDialect } from "./dialects";
+import type { FamilyRules, ParsedDocument } from "./document";
+import {
+  direct,
+  coded,
+  constant,
+  alsoUnknownWhen,
+  firstOf,
+  ABSENT,
+  onlyWhen,
+  ignoredAbove,
+  unknownWhen,
+  hasValue,
+} from "./holdings";
+import type { MappedField } from "./layouts";
+import { anyExists, isTextual, type LayoutFields } from "./shape";
 
 export type Bindings = Partial<Record<CoreField, Binding>>;
 
 /** What is known of one part's documents. */
-export interface Evidence {
-  shape: Shape;
+export interface PartSample {
+  shape: LayoutFields;
   rules: FamilyRules;
-  documents: ReadDocument[];
+  documents: ParsedDocument[];
   /** See `Sample`. */
   values: Map<string, string[]>;
 }
@@ -48,32 +71,34 @@ const ZERO_IDS = ["0", "0".repeat(16), "0".repeat(32), "00000000-0000-0000-0000-
 const ARRIVING_WORDS = ["incoming request", "request received", "request started"];
 
 class Binder {
-  constructor(private readonly evidence: Evidence) {}
+  constructor(private readonly evidence: PartSample) {}
 
-  private get shape(): Shape {
+  private get shape(): LayoutFields {
     return this.evidence.shape;
   }
 
-  private isSampled({ name }: Column): boolean {
+  private isSampled({ name }: MappedField): boolean {
     return this.evidence.documents.some(({ held }) => name in held);
   }
 
-  private known({ name }: Column, usual: string[]): string[] {
+  private known({ name }: MappedField, usual: string[]): string[] {
     const { values, documents } = this.evidence;
     return [...usual, ...(values.get(name) ?? []), ...documents.flatMap(({ held }) => held[name] ?? []).map(String)];
   }
 
   /** A fact under any of its spellings. A column that no sampled document has is not trusted. */
-  fact(fact: Fact, bind: (column: Column) => Binding = (column) => asItIs(column)): Binding {
+  fact(fact: FieldRole, bind: (column: MappedField) => Binding = (column) => direct(column)): Binding {
     const columns = this.shape.spelled(fact);
-    return firstOf(...columns.map((column) => (this.isSampled(column) ? bind(column) : unsureOf(has(column.name)))));
+    return firstOf(
+      ...columns.map((column) => (this.isSampled(column) ? bind(column) : unknownWhen(exists(column.name)))),
+    );
   }
 
   says(phrases: string[]): Query {
     const columns = this.shape.spelled("message").filter(isTextual);
     return or(
       ...columns.flatMap(({ name, kind }) =>
-        phrases.map((text) => (kind === "text" ? phrase(name, text) : fitsAnyCase(name, ["", text, ""]))),
+        phrases.map((text) => (kind === "text" ? matchPhrase(name, text) : wildcardAnyCase(name, ["", text, ""]))),
       ),
     );
   }
@@ -81,7 +106,7 @@ class Binder {
   status(): Binding {
     return this.fact("status", (column) =>
       column.kind === "number"
-        ? asItIs(column, (path) => within(path, { gte: 100, lt: 600 }))
+        ? direct(column, (path) => inRange(path, { gte: 100, lt: 600 }))
         : coded(column, this.known(column, STATUSES), (held) => (/^[1-5]\d\d$/.test(held) ? Number(held) : undefined)),
     );
   }
@@ -91,18 +116,18 @@ class Binder {
       const unit = this.evidence.documents.find(({ exchange }) => exchange.durationField === column.name)?.exchange
         .durationUnit;
       return column.kind === "number" && unit
-        ? asItIs(column, (path) => within(path, { gte: 0 }), UNIT_MS[unit])
-        : unsureOf(has(column.name));
+        ? direct(column, (path) => inRange(path, { gte: 0 }), MS_PER_UNIT[unit])
+        : unknownWhen(exists(column.name));
     });
   }
 
   /** A path or a route. An absolute URL has to be cut, which only reading can do. */
-  rooted(fact: Fact): Binding {
+  rooted(fact: FieldRole): Binding {
     return this.fact(fact, (column) => {
-      if (!isTextual(column) || !column.exact) return isTextual(column) ? unsureOf(has(column.name)) : NOWHERE;
-      return doubting(
-        asItIs(column, (path) => startsWith(path, "/")),
-        startsWith(column.exact, "http"),
+      if (!isTextual(column) || !column.exact) return isTextual(column) ? unknownWhen(exists(column.name)) : ABSENT;
+      return alsoUnknownWhen(
+        direct(column, (path) => prefix(path, "/")),
+        prefix(column.exact, "http"),
       );
     });
   }
@@ -114,37 +139,37 @@ class Binder {
   }
 
   level(): Binding {
-    return this.fact("level", (column) => coded(column, this.known(column, LEVEL_NAMES), readLevel));
+    return this.fact("level", (column) => coded(column, this.known(column, LEVEL_NAMES), parseLevel));
   }
 
   kind(status: Binding, path: Binding): Binding {
     const { shape } = this;
-    const [answered, timed] = [whenAny(status), hasAny(shape.spelled("duration"))];
-    const hasPath = or(whenAny(path), path.unsure);
-    const access = and(hasAny(shape.spelled("accessMark")), hasPath);
+    const [answered, timed] = [hasValue(status), anyExists(shape.spelled("duration"))];
+    const hasPath = or(hasValue(path), path.unsure);
+    const access = and(anyExists(shape.spelled("accessMark")), hasPath);
     const absolute = shape.spelled("path").filter(({ name }) => !/(?:^|\.)url\.\w+$/.test(name));
     const elsewhere = or(
       ...absolute
         .filter(isTextual)
-        .map((column) => or(overlong(column), column.exact ? startsWith(column.exact, "http") : NONE)),
+        .map((column) => or(ignoredAbove(column), column.exact ? prefix(column.exact, "http") : NONE)),
     );
     const guess = firstOf(
       constant("request", and(answered, or(access, timed))),
       constant("request-start", and(not(answered), hasPath, this.says(ARRIVING_WORDS))),
     );
     const outgoing = and(answered, not(access), or(elsewhere, this.says(OUTGOING_WORDS)));
-    return doubting(guess, or(status.unsure, outgoing, and(not(answered), this.says(["request aborted"]))));
+    return alsoUnknownWhen(guess, or(status.unsure, outgoing, and(not(answered), this.says(["request aborted"]))));
   }
 
-  private pathColumns(): Column[] {
+  private pathColumns(): MappedField[] {
     return this.shape.named(...new Set(this.evidence.documents.map(({ pathField }) => pathField)));
   }
 
   /** The documents whose container has a name such as `app`, which says nothing of the service. */
-  private isGenericContainer(column: Column): Query {
+  private isGenericContainer(column: MappedField): Query {
     if (!column.exact || !column.name.includes("container")) return NONE;
     const names = [...new Set(this.known(column, []))];
-    return oneOf(
+    return terms(
       column.exact,
       names.filter((name) => serviceOfContainer("", name) !== name),
     );
@@ -159,20 +184,20 @@ class Binder {
     const workload = firstOf(
       ...pods.map((column) => coded(column, this.known(column, []), (pod) => serviceOfContainer(pod))),
     );
-    const named = (column: Column): Binding =>
-      firstOf(onlyWhen(this.isGenericContainer(column), workload), asItIs(column));
+    const named = (column: MappedField): Binding =>
+      firstOf(onlyWhen(this.isGenericContainer(column), workload), direct(column));
     const loggerName = this.shape.named(
       documents.some(({ facts }) => facts.service?.name === "name") ? "name" : undefined,
     );
     const isLogger = or(
-      hasAny(this.shape.named("v")),
-      and(hasAny(this.shape.named("pid")), hasAny(this.shape.named("hostname"))),
+      anyExists(this.shape.named("v")),
+      and(anyExists(this.shape.named("pid")), anyExists(this.shape.named("hostname"))),
     );
     return firstOf(
-      this.fact("service", (column) => (isTextual(column) ? named(column) : NOWHERE)),
-      ...loggerName.map((column) => onlyWhen(isLogger, asItIs(column))),
+      this.fact("service", (column) => (isTextual(column) ? named(column) : ABSENT)),
+      ...loggerName.map((column) => onlyWhen(isLogger, direct(column))),
       workload,
-      ...this.shape.named("event.module").map((column) => asItIs(column)),
+      ...this.shape.named("event.module").map((column) => direct(column)),
       ...this.pathColumns().map((column) =>
         coded(column, this.known(column, []), (path) => seen.get(path) ?? serviceOfPath(path)),
       ),
@@ -181,25 +206,25 @@ class Binder {
   }
 
   source(): Binding {
-    return firstOf(...this.pathColumns().map((column) => asItIs(column)), constant(this.evidence.rules.family));
+    return firstOf(...this.pathColumns().map((column) => direct(column)), constant(this.evidence.rules.family));
   }
 
   /** Outside a request, tracers write an id of all zeros. */
-  id(fact: Fact): Binding {
+  id(fact: FieldRole): Binding {
     return this.fact(fact, (column) => {
       const none = ZERO_IDS.filter((id) => !isTracingId(id, column.name));
-      const zeros = isTextual(column) && column.exact ? oneOf(column.exact, none) : NONE;
-      return onlyWhen(not(zeros), asItIs(column));
+      const zeros = isTextual(column) && column.exact ? terms(column.exact, none) : NONE;
+      return onlyWhen(not(zeros), direct(column));
     });
   }
 
   ids(): Bindings {
     const { shape } = this;
-    const local = hasAny(shape.spelled("localRequestId"));
-    const traced = hasAny(shape.spelled("traceId", "traceparent"));
-    const [parent, correlationId] = [unsureOf(hasAny(shape.spelled("traceparent"))), this.fact("correlationId")];
+    const local = anyExists(shape.spelled("localRequestId"));
+    const traced = anyExists(shape.spelled("traceId", "traceparent"));
+    const [parent, correlationId] = [unknownWhen(anyExists(shape.spelled("traceparent"))), this.fact("correlationId")];
     // Whether a local id outranks the others depends on how it looks.
-    const contested = unsureOf(and(local, or(traced, hasAny(shape.spelled("correlationId")))));
+    const contested = unknownWhen(and(local, or(traced, anyExists(shape.spelled("correlationId")))));
     return {
       traceId: firstOf(
         this.id("requestId"),
@@ -210,7 +235,7 @@ class Binder {
         this.fact("localRequestId"),
       ),
       // A message may name the request id of a line that has a tracing id.
-      otherId: unsureOf(traced),
+      otherId: unknownWhen(traced),
       spanId: this.id("spanId"),
       correlationId,
     };
@@ -219,10 +244,12 @@ class Binder {
   /** Only reading tells an error's type and group, but the cluster can tell which documents may have one. */
   errors(level: Binding): Bindings {
     const stacks = this.shape.spelled("stack");
-    const atLevel = (...values: string[]): Query => judgeBinding(level, { op: "equals", field: "level", values }).may;
+    const atLevel = (...values: string[]): Query => translateLeaf(level, { op: "equals", field: "level", values }).may;
     const stackInMessage = and(not(atLevel("info", "debug", "trace")), this.says(["at", "traceback"]));
-    const failure = unsureOf(or(atLevel("error", "fatal"), hasAny(stacks), ...stacks.map(overlong), stackInMessage));
-    const stored = this.shape.named(this.evidence.rules.hashField).map((column) => asItIs(column));
+    const failure = unknownWhen(
+      or(atLevel("error", "fatal"), anyExists(stacks), ...stacks.map(ignoredAbove), stackInMessage),
+    );
+    const stored = this.shape.named(this.evidence.rules.hashField).map((column) => direct(column));
     return {
       "error.type": failure,
       "error.message": failure,
@@ -234,7 +261,7 @@ class Binder {
 
 function levelByStatus(status: Binding, kind: Binding): Binding {
   const among = (gte: number, lt: number): Query =>
-    and(whenAny(kind), judgeBinding(status, { op: "range", field: "status", gte, lt }).sure);
+    and(hasValue(kind), translateLeaf(status, { op: "range", field: "status", gte, lt }).sure);
   const levels = [
     constant("error", among(500, 600)),
     constant("warn", among(400, 500)),
@@ -244,18 +271,18 @@ function levelByStatus(status: Binding, kind: Binding): Binding {
 }
 
 /** A field that is left out can be known only by reading. */
-export function bindCoreFields(evidence: Evidence, unparsed: boolean): Bindings {
+export function coreFieldBindings(evidence: PartSample, unparsed: boolean): Bindings {
   const binder = new Binder(evidence);
   const { shape, rules } = evidence;
   if (unparsed) return { source: binder.source(), service: rules.service ? constant(rules.service) : undefined };
-  const [dialect, spoken] = [inDialect(shape), bindDialects(evidence)];
+  const [dialect, spoken] = [inDialect(shape), dialectBindings(evidence)];
   const either = (own: Binding, usual: Binding): Binding =>
     firstOf(onlyWhen(dialect, own), onlyWhen(not(dialect), usual));
-  const requestLine = or(dialect, hasAny(shape.spelled("requestLine").filter(isTextual)));
-  const path = doubting(binder.rooted("path"), requestLine);
+  const requestLine = or(dialect, anyExists(shape.spelled("requestLine").filter(isTextual)));
+  const path = alsoUnknownWhen(binder.rooted("path"), requestLine);
   const status = either(spoken.status, binder.status());
   const kind = either(spoken.kind, binder.kind(binder.status(), binder.rooted("path")));
-  const stacked = unsureOf(or(hasAny(shape.spelled("stack")), binder.says(["at", "traceback"])));
+  const stacked = unknownWhen(or(anyExists(shape.spelled("stack")), binder.says(["at", "traceback"])));
   const level = firstOf(binder.level(), stacked, levelByStatus(status, kind));
   return {
     level,
@@ -266,9 +293,9 @@ export function bindCoreFields(evidence: Evidence, unparsed: boolean): Bindings 
     user: binder.fact("user"),
     version: binder.fact("version"),
     kind,
-    method: doubting(binder.method(), requestLine),
+    method: alsoUnknownWhen(binder.method(), requestLine),
     path,
-    route: firstOf(binder.rooted("route"), unsureOf(or(whenAny(path), path.unsure))),
+    route: firstOf(binder.rooted("route"), unknownWhen(or(hasValue(path), path.unsure))),
     status,
     durationMs: either(spoken.durationMs, binder.duration()),
     source: binder.source(),

@@ -1,32 +1,32 @@
 import pLimit from "p-limit";
 import type { Config } from "@/lib/config/config";
 import { isProblem, type Warning } from "@/lib/event/problem";
-import { SPELLING_TABLE, withSpellings } from "@/lib/event/spellings";
+import { FIELD_ALIASES, aliasesWith } from "@/lib/event/spellings";
 import { LINE_FIELDS, PATH_FIELDS } from "@/lib/formats/document";
-import { readingRulesOf } from "@/lib/formats/reading-rules";
+import { compileParseRules } from "@/lib/formats/reading-rules";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
-import { QUIET, type Searcher } from "../connection/searcher";
+import { SILENT_CALL, type Searcher } from "../connection/searcher";
 import { ownDataset } from "../own/dataset";
 import { checkFormat, dayOfIndex, eventsPattern, PATHS } from "../own/mapping";
 import type { Dataset } from "../plan/dataset";
-import { ALL, oneOf } from "../plan/dsl";
-import { detectLayout, type Detected } from "./detect";
-import { familiesOf, type Family, type Resolved, type Skipped } from "./families";
-import { readMappings, type Mappings } from "./layouts";
-import { Shape } from "./shape";
+import { ALL, terms } from "../plan/dsl";
+import { detectLayout, type DetectedLayout } from "./detect";
+import { familiesOf, type Family, type Resolved, type SkippedFamily } from "./families";
+import { fetchMappings, type Mappings } from "./layouts";
+import { LayoutFields } from "./shape";
 
 /** A family as it was last examined. One that Spoor wrote has datasets, and nothing detected. */
-export interface Examined {
+export interface DetectedFamily {
   family: Family;
   mappings: Mappings;
-  detected: Detected[];
+  detected: DetectedLayout[];
   datasets: Dataset[];
   at: number;
 }
 
-export interface Inventory {
-  examined: Examined[];
-  skipped: Skipped[];
+export interface LogIndices {
+  examined: DetectedFamily[];
+  skipped: SkippedFamily[];
   datasets: Dataset[];
   warnings: Warning[];
   at: number;
@@ -38,16 +38,16 @@ type Metas = Record<string, { mappings?: { _meta?: { spoor?: { format?: number }
 const FRESH_MS = 5000;
 const STALE_MS = 15_000;
 /** A sample is taken again after this long, or at every look while it holds all that there is. */
-const SAMPLE_KEPT_MS = 5 * 60_000;
-const SMALL_SAMPLE = 150;
-const FAMILIES_AT_ONCE = 4;
+const SAMPLE_TTL_MS = 5 * 60_000;
+const MIN_REUSABLE_SAMPLE_SIZE = 150;
+const DETECTION_CONCURRENCY = 4;
 const NOTHING: Resolved = { indices: [], aliases: [], data_streams: [] };
 
 /** Knows which indices hold logs and how to read them, and notices when that changes. */
 export class Catalog {
-  private latest: Inventory | undefined;
-  private looking: Promise<Inventory> | undefined;
-  private readonly rules: ReturnType<typeof readingRulesOf>;
+  private latest: LogIndices | undefined;
+  private looking: Promise<LogIndices> | undefined;
+  private readonly rules: ReturnType<typeof compileParseRules>;
 
   constructor(
     private readonly connection: Connection,
@@ -55,10 +55,10 @@ export class Catalog {
     private readonly config: Config,
     private readonly writable: boolean,
   ) {
-    this.rules = readingRulesOf(config);
+    this.rules = compileParseRules(config);
   }
 
-  async inventory(): Promise<Inventory> {
+  async inventory(): Promise<LogIndices> {
     const { latest } = this;
     const age = Date.now() - (latest?.at ?? 0);
     if (latest && age < FRESH_MS) return latest;
@@ -97,15 +97,15 @@ export class Catalog {
     };
   }
 
-  private async look(): Promise<Inventory> {
+  private async look(): Promise<LogIndices> {
     const { index, indexPrefix: prefix, indices: rules } = this.config;
     const resolved = await this.resolve();
     const { families, skipped } = familiesOf(resolved, rules, index !== undefined);
     const isOurs = (family: Family): boolean => family.indices.every((name) => dayOfIndex(prefix, name) !== undefined);
-    const examined: Examined[] = [];
+    const examined: DetectedFamily[] = [];
     const datasets: Dataset[] = [];
     const logs = families.filter(({ name }) => name !== `${prefix}-state`);
-    const limit = pLimit(FAMILIES_AT_ONCE);
+    const limit = pLimit(DETECTION_CONCURRENCY);
     const outcomes = await Promise.all(
       logs.map((family) => limit(() => this.examine(family).catch((error) => this.skip(family, error)))),
     );
@@ -133,28 +133,28 @@ export class Catalog {
     return `${problem} Name the indices with --index, and check that this user may read them. spoor doctor lists what was skipped.`;
   }
 
-  private skip({ name }: Family, error: unknown): Skipped {
+  private skip({ name }: Family, error: unknown): SkippedFamily {
     if (!isProblem(error) || error.code === "newer_format") throw error;
     return { name, reason: error.message.replace(/\.$/, ""), missed: true };
   }
 
-  private async examine(family: Family): Promise<Examined | Skipped> {
+  private async examine(family: Family): Promise<DetectedFamily | SkippedFamily> {
     const { name, rule } = family;
     const { errorHash: hashField, ...named } = rule?.fields ?? {};
-    const spellings = Object.keys(named).length ? withSpellings(named) : SPELLING_TABLE;
+    const spellings = Object.keys(named).length ? aliasesWith(named) : FIELD_ALIASES;
     const before = this.latest?.examined.find(
       (one) => one.family.name === name && one.family.kind === family.kind && one.family.rule === rule,
     );
     const matters = (field: string): boolean =>
       spellings.has(field) || [...LINE_FIELDS, ...PATH_FIELDS].includes(field);
-    const mappings = await readMappings(this.connection, family, matters);
+    const mappings = await fetchMappings(this.connection, family, matters);
     const settled =
       before &&
-      Date.now() - before.at < SAMPLE_KEPT_MS &&
-      before.detected.every(({ documents }) => documents.length >= SMALL_SAMPLE);
+      Date.now() - before.at < SAMPLE_TTL_MS &&
+      before.detected.every(({ documents }) => documents.length >= MIN_REUSABLE_SAMPLE_SIZE);
     if (settled && before.mappings.digest === mappings.digest && (await this.hasNoNewKind(before))) return before;
 
-    const examined: Examined = { family, mappings, detected: [], datasets: [], at: Date.now() };
+    const examined: DetectedFamily = { family, mappings, detected: [], datasets: [], at: Date.now() };
     const rules = {
       ...this.rules,
       zone: rule?.tz ?? this.rules.zone,
@@ -165,11 +165,11 @@ export class Catalog {
     };
     for (const [i, layout] of mappings.layouts.entries()) {
       const id = `${family.kind} ${name} ${rule?.match ?? ""} ${i}`;
-      const shape = new Shape(layout, spellings);
+      const shape = new LayoutFields(layout, spellings);
       if (layout.columns.has(PATHS.words)) {
         await this.checkFormats(layout.targets);
         examined.datasets.push({
-          ...ownDataset(name, layout.targets, layout.only ? oneOf("_index", layout.only) : ALL),
+          ...ownDataset(name, layout.targets, layout.only ? terms("_index", layout.only) : ALL),
           id,
         });
       } else if (
@@ -194,10 +194,10 @@ export class Catalog {
   }
 
   /** Parts with no documents are not searched, so the first document to come in one must be noticed. */
-  private async hasNoNewKind({ detected }: Examined): Promise<boolean> {
+  private async hasNoNewKind({ detected }: DetectedFamily): Promise<boolean> {
     const empty = detected.flatMap(({ parts }) => parts.filter(({ documents }) => !documents.length));
     const probes = empty.map(({ dataset }) =>
-      this.searcher.search(dataset, { query: dataset.scope, size: 0, track_total_hits: 1 }, QUIET),
+      this.searcher.search(dataset, { query: dataset.scope, size: 0, track_total_hits: 1 }, SILENT_CALL),
     );
     return (await Promise.all(probes)).every(({ hits }) => !hits.total?.value);
   }

@@ -2,36 +2,36 @@
 import type { IndexRule } from "@/lib/config/cluster";
 import type { Warning } from "@/lib/event/problem";
 import type { DurationUnit } from "@/lib/event/spellings";
-import type { Hit, Searched, Searcher } from "../connection/searcher";
-import type { Dataset, NumberHolder } from "../plan/dataset";
-import { ALL, and, NONE, oneOf } from "../plan/dsl";
-import { bindCoreFields, type Evidence } from "./bind";
-import { OFFSET_FIELDS, readDocument, type FamilyRules, type ReadDocument } from "./document";
-import { Judge } from "./judge";
+import type { Hit, SearchTarget, Searcher } from "../connection/searcher";
+import type { Dataset, NumericField } from "../plan/dataset";
+import { ALL, and, NONE, terms } from "../plan/dsl";
+import { coreFieldBindings, type PartSample } from "./bind";
+import { OFFSET_FIELDS, parseDocument, type FamilyRules, type ParsedDocument } from "./document";
+import { Translator } from "./judge";
 import type { Layout } from "./layouts";
-import { docValueOf, partsOf, withSlack, type Part } from "./parts";
-import { askIndex, distinctHits, sampleEach, takeSample } from "./sample";
-import { Shape } from "./shape";
+import { docValueOf, partsOf, timeFieldWithLag, type LayoutPart } from "./parts";
+import { fetchIndexedValues, distinctHits, sampleEach, takeSample } from "./sample";
+import { LayoutFields } from "./shape";
 import { guessUnits, statedUnits, withUnits } from "./units";
-import { verify } from "./verify";
+import { verifyBindings } from "./verify";
 
 export interface DetectedPart {
   dataset: Dataset;
   unparsed: boolean;
-  documents: ReadDocument[];
+  documents: ParsedDocument[];
   /** Each sampled document's clock less its own time. */
   lags: number[];
 }
 
-export interface Detected {
+export interface DetectedLayout {
   layout: Layout;
   parts: DetectedPart[];
   /** The whole sample. */
-  documents: ReadDocument[];
+  documents: ParsedDocument[];
   guessedUnits: Map<string, DurationUnit>;
 }
 
-export interface Subject {
+export interface DetectionInput {
   /** Tells the layout from the others of its family. */
   id: string;
   layout: Layout;
@@ -46,7 +46,11 @@ function unitWarnings(family: string, guessed: Map<string, DurationUnit>): Warni
   }));
 }
 
-function arrivalOf(shape: Shape, documents: ReadDocument[], clock: NumberHolder | undefined): NumberHolder | undefined {
+function arrivalOf(
+  shape: LayoutFields,
+  documents: ParsedDocument[],
+  clock: NumericField | undefined,
+): NumericField | undefined {
   const stamps = shape.named("event.ingested", "@timestamp");
   const stamp = stamps.find(
     ({ name, kind }) => kind === "date" && documents.length && documents.every(({ held }) => name in held),
@@ -56,25 +60,25 @@ function arrivalOf(shape: Shape, documents: ReadDocument[], clock: NumberHolder 
 
 async function datasetOf(
   searcher: Searcher,
-  searched: Searched,
-  subject: Subject,
-  part: Part,
-  evidence: Evidence,
+  searched: SearchTarget,
+  subject: DetectionInput,
+  part: LayoutPart,
+  evidence: PartSample,
   lags: number[],
 ) {
   const { shape, rules, documents } = evidence;
-  const clock = withSlack(part, lags, subject.rule?.shippingDelay);
-  const bindings = await verify(
+  const clock = timeFieldWithLag(part, lags, subject.rule?.shippingDelay);
+  const bindings = await verifyBindings(
     searcher,
     searched,
-    documents.length ? bindCoreFields(evidence, part.unparsed) : {},
+    documents.length ? coreFieldBindings(evidence, part.unparsed) : {},
     evidence,
   );
   if (clock && !clock.lagMs) bindings.time = { cases: [{ when: ALL, holder: clock }], unsure: NONE };
-  const judge = new Judge(evidence, bindings, part.unparsed);
+  const judge = new Translator(evidence, bindings, part.unparsed);
   const offset = shape.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
   const read = (hit: Hit): ReturnType<Dataset["read"]> => {
-    const { event } = readDocument(hit, rules);
+    const { event } = parseDocument(hit, rules);
     // The cluster may understand a time that Spoor does not.
     if (Number.isNaN(event.time))
       event.time = clock ? Math.floor(Number(hit.sort?.at(offset ? -3 : -2)) * clock.scale) : 0;
@@ -94,26 +98,26 @@ async function datasetOf(
   } satisfies Partial<Dataset>;
 }
 
-export async function detectLayout(searcher: Searcher, subject: Subject): Promise<Detected> {
+export async function detectLayout(searcher: Searcher, subject: DetectionInput): Promise<DetectedLayout> {
   const { layout, rule } = subject;
   const searched = { name: subject.rules.family, targets: layout.targets };
-  const scope = layout.only ? oneOf("_index", layout.only) : ALL;
+  const scope = layout.only ? terms("_index", layout.only) : ALL;
   const { hits: sampled, values } = await takeSample(
     searcher,
     searched,
     scope,
-    new Shape(layout, subject.rules.spellings),
+    new LayoutFields(layout, subject.rules.spellings),
   );
 
-  const guessedUnits = guessUnits(sampled.map((hit) => readDocument(hit, subject.rules)));
+  const guessedUnits = guessUnits(sampled.map((hit) => parseDocument(hit, subject.rules)));
   const stated = rule ? statedUnits(rule, guessedUnits) : new Map<string, DurationUnit>();
   const units = new Map([...guessedUnits, ...stated]);
   for (const name of stated.keys()) guessedUnits.delete(name);
   const rules = { ...subject.rules, spellings: withUnits(subject.rules.spellings, units) };
-  const shape = new Shape(layout, rules.spellings);
+  const shape = new LayoutFields(layout, rules.spellings);
   const parts = partsOf(
     shape,
-    sampled.map((hit) => readDocument(hit, rules)),
+    sampled.map((hit) => parseDocument(hit, rules)),
   );
   const hits = distinctHits([
     ...sampled,
@@ -123,9 +127,9 @@ export async function detectLayout(searcher: Searcher, subject: Subject): Promis
       parts.map((part) => and(scope, part.scope)),
     )),
   ]);
-  const documents = hits.map((hit) => readDocument(hit, rules));
+  const documents = hits.map((hit) => parseDocument(hit, rules));
   const clocks = new Map(parts.flatMap(({ clock }) => (clock ? [[clock.path, docValueOf(clock)] as const] : [])));
-  const indexOf = await askIndex(
+  const indexOf = await fetchIndexedValues(
     searcher,
     searched,
     hits,

@@ -6,7 +6,7 @@ import { type Redactor } from "@/lib/event/redact";
 import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/document";
 import { serviceOfIndex } from "@/lib/formats/service-name";
 import type { Hit } from "../connection/searcher";
-import { nameOfHit } from "../read/walk";
+import { eventIdOf } from "../read/walk";
 
 export interface FamilyRules extends DocumentRules {
   family: string;
@@ -15,7 +15,7 @@ export interface FamilyRules extends DocumentRules {
   hashField?: string;
 }
 
-export interface ReadDocument extends NormalisedDocument {
+export interface ParsedDocument extends NormalisedDocument {
   hit: Hit;
   /** As the index has them, secrets and all. */
   held: Fields;
@@ -39,7 +39,7 @@ function redactFields(fields: Fields, redactor: Redactor, found: Set<string>): F
 const nanosOf = (time: unknown): number | undefined =>
   numberOf(/:\d\d\.\d{3}(\d{1,6})/.exec(String(time))?.[1]?.padEnd(6, "0"));
 
-export function readDocument(hit: Hit, rules: FamilyRules): ReadDocument {
+export function parseDocument(hit: Hit, rules: FamilyRules): ParsedDocument {
   const { family, redactor, hashField } = rules;
   const held = flatten(hit._source ?? {});
   const found = new Set<string>();
@@ -56,7 +56,7 @@ export function readDocument(hit: Hit, rules: FamilyRules): ReadDocument {
   const offset = numberOf(held[OFFSET_FIELDS[0]!] ?? held[OFFSET_FIELDS[1]!]);
   const arrival = numberOf(hit.sort?.at(-1)) ?? 0;
   const event: LogEvent = Object.assign(body, {
-    id: nameOfHit(hit),
+    id: eventIdOf(hit),
     time: read.time ?? NaN,
     raw,
     source: pathField ? String(fields[pathField]) : family,

@@ -1,6 +1,6 @@
 // Groups a cluster's indices, aliases and data streams into the families that people think of as one log.
 import type { IndexRule } from "@/lib/config/cluster";
-import { fitsParts } from "@/lib/query/evaluate";
+import { matchesWildcard } from "@/lib/query/evaluate";
 
 /** The answer of `_resolve/index`. */
 export interface Resolved {
@@ -18,14 +18,14 @@ export interface Family {
   rule?: IndexRule;
 }
 
-export interface Skipped {
+export interface SkippedFamily {
   name: string;
   reason: string;
   /** It may hold events, so answers must say that it is left out. */
   missed?: boolean;
 }
 
-const SYSTEM =
+const SYSTEM_INDEX_NAME =
   /^(?:\.|(?:metrics|traces|synthetics|profiling)-|(?:metric|heart|packet)beat-|apm-|ilm-history|slm-history|security-auditlog|top_queries-|otel-v1-|jaeger-)/;
 const DATE_OR_NUMBER = /(?:[-_.](?:\d{4}(?:[-_.]?w?\d\d){1,3}|\d{4,6}))+$/;
 
@@ -33,7 +33,7 @@ const familyNameOf = (index: string): string => index.replace(DATE_OR_NUMBER, ""
 
 function ruleFor(rules: IndexRule[], names: string[]): IndexRule | undefined {
   const matches = (pattern: string, name: string): boolean =>
-    pattern === name || (pattern.includes("*") && fitsParts(name, pattern.split("*")));
+    pattern === name || (pattern.includes("*") && matchesWildcard(name, pattern.split("*")));
   return rules.find(({ match }) => names.some((name) => matches(match, name)));
 }
 
@@ -42,9 +42,9 @@ export function familiesOf(
   resolved: Resolved,
   rules: IndexRule[],
   chosen: boolean,
-): { families: Family[]; skipped: Skipped[] } {
+): { families: Family[]; skipped: SkippedFamily[] } {
   const families = new Map<string, Family>();
-  const skipped = new Map<string, Skipped>();
+  const skipped = new Map<string, SkippedFamily>();
   const taken = new Set<string>();
   function add(kind: Family["kind"], name: string, target: string, all: string[], aliases: string[] = []): void {
     const indices = all.filter((index) => !taken.has(index));
@@ -52,7 +52,7 @@ export function familiesOf(
     for (const index of indices) taken.add(index);
     const rule = ruleFor(rules, [target, name, ...aliases]);
     if (rule?.skip) return void skipped.set(name, { name, reason: "spoor.yaml skips it" });
-    if (!chosen && !rule && SYSTEM.test(name))
+    if (!chosen && !rule && SYSTEM_INDEX_NAME.test(name))
       return void skipped.set(name, { name, reason: "a system, metrics or traces index" });
     const key = JSON.stringify([kind, name, rule?.match]);
     const family = families.get(key) ?? { name, kind, targets: [], indices: [], rule };
@@ -63,7 +63,8 @@ export function familiesOf(
   for (const { name, backing_indices: indices } of resolved.data_streams) add("data stream", name, name, indices);
   for (const { name, aliases, attributes } of resolved.indices) {
     if (!attributes?.includes("closed")) add("indices", familyNameOf(name), name, [name], aliases);
-    else if (taken.add(name)) skipped.set(name, { name, reason: "it is closed", missed: chosen || !SYSTEM.test(name) });
+    else if (taken.add(name))
+      skipped.set(name, { name, reason: "it is closed", missed: chosen || !SYSTEM_INDEX_NAME.test(name) });
   }
   for (const { name, indices } of resolved.aliases) add("alias", name, name, indices);
   return { families: [...families.values()], skipped: [...skipped.values()] };

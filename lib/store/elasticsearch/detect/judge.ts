@@ -3,54 +3,54 @@ import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
 import { REDACTED_FIELD, type Fields } from "@/lib/event/event";
 import { splitWords } from "@/lib/event/words";
 import type { Leaf } from "@/lib/query/condition";
-import type { Binding, Verdict } from "../plan/dataset";
-import { ALL, and, has, NONE, oneOf, or, type Query } from "../plan/dsl";
-import { exactly, judgeBinding, perhaps, type ValueLeaf } from "../plan/judge";
-import type { Bindings, Evidence } from "./bind";
-import { asItIs, firstOf, NOWHERE, UNKNOWN, unsureOf } from "./holdings";
-import type { Column } from "./layouts";
-import { mayBeOfServices } from "./services";
-import { holdsWords, IMPLIED_WORDS, isJoined, mayHoldIds, mayHoldText, mayHoldWord } from "./sieve";
+import type { Binding, Translation } from "../plan/dataset";
+import { ALL, and, exists, NONE, terms, or, type Query } from "../plan/dsl";
+import { exactly, translateLeaf, candidatesOnly, type ValueLeaf } from "../plan/judge";
+import type { Bindings, PartSample } from "./bind";
+import { direct, firstOf, ABSENT, UNKNOWN, unknownWhen } from "./holdings";
+import type { MappedField } from "./layouts";
+import { servicePrefilter } from "./services";
+import { containsPhrase, IMPLIED_WORDS, isJoined, mayContainIds, mayContainText, mayContainWord } from "./sieve";
 
 const ID_FIELDS: Field[] = ["traceId", "otherId", "correlationId"];
 /** Their values stand in the document as they are. */
-const QUOTED_FIELDS: Field[] = ["host", "user", "version", "method", "path", "error.type", "spanId", "thread"];
+const VERBATIM_FIELDS: Field[] = ["host", "user", "version", "method", "path", "error.type", "spanId", "thread"];
 /** Beyond this, as under Filebeat's template, free text is looked for in the fields that sampled documents have. */
-const MAX_SEARCHED_COLUMNS = 120;
+const MAX_SEARCHED_FIELDS = 120;
 
 /** The documents with these event ids. See `nameOfHit`. */
 function withIds(ids: string[], indices: string[]): Query {
   const own = (index: string): string[] =>
     ids.flatMap((id) => (id.startsWith(`${index}~`) ? id.slice(index.length + 1) : []));
   return or(
-    ...indices.map((index) => own(index).length > 0 && and(oneOf("_index", [index]), { ids: { values: own(index) } })),
+    ...indices.map((index) => own(index).length > 0 && and(terms("_index", [index]), { ids: { values: own(index) } })),
   );
 }
 
 /** Says what the cluster can tell of conditions on one part of somebody else's indices. */
-export class Judge {
+export class Translator {
   private readonly ownBindings = new Map<string, Binding>();
   /** Where free text is looked for. */
-  private readonly searched: Column[];
+  private readonly searched: MappedField[];
   /** Fields that an event may have although its document does not, as when they are cut from a line. */
   private readonly derives: boolean;
   /** Sampled documents hold text that the index cannot search. */
   private readonly hidesText: boolean;
 
   constructor(
-    private readonly evidence: Evidence,
+    private readonly evidence: PartSample,
     private readonly bindings: Bindings,
     private readonly unparsed: boolean,
   ) {
     const { shape, documents } = evidence;
     const all = [...shape.layout.columns.values()];
     const sampled = new Set(documents.flatMap(({ held }) => Object.keys(held)));
-    const few = all.length <= MAX_SEARCHED_COLUMNS && !unparsed;
+    const few = all.length <= MAX_SEARCHED_FIELDS && !unparsed;
     this.searched = few
       ? all
       : [...new Set([...shape.lines, ...shape.spelled("message", "stack"), ...shape.named(...sampled)])].slice(
           0,
-          MAX_SEARCHED_COLUMNS * 2,
+          MAX_SEARCHED_FIELDS * 2,
         );
     this.derives = unparsed || documents.some(({ wrapped }) => wrapped);
     // ECS keeps a copy of the line in `event.original`, unindexed.
@@ -65,12 +65,12 @@ export class Judge {
     return this.ownBindings.get(name)!;
   }
 
-  judge(leaf: Leaf): Verdict {
+  judge(leaf: Leaf): Translation {
     if (leaf.op === "phrase" || leaf.op === "word") return this.judgeText(leaf);
     if (leaf.field === "id" && leaf.op === "equals")
       return exactly(withIds(leaf.values, this.evidence.shape.layout.indices));
     const sieve = this.sieve(leaf);
-    const { sure, may } = judgeBinding(this.bindingOf(leaf.field), leaf, sieve);
+    const { sure, may } = translateLeaf(this.bindingOf(leaf.field), leaf, sieve);
     // A timeline must not depend on the sample having met every kind of line.
     const thorough = this.derives && sieve !== ALL && ID_FIELDS.includes(leaf.field);
     return { sure, may: thorough ? or(sure, sieve) : may };
@@ -95,13 +95,13 @@ export class Judge {
       return UNKNOWN;
     // A line's own fields outrank those around it, and an unparsed line may have any.
     if (this.derives && !columns.some(({ name }) => met.has(name) && this.isKept(name))) return UNKNOWN;
-    if (!columns.length) return lowerName.startsWith("extra.") && shape.named("extra").length ? UNKNOWN : NOWHERE;
-    const bind = (column: Column): Binding => {
+    if (!columns.length) return lowerName.startsWith("extra.") && shape.named("extra").length ? UNKNOWN : ABSENT;
+    const bind = (column: MappedField): Binding => {
       const values = documents.flatMap(({ held }) => listOf(held[column.name]));
       // A long that was first met as 12 holds 12.5 as 12.
       const cut =
         /long|integer|short|byte/.test(column.mapped) && values.some((value) => !Number.isInteger(Number(value)));
-      return this.isKept(column.name) && !cut ? asItIs(column, has) : unsureOf(has(column.name));
+      return this.isKept(column.name) && !cut ? direct(column, exists) : unknownWhen(exists(column.name));
     };
     return firstOf(...columns.map(bind));
   }
@@ -128,22 +128,22 @@ export class Judge {
     const sampled = documents.flatMap(({ held, event }) =>
       valuesOf(event, field === "correlationId" ? "traceId" : field).map((id) => ({ held, id: String(id) })),
     );
-    const holds = (columns: Column[], held: Fields, id: string): boolean =>
+    const holds = (columns: MappedField[], held: Fields, id: string): boolean =>
       columns.some(({ name }) => String(held[name]).includes(id));
     if (!sampled.every(({ held, id }) => holds([...ids, ...lines], held, id))) return ALL;
     const joined = sampled.some(
       ({ held, id }) =>
         !holds(ids, held, id) && lines.some(({ name }) => isJoined(String(held[name]), id, values.length)),
     );
-    return mayHoldIds(ids, lines, values, joined);
+    return mayContainIds(ids, lines, values, joined);
   }
 
   private sieve(leaf: ValueLeaf): Query {
     const { field } = leaf;
     if (leaf.op === "equals" && ID_FIELDS.includes(field)) return this.mayHaveIds(field, leaf.values);
     if (leaf.op === "equals" && field === "service" && this.unparsed)
-      return mayBeOfServices(this.evidence, leaf.values);
-    const quoted = isOwnField(field) ? nameOf(field) !== REDACTED_FIELD : QUOTED_FIELDS.includes(field);
+      return servicePrefilter(this.evidence, leaf.values);
+    const quoted = isOwnField(field) ? nameOf(field) !== REDACTED_FIELD : VERBATIM_FIELDS.includes(field);
     // Numbers may be held in any form, and `opaque` fields cannot be searched at all.
     if (
       !quoted ||
@@ -153,25 +153,25 @@ export class Judge {
       this.hidesText
     )
       return ALL;
-    return or(...leaf.values.map((value) => mayHoldText(this.searched, value)));
+    return or(...leaf.values.map((value) => mayContainText(this.searched, value)));
   }
 
-  private judgeText(leaf: Exclude<Leaf, ValueLeaf>): Verdict {
+  private judgeText(leaf: Exclude<Leaf, ValueLeaf>): Translation {
     const { shape, documents } = this.evidence;
     const { field } = leaf;
     const within = field && field !== "message" ? this.bindingOf(field).unsure : ALL;
-    if (this.hidesText) return perhaps(within);
+    if (this.hidesText) return candidatesOnly(within);
     const derived = this.derivedWords();
     if (leaf.op === "word") {
       const implied = [...derived, ...IMPLIED_WORDS].some((word) => leaf.parts.every((part) => word.includes(part)));
-      return perhaps(and(within, implied ? ALL : mayHoldWord(this.searched, leaf.parts)));
+      return candidatesOnly(and(within, implied ? ALL : mayContainWord(this.searched, leaf.parts)));
     }
-    const may = and(within, mayHoldText(this.searched, leaf.text, derived));
-    if (this.derives || within !== ALL) return perhaps(may);
-    const isMessage = ({ name }: Column): boolean =>
+    const may = and(within, mayContainText(this.searched, leaf.text, derived));
+    if (this.derives || within !== ALL) return candidatesOnly(may);
+    const isMessage = ({ name }: MappedField): boolean =>
       documents.every(({ held, event }) => !(name in held) || held[name] === event.message);
     const messages = shape.spelled("message").filter(isMessage);
-    const sure = holdsWords(
+    const sure = containsPhrase(
       field ? messages : [...messages, ...this.searched.filter(({ name }) => this.isKept(name))],
       leaf.words,
     );

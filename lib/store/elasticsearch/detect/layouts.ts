@@ -5,7 +5,7 @@ import { segment, type Connection } from "../connection/connection";
 import type { Family } from "./families";
 
 /** One field of the documents, as the index holds it. */
-export interface Column {
+export interface MappedField {
   name: string;
   /** The type in the mapping. */
   mapped: string;
@@ -20,7 +20,7 @@ export interface Layout {
   /** Set when the targets stand for other indices too. */
   only?: string[];
   indices: string[];
-  columns: Map<string, Column>;
+  columns: Map<string, MappedField>;
   /** Fields whose values are in the documents but cannot be searched one by one. */
   opaque: string[];
 }
@@ -44,14 +44,14 @@ type Capabilities = Record<string, Record<string, Capability>>;
 
 /** A cluster takes request lines of up to 4 KB. */
 const MAX_PATH_LENGTH = 3500;
-const KINDS: [RegExp, Column["kind"]][] = [
+const KINDS: [RegExp, MappedField["kind"]][] = [
   [/keyword$|^wildcard$/, "keyword"],
   [/text$/, "text"],
   [/^(?:long|unsigned_long|integer|short|byte|double|float|half_float|scaled_float)$/, "number"],
   [/^date(?:_nanos)?$/, "date"],
 ];
 
-const kindOf = (type: string): Column["kind"] => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? "other";
+const kindOf = (type: string): MappedField["kind"] => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? "other";
 const isObjectType = (type: string): boolean => type === "object";
 
 function inChunks(targets: string[]): string[][] {
@@ -63,8 +63,8 @@ function inChunks(targets: string[]): string[][] {
   return chunks;
 }
 
-function columnsOf(fields: Capabilities, indices: string[]): Pick<Layout, "columns" | "opaque"> {
-  const columns = new Map<string, Column>();
+function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "columns" | "opaque"> {
+  const columns = new Map<string, MappedField>();
   const opaque: string[] = [];
   for (const name of Object.keys(fields).sort()) {
     const types = Object.values(fields[name]!).filter(
@@ -104,7 +104,7 @@ function splitByTypes(indices: string[], fields: Capabilities, clashing: string[
 }
 
 /** `matters` picks the fields over whose types the indices are told apart. Others that clash are read, not searched. */
-export async function readMappings(
+export async function fetchMappings(
   connection: Connection,
   family: Family,
   matters: (name: string) => boolean,
@@ -130,7 +130,7 @@ export async function readMappings(
         family.kind === "indices"
           ? { targets: group }
           : { targets, only: group.length < indices.length ? [...group] : undefined };
-      mappings.layouts.push({ ...narrowed, indices: group, ...columnsOf(fields, group) });
+      mappings.layouts.push({ ...narrowed, indices: group, ...mappedFieldsOf(fields, group) });
     }
   }
   // An index with no shard left is simply not listed. Searching it along with the others is what reports that.

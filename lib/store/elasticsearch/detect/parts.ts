@@ -1,77 +1,81 @@
 // Cuts a layout's documents into parts that each have one clock.
 import { numberOf } from "@/lib/util/numbers";
 import { epochUnitMs } from "@/lib/event/times";
-import type { Clock, NumberHolder } from "../plan/dataset";
-import { ALL, and, has, NONE, not, type Query } from "../plan/dsl";
+import type { TimeField, NumericField } from "../plan/dataset";
+import { ALL, and, exists, NONE, not, type Query } from "../plan/dsl";
 import { isDate } from "../plan/judge";
-import type { ReadDocument } from "./document";
-import { hasAny, type Shape } from "./shape";
+import type { ParsedDocument } from "./document";
+import { anyExists, type LayoutFields } from "./shape";
 
-export interface Part {
+export interface LayoutPart {
   id: string;
   scope: Query;
-  clock?: NumberHolder;
+  clock?: NumericField;
   /** Its documents hold a line and nothing that was parsed from it. */
   unparsed: boolean;
 }
 
-const SHIPPING_CLOCK = "@timestamp";
-const LEAST_SLACK_MS = 30_000;
+const SHIPPING_TIME_FIELD = "@timestamp";
+const MIN_LAG_MARGIN_MS = 30_000;
 const HOUR_MS = 3_600_000;
 
 /** The columns that can order documents by time, most trusted first. */
-function clocksOf(shape: Shape, documents: ReadDocument[]): NumberHolder[] {
-  return shape.spelled("time").flatMap(({ name: path, kind, mapped }): NumberHolder | [] => {
+function timeFieldsOf(shape: LayoutFields, documents: ParsedDocument[]): NumericField[] {
+  return shape.spelled("time").flatMap(({ name: path, kind, mapped }): NumericField | [] => {
     const values = documents.flatMap(({ held }) => held[path] ?? []);
     // A template may map many names that no document uses.
     if (kind === "date")
-      return values.length || path === SHIPPING_CLOCK ? { type: "number", path, mapped, scale: 1 } : [];
+      return values.length || path === SHIPPING_TIME_FIELD ? { type: "number", path, mapped, scale: 1 } : [];
     const [scale, ...others] = new Set(values.map((value) => epochUnitMs(numberOf(value) ?? 0)));
     // A float rounds an instant to minutes.
     return /long|double|integer/.test(mapped) && scale && !others.length ? { type: "number", path, mapped, scale } : [];
   });
 }
 
-export function partsOf(shape: Shape, documents: ReadDocument[]): Part[] {
-  const parsed = hasAny(shape.spelled("level", "status", "requestId", "traceId"));
-  const unparsed = and(hasAny(shape.lines), not(parsed));
-  const parts: Part[] = [];
+export function partsOf(shape: LayoutFields, documents: ParsedDocument[]): LayoutPart[] {
+  const parsed = anyExists(shape.spelled("level", "status", "requestId", "traceId"));
+  const unparsed = and(anyExists(shape.lines), not(parsed));
+  const parts: LayoutPart[] = [];
   let rest = ALL;
-  for (const clock of clocksOf(shape, documents)) {
-    const scope = and(rest, has(clock.path));
+  for (const clock of timeFieldsOf(shape, documents)) {
+    const scope = and(rest, exists(clock.path));
     parts.push({ id: clock.path, scope: and(scope, not(unparsed)), clock, unparsed: false });
     parts.push({ id: `${clock.path} lines`, scope: and(scope, unparsed), clock, unparsed: true });
-    rest = and(rest, not(has(clock.path)));
+    rest = and(rest, not(exists(clock.path)));
   }
   // What has no indexed time is read whole, and that costs too much to do on the chance that there is any.
-  const covered = (document: ReadDocument): boolean => parts.some(({ clock }) => clock!.path in document.held);
+  const covered = (document: ParsedDocument): boolean => parts.some(({ clock }) => clock!.path in document.held);
   if (documents.some((document) => document.time !== undefined && !covered(document)))
     parts.push({ id: "", scope: rest, unparsed: true });
   return parts.filter(({ scope }) => scope !== NONE);
 }
 
-export const docValueOf = (holder: NumberHolder): { field: string; format?: string } => ({
+export const docValueOf = (holder: NumericField): { field: string; format?: string } => ({
   field: holder.path,
   format: isDate(holder) ? "epoch_millis" : undefined,
 });
 
 /** A part's clock, with the slack that `lags` call for: each is a sampled document's clock less its own time. */
-export function withSlack(
-  { clock, unparsed }: Part,
+export function timeFieldWithLag(
+  { clock, unparsed }: LayoutPart,
   lags: number[],
   shippingDelay: number | undefined,
-): Clock | undefined {
+): TimeField | undefined {
   if (!clock) return undefined;
-  const mayLag = clock.path === SHIPPING_CLOCK && (unparsed || shippingDelay);
+  const mayLag = clock.path === SHIPPING_TIME_FIELD && (unparsed || shippingDelay);
   if (!mayLag && lags.every((lag) => Math.abs(lag) < 1)) return clock;
   const sorted = lags.toSorted((a, b) => a - b);
   // One line with a wild time must not widen every search.
   const stray = Math.floor(sorted.length / 100);
   const [low = 0, high = 0] = [sorted[stray], sorted.at(-1 - stray)].map((lag) => lag && Math.round(lag));
-  if (clock.path !== SHIPPING_CLOCK && Math.abs(low) >= HOUR_MS / 2) {
+  if (clock.path !== SHIPPING_TIME_FIELD && Math.abs(low) >= HOUR_MS / 2) {
     // The cluster took local times for UTC. Daylight saving moves that by an hour.
     return { ...clock, lagMs: { least: low - HOUR_MS, most: high + HOUR_MS } };
   }
-  const most = Math.max(high + Math.max(LEAST_SLACK_MS, Math.min(high, HOUR_MS)), LEAST_SLACK_MS, shippingDelay ?? 0);
-  return { ...clock, lagMs: { least: Math.min(low, 0) - LEAST_SLACK_MS, most } };
+  const most = Math.max(
+    high + Math.max(MIN_LAG_MARGIN_MS, Math.min(high, HOUR_MS)),
+    MIN_LAG_MARGIN_MS,
+    shippingDelay ?? 0,
+  );
+  return { ...clock, lagMs: { least: Math.min(low, 0) - MIN_LAG_MARGIN_MS, most } };
 }

@@ -1,11 +1,11 @@
 // Fetches documents of every kind that some indices hold, not only of the commonest.
-import { FACTS } from "@/lib/event/spellings";
+import { FIELD_ROLES } from "@/lib/event/spellings";
 import { PATH_FIELDS } from "@/lib/formats/document";
 import { DIALECT_FIELDS } from "@/lib/formats/normalise/dialects";
-import { QUIET, type Aggregate, type Hit, type Searched, type Searcher } from "../connection/searcher";
-import { and, has, not, type Query } from "../plan/dsl";
-import { nameOfHit } from "../read/walk";
-import { hasAny, type Shape } from "./shape";
+import { SILENT_CALL, type Aggregate, type Hit, type SearchTarget, type Searcher } from "../connection/searcher";
+import { and, exists, not, type Query } from "../plan/dsl";
+import { eventIdOf } from "../read/walk";
+import { anyExists, type LayoutFields } from "./shape";
 
 export interface Sample {
   hits: Hit[];
@@ -14,17 +14,22 @@ export interface Sample {
 }
 
 /** Keeps detection quick on indices of any size. */
-const BOUNDS = { timeout: "5s", terminate_after: 50_000 };
+const SAMPLE_LIMITS = { timeout: "5s", terminate_after: 50_000 };
 const MAX_VALUES = 1000;
 
-export const distinctHits = (hits: Hit[]): Hit[] => [...new Map(hits.map((hit) => [nameOfHit(hit), hit])).values()];
+export const distinctHits = (hits: Hit[]): Hit[] => [...new Map(hits.map((hit) => [eventIdOf(hit), hit])).values()];
 
-export async function takeSample(searcher: Searcher, searched: Searched, scope: Query, shape: Shape): Promise<Sample> {
+export async function takeSample(
+  searcher: Searcher,
+  searched: SearchTarget,
+  scope: Query,
+  shape: LayoutFields,
+): Promise<Sample> {
   const search = (query: Query, more: object) =>
-    searcher.search(searched, { query: and(scope, query), ...more }, QUIET);
+    searcher.search(searched, { query: and(scope, query), ...more }, SILENT_CALL);
   const shuffled = (query: Query, size: number) =>
     search(query, {
-      ...BOUNDS,
+      ...SAMPLE_LIMITS,
       size,
       query: {
         function_score: {
@@ -34,7 +39,7 @@ export async function takeSample(searcher: Searcher, searched: Searched, scope: 
         },
       },
     });
-  const telling = [...shape.spelled(...FACTS), ...shape.named(...DIALECT_FIELDS)];
+  const telling = [...shape.spelled(...FIELD_ROLES), ...shape.named(...DIALECT_FIELDS)];
   const clock = shape.spelled("time").findLast(({ kind }) => kind === "date");
   const fewValued = [
     ...shape.named(...PATH_FIELDS, "event"),
@@ -46,15 +51,15 @@ export async function takeSample(searcher: Searcher, searched: Searched, scope: 
     [`_each${i}`, { terms: { field, size: 30 }, aggs: { _hits: { top_hits: { size: 3 } } } }],
   ]);
   const [listed, ...answers] = await Promise.all([
-    search(and(), { ...BOUNDS, size: 0, aggs: Object.fromEntries(aggs) }),
+    search(and(), { ...SAMPLE_LIMITS, size: 0, aggs: Object.fromEntries(aggs) }),
     search(and(), {
-      timeout: BOUNDS.timeout,
+      timeout: SAMPLE_LIMITS.timeout,
       size: 60,
       sort: clock && { [clock.name]: { order: "desc", unmapped_type: "date" } },
     }),
     shuffled(and(), 150),
-    shuffled(not(hasAny(shape.spelled("level", "status"))), 40),
-    ...telling.map(({ name }) => shuffled(has(name), 8)),
+    shuffled(not(anyExists(shape.spelled("level", "status"))), 40),
+    ...telling.map(({ name }) => shuffled(exists(name), 8)),
   ]);
   const bucketsOf = (name: `_${string}`): Aggregate[] => listed.aggregations?.[name]?.buckets ?? [];
   const hits = [
@@ -68,15 +73,17 @@ export async function takeSample(searcher: Searcher, searched: Searched, scope: 
 }
 
 /** Some documents of each of these queries, so that a kind that the sample lacks is known to be absent. */
-export async function sampleEach(searcher: Searcher, searched: Searched, queries: Query[]): Promise<Hit[]> {
-  const answers = await Promise.all(queries.map((query) => searcher.search(searched, { query, size: 20 }, QUIET)));
+export async function sampleEach(searcher: Searcher, searched: SearchTarget, queries: Query[]): Promise<Hit[]> {
+  const answers = await Promise.all(
+    queries.map((query) => searcher.search(searched, { query, size: 20 }, SILENT_CALL)),
+  );
   return answers.flatMap(({ hits }) => hits.hits);
 }
 
 /** What the index itself says of sampled documents: which of these queries each matches, and these fields' values. */
-export async function askIndex(
+export async function fetchIndexedValues(
   searcher: Searcher,
-  searched: Searched,
+  searched: SearchTarget,
   hits: Hit[],
   queries: Query[],
   fields: { field: string; format?: string }[],
@@ -90,10 +97,10 @@ export async function askIndex(
     _source: false,
     docvalue_fields: fields,
   };
-  const answers = hits.length ? (await searcher.search(searched, body, QUIET)).hits.hits : [];
-  const byName = new Map(answers.map((answer) => [nameOfHit(answer), answer]));
+  const answers = hits.length ? (await searcher.search(searched, body, SILENT_CALL)).hits.hits : [];
+  const byName = new Map(answers.map((answer) => [eventIdOf(answer), answer]));
   return (hit) => {
-    const answer = byName.get(nameOfHit(hit));
+    const answer = byName.get(eventIdOf(hit));
     return {
       matches: (query) => answer?.matched_queries?.includes(places.get(query) ?? "") ?? false,
       valueAt: (path) => answer?.fields?.[path]?.[0],

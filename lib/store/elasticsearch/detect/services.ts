@@ -1,7 +1,7 @@
 import { PATH_FIELDS } from "@/lib/formats/document";
 import { serviceOfPath } from "@/lib/formats/service-name";
-import { ALL, fitsAnyCase, not, oneOf, or, phrase, type Query } from "../plan/dsl";
-import type { Evidence } from "./bind";
+import { ALL, wildcardAnyCase, not, terms, or, matchPhrase, type Query } from "../plan/dsl";
+import type { PartSample } from "./bind";
 import { isTextual } from "./shape";
 
 const MAX_SERVICES = 20;
@@ -10,7 +10,7 @@ const MAX_SERVICES = 20;
  * The unparsed lines that may be of these services: all but those of the files known to be of others, unless the line or a
  * field beside it names the service.
  */
-export function mayBeOfServices({ shape, documents, values }: Evidence, services: string[]): Query {
+export function servicePrefilter({ shape, documents, values }: PartSample, services: string[]): Query {
   const [column] = shape
     .named(...PATH_FIELDS)
     .filter(({ name }) => documents.some(({ pathField }) => pathField === name));
@@ -28,7 +28,7 @@ export function mayBeOfServices({ shape, documents, values }: Evidence, services
   const isOfOthers = (path: string): boolean =>
     !seenIn.has(path) && !isWanted(serviceOfPath(path)) && !isWanted(serviceOfPath(path, services[0]));
   const mentions = named.flatMap(({ name, kind }) =>
-    services.map((service) => (kind === "text" ? phrase(name, service) : fitsAnyCase(name, [service, ""]))),
+    services.map((service) => (kind === "text" ? matchPhrase(name, service) : wildcardAnyCase(name, [service, ""]))),
   );
-  return or(not(oneOf(column.exact, (values.get(column.name) ?? []).filter(isOfOthers))), ...mentions);
+  return or(not(terms(column.exact, (values.get(column.name) ?? []).filter(isOfOthers))), ...mentions);
 }

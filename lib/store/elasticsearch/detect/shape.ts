@@ -1,15 +1,15 @@
-import type { Fact, SpellingTable } from "@/lib/event/spellings";
+import type { FieldRole, AliasTable } from "@/lib/event/spellings";
 import { LINE_FIELDS } from "@/lib/formats/document";
-import { has, or, type Query } from "../plan/dsl";
-import type { Column, Layout } from "./layouts";
+import { exists, or, type Query } from "../plan/dsl";
+import type { MappedField, Layout } from "./layouts";
 
 /** A layout's columns, looked up by what they may mean. */
-export class Shape {
-  private readonly byFact = new Map<Fact, Column[]>();
+export class LayoutFields {
+  private readonly byFact = new Map<FieldRole, MappedField[]>();
 
   constructor(
     readonly layout: Layout,
-    readonly spellings: SpellingTable,
+    readonly spellings: AliasTable,
   ) {
     const spelled = [...layout.columns.values()].flatMap((column) => {
       const spelling = spellings.get(column.name);
@@ -20,24 +20,24 @@ export class Shape {
   }
 
   /** The columns that may hold these facts, most trusted first. */
-  spelled(...facts: Fact[]): Column[] {
+  spelled(...facts: FieldRole[]): MappedField[] {
     return facts.flatMap((fact) => this.byFact.get(fact) ?? []);
   }
 
-  named(...names: (string | undefined)[]): Column[] {
+  named(...names: (string | undefined)[]): MappedField[] {
     return names.flatMap((name) => this.layout.columns.get(name ?? "") ?? []);
   }
 
   /** Where a shipper on Kubernetes names the pod. */
-  get pods(): Column[] {
+  get pods(): MappedField[] {
     return this.spelled("host").filter(({ name }) => name.includes("pod"));
   }
 
   /** Where a shipper may have put a whole line. */
-  get lines(): Column[] {
+  get lines(): MappedField[] {
     return this.named(...LINE_FIELDS).filter(isTextual);
   }
 }
 
-export const isTextual = ({ kind }: Column): boolean => kind === "text" || kind === "keyword";
-export const hasAny = (columns: Column[]): Query => or(...columns.map(({ name }) => has(name)));
+export const isTextual = ({ kind }: MappedField): boolean => kind === "text" || kind === "keyword";
+export const anyExists = (columns: MappedField[]): Query => or(...columns.map(({ name }) => exists(name)));

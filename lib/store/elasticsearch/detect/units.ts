@@ -3,21 +3,21 @@ import type { IndexRule } from "@/lib/config/cluster";
 import { median } from "@/lib/util/numbers";
 import { groupBy } from "@/lib/event/collections";
 import { numberOf } from "@/lib/util/numbers";
-import type { DurationUnit, SpellingTable } from "@/lib/event/spellings";
-import type { ReadDocument } from "./document";
+import type { DurationUnit, AliasTable } from "@/lib/event/spellings";
+import type { ParsedDocument } from "./document";
 
 /** The unit in which the usual request takes between a millisecond and ten seconds; milliseconds where several do. */
-function unitOf(amounts: number[]): DurationUnit {
+function guessUnit(amounts: number[]): DurationUnit {
   const usual = median(amounts.filter((amount) => amount > 0)) ?? 1;
   if (usual < 1) return "s";
   return usual >= 2e6 ? "ns" : usual >= 1e4 ? "us" : "ms";
 }
 
 /** The likeliest unit of each duration field whose documents state none. */
-export function guessUnits(documents: ReadDocument[]): Map<string, DurationUnit> {
+export function guessUnits(documents: ParsedDocument[]): Map<string, DurationUnit> {
   const byField = groupBy(documents, ({ exchange }) => (exchange.unitAssumed && exchange.durationField) || undefined);
-  const amountOf = ({ facts }: ReadDocument): number => numberOf(facts.duration?.value) ?? 0;
-  return new Map([...byField].map(([name, own]) => [name, unitOf(own.map(amountOf))]));
+  const amountOf = ({ facts }: ParsedDocument): number => numberOf(facts.duration?.value) ?? 0;
+  return new Map([...byField].map(([name, own]) => [name, guessUnit(own.map(amountOf))]));
 }
 
 /** The units that a rule states: for the field that it names, or else for those that would be guessed. */
@@ -29,7 +29,7 @@ export function statedUnits(
 }
 
 /** The table with these fields spelled as if their names gave their units. */
-export function withUnits(table: SpellingTable, units: Map<string, DurationUnit>): SpellingTable {
+export function withUnits(table: AliasTable, units: Map<string, DurationUnit>): AliasTable {
   if (!units.size) return table;
   const changed = new Map(table);
   for (const [name, unit] of units)

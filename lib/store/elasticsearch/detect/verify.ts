@@ -2,17 +2,17 @@
 import type { Scalar } from "@/lib/event/event";
 import type { CoreField } from "@/lib/event/core-fields";
 import { valuesOf } from "@/lib/event/fields";
-import type { Searched, Searcher } from "../connection/searcher";
-import type { Binding, Holder } from "../plan/dataset";
-import { ALL, has, NONE, type Query } from "../plan/dsl";
-import type { Bindings, Evidence } from "./bind";
-import type { ReadDocument } from "./document";
-import { doubting } from "./holdings";
-import { askIndex } from "./sample";
+import type { SearchTarget, Searcher } from "../connection/searcher";
+import type { Binding, IndexedField } from "../plan/dataset";
+import { ALL, exists, NONE, type Query } from "../plan/dsl";
+import type { Bindings, PartSample } from "./bind";
+import type { ParsedDocument } from "./document";
+import { alsoUnknownWhen } from "./holdings";
+import { fetchIndexedValues } from "./sample";
 
-type Indexed = ReturnType<Awaited<ReturnType<typeof askIndex>>>;
+type Indexed = ReturnType<Awaited<ReturnType<typeof fetchIndexedValues>>>;
 
-function heldBy(holder: Holder, indexed: Indexed): Scalar | undefined {
+function indexedValueOf(holder: IndexedField, indexed: Indexed): Scalar | undefined {
   if (holder.type === "constant") return holder.value;
   const value = indexed.valueAt(holder.path);
   if (holder.type === "coded") return holder.values.get(String(value));
@@ -27,7 +27,7 @@ function agrees(held: Scalar | undefined, read: Scalar | undefined): boolean {
 }
 
 /** A query for documents like these: the field that they all have, and fewest of the others do. */
-function likeThese(wrong: ReadDocument[], { shape, documents }: Evidence): Query {
+function queryForSimilar(wrong: ParsedDocument[], { shape, documents }: PartSample): Query {
   const shared = shape
     .named(...Object.keys(wrong[0]!.held))
     .filter(({ name }) => wrong.every(({ held }) => name in held));
@@ -36,22 +36,22 @@ function likeThese(wrong: ReadDocument[], { shape, documents }: Evidence): Query
     .filter(({ name, kind }) => kind !== "keyword" || wrong.every(({ held }) => String(held[name]).length <= 256))
     .map(({ name }) => ({ name, count: documents.filter(({ held }) => name in held).length }));
   const [rarest] = counted.sort((a, b) => a.count - b.count);
-  return rarest && rarest.count < documents.length ? has(rarest.name) : ALL;
+  return rarest && rarest.count < documents.length ? exists(rarest.name) : ALL;
 }
 
-async function verifyOne(
+async function verifyBinding(
   searcher: Searcher,
-  searched: Searched,
+  searched: SearchTarget,
   field: CoreField,
   binding: Binding,
-  evidence: Evidence,
+  evidence: PartSample,
 ): Promise<Binding> {
   const { cases, unsure } = binding;
   if (unsure === ALL) return binding;
   const paths = new Set(cases.flatMap(({ holder }) => (holder.type === "constant" ? [] : holder.path)));
   const hits = evidence.documents.map(({ hit }) => hit);
   const queries = [unsure, ...cases.map(({ when }) => when)].filter((query) => query !== NONE);
-  const indexOf = await askIndex(
+  const indexOf = await fetchIndexedValues(
     searcher,
     searched,
     queries.length ? hits : [],
@@ -61,21 +61,21 @@ async function verifyOne(
   const wrong = evidence.documents.filter(({ hit, event }) => {
     const indexed = indexOf(hit);
     const holder = cases.find(({ when }) => indexed.matches(when))?.holder;
-    return !indexed.matches(unsure) && !agrees(holder && heldBy(holder, indexed), valuesOf(event, field)[0]);
+    return !indexed.matches(unsure) && !agrees(holder && indexedValueOf(holder, indexed), valuesOf(event, field)[0]);
   });
-  return wrong.length ? doubting(binding, likeThese(wrong, evidence)) : binding;
+  return wrong.length ? alsoUnknownWhen(binding, queryForSimilar(wrong, evidence)) : binding;
 }
 
 /** The bindings, each unsure of the kinds of document that it got wrong. Those are then read. */
-export async function verify(
+export async function verifyBindings(
   searcher: Searcher,
-  searched: Searched,
+  searched: SearchTarget,
   bindings: Bindings,
-  evidence: Evidence,
+  evidence: PartSample,
 ): Promise<Bindings> {
   const verified = Object.entries(bindings).map(async ([field, binding]) => [
     field,
-    binding && (await verifyOne(searcher, searched, field as CoreField, binding, evidence)),
+    binding && (await verifyBinding(searcher, searched, field as CoreField, binding, evidence)),
   ]);
   return Object.fromEntries(await Promise.all(verified)) as Bindings;
 }

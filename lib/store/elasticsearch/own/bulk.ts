@@ -1,6 +1,6 @@
 import { Problem } from "@/lib/event/problem";
 import type { Connection } from "../connection/connection";
-import { reasonOf, refusal, type Cause } from "../connection/failures";
+import { reasonOf, problemOfError, type Cause } from "../connection/failures";
 
 interface ItemAnswer {
   _index: string;
@@ -9,24 +9,24 @@ interface ItemAnswer {
 }
 
 /** Well under the 100 MB that a cluster takes, and the 10 MB of the smallest hosted ones. */
-const MAX_BODY_LENGTH = 5_000_000;
+const MAX_BODY_BYTES = 5_000_000;
 const TIMEOUT_MS = 60_000;
 
 /** Cuts a body where its operations end. */
-export function inRequests(body: Buffer, ends: number[]): Buffer[] {
+export function splitBulkBody(body: Buffer, ends: number[]): Buffer[] {
   const requests: Buffer[] = [];
   let start = 0;
   ends.forEach((end, i) => {
-    if ((ends[i + 1] ?? Infinity) - start <= MAX_BODY_LENGTH) return;
+    if ((ends[i + 1] ?? Infinity) - start <= MAX_BODY_BYTES) return;
     requests.push(body.subarray(start, end));
     start = end;
   });
   return requests;
 }
 
-function check(connection: Connection, { _index: index, status, error }: ItemAnswer): void {
+function checkItem(connection: Connection, { _index: index, status, error }: ItemAnswer): void {
   if (!error || status === 409) return;
-  const problem = refusal(connection, status, error);
+  const problem = problemOfError(connection, status, error);
   if (problem.code === "store_unavailable") throw problem;
   const fix = status === 403 ? " Writing needs create_index, write and maintenance on Spoor's indices." : "";
   throw new Problem("not_stored", `${connection.label} refused an event for ${index}: ${reasonOf(error)}.${fix}`, 502);
@@ -43,7 +43,7 @@ export async function sendBulk(connection: Connection, requests: (Buffer | strin
       timeoutMs: TIMEOUT_MS,
     });
     for (const item of items.flatMap((entry) => Object.values(entry))) {
-      check(connection, item);
+      checkItem(connection, item);
       statuses.push(item.status);
     }
   }

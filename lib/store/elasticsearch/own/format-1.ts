@@ -2,12 +2,12 @@
 // thread, but do index the line's own fields that these are read from.
 import type { Fields } from "@/lib/event/event";
 import type { Field } from "@/lib/event/fields";
-import { SPELLING_TABLE } from "@/lib/event/spellings";
+import { FIELD_ALIASES } from "@/lib/event/spellings";
 
 const THREAD_NAMES = ["thread", "thread_name", "threadName", "thread.name", "process.thread.name"];
 
 const spellingsOf = (wanted: string): string[] =>
-  [...SPELLING_TABLE].flatMap(([name, { fact }]) => (fact === wanted ? name : []));
+  [...FIELD_ALIASES].flatMap(([name, { fact }]) => (fact === wanted ? name : []));
 
 /** The own fields that may hold each core field that format 1 does not map. A day's old index takes new lines too. */
 export const UNMAPPED_IN_FORMAT_1: Partial<Record<Field, string[]>> = {

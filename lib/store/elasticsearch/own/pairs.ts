@@ -4,12 +4,12 @@ import { listOf } from "@/lib/event/collections";
 import { numberOf } from "@/lib/util/numbers";
 import { MAX_KEYWORD_LENGTH } from "./mapping";
 
-export const MARK = "\u001f";
+export const SEPARATOR = "\u001f";
 
-export const isIndexedName = (name: string): boolean => name.length < MAX_KEYWORD_LENGTH && !name.includes(MARK);
-export const prefixOf = (name: string): string => name.toLowerCase() + MARK;
+export const isIndexedName = (name: string): boolean => name.length < MAX_KEYWORD_LENGTH && !name.includes(SEPARATOR);
+export const prefixOf = (name: string): string => name.toLowerCase() + SEPARATOR;
 /** What `PATHS.long` holds for an own field. Names that cannot be indexed share one entry. */
-export const longMarkOf = (name: string): string => `.${isIndexedName(name) ? name.toLowerCase() : MARK}`;
+export const longEntryOf = (name: string): string => `.${isIndexedName(name) ? name.toLowerCase() : SEPARATOR}`;
 
 const bytes = Buffer.alloc(8);
 
@@ -25,14 +25,14 @@ export function indexFields(fields: Fields): Record<"pairs" | "numbers" | "names
   const terms = { pairs: [] as string[], numbers: [] as string[], names: [] as string[], long: [] as string[] };
   for (const [name, held] of Object.entries(fields)) {
     const values = listOf(held);
-    if (!isIndexedName(name)) terms.long.push(longMarkOf(name));
+    if (!isIndexedName(name)) terms.long.push(longEntryOf(name));
     if (!isIndexedName(name) || !values.length) continue;
     const prefix = prefixOf(name);
-    terms.names.push((typeof values[0] === "number" ? "number" : "keyword") + MARK + name);
+    terms.names.push((typeof values[0] === "number" ? "number" : "keyword") + SEPARATOR + name);
     for (const value of values) {
       const number = numberOf(value);
       if (number !== undefined) terms.numbers.push(prefix + sortable(number));
-      if (String(value).length > MAX_KEYWORD_LENGTH) terms.long.push(longMarkOf(name));
+      if (String(value).length > MAX_KEYWORD_LENGTH) terms.long.push(longEntryOf(name));
       else terms.pairs.push(prefix + String(value));
     }
   }

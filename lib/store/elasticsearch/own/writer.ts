@@ -1,8 +1,8 @@
 import { codeOf, messageOf, Problem } from "@/lib/event/problem";
-import type { Appended } from "../../store";
+import type { AppendResult } from "../../store";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
-import { QUIET, type Hit, type Searcher } from "../connection/searcher";
-import { inRequests, sendBulk } from "./bulk";
+import { SILENT_CALL, type Hit, type Searcher } from "../connection/searcher";
+import { splitBulkBody, sendBulk } from "./bulk";
 import { checkFormat, DAY_MS, dayOfIndex, eventsPattern, INDEX_FORMAT, templateOf } from "./mapping";
 import { numberDocuments, type PackedDocuments } from "./pack";
 
@@ -12,7 +12,7 @@ interface Templates {
   index_templates: { index_template: { _meta?: { spoor?: { format?: number } } } }[];
 }
 
-const MAX_LOOKED_UP = 5000;
+const MAX_IDS_PER_SEARCH = 5000;
 
 /** Writes events to Spoor's own daily indices, and to no others. */
 export class Writer {
@@ -25,7 +25,7 @@ export class Writer {
     private readonly prefix: string,
   ) {}
 
-  async append(packed: PackedDocuments): Promise<Appended> {
+  async append(packed: PackedDocuments): Promise<AppendResult> {
     const events = packed.heads;
     if (!events.length) return { stored: 0, duplicates: 0 };
     // Taken before anything is awaited, so that batches keep the order in which they came.
@@ -34,7 +34,7 @@ export class Writer {
     try {
       await (this.installed ??= this.installTemplate());
       await this.deleteCopies(await this.findMoved(events));
-      const statuses = await sendBulk(this.connection, inRequests(numberDocuments(packed, first), packed.ends));
+      const statuses = await sendBulk(this.connection, splitBulkBody(numberDocuments(packed, first), packed.ends));
       const duplicates = statuses.filter((status) => status === 409).length;
       return { stored: events.length - duplicates, duplicates };
     } catch (error) {
@@ -90,12 +90,14 @@ export class Writer {
   private async lookUpMoved(events: Heads): Promise<Hit[]> {
     const pattern = eventsPattern(this.prefix);
     const moved: Hit[] = [];
-    for (let from = 0; from < events.length; from += MAX_LOOKED_UP) {
-      const times = new Map(events.slice(from, from + MAX_LOOKED_UP).map(({ id, time }) => [id, Math.floor(time)]));
+    for (let from = 0; from < events.length; from += MAX_IDS_PER_SEARCH) {
+      const times = new Map(
+        events.slice(from, from + MAX_IDS_PER_SEARCH).map(({ id, time }) => [id, Math.floor(time)]),
+      );
       const body = { query: { ids: { values: [...times.keys()] } }, size: times.size * 2, _source: ["@timestamp"] };
       // An index that is just starting cannot be searched, and has no copies either.
       const answer = await this.searcher
-        .search({ name: pattern, targets: [pattern] }, body, QUIET)
+        .search({ name: pattern, targets: [pattern] }, body, SILENT_CALL)
         .catch(() => undefined);
       moved.push(
         ...(answer?.hits.hits ?? []).filter(

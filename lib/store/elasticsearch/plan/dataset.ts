@@ -2,10 +2,10 @@ import type { LogEvent } from "@/lib/event/event";
 import type { Field } from "@/lib/event/fields";
 import type { Warning } from "@/lib/event/problem";
 import type { Leaf } from "@/lib/query/condition";
-import type { Hit, Searched } from "../connection/searcher";
+import type { Hit, SearchTarget } from "../connection/searcher";
 import type { Query } from "./dsl";
 
-export interface NumberHolder {
+export interface NumericField {
   type: "number";
   path: string;
   /** What one of its units is worth in the event. */
@@ -15,8 +15,8 @@ export interface NumberHolder {
 }
 
 /** How an index holds a value. */
-export type Holder =
-  | NumberHolder
+export type IndexedField =
+  | NumericField
   /** `folded` is a copy in lower case. */
   | { type: "keyword"; path: string; folded?: string }
   /** Under other names, such as level 50 for error. */
@@ -25,44 +25,44 @@ export type Holder =
   | { type: "prefixed"; path: string; prefix: string }
   | { type: "constant"; value: string };
 
-export interface Case {
+export interface BindingCase {
   when: Query;
-  holder: Holder;
+  holder: IndexedField;
 }
 
 /** Where the cluster finds one field of an event. A document that is in no case lacks the field. */
 export interface Binding {
   /** No document is in two. They say nothing of documents that are `unsure`. */
-  cases: Case[];
+  cases: BindingCase[];
   /** The documents that must be read to know. */
   unsure: Query;
 }
 
 /** What the cluster can tell of a condition: it holds for all in `sure`, and for none outside `may`. */
-export interface Verdict {
+export interface Translation {
   sure: Query;
   may: Query;
 }
 
-export interface Clock extends NumberHolder {
+export interface TimeField extends NumericField {
   /** How far it may lie after a line's own time. Absent when it is that time. */
   lagMs?: { least: number; most: number };
 }
 
 /** Documents that are all searched and read in the same way. No document is in two datasets. */
-export interface Dataset extends Searched {
+export interface Dataset extends SearchTarget {
   /** Stays the same as indices come and go, so that cursors do. */
   id: string;
   /** Changes whenever documents would be read differently. */
   key: string;
   scope: Query;
   /** Every document has it. Absent when no time is indexed. */
-  clock?: Clock;
+  clock?: TimeField;
   /** Numeric fields that order documents of one time. The last is unique within a shard. */
   tieBreakers: string[];
-  arrival?: NumberHolder;
+  arrival?: NumericField;
   bindingOf(field: Field): Binding;
-  judge(leaf: Leaf): Verdict;
+  judge(leaf: Leaf): Translation;
   read(hit: Hit): LogEvent;
   /** Makes a value from the index fit to show. */
   redact(text: string): string;

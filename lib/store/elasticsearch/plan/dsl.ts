@@ -9,18 +9,18 @@ export const NONE: Query = { match_none: {} };
 /** A cluster takes 65,536 values in one `terms` query. */
 export const MAX_TERMS = 60_000;
 
-type Part = Query | false | undefined;
-const distinct = (parts: Part[], neutral: Query): Query[] => [
+type Clause = Query | false | undefined;
+const distinct = (parts: Clause[], neutral: Query): Query[] => [
   ...new Set(parts.filter((part): part is Query => Boolean(part) && part !== neutral)),
 ];
 
-export function and(...parts: Part[]): Query {
+export function and(...parts: Clause[]): Query {
   const filter = distinct(parts, ALL);
   if (filter.includes(NONE)) return NONE;
   return filter.length > 1 ? { bool: { filter } } : (filter[0] ?? ALL);
 }
 
-export function or(...parts: Part[]): Query {
+export function or(...parts: Clause[]): Query {
   const should = distinct(parts, NONE);
   if (should.includes(ALL)) return ALL;
   return should.length > 1 ? { bool: { should, minimum_should_match: 1 } } : (should[0] ?? NONE);
@@ -30,14 +30,14 @@ export function not(part: Query): Query {
   return part === ALL ? NONE : part === NONE ? ALL : { bool: { must_not: part } };
 }
 
-export const has = (field: string): Query => ({ exists: { field } });
-export const oneOf = (field: string, values: (string | number)[]): Query =>
+export const exists = (field: string): Query => ({ exists: { field } });
+export const terms = (field: string, values: (string | number)[]): Query =>
   values.length ? { terms: { [field]: values } } : NONE;
-export const within = (field: string, bounds: Partial<Record<keyof Bounds | "format", unknown>>): Query => ({
+export const inRange = (field: string, bounds: Partial<Record<keyof Bounds | "format", unknown>>): Query => ({
   range: { [field]: bounds },
 });
-export const phrase = (field: string, text: string): Query => ({ match_phrase: { [field]: text } });
-export const startsWith = (field: string, text: string): Query => ({ prefix: { [field]: text } });
+export const matchPhrase = (field: string, text: string): Query => ({ match_phrase: { [field]: text } });
+export const prefix = (field: string, text: string): Query => ({ prefix: { [field]: text } });
 
 /**
  * About this share of all documents. The score is a hash of `_seq_no` and the shard, so it picks the same ones on
@@ -54,7 +54,7 @@ const escapeWildcard = (text: string): string => text.replace(/[\\*?]/g, "\\$&")
 export const escapeRegexp = (text: string): string => text.replace(/[.?+*|{}[\]()"\\#@&<>~^$-]/g, "\\$&");
 
 /** These parts with anything between them, in exactly this case. */
-export const fits = (field: string, parts: string[]): Query => ({
+export const wildcard = (field: string, parts: string[]): Query => ({
   wildcard: { [field]: { value: parts.map(escapeWildcard).join("*") } },
 });
 
@@ -63,8 +63,8 @@ function eitherCase(character: string): string {
   return lower !== upper && lower.length === upper.length ? `[${lower}${upper}]` : escapeRegexp(character);
 }
 
-/** As `fits`, in any case. A cluster's own `case_insensitive` knows only ASCII. */
-export function fitsAnyCase(field: string, parts: string[]): Query {
+/** As `wildcard`, in any case. A cluster's own `case_insensitive` knows only ASCII. */
+export function wildcardAnyCase(field: string, parts: string[]): Query {
   if (parts.some((part) => /[\u0080-\uffff]/.test(part))) {
     return { regexp: { [field]: parts.map((part) => [...part].map(eitherCase).join("")).join(".*") } };
   }

@@ -1,58 +1,62 @@
 import { nameOf, type Field } from "@/lib/event/fields";
 import { codeOf } from "@/lib/event/problem";
-import type { Aggregation, Row } from "../../store";
+import type { Aggregation, AggregateRow } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { ALL, and, NONE, not, or } from "../plan/dsl";
-import { doubtOf, judgeCondition, judgeSelection, toTest } from "../plan/judge";
-import { eventAdder, Group, needsOf, rowsOf } from "./groups";
+import { undecidedOf, translateCondition, translateSelection, selectionPredicate } from "../plan/judge";
+import { eventAdder, Group, metricInputsOf, rowsOf } from "./groups";
 import { planPushdown } from "./pushdown";
-import { eachThatAnswers, fieldsIn, warnOfCaveats, type Reading } from "./reading";
+import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./reading";
 import type { Scan } from "./scanner";
-import { budgetsOf, residentScan, surveyOf, widen } from "./scans";
+import { budgetsOf, planCachedScan, planScan, widenScans } from "./scans";
 
 /** One dataset's share of an answer: what the cluster computed, and what is left to read. */
-interface Share {
+interface DatasetResult {
   addComputed(root: Group): void;
   rest: Scan;
 }
 
 /** How distinct values are counted: by the cluster, which estimates above so many, or by reading every document. */
-type Counting = number | "reading";
+type DistinctPrecision = number | "reading";
 
 /** The cluster's own default, and the most that it allows. */
-const [USUALLY_EXACT, MOST_EXACT] = [3000, 40_000];
+const [DEFAULT_PRECISION_THRESHOLD, MAX_PRECISION_THRESHOLD] = [3000, 40_000];
 /** A cluster sets aside up to 11 bytes in every group for each value that it may have to count exactly. */
-const EXACT_IN_ALL_GROUPS = 4_000_000;
+const MAX_TOTAL_PRECISION = 4_000_000;
 
-async function readShare({ scanner, call }: Reading, dataset: Dataset, request: Aggregation): Promise<Share> {
-  const { may } = judgeSelection(dataset, request);
-  return { addComputed: () => undefined, rest: await surveyOf(scanner, dataset, may, request.range, call) };
-}
-
-async function computeShare(
-  reading: Reading,
+async function planFullScan(
+  { scanner, call }: SearchContext,
   dataset: Dataset,
   request: Aggregation,
-  counting: Counting,
-): Promise<Share> {
-  if (counting === "reading") return readShare(reading, dataset, request);
+): Promise<DatasetResult> {
+  const { may } = translateSelection(dataset, request);
+  return { addComputed: () => undefined, rest: await planScan(scanner, dataset, may, request.range, call) };
+}
+
+async function pushDown(
+  reading: SearchContext,
+  dataset: Dataset,
+  request: Aggregation,
+  counting: DistinctPrecision,
+): Promise<DatasetResult> {
+  if (counting === "reading") return planFullScan(reading, dataset, request);
   const { searcher, scanner, call } = reading;
-  const verdict = judgeSelection(dataset, request);
+  const verdict = translateSelection(dataset, request);
   const alone = planPushdown(dataset, request, false, counting);
   const mixed = reading.datasets.length > 1 || verdict.sure !== verdict.may || alone.unsure !== NONE || alone.forks;
   const pushdown = mixed ? planPushdown(dataset, request, true, counting) : alone;
   const computed = and(verdict.sure, not(pushdown.unsure));
   // Where the clock alone can bound a scan, its filter leaves the range out, so that other ranges find it cached.
   const bounded = dataset.clock && (!dataset.clock.lagMs || computed === NONE);
-  const left = bounded ? judgeCondition(dataset, request.where) : verdict;
-  const rest = computed === NONE ? left.may : or(doubtOf(left), and(left.sure, pushdown.unsure));
-  const resident = rest === NONE ? undefined : await residentScan(reading, dataset, request.range);
+  const left = bounded ? translateCondition(dataset, request.where) : verdict;
+  const rest = computed === NONE ? left.may : or(undecidedOf(left), and(left.sure, pushdown.unsure));
+  const resident = rest === NONE ? undefined : await planCachedScan(reading, dataset, request.range);
   if (resident) return { addComputed: () => undefined, rest: resident };
   const body = { query: and(dataset.scope, computed), size: 0, track_total_hits: true, aggs: pushdown.aggs };
   try {
     const [answer, scan] = await Promise.all([
       computed === NONE ? undefined : searcher.search(dataset, body, call),
-      surveyOf(scanner, dataset, rest, request.range, call),
+      planScan(scanner, dataset, rest, request.range, call),
     ]);
     const addComputed = (root: Group): void => {
       root.count += answer?.hits.total?.value ?? 0;
@@ -61,7 +65,7 @@ async function computeShare(
     return { addComputed, rest: scan };
   } catch (error) {
     if (codeOf(error) !== "too_complex") throw error;
-    return readShare(reading, dataset, request);
+    return planFullScan(reading, dataset, request);
   }
 }
 
@@ -72,12 +76,17 @@ function byShippingTime(dataset: Dataset): Dataset {
   return { ...dataset, clock, bindingOf: (field) => (field === "time" ? time : dataset.bindingOf(field)) };
 }
 
-async function shareOf(reading: Reading, dataset: Dataset, request: Aggregation, counting: Counting): Promise<Share> {
+async function aggregateDataset(
+  reading: SearchContext,
+  dataset: Dataset,
+  request: Aggregation,
+  counting: DistinctPrecision,
+): Promise<DatasetResult> {
   const { scanner, call } = reading;
-  const share = await computeShare(reading, dataset, request, counting);
+  const share = await pushDown(reading, dataset, request, counting);
   if (share.rest.count <= scanner.limit || !dataset.clock?.lagMs) return share;
   // All documents at nearly the right time tell more than a few at exactly the right one.
-  const rough = await computeShare(reading, byShippingTime(dataset), request, counting);
+  const rough = await pushDown(reading, byShippingTime(dataset), request, counting);
   if (rough.rest.count > scanner.limit) return share;
   const message = `${dataset.name} has too many lines to read their own times, so they are counted by when they were shipped.`;
   call.warn({ code: "shipping_time", message });
@@ -85,7 +94,7 @@ async function shareOf(reading: Reading, dataset: Dataset, request: Aggregation,
 }
 
 function fieldsOf(request: Aggregation): Field[] {
-  const { counts, numbers, distincts } = needsOf(request);
+  const { counts, numbers, distincts } = metricInputsOf(request);
   const dimensions = (request.by ?? []).map((dimension) =>
     "terms" in dimension ? dimension.terms : dimension.buckets,
   );
@@ -93,11 +102,17 @@ function fieldsOf(request: Aggregation): Field[] {
 }
 
 /** Has the cluster compute all that it can, reads the documents that are left, and puts the two together. */
-async function gatherGroups(reading: Reading, request: Aggregation, counting: Counting): Promise<Group> {
+async function collectGroups(
+  reading: SearchContext,
+  request: Aggregation,
+  counting: DistinctPrecision,
+): Promise<Group> {
   const { scanner, call } = reading;
   const parts = reading.datasets.map((dataset) => ({ dataset }));
-  const shares = await eachThatAnswers(parts, call, ({ dataset }) => shareOf(reading, dataset, request, counting));
-  const scans = await widen(
+  const shares = await mapSkippingFailures(parts, call, ({ dataset }) =>
+    aggregateDataset(reading, dataset, request, counting),
+  );
+  const scans = await widenScans(
     scanner,
     shares.map(({ rest }) => rest),
     request.range,
@@ -105,7 +120,7 @@ async function gatherGroups(reading: Reading, request: Aggregation, counting: Co
   );
   const budgets = budgetsOf(scanner.limit, scans, call);
   const root = new Group();
-  const [add, matches] = [eventAdder(root, request), toTest(request)];
+  const [add, matches] = [eventAdder(root, request), selectionPredicate(request)];
   await Promise.all(
     shares.map(async (share, i) => {
       const scan = scans[i]!;
@@ -118,25 +133,26 @@ async function gatherGroups(reading: Reading, request: Aggregation, counting: Co
 }
 
 /** A costlier way to count, where the usual one fell short and this one can do better. */
-function betterCounting(root: Group, scanLimit: number): Counting | undefined {
+function higherPrecisionOf(root: Group, scanLimit: number): DistinctPrecision | undefined {
   const distincts = root.allDistincts();
   if (distincts.some(({ isLowerBound }) => isLowerBound) && root.count <= scanLimit) return "reading";
-  const affordable = Math.min(MOST_EXACT, Math.floor(EXACT_IN_ALL_GROUPS / distincts.length));
-  return affordable > USUALLY_EXACT && distincts.some(({ counted }) => counted > USUALLY_EXACT)
+  const affordable = Math.min(MAX_PRECISION_THRESHOLD, Math.floor(MAX_TOTAL_PRECISION / distincts.length));
+  return affordable > DEFAULT_PRECISION_THRESHOLD &&
+    distincts.some(({ counted }) => counted > DEFAULT_PRECISION_THRESHOLD)
     ? affordable
     : undefined;
 }
 
 export async function readGroups<Name extends string>(
-  reading: Reading,
+  reading: SearchContext,
   request: Aggregation<Name>,
-): Promise<Row<Name>[]> {
-  warnOfCaveats(reading, fieldsOf(request));
-  const usual = await gatherGroups(reading, request, USUALLY_EXACT);
-  const better = betterCounting(usual, reading.scanner.limit);
-  const root = better ? await gatherGroups(reading, request, better) : usual;
+): Promise<AggregateRow<Name>[]> {
+  warnAboutFields(reading, fieldsOf(request));
+  const usual = await collectGroups(reading, request, DEFAULT_PRECISION_THRESHOLD);
+  const better = higherPrecisionOf(usual, reading.scanner.limit);
+  const root = better ? await collectGroups(reading, request, better) : usual;
   if (root.allDistincts().some(({ isLowerBound }) => isLowerBound)) {
-    const names = needsOf(request).distincts.map(nameOf).join(" and ");
+    const names = metricInputsOf(request).distincts.map(nameOf).join(" and ");
     reading.call.warn({
       code: "distinct_too_low",
       message: `The count of different values of ${names} may be too low, since the cluster cannot count them all together. Narrow the time range, or raise --scan-limit.`,

@@ -3,8 +3,8 @@ import { numberOf } from "@/lib/util/numbers";
 import { valuesOf, type Field } from "@/lib/event/fields";
 import { bucketIndex } from "@/lib/query/buckets";
 import { toPredicate, type Predicate } from "@/lib/query/evaluate";
-import type { Aggregation, Dimension, Metric, Row } from "../../store";
-import { Distinct, Numbers } from "./measures";
+import type { Aggregation, Dimension, Metric, AggregateRow } from "../../store";
+import { DistinctValues, NumberStats } from "./measures";
 
 type Key = string | number;
 
@@ -21,23 +21,23 @@ export class Group {
   readonly children = new Map<Key, Group>();
   /** For each `count` metric, by name. */
   readonly counts: Record<string, number> = {};
-  private readonly numbers = new Map<Field, Numbers>();
-  private readonly distincts = new Map<Field, Distinct>();
+  private readonly numbers = new Map<Field, NumberStats>();
+  private readonly distincts = new Map<Field, DistinctValues>();
 
   child(key: Key): Group {
     return entry(this.children, key, () => new Group());
   }
 
-  numbersOf(field: Field): Numbers {
-    return entry(this.numbers, field, () => new Numbers());
+  numbersOf(field: Field): NumberStats {
+    return entry(this.numbers, field, () => new NumberStats());
   }
 
-  distinctOf(field: Field): Distinct {
-    return entry(this.distincts, field, () => new Distinct());
+  distinctOf(field: Field): DistinctValues {
+    return entry(this.distincts, field, () => new DistinctValues());
   }
 
   /** Those of this group and of all within it. */
-  allDistincts(): Distinct[] {
+  allDistincts(): DistinctValues[] {
     return [...this.distincts.values(), ...[...this.children.values()].flatMap((child) => child.allDistincts())];
   }
 
@@ -47,7 +47,7 @@ export class Group {
 }
 
 /** An aggregation's metrics, by what has to be gathered for them. */
-export function needsOf({ metrics = {} }: Aggregation) {
+export function metricInputsOf({ metrics = {} }: Aggregation) {
   const all = Object.entries<Metric>(metrics);
   const fields = (wanted: (metric: Metric) => boolean): Field[] => [
     ...new Set(all.flatMap(([, metric]) => (metric.op !== "count" && wanted(metric) ? metric.field : []))),
@@ -71,7 +71,7 @@ function keysOf(event: LogEvent, dimension: Dimension): Key[] {
 /** Gives the function that counts an event that was read into its groups. */
 export function eventAdder(root: Group, request: Aggregation): (event: LogEvent) => void {
   const { by = [] } = request;
-  const { counts, numbers, distincts } = needsOf(request);
+  const { counts, numbers, distincts } = metricInputsOf(request);
   const tests = counts.map(({ name, where }): [string, Predicate] => [name, toPredicate(where)]);
   function add(group: Group, event: LogEvent, level: number): void {
     group.count++;
@@ -96,7 +96,11 @@ function valueOf(group: Group, name: string, metric: Metric): number | undefined
   return metric.op === "distinct" ? group.distinctOf(metric.field).size : group.numbersOf(metric.field).measure(metric);
 }
 
-export function rowsOf<Name extends string>(group: Group, request: Aggregation<Name>, keys: Key[] = []): Row<Name>[] {
+export function rowsOf<Name extends string>(
+  group: Group,
+  request: Aggregation<Name>,
+  keys: Key[] = [],
+): AggregateRow<Name>[] {
   const dimension = request.by?.[keys.length];
   if (dimension) {
     const commonest = [...group.children].sort(
@@ -109,6 +113,11 @@ export function rowsOf<Name extends string>(group: Group, request: Aggregation<N
   const metrics = Object.entries<Metric>(request.metrics ?? {});
   const values = Object.fromEntries(metrics.map(([name, metric]) => [name, valueOf(group, name, metric)]));
   return [
-    { keys, count: group.count, values: values as Row<Name>["values"], ...(group.sample && { sample: group.sample }) },
+    {
+      keys,
+      count: group.count,
+      values: values as AggregateRow<Name>["values"],
+      ...(group.sample && { sample: group.sample }),
+    },
   ];
 }

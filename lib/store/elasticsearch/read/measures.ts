@@ -2,7 +2,7 @@
 import type { Metric } from "../../store";
 
 /** A part's values as the cluster summed them up. `curve` has ranks from 0 to 100, rising, with their values. */
-export interface Summary {
+export interface PartialStats {
   count: number;
   min: number;
   max: number;
@@ -11,7 +11,7 @@ export interface Summary {
 }
 
 /** How many of a part's values are at most this. */
-function countUpTo({ count, curve = [] }: Summary, value: number): number {
+function countUpTo({ count, curve = [] }: PartialStats, value: number): number {
   const next = curve.findIndex((point) => point[1] > value);
   if (next <= 0) return next < 0 ? count : 0;
   const [[lowRank, low], [highRank, high]] = [curve[next - 1]!, curve[next]!];
@@ -25,9 +25,9 @@ function exactPercentile(sorted: Float64Array, rank: number): number {
 }
 
 /** The numbers of one field in one group. */
-export class Numbers {
+export class NumberStats {
   readonly values: number[] = [];
-  readonly parts: Summary[] = [];
+  readonly parts: PartialStats[] = [];
   private sorted: Float64Array | undefined;
 
   measure(metric: Exclude<Metric, { op: "count" | "distinct" }>): number | undefined {
@@ -62,7 +62,7 @@ export class Numbers {
 }
 
 /** The different values of one field in one group. */
-export class Distinct {
+export class DistinctValues {
   private readonly values = new Set<string>();
   private parts = 0;
   private hasRead = false;

@@ -5,27 +5,27 @@ import { isNumberField, isOwnField, valuesOf } from "@/lib/event/fields";
 import type { Page, PageRequest } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { and, NONE, not, or, randomShare, type Query } from "../plan/dsl";
-import { judgeSelection, rangeOf, toTest } from "../plan/judge";
+import { translateSelection, numericRange, selectionPredicate } from "../plan/judge";
 import { readGroups } from "./aggregate";
-import { readCursor, writeCursor, type Marks } from "./cursor";
-import { eachThatAnswers, fieldsIn, warnOfCaveats, type Reading } from "./reading";
-import { SortedStream, WalkedStream, type Stream } from "./streams";
-import { MAX_BATCH, type Walk } from "./walk";
+import { decodeCursor, encodeCursor, type StreamPositions } from "./cursor";
+import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./reading";
+import { InMemoryStream, SearchAfterStream, type Stream } from "./streams";
+import { MAX_BATCH_SIZE, type SortedSearch } from "./walk";
 
 type Compare = (a: LogEvent, b: LogEvent) => number;
 
 /** Some of a dataset's documents, and whether the cluster can put them in the page's order. */
-interface Lane extends Pick<Walk, "query" | "lead"> {
+interface Partition extends Pick<SortedSearch, "query" | "lead"> {
   walked: boolean;
 }
 
 /** A first batch is small when most of it may turn out not to match. */
-const FIRST_DOUBTFUL_BATCH = 200;
+const FIRST_CANDIDATE_BATCH_SIZE = 200;
 
 const isNewestFirst = ({ sortBy, oldestFirst }: PageRequest): boolean =>
   sortBy?.field === "time" ? sortBy.descending : !oldestFirst;
 
-function orderOf(request: PageRequest): Compare {
+function comparatorOf(request: PageRequest): Compare {
   const byTime: Compare = isNewestFirst(request) ? (a, b) => oldestFirst(b, a) : oldestFirst;
   const { sortBy } = request;
   if (!sortBy || sortBy.field === "time") return byTime;
@@ -46,7 +46,7 @@ function orderOf(request: PageRequest): Compare {
   };
 }
 
-function lanesOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): Lane[] {
+function partitionsOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): Partition[] {
   if (!dataset.clock) return [{ query, walked: false }];
   if (!sortBy || sortBy.field === "time") return [{ query, walked: true }];
   const { cases, unsure } = dataset.bindingOf(sortBy.field);
@@ -66,32 +66,34 @@ function lanesOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): Lane[
 }
 
 /** The streams that have not ended, by name. */
-function openStreams(reading: Reading, request: PageRequest, marks: Marks): Map<Stream, string> {
-  const wanted = { range: request.range, matches: toTest(request) };
+function openStreams(reading: SearchContext, request: PageRequest, marks: StreamPositions): Map<Stream, string> {
+  const wanted = { range: request.range, matches: selectionPredicate(request) };
   const fairPart = Math.max(100, Math.ceil((2 * request.limit) / reading.datasets.length));
   const streams = new Map<Stream, string>();
   for (const dataset of reading.datasets) {
-    const { sure, may } = judgeSelection(dataset, request);
-    const size = Math.min(request.limit + 1, fairPart, sure === NONE ? FIRST_DOUBTFUL_BATCH : MAX_BATCH);
-    lanesOf(dataset, may, request).forEach(({ query, lead, walked }, i) => {
+    const { sure, may } = translateSelection(dataset, request);
+    const size = Math.min(request.limit + 1, fairPart, sure === NONE ? FIRST_CANDIDATE_BATCH_SIZE : MAX_BATCH_SIZE);
+    partitionsOf(dataset, may, request).forEach(({ query, lead, walked }, i) => {
       const name = hash("sha1", `${dataset.id} ${lead?.path ?? i}`, "base64url").slice(0, 8);
       const mark = marks[name];
       if (query === NONE || mark === null) return;
       const walk = { dataset, query, lead, newestFirst: isNewestFirst(request) };
       const stream = walked
-        ? new WalkedStream(reading, walk, wanted, size, typeof mark === "object" ? mark : undefined)
-        : new SortedStream(reading, walk, wanted, orderOf(request), typeof mark === "number" ? mark : 0);
+        ? new SearchAfterStream(reading, walk, wanted, size, typeof mark === "object" ? mark : undefined)
+        : new InMemoryStream(reading, walk, wanted, comparatorOf(request), typeof mark === "number" ? mark : 0);
       streams.set(stream, name);
     });
   }
   return streams;
 }
 
-async function readEvents(reading: Reading, request: PageRequest): Promise<Page> {
-  const marks = request.cursor ? readCursor(request.cursor) : {};
+async function mergeStreams(reading: SearchContext, request: PageRequest): Promise<Page> {
+  const marks = request.cursor ? decodeCursor(request.cursor) : {};
   const names = openStreams(reading, request, marks);
-  const streams = await eachThatAnswers([...names.keys()], reading.call, (stream) => stream.fill().then(() => stream));
-  const compare = orderOf(request);
+  const streams = await mapSkippingFailures([...names.keys()], reading.call, (stream) =>
+    stream.fill().then(() => stream),
+  );
+  const compare = comparatorOf(request);
   const events: LogEvent[] = [];
   while (events.length < request.limit && !streams.some(({ stalled }) => stalled)) {
     let next: Stream | undefined;
@@ -110,24 +112,24 @@ async function readEvents(reading: Reading, request: PageRequest): Promise<Page>
   }
   // Shipped lines come in the order of shipping.
   const page: Page = { events: events.sort(compare) };
-  if (streams.some(({ head, stalled }) => head || stalled)) page.nextCursor = writeCursor(marks);
+  if (streams.some(({ head, stalled }) => head || stalled)) page.nextCursor = encodeCursor(marks);
   return page;
 }
 
 /** The dataset's documents that the page may hold. They are picked by the cluster, so no others are read. */
-function narrowed(dataset: Dataset, { arrivedSince, share }: PageRequest): Dataset {
+function narrowDataset(dataset: Dataset, { arrivedSince, share }: PageRequest): Dataset {
   const { scope, arrival } = dataset;
-  const arrived = arrivedSince !== undefined && (arrival ? rangeOf(arrival, { gte: arrivedSince }) : NONE);
+  const arrived = arrivedSince !== undefined && (arrival ? numericRange(arrival, { gte: arrivedSince }) : NONE);
   return { ...dataset, scope: and(scope, arrived, share !== undefined && randomShare(share)) };
 }
 
 /** Merges every dataset's matching events into one order. */
-export async function readPage(whole: Reading, request: PageRequest): Promise<Page> {
+export async function readPage(whole: SearchContext, request: PageRequest): Promise<Page> {
   const { range, where, sortBy } = request;
-  const reading = { ...whole, datasets: whole.datasets.map((dataset) => narrowed(dataset, request)) };
-  warnOfCaveats(reading, [...fieldsIn(where), ...(sortBy ? [sortBy.field] : [])]);
+  const reading = { ...whole, datasets: whole.datasets.map((dataset) => narrowDataset(dataset, request)) };
+  warnAboutFields(reading, [...fieldsIn(where), ...(sortBy ? [sortBy.field] : [])]);
   const [page, counted] = await Promise.all([
-    readEvents(reading, request),
+    mergeStreams(reading, request),
     request.count && readGroups(reading, { range, where }),
   ]);
   return counted ? { ...page, total: counted[0]!.count } : page;

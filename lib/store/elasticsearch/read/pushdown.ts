@@ -3,23 +3,23 @@ import type { Field } from "@/lib/event/fields";
 import { bucketIndex } from "@/lib/query/buckets";
 import type { Aggregation, Dimension, Metric } from "../../store";
 import type { Aggregate } from "../connection/searcher";
-import type { Dataset, Holder, NumberHolder } from "../plan/dataset";
+import type { Dataset, IndexedField, NumericField } from "../plan/dataset";
 import { escapeRegexp, NONE, or, type Query } from "../plan/dsl";
-import { doubtOf, inUnitsOf, isDate, judgeCondition } from "../plan/judge";
-import { needsOf, type Group } from "./groups";
+import { undecidedOf, toIndexUnits, isDate, translateCondition } from "../plan/judge";
+import { metricInputsOf, type Group } from "./groups";
 import { sortOf } from "./walk";
 
-interface Piece {
+interface PlannedAgg {
   dsl: object;
   read(answer: Aggregate, group: Group): void;
 }
 
-interface Pieces {
+interface PlannedAggs {
   aggs: Record<string, object>;
   read(answer: Aggregate, group: Group): void;
 }
 
-export interface Pushdown extends Pieces {
+export interface Pushdown extends PlannedAggs {
   /** Several of its buckets may add to one group. */
   forks: boolean;
   /** The documents that it cannot account for. */
@@ -32,27 +32,27 @@ const CURVE_RANKS = [
   ...Array.from({ length: 19 }, (_, i) => 90 + i / 2),
   ...[99.25, 99.5, 99.75, 99.9, 100],
 ];
-const MAX_LISTED = 3000;
+const MAX_LISTED_TERMS = 3000;
 
-function gather(pieces: Piece[]): Pieces {
+function combineAggs(pieces: PlannedAgg[]): PlannedAggs {
   return {
     aggs: Object.fromEntries(pieces.map(({ dsl }, i) => [`_${i}`, dsl])),
     read: (answer, group) => pieces.forEach((piece, i) => piece.read(answer[`_${i}`] ?? {}, group)),
   };
 }
 
-function filtered(filter: Query, pieces: Piece[]): Piece {
-  const { aggs, read } = gather(pieces);
+function filtered(filter: Query, pieces: PlannedAgg[]): PlannedAgg {
+  const { aggs, read } = combineAggs(pieces);
   return { dsl: { filter, aggs }, read: (answer, group) => void (answer.doc_count && read(answer, group)) };
 }
 
-function termsOf(holder: Exclude<Holder, { type: "constant" }>, size: number): object {
+function termsOf(holder: Exclude<IndexedField, { type: "constant" }>, size: number): object {
   if (holder.type === "coded") return { field: holder.path, size: Math.max(1, holder.values.size) };
   const include = holder.type === "prefixed" ? `${escapeRegexp(holder.prefix)}.*` : undefined;
   return { field: holder.path, size, shard_size: size * 3 + 200, include };
 }
 
-function bucketsOf(holder: NumberHolder, edges: number[]): { dsl: object; keyOf(bucket: Aggregate): number } {
+function bucketsOf(holder: NumericField, edges: number[]): { dsl: object; keyOf(bucket: Aggregate): number } {
   const [first, step] = [edges[0]!, edges[1]! - edges[0]!];
   const even = holder.scale === 1 && edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
   // A histogram leaves empty buckets out, and so stays under the cluster's cap on buckets.
@@ -69,7 +69,7 @@ function bucketsOf(holder: NumberHolder, edges: number[]): { dsl: object; keyOf(
   }
   const ranges = edges
     .slice(1)
-    .map((to, i) => ({ key: String(i), from: inUnitsOf(holder, edges[i]!), to: inUnitsOf(holder, to) }));
+    .map((to, i) => ({ key: String(i), from: toIndexUnits(holder, edges[i]!), to: toIndexUnits(holder, to) }));
   return { dsl: { range: { field: holder.path, ranges } }, keyOf: ({ key }) => Number(key) };
 }
 
@@ -86,16 +86,16 @@ class Planner {
     private readonly exactUpTo: number,
   ) {}
 
-  level(index: number): Piece[] {
+  level(index: number): PlannedAgg[] {
     const dimension = this.request.by?.[index];
     if (!dimension) return this.metrics();
-    const inner = gather(this.level(index + 1));
+    const inner = combineAggs(this.level(index + 1));
     const field = "terms" in dimension ? dimension.terms : dimension.buckets;
     return this.eachCase(field, (holder) => this.split(dimension, holder, inner));
   }
 
   /** Where `plan` gives nothing for a holder, its documents are read instead. */
-  private eachCase(field: Field, plan: (holder: Holder) => Piece[] | undefined): Piece[] {
+  private eachCase(field: Field, plan: (holder: IndexedField) => PlannedAgg[] | undefined): PlannedAgg[] {
     const { cases, unsure } = this.dataset.bindingOf(field);
     this.unsure.push(unsure);
     this.forks ||= cases.length > 1 || cases[0]?.holder.type === "coded";
@@ -106,7 +106,7 @@ class Planner {
     });
   }
 
-  private keyOf(holder: Holder, { key }: Aggregate): string {
+  private keyOf(holder: IndexedField, { key }: Aggregate): string {
     if (holder.type === "coded") return String(holder.values.get(String(key)));
     if (holder.type === "prefixed") return String(key).slice(holder.prefix.length);
     if (holder.type !== "number") return this.dataset.redact(String(key));
@@ -114,13 +114,13 @@ class Planner {
     return rounded ? String(Number((Number(key) * holder.scale).toPrecision(7))) : this.dataset.redact(String(key));
   }
 
-  private split(dimension: Dimension, holder: Holder, inner: Pieces): Piece[] | undefined {
+  private split(dimension: Dimension, holder: IndexedField, inner: PlannedAggs): PlannedAgg[] | undefined {
     const enter = (bucket: Aggregate, group: Group, key: string | number): void => {
       if (!bucket.doc_count || key === -1) return;
       group.child(key).count += bucket.doc_count;
       inner.read(bucket, group.child(key));
     };
-    const piece = (dsl: object, keyOf: (bucket: Aggregate) => string | number): Piece[] => [
+    const piece = (dsl: object, keyOf: (bucket: Aggregate) => string | number): PlannedAgg[] => [
       {
         dsl: { ...dsl, aggs: inner.aggs },
         read: ({ buckets = [] }, group) => buckets.forEach((bucket) => enter(bucket, group, keyOf(bucket))),
@@ -144,13 +144,13 @@ class Planner {
     return piece({ terms: termsOf(holder, size) }, (bucket) => this.keyOf(holder, bucket));
   }
 
-  private metrics(): Piece[] {
+  private metrics(): PlannedAgg[] {
     const { dataset, request } = this;
-    const { counts, numbers, distincts } = needsOf(request);
-    const pieces = counts.map(({ name, where }): Piece => {
-      const verdict = judgeCondition(dataset, where);
-      this.unsure.push(doubtOf(verdict));
-      const read: Piece["read"] = (answer, group) =>
+    const { counts, numbers, distincts } = metricInputsOf(request);
+    const pieces = counts.map(({ name, where }): PlannedAgg => {
+      const verdict = translateCondition(dataset, where);
+      this.unsure.push(undecidedOf(verdict));
+      const read: PlannedAgg["read"] = (answer, group) =>
         void (group.counts[name] = (group.counts[name] ?? 0) + (answer.doc_count ?? 0));
       return { dsl: { filter: verdict.sure }, read };
     });
@@ -169,10 +169,10 @@ class Planner {
     return pieces;
   }
 
-  private summary(field: Field, { path, scale }: NumberHolder): Piece[] {
+  private summary(field: Field, { path, scale }: NumericField): PlannedAgg[] {
     const scaled = (value: number | null | undefined): number => Number(value) * scale;
     const whole = field === "time" ? Math.floor : Number;
-    const stats: Piece = {
+    const stats: PlannedAgg = {
       dsl: { stats: { field: path } },
       read: ({ count = 0, min, max, sum }, group) =>
         void group
@@ -185,7 +185,7 @@ class Planner {
     );
     if (!ranks.length) return [stats];
     const percents = [...new Set([...ranks, ...(this.mixed ? CURVE_RANKS : [])])].sort((a, b) => a - b);
-    const curve: Piece = {
+    const curve: PlannedAgg = {
       dsl: { percentiles: { field: path, percents, keyed: false, tdigest: { compression: 300 } } },
       read: ({ values = [] }, group) =>
         void (group.numbersOf(field).parts.at(-1)!.curve = values.map(({ key, value }) => [key, scaled(value)])),
@@ -193,7 +193,7 @@ class Planner {
     return [stats, curve];
   }
 
-  private distinct(field: Field, holder: Holder): Piece[] {
+  private distinct(field: Field, holder: IndexedField): PlannedAgg[] {
     if (holder.type === "constant") {
       return [
         {
@@ -205,12 +205,12 @@ class Planner {
     const countable = holder.type === "keyword" || holder.type === "number";
     // The values themselves tell which ones several parts share, but there are too many ids to list for each group.
     const few = this.mixed && field !== "traceId" && field !== "spanId" ? 50 : 1;
-    const size = !countable || !this.request.by?.length ? MAX_LISTED : few;
+    const size = !countable || !this.request.by?.length ? MAX_LISTED_TERMS : few;
     const aggs = {
       _listed: { terms: termsOf(holder, size) },
       ...(countable && { _counted: { cardinality: { field: holder.path, precision_threshold: this.exactUpTo } } }),
     };
-    const read: Piece["read"] = ({ _listed: listed, _counted: counted }, group) => {
+    const read: PlannedAgg["read"] = ({ _listed: listed, _counted: counted }, group) => {
       const values = (listed?.buckets ?? []).map((bucket) => this.keyOf(holder, bucket));
       const count = counted && Math.max(size + 1, counted.value ?? 0);
       group.distinctOf(field).addPart(values, listed?.sum_other_doc_count ? count : values.length);
@@ -221,5 +221,5 @@ class Planner {
 
 export function planPushdown(dataset: Dataset, request: Aggregation, mixed: boolean, exactUpTo: number): Pushdown {
   const planner = new Planner(dataset, request, mixed, exactUpTo);
-  return { ...gather(planner.level(0)), forks: planner.forks, unsure: or(...planner.unsure) };
+  return { ...combineAggs(planner.level(0)), forks: planner.forks, unsure: or(...planner.unsure) };
 }

@@ -1,23 +1,23 @@
 import type { Field } from "@/lib/event/fields";
 import { isProblem } from "@/lib/event/problem";
-import { fold, type Condition } from "@/lib/query/condition";
-import type { Call } from "../../store";
+import { compileCondition, type Condition } from "@/lib/query/condition";
+import type { ReadContext } from "../../store";
 import type { Searcher } from "../connection/searcher";
 import type { Dataset } from "../plan/dataset";
 import type { Scanner } from "./scanner";
 
 /** What one answer is read with. */
-export interface Reading {
+export interface SearchContext {
   searcher: Searcher;
   scanner: Scanner;
   datasets: Dataset[];
-  call: Call;
+  call: ReadContext;
 }
 
 /** Works on each part. One that fails is left out with a warning, unless they all fail. */
-export async function eachThatAnswers<Part extends { dataset: Dataset }, T>(
+export async function mapSkippingFailures<Part extends { dataset: Dataset }, T>(
   parts: Part[],
-  call: Call,
+  call: ReadContext,
   work: (part: Part) => Promise<T>,
 ): Promise<T[]> {
   const results = await Promise.allSettled(parts.map(work));
@@ -35,7 +35,7 @@ export async function eachThatAnswers<Part extends { dataset: Dataset }, T>(
 
 export function fieldsIn(condition: Condition): Field[] {
   const flat = (parts: Field[][]): Field[] => parts.flat();
-  return fold<Field[]>(condition, {
+  return compileCondition<Field[]>(condition, {
     and: flat,
     or: flat,
     not: (part) => part,
@@ -43,7 +43,7 @@ export function fieldsIn(condition: Condition): Field[] {
   });
 }
 
-export function warnOfCaveats({ datasets, call }: Reading, fields: Field[]): void {
+export function warnAboutFields({ datasets, call }: SearchContext, fields: Field[]): void {
   for (const { caveats } of datasets)
     for (const field of fields) caveats[field]?.forEach((warning) => call.warn(warning));
 }

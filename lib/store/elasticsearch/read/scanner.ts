@@ -3,15 +3,15 @@ import { setImmediate as breathe } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { LogEvent } from "@/lib/event/event";
 import type { TimeRange } from "@/lib/query/time-range";
-import type { Call } from "../../store";
+import type { ReadContext } from "../../store";
 import type { Hit, Searcher, SortValue } from "../connection/searcher";
-import type { Clock, Dataset } from "../plan/dataset";
+import type { TimeField, Dataset } from "../plan/dataset";
 import { ALL, and, type Query } from "../plan/dsl";
-import { inUnitsOf, isDate, onClock } from "../plan/judge";
-import { advance, MAX_BATCH, nameOfHit, readBatch, type Position } from "./walk";
+import { toIndexUnits, isDate, timeRangeQuery } from "../plan/judge";
+import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter } from "./walk";
 
 /** A document that was read, with its place in the dataset's order. */
-export interface Found {
+export interface ParsedHit {
   event: LogEvent;
   sort: SortValue[];
   name: string;
@@ -31,30 +31,30 @@ interface Slice extends TimeRange {
   take: number;
 }
 
-const SLICE_WIDTHS = [60_000, 3_600_000, 86_400_000, 30 * 86_400_000];
+const SLICE_WIDTHS_MS = [60_000, 3_600_000, 86_400_000, 30 * 86_400_000];
 const MAX_SLICES = 5000;
 /** A slice that the range only cuts into is read whole up to this size, since the next range will cut elsewhere. */
-const MAX_WHOLE_SLICE = 20_000;
-const KEPT_MS = 10 * 60_000;
+const MAX_WHOLE_SLICE_DOCUMENTS = 20_000;
+const CACHE_TTL_MS = 10 * 60_000;
 /** The cache is sized in documents; one counts again for each so many characters. */
-const USUAL_LENGTH = 2000;
-const RECENT_EVENTS = 40_000;
+const CHARACTERS_PER_DOCUMENT = 2000;
+const MAX_CACHED_EVENTS = 40_000;
 
-const identityOf = ({ key, scope }: Dataset): string => key + JSON.stringify(scope);
-const weightOf = ({ raw }: LogEvent): number => Math.max(1, Math.round(raw.length / USUAL_LENGTH));
+const cacheKeyOf = ({ key, scope }: Dataset): string => key + JSON.stringify(scope);
+const weightOf = ({ raw }: LogEvent): number => Math.max(1, Math.round(raw.length / CHARACTERS_PER_DOCUMENT));
 
 /**
  * Reads documents where the cluster cannot answer. They are cached by slice of time, and a slice is used again
  * for as long as the cluster counts as many documents in it, so a live index costs only its newest minute.
  */
 export class Scanner {
-  private readonly cache: LRUCache<string, Found[]>;
+  private readonly cache: LRUCache<string, ParsedHit[]>;
   /** How many documents of each dataset were lately read with no filter. */
-  private readonly resident = new LRUCache<string, number>({ max: 1000, ttl: KEPT_MS });
+  private readonly resident = new LRUCache<string, number>({ max: 1000, ttl: CACHE_TTL_MS });
   private readonly events = new LRUCache<string, LogEvent>({
-    maxSize: RECENT_EVENTS,
+    maxSize: MAX_CACHED_EVENTS,
     sizeCalculation: weightOf,
-    ttl: KEPT_MS,
+    ttl: CACHE_TTL_MS,
   });
   private readonly running = new Map<string, Promise<unknown>>();
 
@@ -63,15 +63,15 @@ export class Scanner {
     readonly limit: number,
   ) {
     const maxSize = Math.round(limit * 1.25);
-    const sizeCalculation = (found: Found[]): number => found.reduce((sum, { event }) => sum + weightOf(event), 1);
-    this.cache = new LRUCache({ maxSize, sizeCalculation, ttl: KEPT_MS, ttlAutopurge: true });
+    const sizeCalculation = (found: ParsedHit[]): number => found.reduce((sum, { event }) => sum + weightOf(event), 1);
+    this.cache = new LRUCache({ maxSize, sizeCalculation, ttl: CACHE_TTL_MS, ttlAutopurge: true });
   }
 
   /** Counts what a scan would read. With `stopAt`, a count beyond that is only known to be beyond it. */
-  async survey(dataset: Dataset, filter: Query, range: TimeRange, call: Call, stopAt?: number): Promise<Scan> {
+  async survey(dataset: Dataset, filter: Query, range: TimeRange, call: ReadContext, stopAt?: number): Promise<Scan> {
     const { clock } = dataset;
     const body = {
-      query: and(dataset.scope, filter, clock && onClock(clock, range)),
+      query: and(dataset.scope, filter, clock && timeRangeQuery(clock, range)),
       size: 0,
       track_total_hits: true,
       terminate_after: stopAt,
@@ -88,23 +88,23 @@ export class Scanner {
   /** Reading a document costs more than fetching it, and one page's questions meet the same ones. */
   eventOf(dataset: Dataset, hit: Hit): LogEvent {
     // The last sort value changes when a document does.
-    const key = `${dataset.key} ${nameOfHit(hit)} ${hit.sort?.at(-1)}`;
+    const key = `${dataset.key} ${eventIdOf(hit)} ${hit.sort?.at(-1)}`;
     let event = this.events.get(key);
     if (!event) this.events.set(key, (event = dataset.read(hit)));
     return event;
   }
 
   residentOf(dataset: Dataset): number {
-    return this.resident.get(identityOf(dataset)) ?? 0;
+    return this.resident.get(cacheKeyOf(dataset)) ?? 0;
   }
 
   /** Shows each of the scan's newest `budget` documents to `visit`, and perhaps some just outside its range. */
-  async read(scan: Scan, budget: number, call: Call, visit: (found: Found) => void): Promise<void> {
-    const key = hash("sha1", identityOf(scan.dataset) + JSON.stringify(scan.filter));
+  async read(scan: Scan, budget: number, call: ReadContext, visit: (found: ParsedHit) => void): Promise<void> {
+    const key = hash("sha1", cacheKeyOf(scan.dataset) + JSON.stringify(scan.filter));
     const slices = await this.slicesOf(scan, budget, call);
     if (scan.filter === ALL)
       this.resident.set(
-        identityOf(scan.dataset),
+        cacheKeyOf(scan.dataset),
         Math.max(Math.min(budget, scan.count), this.residentOf(scan.dataset)),
       );
     for (const found of await this.inTurn(key, () => this.load(scan, key, slices, call))) {
@@ -121,7 +121,7 @@ export class Scanner {
     return turn.finally(() => this.running.get(key) === turn && this.running.delete(key));
   }
 
-  private async slicesOf(scan: Scan, budget: number, call: Call): Promise<Slice[]> {
+  private async slicesOf(scan: Scan, budget: number, call: ReadContext): Promise<Slice[]> {
     const { clock } = scan.dataset;
     const slices = clock
       ? await this.countSlices(scan, clock, scan.count <= budget, call)
@@ -134,28 +134,29 @@ export class Scanner {
     });
   }
 
-  private async countSlices({ dataset, filter, range }: Scan, clock: Clock, roomy: boolean, call: Call) {
-    const width = SLICE_WIDTHS.find((ms) => (range.to - range.from) / ms <= MAX_SLICES) ?? SLICE_WIDTHS.at(-1)!;
+  private async countSlices({ dataset, filter, range }: Scan, clock: TimeField, roomy: boolean, call: ReadContext) {
+    const width = SLICE_WIDTHS_MS.find((ms) => (range.to - range.from) / ms <= MAX_SLICES) ?? SLICE_WIDTHS_MS.at(-1)!;
     const aligned = { from: Math.floor(range.from / width) * width, to: Math.ceil(range.to / width) * width };
     const cut = isDate(clock)
       ? { date_histogram: { field: clock.path, fixed_interval: `${width}ms`, min_doc_count: 1 } }
-      : { histogram: { field: clock.path, interval: inUnitsOf(clock, width), min_doc_count: 1 } };
+      : { histogram: { field: clock.path, interval: toIndexUnits(clock, width), min_doc_count: 1 } };
     const body = {
-      query: and(dataset.scope, filter, onClock(clock, aligned)),
+      query: and(dataset.scope, filter, timeRangeQuery(clock, aligned)),
       size: 0,
-      aggs: { _slices: { ...cut, aggs: { _inside: { filter: onClock(clock, range) } } } },
+      aggs: { _slices: { ...cut, aggs: { _inside: { filter: timeRangeQuery(clock, range) } } } },
     };
     const { aggregations } = await this.searcher.search(dataset, body, call);
     return (aggregations?._slices?.buckets ?? []).toReversed().map(({ key, doc_count: count = 0, _inside: inside }) => {
       const from = Math.round((Number(key) * clock.scale) / width) * width;
-      if (inside?.doc_count === count || (roomy && count <= MAX_WHOLE_SLICE)) return { from, to: from + width, count };
+      if (inside?.doc_count === count || (roomy && count <= MAX_WHOLE_SLICE_DOCUMENTS))
+        return { from, to: from + width, count };
       return { from: Math.max(from, range.from), to: Math.min(from + width, range.to), count: inside?.doc_count ?? 0 };
     });
   }
 
-  private async load(scan: Scan, key: string, slices: Slice[], call: Call): Promise<Found[][]> {
+  private async load(scan: Scan, key: string, slices: Slice[], call: ReadContext): Promise<ParsedHit[][]> {
     const keyOf = ({ from, to, count, take }: Slice): string => `${key} ${from} ${to} ${take < count ? count : ""}`;
-    const loaded = new Map<Slice, Found[]>();
+    const loaded = new Map<Slice, ParsedHit[]>();
     // Neighbours that are both missing are read in one walk.
     const runs: Slice[][] = [[]];
     for (const slice of slices) {
@@ -178,26 +179,26 @@ export class Scanner {
   private async readRun(
     { dataset, filter }: Scan,
     run: Slice[],
-    call: Call,
-    keep: (slice: Slice, found: Found[]) => void,
+    call: ReadContext,
+    keep: (slice: Slice, found: ParsedHit[]) => void,
   ) {
     const { clock } = dataset;
     const [newest, oldest] = [run[0]!, run.at(-1)!];
-    const query = and(filter, clock ? onClock(clock, { from: oldest.from, to: newest.to }) : ALL);
+    const query = and(filter, clock ? timeRangeQuery(clock, { from: oldest.from, to: newest.to }) : ALL);
     let left = oldest.take < oldest.count ? oldest.take : Infinity;
-    let [at, found] = [0, [] as Found[]];
-    for (let position: Position | undefined, last = false; !last && left > 0;) {
-      const batch = await readBatch(
+    let [at, found] = [0, [] as ParsedHit[]];
+    for (let position: SearchAfter | undefined, last = false; !last && left > 0;) {
+      const batch = await fetchBatch(
         this.searcher,
         { dataset, query, newestFirst: true },
         position,
-        Math.min(left, MAX_BATCH),
+        Math.min(left, MAX_BATCH_SIZE),
         call,
       );
       last = batch.last;
       for (const hit of batch.hits.slice(0, left)) {
-        const [sort, name] = [hit.sort!, nameOfHit(hit)];
-        while (clock && at < run.length - 1 && Number(sort[0]) < inUnitsOf(clock, run[at]!.from)) {
+        const [sort, name] = [hit.sort!, eventIdOf(hit)];
+        while (clock && at < run.length - 1 && Number(sort[0]) < toIndexUnits(clock, run[at]!.from)) {
           keep(run[at++]!, found);
           found = [];
         }

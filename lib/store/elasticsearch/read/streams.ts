@@ -4,13 +4,13 @@ import type { TimeRange } from "@/lib/query/time-range";
 import type { Hit } from "../connection/searcher";
 import type { Dataset } from "../plan/dataset";
 import type { Query } from "../plan/dsl";
-import type { Reading } from "./reading";
-import type { Found } from "./scanner";
-import { budgetsOf, residentScan, surveyOf, widen } from "./scans";
-import { advance, MAX_BATCH, nameOfHit, readBatch, type Position, type Walk } from "./walk";
+import type { SearchContext } from "./reading";
+import type { ParsedHit } from "./scanner";
+import { budgetsOf, planCachedScan, planScan, widenScans } from "./scans";
+import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter, type SortedSearch } from "./walk";
 
 /** Where a stream stands between pages: at a place in the cluster's order, or past so many of its events. */
-export type Mark = Position | number;
+export type StreamPosition = SearchAfter | number;
 
 export interface Stream {
   readonly dataset: Dataset;
@@ -20,24 +20,24 @@ export interface Stream {
   readonly hungry: boolean;
   /** It gave up before its end. */
   readonly stalled: boolean;
-  readonly mark: Mark | undefined;
+  readonly mark: StreamPosition | undefined;
   fill(): Promise<void>;
   shift(): void;
 }
 
-export interface Wanted {
+export interface EventFilter {
   range: TimeRange;
   matches(event: LogEvent): boolean;
 }
 
 /** Below this share of matches, the cached scan is a better source than more batches. */
-const POOR_YIELD = 0.25;
+const LOW_MATCH_RATE = 0.25;
 
 /** Follows the cluster's order, and checks each document as it comes. */
-export class WalkedStream implements Stream {
+export class SearchAfterStream implements Stream {
   head: LogEvent | undefined;
   stalled = false;
-  private queue: (Hit | Found)[] = [];
+  private queue: (Hit | ParsedHit)[] = [];
   private at = 0;
   private ended = false;
   private mayScan: boolean;
@@ -45,11 +45,11 @@ export class WalkedStream implements Stream {
   private matched = 0;
 
   constructor(
-    private readonly reading: Reading,
-    private readonly walk: Walk,
-    private readonly wanted: Wanted,
+    private readonly reading: SearchContext,
+    private readonly walk: SortedSearch,
+    private readonly wanted: EventFilter,
     private size: number,
-    public mark: Position | undefined,
+    public mark: SearchAfter | undefined,
   ) {
     this.mayScan = !walk.lead;
   }
@@ -65,15 +65,15 @@ export class WalkedStream implements Stream {
   async fill(): Promise<void> {
     const { searcher, scanner, call } = this.reading;
     while (this.hungry) {
-      const poor = this.matched < this.passed * POOR_YIELD;
+      const poor = this.matched < this.passed * LOW_MATCH_RATE;
       this.stalled = this.passed - this.matched >= scanner.limit;
       if (this.stalled) return;
       const scanned = poor && this.mayScan ? await this.scanRest() : undefined;
       const batch = scanned
         ? { hits: scanned, last: true }
-        : await readBatch(searcher, this.walk, this.mark, this.size, call);
+        : await fetchBatch(searcher, this.walk, this.mark, this.size, call);
       [this.queue, this.at, this.ended] = [batch.hits, 0, batch.last];
-      this.size = Math.min(MAX_BATCH, this.size * 3);
+      this.size = Math.min(MAX_BATCH_SIZE, this.size * 3);
       this.seek();
     }
   }
@@ -85,7 +85,7 @@ export class WalkedStream implements Stream {
 
   private pass(): void {
     const item = this.queue[this.at++]!;
-    this.mark = advance(this.mark, item.sort!, "name" in item ? item.name : nameOfHit(item));
+    this.mark = advance(this.mark, item.sort!, "name" in item ? item.name : eventIdOf(item));
     this.passed++;
   }
 
@@ -101,20 +101,20 @@ export class WalkedStream implements Stream {
   }
 
   /** All that match after the mark; undefined if there are too many to read. */
-  private async scanRest(): Promise<Found[] | undefined> {
+  private async scanRest(): Promise<ParsedHit[] | undefined> {
     const { scanner, call } = this.reading;
     const { dataset, query, newestFirst } = this.walk;
     this.mayScan = false;
     const narrow =
-      (await residentScan(this.reading, dataset, this.wanted.range)) ??
-      (await surveyOf(scanner, dataset, query, this.wanted.range, call));
+      (await planCachedScan(this.reading, dataset, this.wanted.range)) ??
+      (await planScan(scanner, dataset, query, this.wanted.range, call));
     if (narrow.count > scanner.limit) return undefined;
-    const [scan = narrow] = await widen(scanner, [narrow], this.wanted.range, call);
+    const [scan = narrow] = await widenScans(scanner, [narrow], this.wanted.range, call);
     const sign = newestFirst ? -1 : 1;
-    const compare = (a: Found["sort"], b: Found["sort"]): number =>
+    const compare = (a: ParsedHit["sort"], b: ParsedHit["sort"]): number =>
       sign * (a.map((value, i) => Number(value) - Number(b[i])).find(Boolean) ?? 0);
     const { sort, seen } = this.mark!;
-    const rest: Found[] = [];
+    const rest: ParsedHit[] = [];
     await scanner.read(scan, scanner.limit, call, (found) => {
       if (this.wanted.matches(found.event) && compare(found.sort, sort) >= 0 && !seen.includes(found.name))
         rest.push(found);
@@ -124,14 +124,14 @@ export class WalkedStream implements Stream {
 }
 
 /** Reads all its documents and sorts them here, for an order that the cluster does not know. */
-export class SortedStream implements Stream {
+export class InMemoryStream implements Stream {
   readonly stalled = false;
   private events: LogEvent[] | undefined;
 
   constructor(
-    private readonly reading: Reading,
+    private readonly reading: SearchContext,
     private readonly source: { dataset: Dataset; query: Query },
-    private readonly wanted: Wanted,
+    private readonly wanted: EventFilter,
     private readonly compare: (a: LogEvent, b: LogEvent) => number,
     public mark = 0,
   ) {}
@@ -150,7 +150,7 @@ export class SortedStream implements Stream {
 
   async fill(): Promise<void> {
     const { scanner, call } = this.reading;
-    const scan = await surveyOf(scanner, this.dataset, this.source.query, this.wanted.range, call);
+    const scan = await planScan(scanner, this.dataset, this.source.query, this.wanted.range, call);
     const [budget = 0] = budgetsOf(scanner.limit, [scan], call);
     const events: LogEvent[] = [];
     if (budget)

@@ -1,19 +1,19 @@
 // Reads a query's documents in order, a batch at a time, keeping nothing open on the cluster.
-import type { Call } from "../../store";
+import type { ReadContext } from "../../store";
 import type { Hit, Searcher, SortValue } from "../connection/searcher";
 import type { Dataset } from "../plan/dataset";
 import { and, type Query } from "../plan/dsl";
 import { isDate } from "../plan/judge";
 
-export const MAX_BATCH = 2500;
+export const MAX_BATCH_SIZE = 2500;
 
 /** A place in the order. Shards number their documents alike, so `seen` names those passed that sort the same. */
-export interface Position {
+export interface SearchAfter {
   sort: SortValue[];
   seen: string[];
 }
 
-export interface Walk {
+export interface SortedSearch {
   dataset: Dataset;
   query: Query;
   newestFirst: boolean;
@@ -21,10 +21,10 @@ export interface Walk {
   lead?: { path: string; descending: boolean };
 }
 
-export const nameOfHit = (hit: Hit): string => `${hit._index}~${hit._id}`;
+export const eventIdOf = (hit: Hit): string => `${hit._index}~${hit._id}`;
 const orderOf = (descending: boolean): string => (descending ? "desc" : "asc");
 
-export function sortOf({ dataset: { clock, tieBreakers }, newestFirst, lead }: Omit<Walk, "query">): object[] {
+export function sortOf({ dataset: { clock, tieBreakers }, newestFirst, lead }: Omit<SortedSearch, "query">): object[] {
   const order = orderOf(newestFirst);
   // Without `numeric_type`, `date` and `date_nanos` indices would sort in different units.
   const time =
@@ -36,18 +36,18 @@ export function sortOf({ dataset: { clock, tieBreakers }, newestFirst, lead }: O
   ];
 }
 
-export function advance(position: Position | undefined, sort: SortValue[], name: string): Position {
+export function advance(position: SearchAfter | undefined, sort: SortValue[], name: string): SearchAfter {
   const tied = position?.sort.every((value, i) => value === sort[i]);
   return { sort, seen: tied ? [...position!.seen, name] : [name] };
 }
 
 /** About `size` documents after the position. `last` says that none follow them. */
-export async function readBatch(
+export async function fetchBatch(
   searcher: Searcher,
-  walk: Walk,
-  after: Position | undefined,
+  walk: SortedSearch,
+  after: SearchAfter | undefined,
   size: number,
-  call: Call,
+  call: ReadContext,
 ): Promise<{ hits: Hit[]; last: boolean }> {
   const { dataset, query, newestFirst } = walk;
   const asked = size + (after?.seen.length ?? 0);
@@ -55,5 +55,5 @@ export async function readBatch(
   const from = after?.sort.with(-1, Number(after.sort.at(-1)) + (newestFirst ? 1 : -1));
   const body = { query: and(dataset.scope, query), sort: sortOf(walk), size: asked, search_after: from };
   const { hits } = (await searcher.search(dataset, body, call)).hits;
-  return { hits: hits.filter((hit) => !after?.seen.includes(nameOfHit(hit))), last: hits.length < asked };
+  return { hits: hits.filter((hit) => !after?.seen.includes(eventIdOf(hit))), last: hits.length < asked };
 }

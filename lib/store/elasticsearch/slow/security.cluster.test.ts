@@ -6,7 +6,7 @@ import { runSpoor } from "@/lib/cli/testing/spoor";
 import { startEngine, USERS } from "@/scripts/engines.mjs";
 import { event } from "../../testing/sample-events";
 import { Connection } from "../connection/connection";
-import { asking } from "../testing/asking";
+import { querying } from "../testing/asking";
 import { configFor, openStore } from "../testing/cluster";
 
 describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster with TLS and users", () => {
@@ -18,7 +18,7 @@ describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster with TLS and users", () =
     esPassword: password,
     index: undefined,
   });
-  const reader = async (settings) => asking(await openStore("logs", { ...as(USERS.reader), ...settings }));
+  const reader = async (settings) => querying(await openStore("logs", { ...as(USERS.reader), ...settings }));
 
   beforeAll(async () => {
     engine = await startEngine(undefined, { secure: true });

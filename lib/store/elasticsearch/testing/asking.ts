@@ -1,13 +1,13 @@
 import { ALL_TIME } from "@/lib/query/time-range";
-import { Reader } from "../../reader";
-import { select } from "../../select";
+import { StoreReader } from "../../reader";
+import { parseSelection } from "../../select";
 import { allPages } from "../../testing/stores";
 
 /** Asks a store questions in KQL. `reader.warnings` gathers what it says of them. */
-export function asking(store) {
-  const reader = new Reader(store);
+export function querying(store) {
+  const reader = new StoreReader(store);
   const selection = async (q, range = ALL_TIME) => ({
-    where: (await select(new Reader(store), { q, tz: "UTC" })).where,
+    where: (await parseSelection(new StoreReader(store), { q, tz: "UTC" })).where,
     range,
   });
   async function find(q = "", { range, limit = 1000, ...more } = {}) {

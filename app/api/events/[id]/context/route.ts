@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { contextOf, findEvent } from "@/lib/search/context";
 import { EVENT_TIME } from "@/lib/search/params";
-import { limit } from "@/lib/server/params";
+import { limitParam } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
   {
     summary: "Get the lines around an event, from the same source",
     need: "viewer",
-    query: z.object({ time: EVENT_TIME, lines: limit(20, 500).describe("How many on each side") }),
+    query: z.object({ time: EVENT_TIME, lines: limitParam(20, 500).describe("How many on each side") }),
   },
   async ({ reader, params, query }) => contextOf(reader, await findEvent(reader, params.id!, query.time), query.lines),
 );

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { requestIdOf } from "@/lib/requests/gather/gather";
+import { findRequestId } from "@/lib/requests/gather/gather";
 import { findEvent } from "@/lib/search/context";
 import { EVENT_TIME } from "@/lib/search/params";
 import { route } from "@/lib/server/route";
@@ -11,6 +11,6 @@ export const GET = route(
     query: z.object({ time: EVENT_TIME }),
   },
   async ({ reader, params, query }) => ({
-    traceId: await requestIdOf(reader, await findEvent(reader, params.id!, query.time)),
+    traceId: await findRequestId(reader, await findEvent(reader, params.id!, query.time)),
   }),
 );

@@ -1,13 +1,13 @@
-import { backToLogin, logIn, offered, redirect } from "@/lib/server/login";
+import { redirectToLogin, logIn, requireLoginMethod, redirect } from "@/lib/server/login";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
   { summary: "Where the OIDC provider sends the browser back", need: "anyone" },
   ({ request, runtime }) => {
-    const oidc = offered(runtime.access.oidc, "OIDC");
+    const oidc = requireLoginMethod(runtime.access.oidc, "OIDC");
     return logIn(runtime, request, "oidc", () => oidc.finish(request.headers, new URL(request.url).searchParams)).then(
       ({ next, cookie }) => redirect(next, cookie),
-      (error) => backToLogin(runtime, error),
+      (error) => redirectToLogin(runtime, error),
     );
   },
 );

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { BREAKDOWNS, readBreakdown } from "@/lib/red/breakdown";
-import { viewRange } from "@/lib/red/ranges";
-import { QUESTION } from "@/lib/server/params";
+import { resolveRange } from "@/lib/red/ranges";
+import { SEARCH_PARAMS } from "@/lib/server/params";
 import { route } from "@/lib/server/route";
 
 export const GET = route(
@@ -9,7 +9,7 @@ export const GET = route(
     summary: "A service's rate, errors and duration by route, instance or dependency",
     need: "viewer",
     query: z
-      .object(QUESTION)
+      .object(SEARCH_PARAMS)
       .omit({ q: true })
       .extend({ by: z.enum(BREAKDOWNS).default("route").describe("What to part the requests by") }),
     cacheMs: 2000,
@@ -17,7 +17,7 @@ export const GET = route(
   async ({ reader, query, params }) =>
     readBreakdown(
       reader,
-      { service: params.name!, by: query.by, range: await viewRange(reader, query) },
+      { service: params.name!, by: query.by, range: await resolveRange(reader, query) },
       { zone: query.tz, buckets: 30 },
     ),
 );

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/server/route";
-import { surroundingsOf } from "@/lib/traces/surroundings";
+import { readSurroundings } from "@/lib/traces/surroundings";
 import { findTrace } from "@/lib/traces/trace";
 
 export const GET = route(
@@ -12,5 +12,5 @@ export const GET = route(
       request: z.coerce.number().int().min(0).default(0).describe("Which of the requests that used the id, from 0"),
     }),
   },
-  async ({ reader, params, query }) => surroundingsOf(reader, await findTrace(reader, params.id!), query.request),
+  async ({ reader, params, query }) => readSurroundings(reader, await findTrace(reader, params.id!), query.request),
 );
