@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import { TOPOLOGY_PERIOD_MS } from "@/lib/requests/topology/of-period";
 import { shopLogs, type ShopLogs } from "./logs";
 import { firstAndLaterMs, mb, memoryMb, middleOf, ms, runProgram, timed, whole, type Report } from "./measure";

@@ -1,7 +1,7 @@
 // Ten minutes of people asking while logs arrive, on loopback. It fails on any failed request, or if memory keeps growing.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Shop } from "@/lib/demo/shop";
-import { messageOf } from "@/lib/event/problem";
+import { messageOf } from "@/lib/util/problem";
 import { mb, memoryMb, middleOf, ms, timed, whole, type Report } from "./measure";
 import { emptyFolder, serve, type Server } from "./spoor";
 

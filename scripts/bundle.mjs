@@ -7,9 +7,9 @@ import { globSync } from "tinyglobby";
 import { ROOT } from "./shell.mjs";
 
 function generateParser() {
-  const grammar = join(ROOT, "lib/query/kql.peggy");
+  const grammar = join(ROOT, "lib/query/syntax/kql.peggy");
   const source = peggy.generate(readFileSync(grammar, "utf8"), { output: "source", format: "es" });
-  writeFileSync(join(ROOT, "lib/query/kql.generated.js"), source);
+  writeFileSync(join(ROOT, "lib/query/syntax/kql.generated.js"), source);
 }
 
 async function bundle() {

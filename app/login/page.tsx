@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import { redirect } from "next/navigation";
 import { LoginForm } from "@/components/auth/login-form";
-import { safeNextPath } from "@/lib/auth/next-path";
+import { safeNextPath } from "@/lib/auth/login/next-path";
 import { hasRole } from "@/lib/auth/roles";
 import { principalOfPage } from "@/lib/server/page";
 import { getRuntime } from "@/lib/server/runtime";

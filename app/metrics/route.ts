@@ -1,4 +1,4 @@
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route({ summary: "Spoor's own figures, for Prometheus", need: "viewer" }, async ({ runtime }) => {
   const { registry } = runtime.metrics;

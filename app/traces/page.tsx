@@ -1,5 +1,5 @@
 import type { Metadata } from "next";
-import { TraceSearchPage } from "@/components/traces/traces-page";
+import { TraceSearchPage } from "@/components/trace-search/trace-search-page";
 
 export const metadata: Metadata = { title: "Traces" };
 

@@ -9,7 +9,7 @@ import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { Empty } from "@/components/ui/states";
-import type { AlertsOverview } from "@/lib/alerts/board";
+import type { AlertsOverview } from "@/lib/alerts/overview";
 import type { Rule } from "@/lib/alerts/model";
 import { History } from "./history";
 import { Objectives } from "./objectives";

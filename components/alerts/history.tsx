@@ -1,7 +1,7 @@
 "use client";
 import { Time } from "@/components/time/time";
 import { Link } from "@/components/ui/link";
-import { Badge, type Tone } from "@/components/ui/marks";
+import { Badge, type Tone } from "@/components/ui/badges";
 import { countOf, formatDuration } from "@/components/ui/numbers";
 import { Panel } from "@/components/ui/panel";
 import { titleOf, type Delivery, type AlertNotification, type NotificationType } from "@/lib/alerts/model";

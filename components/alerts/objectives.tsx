@@ -15,7 +15,7 @@ import { withParams } from "@/components/ui/urls";
 import { BasisNote } from "@/components/overview/basis-note";
 import { useZone } from "@/components/time/zone";
 import type { ObjectiveReport } from "@/lib/alerts/objectives";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 
 const LOW_BUDGET = 0.25;
 

@@ -6,8 +6,8 @@ import { Checkbox, Input, Labelled, Select } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { Loaded } from "@/components/ui/states";
-import { useDebounced } from "@/components/ui/use-settled";
-import type { AlertsOverview } from "@/lib/alerts/board";
+import { useDebounced } from "@/components/ui/use-debounced";
+import type { AlertsOverview } from "@/lib/alerts/overview";
 import {
   KINDS_ON_REQUESTS,
   KINDS_WITH_THRESHOLD,

@@ -8,10 +8,10 @@ import { sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton, LinkButton } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/link";
-import { Badge, type Tone } from "@/components/ui/marks";
+import { Badge, type Tone } from "@/components/ui/badges";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
-import type { AlertsOverview, RuleReport } from "@/lib/alerts/board";
+import type { AlertsOverview, RuleReport } from "@/lib/alerts/overview";
 import { describeRuleCondition, isMuted, type RuleState } from "@/lib/alerts/model";
 
 const STATES: Record<RuleState, [string, Tone]> = {

@@ -2,11 +2,11 @@
 import { Send } from "lucide-react";
 import { sendJson, useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
-import { Badge } from "@/components/ui/marks";
+import { Badge } from "@/components/ui/badges";
 import { Panel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { notify } from "@/components/ui/toast";
-import type { AlertsOverview } from "@/lib/alerts/board";
+import type { AlertsOverview } from "@/lib/alerts/overview";
 
 const EXAMPLE = `webhooks:
   - name: on-call

@@ -2,10 +2,10 @@
 import { LogOut } from "lucide-react";
 import { sendJson } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
-import { Badge } from "@/components/ui/marks";
+import { Badge } from "@/components/ui/badges";
 import { notify } from "@/components/ui/toast";
 import type { Principal } from "@/lib/auth/roles";
-import { messageOf } from "@/lib/event/problem";
+import { messageOf } from "@/lib/util/problem";
 
 function logOut(): void {
   sendJson("POST", "/api/logout").then(

@@ -6,7 +6,7 @@ import { Button } from "@/components/ui/button";
 import { Input, Labelled } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { withParams } from "@/components/ui/urls";
-import { messageOf } from "@/lib/event/problem";
+import { messageOf } from "@/lib/util/problem";
 
 const FAILURES = new Map([
   ["not_allowed", "Your account may not use this Spoor. Ask whoever runs it to add you to its viewers or editors."],

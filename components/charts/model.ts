@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
-import type { TimeRange } from "@/lib/query/time-range";
-import type { Bucket } from "@/lib/red/figures";
+import type { TimeRange } from "@/lib/time/range";
+import type { Bucket } from "@/lib/red/series/points";
 
 export interface Series {
   name: string;

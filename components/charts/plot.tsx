@@ -14,7 +14,7 @@ import {
   type PlotProps,
   type TooltipRow,
 } from "./model";
-import { MarkerLine, rangeStyle, Region, Tooltip, UnfinishedHatch } from "./plot-marks";
+import { MarkerLine, rangeStyle, Region, Tooltip, UnfinishedHatch } from "./plot-overlays";
 import { TimeAxis } from "./time-axis";
 
 /** A bucket, and how far up the plot the pointer is, from 0 to 1. */

@@ -4,7 +4,7 @@ import { useTimeRange } from "@/components/time/use-time-range";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
 import type { Params } from "@/components/ui/urls";
-import type { RedPoint } from "@/lib/red/figures";
+import type { RedPoint } from "@/lib/red/series/points";
 import type { PlotProps, Series } from "./model";
 import { requestsUrl } from "./requests-url";
 import { Legend, TimeChart, type TimeChartProps } from "./time-chart";

@@ -1,5 +1,5 @@
 import { formatTime } from "@/components/time/format";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 const times = (unit: number, amounts: number[]): number[] => amounts.map((amount) => amount * unit);

@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import { formatTick } from "@/components/time/format";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import { fractionOf, cssPercent } from "./model";
 import { timeTicks } from "./ticks";
 

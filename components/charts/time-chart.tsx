@@ -1,12 +1,12 @@
 "use client";
 import dynamic from "next/dynamic";
-import type { Bucket } from "@/lib/red/figures";
-import type { SeriesLayerProps } from "./drawing";
+import type { Bucket } from "@/lib/red/series/points";
+import type { SeriesLayerProps } from "./series-layer";
 import type { PlotProps, Series, TooltipRow } from "./model";
 import { Plot, type PlotPosition } from "./plot";
 import { seriesAt } from "./scale";
 
-const SeriesLayer = dynamic(() => import("./drawing"), { ssr: false, loading: () => <div aria-busy /> });
+const SeriesLayer = dynamic(() => import("./series-layer"), { ssr: false, loading: () => <div aria-busy /> });
 
 const MAX_TOOLTIP_ROWS = 12;
 

@@ -14,8 +14,8 @@ import { Empty, Loaded } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import type { Dashboard } from "@/lib/dashboards/model";
 import { NameDialog } from "./name-dialog";
-import { PANEL_KINDS } from "./panel-kinds";
-import { createDashboard, DASHBOARDS_API, useDashboards } from "./requests";
+import { PANEL_KINDS } from "./panels/panel-types";
+import { createDashboard, DASHBOARDS_API, useDashboards } from "./api";
 
 async function readExport(file: File): Promise<unknown> {
   try {

@@ -1,19 +1,19 @@
 "use client";
 import clsx from "clsx";
 import { CornerDownRight } from "lucide-react";
-import { Sparkline } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/sparkline";
 import { formatTime } from "@/components/time/format";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { Link } from "@/components/ui/link";
-import { ServiceName } from "@/components/ui/marks";
+import { ServiceName } from "@/components/ui/badges";
 import { formatCount } from "@/components/ui/numbers";
 import { errorUrl, traceUrl, type Params } from "@/components/ui/urls";
 import type { Cause, ErrorGroup } from "@/lib/errors/group";
-import { GroupBadges } from "./group-marks";
+import { GroupBadges } from "./group-badges";
 import { shortType, errorTitleOf } from "./names";
-import { RelatedGroup } from "./relation";
+import { RelatedGroup } from "./related-group";
 
 const SERVICES_SHOWN = 3;
 

@@ -3,9 +3,9 @@ import clsx from "clsx";
 import { useMemo } from "react";
 import { Breakable } from "@/components/ui/breakable";
 import { countOf } from "@/components/ui/numbers";
-import type { Frame } from "@/lib/event/frames";
-import { groupingOf } from "@/lib/event/grouping";
-import { parseStack, type Exception } from "@/lib/event/stack";
+import type { Frame } from "@/lib/event/stacks/frames";
+import { groupingOf } from "@/lib/event/stacks/grouping";
+import { parseStack, type Exception } from "@/lib/event/stacks/parse";
 
 /** Neighbouring frames that are all the application's, or all not. */
 function runsOf(frames: Frame[]): Frame[][] {

@@ -6,7 +6,7 @@ import { Button } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/states";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { EventView } from "@/lib/event/view-schema";
-import type { EventContext } from "@/lib/search/context";
+import type { EventContext } from "@/lib/search/events/context";
 import { EventSummary } from "./event-summary";
 
 const LINE_COUNTS = [10, 50, 200, 500];

@@ -1,10 +1,10 @@
 import { Fragment, useContext } from "react";
 import { shortType } from "@/components/errors/names";
-import { StatusCode } from "@/components/ui/marks";
+import { StatusCode } from "@/components/ui/badges";
 import { formatDuration } from "@/components/ui/numbers";
-import { FIELD_ALIASES } from "@/lib/event/spellings";
+import { FIELD_ALIASES } from "@/lib/event/field-aliases";
 import type { EventView } from "@/lib/event/view-schema";
-import { HighlightContext, Highlighted } from "./marked";
+import { HighlightContext, Highlighted } from "./highlighted";
 
 const MAX_MESSAGE_LENGTH = 600;
 const MAX_VALUE_LENGTH = 120;

@@ -1,6 +1,6 @@
 import { CircleMinus, CirclePlus } from "lucide-react";
 import { IconButton } from "@/components/ui/button";
-import type { Filter } from "@/lib/query/filters";
+import type { Filter } from "@/lib/query/editor/filters";
 
 /** Shows a row's buttons when it is pointed at or focused, and always on a touch screen. */
 export const ON_HOVER = "opacity-0 group-focus-within:opacity-100 group-hover:opacity-100 pointer-coarse:opacity-100";

@@ -1,4 +1,4 @@
-import { Highlighted } from "./marked";
+import { Highlighted } from "./highlighted";
 
 const CHUNK = /[^]{1,20000}/gu;
 

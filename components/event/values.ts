@@ -1,6 +1,6 @@
 import type { Scalar } from "@/lib/event/event";
 import { CORE_FIELDS } from "@/lib/event/core-fields";
-import { listOf } from "@/lib/event/collections";
+import { listOf } from "@/lib/util/collections";
 import { valuesOf } from "@/lib/event/fields";
 import type { EventView } from "@/lib/event/view-schema";
 import { coreFieldNamed, fieldNamed } from "@/lib/query/field-names";

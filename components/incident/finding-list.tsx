@@ -1,9 +1,9 @@
-import { Sparkline } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/sparkline";
 import { Link } from "@/components/ui/link";
-import { Badge, ServiceName } from "@/components/ui/marks";
+import { Badge, ServiceName } from "@/components/ui/badges";
 import { withParams, type Params } from "@/components/ui/urls";
 import type { FieldValue, Finding } from "@/lib/explain/explanation";
-import { formatPValue } from "@/lib/explain/wording";
+import { formatPValue } from "@/lib/explain/report/wording";
 import { ExampleList, Rank, FractionBar } from "./row-parts";
 
 function FindingRow({ finding, rank, link }: { finding: Finding; rank: number; link: Params }) {

@@ -16,14 +16,14 @@ import { Segmented } from "@/components/ui/form";
 import { Page } from "@/components/ui/page";
 import { Panel, QueryPanel } from "@/components/ui/panel";
 import { areFarApart, type Explanation } from "@/lib/explain/explanation";
-import { toMarkdown } from "@/lib/explain/markdown";
+import { toMarkdown } from "@/lib/explain/report/markdown";
 import type { Red } from "@/lib/red/red";
 import { FindingList } from "./finding-list";
-import { NewMessages } from "./novelties";
+import { NewMessages } from "./new-messages";
 import { ScopeNotice } from "./scope-notice";
 import { SuspectList } from "./suspect-list";
 import { useComparison } from "./use-comparison";
-import { Conclusion } from "./verdict";
+import { Conclusion } from "./conclusion";
 
 function regionsOf(explanation: Explanation | undefined): ChartRegion[] {
   if (!explanation) return [];

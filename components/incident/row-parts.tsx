@@ -1,6 +1,6 @@
 import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
-import { StatusCode } from "@/components/ui/marks";
+import { StatusCode } from "@/components/ui/badges";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { traceUrl, type Params } from "@/components/ui/urls";
 import type { Example, Fraction } from "@/lib/explain/explanation";

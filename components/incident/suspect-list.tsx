@@ -1,8 +1,8 @@
 import { Link } from "@/components/ui/link";
-import { Badge, ServiceName } from "@/components/ui/marks";
+import { Badge, ServiceName } from "@/components/ui/badges";
 import { serviceUrl, withParams, type Params } from "@/components/ui/urls";
 import type { Suspect } from "@/lib/explain/explanation";
-import { formatPValue } from "@/lib/explain/wording";
+import { formatPValue } from "@/lib/explain/report/wording";
 import { ExampleList, Rank, FractionBar } from "./row-parts";
 
 const KINDS: Record<Suspect["kind"], string> = {

@@ -1,7 +1,7 @@
 import { parseAsString, useQueryStates } from "nuqs";
 import { useTimeRange } from "@/components/time/use-time-range";
 import type { Params } from "@/components/ui/urls";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 
 const URL_STATE = {
   from: parseAsString,

@@ -1,10 +1,10 @@
 import clsx from "clsx";
-import { Sparkline } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/sparkline";
 import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
-import { groupBy, sumOf } from "@/lib/event/collections";
-import type { RedSeries } from "@/lib/red/figures";
+import { groupBy, sumOf } from "@/lib/util/collections";
+import type { RedSeries } from "@/lib/red/series/points";
 import type { CountingBasis } from "@/lib/requests/count/basis";
 
 const MAX_BARS = 32;

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { ArrowDown, ArrowUp } from "lucide-react";
 import { Stat } from "@/components/ui/figures";
 import { formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
-import type { Overview, PeriodTotals } from "@/lib/red/overview";
+import type { Overview, PeriodTotals } from "@/lib/red/overview/overview";
 
 /** A smaller change than this is shown without an arrow. */
 const NOTABLE = 0.1;

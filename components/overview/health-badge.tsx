@@ -1,5 +1,5 @@
-import { Badge, type Tone } from "@/components/ui/marks";
-import type { Health } from "@/lib/red/health";
+import { Badge, type Tone } from "@/components/ui/badges";
+import type { Health } from "@/lib/red/overview/health";
 
 export const HEALTH: Record<Health, { label: string; tone: Tone; meaning: string }> = {
   healthy: { label: "Healthy", tone: "ok", meaning: "Within its objective at the end of the range" },

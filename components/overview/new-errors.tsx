@@ -5,7 +5,7 @@ import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { Link } from "@/components/ui/link";
-import { ServiceName } from "@/components/ui/marks";
+import { ServiceName } from "@/components/ui/badges";
 import { formatCount } from "@/components/ui/numbers";
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";

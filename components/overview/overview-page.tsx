@@ -1,6 +1,6 @@
 "use client";
 import { TopErrors } from "@/components/errors/top-errors";
-import { LocateBox } from "@/components/query/one-box";
+import { LocateBox } from "@/components/query/locate-box";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
@@ -8,7 +8,7 @@ import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
-import type { Overview } from "@/lib/red/overview";
+import type { Overview } from "@/lib/red/overview/overview";
 import { NewErrors } from "./new-errors";
 import { RedPanel, IncidentNotice } from "./red-panel";
 import { ServiceMapPanel } from "./service-map";

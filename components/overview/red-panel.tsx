@@ -9,7 +9,7 @@ import { LinkButton } from "@/components/ui/button";
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import type { Overview } from "@/lib/red/overview";
+import type { Overview } from "@/lib/red/overview/overview";
 import { BasisNote } from "./basis-note";
 import { Headline } from "./headline";
 import { useMarkers } from "./use-markers";

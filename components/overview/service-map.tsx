@@ -10,8 +10,8 @@ import { countOf, formatCount, formatDuration, formatPercent } from "@/component
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { serviceUrl } from "@/components/ui/urls";
-import type { ServiceRow } from "@/lib/red/overview";
-import type { MapEdge, MapNode, ServiceMap } from "@/lib/red/service-map";
+import type { ServiceRow } from "@/lib/red/overview/overview";
+import type { MapEdge, MapNode, ServiceMap } from "@/lib/red/map/layout";
 import { HEALTH } from "./health-badge";
 
 const FAILING_SHARE = 0.05;

@@ -2,10 +2,10 @@
 import { requestsUrl } from "@/components/charts/requests-url";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { Link } from "@/components/ui/link";
-import { ServiceName } from "@/components/ui/marks";
+import { ServiceName } from "@/components/ui/badges";
 import { Empty } from "@/components/ui/states";
 import { serviceUrl } from "@/components/ui/urls";
-import type { Overview } from "@/lib/red/overview";
+import type { Overview } from "@/lib/red/overview/overview";
 import { describeBasis, evidenceName, isCountedByIds } from "@/lib/requests/count/basis";
 import { FigureCells, FigureHeaders } from "./figure-cells";
 import { HealthBadge } from "./health-badge";

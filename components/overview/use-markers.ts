@@ -1,6 +1,6 @@
 import { useApi } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
-import type { Marker } from "@/lib/red/markers";
+import type { Marker } from "@/lib/red/changes/markers";
 
 /** Restarts and releases, for charts. They are a nicety, so a chart does not wait for them. */
 export function useMarkers(range: Params | false, service?: string): Marker[] {

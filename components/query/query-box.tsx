@@ -5,8 +5,8 @@ import { useId, useRef, useState, type ComponentProps, type KeyboardEvent, type 
 import { flushSync } from "react-dom";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
-import { queryErrorOf } from "@/lib/query/parse";
-import { applySuggestion, type Suggestion } from "@/lib/query/suggest";
+import { queryErrorOf } from "@/lib/query/syntax/parse";
+import { applySuggestion, type Suggestion } from "@/lib/query/editor/suggest";
 import { QueryText } from "./query-text";
 import { SuggestionList } from "./suggestion-list";
 import { useHistory, useSuggestions } from "./use-suggestions";

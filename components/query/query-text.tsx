@@ -1,5 +1,5 @@
 import clsx from "clsx";
-import { tokenize, type TokenKind } from "@/lib/query/tokens";
+import { tokenize, type TokenKind } from "@/lib/query/editor/tokens";
 
 const COLORS: Partial<Record<TokenKind, string>> = {
   field: "text-accent",

@@ -1,7 +1,7 @@
 import { Columns3, Equal, History, Lightbulb, Search } from "lucide-react";
-import { Kbd } from "@/components/ui/marks";
+import { Kbd } from "@/components/ui/badges";
 import { formatCount } from "@/components/ui/numbers";
-import type { Suggestion } from "@/lib/query/suggest";
+import type { Suggestion } from "@/lib/query/editor/suggest";
 import { QueryText } from "./query-text";
 
 const ICONS = { history: History, reading: Lightbulb, term: Search, field: Columns3, operator: Equal };

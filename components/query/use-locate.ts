@@ -3,7 +3,7 @@ import { useRouter } from "next/navigation";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { getJson, usePrefetch } from "@/components/ui/api";
 import { traceApiPath, traceUrl, withParams } from "@/components/ui/urls";
-import type { Located } from "@/lib/search/locate";
+import type { Located } from "@/lib/search/suggest/locate";
 
 /** Proxies refuse longer URLs. */
 const MAX_ENCODED_LENGTH = 7000;

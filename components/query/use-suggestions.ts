@@ -2,12 +2,12 @@ import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
-import { useDebounced } from "@/components/ui/use-settled";
-import { allOfQueries } from "@/lib/query/print";
-import { cursorContextAt, type CursorContext } from "@/lib/query/slot";
-import { suggest, type Suggestion } from "@/lib/query/suggest";
-import type { FieldEntry, ValueCount } from "@/lib/search/fields";
-import { useInterpretation } from "./use-reading";
+import { useDebounced } from "@/components/ui/use-debounced";
+import { allOfQueries } from "@/lib/query/syntax/print";
+import { cursorContextAt, type CursorContext } from "@/lib/query/editor/cursor-context";
+import { suggest, type Suggestion } from "@/lib/query/editor/suggest";
+import type { FieldEntry, ValueCount } from "@/lib/search/counts/fields";
+import { useInterpretation } from "./use-interpretation";
 
 const DEBOUNCE_MS = 150;
 const MAX_HISTORY = 50;

@@ -1,4 +1,4 @@
-import type { Warning } from "@/lib/event/problem";
+import type { Warning } from "@/lib/util/problem";
 
 /** Why an answer's figures may be off; empty when they are exact. An unknown field makes none of them wrong. */
 export function caveatOf(warnings: Warning[] = []): string {

@@ -2,8 +2,8 @@
 import { BellPlus, PanelLeft, Radio, RefreshCw, TextCursorInput } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useMemo, useState } from "react";
-import { AddToDashboard } from "@/components/dashboards/add-to-dashboard";
-import { HighlightContext } from "@/components/event/marked";
+import { AddToDashboard } from "@/components/dashboards/editor/add-to-dashboard";
+import { HighlightContext } from "@/components/event/highlighted";
 import { QueryBox } from "@/components/query/query-box";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { usePreference } from "@/components/ui/browser";
@@ -13,17 +13,17 @@ import { useHotkeys } from "@/components/ui/hotkeys";
 import { useCanEdit } from "@/components/ui/session";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import { highlighterFor } from "@/lib/query/highlight";
-import { ExportMenu } from "./export-menu";
-import { FieldSidebar } from "./field-sidebar";
-import { FilterPills } from "./filter-pills";
-import { LiveResults } from "./live-results";
-import { Patterns } from "./patterns";
-import { Results } from "./results";
-import { SavedSearches } from "./saved-searches";
-import { ShareMenu } from "./share-menu";
+import { highlighterFor } from "@/lib/query/editor/highlight";
+import { ExportMenu } from "./toolbar/export-menu";
+import { FieldSidebar } from "./sidebar/field-sidebar";
+import { FilterPills } from "./toolbar/filter-pills";
+import { LiveResults } from "./live/live-results";
+import { Patterns } from "./results/patterns";
+import { Results } from "./results/results";
+import { SavedSearches } from "./toolbar/saved-searches";
+import { ShareMenu } from "./toolbar/share-menu";
 import { useNarrow } from "./use-narrow";
-import { useRefresh } from "./use-results";
+import { useRefresh } from "./paging/use-results";
 import { NEWEST_FIRST, useSearchState, type SearchState } from "./use-search-state";
 
 function View({ state }: { state: SearchState }) {

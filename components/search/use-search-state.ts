@@ -9,9 +9,9 @@ import {
 import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
 import type { EventView } from "@/lib/event/view-schema";
-import { queryOfFilters, parseFilter, withFilter, printFilter, type Filter } from "@/lib/query/filters";
-import { queryErrorOf } from "@/lib/query/parse";
-import { allOfQueries } from "@/lib/query/print";
+import { queryOfFilters, parseFilter, withFilter, printFilter, type Filter } from "@/lib/query/editor/filters";
+import { queryErrorOf } from "@/lib/query/syntax/parse";
+import { allOfQueries } from "@/lib/query/syntax/print";
 
 export const DEFAULT_COLUMNS = ["time", "level", "service", "message"];
 export const NEWEST_FIRST = "-time";

@@ -11,9 +11,9 @@ import { countOf, formatCompact, formatDuration, formatPercent } from "@/compone
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import { allOfQueries, printEquals } from "@/lib/query/print";
-import type { Breakdown, BreakdownKind, BreakdownPart } from "@/lib/red/breakdown";
-import type { Bucket, RedPoint } from "@/lib/red/figures";
+import { allOfQueries, printEquals } from "@/lib/query/syntax/print";
+import type { Breakdown, BreakdownKind, BreakdownPart } from "@/lib/red/service/breakdown";
+import type { Bucket, RedPoint } from "@/lib/red/series/points";
 
 const CAPTIONS: Record<BreakdownKind, string> = { route: "Route", instance: "Instance", dependency: "Dependency" };
 const NOTHING: Record<BreakdownKind, string> = {

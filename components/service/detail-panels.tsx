@@ -11,9 +11,9 @@ import { formatBytes, formatCompact, formatCount, formatDuration, formatPercent 
 import { Panel, QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import { printEquals } from "@/lib/query/print";
-import type { Bucket } from "@/lib/red/figures";
-import type { ServiceDetail, StatusClass } from "@/lib/red/service-detail";
+import { printEquals } from "@/lib/query/syntax/print";
+import type { Bucket } from "@/lib/red/series/points";
+import type { ServiceDetail, StatusClass } from "@/lib/red/service/detail";
 
 const STATUS_COLORS: Record<StatusClass["name"], string> = {
   "2xx": levelColor("info"),

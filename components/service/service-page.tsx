@@ -9,13 +9,13 @@ import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { LinkButton } from "@/components/ui/button";
-import { ServiceName } from "@/components/ui/marks";
+import { ServiceName } from "@/components/ui/badges";
 import { Page } from "@/components/ui/page";
 import { Panel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import { printEquals } from "@/lib/query/print";
-import type { Overview } from "@/lib/red/overview";
+import { printEquals } from "@/lib/query/syntax/print";
+import type { Overview } from "@/lib/red/overview/overview";
 import { BreakdownPanel } from "./breakdown-panel";
 import { DetailPanels } from "./detail-panels";
 

@@ -1,7 +1,7 @@
 "use client";
 import { Dialog } from "@/components/ui/dialog";
 import { activeHotkeys } from "@/components/ui/hotkeys";
-import { Kbd } from "@/components/ui/marks";
+import { Kbd } from "@/components/ui/badges";
 
 const CAPTIONS: Record<string, string> = {
   ArrowUp: "↑",

@@ -3,7 +3,7 @@ import { useIsFetching, useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef } from "react";
 import { getJson } from "@/components/ui/api";
 import { Link } from "@/components/ui/link";
-import { Badge } from "@/components/ui/marks";
+import { Badge } from "@/components/ui/badges";
 import type { Health } from "@/lib/server/health";
 
 /** Says when the store is loading or away, and reloads the page's answers once it is whole. */

@@ -6,13 +6,13 @@ import { Account } from "@/components/auth/account";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { Link } from "@/components/ui/link";
-import { Badge } from "@/components/ui/marks";
+import { Badge } from "@/components/ui/badges";
 import { SessionContext } from "@/components/ui/session";
 import { Nav } from "./nav";
 import { Activity, StoreStatus } from "./store-status";
 
 const KeyHelp = lazy(() => import("./key-help"));
-const CommandPalette = lazy(() => import("@/components/palette/command-palette"));
+const CommandPalette = lazy(() => import("./command-palette"));
 
 function Logo() {
   return (

@@ -1,4 +1,4 @@
-import { Badge, type Tone } from "@/components/ui/marks";
+import { Badge, type Tone } from "@/components/ui/badges";
 import { countOf } from "@/components/ui/numbers";
 import type { ClusterDescription } from "@/lib/sources/cluster";
 import { FamilyReport } from "./family-report";

@@ -1,6 +1,6 @@
 import { ChevronRight } from "lucide-react";
 import { Time } from "@/components/time/time";
-import { Badge } from "@/components/ui/marks";
+import { Badge } from "@/components/ui/badges";
 import { Notice } from "@/components/ui/notice";
 import { countOf } from "@/components/ui/numbers";
 import type { Choice, FamilyDescription } from "@/lib/sources/cluster";

@@ -1,6 +1,6 @@
 import { ChevronRight, CircleCheck } from "lucide-react";
 import { CopyButton } from "@/components/ui/copy";
-import { Badge, ServiceName } from "@/components/ui/marks";
+import { Badge, ServiceName } from "@/components/ui/badges";
 import { Empty } from "@/components/ui/states";
 import type { Advice, ServiceAdvice } from "@/lib/sources/gaps";
 

@@ -1,7 +1,7 @@
 import { ShieldCheck, ShieldOff } from "lucide-react";
 import type { ViewRange } from "@/components/time/use-time-range";
 import { Link } from "@/components/ui/link";
-import { ServiceName } from "@/components/ui/marks";
+import { ServiceName } from "@/components/ui/badges";
 import { countOf } from "@/components/ui/numbers";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";

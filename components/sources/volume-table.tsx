@@ -1,14 +1,14 @@
-import { Sparkline } from "@/components/charts/trend";
+import { Sparkline } from "@/components/charts/sparkline";
 import { Time } from "@/components/time/time";
 import type { ViewRange } from "@/components/time/use-time-range";
 import { Breakable } from "@/components/ui/breakable";
 import { Link } from "@/components/ui/link";
-import { ServiceName } from "@/components/ui/marks";
+import { ServiceName } from "@/components/ui/badges";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import { PLAIN_FORMAT } from "@/lib/event/event";
-import { allOfQueries, printEquals } from "@/lib/query/print";
+import { allOfQueries, printEquals } from "@/lib/query/syntax/print";
 import type { SourceVolume } from "@/lib/sources/volume";
 
 function VolumeRow({ volume, range }: { volume: SourceVolume; range: ViewRange }) {

@@ -4,7 +4,7 @@ import { Button } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { useTimeRange, type ViewRange } from "./use-time-range";
 
-const loadTimeRange = () => import("@/lib/query/time-range");
+const loadTimeRange = () => import("@/lib/time/range");
 
 /** This page's URL with its range as absolute times, so that it shows the same logs tomorrow. */
 export async function pinnedUrl({ from, to, zone }: ViewRange): Promise<URL> {

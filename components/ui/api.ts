@@ -1,5 +1,5 @@
 import { keepPreviousData, useMutation, useQuery, useQueryClient, type UseQueryResult } from "@tanstack/react-query";
-import type { Warning } from "@/lib/event/problem";
+import type { Warning } from "@/lib/util/problem";
 import { withParams, type Params } from "./urls";
 
 export type WithWarnings<T> = T & { warnings: Warning[] };

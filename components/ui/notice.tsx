@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import { CircleAlert, CircleCheck, Info, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Warning } from "@/lib/event/problem";
+import type { Warning } from "@/lib/util/problem";
 
 const TONES = {
   info: { Icon: Info, box: "border-accent/25 bg-accent/6", icon: "text-accent" },

@@ -1,15 +1,15 @@
-import { sumOf } from "@/lib/event/collections";
+import { sumOf } from "@/lib/util/collections";
 import type { Objective } from "@/lib/config/alerts";
-import { bucketEdges, bucketIndex } from "@/lib/query/buckets";
+import { bucketEdges, bucketIndex } from "@/lib/time/buckets";
 import { allOf, between, equals, exists } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
 import { ERROR_QUERY, IS_FAILURE, IS_REQUEST } from "@/lib/requests/count/conditions";
 import { countVisitsTogether, type VisitCount } from "@/lib/requests/count/count-visits";
 import { findServicesWithRequests, idPeriodsOf } from "@/lib/requests/count/services";
 import { entryServicesOf, type CountedServices } from "@/lib/requests/count/tiers";
-import { countedLines, planCounting, type CountingPlan } from "@/lib/requests/count/traffic";
-import { allOfQueries, printEquals } from "@/lib/query/print";
+import { countedLines, planCounting, type CountingPlan } from "@/lib/requests/count/plan";
+import { allOfQueries, printEquals } from "@/lib/query/syntax/print";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf, parseSelection } from "@/lib/store/select";
 

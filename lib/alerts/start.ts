@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "@/lib/event/problem";
-import { RuleChecker, type CheckerContext } from "./checker";
+import { messageOf } from "@/lib/util/problem";
+import { RuleChecker, type CheckerContext } from "./check/checker";
 
 const LOADING_POLL_MS = 250;
 const REPEAT_ERROR_AFTER_MS = 10 * 60_000;

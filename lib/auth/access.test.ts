@@ -5,9 +5,9 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { configOf } from "@/lib/config/config";
 import { openAccess } from "./access";
-import { PEER_HEADER } from "./addresses";
-import { safeNextPath } from "./next-path";
-import { hashPassword } from "./password-hash";
+import { PEER_HEADER } from "./request/addresses";
+import { safeNextPath } from "./login/next-path";
+import { hashPassword } from "./login/password-hash";
 
 const PASSWORD = "correct horse";
 const SECRET = "0123456789abcdef";

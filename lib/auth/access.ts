@@ -1,14 +1,14 @@
 import type { Config } from "@/lib/config/config";
-import { clientAddress, addressMatcher, PEER_HEADER } from "./addresses";
+import { clientAddress, addressMatcher, PEER_HEADER } from "./request/addresses";
 import { writeAudit, type AuditEntry } from "./audit";
-import { checkHost, checkOrigin } from "./browser-checks";
+import { checkHost, checkOrigin } from "./request/cross-site";
 import { checkAccessSettings, hasLogin } from "./check-settings";
-import type { Oidc } from "./oidc";
-import type { PasswordCheck } from "./password";
-import { roleOf } from "./people";
+import type { Oidc } from "./login/oidc";
+import type { PasswordCheck } from "./login/password";
+import { roleOf } from "./login/role-mapping";
 import type { Principal } from "./roles";
-import type { Sessions } from "./sessions";
-import { tokenAuthenticator } from "./tokens";
+import type { Sessions } from "./session/sessions";
+import { tokenAuthenticator } from "./request/tokens";
 
 /** Decides who a request is from. The three optional parts are there when their way of logging in is set. */
 export interface Access {
@@ -39,9 +39,11 @@ export async function openAccess(config: Config, localToken: string): Promise<Ac
   const addressOf = (headers: Headers): string => clientAddress(headers, isTrusted);
   // Loaded only when used, which keeps the start on a laptop quick.
   const checkPassword =
-    config.password || config.viewerPassword ? await (await import("./password")).openPasswordCheck(config) : undefined;
-  const oidc = config.oidcIssuer ? (await import("./oidc")).openOidc(config) : undefined;
-  const sessions = checkPassword || oidc ? await (await import("./sessions")).openSessions(config) : undefined;
+    config.password || config.viewerPassword
+      ? await (await import("./login/password")).openPasswordCheck(config)
+      : undefined;
+  const oidc = config.oidcIssuer ? (await import("./login/oidc")).openOidc(config) : undefined;
+  const sessions = checkPassword || oidc ? await (await import("./session/sessions")).openSessions(config) : undefined;
 
   return {
     sessions,

@@ -1,6 +1,6 @@
 import type { Config } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
-import { isLoopback } from "./addresses";
+import { Problem } from "@/lib/util/problem";
+import { isLoopback } from "./request/addresses";
 
 export const hasLogin = ({ password, viewerPassword, oidcIssuer, proxyUserHeader }: Config): boolean =>
   Boolean(password || viewerPassword || oidcIssuer || proxyUserHeader);

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { usesCluster } from "@/lib/config/cluster";
 import type { Config } from "@/lib/config/config";
-import { isProblem, Problem } from "@/lib/event/problem";
+import { isProblem, Problem } from "@/lib/util/problem";
 import type {
   ClusterDescription,
   ClusterStore,

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { Writable } from "node:stream";
-import { hashPassword } from "@/lib/auth/password-hash";
-import { Problem } from "@/lib/event/problem";
+import { hashPassword } from "@/lib/auth/login/password-hash";
+import { Problem } from "@/lib/util/problem";
 
 /** Reads a password from standard input, unseen on a terminal, and prints the hash for the `password` setting. */
 export async function runHashPassword(): Promise<void> {

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { busyProgram, linesOf } from "@/lib/ingest/testing/crashes";
-import { querying } from "@/lib/store/elasticsearch/testing/asking";
+import { querying } from "@/lib/store/elasticsearch/testing/querying";
 import { openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
 import { ES_URL } from "@/lib/store/elasticsearch/testing/requests";

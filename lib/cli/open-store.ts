@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { usesCluster } from "@/lib/config/cluster";
 import type { Config } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { FileState } from "@/lib/state/file-state";
 import type { StateStore } from "@/lib/state/state";
 import type { LogStore } from "@/lib/store/store";

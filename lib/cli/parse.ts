@@ -1,8 +1,8 @@
 import type { Config } from "@/lib/config/config";
-import { codeOf } from "@/lib/event/problem";
+import { codeOf } from "@/lib/util/problem";
 import { Loader } from "@/lib/ingest/loader";
-import type { Destination } from "@/lib/ingest/piece";
-import { ParserPool, PARSER_THREADS } from "@/lib/ingest/readers";
+import type { Destination } from "@/lib/ingest/chunk";
+import { ParserPool, PARSER_THREADS } from "@/lib/ingest/workers/parser-pool";
 import { terminalReport } from "@/lib/ingest/terminal-report";
 
 /** `spoor parse`: prints the events as NDJSON, and gives the exit code. */

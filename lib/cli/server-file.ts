@@ -3,8 +3,8 @@ import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
-import { withoutBrackets } from "@/lib/auth/addresses";
-import { messageOf, Problem } from "@/lib/event/problem";
+import { withoutBrackets } from "@/lib/auth/request/addresses";
+import { messageOf, Problem } from "@/lib/util/problem";
 import type { LogStore } from "@/lib/store/store";
 
 /** How a server tells other commands that it has the data folder, and how to hand it lines. */

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, CommanderError, Option } from "commander";
 import { packageRoot } from "@/lib/config/package-root";
-import { isProblem } from "@/lib/event/problem";
+import { isProblem } from "@/lib/util/problem";
 import { addHelp, commandHint } from "./help";
 import { addSettings, configFrom } from "./options";
 

@@ -7,7 +7,7 @@ import type { Metrics } from "@/lib/server/metrics";
 import type { Runtime } from "@/lib/server/runtime";
 import { watchStore } from "@/lib/server/watched-store";
 import { ALWAYS } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { FileState } from "@/lib/state/file-state";
 import { StoreReader } from "@/lib/store/reader";
 import { openState, openStore } from "./open-store";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FIELD_ROLES } from "@/lib/event/spellings";
+import { FIELD_ROLES } from "@/lib/event/field-aliases";
 import { durationUnit, httpUrl, period, setting, textList, zone } from "./setting";
 
 const text = () => z.string().min(1).optional();

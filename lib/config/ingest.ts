@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SECRET_KINDS } from "@/lib/event/redact";
+import { SECRET_KINDS } from "@/lib/event/redaction/redactor";
 import { durationUnit, httpUrl, onOrOff, period, setting, succeeds, zone } from "./setting";
 
 const name = () => z.string().trim().min(1).max(200);

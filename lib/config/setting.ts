@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { isZone } from "@/lib/event/times";
-import { queryErrorOf } from "@/lib/query/parse";
+import { isZone } from "@/lib/time/parse";
+import { queryErrorOf } from "@/lib/query/syntax/parse";
 
 export interface SettingInfo {
   /** For `--help`. */

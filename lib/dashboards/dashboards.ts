@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
 import type { Dashboard, DashboardDraft, Panel } from "./model";
 import { DASHBOARD, EXPORT_FORMAT, MAX_PANELS } from "./schema";

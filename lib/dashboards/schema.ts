@@ -2,7 +2,7 @@ import { z } from "zod";
 import { queryText } from "@/lib/config/setting";
 import { isTextField } from "@/lib/event/fields";
 import { fieldNamed } from "@/lib/query/field-names";
-import { parseInstant } from "@/lib/query/time-range";
+import { parseInstant } from "@/lib/time/range";
 import {
   isAdditive,
   COMPUTED_TYPES,

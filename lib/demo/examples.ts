@@ -1,4 +1,4 @@
-import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules";
+import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules/rules";
 import { createDashboard } from "@/lib/dashboards/dashboards";
 import { DASHBOARD_DRAFT } from "@/lib/dashboards/schema";
 import type { Runtime } from "@/lib/server/runtime";

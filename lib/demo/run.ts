@@ -1,5 +1,5 @@
 import { PassThrough, Readable } from "node:stream";
-import { messageOf } from "@/lib/event/problem";
+import { messageOf } from "@/lib/util/problem";
 import type { Runtime } from "@/lib/server/runtime";
 import { seedExamples } from "./examples";
 import { Shop } from "./shop";

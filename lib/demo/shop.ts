@@ -1,9 +1,9 @@
 import { CAUSES, NOISY_CLIENT, type Cause, type Incident, type IncidentKind } from "./incidents";
-import type { LogChunk } from "./journal";
-import { planRestarts, reportStats, restart, STAT_INTERVAL_MS, type Restart } from "./operations";
-import { CHECKOUT_PATH, PAGE_KINDS, searchPage, type Page } from "./pages";
+import type { LogChunk } from "./output/log-buffer";
+import { planRestarts, reportStats, restart, STAT_INTERVAL_MS, type Restart } from "./simulation/lifecycle";
+import { CHECKOUT_PATH, PAGE_KINDS, searchPage, type Page } from "./simulation/traffic";
 import { EDGE_PID, serveEdge, type EdgeResult } from "./services/edge";
-import { Simulation, type Client, type ShopRequest } from "./world";
+import { Simulation, type Client, type ShopRequest } from "./simulation/simulation";
 
 export interface ShopOptions {
   seed?: number;

@@ -1,4 +1,4 @@
-import type { LogChunk } from "./journal";
+import type { LogChunk } from "./output/log-buffer";
 import { Shop, type ShopOptions, type GroundTruth } from "./shop";
 
 const REQUESTS_PER_STEP = 500;

@@ -1,8 +1,8 @@
 import { allOf, equals, exists } from "@/lib/query/condition";
-import { widenRange, type TimeRange } from "@/lib/query/time-range";
+import { widenRange, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
-import { fetchTimelines } from "@/lib/requests/timelines";
+import { fetchTimelines } from "@/lib/requests/build-timelines";
 import type { TimelineLine, Span, Timeline } from "@/lib/requests/timeline";
 import type { Cause } from "./group";
 

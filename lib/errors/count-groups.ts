@@ -4,7 +4,7 @@ import { allOf, exists } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import type { AggregateRow, Selection } from "@/lib/store/store";
 import type { ErrorGroup } from "./group";
-import { throwSitesOf } from "./places";
+import { throwSitesOf } from "./throw-sites";
 
 export const MAX_GROUPS = 1000;
 const MAX_SERVICES = 20;

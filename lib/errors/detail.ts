@@ -1,9 +1,9 @@
-import { sumOf } from "@/lib/event/collections";
-import { Problem } from "@/lib/event/problem";
+import { sumOf } from "@/lib/util/collections";
+import { Problem } from "@/lib/util/problem";
 import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
 import { allOf, equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";

@@ -1,5 +1,5 @@
 import { allOf, ALWAYS, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { CountedGroup } from "./count-groups";
 import type { GroupLink } from "./group";

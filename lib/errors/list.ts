@@ -1,4 +1,4 @@
-import { bucketEdges } from "@/lib/query/buckets";
+import { bucketEdges } from "@/lib/time/buckets";
 import { allOf, equals, exists } from "@/lib/query/condition";
 import type { StateStore } from "@/lib/state/state";
 import type { StoreReader } from "@/lib/store/reader";

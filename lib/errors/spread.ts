@@ -1,8 +1,8 @@
 import type { LogEvent } from "@/lib/event/event";
 import type { CoreField } from "@/lib/event/core-fields";
-import { templateOf } from "@/lib/event/template";
+import { templateOf } from "@/lib/event/message-template";
 import { allOf, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 

@@ -1,7 +1,7 @@
 import type { LogEvent } from "@/lib/event/event";
-import { groupingOf } from "@/lib/event/grouping";
-import { parseStack } from "@/lib/event/stack";
-import { templateOf } from "@/lib/event/template";
+import { groupingOf } from "@/lib/event/stacks/grouping";
+import { parseStack } from "@/lib/event/stacks/parse";
+import { templateOf } from "@/lib/event/message-template";
 
 /** One thing that all events of a group have in common. */
 export interface Trait {

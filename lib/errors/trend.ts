@@ -1,4 +1,4 @@
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 
 const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { errorFactsOf } from "./error-facts";
-import { parseStack, splitStack } from "./stack";
+import { parseStack, splitStack } from "./stacks/parse";
 
 const line = { level: "error", service: "shop", message: "failed" };
 const hashOf = (stack, service = "shop") => errorFactsOf({ ...line, service }, { stack }).hash;

@@ -1,11 +1,11 @@
 import { hash } from "node:crypto";
 import { exceptionNamedIn } from "./error-title";
-import { compact } from "./collections";
+import { compact } from "@/lib/util/collections";
 import type { ErrorFields, HashBasis, LogEvent } from "./event";
-import { HASH_VERSION, stackSignature } from "./grouping";
+import { HASH_VERSION, stackSignature } from "./stacks/grouping";
 import { isFailureLevel } from "./levels";
-import { parseStack } from "./stack";
-import { templateOf } from "./template";
+import { parseStack } from "./stacks/parse";
+import { templateOf } from "./message-template";
 
 export interface StatedError {
   type?: string;

@@ -1,5 +1,5 @@
 // Names and values of an event's fields, core or own.
-import { listOf } from "./collections";
+import { listOf } from "@/lib/util/collections";
 import { CORE_FIELDS, CORE_NAMES, keyOfCoreField, type CoreField, type TextField } from "./core-fields";
 import type { LogEvent, Scalar, SpanHints } from "./event";
 

@@ -1,5 +1,5 @@
 import { REDACTED_FIELD, type LogEvent } from "./event";
-import { decodePercents } from "./routes";
+import { decodePercents } from "./http";
 
 /** Scripts written without spaces: each character is a word. The syntax suits JavaScript and RE2 alike. */
 export const UNSPACED = "[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff]";

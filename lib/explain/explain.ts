@@ -1,21 +1,21 @@
-import { maxBy, groupBy, sumOf } from "@/lib/event/collections";
-import type { TimeRange } from "@/lib/query/time-range";
-import { findStartupLines } from "@/lib/red/markers";
-import { planCounting } from "@/lib/requests/count/traffic";
+import { maxBy, groupBy, sumOf } from "@/lib/util/collections";
+import type { TimeRange } from "@/lib/time/range";
+import { findStartupLines } from "@/lib/red/changes/markers";
+import { planCounting } from "@/lib/requests/count/plan";
 import { StoreReader } from "@/lib/store/reader";
 import type { Explanation, Periods, Suspect } from "./explanation";
 import { findFindings } from "./findings/findings";
 import type { SuspectSample } from "./findings/rank";
-import { pathToRoot, type TracedRequest } from "./journey";
-import { findNewErrors, findNewPatterns, sampleStandaloneLines } from "./novelties";
-import { trimPeriods, findPeriods, trendEdges } from "./periods";
-import { readRequests } from "./read";
-import { scopeFilterOf, conditionOf, type Scope } from "./scope";
-import type { Symptom } from "./signs/sign";
-import { findAttributions } from "./signs/trouble";
-import { findSilences, trafficRatio } from "./signs/volume";
-import { rankSuspects, trafficSuspect, type Callers } from "./suspects";
-import { count, listed, SYMPTOM_VERBS } from "./wording";
+import { pathToRoot, type TracedRequest } from "./sample/traced-request";
+import { findNewErrors, findNewPatterns, sampleStandaloneLines } from "./findings/new-messages";
+import { trimPeriods, findPeriods, trendEdges } from "./sample/periods";
+import { readRequests } from "./sample/read-requests";
+import { scopeFilterOf, conditionOf, type Scope } from "./sample/scope";
+import type { Symptom } from "./symptoms/symptom";
+import { findAttributions } from "./suspects/attribution";
+import { findSilences, trafficRatio } from "./symptoms/volume";
+import { rankSuspects, trafficSuspect, type Callers } from "./suspects/rank";
+import { count, listed, SYMPTOM_VERBS } from "./report/wording";
 
 const FEWEST_BASELINE_REQUESTS = 10;
 /** With fewer requests in a period, finding no change says little. */

@@ -1,5 +1,5 @@
 import type { Level } from "@/lib/event/levels";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 
 export interface Periods {
   range: TimeRange;

@@ -1,4 +1,4 @@
-import { sumOf } from "@/lib/event/collections";
+import { sumOf } from "@/lib/util/collections";
 import type { Fraction } from "./explanation";
 
 /** The chance, over all of one family's comparisons together, of reporting a change where there is none. */

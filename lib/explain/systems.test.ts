@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { toPredicate } from "@/lib/query/evaluate";
-import { parseQuery } from "@/lib/query/parse";
+import { parseQuery } from "@/lib/query/syntax/parse";
 import { resolveQuery } from "@/lib/query/resolve";
 import { eventsOf } from "@/lib/store/testing/stores";
 import { FAULTS, systemLogs } from "./testing/systems";

@@ -1,7 +1,7 @@
-import { messageOf, Problem } from "@/lib/event/problem";
-import type { DurationUnit } from "@/lib/event/spellings";
+import { messageOf, Problem } from "@/lib/util/problem";
+import type { DurationUnit } from "@/lib/event/field-aliases";
 import type { Format } from "./format";
-import { FORMATS } from "./formats";
+import { FORMATS } from "./registry";
 import { compileLogbackPattern } from "./patterns/logback-pattern";
 import { compileNginxPattern } from "./patterns/nginx-pattern";
 import { compileTomcatPattern } from "./patterns/tomcat-pattern";

@@ -1,5 +1,5 @@
 import type { Fields } from "@/lib/event/event";
-import type { DurationUnit } from "@/lib/event/spellings";
+import type { DurationUnit } from "@/lib/event/field-aliases";
 
 /** Cuts a record's first line into fields. The normaliser then says what they mean. */
 export interface Format {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { flatten } from "@/lib/event/flatten";
-import { normaliseDocument } from "./document";
+import { normaliseDocument } from "./wrappers/document";
 import { AT, AT_SECOND, ID, read } from "./testing/lines";
 
 const TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";

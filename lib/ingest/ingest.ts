@@ -1,6 +1,6 @@
-import type { Warning } from "@/lib/event/problem";
-import type { BulkItem } from "./bulk";
-import type { Chunk, ChunkReceipt } from "./piece";
+import type { Warning } from "@/lib/util/problem";
+import type { BulkItem } from "./workers/parse-bulk";
+import type { Chunk, ChunkReceipt } from "./chunk";
 
 /** What became of one source. */
 export interface SourceSummary {

@@ -2,14 +2,14 @@ import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
 import pLimit from "p-limit";
 import type { Config } from "@/lib/config/config";
-import { findFiles, isFileError, recordFileError, type FoundFile } from "./find-files";
+import { findFiles, isFileError, recordFileError, type FoundFile } from "./files/find";
 import { Follower } from "./follow/follower";
-import { CheckpointFiles } from "./follow/places";
+import { CheckpointFiles } from "./follow/checkpoints";
 import type { IngestReport, SourceSummary, StreamOptions } from "./ingest";
-import type { Destination } from "./piece";
-import { feedLoad } from "./pump";
+import type { Destination } from "./chunk";
+import { feedLoad } from "./feed";
 import { createRetry, type Retry } from "./retry";
-import { fileRuleOf } from "./rules";
+import { fileRuleOf } from "./workers/source-rules";
 import { SourceLoad, type LoadOptions } from "./source-load";
 
 export interface LoaderOptions {

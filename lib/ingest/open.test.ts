@@ -3,7 +3,7 @@ import { PassThrough } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { tempFolder, until } from "@/lib/cli/testing/spoor";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { inChunks, line, lines, messages, openLoading } from "./testing/loading";
 
 const once = { follow: false };

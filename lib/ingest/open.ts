@@ -1,10 +1,10 @@
 import type { Config } from "@/lib/config/config";
 import type { AppendOptions, LogStore } from "@/lib/store/store";
 import type { Ingest, IngestReport } from "./ingest";
-import type { Batch, StoreTarget } from "./jobs";
+import type { Batch, StoreTarget } from "./workers/jobs";
 import { Loader } from "./loader";
-import type { Destination } from "./piece";
-import { ParserPool, PARSER_THREADS } from "./readers";
+import type { Destination } from "./chunk";
+import { ParserPool, PARSER_THREADS } from "./workers/parser-pool";
 import { startRetention } from "./retention";
 import type { Retry } from "./retry";
 import { terminalReport } from "./terminal-report";

@@ -1,4 +1,4 @@
-import { messageOf } from "@/lib/event/problem";
+import { messageOf } from "@/lib/util/problem";
 import type { LogStore } from "@/lib/store/store";
 import type { IngestReport } from "./ingest";
 

@@ -1,5 +1,5 @@
 import pRetry from "p-retry";
-import { codeOf, messageOf } from "@/lib/event/problem";
+import { codeOf, messageOf } from "@/lib/util/problem";
 import type { IngestReport } from "./ingest";
 
 /** A load that is not following gives up after this long, since somebody is waiting for it to end. */

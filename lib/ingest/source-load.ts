@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
-import type { Warning } from "@/lib/event/problem";
-import { positionAfterLines } from "@/lib/formats/lines";
-import type { Bookmark } from "@/lib/formats/source-reader";
-import { LineDecoder } from "./decoder";
+import type { Warning } from "@/lib/util/problem";
+import { positionAfterLines } from "@/lib/formats/pipeline/lines";
+import type { Bookmark } from "@/lib/formats/pipeline/source-parser";
+import { LineDecoder } from "./files/line-decoder";
 import type { SourceSummary, StreamOptions } from "./ingest";
-import type { Destination, ChunkStats, ParsedChunk } from "./piece";
+import type { Destination, ChunkStats, ParsedChunk } from "./chunk";
 
 const CHUNK_CHARS = 1024 * 1024;
 const RECORD_TIMEOUT_MS = 1000;

@@ -1,6 +1,6 @@
 import type { LogEvent, Scalar } from "@/lib/event/event";
 import type { TextField } from "@/lib/event/core-fields";
-import { listOf } from "@/lib/event/collections";
+import { listOf } from "@/lib/util/collections";
 import { numberOf } from "@/lib/util/numbers";
 import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
 import { searchWords, toWords } from "@/lib/event/words";

@@ -1,6 +1,6 @@
 import type { CoreField } from "@/lib/event/core-fields";
 import { isCoreName, ownField, type Field } from "@/lib/event/fields";
-import { FIELD_ALIASES, type FieldRole } from "@/lib/event/spellings";
+import { FIELD_ALIASES, type FieldRole } from "@/lib/event/field-aliases";
 
 const ALIASES = new Map<string, CoreField>([
   ["requestid", "traceId"],

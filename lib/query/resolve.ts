@@ -2,8 +2,8 @@ import { CORE_FIELDS, type CoreField, type TextField } from "@/lib/event/core-fi
 import { numberOf } from "@/lib/util/numbers";
 import { isNumberField, isOwnField, isTextField, ownField, type Field } from "@/lib/event/fields";
 import { LEVELS, parseLevel } from "@/lib/event/levels";
-import { Problem } from "@/lib/event/problem";
-import { HTTP_METHODS } from "@/lib/event/routes";
+import { Problem } from "@/lib/util/problem";
+import { HTTP_METHODS } from "@/lib/event/http";
 import { splitWords } from "@/lib/event/words";
 import {
   allOf,
@@ -19,8 +19,8 @@ import {
   type Condition,
 } from "./condition";
 import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "./field-names";
-import { parseInstant } from "./time-range";
-import { BOUND_NAMES, type MatchNode, type QueryNode, type RangeNode } from "./tree";
+import { parseInstant } from "@/lib/time/range";
+import { BOUND_NAMES, type MatchNode, type QueryNode, type RangeNode } from "./syntax/tree";
 
 export interface ResolveContext {
   now: number;

@@ -1,15 +1,15 @@
 import { describe, expect, it } from "vitest";
-import { measure } from "@/lib/alerts/measure";
+import { measure } from "@/lib/alerts/check/measure";
 import { reportObjective } from "@/lib/alerts/objectives";
 import { ALWAYS } from "@/lib/query/condition";
 import { call, line, request, T0 } from "@/lib/requests/testing/lines";
 import { openEmbeddedStore } from "@/lib/store/embedded/open";
 import { StoreReader } from "@/lib/store/reader";
-import { listRequests } from "@/lib/traces/requests";
-import { readBreakdown } from "./breakdown";
-import { readCallGraph } from "./calls";
+import { listRequests } from "@/lib/trace-search/list-requests";
+import { readBreakdown } from "./service/breakdown";
+import { readCallGraph } from "./map/call-graph";
 import { readRed } from "./red";
-import { layOutMap } from "./service-map";
+import { layOutMap } from "./map/layout";
 
 const MINUTE = 60_000;
 const range = { from: T0, to: T0 + 60 * MINUTE };

@@ -1,5 +1,5 @@
 import { ALWAYS } from "@/lib/query/condition";
-import { parseRange, type TimeRange } from "@/lib/query/time-range";
+import { parseRange, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange, type SearchParams } from "@/lib/store/select";
 

@@ -1,7 +1,7 @@
-import { groupBy } from "@/lib/event/collections";
-import { bucketEdges } from "@/lib/query/buckets";
+import { groupBy } from "@/lib/util/collections";
+import { bucketEdges } from "@/lib/time/buckets";
 import { allOf, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Dimension, Selection } from "@/lib/store/store";
@@ -10,9 +10,9 @@ import { countVisitsTogether, countVisits, type VisitCount } from "@/lib/request
 import { RED_METRICS } from "@/lib/requests/count/figures";
 import { idPeriodsOf } from "@/lib/requests/count/services";
 import { entryServicesOf, outermost } from "@/lib/requests/count/tiers";
-import { planCounting } from "@/lib/requests/count/traffic";
-import { bucketsOf, figuresOf, seriesOf, type Axis, type RedSeries, type RedRow } from "./figures";
-import { seriesOfVisits, sumSeries, type CountedSeries } from "./visit-figures";
+import { planCounting } from "@/lib/requests/count/plan";
+import { bucketsOf, figuresOf, seriesOf, type Axis, type RedSeries, type RedRow } from "./series/points";
+import { seriesOfVisits, sumSeries, type CountedSeries } from "./series/visits";
 
 export interface ServiceRed extends CountedSeries {
   service: string;

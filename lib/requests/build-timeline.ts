@@ -1,5 +1,5 @@
 import { clamp } from "@/lib/util/numbers";
-import { maxBy, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/util/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import { NO_TOPOLOGY, shiftOf, zoneOffsetOf, type ClockShift, type Topology } from "./topology/topology";

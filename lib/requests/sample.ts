@@ -1,9 +1,9 @@
-import { maxBy } from "@/lib/event/collections";
+import { maxBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { hashOfId } from "@/lib/event/id-hash";
 import { ALWAYS, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import { widenRange, type TimeRange } from "@/lib/query/time-range";
+import { widenRange, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { countOf, fetchUpTo, sampleLines } from "@/lib/store/sample";
 import { applyClaims, findClaims } from "./gather/adopt";

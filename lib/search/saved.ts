@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
 
 const MAX_URL_LENGTH = 12_000;

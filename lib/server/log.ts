@@ -1,7 +1,7 @@
 import { openSync } from "node:fs";
 import pino, { type Logger } from "pino";
 import type { Config } from "@/lib/config/config";
-import { messageOf, Problem } from "@/lib/event/problem";
+import { messageOf, Problem } from "@/lib/util/problem";
 
 export type { Logger };
 

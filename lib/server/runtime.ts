@@ -1,6 +1,6 @@
 import type { Access } from "@/lib/auth/access";
 import type { Config } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import type { StateStore } from "@/lib/state/state";
 import type { LogStore } from "@/lib/store/store";
 import type { Ingest } from "@/lib/ingest/ingest";

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import winston from "winston";
 import { StoreReader } from "@/lib/store/reader";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
-import { findTrace } from "@/lib/traces/trace";
+import { findTrace } from "@/lib/timelines/trace";
 import { fixFor } from "./fixes";
 
 const ID = "5f0c1d2e3a4b5c6d7e8f9a0b1c2d3e4f";

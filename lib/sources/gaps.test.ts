@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { adviseServices } from "./gaps";

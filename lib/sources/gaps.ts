@@ -1,11 +1,11 @@
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import { PLAIN_FORMAT } from "@/lib/event/event";
 import { allOf, ALWAYS, equals, exists, not, type Condition } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { AggregateRow } from "@/lib/store/store";
 import { fixFor, type Addition, type Fix } from "./fixes";
-import { findUnlinked } from "./links";
+import { findUnlinked } from "./unlinked";
 import { loggersOf, type Logger } from "./loggers";
 
 export type Gap = "requestIds" | "requestLineIds" | "otherLineIds" | "spanIds" | "status" | "durations" | "link";

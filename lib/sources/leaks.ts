@@ -1,8 +1,8 @@
 import { ownField } from "@/lib/event/fields";
 import { REDACTED_FIELD } from "@/lib/event/event";
 import { exists } from "@/lib/query/condition";
-import { allOfQueries, printEquals } from "@/lib/query/print";
-import type { TimeRange } from "@/lib/query/time-range";
+import { allOfQueries, printEquals } from "@/lib/query/syntax/print";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 
 /** One kind of secret that one service writes into its logs. */

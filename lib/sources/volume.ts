@@ -1,7 +1,7 @@
 import { PLAIN_FORMAT } from "@/lib/event/event";
-import { bucketEdges } from "@/lib/query/buckets";
+import { bucketEdges } from "@/lib/time/buckets";
 import { ALWAYS, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 

@@ -3,7 +3,7 @@ import { mkdir, readdir, readFile, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
 import writeFileAtomic from "write-file-atomic";
-import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import { codeOf, messageOf, Problem } from "@/lib/util/problem";
 import { parseSavedItem, requireUndamaged, type DamagedItem, type SavedItem, type StateStore } from "./state";
 
 function orMissing<T>(fallback: T): (error: unknown) => T {

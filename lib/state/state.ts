@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { isObject } from "@/lib/event/json";
-import { Problem, type Warning } from "@/lib/event/problem";
+import { isObject } from "@/lib/util/json";
+import { Problem, type Warning } from "@/lib/util/problem";
 
 /** Rises when the stored shape of any saved thing changes; `Collection` is where older ones are then migrated. */
 export const STATE_FORMAT = 1;

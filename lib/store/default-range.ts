@@ -1,5 +1,5 @@
 import { ALWAYS } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "./reader";
 
 /** What a page shows when its URL names no range. */

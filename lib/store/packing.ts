@@ -1,6 +1,6 @@
 import type { NewEvent } from "@/lib/event/event";
 import { DocumentPacker, type PackedDocuments } from "./elasticsearch/own/pack";
-import { RowEncoder, type RowBatch } from "./embedded/pack";
+import { RowEncoder, type RowBatch } from "./embedded/write/encoder";
 import type { Packer } from "./store";
 
 /** Names a store's packed form. It can be sent to a worker thread. */

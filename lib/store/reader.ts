@@ -1,4 +1,4 @@
-import { uniqueWarnings, type Warning } from "@/lib/event/problem";
+import { uniqueWarnings, type Warning } from "@/lib/util/problem";
 import type { Aggregation, ReadContext, FieldInfo, LogStore, Page, PageRequest, AggregateRow } from "./store";
 
 /** Reads a store for one API request or alert check. It cancels the reads with `signal`, and collects their warnings. */

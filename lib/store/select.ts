@@ -2,10 +2,10 @@ import { closest, distance } from "fastest-levenshtein";
 import { CORE_FIELDS } from "@/lib/event/core-fields";
 import { ALWAYS, type Condition } from "@/lib/query/condition";
 import { coreFieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
-import { parseQuery } from "@/lib/query/parse";
+import { parseQuery } from "@/lib/query/syntax/parse";
 import { resolveQuery } from "@/lib/query/resolve";
-import { ALL_TIME, parseRange, type TimeRange } from "@/lib/query/time-range";
-import { leavesOf, type QueryNode } from "@/lib/query/tree";
+import { ALL_TIME, parseRange, type TimeRange } from "@/lib/time/range";
+import { leavesOf, type QueryNode } from "@/lib/query/syntax/tree";
 import type { StoreReader } from "./reader";
 import type { Selection } from "./store";
 

@@ -1,8 +1,8 @@
 import type { LogEvent, NewEvent } from "@/lib/event/event";
 import type { Field } from "@/lib/event/fields";
-import type { Warning } from "@/lib/event/problem";
+import type { Warning } from "@/lib/util/problem";
 import type { Condition } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreCache } from "./cache";
 import type { Packed, Packing } from "./packing";
 

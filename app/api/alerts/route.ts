@@ -1,6 +1,6 @@
-import { readAlertsOverview } from "@/lib/alerts/board";
-import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules";
-import { route } from "@/lib/server/route";
+import { readAlertsOverview } from "@/lib/alerts/overview";
+import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules/rules";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   { summary: "List alert rules with their states and history", need: "viewer" },

@@ -1,6 +1,6 @@
 import { createDashboard, listDashboards } from "@/lib/dashboards/dashboards";
 import { DASHBOARD_DRAFT } from "@/lib/dashboards/schema";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route({ summary: "List dashboards", need: "viewer" }, async ({ runtime, reader }) => ({
   dashboards: await listDashboards(runtime.state, reader),

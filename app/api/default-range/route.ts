@@ -1,4 +1,4 @@
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 import { findDefaultRange } from "@/lib/store/default-range";
 
 export const GET = route(

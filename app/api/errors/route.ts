@@ -2,8 +2,8 @@ import { z } from "zod";
 import { MAX_GROUPS } from "@/lib/errors/count-groups";
 import { GROUP_FILTERS, GROUP_SORTS } from "@/lib/errors/group";
 import { listErrorGroups } from "@/lib/errors/list";
-import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { explainIncident } from "@/lib/explain/explain";
-import { parseRange } from "@/lib/query/time-range";
-import { timeParam, SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { parseRange } from "@/lib/time/range";
+import { timeParam, SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { exportEvents } from "@/lib/search/export";
+import { exportEvents } from "@/lib/search/events/export";
 import { fieldList, SORT } from "@/lib/search/params";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(

@@ -1,5 +1,5 @@
-import { listFields } from "@/lib/search/fields";
-import { route } from "@/lib/server/route";
+import { listFields } from "@/lib/search/counts/fields";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route({ summary: "List the fields that queries can name", need: "viewer" }, async ({ reader }) => ({
   fields: await listFields(reader),

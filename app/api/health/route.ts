@@ -1,5 +1,5 @@
 import { healthOf } from "@/lib/server/health";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

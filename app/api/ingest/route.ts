@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { Problem } from "@/lib/event/problem";
-import { EPOCH_MS, SERVICE_NAME, SOURCE_NAME, ZONE } from "@/lib/ingest/piece-schema";
-import { bodyBytes, MAX_UPLOAD_BYTES } from "@/lib/ingest/request-body";
-import { route } from "@/lib/server/route";
+import { Problem } from "@/lib/util/problem";
+import { EPOCH_MS, SERVICE_NAME, SOURCE_NAME, ZONE } from "@/lib/ingest/http/schemas";
+import { bodyBytes, MAX_UPLOAD_BYTES } from "@/lib/ingest/http/request-body";
+import { route } from "@/lib/server/api/route";
 
 const query = z.object({
   source: SOURCE_NAME.default("http").describe("A file name, which also gives the service of lines that name none"),

@@ -1,5 +1,5 @@
 import { LINK, createShortLink } from "@/lib/search/saved";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const POST = route(
   { summary: "Make a short link to a view", need: "viewer", audit: "share", body: LINK },

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { locate } from "@/lib/search/locate";
-import { route } from "@/lib/server/route";
+import { locate } from "@/lib/search/suggest/locate";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { logIn, requireLoginMethod } from "@/lib/server/login";
-import { route } from "@/lib/server/route";
+import { logIn, requireLoginMethod } from "@/lib/server/api/login";
+import { route } from "@/lib/server/api/route";
 
 export const POST = route(
   { summary: "Log in with a password", need: "anyone", body: z.object({ password: z.string().max(1000) }) },

@@ -1,5 +1,5 @@
-import { requireLoginMethod } from "@/lib/server/login";
-import { route } from "@/lib/server/route";
+import { requireLoginMethod } from "@/lib/server/api/login";
+import { route } from "@/lib/server/api/route";
 
 export const POST = route({ summary: "Log out", need: "viewer", audit: "logout" }, async ({ request, runtime }) => {
   const cookie = await requireLoginMethod(runtime.access.sessions, "password or OIDC").end(request.headers);

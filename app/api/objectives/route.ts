@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { reportObjective } from "@/lib/alerts/objectives";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { readOverview } from "@/lib/red/overview";
+import { readOverview } from "@/lib/red/overview/overview";
 import { resolveRange } from "@/lib/red/ranges";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

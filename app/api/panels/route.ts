@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { readPanel } from "@/lib/dashboards/panel-data";
+import { readPanel } from "@/lib/dashboards/panels/panel-data";
 import { checkSpec, COMPUTED_SPEC_SHAPE } from "@/lib/dashboards/schema";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,6 +1,6 @@
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { healthOf } from "@/lib/server/health";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 const REASONS = { loading: "The files given at start are still loading.", degraded: "The store is unreachable." };
 

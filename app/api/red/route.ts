@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { readRed } from "@/lib/red/red";
-import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(

@@ -1,5 +1,5 @@
 import { listSearches, saveSearch, SEARCH_TO_SAVE } from "@/lib/search/saved";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route({ summary: "List saved searches", need: "viewer" }, async ({ runtime, reader }) => ({
   searches: await listSearches(runtime.state, reader),

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { SORT } from "@/lib/search/params";
-import { search } from "@/lib/search/search";
-import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { search } from "@/lib/search/events/search";
+import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 const count = z.stringbool().optional().describe("false leaves out the total, which is quicker");

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { route } from "@/lib/server/route";
-import { redactedTrace, Snapshots } from "@/lib/traces/snapshots";
-import { readUsualDurations } from "@/lib/traces/surroundings";
-import { findTrace, onlyRequest } from "@/lib/traces/trace";
+import { route } from "@/lib/server/api/route";
+import { redactedTrace, Snapshots } from "@/lib/timelines/snapshots";
+import { readUsualDurations } from "@/lib/timelines/surroundings";
+import { findTrace, onlyRequest } from "@/lib/timelines/trace";
 
 export const GET = route(
   {

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { adviseServices } from "@/lib/sources/gaps";
 import { readVolumes } from "@/lib/sources/volume";
 import { parseSelection } from "@/lib/store/select";

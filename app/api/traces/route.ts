@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
-import { listRequests } from "@/lib/traces/requests";
+import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
+import { listRequests } from "@/lib/trace-search/list-requests";
 
 const milliseconds = (what: string) => z.coerce.number("use a number of milliseconds").min(0).optional().describe(what);
 

@@ -1,5 +1,5 @@
 import type { Metadata } from "next";
-import { DashboardPage } from "@/components/dashboards/dashboard-page";
+import { DashboardPage } from "@/components/dashboards/view/dashboard-page";
 
 export const metadata: Metadata = { title: "Dashboard" };
 

@@ -2,7 +2,7 @@ import type { Metadata } from "next";
 import { GroupPage } from "@/components/errors/group-page";
 import { errorTitleOf } from "@/components/errors/names";
 import { equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { readerForPage } from "@/lib/server/page";
 
 interface Props {

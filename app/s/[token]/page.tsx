@@ -1,8 +1,8 @@
 import type { Metadata } from "next";
-import { previewOf } from "@/components/trace/preview";
-import { SnapshotPage } from "@/components/trace/snapshot-page";
+import { previewOf } from "@/components/timeline/sharing/preview";
+import { SnapshotPage } from "@/components/timeline/snapshot-page";
 import { getRuntime } from "@/lib/server/runtime";
-import { Snapshots } from "@/lib/traces/snapshots";
+import { Snapshots } from "@/lib/timelines/snapshots";
 
 interface Props {
   params: Promise<{ token: string }>;

@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import { ServicePage } from "@/components/service/service-page";
-import { decodePercents } from "@/lib/event/routes";
+import { decodePercents } from "@/lib/event/http";
 
 interface Props {
   params: Promise<{ name: string }>;

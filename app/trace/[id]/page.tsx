@@ -1,10 +1,10 @@
 import type { Metadata } from "next";
 import { headers } from "next/headers";
-import { previewOf } from "@/components/trace/preview";
-import { TimelinePage } from "@/components/trace/trace-page";
-import { decodePercents } from "@/lib/event/routes";
+import { previewOf } from "@/components/timeline/sharing/preview";
+import { TimelinePage } from "@/components/timeline/timeline-page";
+import { decodePercents } from "@/lib/event/http";
 import { readerForPage } from "@/lib/server/page";
-import { findTrace } from "@/lib/traces/trace";
+import { findTrace } from "@/lib/timelines/trace";
 
 interface Props {
   params: Promise<{ id: string }>;

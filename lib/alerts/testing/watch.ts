@@ -2,12 +2,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { configOf } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { FileState } from "@/lib/state/file-state";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
-import { readAlertsOverview } from "../board";
-import { RuleChecker } from "../checker";
-import { RULE_DRAFT, saveRule } from "../rules";
+import { readAlertsOverview } from "../overview";
+import { RuleChecker } from "../check/checker";
+import { RULE_DRAFT, saveRule } from "../rules/rules";
 import { startReceiver } from "./receiver";
 
 export const START = Date.UTC(2026, 2, 3, 9);

@@ -1,5 +1,5 @@
-import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Call, Endpoint, Instance, CallResult, ShopRequest, Simulation } from "../world";
+import { NEXT_TICK, nodeStack } from "../output/stacks";
+import type { Call, Endpoint, Instance, CallResult, ShopRequest, Simulation } from "../simulation/simulation";
 
 /** Writes a line in egg's bracketed layout. */
 export function logAccounts(

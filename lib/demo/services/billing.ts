@@ -1,6 +1,6 @@
 import { SLOW_GATEWAY } from "../incidents";
-import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Endpoint, Instance, Simulation } from "../world";
+import { NEXT_TICK, nodeStack } from "../output/stacks";
+import type { Endpoint, Instance, Simulation } from "../simulation/simulation";
 
 /** Writes a winston event. `rest` is the end of its JSON. */
 export function logBilling(world: Simulation, { host }: Instance, time: number, level: string, rest: string): void {

@@ -1,6 +1,6 @@
 import { BAD_HOST, NOISY_CLIENT } from "../incidents";
-import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Call, Endpoint, Instance, CallResult, Simulation } from "../world";
+import { NEXT_TICK, nodeStack } from "../output/stacks";
+import type { Call, Endpoint, Instance, CallResult, Simulation } from "../simulation/simulation";
 
 /** Writes a pino line. `rest` is the end of its JSON. */
 export function logCatalog(world: Simulation, instance: Instance, time: number, level: number, rest: string): void {

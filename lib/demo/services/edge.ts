@@ -1,5 +1,5 @@
-import type { Page } from "../pages";
-import type { ShopRequest, Simulation } from "../world";
+import type { Page } from "../simulation/traffic";
+import type { ShopRequest, Simulation } from "../simulation/simulation";
 import { serveWeb } from "./web";
 
 const SITE = "fernhill.example";

@@ -1,6 +1,6 @@
 import { BAD_VERSION } from "../incidents";
-import { javaStack, ORDERS_PACKAGE, type JavaException } from "../stacks";
-import type { Call, Endpoint, Instance, CallResult, Simulation } from "../world";
+import { javaStack, ORDERS_PACKAGE, type JavaException } from "../output/stacks";
+import type { Call, Endpoint, Instance, CallResult, Simulation } from "../simulation/simulation";
 import { chargeCard } from "./billing";
 
 /** Writes a logback line. `entry` is its end, from the level on. */

@@ -1,6 +1,6 @@
-import { Random } from "../dice";
-import { SERVLET_FRAMES } from "../stacks";
-import type { ShopRequest, Simulation } from "../world";
+import { Random } from "../simulation/random";
+import { SERVLET_FRAMES } from "../output/stacks";
+import type { ShopRequest, Simulation } from "../simulation/simulation";
 
 const PACKAGE = "example.fernhill.promotions";
 const CAMPAIGNS = ["spring-bulbs", "free-delivery", "members"];

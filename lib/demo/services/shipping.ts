@@ -1,4 +1,4 @@
-import type { Endpoint, Instance, Simulation } from "../world";
+import type { Endpoint, Instance, Simulation } from "../simulation/simulation";
 
 /** Writes a winston JSON line. `rest` is the end of its JSON. */
 export function logShipping(world: Simulation, { host }: Instance, time: number, level: string, rest: string): void {

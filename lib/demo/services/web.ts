@@ -1,5 +1,5 @@
-import { NEXT_TICK, nodeStack } from "../stacks";
-import type { Call, Endpoint, Instance, CallResult, ServiceName, Simulation } from "../world";
+import { NEXT_TICK, nodeStack } from "../output/stacks";
+import type { Call, Endpoint, Instance, CallResult, ServiceName, Simulation } from "../simulation/simulation";
 
 /** Writes a bunyan line. `rest` is the middle of its JSON. */
 export function logWeb(world: Simulation, { host, pid }: Instance, time: number, level: number, rest: string): void {

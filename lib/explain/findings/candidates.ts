@@ -1,9 +1,9 @@
 import type { LogEvent } from "@/lib/event/event";
-import { printEquals, quote } from "@/lib/query/print";
-import { startupLineOf } from "@/lib/red/markers";
+import { printEquals, quote } from "@/lib/query/syntax/print";
+import { startupLineOf } from "@/lib/red/changes/markers";
 import type { FieldValue } from "../explanation";
-import { categoryOf, type ValueCategory } from "./field-meanings";
-import type { TracedRequest } from "../journey";
+import { categoryOf, type ValueCategory } from "./field-categories";
+import type { TracedRequest } from "../sample/traced-request";
 import { ValueExtractor } from "./values";
 
 /** A field value that might explain the incident. */

@@ -1,13 +1,13 @@
 import type { LogEvent } from "@/lib/event/event";
-import { printEquals } from "@/lib/query/print";
+import { printEquals } from "@/lib/query/syntax/print";
 import { collectCandidates, fieldValueOf } from "./candidates";
-import { examplesOf } from "../examples";
+import { examplesOf } from "../report/examples";
 import type { Example, Finding, Suspect } from "../explanation";
-import { mergeCandidates, type Merged } from "./fold";
-import type { TracedRequest } from "../journey";
+import { mergeCandidates, type Merged } from "./merge";
+import type { TracedRequest } from "../sample/traced-request";
 import { occursBeforeErrors, prevalenceOf, rankCandidates, affectedAmong, type SuspectSample } from "./rank";
 import { fractionOf, Proportion } from "../statistics";
-import { percent } from "../wording";
+import { percent } from "../report/wording";
 
 const MAX_FINDINGS = 8;
 const MAX_ALIASES = 8;

@@ -1,6 +1,6 @@
 import type { Candidate } from "./candidates";
 import type { Finding } from "../explanation";
-import type { TracedRequest } from "../journey";
+import type { TracedRequest } from "../sample/traced-request";
 import { pValueOfExcess, holm, phiCoefficient, SIGNIFICANCE, Proportion } from "../statistics";
 
 /** What the findings are to explain. */

@@ -1,11 +1,11 @@
 import type { LogEvent } from "@/lib/event/event";
-import { listOf } from "@/lib/event/collections";
+import { listOf } from "@/lib/util/collections";
 import { flatten } from "@/lib/event/flatten";
-import { parseJsonObject } from "@/lib/event/json";
-import { decodePercents, routeOf } from "@/lib/event/routes";
-import { FIELD_ALIASES } from "@/lib/event/spellings";
-import { isOutcomeField } from "./field-meanings";
-import { MessageVariables, namesIn } from "./message-slots";
+import { parseJsonObject } from "@/lib/util/json";
+import { decodePercents, routeOf } from "@/lib/event/http";
+import { FIELD_ALIASES } from "@/lib/event/field-aliases";
+import { isOutcomeField } from "./field-categories";
+import { MessageVariables, namesIn } from "./message-variables";
 
 /** `inside` marks a value that was found within a longer text, so that only a phrase search finds it. */
 export type Emit = (field: string, value: string, inside?: boolean) => void;

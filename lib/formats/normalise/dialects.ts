@@ -1,9 +1,9 @@
 import type { EventKind } from "@/lib/event/core-fields";
 import type { Fields } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
-import { splitUrl } from "@/lib/event/routes";
-import type { DurationUnit } from "@/lib/event/spellings";
-import { toMs, type Dialect, type HttpExchange } from "./exchange";
+import { splitUrl } from "@/lib/event/http";
+import type { DurationUnit } from "@/lib/event/field-aliases";
+import { toMs, type Dialect, type HttpExchange } from "./http";
 
 const textAt = (fields: Fields, name: string): string | undefined => {
   const value = fields[name];

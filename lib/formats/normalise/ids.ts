@@ -1,6 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
-import { isPlaceholder, requestIdIn } from "../named-ids";
-import { textOf, type RoleMatches } from "./facts";
+import { isPlaceholder, requestIdIn } from "../extract/ids";
+import { textOf, type RoleMatches } from "./roles";
 import { parseTraceparent } from "./span-hints";
 
 type Ids = Pick<LogEvent, "traceId" | "otherId" | "correlationId">;

@@ -1,18 +1,18 @@
 import { errorFactsOf } from "@/lib/event/error-facts";
-import { compact } from "@/lib/event/collections";
+import { compact } from "@/lib/util/collections";
 import type { Fields, HttpFields, LogEvent } from "@/lib/event/event";
 import { isOnlyCore } from "@/lib/event/fields";
 import { levelOfStatus, parseLevel } from "@/lib/event/levels";
-import { routeOf } from "@/lib/event/routes";
-import { FIELD_ALIASES, type DurationUnit, type AliasTable } from "@/lib/event/spellings";
-import { splitStack } from "@/lib/event/stack";
-import type { ParsedLine } from "../formats";
-import { serviceOfContainer } from "../pods";
+import { routeOf } from "@/lib/event/http";
+import { FIELD_ALIASES, type DurationUnit, type AliasTable } from "@/lib/event/field-aliases";
+import { splitStack } from "@/lib/event/stacks/parse";
+import type { ParsedLine } from "../registry";
+import { serviceOfContainer } from "../origin/pods";
 import { DIALECTS, loggerOf, winstonEventMessage } from "./dialects";
-import { parseExchange, type HttpExchange } from "./exchange";
-import { matchRoles, textOf, type RoleMatches } from "./facts";
+import { parseExchange, type HttpExchange } from "./http";
+import { matchRoles, textOf, type RoleMatches } from "./roles";
 import { chooseIds } from "./ids";
-import { timeOf, type TimeRules } from "./own-time";
+import { timeOf, type TimeRules } from "./time";
 import { spanHintsOf } from "./span-hints";
 
 export interface NormaliseRules extends TimeRules {

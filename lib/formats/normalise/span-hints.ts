@@ -1,10 +1,10 @@
-import { compact } from "@/lib/event/collections";
+import { compact } from "@/lib/util/collections";
 import type { Attempt, SpanHints } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
-import { isWholeSecond } from "@/lib/event/times";
-import { isPlaceholder } from "../named-ids";
-import { toMs, type HttpExchange } from "./exchange";
-import { textOf, type RoleMatches, type RoleMatch } from "./facts";
+import { isWholeSecond } from "@/lib/time/parse";
+import { isPlaceholder } from "../extract/ids";
+import { toMs, type HttpExchange } from "./http";
+import { textOf, type RoleMatches, type RoleMatch } from "./roles";
 
 function splitAttempts(found: RoleMatch | undefined): string[] {
   const text = textOf(found);

@@ -1,6 +1,6 @@
 import type { Fields } from "@/lib/event/event";
-import { looksLikeAccessId } from "../named-ids";
-import type { Variable } from "./layout";
+import { looksLikeAccessId } from "../extract/ids";
+import type { Variable } from "./compile";
 
 const SHORT_NAMES = new Map([
   ["rt", "request_time"],

@@ -1,5 +1,5 @@
-import { TIME_SHAPE } from "@/lib/event/time-text";
-import type { Variable } from "./layout";
+import { TIME_SHAPE } from "@/lib/time/text";
+import type { Variable } from "./compile";
 
 /** nginx and Apache write bytes outside ASCII, and quotes, as `\xD1`. */
 export function unescapeBytes(text: string): string {

@@ -1,7 +1,7 @@
-import { Problem } from "@/lib/event/problem";
-import { PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/event/time-text";
+import { Problem } from "@/lib/util/problem";
+import { PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/time/text";
 import { escapeRegExp } from "@/lib/util/text";
-import type { Variable } from "./layout";
+import type { Variable } from "./compile";
 
 const WORD = String.raw`[^\s\d,:/|-]{2,12}`;
 const ZONE = String.raw`Z|[+-]\d\d(?::?\d\d)?|[A-Z]{3,4}`;

@@ -1,6 +1,6 @@
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { timeVariable } from "./date-pattern";
-import { compilePattern, tokenise, type LineParser, type Token, type Variable } from "./layout";
+import { compilePattern, tokenise, type LineParser, type Token, type Variable } from "./compile";
 
 /** Any number of `key:value` or `key=value` pairs. */
 const PAIRS: Variable = {

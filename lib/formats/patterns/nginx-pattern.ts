@@ -1,6 +1,6 @@
 import { ACCESS_EXTRAS } from "./access-extras";
 import { accessVariable } from "./access-variables";
-import { compilePattern, tokenise, type LineParser } from "./layout";
+import { compilePattern, tokenise, type LineParser } from "./compile";
 
 /** The pattern in a whole `log_format name '...' '...';`, or in its quoted strings alone. */
 function patternIn(pasted: string): string {

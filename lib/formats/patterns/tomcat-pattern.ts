@@ -1,8 +1,8 @@
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { ACCESS_EXTRAS } from "./access-extras";
 import { accessVariable } from "./access-variables";
 import { timeVariable } from "./date-pattern";
-import { compilePattern, tokenise, type LineParser, type Token } from "./layout";
+import { compilePattern, tokenise, type LineParser, type Token } from "./compile";
 
 const CODES: Record<string, string> = {
   a: "remote_addr",

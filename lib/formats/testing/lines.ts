@@ -1,4 +1,4 @@
-import { SourceParser } from "../source-reader";
+import { SourceParser } from "../pipeline/source-parser";
 
 export const NOW = Date.parse("2026-03-14T12:00:00Z");
 export const AT = Date.parse("2026-03-14T09:26:53.589Z");

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { tempFolder, until } from "@/lib/cli/testing/spoor";
 import { JAVA_STACK } from "@/lib/formats/testing/lines";
 import { line, lines, messages, openLoading } from "../testing/loading";
-import { CheckpointFiles } from "./places";
+import { CheckpointFiles } from "./checkpoints";
 import { isRotationOf } from "./rotated";
 
 /** Follows cart.log, or the pattern given. `restart` stops, lets `meanwhile` change the files, and starts again. */

@@ -1,15 +1,15 @@
 import { open, type FileHandle } from "node:fs/promises";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf } from "@/lib/event/problem";
-import { digest } from "@/lib/formats/lines";
-import { LineDecoder } from "../decoder";
-import { describeFileError, findFiles, isFileError, recordFileError, type FoundFile } from "../find-files";
+import { codeOf } from "@/lib/util/problem";
+import { digest } from "@/lib/formats/pipeline/lines";
+import { LineDecoder } from "../files/line-decoder";
+import { describeFileError, findFiles, isFileError, recordFileError, type FoundFile } from "../files/find";
 import type { IngestReport, SourceSummary } from "../ingest";
-import { feedLoad } from "../pump";
+import { feedLoad } from "../feed";
 import type { LoadOptions, SourceLoad } from "../source-load";
-import { isGzip, decompress } from "../unpack";
-import type { CheckpointFiles } from "./places";
+import { isGzip, decompress } from "../files/decompress";
+import type { CheckpointFiles } from "./checkpoints";
 import { findRotated } from "./rotated";
 import { bytesOf, markEnd, Tail } from "./tail";
 

@@ -1,6 +1,6 @@
 import { readdir } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
-import { fileAt, type FoundFile } from "../find-files";
+import { fileAt, type FoundFile } from "../files/find";
 
 /** `app.log.1`, `app.log-20260131.gz` and `app.2026-01-31.0.log` are what `app.log` becomes. */
 export function isRotationOf(live: string, name: string): boolean {

@@ -3,10 +3,10 @@ import { ALWAYS } from "@/lib/query/condition";
 import { openEmbeddedStore } from "@/lib/store/embedded/open";
 import { StoreReader } from "@/lib/store/reader";
 import { tempFolder } from "@/lib/cli/testing/spoor";
-import { parseChunk } from "../piece";
+import { parseChunk } from "../chunk";
 import { openIngest } from "../open";
-import { feedLoad } from "../pump";
-import { SourceRules } from "../rules";
+import { feedLoad } from "../feed";
+import { SourceRules } from "../workers/source-rules";
 import { SourceLoad } from "../source-load";
 
 export const line = (n, rest = "") => `2026-03-14 09:26:53.589 INFO line ${n}${rest}\n`;

@@ -1,5 +1,5 @@
 import { allOf, anyOf, between, equals, exists, not, type Condition } from "@/lib/query/condition";
-import { ALL_TIME, type TimeRange } from "@/lib/query/time-range";
+import { ALL_TIME, type TimeRange } from "@/lib/time/range";
 import { JOB_THREADS } from "../visits/jobs";
 
 export const MAX_SERVICES = 200;

@@ -1,15 +1,15 @@
 import { clamp } from "@/lib/util/numbers";
-import { maxBy, groupBy, sumOf } from "@/lib/event/collections";
-import { bucketIndex } from "@/lib/query/buckets";
+import { maxBy, groupBy, sumOf } from "@/lib/util/collections";
+import { bucketIndex } from "@/lib/time/buckets";
 import { allOf, anyOf } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 import type { CountingBasis } from "./basis";
-import { rangeCacheKey, MINUTE } from "./cells";
+import { rangeCacheKey, MINUTE } from "./activity";
 import { isInRange, IS_ERROR, IS_IN_VISIT } from "./conditions";
-import type { IdPeriod } from "./stretches";
-import { readLineCounts, type LineCounts } from "./tallies";
+import type { IdPeriod } from "./id-periods";
+import { readLineCounts, type LineCounts } from "./line-counts";
 import {
   idFieldOf,
   sampleVisits,
@@ -18,7 +18,7 @@ import {
   type VisitSampling,
   type VisitScope,
   type InferredVisit,
-} from "./visits";
+} from "./sample-visits";
 
 export interface WeightedVisit extends InferredVisit {
   /** How many visits it stands for. */

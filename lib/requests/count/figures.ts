@@ -1,4 +1,4 @@
-import { maxBy, sumOf } from "@/lib/event/collections";
+import { maxBy, sumOf } from "@/lib/util/collections";
 import type { Metric } from "@/lib/store/store";
 import { IS_FAILURE } from "./conditions";
 

@@ -1,11 +1,11 @@
-import { maxBy, groupBy } from "@/lib/event/collections";
+import { maxBy, groupBy } from "@/lib/util/collections";
 import { allOf, anyOf, equals, compileCondition, not, type Condition } from "@/lib/query/condition";
-import { widenRange, type TimeRange } from "@/lib/query/time-range";
+import { widenRange, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { PageRequest } from "@/lib/store/store";
-import { extentOfActivity, linesIn, pausesIn, readActivity, type Activity } from "./cells";
+import { extentOfActivity, linesIn, pausesIn, readActivity, type Activity } from "./activity";
 import { during, isInRange, IS_REQUEST } from "./conditions";
-import { findDuplicateStyles, type DuplicateStyle } from "./repeats";
+import { findDuplicateStyles, type DuplicateStyle } from "./duplicates";
 
 const SECOND = 1000;
 const SHORTEST_PAUSE_MS = 5 * SECOND;

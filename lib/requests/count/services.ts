@@ -2,9 +2,9 @@ import { allOf, type Condition } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 import { IS_IN_VISIT, MAX_SERVICES } from "./conditions";
-import { inPeriods, type IdPeriod } from "./stretches";
+import { inPeriods, type IdPeriod } from "./id-periods";
 import type { CountedServices } from "./tiers";
-import type { CountingPlan } from "./traffic";
+import type { CountingPlan } from "./plan";
 
 export const idPeriodsOf = ({ stretches }: CountingPlan, services: string[]): IdPeriod[] =>
   stretches.filter(({ service }) => services.includes(service));

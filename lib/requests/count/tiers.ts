@@ -1,11 +1,11 @@
-import { maxBy, groupBy, sumOf } from "@/lib/event/collections";
+import { maxBy, groupBy, sumOf } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, equals, type Condition } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import { sampleRequests, type SampledRequest } from "../sample";
 import type { Span } from "../timeline";
-import { buildTimelines } from "../timelines";
-import { latestRangeOf, linesIn, type Activity } from "./cells";
+import { buildTimelines } from "../build-timelines";
+import { latestRangeOf, linesIn, type Activity } from "./activity";
 import { during } from "./conditions";
 
 /** For each service, those that its requests pass through first. */

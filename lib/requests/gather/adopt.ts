@@ -1,4 +1,4 @@
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { Adoption, GatheredEvent } from "../timeline";

@@ -1,7 +1,7 @@
-import { groupBy, UnionFind } from "@/lib/event/collections";
+import { groupBy, UnionFind } from "@/lib/util/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { anyOf, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
 

@@ -1,6 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
 import { equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
 import type { GatheredEvent } from "../timeline";

@@ -1,9 +1,9 @@
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isFailureLevel } from "@/lib/event/levels";
 import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import { enclosingRange, widenRange, type TimeRange } from "@/lib/query/time-range";
+import { enclosingRange, widenRange, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { fetchUpTo } from "@/lib/store/sample";
 import type { Selection } from "@/lib/store/store";

@@ -1,4 +1,4 @@
-import { maxBy } from "@/lib/event/collections";
+import { maxBy } from "@/lib/util/collections";
 import { endpointOf } from "../topology/topology";
 import {
   mayContain,
@@ -10,7 +10,7 @@ import {
   type CorrectedLine,
 } from "../visits/draft";
 import { statementOf } from "../visits/statement";
-import { callTo } from "./upstream";
+import { callTo } from "./match-upstreams";
 
 /** A visit that may have called another. */
 export interface Candidate {

@@ -1,4 +1,4 @@
-import { maxBy } from "@/lib/event/collections";
+import { maxBy } from "@/lib/util/collections";
 import { endpointOf, type Topology } from "../topology/topology";
 import type { ParentEvidence } from "../timeline";
 import {
@@ -15,9 +15,9 @@ import {
   gotResponse,
   type DraftSpan,
 } from "../visits/draft";
-import { nestByLines } from "./by-lines";
+import { nestByLines } from "./nest-by-lines";
 import { hasUnknownExtent } from "./candidates";
-import { matchUpstreams, upstreamOf } from "./upstream";
+import { matchUpstreams, upstreamOf } from "./match-upstreams";
 import { matchCalls, pathScore } from "./match-calls";
 
 const ROUNDING_MS = 3;

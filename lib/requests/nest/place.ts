@@ -1,8 +1,8 @@
 import { clamp } from "@/lib/util/numbers";
-import { sumOf } from "@/lib/event/collections";
+import { sumOf } from "@/lib/util/collections";
 import type { Topology } from "../topology/topology";
 import { addChild, createDraft, gotResponse, type DraftSpan } from "../visits/draft";
-import { callTo } from "./upstream";
+import { callTo } from "./match-upstreams";
 
 const ROUNDING_MS = 5;
 

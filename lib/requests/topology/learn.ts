@@ -1,5 +1,5 @@
 import { median } from "@/lib/util/numbers";
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { draftVisits } from "../build-timeline";
 import { mayContain, enclosingVisit, type DraftSpan } from "../visits/draft";
@@ -7,7 +7,7 @@ import { hasUnknownExtent } from "../nest/candidates";
 import { nestByRecords, logsEveryCall } from "../nest/nest";
 import { endpointOf, NO_TOPOLOGY, type Topology } from "./topology";
 import { learnCallSites } from "./call-sites";
-import { learnShifts } from "./skew";
+import { learnShifts } from "./clock-skew";
 
 const MIN_REQUESTS = 3;
 const NEARLY_ALWAYS = 0.9;

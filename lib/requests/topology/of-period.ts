@@ -1,7 +1,7 @@
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { ALWAYS, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import { StoreReader } from "@/lib/store/reader";
 import { TIME_EXTENT } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";

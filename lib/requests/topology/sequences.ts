@@ -1,4 +1,4 @@
-import { maxBy } from "@/lib/event/collections";
+import { maxBy } from "@/lib/util/collections";
 
 /** At one point in a visit, named `after`, the visit went on with `next`: a line's template, a call, or its end. */
 export interface Transition {

@@ -1,4 +1,4 @@
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import type { ParentEvidence, Inference, GatheredEvent, SpanKind } from "../timeline";
 

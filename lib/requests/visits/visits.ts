@@ -1,4 +1,4 @@
-import { maxBy } from "@/lib/event/collections";
+import { maxBy } from "@/lib/util/collections";
 import { numberOf } from "@/lib/util/numbers";
 import type { LogEvent } from "@/lib/event/event";
 import {
@@ -16,7 +16,7 @@ import {
   type CorrectedLine,
 } from "./draft";
 import { isJobLine } from "./jobs";
-import { recordedSpans } from "./records";
+import { recordedSpans } from "./recorded-spans";
 import { startsNewVisit, isInnerSpanOf } from "./regroup";
 import { onDifferentServletThreads, poolThreadOf } from "./threads";
 

@@ -1,15 +1,15 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { toPredicate } from "@/lib/query/evaluate";
-import { printEquals, printQuery } from "@/lib/query/print";
+import { printEquals, printQuery } from "@/lib/query/syntax/print";
 import { StoreReader } from "@/lib/store/reader";
 import { eventsOf } from "@/lib/store/testing/stores";
-import { contextOf, findEvent } from "../context";
-import { exportEvents } from "../export";
-import { completeValues, topValues } from "../fields";
-import { histogram } from "../histogram";
-import { locate } from "../locate";
-import { tail } from "../tail";
+import { contextOf, findEvent } from "../events/context";
+import { exportEvents } from "../events/export";
+import { completeValues, topValues } from "../counts/fields";
+import { histogram } from "../counts/histogram";
+import { locate } from "../suggest/locate";
+import { tail } from "../events/tail";
 import { allEvents, readerAndSelection, jsonLines, messagesOf, START } from "./lines";
 import { SAMPLE_LINES, sampleQueries } from "./samples";
 

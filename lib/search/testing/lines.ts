@@ -1,6 +1,6 @@
 import { StoreReader } from "@/lib/store/reader";
 import { parseSelection } from "@/lib/store/select";
-import { search } from "../search";
+import { search } from "../events/search";
 
 export const START = Date.parse("2026-03-04T10:00:00Z");
 

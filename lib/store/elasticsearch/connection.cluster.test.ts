@@ -1,10 +1,10 @@
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { runSpoor, until } from "@/lib/cli/testing/spoor";
 import { ALWAYS } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../reader";
 import { event } from "../testing/sample-events";
-import { querying } from "./testing/asking";
+import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, load } from "./testing/requests";
 import { searchesAmong, startProxy, writesAmong } from "./testing/proxy";

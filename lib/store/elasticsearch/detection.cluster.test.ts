@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { until } from "@/lib/cli/testing/spoor";
 import { RED_METRICS } from "@/lib/requests/count/figures";
-import { querying } from "./testing/asking";
+import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, load, send } from "./testing/requests";
 import { searchesAmong, startProxy } from "./testing/proxy";

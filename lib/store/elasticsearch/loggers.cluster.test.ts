@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import winston from "winston";
 import { ElasticsearchTransport } from "winston-elasticsearch";
 import { until } from "@/lib/cli/testing/spoor";
-import { querying } from "./testing/asking";
+import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, send } from "./testing/requests";
 

@@ -1,5 +1,5 @@
 import type { Config } from "@/lib/config/config";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import { StoreCache } from "../cache";
 import type { ReadContext } from "../store";
 import { Connection } from "./connection/connection";
@@ -7,13 +7,13 @@ import { Searcher } from "./connection/searcher";
 import { describeCluster } from "./describe/cluster";
 import type { ClusterStore } from "./describe/description";
 import { FieldList } from "./describe/fields";
-import { Catalog, type LogIndices } from "./detect/catalog";
+import { Catalog, type LogIndices } from "./catalog/catalog";
 import { packed } from "../packing";
 import { DocumentPacker } from "./own/pack";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";
 import { readPage } from "./read/page";
-import type { SearchContext } from "./read/reading";
+import type { SearchContext } from "./read/context";
 import { Scanner } from "./read/scanner";
 
 const PING_TIMEOUT_MS = 4000;

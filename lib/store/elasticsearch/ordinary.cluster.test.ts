@@ -1,9 +1,9 @@
 // Lines of services that have no access log, in other people's indices.
 import { expect, onTestFinished, test } from "vitest";
 import { ALWAYS, anyOf, equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { allPages } from "../testing/stores";
-import { querying } from "./testing/asking";
+import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { load } from "./testing/requests";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";

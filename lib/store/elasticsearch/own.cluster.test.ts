@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { event } from "../testing/sample-events";
 import { openClusterState } from "./state";
-import { querying } from "./testing/asking";
+import { querying } from "./testing/querying";
 import { configFor, openStore, usePrefixes } from "./testing/cluster";
 import { load, send } from "./testing/requests";
 

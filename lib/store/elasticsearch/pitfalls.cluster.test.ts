@@ -1,7 +1,7 @@
 // Faults that other log tools have had.
 import { expect, onTestFinished, test } from "vitest";
-import { bucketEdges } from "@/lib/query/buckets";
-import { querying } from "./testing/asking";
+import { bucketEdges } from "@/lib/time/buckets";
+import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, load, send } from "./testing/requests";
 import { searchesAmong, startProxy } from "./testing/proxy";

@@ -3,9 +3,9 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
 import { readRed } from "@/lib/red/red";
 import { ALWAYS, equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { storeWith } from "../testing/stores";
-import { querying } from "./testing/asking";
+import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { shipDecoded, shipRaw } from "./testing/shippers";
 

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { Config } from "@/lib/config/config";
-import { isProblem, Problem } from "@/lib/event/problem";
+import { isProblem, Problem } from "@/lib/util/problem";
 import { parseSavedItem, requireUndamaged, type DamagedItem, type SavedItem, type StateStore } from "@/lib/state/state";
 import { Connection, whenAbsent } from "./connection/connection";
 import { unavailable } from "./connection/failures";

@@ -6,8 +6,8 @@ import { compileCondition, type Bounds, type Condition, type Leaf } from "@/lib/
 import type { Selection } from "../store";
 import type { Bindings } from "./bindings";
 import { hashOfId } from "@/lib/event/id-hash";
-import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./pairs";
-import { COLUMN_OF } from "./columns";
+import { escapeMarks, NAME_MARK, TYPE_MARK, VALUE_MARK } from "./schema/own-fields";
+import { COLUMN_OF } from "./schema/columns";
 import { escapeRegExp } from "@/lib/util/text";
 
 export const ID_HASH_COLUMNS: Partial<Record<Field, string>> = { traceId: "trace_key", otherId: "other_key" };

@@ -2,8 +2,8 @@ import { mkdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
 import { DuckDBInstance, type DuckDBConnection } from "@duckdb/node-api";
-import { isProblem, messageOf, Problem } from "@/lib/event/problem";
-import { prepareTables } from "./tables";
+import { isProblem, messageOf, Problem } from "@/lib/util/problem";
+import { prepareTables } from "./schema/migrate";
 
 export interface EmbeddedOptions {
   /** The database file. Left out, the store lives in memory. */

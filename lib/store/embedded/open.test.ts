@@ -4,7 +4,7 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { ALWAYS, between, equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../reader";
 import { eventsOf } from "../testing/stores";
 import { openEmbeddedStore } from "./open";

@@ -3,15 +3,15 @@ import pLimit from "p-limit";
 import { StoreCache } from "../cache";
 import { packed } from "../packing";
 import type { AppendResult, LogStore, Selection } from "../store";
-import { readGroups } from "./aggregate";
+import { readGroups } from "./read/aggregate";
 import { Database, type EmbeddedOptions } from "./database";
-import { MAX_BUFFERED_BATCHES, BulkBuffer } from "./gather";
-import { isIdLookup } from "./look-up";
-import { RecentMatches, type ScanHints } from "./matches";
-import { RowEncoder, type RowBatch } from "./pack";
-import { readPage } from "./page";
-import { Summariser } from "./summariser";
-import { deleteEventsBefore, Writer } from "./writer";
+import { MAX_BUFFERED_BATCHES, BulkBuffer } from "./write/bulk-buffer";
+import { isIdLookup } from "./read/id-lookup";
+import { RecentMatches, type ScanHints } from "./read/matches";
+import { RowEncoder, type RowBatch } from "./write/encoder";
+import { readPage } from "./read/page";
+import { Summariser } from "./summaries/summariser";
+import { deleteEventsBefore, Writer } from "./write/writer";
 
 /** DuckDB works on Node's four pool threads. With one kept for writing, one is always free for look-ups. */
 const MAX_CONCURRENT_SCANS = 2;

@@ -2,12 +2,12 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { numberOf } from "@/lib/util/numbers";
 import { valuesOf } from "@/lib/event/fields";
-import { bucketIndex } from "@/lib/query/buckets";
+import { bucketIndex } from "@/lib/time/buckets";
 import { ALWAYS, between, equals, NEVER } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import { parseQuery } from "@/lib/query/parse";
+import { parseQuery } from "@/lib/query/syntax/parse";
 import { resolveQuery } from "@/lib/query/resolve";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../reader";
 import { event, sampleEvents, START } from "./sample-events";
 import { describeSampling } from "./sampling";

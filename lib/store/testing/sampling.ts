@@ -1,7 +1,7 @@
 // The part of the conformance suite that samples and counts of requests rest on.
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { allOf, ALWAYS, equals, exists, not } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../reader";
 import { event, START } from "./sample-events";
 import { allPages } from "./stores";

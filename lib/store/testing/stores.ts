@@ -1,4 +1,4 @@
-import { SourceParser } from "@/lib/formats/source-reader";
+import { SourceParser } from "@/lib/formats/pipeline/source-parser";
 import { openEmbeddedStore } from "../embedded/open";
 
 /** The events of one file's text. */

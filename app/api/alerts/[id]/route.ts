@@ -1,5 +1,5 @@
-import { deleteRule, RULE_DRAFT, saveRule } from "@/lib/alerts/rules";
-import { route } from "@/lib/server/route";
+import { deleteRule, RULE_DRAFT, saveRule } from "@/lib/alerts/rules/rules";
+import { route } from "@/lib/server/api/route";
 
 export const PUT = route(
   { summary: "Change an alert rule", need: "editor", body: RULE_DRAFT },

@@ -1,6 +1,6 @@
-import { measure } from "@/lib/alerts/measure";
-import { RULE_CONDITION } from "@/lib/alerts/rules";
-import { route } from "@/lib/server/route";
+import { measure } from "@/lib/alerts/check/measure";
+import { RULE_CONDITION } from "@/lib/alerts/rules/rules";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   { summary: "Measure what an alert rule would see now", need: "viewer", query: RULE_CONDITION },

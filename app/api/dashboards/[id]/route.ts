@@ -1,6 +1,6 @@
 import { changeDashboard, deleteDashboard, findDashboard } from "@/lib/dashboards/dashboards";
 import { DASHBOARD_CHANGE } from "@/lib/dashboards/schema";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route({ summary: "Get a dashboard", need: "viewer" }, async ({ runtime, params }) => ({
   dashboard: await findDashboard(runtime.state, params.id!),

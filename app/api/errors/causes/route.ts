@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { findCauses } from "@/lib/errors/causes";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(

@@ -1,5 +1,5 @@
-import { handleShipperRequest } from "@/lib/ingest/shippers";
-import { route } from "@/lib/server/route";
+import { handleShipperRequest } from "@/lib/ingest/http/shippers";
+import { route } from "@/lib/server/api/route";
 
 const speak = (summary: string) =>
   route({ summary, need: "ingest", streams: true }, ({ request, params, runtime }) =>

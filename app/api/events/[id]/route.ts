@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { detailView, wholeView } from "@/lib/event/view";
-import { findEvent } from "@/lib/search/context";
+import { findEvent } from "@/lib/search/events/context";
 import { EVENT_TIME } from "@/lib/search/params";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 const whole = z.stringbool().default(false).describe("true leaves even very long text uncut");
 

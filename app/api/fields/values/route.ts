@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { topValues } from "@/lib/search/fields";
+import { topValues } from "@/lib/search/counts/fields";
 import { fieldList } from "@/lib/search/params";
-import { limitParam, SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(

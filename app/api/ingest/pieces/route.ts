@@ -1,8 +1,8 @@
-import { parseJsonObject } from "@/lib/event/json";
-import { Problem } from "@/lib/event/problem";
-import { CHUNK } from "@/lib/ingest/piece-schema";
-import { bodyText } from "@/lib/ingest/request-body";
-import { route } from "@/lib/server/route";
+import { parseJsonObject } from "@/lib/util/json";
+import { Problem } from "@/lib/util/problem";
+import { CHUNK } from "@/lib/ingest/http/schemas";
+import { bodyText } from "@/lib/ingest/http/request-body";
+import { route } from "@/lib/server/api/route";
 
 export const POST = route(
   { summary: "Store some lines of a source; used by spoor ingest", need: "ingest", streams: true },

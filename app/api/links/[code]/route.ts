@@ -1,5 +1,5 @@
 import { resolveShortLink } from "@/lib/search/saved";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   { summary: "Get the view that a short link leads to", need: "viewer" },

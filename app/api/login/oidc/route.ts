@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { redirectToLogin, requireLoginMethod, redirect } from "@/lib/server/login";
-import { route } from "@/lib/server/route";
+import { redirectToLogin, requireLoginMethod, redirect } from "@/lib/server/api/login";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { readCallGraph } from "@/lib/red/calls";
-import { layOutMap } from "@/lib/red/service-map";
+import { readCallGraph } from "@/lib/red/map/call-graph";
+import { layOutMap } from "@/lib/red/map/layout";
 import { resolveRange } from "@/lib/red/ranges";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { hintsFor } from "@/lib/search/hints";
+import { hintsFor } from "@/lib/search/suggest/hints";
 import { FILTERS } from "@/lib/search/params";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

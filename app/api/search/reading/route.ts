@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { FILTERS } from "@/lib/search/params";
-import { interpretSentence } from "@/lib/search/reading";
-import { SEARCH_PARAMS } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { interpretSentence } from "@/lib/search/suggest/interpret";
+import { SEARCH_PARAMS } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,6 +1,6 @@
-import { Problem } from "@/lib/event/problem";
-import { route } from "@/lib/server/route";
-import { Snapshots } from "@/lib/traces/snapshots";
+import { Problem } from "@/lib/util/problem";
+import { route } from "@/lib/server/api/route";
+import { Snapshots } from "@/lib/timelines/snapshots";
 
 export const GET = route({ summary: "Open a snapshot", need: "anyone" }, ({ runtime, params }) =>
   new Snapshots(runtime.state).open(params.token!),

@@ -1,4 +1,4 @@
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 import { describeStore } from "@/lib/sources/cluster";
 
 export const GET = route(

@@ -1,5 +1,5 @@
-import { route } from "@/lib/server/route";
-import { findTrace } from "@/lib/traces/trace";
+import { route } from "@/lib/server/api/route";
+import { findTrace } from "@/lib/timelines/trace";
 
 export const GET = route(
   { summary: "The spans and lines of one request", need: "viewer", cacheMs: 2000 },

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Config } from "@/lib/config/config";
-import { codeOf, Problem } from "@/lib/event/problem";
+import { codeOf, Problem } from "@/lib/util/problem";
 
 /** Where the cluster is, and how to be let in. The URLs hold no credentials. */
 export interface Address {

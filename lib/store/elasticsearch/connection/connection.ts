@@ -1,7 +1,7 @@
 import { ClusterConnectionPool, HttpConnection, Transport } from "@elastic/transport";
 import type { Config } from "@/lib/config/config";
-import { isObject } from "@/lib/event/json";
-import { isProblem } from "@/lib/event/problem";
+import { isObject } from "@/lib/util/json";
+import { isProblem } from "@/lib/util/problem";
 import { addressOf } from "./address";
 import { problemOfNetwork, problemOfResponse, type Peer, type Reply } from "./failures";
 import { PinnedAgent } from "./pinned-agent";

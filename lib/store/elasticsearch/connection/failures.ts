@@ -1,6 +1,6 @@
 // Says why a request to the cluster failed, and what to do about it.
-import { isObject } from "@/lib/event/json";
-import { messageOf, Problem } from "@/lib/event/problem";
+import { isObject } from "@/lib/util/json";
+import { messageOf, Problem } from "@/lib/util/problem";
 
 export interface Cause {
   type?: string;

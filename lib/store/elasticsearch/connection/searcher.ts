@@ -1,4 +1,4 @@
-import type { Warning } from "@/lib/event/problem";
+import type { Warning } from "@/lib/util/problem";
 import type { ReadContext } from "../../store";
 import type { Connection } from "./connection";
 import { reasonOf, problemOfError, type Cause } from "./failures";

@@ -1,4 +1,4 @@
-import type { DetectedFamily } from "../detect/catalog";
+import type { DetectedFamily } from "../catalog/catalog";
 import type { FieldChoice } from "./description";
 
 const QUARTER_HOUR_MS = 900_000;

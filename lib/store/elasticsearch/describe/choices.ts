@@ -1,8 +1,8 @@
 // Where each fact was found in the sampled documents.
 import type { CoreField } from "@/lib/event/core-fields";
 import { valuesOf } from "@/lib/event/fields";
-import type { FieldRole } from "@/lib/event/spellings";
-import type { DetectedFamily } from "../detect/catalog";
+import type { FieldRole } from "@/lib/event/field-aliases";
+import type { DetectedFamily } from "../catalog/catalog";
 import type { DetectedLayout, DetectedPart } from "../detect/detect";
 import type { ParsedDocument } from "../detect/document";
 import type { MappedField } from "../detect/layouts";

@@ -1,9 +1,9 @@
-import { ALL_TIME } from "@/lib/query/time-range";
+import { ALL_TIME } from "@/lib/time/range";
 import type { Connection } from "../connection/connection";
-import type { DetectedFamily, LogIndices } from "../detect/catalog";
+import type { DetectedFamily, LogIndices } from "../catalog/catalog";
 import { ALL } from "../plan/dsl";
-import type { SearchContext } from "../read/reading";
-import { totalCountOf } from "../read/scans";
+import type { SearchContext } from "../read/context";
+import { totalCountOf } from "../read/scan-plan";
 import { adviceOf } from "./advice";
 import { choicesOf } from "./choices";
 import type { ClusterDescription, FamilyDescription } from "./description";

@@ -1,8 +1,8 @@
-import { listOf } from "@/lib/event/collections";
+import { listOf } from "@/lib/util/collections";
 import { isOnlyCore } from "@/lib/event/fields";
 import type { FieldInfo } from "../../store";
 import { SILENT_CALL, type Searcher } from "../connection/searcher";
-import type { LogIndices } from "../detect/catalog";
+import type { LogIndices } from "../catalog/catalog";
 import type { DetectedLayout } from "../detect/detect";
 import { ownFieldsOf } from "../own/dataset";
 

@@ -1,17 +1,17 @@
 // Works out how one layout's documents are read and searched, from its mapping and a sample.
 import type { IndexRule } from "@/lib/config/cluster";
-import type { Warning } from "@/lib/event/problem";
-import type { DurationUnit } from "@/lib/event/spellings";
+import type { Warning } from "@/lib/util/problem";
+import type { DurationUnit } from "@/lib/event/field-aliases";
 import type { Hit, SearchTarget, Searcher } from "../connection/searcher";
 import type { Dataset, NumericField } from "../plan/dataset";
 import { ALL, and, NONE, terms } from "../plan/dsl";
-import { coreFieldBindings, type PartSample } from "./bind";
+import { coreFieldBindings, type PartSample } from "./bindings/core-fields";
 import { OFFSET_FIELDS, parseDocument, type FamilyRules, type ParsedDocument } from "./document";
-import { Translator } from "./judge";
+import { Translator } from "./translate/translator";
 import type { Layout } from "./layouts";
 import { docValueOf, partsOf, timeFieldWithLag, type LayoutPart } from "./parts";
 import { fetchIndexedValues, distinctHits, sampleEach, takeSample } from "./sample";
-import { LayoutFields } from "./shape";
+import { LayoutFields } from "./layout-fields";
 import { guessUnits, statedUnits, withUnits } from "./units";
 import { verifyBindings } from "./verify";
 

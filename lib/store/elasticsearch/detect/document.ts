@@ -2,11 +2,11 @@
 import { REDACTED_FIELD, PLAIN_FORMAT, type Fields, type LogEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { flatten } from "@/lib/event/flatten";
-import { type Redactor } from "@/lib/event/redact";
-import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/document";
-import { serviceOfIndex } from "@/lib/formats/service-name";
+import { type Redactor } from "@/lib/event/redaction/redactor";
+import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/wrappers/document";
+import { serviceOfIndex } from "@/lib/formats/origin/service-name";
 import type { Hit } from "../connection/searcher";
-import { eventIdOf } from "../read/walk";
+import { eventIdOf } from "../read/search-after";
 
 export interface FamilyRules extends DocumentRules {
   family: string;

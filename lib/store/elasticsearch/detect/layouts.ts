@@ -1,8 +1,8 @@
 // What a family's mappings allow, from `_field_caps`.
 import { hash } from "node:crypto";
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import { segment, type Connection } from "../connection/connection";
-import type { Family } from "./families";
+import type { Family } from "../catalog/families";
 
 /** One field of the documents, as the index holds it. */
 export interface MappedField {

@@ -1,11 +1,11 @@
 // Cuts a layout's documents into parts that each have one clock.
 import { numberOf } from "@/lib/util/numbers";
-import { epochUnitMs } from "@/lib/event/times";
+import { epochUnitMs } from "@/lib/time/parse";
 import type { TimeField, NumericField } from "../plan/dataset";
 import { ALL, and, exists, NONE, not, type Query } from "../plan/dsl";
-import { isDate } from "../plan/judge";
+import { isDate } from "../plan/translate";
 import type { ParsedDocument } from "./document";
-import { anyExists, type LayoutFields } from "./shape";
+import { anyExists, type LayoutFields } from "./layout-fields";
 
 export interface LayoutPart {
   id: string;

@@ -1,11 +1,11 @@
 // Fetches documents of every kind that some indices hold, not only of the commonest.
-import { FIELD_ROLES } from "@/lib/event/spellings";
-import { PATH_FIELDS } from "@/lib/formats/document";
+import { FIELD_ROLES } from "@/lib/event/field-aliases";
+import { PATH_FIELDS } from "@/lib/formats/wrappers/document";
 import { DIALECT_FIELDS } from "@/lib/formats/normalise/dialects";
 import { SILENT_CALL, type Aggregate, type Hit, type SearchTarget, type Searcher } from "../connection/searcher";
 import { and, exists, not, type Query } from "../plan/dsl";
-import { eventIdOf } from "../read/walk";
-import { anyExists, type LayoutFields } from "./shape";
+import { eventIdOf } from "../read/search-after";
+import { anyExists, type LayoutFields } from "./layout-fields";
 
 export interface Sample {
   hits: Hit[];

@@ -1,9 +1,9 @@
 // The unit of a duration whose name does not give one.
 import type { IndexRule } from "@/lib/config/cluster";
 import { median } from "@/lib/util/numbers";
-import { groupBy } from "@/lib/event/collections";
+import { groupBy } from "@/lib/util/collections";
 import { numberOf } from "@/lib/util/numbers";
-import type { DurationUnit, AliasTable } from "@/lib/event/spellings";
+import type { DurationUnit, AliasTable } from "@/lib/event/field-aliases";
 import type { ParsedDocument } from "./document";
 
 /** The unit in which the usual request takes between a millisecond and ten seconds; milliseconds where several do. */

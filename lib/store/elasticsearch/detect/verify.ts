@@ -5,9 +5,9 @@ import { valuesOf } from "@/lib/event/fields";
 import type { SearchTarget, Searcher } from "../connection/searcher";
 import type { Binding, IndexedField } from "../plan/dataset";
 import { ALL, exists, NONE, type Query } from "../plan/dsl";
-import type { Bindings, PartSample } from "./bind";
+import type { Bindings, PartSample } from "./bindings/core-fields";
 import type { ParsedDocument } from "./document";
-import { alsoUnknownWhen } from "./holdings";
+import { alsoUnknownWhen } from "./bindings/builders";
 import { fetchIndexedValues } from "./sample";
 
 type Indexed = ReturnType<Awaited<ReturnType<typeof fetchIndexedValues>>>;

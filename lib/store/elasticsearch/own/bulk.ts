@@ -1,4 +1,4 @@
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import type { Connection } from "../connection/connection";
 import { reasonOf, problemOfError, type Cause } from "../connection/failures";
 

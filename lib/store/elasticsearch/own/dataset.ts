@@ -19,7 +19,7 @@ import {
   inRange,
   type Query,
 } from "../plan/dsl";
-import { exactly, translateLeaf, keywordQuery, candidatesOnly, type ValueLeaf } from "../plan/judge";
+import { exactly, translateLeaf, keywordQuery, candidatesOnly, type ValueLeaf } from "../plan/translate";
 import { fromDocument } from "./document";
 import { UNMAPPED_IN_FORMAT_1 } from "./format-1";
 import { foldedOf, KEYWORD_FIELDS, NUMBER_PATHS, PATHS, WORD_PATHS } from "./mapping";

@@ -1,4 +1,4 @@
-import { compact } from "@/lib/event/collections";
+import { compact } from "@/lib/util/collections";
 import type { LogEvent, NewEvent } from "@/lib/event/event";
 import { CORE_FIELDS, CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
 import { coreValueOf, hintsOf, withCoreValues } from "@/lib/event/fields";

@@ -2,7 +2,7 @@
 // thread, but do index the line's own fields that these are read from.
 import type { Fields } from "@/lib/event/event";
 import type { Field } from "@/lib/event/fields";
-import { FIELD_ALIASES } from "@/lib/event/spellings";
+import { FIELD_ALIASES } from "@/lib/event/field-aliases";
 
 const THREAD_NAMES = ["thread", "thread_name", "threadName", "thread.name", "process.thread.name"];
 

@@ -1,6 +1,6 @@
 // The indices that Spoor writes. The mapping is closed, so no line can grow it or be refused by it.
 import { CORE_FIELDS, CORE_NAMES, type CoreField, type TextField } from "@/lib/event/core-fields";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 
 /** Rises when documents written before would be read or searched wrongly. */
 export const INDEX_FORMAT = 2;

@@ -1,6 +1,6 @@
 // A line's own fields are indexed as `name␟value` terms, so that any number of names fits a few mapped fields.
 import type { Fields } from "@/lib/event/event";
-import { listOf } from "@/lib/event/collections";
+import { listOf } from "@/lib/util/collections";
 import { numberOf } from "@/lib/util/numbers";
 import { MAX_KEYWORD_LENGTH } from "./mapping";
 

@@ -1,4 +1,4 @@
-import { codeOf, messageOf, Problem } from "@/lib/event/problem";
+import { codeOf, messageOf, Problem } from "@/lib/util/problem";
 import type { AppendResult } from "../../store";
 import { segment, whenAbsent, type Connection } from "../connection/connection";
 import { SILENT_CALL, type Hit, type Searcher } from "../connection/searcher";

@@ -1,6 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
 import type { Field } from "@/lib/event/fields";
-import type { Warning } from "@/lib/event/problem";
+import type { Warning } from "@/lib/util/problem";
 import type { Leaf } from "@/lib/query/condition";
 import type { Hit, SearchTarget } from "../connection/searcher";
 import type { Query } from "./dsl";

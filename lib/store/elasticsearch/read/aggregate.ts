@@ -1,14 +1,14 @@
 import { nameOf, type Field } from "@/lib/event/fields";
-import { codeOf } from "@/lib/event/problem";
+import { codeOf } from "@/lib/util/problem";
 import type { Aggregation, AggregateRow } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { ALL, and, NONE, not, or } from "../plan/dsl";
-import { undecidedOf, translateCondition, translateSelection, selectionPredicate } from "../plan/judge";
+import { undecidedOf, translateCondition, translateSelection, selectionPredicate } from "../plan/translate";
 import { eventAdder, Group, metricInputsOf, rowsOf } from "./groups";
 import { planPushdown } from "./pushdown";
-import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./reading";
+import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./context";
 import type { Scan } from "./scanner";
-import { budgetsOf, planCachedScan, planScan, widenScans } from "./scans";
+import { budgetsOf, planCachedScan, planScan, widenScans } from "./scan-plan";
 
 /** One dataset's share of an answer: what the cluster computed, and what is left to read. */
 interface DatasetResult {

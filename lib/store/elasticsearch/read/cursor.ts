@@ -1,6 +1,6 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { z } from "zod";
-import { Problem } from "@/lib/event/problem";
+import { Problem } from "@/lib/util/problem";
 import type { StreamPosition } from "./streams";
 
 /** Each stream's mark by its name; `null` for one that has ended. */

@@ -1,10 +1,10 @@
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { valuesOf, type Field } from "@/lib/event/fields";
-import { bucketIndex } from "@/lib/query/buckets";
+import { bucketIndex } from "@/lib/time/buckets";
 import { toPredicate, type Predicate } from "@/lib/query/evaluate";
 import type { Aggregation, Dimension, Metric, AggregateRow } from "../../store";
-import { DistinctValues, NumberStats } from "./measures";
+import { DistinctValues, NumberStats } from "./metrics";
 
 type Key = string | number;
 

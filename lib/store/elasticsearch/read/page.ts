@@ -5,12 +5,12 @@ import { isNumberField, isOwnField, valuesOf } from "@/lib/event/fields";
 import type { Page, PageRequest } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { and, NONE, not, or, randomShare, type Query } from "../plan/dsl";
-import { translateSelection, numericRange, selectionPredicate } from "../plan/judge";
+import { translateSelection, numericRange, selectionPredicate } from "../plan/translate";
 import { readGroups } from "./aggregate";
 import { decodeCursor, encodeCursor, type StreamPositions } from "./cursor";
-import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./reading";
+import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./context";
 import { InMemoryStream, SearchAfterStream, type Stream } from "./streams";
-import { MAX_BATCH_SIZE, type SortedSearch } from "./walk";
+import { MAX_BATCH_SIZE, type SortedSearch } from "./search-after";
 
 type Compare = (a: LogEvent, b: LogEvent) => number;
 

@@ -1,13 +1,13 @@
 // The part of an aggregation that the cluster computes. Each piece makes its DSL, and reads its answer into a group.
 import type { Field } from "@/lib/event/fields";
-import { bucketIndex } from "@/lib/query/buckets";
+import { bucketIndex } from "@/lib/time/buckets";
 import type { Aggregation, Dimension, Metric } from "../../store";
 import type { Aggregate } from "../connection/searcher";
 import type { Dataset, IndexedField, NumericField } from "../plan/dataset";
 import { escapeRegexp, NONE, or, type Query } from "../plan/dsl";
-import { undecidedOf, toIndexUnits, isDate, translateCondition } from "../plan/judge";
+import { undecidedOf, toIndexUnits, isDate, translateCondition } from "../plan/translate";
 import { metricInputsOf, type Group } from "./groups";
-import { sortOf } from "./walk";
+import { sortOf } from "./search-after";
 
 interface PlannedAgg {
   dsl: object;

@@ -2,13 +2,13 @@ import { hash } from "node:crypto";
 import { setImmediate as breathe } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { LogEvent } from "@/lib/event/event";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { ReadContext } from "../../store";
 import type { Hit, Searcher, SortValue } from "../connection/searcher";
 import type { TimeField, Dataset } from "../plan/dataset";
 import { ALL, and, type Query } from "../plan/dsl";
-import { toIndexUnits, isDate, timeRangeQuery } from "../plan/judge";
-import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter } from "./walk";
+import { toIndexUnits, isDate, timeRangeQuery } from "../plan/translate";
+import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter } from "./search-after";
 
 /** A document that was read, with its place in the dataset's order. */
 export interface ParsedHit {

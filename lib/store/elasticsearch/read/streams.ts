@@ -1,13 +1,13 @@
 // The ordered runs of matching events that a page is merged from.
 import type { LogEvent } from "@/lib/event/event";
-import type { TimeRange } from "@/lib/query/time-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { Hit } from "../connection/searcher";
 import type { Dataset } from "../plan/dataset";
 import type { Query } from "../plan/dsl";
-import type { SearchContext } from "./reading";
+import type { SearchContext } from "./context";
 import type { ParsedHit } from "./scanner";
-import { budgetsOf, planCachedScan, planScan, widenScans } from "./scans";
-import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter, type SortedSearch } from "./walk";
+import { budgetsOf, planCachedScan, planScan, widenScans } from "./scan-plan";
+import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter, type SortedSearch } from "./search-after";
 
 /** Where a stream stands between pages: at a place in the cluster's order, or past so many of its events. */
 export type StreamPosition = SearchAfter | number;

@@ -6,7 +6,7 @@ import { runSpoor } from "@/lib/cli/testing/spoor";
 import { startEngine, USERS } from "@/scripts/engines.mjs";
 import { event } from "../../testing/sample-events";
 import { Connection } from "../connection/connection";
-import { querying } from "../testing/asking";
+import { querying } from "../testing/querying";
 import { configFor, openStore } from "../testing/cluster";
 
 describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster with TLS and users", () => {

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { muteRule } from "@/lib/alerts/rules";
+import { muteRule } from "@/lib/alerts/rules/rules";
 import { period } from "@/lib/config/setting";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const PUT = route(
   { summary: "Mute an alert rule for a period such as 1h", need: "editor", body: z.object({ for: period() }) },

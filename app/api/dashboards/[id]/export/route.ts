@@ -1,5 +1,5 @@
 import { exportDashboard, findDashboard } from "@/lib/dashboards/dashboards";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   { summary: "Download a dashboard as JSON", need: "viewer", audit: "export-dashboard" },

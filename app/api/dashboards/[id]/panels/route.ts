@@ -1,6 +1,6 @@
 import { addPanel } from "@/lib/dashboards/dashboards";
 import { PANEL } from "@/lib/dashboards/schema";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const POST = route(
   { summary: "Add a panel to a dashboard", need: "editor", body: PANEL },

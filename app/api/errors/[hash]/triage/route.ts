@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { triageIn } from "@/lib/errors/triage";
-import { Problem } from "@/lib/event/problem";
-import { route } from "@/lib/server/route";
+import { Problem } from "@/lib/util/problem";
+import { route } from "@/lib/server/api/route";
 
 export const PUT = route(
   {

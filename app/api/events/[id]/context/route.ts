@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { contextOf, findEvent } from "@/lib/search/context";
+import { contextOf, findEvent } from "@/lib/search/events/context";
 import { EVENT_TIME } from "@/lib/search/params";
-import { limitParam } from "@/lib/server/params";
-import { route } from "@/lib/server/route";
+import { limitParam } from "@/lib/server/api/params";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { findRequestId } from "@/lib/requests/gather/gather";
-import { findEvent } from "@/lib/search/context";
+import { findEvent } from "@/lib/search/events/context";
 import { EVENT_TIME } from "@/lib/search/params";
-import { route } from "@/lib/server/route";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {

@@ -1,5 +1,5 @@
-import { redirectToLogin, logIn, requireLoginMethod, redirect } from "@/lib/server/login";
-import { route } from "@/lib/server/route";
+import { redirectToLogin, logIn, requireLoginMethod, redirect } from "@/lib/server/api/login";
+import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   { summary: "Where the OIDC provider sends the browser back", need: "anyone" },

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { route } from "@/lib/server/route";
-import { readSurroundings } from "@/lib/traces/surroundings";
-import { findTrace } from "@/lib/traces/trace";
+import { route } from "@/lib/server/api/route";
+import { readSurroundings } from "@/lib/timelines/surroundings";
+import { findTrace } from "@/lib/timelines/trace";
 
 export const GET = route(
   {

@@ -1,0 +1,62 @@
+import { X } from "lucide-react";
+import { EventDetail, useEvent } from "@/components/event/event-detail";
+import { Time } from "@/components/time/time";
+import { IconButton } from "@/components/ui/button";
+import { useHotkeys } from "@/components/ui/hotkeys";
+import { LevelMark, ServiceName } from "@/components/ui/badges";
+import { LoadingOrError } from "@/components/ui/states";
+import type { Rows } from "../paging/result-pages";
+import type { SearchState } from "../use-search-state";
+
+function OpenEvent({ state, events }: EventPanelProps) {
+  const listed = events.find((event) => event?.id === state.open?.id);
+  // A shared link may name a line that is far down the list, or no longer in it.
+  const fetched = useEvent(listed ? undefined : state.open);
+  const event = listed ?? fetched.data?.event;
+
+  function close(): void {
+    state.openEvent(undefined);
+    document.querySelector<HTMLElement>("[role=grid]")?.focus({ preventScroll: true });
+  }
+  useHotkeys([{ keys: ["Escape"], label: "Close the line", run: close }]);
+
+  return (
+    <aside
+      aria-label="Event detail"
+      className="z-20 flex flex-col bg-surface max-md:fixed max-md:inset-0 md:w-[min(620px,55%)] md:shrink-0 md:border-l"
+    >
+      <header className="flex h-9 shrink-0 items-center gap-3 border-b pr-1 pl-3">
+        {event && (
+          <>
+            <Time value={event.time} style="full" />
+            <LevelMark level={event.level} />
+            <ServiceName name={event.service} className="font-medium" />
+          </>
+        )}
+        <IconButton icon={X} label="Close the line" className="ml-auto" onClick={close} />
+      </header>
+      <div className="min-h-0 flex-1 overflow-y-auto">
+        {event ? (
+          <EventDetail
+            event={event}
+            columns={state.columns}
+            onFilter={state.addFilter}
+            onToggleColumn={state.toggleColumn}
+          />
+        ) : (
+          <LoadingOrError query={fetched} />
+        )}
+      </div>
+    </aside>
+  );
+}
+
+interface EventPanelProps {
+  state: SearchState;
+  events: Rows;
+}
+
+/** The event that the URL names, if it names one. */
+export function EventPanel(props: EventPanelProps) {
+  return props.state.open ? <OpenEvent {...props} /> : null;
+}

@@ -1,0 +1,130 @@
+"use client";
+import { Camera } from "lucide-react";
+import { lazy, Suspense, useState } from "react";
+import { BasisNote } from "@/components/overview/basis-note";
+import { AutoRefresh } from "@/components/time/auto-refresh";
+import { ShareButton } from "@/components/time/share";
+import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
+import { Button, IconButton } from "@/components/ui/button";
+import { Duration, Stat } from "@/components/ui/figures";
+import { Segmented } from "@/components/ui/form";
+import { Notice } from "@/components/ui/notice";
+import { formatCount, formatPercent } from "@/components/ui/numbers";
+import { Page } from "@/components/ui/page";
+import { Panel } from "@/components/ui/panel";
+import { useCanEdit } from "@/components/ui/session";
+import { Empty, Loaded } from "@/components/ui/states";
+import { isCountedByIds } from "@/lib/requests/count/basis";
+import type { RequestList } from "@/lib/trace-search/list-requests";
+import { Filters, useFilters } from "./filters";
+import { RequestPages } from "./request-pages";
+import { Scatter, type ScatterSelection } from "./scatter";
+
+const SnapshotDialog = lazy(() => import("@/components/timeline/sharing/snapshot-dialog"));
+
+const SORTS = { newest: "Newest", slowest: "Slowest" };
+
+const MAX_NAMED_SERVICES = 3;
+
+function Totals({ list }: { list: RequestList }) {
+  const { total, errors, p50, p95, listed, lowerBounds, estimated = [] } = list;
+  const about = (figure: "requests" | "errors"): string => (estimated.includes(figure) ? "≈ " : "");
+  const loggers = listed.length > MAX_NAMED_SERVICES ? `${listed.length} services` : listed.join(", ");
+  return (
+    <div className="grid grid-cols-2 items-start gap-x-8 gap-y-2 px-4 pt-3 pb-2 sm:flex">
+      <Stat label="Requests" note={`as logged by ${loggers}`}>
+        {about("requests") + formatCount(total)}
+      </Stat>
+      <Stat
+        label="Failed"
+        note={`${formatPercent(errors / total)} ${isCountedByIds(list) ? "of them" : "answered 5xx"}`}
+      >
+        {about("errors") + formatCount(errors)}
+      </Stat>
+      <Stat label="p50">
+        <Duration ms={p50} atLeast={lowerBounds} className="font-sans" />
+      </Stat>
+      <Stat label="p95">
+        <Duration ms={p95} atLeast={lowerBounds} className="font-sans" />
+      </Stat>
+      <p className="ml-auto self-end text-xs text-faint max-md:hidden">
+        {estimated.length > 0 && "The dots are a sample that favours failures. "}
+        Click a dot to open its timeline. Drag to narrow.
+      </p>
+    </div>
+  );
+}
+
+export function TraceSearchPage() {
+  const range = useTimeRange();
+  const [filters, setFilters] = useFilters();
+  const params = range.params && { ...range.params, ...filters };
+  const query = useApi<RequestList>("/api/traces", params);
+  const list = query.data;
+  const filtered = Object.entries(filters).some(([name, value]) => name !== "sort" && value);
+  const [listingSnapshots, setListingSnapshots] = useState(false);
+  const canEdit = useCanEdit();
+
+  function narrow({ from, to, minMs, maxMs }: ScatterSelection): void {
+    range.setRange(from, to);
+    void setFilters({ minMs: minMs ?? filters.minMs, maxMs: maxMs ?? filters.maxMs });
+  }
+
+  const actions = (
+    <>
+      {canEdit && (
+        <IconButton variant="plain" icon={Camera} label="Snapshots" onClick={() => setListingSnapshots(true)} />
+      )}
+      <AutoRefresh />
+      <TimePicker />
+      <ShareButton />
+    </>
+  );
+  return (
+    <Page title="Traces" actions={actions}>
+      <MovedRangeNotice />
+      <Filters list={list} />
+      {list?.byOtherLines && (
+        <Notice>
+          No request&apos;s own line matches the query, so these are the requests in which some other line does.
+        </Notice>
+      )}
+      <Panel>
+        <Loaded query={query} height={300}>
+          {(answer) =>
+            answer.total ? (
+              <>
+                <Totals list={answer} />
+                {answer.dots.length > 0 && (
+                  <Scatter dots={answer.dots} range={answer.range} zone={range.zone} onMark={narrow} />
+                )}
+                <BasisNote basis={answer} />
+              </>
+            ) : (
+              <Empty
+                title="No requests"
+                action={filtered && <Button onClick={() => setFilters(null)}>Clear the filters</Button>}
+              >
+                {filtered ? "No request matches the filters" : "No line records a request or has a request id"} in this
+                range: {range.label}.
+              </Empty>
+            )
+          }
+        </Loaded>
+      </Panel>
+      {list && list.total > 0 && params && (
+        <Panel
+          title={`${SORTS[filters.sort]} first`}
+          actions={
+            <Segmented label="Order" value={filters.sort} options={SORTS} onChange={(sort) => setFilters({ sort })} />
+          }
+        >
+          <RequestPages key={JSON.stringify([params, query.isPlaceholderData])} first={list} params={params} />
+        </Panel>
+      )}
+      <Suspense>{listingSnapshots && <SnapshotDialog onClose={() => setListingSnapshots(false)} />}</Suspense>
+    </Page>
+  );
+}

@@ -1,0 +1,85 @@
+import { BAD_HOST, BAD_VERSION } from "../incidents";
+import { logAccounts } from "../services/accounts";
+import { logBilling } from "../services/billing";
+import { logCatalog } from "../services/catalog";
+import { logOrders } from "../services/orders";
+import { logShipping } from "../services/shipping";
+import { logWeb } from "../services/web";
+import { ORDERS_PACKAGE } from "../output/stacks";
+import type { Instance, Simulation } from "./simulation";
+
+export const STAT_INTERVAL_MS = 30_000;
+
+export interface Restart {
+  time: number;
+  instance: Instance;
+  version: string;
+}
+
+export function restart(world: Simulation, { time, instance, version }: Restart): void {
+  Object.assign(instance, { version, startedAt: time, pid: world.dice.between(2000, 32_000) });
+  const started = `server started on port ${instance.port}`;
+  switch (instance.service) {
+    case "web":
+      return logWeb(
+        world,
+        instance,
+        time,
+        30,
+        `"scope":"desc","extra":"port=${instance.port} version=${version}","msg":"server started"`,
+      );
+    case "catalog":
+      return logCatalog(world, instance, time, 30, `"msg":"${started}"`);
+    case "orders":
+      return logOrders(
+        world,
+        instance,
+        time,
+        `INFO |${ORDERS_PACKAGE}.Application 57 - Started Application in 6.4 seconds`,
+      );
+    case "billing":
+      return logBilling(
+        world,
+        instance,
+        time,
+        "INFO",
+        `"event":"raw-log","reqLife":0,"version":"${version}","content":"${started}"`,
+      );
+    case "accounts":
+      return logAccounts(world, instance, time, started);
+    default:
+      return logShipping(world, instance, time, "info", `"message":"${started}","version":"${version}"`);
+  }
+}
+
+/** Oldest first: every instance's start, a harmless release of web, and what the incident brings. */
+export function planRestarts({ fleet, incident }: Simulation, from: number, webReleaseAt: number): Restart[] {
+  const rollOut = (instances: Instance[], time: number, gapMs: number, version?: string): Restart[] =>
+    instances.map((instance, index) => ({
+      time: time + index * gapMs,
+      instance,
+      version: version ?? instance.version,
+    }));
+  const plan = [...rollOut(Object.values(fleet).flat(), from, 0), ...rollOut(fleet.web, webReleaseAt, 5000, "12.4.1")];
+  if (incident?.kind === "bad-release") {
+    plan.push(...rollOut(fleet.orders, incident.from, 2000, BAD_VERSION), ...rollOut(fleet.orders, incident.to, 0));
+  }
+  if (incident?.kind === "silent-service") plan.push(...rollOut(fleet.shipping, incident.to, 0));
+  if (incident?.kind === "bad-instance") plan.push(...rollOut(fleet.catalog.slice(1), incident.to, 0));
+  return plan.sort((a, b) => a.time - b.time);
+}
+
+/** The `stat` lines of the Node services: bytes of memory, and percent of a core. */
+export function reportStats(world: Simulation, time: number): void {
+  const { dice, fleet, incident } = world;
+  const stat = (instance: Instance, baseMb: number): string => {
+    const ailing = instance.host === BAD_HOST && world.suffers("bad-instance", time);
+    const warmedMb = 40 * (1 - Math.exp((instance.startedAt - time) / 600_000));
+    const leakedMb = ailing ? Math.min(900, (time - incident!.from) / 2000) : 0;
+    const rss = Math.round((baseMb + warmedMb + leakedMb + dice.fraction() * 8) * 2 ** 20);
+    const cpu = dice.latency(ailing ? 600 : 110) / 10;
+    return `"scope":"stat","perf":{"rss":${rss},"cpu":${cpu}},"msg":"process stats"`;
+  };
+  for (const instance of fleet.web) logWeb(world, instance, time, 30, stat(instance, 140));
+  for (const instance of fleet.catalog) logCatalog(world, instance, time, 30, stat(instance, 95));
+}

@@ -1,0 +1,111 @@
+import { Random } from "./random";
+import type { Incident, IncidentKind } from "../incidents";
+import { LogBuffer } from "../output/log-buffer";
+import { Promotions } from "../services/promotions";
+import { Timestamps } from "../output/timestamps";
+
+/** One running copy of a service. */
+export interface Instance {
+  service: string;
+  /** Counts from 1 within the service. */
+  number: number;
+  host: string;
+  ip: string;
+  port: number;
+  address: string;
+  pid: number;
+  version: string;
+  startedAt: number;
+}
+
+export interface Client {
+  user?: string;
+  ip: string;
+  agent: string;
+  device: string;
+  token?: string;
+}
+
+/** One request to the shop, as every tier sees it. */
+export interface ShopRequest {
+  id: string;
+  client: Client;
+  /** The services that handled it. */
+  services: Set<string>;
+  /** The incident made it fail or wait. */
+  affected: boolean;
+}
+
+export interface Call {
+  visit: ShopRequest;
+  instance: Instance;
+  method: string;
+  path: string;
+  start: number;
+  seq: number;
+}
+
+export interface CallResult {
+  /** Absent when nothing was listening. */
+  status?: number;
+  end: number;
+}
+
+export type Endpoint = (world: Simulation, call: Call) => CallResult;
+
+const DEPLOYMENTS = {
+  web: { subnet: 1, count: 3, port: 3000, version: "12.4.0" },
+  catalog: { subnet: 2, count: 2, port: 7100, version: "5.2.3" },
+  orders: { subnet: 3, count: 2, port: 8080, version: "3.7.4" },
+  billing: { subnet: 4, count: 1, port: 7200, version: "1.14.2" },
+  accounts: { subnet: 5, count: 1, port: 7001, version: "2.0.9" },
+  shipping: { subnet: 6, count: 1, port: 7400, version: "0.31.0" },
+};
+
+export type ServiceName = keyof typeof DEPLOYMENTS;
+
+/** What the simulated services share. */
+export class Simulation {
+  readonly dice: Random;
+  readonly stamps: Timestamps;
+  readonly journal = new LogBuffer();
+  readonly fleet: Record<ServiceName, Instance[]>;
+  readonly promotions: Promotions;
+  /** For each service, the requests that it handled and how many of those it answered with a 5xx. */
+  readonly totals: Record<string, { requests: number; errors: number }> = {};
+
+  constructor(
+    seed: number,
+    zone: string,
+    readonly incident: Incident | undefined,
+  ) {
+    this.dice = new Random(seed);
+    this.stamps = new Timestamps(zone);
+    this.promotions = new Promotions(this, seed);
+    const services = Object.entries(DEPLOYMENTS).map(([service, { subnet, count, port, version }]) => [
+      service,
+      Array.from({ length: count }, (_, index): Instance => {
+        const [number, ip] = [index + 1, `10.0.${subnet}.${11 + index}`];
+        const host = `${service}-${number}`;
+        return { service, number, host, ip, port, address: `${ip}:${port}`, pid: 0, version, startedAt: 0 };
+      }),
+    ]);
+    this.fleet = Object.fromEntries(services);
+  }
+
+  suffers(kind: IncidentKind, time: number): boolean {
+    return this.incident?.kind === kind && time >= this.incident.from && time < this.incident.to;
+  }
+
+  count(service: string, visit: ShopRequest, status: number): void {
+    const totals = (this.totals[service] ??= { requests: 0, errors: 0 });
+    totals.requests++;
+    if (status >= 500) totals.errors++;
+    visit.services.add(service);
+  }
+
+  /** The time that a query takes. The database writes no logs, so it shows only as a gap. */
+  query(medianMs: number): number {
+    return this.dice.latency(this.dice.chance(0.004) ? medianMs * 25 : medianMs);
+  }
+}

@@ -1,0 +1,51 @@
+import type { Fields } from "@/lib/event/event";
+import { flatten } from "@/lib/event/flatten";
+import { parseJsonObject } from "@/lib/util/json";
+import { FIELD_ALIASES, type FieldRole } from "@/lib/event/field-aliases";
+import { extractTracingIds, requestIdIn } from "./ids";
+
+const MAX_SEARCHED_LENGTH = 4000;
+const MAX_PAIRS = 30;
+const PAIR = /(?<![\w.?&/%=-])([A-Za-z_][\w.-]{0,59})=(?:"([^"]{0,500})"|([^\s,;"\])}[]{1,200})(?![^\s,;\])}]))/g;
+const NAMES_AN_ID = /(?:trace|span|req|request)[-_. ]?id/i;
+/** In prose, `host=` or `service=` is somebody else's. These facts are the line's own wherever they stand. */
+const TRUSTED_ROLES = new Set<FieldRole>([
+  "requestId",
+  "traceId",
+  "correlationId",
+  "spanId",
+  "parentSpanId",
+  "traceparent",
+  "seq",
+  "thread",
+  "user",
+]);
+
+export function setOnce(fields: Fields, name: string, value: Fields[string] | undefined): void {
+  if (value !== undefined && value !== "" && value !== "-" && !(name in fields)) fields[name] = value;
+}
+
+export function hasRole(fields: Fields, ...facts: FieldRole[]): boolean {
+  return Object.keys(fields).some((name) => facts.some((fact) => FIELD_ALIASES.get(name)?.fact === fact));
+}
+
+/** Makes fields of what a message holds: a JSON object at its end, `key=value` pairs and the ids that it names. */
+export function extractFields(fields: Fields, message: string): void {
+  const start = message.endsWith("}") ? message.indexOf('{"') : -1;
+  const object = start < 0 ? undefined : parseJsonObject(message.slice(start));
+  const lift = (name: string, value: Fields[string] | undefined): void => {
+    const fact = FIELD_ALIASES.get(name)?.fact;
+    const own =
+      !fact || TRUSTED_ROLES.has(fact) || (object && (fact === "stack" || (fact === "time" && name === "timestamp")));
+    if (own) setOnce(fields, name, value);
+  };
+  if (object) return Object.entries(flatten(object)).forEach(([name, value]) => lift(name, value));
+  const text = message.slice(0, MAX_SEARCHED_LENGTH);
+  if (text.includes("=")) {
+    for (const [, name, quoted, bare] of [...text.matchAll(PAIR)].slice(0, MAX_PAIRS))
+      lift(name!, quoted ?? bare!.replace(/\.$/, ""));
+  }
+  if (!NAMES_AN_ID.test(text)) return;
+  extractTracingIds(text, fields);
+  if (!hasRole(fields, "requestId")) setOnce(fields, "requestId", requestIdIn(text));
+}

@@ -1,0 +1,41 @@
+import type { Fields } from "@/lib/event/event";
+import { numberOf } from "@/lib/util/numbers";
+import { completeTime, parseTime, type DateOrder } from "@/lib/time/parse";
+import type { RoleMatches } from "./roles";
+
+export interface TimeRules {
+  /** For times that name no zone. */
+  zone: string;
+  dateOrder?: DateOrder;
+  /** A time close to the line's, for one that leaves out its year or date. */
+  near?: (clockOnly: boolean) => number;
+  /** Hears what was guessed about the line, as the rest of a sentence that begins "Line 12". */
+  warn?: (code: string, message: string) => void;
+}
+
+const GUESSES = {
+  order: "could have its day and month either way round. It was read as DATE; --date-order settles it",
+  year: "has no year. It was read as DATE, going by the file's name or age",
+  date: "has no date. It was read as DATE, going by the file's name or age",
+};
+
+/** The instant of a line, in epoch milliseconds. */
+export function timeOf(facts: RoleMatches, fields: Fields, rules: TimeRules): number | undefined {
+  const epoch = (name: "begin" | "end"): number | undefined => parseTime(numberOf(facts[name]?.value), rules.zone);
+  const stated = epoch("end") ?? parseTime(facts.time?.value, rules.zone) ?? epoch("begin");
+  if (stated !== undefined) return stated;
+  const { time, date } = fields;
+  const joined = typeof date === "string" && typeof time === "string" ? `${date} ${time}` : undefined;
+  const written =
+    joined ?? time ?? fields.timestamp ?? fields["@timestamp"] ?? fields.time_local ?? fields.asctime ?? fields.ts;
+  if (typeof written !== "string" || !rules.near) return undefined;
+  const completed = completeTime(written, rules.zone, rules.near(/^\d\d?:/.test(written)), rules.dateOrder);
+  const subject = `has the time “${written.slice(0, 60)}”, which`;
+  if (!completed)
+    rules.warn?.("bad_time", `${subject} Spoor cannot read. Such a line takes the time of the one before`);
+  else if (completed.guessed) {
+    const reading = GUESSES[completed.guessed].replace("DATE", new Date(completed.time).toISOString());
+    rules.warn?.(`guessed_${completed.guessed}`, `${subject} ${reading}`);
+  }
+  return completed?.time;
+}

@@ -1,0 +1,21 @@
+import type { Fields } from "@/lib/event/event";
+import type { Format } from "../format";
+import { setOnce } from "../extract/pairs";
+
+const LINE =
+  /^\[([A-Z][a-z]{2} [A-Z][a-z]{2} [ \d]\d [\d:.]{8,15} \d{4})\] \[(?:([\w-]{0,40}):)?([a-z]{3,6})\d?\] (?:\[pid (\d+)(?::tid (\d+))?\] )?(?:\[client ([^\]]{1,60})\] )?(.*)$/s;
+const NAMES = ["time", "module", "level", "pid", "tid", "client", "msg"];
+
+/** The error log of Apache httpd 2.2 and 2.4. */
+export const apacheError: Format = {
+  name: "apache-error",
+  program: "apache",
+  multiline: true,
+  read(line) {
+    const match = LINE.exec(line);
+    if (!match) return null;
+    const fields: Fields = {};
+    NAMES.forEach((name, index) => setOnce(fields, name, match[index + 1]));
+    return fields;
+  },
+};

@@ -1,0 +1,54 @@
+import { randomUUID } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import { Problem } from "@/lib/util/problem";
+import type { EventView } from "@/lib/event/view-schema";
+import { listView } from "@/lib/event/view";
+import type { Condition } from "@/lib/query/condition";
+import { ALL_TIME } from "@/lib/time/range";
+import type { StoreReader } from "@/lib/store/reader";
+import { MAX_PAGE_SIZE } from "@/lib/store/store";
+
+export interface TailResult {
+  /** What arrived since the cursor, newest first. It may repeat events, so drop those whose id you have. */
+  events: EventView[];
+  nextCursor: string;
+}
+
+const MAX_EVENTS_PER_POLL = 5000;
+
+/**
+ * The ids that each cursor's holder has, which spares it the overlap between polls.
+ * Forgetting them, in a restart or behind a load balancer, costs only repeats.
+ */
+const sentIds = new LRUCache<string, Set<string>>({
+  maxSize: 200_000,
+  sizeCalculation: (ids) => ids.size + 10,
+  ttl: 30_000,
+});
+
+function sinceOf(cursor: string): number {
+  const [, since] = /^(\d{1,13})\./.exec(cursor) ?? [];
+  if (since) return Number(since);
+  throw new Problem("bad_cursor", "This cursor is not from a live tail. Leave it out to start again.");
+}
+
+/** Follows the time of arrival, and looks back as far as the store may lag, so that a late line is not missed. */
+export async function tail(
+  reader: StoreReader,
+  where: Condition,
+  cursor?: string,
+  now = Date.now(),
+): Promise<TailResult> {
+  const arrivedSince = (cursor ? sinceOf(cursor) : now) - reader.store.arrivalLagMs;
+  const page = await reader.page({ where, range: ALL_TIME, arrivedSince, limit: MAX_PAGE_SIZE });
+  const had = sentIds.get(cursor ?? "");
+  const fresh = page.events.filter(({ id }) => !had?.has(id));
+  if (page.nextCursor || fresh.length > MAX_EVENTS_PER_POLL) {
+    const message = "Lines arrive faster than a live tail can show them, so some are left out. Narrow the query.";
+    reader.warn({ code: "tail_overflow", message });
+  }
+  const nextCursor = `${now}.${randomUUID()}`;
+  sentIds.delete(cursor ?? "");
+  sentIds.set(nextCursor, new Set(page.events.map(({ id }) => id)));
+  return { events: fresh.slice(0, MAX_EVENTS_PER_POLL).map(listView), nextCursor };
+}

@@ -1,0 +1,65 @@
+import { allOf } from "@/lib/query/condition";
+import { parseQuery } from "@/lib/query/syntax/parse";
+import { stemOf } from "@/lib/query/editor/plain-words";
+import { printQuery } from "@/lib/query/syntax/print";
+import type { TimeRange } from "@/lib/time/range";
+import type { QueryNode } from "@/lib/query/syntax/tree";
+import type { StoreReader } from "@/lib/store/reader";
+import { extentOf, parseSelection, type SearchParams } from "@/lib/store/select";
+
+export interface Alternative {
+  /** The term that is dropped or widened. */
+  term: string;
+  /** What takes its place, if anything. */
+  replacement?: string;
+  /** The whole query after the change. */
+  q: string;
+  count: number;
+}
+
+/** Ways out of an empty result. */
+export interface Hints {
+  /** When there are matches, at any time. */
+  extent?: TimeRange;
+  /** Nearby queries that do have matches in the range. */
+  alternatives: Alternative[];
+}
+
+const MAX_TERMS = 6;
+
+/** Searches match whole words, so “checkouts” and “timeout” may do better as `*checkout*` and `*timeout*`. */
+function withWildcards(node: QueryNode): QueryNode | undefined {
+  if (node.type !== "match" || node.parts.length > 1 || !/^[\p{L}\p{N}./_-]{3,}$/u.test(node.parts[0]!))
+    return undefined;
+  return { ...node, quoted: false, parts: ["", stemOf(node.parts[0]!), ""] };
+}
+
+function nearbyQueries(tree: QueryNode): Omit<Alternative, "count">[] {
+  const terms = tree.type === "and" ? tree.children : [tree];
+  const replacing = (index: number, ...others: QueryNode[]): string => {
+    const children = terms.toSpliced(index, 1, ...others);
+    return printQuery(children.length === 1 ? children[0]! : { type: "and", children });
+  };
+  return terms.slice(0, MAX_TERMS).flatMap((node, index) => {
+    const [term, wider] = [printQuery(node), withWildcards(node)];
+    return [
+      ...(wider ? [{ term, replacement: printQuery(wider), q: replacing(index, wider) }] : []),
+      ...(terms.length > 1 ? [{ term, q: replacing(index) }] : []),
+    ];
+  });
+}
+
+/** `filters` must hold too, and is left as it is. */
+export async function hintsFor(reader: StoreReader, question: SearchParams, filters?: string): Promise<Hints> {
+  const nearby = nearbyQueries(parseQuery(question.q ?? ""));
+  const [fixed, asked, ...others] = await Promise.all(
+    [filters, question.q, ...nearby.map(({ q }) => q)].map((q) => parseSelection(reader, { ...question, q })),
+  );
+  const metrics = others.map(({ where }, i) => [`q${i}`, { op: "count", where }] as const);
+  const [extent, [row]] = await Promise.all([
+    extentOf(reader, allOf(fixed!.where, asked!.where)),
+    nearby.length ? reader.aggregate({ ...fixed!, metrics: Object.fromEntries(metrics) }) : [],
+  ]);
+  const counted = nearby.map((alternative, i) => ({ ...alternative, count: row?.values[`q${i}`] ?? 0 }));
+  return { extent, alternatives: counted.filter(({ count }) => count > 0) };
+}

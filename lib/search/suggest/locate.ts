@@ -1,0 +1,99 @@
+import { PLAIN_FORMAT, type LogEvent, type NewEvent } from "@/lib/event/event";
+import { decodePercents } from "@/lib/event/http";
+import { SourceParser } from "@/lib/formats/pipeline/source-parser";
+import { anyOf, equals, exists, not } from "@/lib/query/condition";
+import { coreFieldNamed } from "@/lib/query/field-names";
+import { tryParseQuery } from "@/lib/query/syntax/parse";
+import { printValue, quote } from "@/lib/query/syntax/print";
+import { ALL_TIME } from "@/lib/time/range";
+import { leavesOf } from "@/lib/query/syntax/tree";
+import { findRequestId } from "@/lib/requests/gather/gather";
+import type { StoreReader } from "@/lib/store/reader";
+
+/** Where pasted text leads: to a timeline if it has `traceId`, else to a search for `q`. */
+export interface Located {
+  traceId?: string;
+  q: string;
+}
+
+const MAX_CANDIDATES = 20;
+const MAX_PHRASE_LENGTH = 300;
+const MAX_LINES_AT_ONE_TIME = 1000;
+
+const ID_PATTERNS = [
+  /\/trace\/([^\s/?#]+)/g,
+  /\b[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}\b/gi,
+  /(?:req|request|trace|correlation)[-_. ]?id["']?\s*[:=]?\s*["']?([^\s"',;&)\]}]+)/gi,
+];
+
+function parseAsLine(text: string, zone: string): NewEvent | undefined {
+  const reader = new SourceParser({ source: "pasted", zone, redact: true, fallbackTime: Date.now });
+  reader.push(text.split("\n", 1)[0]!);
+  return reader.flush().find(({ format }) => format !== PLAIN_FORMAT);
+}
+
+/** A query that narrows by a field means a search, even when it holds an id. */
+function isDeliberateQuery(text: string): boolean {
+  const tree = tryParseQuery(text);
+  if (!tree || /:\s/.test(text)) return false;
+  const leaves = leavesOf(tree);
+  const fields = leaves.flatMap(({ field }) => (field && coreFieldNamed(field)) || []);
+  if (tree.type === "match") return fields.some((field) => field !== "traceId");
+  // Prose has "or" and "not" too, but with many words between.
+  const onlyAlternatives = tree.type === "or" && tree.children.length === leaves.length;
+  return onlyAlternatives || tree.type === "not" || fields.length > 0;
+}
+
+/** What in the text could be a request id, likeliest first. */
+function candidatesIn(text: string, line: NewEvent | undefined): string[] {
+  if (!line && isDeliberateQuery(text)) return [];
+  const named = ID_PATTERNS.flatMap((shape) => [...text.matchAll(shape)].map(([, id]) => decodePercents(id!)));
+  const tokens = text.split(/[^\w.-]+/).map((token) => token.replace(/^[.-]+|\.+$/g, ""));
+  const idLike = tokens.filter((token) => token.length >= 8 && /\d/.test(token)).sort((a, b) => b.length - a.length);
+  const whole = /\s/.test(text) ? [] : [text, text.replace(/^["'`<[(]+|["'`>\]),.;]+$/g, "")];
+  const all = [line?.traceId, line?.otherId, ...whole, ...named, ...idLike];
+  return [...new Set(all.flatMap((id) => (id && id.length <= 256 ? id.toLowerCase() : [])))].slice(0, MAX_CANDIDATES);
+}
+
+async function findTraceId(reader: StoreReader, ids: string[]): Promise<string | undefined> {
+  if (!ids.length) return undefined;
+  const rows = await reader.aggregate({
+    range: ALL_TIME,
+    where: anyOf(equals("traceId", ...ids), equals("otherId", ...ids)),
+    by: [{ terms: "traceId", size: MAX_CANDIDATES }],
+  });
+  const found = new Map(rows.map(({ keys }) => [String(keys[0]).toLowerCase(), String(keys[0])]));
+  return found.get(ids.find((id) => found.has(id)) ?? "") ?? [...found.values()][0];
+}
+
+const threadAndFirstLine = ({ message, span }: NewEvent | LogEvent): string =>
+  `${span?.thread} ${message.split("\n", 1)[0]}`;
+
+/** The request that adopts a pasted line with no id. Of two stored lines that read alike, either could be meant. */
+async function findRequestOfLine(reader: StoreReader, line: NewEvent): Promise<string | undefined> {
+  const { events, nextCursor } = await reader.page({
+    range: { from: line.time, to: line.time + 1 },
+    where: not(exists("traceId")),
+    limit: MAX_LINES_AT_ONE_TIME,
+  });
+  const alike = events.filter((event) => threadAndFirstLine(event) === threadAndFirstLine(line));
+  return alike.length === 1 && !nextCursor ? findRequestId(reader, alike[0]!) : undefined;
+}
+
+/** The text as a query: itself where it is one, else a phrase. A log line is searched by its message. */
+function queryFor(text: string, line: NewEvent | undefined): string {
+  const [, headerValue] = /^(?:x-[\w-]+|traceparent):\s+(\S+)$/i.exec(text) ?? [];
+  if (headerValue) return printValue(headerValue);
+  if (!line && tryParseQuery(text)) return text;
+  const phrase = (line?.message || text).split("\n", 1)[0]!;
+  // A word that was cut in two would match nothing.
+  return quote(phrase.length > MAX_PHRASE_LENGTH ? phrase.slice(0, MAX_PHRASE_LENGTH).replace(/\W\w*$/, "") : phrase);
+}
+
+/** `zone` is that of lines which name none. */
+export async function locate(reader: StoreReader, pasted: string, zone = "UTC"): Promise<Located> {
+  const text = pasted.trim();
+  const line = parseAsLine(text, zone);
+  const named = await findTraceId(reader, candidatesIn(text, line));
+  return { traceId: named ?? (line && (await findRequestOfLine(reader, line))), q: queryFor(text, line) };
+}

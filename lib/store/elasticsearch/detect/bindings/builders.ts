@@ -1,0 +1,76 @@
+// How one column may hold a value, and how several spellings of one fact add up to a binding.
+import type { Binding, BindingCase, IndexedField } from "../../plan/dataset";
+import { ALL, and, exists, NONE, not, terms, or, type Query } from "../../plan/dsl";
+import type { MappedField } from "../layouts";
+
+export const ABSENT: Binding = { cases: [], unsure: NONE };
+export const UNKNOWN: Binding = { cases: [], unsure: ALL };
+export const unknownWhen = (unsure: Query): Binding => ({ cases: [], unsure });
+export const constant = (value: string, when = ALL): Binding => ({
+  cases: [{ when, holder: { type: "constant", value } }],
+  unsure: NONE,
+});
+export const hasValue = ({ cases }: Binding): Query => or(...cases.map(({ when }) => when));
+export const alsoUnknownWhen = (binding: Binding, unsure: Query): Binding => ({
+  ...binding,
+  unsure: or(binding.unsure, unsure),
+});
+
+export function onlyWhen(condition: Query, { cases, unsure }: Binding): Binding {
+  return {
+    cases: cases.map(({ when, holder }) => ({ when: and(condition, when), holder })),
+    unsure: and(condition, unsure),
+  };
+}
+
+/** Each document takes its value from the first of these that has one. */
+export function firstOf(...bindings: Binding[]): Binding {
+  const cases: BindingCase[] = [];
+  let [taken, unsure] = [NONE, NONE];
+  for (const binding of bindings) {
+    const rest = onlyWhen(not(taken), binding);
+    cases.push(...rest.cases.filter(({ when }) => when !== NONE));
+    unsure = or(unsure, rest.unsure);
+    taken = or(taken, hasValue(binding));
+  }
+  return { cases, unsure };
+}
+
+/** The documents whose value was too long for the column's keyword. */
+export function ignoredAbove({ name, kind, exact }: MappedField): Query {
+  if (kind === "text") return and(exists(name), not(exact ? exists(exact) : NONE));
+  return kind === "keyword" ? terms("_ignored", [name]) : NONE;
+}
+
+function indexedFieldOf({ kind, exact, mapped }: MappedField, scale = 1): IndexedField | undefined {
+  if (!exact) return undefined;
+  if (kind === "number") return { type: "number", path: exact, mapped, scale };
+  return kind === "text" || kind === "keyword" ? { type: "keyword", path: exact } : undefined;
+}
+
+/** The column's values as they are, of those that `valid` lets through. */
+export function direct(column: MappedField, valid?: (path: string) => Query, scale?: number): Binding {
+  const holder = indexedFieldOf(column, scale);
+  if (!holder) return unknownWhen(exists(column.name));
+  const path = column.exact!;
+  const filled = holder.type === "keyword" ? and(exists(path), not(terms(path, ["", "-"]))) : exists(path);
+  return { cases: [{ when: valid ? valid(path) : filled, holder }], unsure: ignoredAbove(column) };
+}
+
+/** A column with few values, each of which stands for another. One that is not `known` is read to be understood. */
+export function coded(
+  column: MappedField,
+  known: string[],
+  decode: (held: string) => string | number | undefined,
+): Binding {
+  const path = column.exact;
+  if (!path || !indexedFieldOf(column)) return unknownWhen(exists(column.name));
+  const held = [...new Set(known)].filter((value) => column.kind !== "number" || /^-?\d{1,9}$/.test(value));
+  const values = new Map(
+    held.flatMap((value) => (decode(value) === undefined ? [] : [[value, decode(value)!] as const])),
+  );
+  return {
+    cases: [{ when: terms(path, [...values.keys()]), holder: { type: "coded", path, values } }],
+    unsure: and(exists(column.name), not(terms(path, held))),
+  };
+}

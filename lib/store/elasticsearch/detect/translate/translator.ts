@@ -1,0 +1,180 @@
+import { listOf } from "@/lib/util/collections";
+import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
+import { REDACTED_FIELD, type Fields } from "@/lib/event/event";
+import { splitWords } from "@/lib/event/words";
+import type { Leaf } from "@/lib/query/condition";
+import type { Binding, Translation } from "../../plan/dataset";
+import { ALL, and, exists, NONE, terms, or, type Query } from "../../plan/dsl";
+import { exactly, translateLeaf, candidatesOnly, type ValueLeaf } from "../../plan/translate";
+import type { Bindings, PartSample } from "../bindings/core-fields";
+import { direct, firstOf, ABSENT, UNKNOWN, unknownWhen } from "../bindings/builders";
+import type { MappedField } from "../layouts";
+import { servicePrefilter } from "./service-prefilter";
+import { containsPhrase, IMPLIED_WORDS, isJoined, mayContainIds, mayContainText, mayContainWord } from "./prefilter";
+
+const ID_FIELDS: Field[] = ["traceId", "otherId", "correlationId"];
+/** Their values stand in the document as they are. */
+const VERBATIM_FIELDS: Field[] = ["host", "user", "version", "method", "path", "error.type", "spanId", "thread"];
+/** Beyond this, as under Filebeat's template, free text is looked for in the fields that sampled documents have. */
+const MAX_SEARCHED_FIELDS = 120;
+
+/** The documents with these event ids. See `nameOfHit`. */
+function withIds(ids: string[], indices: string[]): Query {
+  const own = (index: string): string[] =>
+    ids.flatMap((id) => (id.startsWith(`${index}~`) ? id.slice(index.length + 1) : []));
+  return or(
+    ...indices.map((index) => own(index).length > 0 && and(terms("_index", [index]), { ids: { values: own(index) } })),
+  );
+}
+
+/** Says what the cluster can tell of conditions on one part of somebody else's indices. */
+export class Translator {
+  private readonly ownBindings = new Map<string, Binding>();
+  /** Where free text is looked for. */
+  private readonly searched: MappedField[];
+  /** Fields that an event may have although its document does not, as when they are cut from a line. */
+  private readonly derives: boolean;
+  /** Sampled documents hold text that the index cannot search. */
+  private readonly hidesText: boolean;
+
+  constructor(
+    private readonly evidence: PartSample,
+    private readonly bindings: Bindings,
+    private readonly unparsed: boolean,
+  ) {
+    const { shape, documents } = evidence;
+    const all = [...shape.layout.columns.values()];
+    const sampled = new Set(documents.flatMap(({ held }) => Object.keys(held)));
+    const few = all.length <= MAX_SEARCHED_FIELDS && !unparsed;
+    this.searched = few
+      ? all
+      : [...new Set([...shape.lines, ...shape.spelled("message", "stack"), ...shape.named(...sampled)])].slice(
+          0,
+          MAX_SEARCHED_FIELDS * 2,
+        );
+    this.derives = unparsed || documents.some(({ wrapped }) => wrapped);
+    // ECS keeps a copy of the line in `event.original`, unindexed.
+    this.hidesText = [...sampled].some((name) => !shape.layout.columns.has(name) && name !== "event.original");
+  }
+
+  bindingOf(field: Field): Binding {
+    if (!isOwnField(field)) return this.bindings[field] ?? UNKNOWN;
+    const name = nameOf(field).toLowerCase();
+    if (this.ownBindings.size > 1000) this.ownBindings.clear();
+    if (!this.ownBindings.has(name)) this.ownBindings.set(name, this.bindOwn(name));
+    return this.ownBindings.get(name)!;
+  }
+
+  judge(leaf: Leaf): Translation {
+    if (leaf.op === "phrase" || leaf.op === "word") return this.judgeText(leaf);
+    if (leaf.field === "id" && leaf.op === "equals")
+      return exactly(withIds(leaf.values, this.evidence.shape.layout.indices));
+    const sieve = this.sieve(leaf);
+    const { sure, may } = translateLeaf(this.bindingOf(leaf.field), leaf, sieve);
+    // A timeline must not depend on the sample having met every kind of line.
+    const thorough = this.derives && sieve !== ALL && ID_FIELDS.includes(leaf.field);
+    return { sure, may: thorough ? or(sure, sieve) : may };
+  }
+
+  /** Whether every sampled event has the field just as its document does. */
+  private isKept(name: string): boolean {
+    const { documents, rules } = this.evidence;
+    const same = documents.every(
+      ({ held, event }) => String(listOf(held[name])) === String(listOf(event.fields[name])),
+    );
+    return same && !rules.redactor?.kindOfField(name);
+  }
+
+  private bindOwn(lowerName: string): Binding {
+    const { shape, documents } = this.evidence;
+    const isIt = (name: string): boolean => name.toLowerCase() === lowerName;
+    const columns = [...shape.layout.columns.values()].filter(({ name }) => isIt(name));
+    const met = new Set(documents.flatMap(({ event }) => Object.keys(event.fields).filter(isIt)));
+    const hidden = shape.layout.opaque.some((name) => isIt(name) || lowerName.startsWith(`${name.toLowerCase()}.`));
+    if (hidden || lowerName === REDACTED_FIELD || [...met].some((name) => !shape.layout.columns.has(name)))
+      return UNKNOWN;
+    // A line's own fields outrank those around it, and an unparsed line may have any.
+    if (this.derives && !columns.some(({ name }) => met.has(name) && this.isKept(name))) return UNKNOWN;
+    if (!columns.length) return lowerName.startsWith("extra.") && shape.named("extra").length ? UNKNOWN : ABSENT;
+    const bind = (column: MappedField): Binding => {
+      const values = documents.flatMap(({ held }) => listOf(held[column.name]));
+      // A long that was first met as 12 holds 12.5 as 12.
+      const cut =
+        /long|integer|short|byte/.test(column.mapped) && values.some((value) => !Number.isInteger(Number(value)));
+      return this.isKept(column.name) && !cut ? direct(column, exists) : unknownWhen(exists(column.name));
+    };
+    return firstOf(...columns.map(bind));
+  }
+
+  /** Words that come from a file's or an index's name, or from the format. */
+  private derivedWords(): string[] {
+    const { documents, rules } = this.evidence;
+    return splitWords([rules.family, rules.service, ...new Set(documents.map(({ event }) => event.service))].join(" "));
+  }
+
+  private mayHaveIds(field: Field, values: string[]): Query {
+    const { shape, documents } = this.evidence;
+    const ids = shape.spelled("requestId", "traceId", "localRequestId", "correlationId");
+    // Searching inside a keyword is slow, so that is done only where the sample calls for it.
+    const messages = shape
+      .spelled("message")
+      .filter(
+        ({ name, kind }) =>
+          field === "otherId" &&
+          (kind === "text" ||
+            documents.some(({ held, event }) => event.otherId && String(held[name]).includes(event.otherId))),
+      );
+    const lines = [...new Set([...shape.lines, ...shape.spelled("traceparent"), ...messages])];
+    const sampled = documents.flatMap(({ held, event }) =>
+      valuesOf(event, field === "correlationId" ? "traceId" : field).map((id) => ({ held, id: String(id) })),
+    );
+    const holds = (columns: MappedField[], held: Fields, id: string): boolean =>
+      columns.some(({ name }) => String(held[name]).includes(id));
+    if (!sampled.every(({ held, id }) => holds([...ids, ...lines], held, id))) return ALL;
+    const joined = sampled.some(
+      ({ held, id }) =>
+        !holds(ids, held, id) && lines.some(({ name }) => isJoined(String(held[name]), id, values.length)),
+    );
+    return mayContainIds(ids, lines, values, joined);
+  }
+
+  private sieve(leaf: ValueLeaf): Query {
+    const { field } = leaf;
+    if (leaf.op === "equals" && ID_FIELDS.includes(field)) return this.mayHaveIds(field, leaf.values);
+    if (leaf.op === "equals" && field === "service" && this.unparsed)
+      return servicePrefilter(this.evidence, leaf.values);
+    const quoted = isOwnField(field) ? nameOf(field) !== REDACTED_FIELD : VERBATIM_FIELDS.includes(field);
+    // Numbers may be held in any form, and `opaque` fields cannot be searched at all.
+    if (
+      !quoted ||
+      leaf.op !== "equals" ||
+      leaf.values.length > 3 ||
+      leaf.values.some((value) => !/[a-z]{2}|^\w{16,}$/i.test(value)) ||
+      this.hidesText
+    )
+      return ALL;
+    return or(...leaf.values.map((value) => mayContainText(this.searched, value)));
+  }
+
+  private judgeText(leaf: Exclude<Leaf, ValueLeaf>): Translation {
+    const { shape, documents } = this.evidence;
+    const { field } = leaf;
+    const within = field && field !== "message" ? this.bindingOf(field).unsure : ALL;
+    if (this.hidesText) return candidatesOnly(within);
+    const derived = this.derivedWords();
+    if (leaf.op === "word") {
+      const implied = [...derived, ...IMPLIED_WORDS].some((word) => leaf.parts.every((part) => word.includes(part)));
+      return candidatesOnly(and(within, implied ? ALL : mayContainWord(this.searched, leaf.parts)));
+    }
+    const may = and(within, mayContainText(this.searched, leaf.text, derived));
+    if (this.derives || within !== ALL) return candidatesOnly(may);
+    const isMessage = ({ name }: MappedField): boolean =>
+      documents.every(({ held, event }) => !(name in held) || held[name] === event.message);
+    const messages = shape.spelled("message").filter(isMessage);
+    const sure = containsPhrase(
+      field ? messages : [...messages, ...this.searched.filter(({ name }) => this.isKept(name))],
+      leaf.words,
+    );
+    return { sure, may: sure === NONE ? may : or(sure, may) };
+  }
+}

@@ -1,0 +1,152 @@
+// Turns conditions into what the cluster can tell of them.
+import type { LogEvent } from "@/lib/event/event";
+import { numberOf } from "@/lib/util/numbers";
+import { compileCondition, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
+import { toPredicate } from "@/lib/query/evaluate";
+import { ALL_TIME, type TimeRange } from "@/lib/time/range";
+import type { Selection } from "../../store";
+import type { Binding, TimeField, Dataset, IndexedField, NumericField, Translation } from "./dataset";
+import { ALL, and, wildcard, wildcardAnyCase, exists, NONE, not, terms, or, inRange, type Query } from "./dsl";
+
+export type ValueLeaf = Exclude<Leaf, { op: "phrase" | "word" }>;
+
+export const exactly = (query: Query): Translation => ({ sure: query, may: query });
+export const candidatesOnly = (may: Query): Translation => ({ sure: NONE, may });
+
+/** The documents that must be read to know. */
+export const undecidedOf = ({ sure, may }: Translation): Query => (sure === may ? NONE : and(may, not(sure)));
+
+function combine(join: typeof and, parts: Translation[]): Translation {
+  const sure = join(...parts.map((part) => part.sure));
+  return parts.every((part) => part.sure === part.may)
+    ? exactly(sure)
+    : { sure, may: join(...parts.map(({ may }) => may)) };
+}
+
+const BOUND_NAMES = ["gt", "gte", "lt", "lte"] as const;
+/** Longer values make automata that a cluster refuses. */
+const MAX_MATCHED_LENGTH = 240;
+const MAX_ANY_CASE_VALUES = 20;
+
+export const isDate = ({ mapped }: NumericField): boolean => mapped.startsWith("date");
+const maxValueOf = ({ mapped }: NumericField): number =>
+  /^(?:integer|short|byte)$/.test(mapped) ? 2 ** 31 - 1 : mapped.startsWith("date") ? ALL_TIME.to : 9.2e18;
+
+/** A value of the event, in the units of the index. */
+export const toIndexUnits = ({ scale }: NumericField, value: number): number =>
+  scale === 1 ? value : Number((value / scale).toPrecision(15));
+
+export function numericRange(holder: NumericField, bounds: Bounds): Query {
+  const [least, most] = [isDate(holder) ? 0 : -maxValueOf(holder), maxValueOf(holder)];
+  const kept: Bounds = {};
+  for (const name of BOUND_NAMES) {
+    if (bounds[name] === undefined) continue;
+    const value = toIndexUnits(holder, bounds[name]);
+    // A cluster refuses a bound that the field's type cannot hold.
+    if (value >= least && value <= most) kept[name] = value;
+    else if (value < least === name.startsWith("l")) return NONE;
+  }
+  if (!Object.keys(kept).length) return exists(holder.path);
+  if (!isDate(holder)) return inRange(holder.path, kept);
+  // Whole milliseconds with an open end, so that the nanoseconds within the last one count.
+  const from = Math.max(Math.ceil(kept.gte ?? 0), Math.floor(kept.gt ?? -1) + 1);
+  const to = Math.min(Math.ceil(kept.lt ?? most), Math.floor(kept.lte ?? most) + 1);
+  return inRange(holder.path, { gte: from, lt: to, format: "epoch_millis" });
+}
+
+function numberQuery(holder: NumericField, leaf: ValueLeaf): Query | undefined {
+  if (leaf.op === "range") return numericRange(holder, leaf);
+  if (leaf.op !== "equals") return undefined;
+  // Digits go to the cluster as they are, so that 64-bit ids stay exact.
+  const isLong = (value: string): boolean =>
+    /^-?[1-9]\d{15,18}$/.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value);
+  const longs = holder.mapped.endsWith("long") ? leaf.values.filter(isLong) : [];
+  const numbers = leaf.values
+    .filter((value) => String(numberOf(value)) === value && !longs.includes(value))
+    .map(Number);
+  if (isDate(holder)) return or(...numbers.map((value) => numericRange(holder, { gte: value, lte: value })));
+  const held = numbers
+    .map((value) => toIndexUnits(holder, value))
+    .filter((value) => Math.abs(value) <= maxValueOf(holder));
+  return or(terms(holder.path, longs), terms(holder.path, held));
+}
+
+export function keywordQuery({ path, folded }: { path: string; folded?: string }, leaf: ValueLeaf): Query | undefined {
+  if (leaf.op === "exists") return exists(path);
+  if (leaf.op === "range") return undefined;
+  if (leaf.op === "equals" && folded) return terms(folded, leaf.values);
+  if (leaf.op === "pattern") {
+    if (leaf.parts.join("*").length > MAX_MATCHED_LENGTH) return undefined;
+    return folded
+      ? wildcard(
+          folded,
+          leaf.parts.map((part) => part.toLowerCase()),
+        )
+      : wildcardAnyCase(path, leaf.parts);
+  }
+  const few = leaf.values.length <= MAX_ANY_CASE_VALUES;
+  if (few && leaf.values.every(({ length }) => length <= MAX_MATCHED_LENGTH)) {
+    return or(...leaf.values.map((value) => wildcardAnyCase(path, [value])));
+  }
+  // Long lists are made of values that the store gave, in their own case.
+  return terms(path, [...new Set(leaf.values.flatMap((value) => [value, value.toLowerCase(), value.toUpperCase()]))]);
+}
+
+/** Undefined where the cluster cannot make this test on such a holder. */
+function leafQuery(holder: IndexedField, leaf: ValueLeaf): Query | undefined {
+  if (leaf.op === "exists") return ALL;
+  if (holder.type === "number") return numberQuery(holder, leaf);
+  if (holder.type === "keyword") return keywordQuery(holder, leaf);
+  if (holder.type === "prefixed") return undefined;
+  const predicate = toPredicate({ ...leaf, field: ".value" });
+  const passes = (value: string | number): boolean => predicate({ fields: { value } } as unknown as LogEvent);
+  if (holder.type === "constant") return passes(holder.value) ? ALL : NONE;
+  return terms(
+    holder.path,
+    [...holder.values].flatMap(([held, value]) => (passes(value) ? held : [])),
+  );
+}
+
+/** `sieve` lets through every unsure document for which the leaf may hold. */
+export function translateLeaf({ cases, unsure }: Binding, leaf: ValueLeaf, sieve = ALL): Translation {
+  const tests = cases.map(({ when, holder }) => ({ when, test: leafQuery(holder, leaf) }));
+  const sure = and(not(unsure), or(...tests.map(({ when, test }) => test && and(when, test))));
+  const untested = or(unsure, ...tests.map(({ when, test }) => !test && when));
+  return { sure, may: untested === NONE ? sure : or(sure, and(untested, sieve)) };
+}
+
+/** The times on the clock at which lines of this range may lie. */
+export function indexedRange({ lagMs }: TimeField, { from, to }: TimeRange): TimeRange {
+  return lagMs ? { from: from + lagMs.least, to: to + lagMs.most } : { from, to };
+}
+
+export const timeRangeQuery = (clock: TimeField, { from, to }: TimeRange): Query =>
+  numericRange(clock, { gte: from, lt: to });
+
+function translateRange(clock: TimeField | undefined, range: TimeRange): Translation {
+  if (range.from <= ALL_TIME.from && range.to >= ALL_TIME.to) return exactly(ALL);
+  if (!clock) return candidatesOnly(ALL);
+  const may = timeRangeQuery(clock, indexedRange(clock, range));
+  if (!clock.lagMs) return exactly(may);
+  const inner = { from: range.from + clock.lagMs.most, to: range.to + clock.lagMs.least };
+  return { sure: inner.from < inner.to ? timeRangeQuery(clock, inner) : NONE, may };
+}
+
+export function translateCondition(dataset: Dataset, condition: Condition): Translation {
+  return compileCondition<Translation>(condition, {
+    and: (parts) => combine(and, parts),
+    or: (parts) => combine(or, parts),
+    not: ({ sure, may }) => (sure === may ? exactly(not(sure)) : { sure: not(may), may: not(sure) }),
+    leaf: (leaf) => dataset.judge(leaf),
+  });
+}
+
+export function translateSelection(dataset: Dataset, { range, where }: Selection): Translation {
+  return combine(and, [translateRange(dataset.clock, range), translateCondition(dataset, where)]);
+}
+
+/** The last word on a document that was read. */
+export function selectionPredicate({ range, where }: Selection): (event: LogEvent) => boolean {
+  const holds = toPredicate(where);
+  return (event) => event.time >= range.from && event.time < range.to && holds(event);
+}

@@ -1,0 +1,55 @@
+import type { NewEvent } from "@/lib/event/event";
+import { CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
+import { coreValueOf, hintsOf, isNumberField } from "@/lib/event/fields";
+import { hashOfId } from "@/lib/event/id-hash";
+import { searchTexts } from "@/lib/event/words";
+import { CELL_MARK, type CellWriter } from "./cell-writer";
+import { writeOwnFields } from "./own-fields";
+
+const [TEXT, INTEGER, DOUBLE] = ["VARCHAR", "INTEGER", "DOUBLE"];
+const INTEGER_TYPES: Partial<Record<CoreField, string>> = { time: "BIGINT", status: INTEGER };
+
+const columnOf = (field: CoreField): string =>
+  field === "user" ? "user_id" : field.replace(/\.|(?=[A-Z])/g, "_").toLowerCase();
+
+/** Each core field's name in snake case, but for `user`, which is a word of SQL. */
+export const COLUMN_OF = Object.fromEntries(CORE_NAMES.map((field) => [field, columnOf(field)])) as Record<
+  CoreField,
+  string
+>;
+
+const typeOf = (field: CoreField): string => INTEGER_TYPES[field] ?? (isNumberField(field) ? DOUBLE : TEXT);
+const CORE_COLUMNS = CORE_NAMES.filter((field) => field !== "time");
+
+/** The columns that come from the event, with their types, in the order of `writeCells`. */
+export const COLUMNS: Record<string, string> = {
+  time: typeOf("time"),
+  ...Object.fromEntries(CORE_COLUMNS.map((field) => [COLUMN_OF[field], typeOf(field)])),
+  // Scanning the hashes of ids is several times quicker than scanning the ids.
+  trace_key: INTEGER,
+  other_key: INTEGER,
+  position: DOUBLE,
+  error_basis: TEXT,
+  hash_version: INTEGER,
+  span: TEXT,
+  fields: TEXT,
+  raw: TEXT,
+  words: TEXT,
+};
+
+export function writeCells(event: NewEvent, out: CellWriter): void {
+  const { error, traceId, otherId } = event;
+  const hints = hintsOf(event, "other");
+  out.cell(Math.floor(event.time));
+  for (const field of CORE_COLUMNS) out.cell(coreValueOf(event, field));
+  out.cell(traceId && hashOfId(traceId));
+  out.cell(otherId && hashOfId(otherId));
+  out.cell(event.position);
+  out.cell(error?.basis);
+  out.cell(error?.hashVersion);
+  out.cell(hints && JSON.stringify(hints));
+  writeOwnFields(event.fields, out);
+  out.mark(CELL_MARK);
+  out.cell(event.raw);
+  out.words(searchTexts(event));
+}

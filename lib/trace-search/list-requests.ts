@@ -1,0 +1,137 @@
+import { groupBy, sumOf } from "@/lib/util/collections";
+import { allOf, ALWAYS, between, equals, not, withinBounds } from "@/lib/query/condition";
+import type { TimeRange } from "@/lib/time/range";
+import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
+import { IS_FAILURE } from "@/lib/requests/count/conditions";
+import { countVisitsTogether } from "@/lib/requests/count/count-visits";
+import { figuresOfSample, RED_METRICS, sumOfFigures } from "@/lib/requests/count/figures";
+import { idPeriodsOf } from "@/lib/requests/count/services";
+import { planCounting } from "@/lib/requests/count/plan";
+import type { InferredVisit } from "@/lib/requests/count/sample-visits";
+import type { StoreReader } from "@/lib/store/reader";
+import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
+import { readRequestPage, type RequestPage } from "./paging";
+import { rowOfVisit } from "@/lib/requests/request-row";
+import { resolveScope } from "./scope";
+import { readScatterDots, type Dot } from "./scatter";
+
+export type { RequestPage };
+
+export const STATUS_CLASSES = {
+  ok: not(between("status", { gte: 400 })),
+  "4xx": between("status", { gte: 400, lt: 500 }),
+  "5xx": IS_FAILURE,
+};
+
+export type StatusClass = keyof typeof STATUS_CLASSES;
+
+export interface RequestSearch extends SearchParams {
+  service?: string;
+  route?: string;
+  status?: StatusClass;
+  minMs?: number;
+  maxMs?: number;
+  sort: "newest" | "slowest";
+  limit: number;
+  cursor?: string;
+}
+
+/** The first page comes with what describes the whole list. */
+export interface RequestList extends RequestPage, CountingBasis {
+  total: number;
+  errors: number;
+  p50?: number;
+  p95?: number;
+  range: TimeRange;
+  dots: Dot[];
+  /** The services whose records are listed. */
+  listed: string[];
+  /** No request's own line matched the query, so these are the requests that have some line that does. */
+  byOtherLines: boolean;
+  services: string[];
+  routes: { route: string; requests: number }[];
+}
+
+const MAX_ROUTES = 200;
+
+function visitFilter({ status, minMs, maxMs }: RequestSearch): (visit: InferredVisit) => boolean {
+  return ({ failed, durationMs = NaN }) =>
+    (!status || status === (failed ? "5xx" : "ok")) &&
+    ((minMs ?? maxMs) === undefined || withinBounds(durationMs, { gte: minMs, lte: maxMs }));
+}
+
+/** The requests that match, counted as the RED figures count them. */
+export async function listRequests(reader: StoreReader, question: RequestSearch): Promise<RequestList | RequestPage> {
+  const { route, status, minMs, maxMs, sort, limit, cursor, tz } = question;
+  const selection = await parseSelection(reader, question);
+  // Not at the query's matches: a request's own line comes after the lines within it.
+  const range = await closedRange(reader, { range: selection.range, where: ALWAYS });
+  const traffic = await planCounting(reader, range);
+  const scope = await resolveScope(reader, { ...selection, range }, traffic, question);
+  const byDuration = (minMs ?? maxMs) !== undefined;
+  const anyRoute = allOf(
+    traffic.requests,
+    equals("service", ...scope.byLines),
+    scope.where,
+    status && STATUS_CLASSES[status],
+    byDuration && between("durationMs", { gte: minMs, lte: maxMs }),
+  );
+  const ofRoute = route !== undefined && equals("route", route);
+  const where = allOf(anyRoute, ofRoute);
+  const visitScope = { stretches: idPeriodsOf(traffic, scope.byIds), where: allOf(scope.where, ofRoute) };
+  const count = await countVisitsTogether(reader, visitScope.stretches, { range, where: visitScope.where });
+  const keep = visitFilter(question);
+  const visits = count?.visits.filter(keep) ?? [];
+  const failuresKnown = status === "5xx" && !count?.estimated?.includes("errors");
+  const allKnown = !count?.estimated || failuresKnown || status === "4xx";
+  const sampleOnly = !allKnown && (byDuration || sort === "slowest");
+  if (sampleOnly) {
+    const message = `No line gives these requests' durations, so they are worked out for a sample, and only those ${count.visits.length.toLocaleString("en")} are listed.`;
+    reader.warn({ code: "sampled", message });
+  }
+  const paging = readRequestPage(reader, {
+    lines: { range, where },
+    visits: allKnown || sampleOnly ? visits : { ...visitScope, keep, onlyFailed: status === "5xx" },
+    sort,
+    limit,
+    cursor,
+  });
+  if (cursor) return paging;
+
+  const { errors, p50, p95 } = RED_METRICS;
+  const [page, [totals], routes, ofAnyRoute] = await Promise.all([
+    paging,
+    reader.aggregate({ range, where, metrics: { errors, p50, p95 } }),
+    reader.aggregate({ range, where: anyRoute, by: [{ terms: "route", size: MAX_ROUTES }] }),
+    ofRoute ? countVisitsTogether(reader, visitScope.stretches, { range, where: scope.where }) : count,
+  ]);
+  const byLines = { ...totals?.values, requests: totals?.count ?? 0, errors: totals?.values.errors ?? 0 };
+  const byIds = figuresOfSample(visits);
+  const { requests: total, p99, ...figures } = sumOfFigures([byLines, byIds]);
+  const visitDots = visits.flatMap((visit): Dot[] =>
+    visit.durationMs
+      ? [{ ...rowOfVisit(visit), durationMs: visit.durationMs, count: Math.round(visit.weight) || 1 }]
+      : [],
+  );
+  const routed = [
+    ...routes.map(({ keys, count: weight }) => ({ route: String(keys[0]), weight })),
+    ...(ofAnyRoute?.visits.filter(keep) ?? []),
+  ];
+  return {
+    ...page,
+    ...figures,
+    ...basisOfSum(byLines.requests, count && { ...count, ...byIds }),
+    total,
+    range,
+    dots: [
+      ...(byLines.requests ? await readScatterDots(reader, { range, where }, byLines.requests, tz) : []),
+      ...visitDots,
+    ],
+    listed: [...new Set([...scope.byLines, ...(count?.visits ?? []).map(({ service }) => service)])],
+    byOtherLines: scope.byOtherLines,
+    services: traffic.services,
+    routes: [...groupBy(routed, (one) => one.route)]
+      .map(([name, own]) => ({ route: name, requests: Math.round(sumOf(own, ({ weight }) => weight)) }))
+      .sort((a, b) => b.requests - a.requests),
+  };
+}

@@ -1,0 +1,44 @@
+import { bucketEdges } from "@/lib/time/buckets";
+import { allOf, exists, not } from "@/lib/query/condition";
+import { IS_FAILURE } from "@/lib/requests/count/conditions";
+import type { StoreReader } from "@/lib/store/reader";
+import type { Selection } from "@/lib/store/store";
+import { rowOfEvent, type RequestRow } from "@/lib/requests/request-row";
+
+/** A request on the latency chart, standing for `count` of about its time and duration. */
+export interface Dot extends RequestRow {
+  durationMs: number;
+  count: number;
+}
+
+const MAX_SINGLE_DOTS = 3000;
+const TIME_BUCKETS = 130;
+const DURATION_EDGES_MS = [0, ...Array.from({ length: 40 }, (_, step) => 1.45 ** step), Number.MAX_SAFE_INTEGER];
+
+/** Every request while they are few; otherwise one from each cell of a grid, so that no outlier is sampled away. */
+export async function readScatterDots(
+  reader: StoreReader,
+  { range, where }: Selection,
+  total: number,
+  zone: string,
+): Promise<Dot[]> {
+  const timed = allOf(where, exists("durationMs"));
+  if (total <= MAX_SINGLE_DOTS) {
+    const { events } = await reader.page({ range, where: timed, limit: MAX_SINGLE_DOTS });
+    return events.map((event) => ({ ...rowOfEvent(event), durationMs: event.durationMs!, count: 1 }));
+  }
+  const by = [
+    { buckets: "time" as const, edges: bucketEdges(range, zone, TIME_BUCKETS) },
+    { buckets: "durationMs" as const, edges: DURATION_EDGES_MS },
+  ];
+  const grids = await Promise.all(
+    [not(IS_FAILURE), IS_FAILURE].map((outcome) =>
+      reader.aggregate({ range, where: allOf(timed, outcome), by, sample: true }),
+    ),
+  );
+  return grids
+    .flat()
+    .flatMap(({ sample, count }) =>
+      sample ? { ...rowOfEvent(sample), durationMs: sample.durationMs ?? 0, count } : [],
+    );
+}
