@@ -14,8 +14,9 @@ const SOURCES = [
   "postcss.config.mjs",
   "package-lock.json",
   "scripts/bundle.mjs",
+  "scripts/generate.mjs",
 ];
-const NOT_BUILT_FROM = /\.test\.ts$|\.generated\.js$|[\\/](testing|fixtures)[\\/]/;
+const NOT_BUILT_FROM = /\.test\.ts$|\.generated\.[jt]s$|[\\/](testing|fixtures)[\\/]/;
 
 /** @param {string} path @returns {string[]} */
 function filesUnder(path) {

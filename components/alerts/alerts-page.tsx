@@ -2,7 +2,7 @@
 import { BellRing, Plus } from "lucide-react";
 import { parseAsString, useQueryStates } from "nuqs";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";

@@ -4,7 +4,7 @@ import { BellPlus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { TimeChart } from "@/components/charts/time-chart";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { Stat } from "@/components/ui/figures";

@@ -1,7 +1,8 @@
 "use client";
 import { useState } from "react";
 import { QueryField } from "@/components/query/query-field";
-import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
+import { sendJson, useApi } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { Checkbox, Input, Labelled, Select } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";

@@ -1,6 +1,7 @@
 "use client";
 import { Send } from "lucide-react";
-import { sendJson, useApiMutation } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Badge } from "@/components/ui/badges";
 import { Panel } from "@/components/ui/panel";
@@ -18,7 +19,7 @@ export function Webhooks({ webhooks }: Pick<AlertsOverview, "webhooks">) {
   const test = useApiMutation(async (name: string) => {
     await sendJson("POST", `/api/webhooks/${encodeURIComponent(name)}/test`);
     notify(`${name} took the test message.`);
-  }, "/api/webhooks");
+  }, "/api/webhooks/{name}/test");
   return (
     <Panel title="Webhooks" note="from spoor.yaml">
       {!webhooks.length && (

@@ -1,6 +1,6 @@
 "use client";
 import { useState, type FormEvent } from "react";
-import { sendJson } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
 import { useHydrated } from "@/components/ui/browser";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled } from "@/components/ui/form";

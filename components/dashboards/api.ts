@@ -1,4 +1,5 @@
-import { sendJson, useApi, type ApiQuery } from "@/components/ui/api";
+import { sendJson, useApi } from "@/components/ui/untyped-api";
+import type { ApiQuery } from "@/components/ui/api";
 import type { Dashboard } from "@/lib/dashboards/model";
 
 export const DASHBOARDS_API = "/api/dashboards";

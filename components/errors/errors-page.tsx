@@ -6,7 +6,7 @@ import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Segmented } from "@/components/ui/form";
 import { useHotkeys } from "@/components/ui/hotkeys";

@@ -8,7 +8,7 @@ import { ShareButton } from "@/components/time/share";
 import { Time } from "@/components/time/time";
 import { TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { levelColor } from "@/components/ui/colors";
 import { CopyButton } from "@/components/ui/copy";

@@ -1,7 +1,7 @@
 "use client";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
 import { Loaded } from "@/components/ui/states";

@@ -1,7 +1,7 @@
 "use client";
 import { CircleCheck } from "lucide-react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Link } from "@/components/ui/link";
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";

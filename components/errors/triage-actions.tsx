@@ -1,7 +1,8 @@
 "use client";
 import { BellOff, Check, RotateCcw, type LucideIcon } from "lucide-react";
 import { useState } from "react";
-import { sendJson, useApiMutation } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Labelled, Textarea } from "@/components/ui/form";
 import { Popover } from "@/components/ui/popover";

@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/states";
 import { isFailureLevel } from "@/lib/event/levels";

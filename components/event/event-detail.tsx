@@ -2,7 +2,8 @@
 import { Bug, ChartGantt, ChartLine } from "lucide-react";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi, type ApiQuery } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
+import type { ApiQuery } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { CopyButton } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";

@@ -1,4 +1,4 @@
-import { getJson, useApi } from "@/components/ui/api";
+import { getJson, useApi } from "@/components/ui/untyped-api";
 import type { EventView } from "@/lib/event/view-schema";
 
 interface RequestOfLine {

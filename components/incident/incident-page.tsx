@@ -9,7 +9,7 @@ import { useMarkers } from "@/components/overview/use-markers";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";

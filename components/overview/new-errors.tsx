@@ -3,7 +3,7 @@ import { CircleCheck } from "lucide-react";
 import { errorTitleOf } from "@/components/errors/names";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Link } from "@/components/ui/link";
 import { ServiceName } from "@/components/ui/badges";
 import { formatCount } from "@/components/ui/numbers";

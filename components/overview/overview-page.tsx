@@ -5,7 +5,7 @@ import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
 import type { Overview } from "@/lib/red/overview/overview";

@@ -3,7 +3,7 @@ import clsx from "clsx";
 import { Waypoints } from "lucide-react";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { levelColor, serviceColor } from "@/components/ui/colors";
 import { Link } from "@/components/ui/link";
 import { countOf, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";

@@ -1,4 +1,4 @@
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import type { Params } from "@/components/ui/urls";
 import type { Marker } from "@/lib/red/changes/markers";
 

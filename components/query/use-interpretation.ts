@@ -1,5 +1,5 @@
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { plainWordsOf } from "@/lib/query/editor/plain-words";
 import type { Interpretation } from "@/lib/search/suggest/interpret";
 

@@ -1,7 +1,7 @@
 import { useMutation } from "@tanstack/react-query";
 import { useRouter } from "next/navigation";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { getJson, usePrefetch } from "@/components/ui/api";
+import { getJson, usePrefetch } from "@/components/ui/untyped-api";
 import { traceApiPath, traceUrl, withParams } from "@/components/ui/urls";
 import type { Located } from "@/lib/search/suggest/locate";
 

@@ -1,6 +1,6 @@
 import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { usePreference } from "@/components/ui/browser";
 import { useDebounced } from "@/components/ui/use-debounced";
 import { allOfQueries } from "@/lib/query/syntax/print";

@@ -1,6 +1,6 @@
 "use client";
 import { redirect, useParams } from "next/navigation";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Page } from "@/components/ui/page";
 import { Loaded } from "@/components/ui/states";
 

@@ -4,7 +4,7 @@ import { TitledChart } from "@/components/charts/red-charts";
 import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
 import { FigureCells, FigureHeaders } from "@/components/overview/figure-cells";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { seriesColor } from "@/components/ui/colors";
 import { Segmented } from "@/components/ui/form";
 import { countOf, formatCompact, formatDuration, formatPercent } from "@/components/ui/numbers";

@@ -4,7 +4,7 @@ import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
 import { Legend, TimeChart } from "@/components/charts/time-chart";
 import { useMarkers } from "@/components/overview/use-markers";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { Link } from "@/components/ui/link";
 import { formatBytes, formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";

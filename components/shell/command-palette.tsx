@@ -8,7 +8,7 @@ import { useLocate } from "@/components/query/use-locate";
 import { PAGES } from "./pages";
 import { rangeLabel } from "@/components/time/range-label";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { serviceUrl, withParams } from "@/components/ui/urls";
 import type { FieldValues } from "@/lib/search/counts/fields";
 import type { SavedSearch } from "@/lib/search/saved";

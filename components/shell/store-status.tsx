@@ -4,14 +4,13 @@ import { useEffect, useRef } from "react";
 import { getJson } from "@/components/ui/api";
 import { Link } from "@/components/ui/link";
 import { Badge } from "@/components/ui/badges";
-import type { Health } from "@/lib/server/health";
 
 /** Says when the store is loading or away, and reloads the page's answers once it is whole. */
 export function StoreStatus() {
   const client = useQueryClient();
   const health = useQuery({
     queryKey: ["health"],
-    queryFn: ({ signal }) => getJson<Health>("/api/health", {}, signal),
+    queryFn: ({ signal }) => getJson("/api/health", {}, signal),
     refetchInterval: ({ state }) => (state.data?.status === "ok" && !state.error ? 15_000 : 1500),
   });
   const status = health.error ? "gone" : health.data?.status;

@@ -3,7 +3,7 @@ import { DropZone } from "@/components/ingest/drop-zone";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
 import type { ClusterAnswer } from "@/lib/sources/cluster";

@@ -1,6 +1,6 @@
 import { parseAsString, useQueryStates } from "nuqs";
 import { useCallback, useMemo } from "react";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { useHydrated } from "@/components/ui/browser";
 import type { DefaultRange } from "@/lib/store/default-range";
 import { rangeLabel } from "./range-label";

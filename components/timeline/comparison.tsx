@@ -1,7 +1,7 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import clsx from "clsx";
 import { useMemo, useRef } from "react";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Input } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";

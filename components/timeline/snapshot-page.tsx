@@ -2,7 +2,7 @@
 import { CameraOff } from "lucide-react";
 import { useMemo } from "react";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Warnings } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";
 import type { OpenedSnapshot } from "@/lib/timelines/snapshots";

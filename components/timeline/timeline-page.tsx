@@ -1,7 +1,8 @@
 "use client";
 import { Camera, Columns2, Network, Search, SearchX } from "lucide-react";
 import { lazy, Suspense, useEffect, useMemo, useState } from "react";
-import { useApi, type WithWarnings, type ApiQuery } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
+import type { WithWarnings, ApiQuery } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";

@@ -1,5 +1,5 @@
 import { useState } from "react";
-import { getJson } from "@/components/ui/api";
+import { getJson } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
 import { formatCount } from "@/components/ui/numbers";

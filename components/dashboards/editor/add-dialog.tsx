@@ -1,6 +1,7 @@
 "use client";
 import { useState } from "react";
-import { sendJson, useApiMutation } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { Input, Labelled, Select } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { notify } from "@/components/ui/toast";

@@ -1,7 +1,7 @@
 "use client";
 import { useId } from "react";
 import { QueryField } from "@/components/query/query-field";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled, Select } from "@/components/ui/form";
 import {

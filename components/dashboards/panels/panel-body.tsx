@@ -4,7 +4,7 @@ import { RedCharts } from "@/components/charts/red-charts";
 import { GroupList } from "@/components/errors/group-list";
 import { BasisNote } from "@/components/overview/basis-note";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Empty, Loaded } from "@/components/ui/states";
 import type { Panel } from "@/lib/dashboards/model";
 import type { PanelData } from "@/lib/dashboards/panels/panel-data";

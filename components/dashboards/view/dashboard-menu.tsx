@@ -3,7 +3,8 @@ import { Bookmark, Copy, Download, Ellipsis, Pencil, Trash2 } from "lucide-react
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useApiMutation } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Menu, MenuItem } from "@/components/ui/menu";

@@ -1,4 +1,5 @@
-import { sendJson, useApiMutation } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import type { Dashboard } from "@/lib/dashboards/model";
 import { apiPathOf, DASHBOARDS_API } from "../api";
 

@@ -1,5 +1,5 @@
 import { useEffect, useState } from "react";
-import { getJson } from "@/components/ui/api";
+import { getJson } from "@/components/ui/untyped-api";
 import { messageOf, uniqueWarnings, type Warning } from "@/lib/util/problem";
 import type { SearchResult } from "@/lib/search/events/search";
 import type { TailResult } from "@/lib/search/events/tail";

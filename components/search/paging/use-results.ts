@@ -1,6 +1,7 @@
 import { keepPreviousData, useInfiniteQuery, useQueryClient, type InfiniteData } from "@tanstack/react-query";
 import { useCallback, useMemo } from "react";
-import { getJson, RETRY_MS, type WithWarnings, type ApiError } from "@/components/ui/api";
+import { getJson } from "@/components/ui/untyped-api";
+import { RETRY_MS, type WithWarnings, type ApiError } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
 import { uniqueWarnings } from "@/lib/util/problem";
 import type { SearchResult } from "@/lib/search/events/search";

@@ -1,6 +1,7 @@
 import { useQueries, type UseQueryResult } from "@tanstack/react-query";
 import { useCallback, useEffect, useMemo, useState } from "react";
-import { getJson, RETRY_MS } from "@/components/ui/api";
+import { getJson } from "@/components/ui/untyped-api";
+import { RETRY_MS } from "@/components/ui/api";
 import type { SearchResult } from "@/lib/search/events/search";
 import { hasShifted, isEvictable, pageAt, rowsOf, type ResultPage } from "./result-pages";
 

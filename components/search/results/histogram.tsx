@@ -3,7 +3,7 @@ import { useState, type PointerEvent } from "react";
 import { cssPercent } from "@/components/charts/model";
 import { TimeAxis } from "@/components/charts/time-axis";
 import { formatSpan } from "@/components/time/format";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { IconButton } from "@/components/ui/button";
 import { levelColor } from "@/components/ui/colors";
 import { useHotkeys } from "@/components/ui/hotkeys";

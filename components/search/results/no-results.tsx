@@ -2,7 +2,7 @@ import { SearchX, TriangleAlert } from "lucide-react";
 import { QueryText } from "@/components/query/query-text";
 import { useInterpretation } from "@/components/query/use-interpretation";
 import { formatSpan } from "@/components/time/format";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { countOf } from "@/components/ui/numbers";
 import { Empty } from "@/components/ui/states";

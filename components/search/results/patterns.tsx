@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import { Sparkline } from "@/components/charts/sparkline";
 import { FilterButtons } from "@/components/event/field-actions";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { usePreference } from "@/components/ui/browser";
 import { LevelMark, ServiceName } from "@/components/ui/badges";
 import { countOf, formatCount, formatPercent } from "@/components/ui/numbers";

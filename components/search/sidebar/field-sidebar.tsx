@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { ChevronRight, Columns3 } from "lucide-react";
 import { useState } from "react";
 import { ON_HOVER } from "@/components/event/field-actions";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { usePreference } from "@/components/ui/browser";
 import { IconButton } from "@/components/ui/button";
 import { Input } from "@/components/ui/form";

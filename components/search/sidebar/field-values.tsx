@@ -1,7 +1,7 @@
 import { CircleMinus } from "lucide-react";
 import { useState } from "react";
 import { ON_HOVER } from "@/components/event/field-actions";
-import { useApi } from "@/components/ui/api";
+import { useApi } from "@/components/ui/untyped-api";
 import { IconButton } from "@/components/ui/button";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { printEquals, printField } from "@/lib/query/syntax/print";

@@ -1,7 +1,8 @@
 import { Bookmark, Trash2 } from "lucide-react";
 import { useState, type FormEvent } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
+import { sendJson, useApi } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { Checkbox, Input } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";

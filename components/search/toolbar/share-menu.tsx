@@ -1,7 +1,8 @@
 import { ChevronDown, Clock, Link2 } from "lucide-react";
 import { pinnedUrl, ShareButton } from "@/components/time/share";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useApiMutation } from "@/components/ui/api";
+import { sendJson } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { Menu, MenuItem } from "@/components/ui/menu";

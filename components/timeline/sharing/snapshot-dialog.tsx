@@ -1,7 +1,8 @@
 import { Trash2 } from "lucide-react";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
+import { sendJson, useApi } from "@/components/ui/untyped-api";
+import { useApiMutation } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { CopyButton, copyText } from "@/components/ui/copy";
 import { Dialog } from "@/components/ui/dialog";

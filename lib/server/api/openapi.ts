@@ -3,11 +3,11 @@ import type { Route } from "./route";
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 
-const NOTE = z.object({ code: z.string(), message: z.string() });
-const ANSWER = z.looseObject({
-  warnings: z.array(NOTE).describe("Each reason why the answer is incomplete or inexact"),
+const warningSchema = z.object({ code: z.string(), message: z.string() });
+const warningsSchema = z.looseObject({
+  warnings: z.array(warningSchema).describe("Each reason why the response is incomplete or inexact"),
 });
-const FAILURE = z.object({ error: NOTE.loose() });
+const failureSchema = z.object({ error: warningSchema.loose() });
 
 function jsonSchemaOf(schema: z.ZodType) {
   const { $schema, ...rest } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
@@ -15,7 +15,12 @@ function jsonSchemaOf(schema: z.ZodType) {
 }
 
 const asJson = (schema: object) => ({ "application/json": { schema } });
-const reference = (name: string) => asJson({ $ref: `#/components/schemas/${name}` });
+const reference = (name: string) => ({ $ref: `#/components/schemas/${name}` });
+
+/** Every JSON response has `warnings`, beside the fields of its route's own schema. */
+function responseSchemaOf({ response }: Route["spec"]): object {
+  return response ? { allOf: [reference("Answer"), jsonSchemaOf(response)] } : reference("Answer");
+}
 
 function operationOf(path: string, { spec }: Route) {
   const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
@@ -39,8 +44,8 @@ function operationOf(path: string, { spec }: Route) {
     parameters: [...inPath, ...inQuery],
     requestBody: spec.body && { required: true, content: asJson(jsonSchemaOf(spec.body)) },
     responses: {
-      200: { description: "The answer", content: spec.streams ? undefined : reference("Answer") },
-      default: { description: "A failure", content: reference("Failure") },
+      200: { description: "Success", content: spec.streams ? undefined : asJson(responseSchemaOf(spec)) },
+      default: { description: "A failure", content: asJson(reference("Failure")) },
     },
   };
 }
@@ -64,7 +69,7 @@ export function openApiOf(modules: Map<string, Record<string, unknown>>, version
     info: { title: "Spoor", version, license: { name: "MIT", identifier: "MIT" } },
     paths: Object.fromEntries(paths),
     components: {
-      schemas: { Answer: jsonSchemaOf(ANSWER), Failure: jsonSchemaOf(FAILURE) },
+      schemas: { Answer: jsonSchemaOf(warningsSchema), Failure: jsonSchemaOf(failureSchema) },
       securitySchemes: { token: { type: "http", scheme: "bearer" } },
     },
   };
