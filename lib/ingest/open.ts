@@ -1,7 +1,8 @@
 import type { Config } from "@/lib/config/config";
 import type { AppendOptions, LogStore } from "@/lib/store/store";
 import type { Ingest, IngestReport } from "./ingest";
-import type { Batch, StoreTarget } from "./workers/jobs";
+import type { StoreTarget } from "./workers/encoders";
+import type { Batch } from "./workers/jobs";
 import { Loader } from "./loader";
 import type { Destination } from "./chunk";
 import { ParserPool, PARSER_THREADS } from "./workers/parser-pool";
@@ -14,7 +15,11 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
   const readers = new ParserPool(config);
   const { retention } = config;
   const stopRetention = retention === undefined ? undefined : startRetention(store, retention, report);
-  const storing = (): StoreTarget => ({ packing: store.packing, oldest: retention && Date.now() - retention });
+  const storing = (): StoreTarget => ({
+    kind: store.kind,
+    indexPrefix: config.indexPrefix,
+    oldest: retention && Date.now() - retention,
+  });
   async function append(batch: Batch, options?: AppendOptions): Promise<number> {
     if (!batch) return 0;
     const { duplicates } = await store.append(batch, options);

@@ -3,8 +3,8 @@ import type { Field } from "@/lib/event/fields";
 import type { Warning } from "@/lib/util/problem";
 import type { Condition } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
+import type { EncodedBatch } from "./batch";
 import type { StoreCache } from "./cache";
-import type { Packed, Packing } from "./packing";
 
 /** Which events a question is about. The range is of each line's own time. */
 export interface Selection {
@@ -99,12 +99,6 @@ export interface AppendOptions {
   bulk?: boolean;
 }
 
-/** Takes events one by one, so that each can be dropped as soon as it is read. */
-export interface Packer<Form> {
-  add(event: NewEvent): void;
-  finish(): Form;
-}
-
 /**
  * All that Spoor asks of a store. Reads that are started in the same tick go in one round trip.
  * Failures are `Problem`s; the code `store_unavailable` means that trying again later may help.
@@ -116,15 +110,13 @@ export interface LogStore {
   readonly cache: StoreCache;
   /** How long after its arrival an event may still turn searchable. */
   readonly arrivalLagMs: number;
-  /** `append` is quicker with what `packerFor` makes of the events, which a worker thread can do. */
-  readonly packing: Packing;
   /** How many bulk batches the store may hold back, to write them as one. */
   readonly bulkBatches?: number;
   fields(call: ReadContext): Promise<FieldInfo[]>;
   page(request: PageRequest, call: ReadContext): Promise<Page>;
   aggregate<Name extends string>(request: Aggregation<Name>, call: ReadContext): Promise<AggregateRow<Name>[]>;
   /** Resolves once the events are durable. An id that is there already is not stored again. */
-  append(events: NewEvent[] | Packed, options?: AppendOptions): Promise<AppendResult>;
+  append(events: NewEvent[] | EncodedBatch, options?: AppendOptions): Promise<AppendResult>;
   /** Resolves once all that was appended is searchable. */
   refresh(): Promise<void>;
   /** Deletes only what Spoor stored, and may keep events up to a day older than asked. */

@@ -1,20 +1,13 @@
 import type { NewEvent } from "@/lib/event/event";
 import { wholeView } from "@/lib/event/view";
-import { packerFor, type Packed, type Packing } from "@/lib/store/packing";
-import type { Packer } from "@/lib/store/store";
+import type { BatchEncoder, EncodedBatch } from "@/lib/store/batch";
+import { encoderFor, type StoreTarget } from "./encoders";
 import { parseBulk, type BulkItem, type BulkRequest } from "./parse-bulk";
 import { parseChunk, type Chunk, type ChunkProgress } from "../chunk";
 import type { SourceRules } from "./source-rules";
 
-/** How a store wants its events. */
-export interface StoreTarget {
-  packing: Packing;
-  /** Older events are left out. */
-  oldest?: number;
-}
-
 /** Absent when there is nothing to store. */
-export type Batch = Packed | undefined;
+export type Batch = EncodedBatch | undefined;
 
 interface Inputs {
   store: StoreTarget & { piece: Chunk };
@@ -40,11 +33,12 @@ export type JobResult = { output: Outputs[JobKind] } | { failure: { code?: strin
 
 const EXPIRED = { code: "expired", message: "Events older than the retention period were left out." };
 
-function batcherFor({ packing, oldest = -Infinity }: StoreTarget): Packer<Batch> {
-  let packer: Packer<Packed> | undefined;
+function batcherFor(target: StoreTarget) {
+  const { oldest = -Infinity } = target;
+  let encoder: BatchEncoder | undefined;
   return {
-    add: (event) => void (event.time >= oldest && (packer ??= packerFor(packing)).add(event)),
-    finish: () => packer?.finish(),
+    add: (event: NewEvent) => void (event.time >= oldest && (encoder ??= encoderFor(target)).add(event)),
+    finish: () => encoder?.finish(),
   };
 }
 

@@ -8,8 +8,8 @@ import { describeCluster } from "./describe/cluster";
 import type { ClusterStore } from "./describe/description";
 import { FieldList } from "./describe/fields";
 import { Catalog, type LogIndices } from "./catalog/catalog";
-import { packed } from "../packing";
-import { DocumentPacker } from "./own/pack";
+import { toBatch } from "../batch";
+import { DocumentEncoder } from "./own/pack";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";
 import { readPage } from "./read/page";
@@ -62,13 +62,12 @@ export async function openClusterStore(config: Config, { writable }: { writable:
     kind: "elasticsearch",
     label: connection.label,
     cache: new StoreCache(),
-    packing: { store: "elasticsearch", prefix: config.indexPrefix },
     arrivalLagMs: ARRIVAL_LAG_MS,
     fields: async (call) => unlessAborted(fieldList.of(await inventoryFor(call)), call.signal),
     page: async (request, call) => readPage(await readingFor(call), request),
     aggregate: async (request, call) => readGroups(await readingFor(call), request),
     describe: async (call) => describeCluster(connection, await readingFor(call), await inventoryFor(call)),
-    append: async (events) => permittedWriter().append(packed(events, new DocumentPacker(config.indexPrefix))),
+    append: async (events) => permittedWriter().append(toBatch(events, new DocumentEncoder(config.indexPrefix))),
     async refresh() {
       await writer?.refresh();
       fieldList.forget();

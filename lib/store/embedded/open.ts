@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import pLimit from "p-limit";
 import { StoreCache } from "../cache";
-import { packed } from "../packing";
+import { toBatch } from "../batch";
 import type { AppendResult, LogStore, Selection } from "../store";
 import { readGroups } from "./read/aggregate";
 import { Database, type EmbeddedOptions } from "./database";
@@ -78,10 +78,9 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     },
     aggregate: (request, { signal }) =>
       read(request, { signal, seesAll: true }, (connection, shortcuts) => readGroups(connection, request, shortcuts)),
-    packing: { store: "embedded" },
     bulkBatches: MAX_BUFFERED_BATCHES,
     async append(events, { bulk } = {}) {
-      const batch = packed(events, new RowEncoder());
+      const batch = toBatch(events, new RowEncoder());
       if (!batch.rows) return { stored: 0, duplicates: 0 };
       if (bulk) return gatherer.add(batch);
       return (await afterWrites(() => database.use(appending([batch]))))[0]!;

@@ -1,6 +1,5 @@
 import type { NewEvent } from "@/lib/event/event";
-import { GrowingBytes } from "../../growing-bytes";
-import type { Packer } from "../../store";
+import { ByteWriter, type BatchEncoder } from "../../batch";
 import { toDocument } from "./document";
 import { DAY_MS, indexOfDay } from "./mapping";
 
@@ -18,8 +17,8 @@ const endingOf = (sequence: number, ingested: string): string =>
 
 const BLANK_ENDING = endingOf(0, new Date(0).toISOString());
 
-export class DocumentPacker implements Packer<PackedDocuments> {
-  private readonly body = new GrowingBytes();
+export class DocumentEncoder implements BatchEncoder<PackedDocuments> {
+  private readonly body = new ByteWriter();
   private readonly heads: PackedDocuments["heads"] = [];
   private readonly ends: number[] = [];
   private latest = { day: NaN, index: "" };

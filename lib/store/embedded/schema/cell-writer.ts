@@ -1,6 +1,6 @@
 // A batch travels to DuckDB as one text that it splits itself: a call into the library for each cell costs more than the insert.
 import { FOLDED_ASCII, toWords } from "@/lib/event/words";
-import { GrowingBytes } from "../../growing-bytes";
+import { ByteWriter } from "../../batch";
 
 export const [CELL_MARK, ROW_MARK, ESCAPE_MARK] = [1, 2, 3];
 const [TAB, LINE_FEED, SPACE, LAST_ASCII] = [9, 10, 32, 127];
@@ -8,7 +8,7 @@ const [TAB, LINE_FEED, SPACE, LAST_ASCII] = [9, 10, 32, 127];
 const MARKS = /[\u0001-\u0003]/g;
 
 /** Writes cells as UTF-8. Copying ASCII by hand spares each event the dozens of strings that joining would make. */
-export class CellWriter extends GrowingBytes {
+export class CellWriter extends ByteWriter {
   /** Some text held a mark, which now stands as `ESCAPE_MARK` and its digit. */
   escaped = false;
 

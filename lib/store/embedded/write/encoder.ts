@@ -1,6 +1,7 @@
 import type { Fields, NewEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
-import type { FieldInfo, Packer } from "../../store";
+import type { BatchEncoder } from "../../batch";
+import type { FieldInfo } from "../../store";
 import { CellWriter, ROW_MARK } from "../schema/cell-writer";
 import { writeCells } from "../schema/columns";
 
@@ -22,7 +23,7 @@ export interface RowBatch extends Pick<CellWriter, "escaped"> {
   isRest?: boolean;
 }
 
-export class RowEncoder implements Packer<RowBatch> {
+export class RowEncoder implements BatchEncoder<RowBatch> {
   private readonly cells = new CellWriter();
   private readonly ids = new Set<string>();
   private readonly runs: RowBatch["runs"] = new Map();
