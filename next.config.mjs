@@ -1,4 +1,4 @@
-import { SHIPPER_REWRITES } from "./lib/ingest/shipper-rewrites.mjs";
+import { SHIPPER_REWRITES } from "./lib/ingest/http/shipper-rewrites.mjs";
 
 /** @type {import("next").NextConfig} */
 export default {

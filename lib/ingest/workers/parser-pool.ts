@@ -7,7 +7,7 @@ import { Problem } from "@/lib/util/problem";
 import { runJob, type Job, type JobResult, type JobKind, type Outputs } from "./jobs";
 import { SourceRules, type ParserSettings } from "./source-rules";
 
-const WORKER_URL = new URL("./read.worker.js", import.meta.url);
+const WORKER_URL = new URL("./parse.worker.js", import.meta.url);
 /** Less text than this is read sooner than it is sent to a thread. */
 const MIN_THREADED_CHARS = 16_000;
 /** Events die young, a few at a time, so more room would only be more memory. */
