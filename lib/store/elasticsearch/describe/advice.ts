@@ -7,7 +7,7 @@ const list = (names: Iterable<string>): string => [...new Set(names)].join(", ")
 /** When most lines differ from their shipping time by a whole zone's worth, the zone is probably wrong. */
 function zoneAdvice({ detected }: DetectedFamily): string | false {
   const lags = detected.flatMap(({ parts }) =>
-    parts.flatMap(({ dataset, lags: own }) => (dataset.clock?.path === "@timestamp" ? own : [])),
+    parts.flatMap(({ dataset, lags: own }) => (dataset.timeField?.path === "@timestamp" ? own : [])),
   );
   const offsets = lags
     .map((lag) => Math.round(lag / QUARTER_HOUR_MS))
@@ -47,7 +47,7 @@ export function adviceOf(examined: DetectedFamily, choices: FieldChoice[], scanL
       ),
     ),
     zoneAdvice(examined),
-    parts.some(({ dataset }) => !dataset.clock) &&
+    parts.some(({ dataset }) => !dataset.timeField) &&
       `No time is indexed as a date, so every answer reads all documents (${cap}). Map the time as a date.`,
     inLines.length > 0 &&
       `Spoor reads lines to find their ${list(inLines.map(({ fact }) => fact))} (${cap}). Parse them in the shipper, or load them with spoor ingest --es, and the cluster does that work.`,

@@ -42,9 +42,9 @@ function typeOf(column: MappedField | undefined): string {
 
 function isComputed({ dataset }: DetectedPart, field: CoreField, column: MappedField | undefined): boolean {
   const { cases } = dataset.bindingOf(field);
-  const sources = cases.map(({ holder }) => (holder.type === "constant" ? undefined : holder.path));
+  const sources = cases.map(({ indexed }) => (indexed.type === "constant" ? undefined : indexed.path));
   return (
-    !("match_all" in dataset.bindingOf(field).unsure) && sources.includes(column?.exact) && !(column && !column.exact)
+    !("match_all" in dataset.bindingOf(field).unknown) && sources.includes(column?.exact) && !(column && !column.exact)
   );
 }
 

@@ -14,7 +14,7 @@ const OPTIONAL = { timeoutMs: 4000 };
 async function describeFamily({ scanner, call }: SearchContext, examined: DetectedFamily): Promise<FamilyDescription> {
   const { family, datasets, detected } = examined;
   const scans = await Promise.all(datasets.map((dataset) => scanner.survey(dataset, ALL, ALL_TIME, call)));
-  const ends = scans.flatMap(({ dataset, count, range }) => (count && dataset.clock ? range.to - 1 : []));
+  const ends = scans.flatMap(({ dataset, count, range }) => (count && dataset.timeField ? range.to - 1 : []));
   const documents = detected.flatMap((one) => one.documents);
   const choices = choicesOf(examined);
   const telling = documents.find(({ event }) => event.kind === "request") ?? documents[0];

@@ -49,13 +49,13 @@ function unitWarnings(family: string, guessed: Map<string, DurationUnit>): Warni
 function arrivalOf(
   shape: LayoutFields,
   documents: ParsedDocument[],
-  clock: NumericField | undefined,
+  timeField: NumericField | undefined,
 ): NumericField | undefined {
   const stamps = shape.named("event.ingested", "@timestamp");
   const stamp = stamps.find(
     ({ name, kind }) => kind === "date" && documents.length && documents.every(({ held }) => name in held),
   );
-  return stamp ? { type: "number", path: stamp.name, mapped: stamp.mapped, scale: 1 } : clock;
+  return stamp ? { type: "number", path: stamp.name, mapped: stamp.mapped, scale: 1 } : timeField;
 }
 
 async function datasetOf(
@@ -67,33 +67,33 @@ async function datasetOf(
   lags: number[],
 ) {
   const { shape, rules, documents } = evidence;
-  const clock = timeFieldWithLag(part, lags, subject.rule?.shippingDelay);
+  const timeField = timeFieldWithLag(part, lags, subject.rule?.shippingDelay);
   const bindings = await verifyBindings(
     searcher,
     searched,
     documents.length ? coreFieldBindings(evidence, part.unparsed) : {},
     evidence,
   );
-  if (clock && !clock.lagMs) bindings.time = { cases: [{ when: ALL, holder: clock }], unsure: NONE };
-  const judge = new Translator(evidence, bindings, part.unparsed);
+  if (timeField && !timeField.lagMs) bindings.time = { cases: [{ when: ALL, indexed: timeField }], unknown: NONE };
+  const translator = new Translator(evidence, bindings, part.unparsed);
   const offset = shape.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
-  const read = (hit: Hit): ReturnType<Dataset["read"]> => {
+  const parse = (hit: Hit): ReturnType<Dataset["parse"]> => {
     const { event } = parseDocument(hit, rules);
     // The cluster may understand a time that Spoor does not.
     if (Number.isNaN(event.time))
-      event.time = clock ? Math.floor(Number(hit.sort?.at(offset ? -3 : -2)) * clock.scale) : 0;
+      event.time = timeField ? Math.floor(Number(hit.sort?.at(offset ? -3 : -2)) * timeField.scale) : 0;
     return event;
   };
   return {
     ...searched,
     id: `${subject.id} ${part.id}`,
-    clock,
+    timeField,
     // `_seq_no` survives merges and is the same on replicas, as `_doc` is not. `_id` would fill the cluster's heap.
     tieBreakers: [...(offset ? [offset.name] : []), "_seq_no"],
-    arrival: arrivalOf(shape, documents, clock),
-    bindingOf: (field) => judge.bindingOf(field),
-    judge: (leaf) => judge.judge(leaf),
-    read,
+    arrival: arrivalOf(shape, documents, timeField),
+    bindingOf: (field) => translator.bindingOf(field),
+    translate: (leaf) => translator.translate(leaf),
+    parse,
     redact: (text) => rules.redactor?.text(text) ?? text,
   } satisfies Partial<Dataset>;
 }
@@ -128,26 +128,30 @@ export async function detectLayout(searcher: Searcher, subject: DetectionInput):
     )),
   ]);
   const documents = hits.map((hit) => parseDocument(hit, rules));
-  const clocks = new Map(parts.flatMap(({ clock }) => (clock ? [[clock.path, docValueOf(clock)] as const] : [])));
+  const timeFields = new Map(
+    parts.flatMap(({ timeField }) => (timeField ? [[timeField.path, docValueOf(timeField)] as const] : [])),
+  );
   const indexOf = await fetchIndexedValues(
     searcher,
     searched,
     hits,
     parts.map((part) => part.scope),
-    [...clocks.values()],
+    [...timeFields.values()],
   );
   const detected = parts.map(async (part): Promise<DetectedPart> => {
     const own = documents.filter(({ hit }) => indexOf(hit).matches(part.scope));
-    const { clock, unparsed } = part;
+    const { timeField, unparsed } = part;
     const lags = own.flatMap(({ hit, time }) =>
-      clock ? Math.floor(Number(indexOf(hit).valueAt(clock.path)) * clock.scale + 0.001) - (time ?? NaN) : [],
+      timeField
+        ? Math.floor(Number(indexOf(hit).valueAt(timeField.path)) * timeField.scale + 0.001) - (time ?? NaN)
+        : [],
     );
     const known = lags.filter((lag) => !Number.isNaN(lag));
     const dataset: Dataset = {
       ...(await datasetOf(searcher, searched, subject, part, { shape, rules, documents: own, values }, known)),
       key: JSON.stringify([subject.id, [...units]]),
       scope: and(scope, part.scope),
-      caveats: { durationMs: unitWarnings(rules.family, guessedUnits) },
+      fieldWarnings: { durationMs: unitWarnings(rules.family, guessedUnits) },
     };
     return { dataset, unparsed, documents: own, lags: known };
   });

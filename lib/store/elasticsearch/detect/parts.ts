@@ -10,7 +10,7 @@ import { anyExists, type LayoutFields } from "./layout-fields";
 export interface LayoutPart {
   id: string;
   scope: Query;
-  clock?: NumericField;
+  timeField?: NumericField;
   /** Its documents hold a line and nothing that was parsed from it. */
   unparsed: boolean;
 }
@@ -37,45 +37,46 @@ export function partsOf(shape: LayoutFields, documents: ParsedDocument[]): Layou
   const unparsed = and(anyExists(shape.lines), not(parsed));
   const parts: LayoutPart[] = [];
   let rest = ALL;
-  for (const clock of timeFieldsOf(shape, documents)) {
-    const scope = and(rest, exists(clock.path));
-    parts.push({ id: clock.path, scope: and(scope, not(unparsed)), clock, unparsed: false });
-    parts.push({ id: `${clock.path} lines`, scope: and(scope, unparsed), clock, unparsed: true });
-    rest = and(rest, not(exists(clock.path)));
+  for (const timeField of timeFieldsOf(shape, documents)) {
+    const scope = and(rest, exists(timeField.path));
+    parts.push({ id: timeField.path, scope: and(scope, not(unparsed)), timeField, unparsed: false });
+    parts.push({ id: `${timeField.path} lines`, scope: and(scope, unparsed), timeField, unparsed: true });
+    rest = and(rest, not(exists(timeField.path)));
   }
   // What has no indexed time is read whole, and that costs too much to do on the chance that there is any.
-  const covered = (document: ParsedDocument): boolean => parts.some(({ clock }) => clock!.path in document.held);
+  const covered = (document: ParsedDocument): boolean =>
+    parts.some(({ timeField }) => timeField!.path in document.held);
   if (documents.some((document) => document.time !== undefined && !covered(document)))
     parts.push({ id: "", scope: rest, unparsed: true });
   return parts.filter(({ scope }) => scope !== NONE);
 }
 
-export const docValueOf = (holder: NumericField): { field: string; format?: string } => ({
-  field: holder.path,
-  format: isDate(holder) ? "epoch_millis" : undefined,
+export const docValueOf = (indexed: NumericField): { field: string; format?: string } => ({
+  field: indexed.path,
+  format: isDate(indexed) ? "epoch_millis" : undefined,
 });
 
 /** A part's clock, with the slack that `lags` call for: each is a sampled document's clock less its own time. */
 export function timeFieldWithLag(
-  { clock, unparsed }: LayoutPart,
+  { timeField, unparsed }: LayoutPart,
   lags: number[],
   shippingDelay: number | undefined,
 ): TimeField | undefined {
-  if (!clock) return undefined;
-  const mayLag = clock.path === SHIPPING_TIME_FIELD && (unparsed || shippingDelay);
-  if (!mayLag && lags.every((lag) => Math.abs(lag) < 1)) return clock;
+  if (!timeField) return undefined;
+  const mayLag = timeField.path === SHIPPING_TIME_FIELD && (unparsed || shippingDelay);
+  if (!mayLag && lags.every((lag) => Math.abs(lag) < 1)) return timeField;
   const sorted = lags.toSorted((a, b) => a - b);
   // One line with a wild time must not widen every search.
   const stray = Math.floor(sorted.length / 100);
   const [low = 0, high = 0] = [sorted[stray], sorted.at(-1 - stray)].map((lag) => lag && Math.round(lag));
-  if (clock.path !== SHIPPING_TIME_FIELD && Math.abs(low) >= HOUR_MS / 2) {
+  if (timeField.path !== SHIPPING_TIME_FIELD && Math.abs(low) >= HOUR_MS / 2) {
     // The cluster took local times for UTC. Daylight saving moves that by an hour.
-    return { ...clock, lagMs: { least: low - HOUR_MS, most: high + HOUR_MS } };
+    return { ...timeField, lagMs: { least: low - HOUR_MS, most: high + HOUR_MS } };
   }
   const most = Math.max(
     high + Math.max(MIN_LAG_MARGIN_MS, Math.min(high, HOUR_MS)),
     MIN_LAG_MARGIN_MS,
     shippingDelay ?? 0,
   );
-  return { ...clock, lagMs: { least: Math.min(low, 0) - MIN_LAG_MARGIN_MS, most } };
+  return { ...timeField, lagMs: { least: Math.min(low, 0) - MIN_LAG_MARGIN_MS, most } };
 }

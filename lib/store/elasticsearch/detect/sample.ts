@@ -40,7 +40,7 @@ export async function takeSample(
       },
     });
   const telling = [...shape.spelled(...FIELD_ROLES), ...shape.named(...DIALECT_FIELDS)];
-  const clock = shape.spelled("time").findLast(({ kind }) => kind === "date");
+  const timeField = shape.spelled("time").findLast(({ kind }) => kind === "date");
   const fewValued = [
     ...shape.named(...PATH_FIELDS, "event"),
     ...shape.pods,
@@ -55,7 +55,7 @@ export async function takeSample(
     search(and(), {
       timeout: SAMPLE_LIMITS.timeout,
       size: 60,
-      sort: clock && { [clock.name]: { order: "desc", unmapped_type: "date" } },
+      sort: timeField && { [timeField.name]: { order: "desc", unmapped_type: "date" } },
     }),
     shuffled(and(), 150),
     shuffled(not(anyExists(shape.spelled("level", "status"))), 40),

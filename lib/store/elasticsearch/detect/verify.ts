@@ -12,11 +12,11 @@ import { fetchIndexedValues } from "./sample";
 
 type Indexed = ReturnType<Awaited<ReturnType<typeof fetchIndexedValues>>>;
 
-function indexedValueOf(holder: IndexedField, indexed: Indexed): Scalar | undefined {
-  if (holder.type === "constant") return holder.value;
-  const value = indexed.valueAt(holder.path);
-  if (holder.type === "coded") return holder.values.get(String(value));
-  return holder.type === "number" && holder.scale !== 1 ? Number(value) * holder.scale : value;
+function indexedValueOf(indexed: IndexedField, values: Indexed): Scalar | undefined {
+  if (indexed.type === "constant") return indexed.value;
+  const value = values.valueAt(indexed.path);
+  if (indexed.type === "coded") return indexed.values.get(String(value));
+  return indexed.type === "number" && indexed.scale !== 1 ? Number(value) * indexed.scale : value;
 }
 
 function agrees(held: Scalar | undefined, read: Scalar | undefined): boolean {
@@ -46,11 +46,11 @@ async function verifyBinding(
   binding: Binding,
   evidence: PartSample,
 ): Promise<Binding> {
-  const { cases, unsure } = binding;
-  if (unsure === ALL) return binding;
-  const paths = new Set(cases.flatMap(({ holder }) => (holder.type === "constant" ? [] : holder.path)));
+  const { cases, unknown } = binding;
+  if (unknown === ALL) return binding;
+  const paths = new Set(cases.flatMap(({ indexed }) => (indexed.type === "constant" ? [] : indexed.path)));
   const hits = evidence.documents.map(({ hit }) => hit);
-  const queries = [unsure, ...cases.map(({ when }) => when)].filter((query) => query !== NONE);
+  const queries = [unknown, ...cases.map(({ when }) => when)].filter((query) => query !== NONE);
   const indexOf = await fetchIndexedValues(
     searcher,
     searched,
@@ -59,9 +59,9 @@ async function verifyBinding(
     [...paths].map((path) => ({ field: path })),
   );
   const wrong = evidence.documents.filter(({ hit, event }) => {
-    const indexed = indexOf(hit);
-    const holder = cases.find(({ when }) => indexed.matches(when))?.holder;
-    return !indexed.matches(unsure) && !agrees(holder && indexedValueOf(holder, indexed), valuesOf(event, field)[0]);
+    const values = indexOf(hit);
+    const indexed = cases.find(({ when }) => values.matches(when))?.indexed;
+    return !values.matches(unknown) && !agrees(indexed && indexedValueOf(indexed, values), valuesOf(event, field)[0]);
   });
   return wrong.length ? alsoUnknownWhen(binding, queryForSimilar(wrong, evidence)) : binding;
 }

@@ -34,9 +34,9 @@ const numericField = (place: { path: string; mapped: string }): NumericField => 
   scale: 1,
   ...place,
 });
-const bindingTo = (holder: Exclude<IndexedField, { type: "constant" }>, unsure = NONE): Binding => ({
-  cases: [{ when: exists(holder.path), holder }],
-  unsure,
+const bindingTo = (indexed: Exclude<IndexedField, { type: "constant" }>, unknown = NONE): Binding => ({
+  cases: [{ when: exists(indexed.path), indexed }],
+  unknown,
 });
 
 function hasName(...names: string[]): Query {
@@ -55,15 +55,15 @@ function unmapped(field: Field): Query {
 function bindingOf(field: Field): Binding {
   if (isOwnField(field)) {
     const name = nameOf(field);
-    const holder: IndexedField = { type: "prefixed", path: PATHS.pairs, prefix: prefixOf(name) };
+    const indexed: IndexedField = { type: "prefixed", path: PATHS.pairs, prefix: prefixOf(name) };
     return {
-      cases: isIndexedName(name) ? [{ when: hasName(name), holder }] : [],
-      unsure: terms(PATHS.long, [longEntryOf(name)]),
+      cases: isIndexedName(name) ? [{ when: hasName(name), indexed }] : [],
+      unknown: terms(PATHS.long, [longEntryOf(name)]),
     };
   }
   if (field in NUMBER_PATHS) return bindingTo(numericField(NUMBER_PATHS[field as keyof typeof NUMBER_PATHS]));
   if (!KEYWORD_FIELDS.includes(field))
-    return { cases: [], unsure: isTextField(field) ? exists(WORD_PATHS[field]) : ALL };
+    return { cases: [], unknown: isTextField(field) ? exists(WORD_PATHS[field]) : ALL };
   const { path } = CORE_FIELDS[field];
   return bindingTo({ type: "keyword", path, folded: foldedOf(path) }, or(terms(PATHS.long, [field]), unmapped(field)));
 }
@@ -107,7 +107,9 @@ function translate(leaf: Leaf): Translation {
   if (!isOwnField(field) || !binding.cases.length) return translateLeaf(binding, leaf, candidatesOf(leaf));
   const test = pairQuery(leaf, prefixOf(nameOf(field)));
   if (!test) return candidatesOnly(hasName(nameOf(field)));
-  return leaf.op === "range" || leaf.op === "exists" ? exactly(test) : { sure: test, may: or(test, binding.unsure) };
+  return leaf.op === "range" || leaf.op === "exists"
+    ? exactly(test)
+    : { definite: test, possible: or(test, binding.unknown) };
 }
 
 export function ownDataset(name: string, targets: string[], scope = ALL): Dataset {
@@ -118,14 +120,14 @@ export function ownDataset(name: string, targets: string[], scope = ALL): Datase
     targets,
     // Anybody may put a document into an index of this name.
     scope: and(scope, exists(PATHS.sequence)),
-    clock: numericField(NUMBER_PATHS.time),
+    timeField: numericField(NUMBER_PATHS.time),
     tieBreakers: [PATHS.sequence],
     arrival: numericField({ path: PATHS.ingested, mapped: "date" }),
     bindingOf,
-    judge: translate,
-    read: fromDocument,
+    translate,
+    parse: fromDocument,
     redact: (text) => text,
-    caveats: {},
+    fieldWarnings: {},
   };
 }
 

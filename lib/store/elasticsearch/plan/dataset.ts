@@ -27,7 +27,7 @@ export type IndexedField =
 
 export interface BindingCase {
   when: Query;
-  holder: IndexedField;
+  indexed: IndexedField;
 }
 
 /** Where the cluster finds one field of an event. A document that is in no case lacks the field. */
@@ -35,13 +35,13 @@ export interface Binding {
   /** No document is in two. They say nothing of documents that are `unsure`. */
   cases: BindingCase[];
   /** The documents that must be read to know. */
-  unsure: Query;
+  unknown: Query;
 }
 
 /** What the cluster can tell of a condition: it holds for all in `sure`, and for none outside `may`. */
 export interface Translation {
-  sure: Query;
-  may: Query;
+  definite: Query;
+  possible: Query;
 }
 
 export interface TimeField extends NumericField {
@@ -57,15 +57,15 @@ export interface Dataset extends SearchTarget {
   key: string;
   scope: Query;
   /** Every document has it. Absent when no time is indexed. */
-  clock?: TimeField;
+  timeField?: TimeField;
   /** Numeric fields that order documents of one time. The last is unique within a shard. */
   tieBreakers: string[];
   arrival?: NumericField;
   bindingOf(field: Field): Binding;
-  judge(leaf: Leaf): Translation;
-  read(hit: Hit): LogEvent;
+  translate(leaf: Leaf): Translation;
+  parse(hit: Hit): LogEvent;
   /** Makes a value from the index fit to show. */
   redact(text: string): string;
   /** What to tell whoever asks about one of these fields. */
-  caveats: Partial<Record<Field, Warning[]>>;
+  fieldWarnings: Partial<Record<Field, Warning[]>>;
 }

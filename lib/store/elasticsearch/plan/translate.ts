@@ -10,17 +10,18 @@ import { ALL, and, wildcard, wildcardAnyCase, exists, NONE, not, terms, or, inRa
 
 export type ValueLeaf = Exclude<Leaf, { op: "phrase" | "word" }>;
 
-export const exactly = (query: Query): Translation => ({ sure: query, may: query });
-export const candidatesOnly = (may: Query): Translation => ({ sure: NONE, may });
+export const exactly = (query: Query): Translation => ({ definite: query, possible: query });
+export const candidatesOnly = (possible: Query): Translation => ({ definite: NONE, possible });
 
 /** The documents that must be read to know. */
-export const undecidedOf = ({ sure, may }: Translation): Query => (sure === may ? NONE : and(may, not(sure)));
+export const undecidedOf = ({ definite, possible }: Translation): Query =>
+  definite === possible ? NONE : and(possible, not(definite));
 
 function combine(join: typeof and, parts: Translation[]): Translation {
-  const sure = join(...parts.map((part) => part.sure));
-  return parts.every((part) => part.sure === part.may)
-    ? exactly(sure)
-    : { sure, may: join(...parts.map(({ may }) => may)) };
+  const definite = join(...parts.map((part) => part.definite));
+  return parts.every((part) => part.definite === part.possible)
+    ? exactly(definite)
+    : { definite, possible: join(...parts.map(({ possible }) => possible)) };
 }
 
 const BOUND_NAMES = ["gt", "gte", "lt", "lte"] as const;
@@ -36,39 +37,39 @@ const maxValueOf = ({ mapped }: NumericField): number =>
 export const toIndexUnits = ({ scale }: NumericField, value: number): number =>
   scale === 1 ? value : Number((value / scale).toPrecision(15));
 
-export function numericRange(holder: NumericField, bounds: Bounds): Query {
-  const [least, most] = [isDate(holder) ? 0 : -maxValueOf(holder), maxValueOf(holder)];
+export function numericRange(indexed: NumericField, bounds: Bounds): Query {
+  const [least, most] = [isDate(indexed) ? 0 : -maxValueOf(indexed), maxValueOf(indexed)];
   const kept: Bounds = {};
   for (const name of BOUND_NAMES) {
     if (bounds[name] === undefined) continue;
-    const value = toIndexUnits(holder, bounds[name]);
+    const value = toIndexUnits(indexed, bounds[name]);
     // A cluster refuses a bound that the field's type cannot hold.
     if (value >= least && value <= most) kept[name] = value;
     else if (value < least === name.startsWith("l")) return NONE;
   }
-  if (!Object.keys(kept).length) return exists(holder.path);
-  if (!isDate(holder)) return inRange(holder.path, kept);
+  if (!Object.keys(kept).length) return exists(indexed.path);
+  if (!isDate(indexed)) return inRange(indexed.path, kept);
   // Whole milliseconds with an open end, so that the nanoseconds within the last one count.
   const from = Math.max(Math.ceil(kept.gte ?? 0), Math.floor(kept.gt ?? -1) + 1);
   const to = Math.min(Math.ceil(kept.lt ?? most), Math.floor(kept.lte ?? most) + 1);
-  return inRange(holder.path, { gte: from, lt: to, format: "epoch_millis" });
+  return inRange(indexed.path, { gte: from, lt: to, format: "epoch_millis" });
 }
 
-function numberQuery(holder: NumericField, leaf: ValueLeaf): Query | undefined {
-  if (leaf.op === "range") return numericRange(holder, leaf);
+function numberQuery(indexed: NumericField, leaf: ValueLeaf): Query | undefined {
+  if (leaf.op === "range") return numericRange(indexed, leaf);
   if (leaf.op !== "equals") return undefined;
   // Digits go to the cluster as they are, so that 64-bit ids stay exact.
   const isLong = (value: string): boolean =>
     /^-?[1-9]\d{15,18}$/.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value);
-  const longs = holder.mapped.endsWith("long") ? leaf.values.filter(isLong) : [];
+  const longs = indexed.mapped.endsWith("long") ? leaf.values.filter(isLong) : [];
   const numbers = leaf.values
     .filter((value) => String(numberOf(value)) === value && !longs.includes(value))
     .map(Number);
-  if (isDate(holder)) return or(...numbers.map((value) => numericRange(holder, { gte: value, lte: value })));
+  if (isDate(indexed)) return or(...numbers.map((value) => numericRange(indexed, { gte: value, lte: value })));
   const held = numbers
-    .map((value) => toIndexUnits(holder, value))
-    .filter((value) => Math.abs(value) <= maxValueOf(holder));
-  return or(terms(holder.path, longs), terms(holder.path, held));
+    .map((value) => toIndexUnits(indexed, value))
+    .filter((value) => Math.abs(value) <= maxValueOf(indexed));
+  return or(terms(indexed.path, longs), terms(indexed.path, held));
 }
 
 export function keywordQuery({ path, folded }: { path: string; folded?: string }, leaf: ValueLeaf): Query | undefined {
@@ -93,26 +94,26 @@ export function keywordQuery({ path, folded }: { path: string; folded?: string }
 }
 
 /** Undefined where the cluster cannot make this test on such a holder. */
-function leafQuery(holder: IndexedField, leaf: ValueLeaf): Query | undefined {
+function leafQuery(indexed: IndexedField, leaf: ValueLeaf): Query | undefined {
   if (leaf.op === "exists") return ALL;
-  if (holder.type === "number") return numberQuery(holder, leaf);
-  if (holder.type === "keyword") return keywordQuery(holder, leaf);
-  if (holder.type === "prefixed") return undefined;
+  if (indexed.type === "number") return numberQuery(indexed, leaf);
+  if (indexed.type === "keyword") return keywordQuery(indexed, leaf);
+  if (indexed.type === "prefixed") return undefined;
   const predicate = toPredicate({ ...leaf, field: ".value" });
   const passes = (value: string | number): boolean => predicate({ fields: { value } } as unknown as LogEvent);
-  if (holder.type === "constant") return passes(holder.value) ? ALL : NONE;
+  if (indexed.type === "constant") return passes(indexed.value) ? ALL : NONE;
   return terms(
-    holder.path,
-    [...holder.values].flatMap(([held, value]) => (passes(value) ? held : [])),
+    indexed.path,
+    [...indexed.values].flatMap(([held, value]) => (passes(value) ? held : [])),
   );
 }
 
 /** `sieve` lets through every unsure document for which the leaf may hold. */
-export function translateLeaf({ cases, unsure }: Binding, leaf: ValueLeaf, sieve = ALL): Translation {
-  const tests = cases.map(({ when, holder }) => ({ when, test: leafQuery(holder, leaf) }));
-  const sure = and(not(unsure), or(...tests.map(({ when, test }) => test && and(when, test))));
-  const untested = or(unsure, ...tests.map(({ when, test }) => !test && when));
-  return { sure, may: untested === NONE ? sure : or(sure, and(untested, sieve)) };
+export function translateLeaf({ cases, unknown }: Binding, leaf: ValueLeaf, sieve = ALL): Translation {
+  const tests = cases.map(({ when, indexed }) => ({ when, test: leafQuery(indexed, leaf) }));
+  const definite = and(not(unknown), or(...tests.map(({ when, test }) => test && and(when, test))));
+  const untested = or(unknown, ...tests.map(({ when, test }) => !test && when));
+  return { definite, possible: untested === NONE ? definite : or(definite, and(untested, sieve)) };
 }
 
 /** The times on the clock at which lines of this range may lie. */
@@ -120,29 +121,30 @@ export function indexedRange({ lagMs }: TimeField, { from, to }: TimeRange): Tim
   return lagMs ? { from: from + lagMs.least, to: to + lagMs.most } : { from, to };
 }
 
-export const timeRangeQuery = (clock: TimeField, { from, to }: TimeRange): Query =>
-  numericRange(clock, { gte: from, lt: to });
+export const timeRangeQuery = (timeField: TimeField, { from, to }: TimeRange): Query =>
+  numericRange(timeField, { gte: from, lt: to });
 
-function translateRange(clock: TimeField | undefined, range: TimeRange): Translation {
+function translateRange(timeField: TimeField | undefined, range: TimeRange): Translation {
   if (range.from <= ALL_TIME.from && range.to >= ALL_TIME.to) return exactly(ALL);
-  if (!clock) return candidatesOnly(ALL);
-  const may = timeRangeQuery(clock, indexedRange(clock, range));
-  if (!clock.lagMs) return exactly(may);
-  const inner = { from: range.from + clock.lagMs.most, to: range.to + clock.lagMs.least };
-  return { sure: inner.from < inner.to ? timeRangeQuery(clock, inner) : NONE, may };
+  if (!timeField) return candidatesOnly(ALL);
+  const possible = timeRangeQuery(timeField, indexedRange(timeField, range));
+  if (!timeField.lagMs) return exactly(possible);
+  const inner = { from: range.from + timeField.lagMs.most, to: range.to + timeField.lagMs.least };
+  return { definite: inner.from < inner.to ? timeRangeQuery(timeField, inner) : NONE, possible };
 }
 
 export function translateCondition(dataset: Dataset, condition: Condition): Translation {
   return compileCondition<Translation>(condition, {
     and: (parts) => combine(and, parts),
     or: (parts) => combine(or, parts),
-    not: ({ sure, may }) => (sure === may ? exactly(not(sure)) : { sure: not(may), may: not(sure) }),
-    leaf: (leaf) => dataset.judge(leaf),
+    not: ({ definite, possible }) =>
+      definite === possible ? exactly(not(definite)) : { definite: not(possible), possible: not(definite) },
+    leaf: (leaf) => dataset.translate(leaf),
   });
 }
 
 export function translateSelection(dataset: Dataset, { range, where }: Selection): Translation {
-  return combine(and, [translateRange(dataset.clock, range), translateCondition(dataset, where)]);
+  return combine(and, [translateRange(dataset.timeField, range), translateCondition(dataset, where)]);
 }
 
 /** The last word on a document that was read. */

@@ -29,8 +29,8 @@ async function planFullScan(
   dataset: Dataset,
   request: Aggregation,
 ): Promise<DatasetResult> {
-  const { may } = translateSelection(dataset, request);
-  return { addComputed: () => undefined, rest: await planScan(scanner, dataset, may, request.range, call) };
+  const { possible } = translateSelection(dataset, request);
+  return { addComputed: () => undefined, rest: await planScan(scanner, dataset, possible, request.range, call) };
 }
 
 async function pushDown(
@@ -43,13 +43,14 @@ async function pushDown(
   const { searcher, scanner, call } = reading;
   const verdict = translateSelection(dataset, request);
   const alone = planPushdown(dataset, request, false, counting);
-  const mixed = reading.datasets.length > 1 || verdict.sure !== verdict.may || alone.unsure !== NONE || alone.forks;
+  const mixed =
+    reading.datasets.length > 1 || verdict.definite !== verdict.possible || alone.unknown !== NONE || alone.forks;
   const pushdown = mixed ? planPushdown(dataset, request, true, counting) : alone;
-  const computed = and(verdict.sure, not(pushdown.unsure));
+  const computed = and(verdict.definite, not(pushdown.unknown));
   // Where the clock alone can bound a scan, its filter leaves the range out, so that other ranges find it cached.
-  const bounded = dataset.clock && (!dataset.clock.lagMs || computed === NONE);
+  const bounded = dataset.timeField && (!dataset.timeField.lagMs || computed === NONE);
   const left = bounded ? translateCondition(dataset, request.where) : verdict;
-  const rest = computed === NONE ? left.may : or(undecidedOf(left), and(left.sure, pushdown.unsure));
+  const rest = computed === NONE ? left.possible : or(undecidedOf(left), and(left.definite, pushdown.unknown));
   const resident = rest === NONE ? undefined : await planCachedScan(reading, dataset, request.range);
   if (resident) return { addComputed: () => undefined, rest: resident };
   const body = { query: and(dataset.scope, computed), size: 0, track_total_hits: true, aggs: pushdown.aggs };
@@ -71,9 +72,9 @@ async function pushDown(
 
 /** The dataset with its clock taken for the lines' own time. */
 function byShippingTime(dataset: Dataset): Dataset {
-  const clock = { ...dataset.clock!, lagMs: undefined };
-  const time = { cases: [{ when: ALL, holder: clock }], unsure: NONE };
-  return { ...dataset, clock, bindingOf: (field) => (field === "time" ? time : dataset.bindingOf(field)) };
+  const timeField = { ...dataset.timeField!, lagMs: undefined };
+  const time = { cases: [{ when: ALL, indexed: timeField }], unknown: NONE };
+  return { ...dataset, timeField, bindingOf: (field) => (field === "time" ? time : dataset.bindingOf(field)) };
 }
 
 async function aggregateDataset(
@@ -84,7 +85,7 @@ async function aggregateDataset(
 ): Promise<DatasetResult> {
   const { scanner, call } = reading;
   const share = await pushDown(reading, dataset, request, counting);
-  if (share.rest.count <= scanner.limit || !dataset.clock?.lagMs) return share;
+  if (share.rest.count <= scanner.limit || !dataset.timeField?.lagMs) return share;
   // All documents at nearly the right time tell more than a few at exactly the right one.
   const rough = await pushDown(reading, byShippingTime(dataset), request, counting);
   if (rough.rest.count > scanner.limit) return share;

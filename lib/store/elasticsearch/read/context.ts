@@ -44,6 +44,6 @@ export function fieldsIn(condition: Condition): Field[] {
 }
 
 export function warnAboutFields({ datasets, call }: SearchContext, fields: Field[]): void {
-  for (const { caveats } of datasets)
-    for (const field of fields) caveats[field]?.forEach((warning) => call.warn(warning));
+  for (const { fieldWarnings } of datasets)
+    for (const field of fields) fieldWarnings[field]?.forEach((warning) => call.warn(warning));
 }

@@ -47,21 +47,21 @@ function comparatorOf(request: PageRequest): Compare {
 }
 
 function partitionsOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): Partition[] {
-  if (!dataset.clock) return [{ query, walked: false }];
+  if (!dataset.timeField) return [{ query, walked: false }];
   if (!sortBy || sortBy.field === "time") return [{ query, walked: true }];
-  const { cases, unsure } = dataset.bindingOf(sortBy.field);
+  const { cases, unknown } = dataset.bindingOf(sortBy.field);
   // Sort values go into the cursor, so text is sorted by the cluster only where Spoor redacted it.
-  const sortable = cases.flatMap(({ when, holder }) =>
-    (holder.type === "number" && (isOwnField(sortBy.field) || isNumberField(sortBy.field))) ||
-    (holder.type === "keyword" && holder.folded)
-      ? { when, lead: { path: holder.path, descending: sortBy.descending } }
+  const sortable = cases.flatMap(({ when, indexed }) =>
+    (indexed.type === "number" && (isOwnField(sortBy.field) || isNumberField(sortBy.field))) ||
+    (indexed.type === "keyword" && indexed.folded)
+      ? { when, lead: { path: indexed.path, descending: sortBy.descending } }
       : [],
   );
-  const unsortable = or(unsure, ...cases.map(({ when }) => !sortable.some((other) => other.when === when) && when));
+  const unsortable = or(unknown, ...cases.map(({ when }) => !sortable.some((other) => other.when === when) && when));
   return [
     { query: and(query, unsortable), walked: false },
-    { query: and(query, not(or(unsure, ...cases.map(({ when }) => when)))), walked: true },
-    ...sortable.map(({ when, lead }) => ({ query: and(query, not(unsure), when), lead, walked: true })),
+    { query: and(query, not(or(unknown, ...cases.map(({ when }) => when)))), walked: true },
+    ...sortable.map(({ when, lead }) => ({ query: and(query, not(unknown), when), lead, walked: true })),
   ];
 }
 
@@ -71,9 +71,9 @@ function openStreams(reading: SearchContext, request: PageRequest, marks: Stream
   const fairPart = Math.max(100, Math.ceil((2 * request.limit) / reading.datasets.length));
   const streams = new Map<Stream, string>();
   for (const dataset of reading.datasets) {
-    const { sure, may } = translateSelection(dataset, request);
-    const size = Math.min(request.limit + 1, fairPart, sure === NONE ? FIRST_CANDIDATE_BATCH_SIZE : MAX_BATCH_SIZE);
-    partitionsOf(dataset, may, request).forEach(({ query, lead, walked }, i) => {
+    const { definite, possible } = translateSelection(dataset, request);
+    const size = Math.min(request.limit + 1, fairPart, definite === NONE ? FIRST_CANDIDATE_BATCH_SIZE : MAX_BATCH_SIZE);
+    partitionsOf(dataset, possible, request).forEach(({ query, lead, walked }, i) => {
       const name = hash("sha1", `${dataset.id} ${lead?.path ?? i}`, "base64url").slice(0, 8);
       const mark = marks[name];
       if (query === NONE || mark === null) return;

@@ -23,7 +23,7 @@ export interface Pushdown extends PlannedAggs {
   /** Several of its buckets may add to one group. */
   forks: boolean;
   /** The documents that it cannot account for. */
-  unsure: Query;
+  unknown: Query;
 }
 
 /** Enough points of a distribution to mix it with others, closest where the tail is. */
@@ -46,20 +46,20 @@ function filtered(filter: Query, pieces: PlannedAgg[]): PlannedAgg {
   return { dsl: { filter, aggs }, read: (answer, group) => void (answer.doc_count && read(answer, group)) };
 }
 
-function termsOf(holder: Exclude<IndexedField, { type: "constant" }>, size: number): object {
-  if (holder.type === "coded") return { field: holder.path, size: Math.max(1, holder.values.size) };
-  const include = holder.type === "prefixed" ? `${escapeRegexp(holder.prefix)}.*` : undefined;
-  return { field: holder.path, size, shard_size: size * 3 + 200, include };
+function termsOf(indexed: Exclude<IndexedField, { type: "constant" }>, size: number): object {
+  if (indexed.type === "coded") return { field: indexed.path, size: Math.max(1, indexed.values.size) };
+  const include = indexed.type === "prefixed" ? `${escapeRegexp(indexed.prefix)}.*` : undefined;
+  return { field: indexed.path, size, shard_size: size * 3 + 200, include };
 }
 
-function bucketsOf(holder: NumericField, edges: number[]): { dsl: object; keyOf(bucket: Aggregate): number } {
+function bucketsOf(indexed: NumericField, edges: number[]): { dsl: object; keyOf(bucket: Aggregate): number } {
   const [first, step] = [edges[0]!, edges[1]! - edges[0]!];
-  const even = holder.scale === 1 && edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
+  const even = indexed.scale === 1 && edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
   // A histogram leaves empty buckets out, and so stays under the cluster's cap on buckets.
-  if (even && isDate(holder)) {
+  if (even && isDate(indexed)) {
     const dsl = {
       date_histogram: {
-        field: holder.path,
+        field: indexed.path,
         fixed_interval: `${step}ms`,
         offset: `${first % step}ms`,
         min_doc_count: 1,
@@ -69,12 +69,12 @@ function bucketsOf(holder: NumericField, edges: number[]): { dsl: object; keyOf(
   }
   const ranges = edges
     .slice(1)
-    .map((to, i) => ({ key: String(i), from: toIndexUnits(holder, edges[i]!), to: toIndexUnits(holder, to) }));
-  return { dsl: { range: { field: holder.path, ranges } }, keyOf: ({ key }) => Number(key) };
+    .map((to, i) => ({ key: String(i), from: toIndexUnits(indexed, edges[i]!), to: toIndexUnits(indexed, to) }));
+  return { dsl: { range: { field: indexed.path, ranges } }, keyOf: ({ key }) => Number(key) };
 }
 
 class Planner {
-  readonly unsure: Query[] = [];
+  readonly unknown: Query[] = [];
   forks = false;
 
   constructor(
@@ -91,30 +91,30 @@ class Planner {
     if (!dimension) return this.metrics();
     const inner = combineAggs(this.level(index + 1));
     const field = "terms" in dimension ? dimension.terms : dimension.buckets;
-    return this.eachCase(field, (holder) => this.split(dimension, holder, inner));
+    return this.eachCase(field, (indexed) => this.split(dimension, indexed, inner));
   }
 
   /** Where `plan` gives nothing for a holder, its documents are read instead. */
-  private eachCase(field: Field, plan: (holder: IndexedField) => PlannedAgg[] | undefined): PlannedAgg[] {
-    const { cases, unsure } = this.dataset.bindingOf(field);
-    this.unsure.push(unsure);
-    this.forks ||= cases.length > 1 || cases[0]?.holder.type === "coded";
-    return cases.flatMap(({ when, holder }) => {
-      const pieces = plan(holder);
-      if (!pieces) this.unsure.push(when);
+  private eachCase(field: Field, plan: (indexed: IndexedField) => PlannedAgg[] | undefined): PlannedAgg[] {
+    const { cases, unknown } = this.dataset.bindingOf(field);
+    this.unknown.push(unknown);
+    this.forks ||= cases.length > 1 || cases[0]?.indexed.type === "coded";
+    return cases.flatMap(({ when, indexed }) => {
+      const pieces = plan(indexed);
+      if (!pieces) this.unknown.push(when);
       return pieces && when !== NONE ? filtered(when, pieces) : [];
     });
   }
 
-  private keyOf(holder: IndexedField, { key }: Aggregate): string {
-    if (holder.type === "coded") return String(holder.values.get(String(key)));
-    if (holder.type === "prefixed") return String(key).slice(holder.prefix.length);
-    if (holder.type !== "number") return this.dataset.redact(String(key));
-    const rounded = holder.mapped === "float" || holder.scale !== 1;
-    return rounded ? String(Number((Number(key) * holder.scale).toPrecision(7))) : this.dataset.redact(String(key));
+  private keyOf(indexed: IndexedField, { key }: Aggregate): string {
+    if (indexed.type === "coded") return String(indexed.values.get(String(key)));
+    if (indexed.type === "prefixed") return String(key).slice(indexed.prefix.length);
+    if (indexed.type !== "number") return this.dataset.redact(String(key));
+    const rounded = indexed.mapped === "float" || indexed.scale !== 1;
+    return rounded ? String(Number((Number(key) * indexed.scale).toPrecision(7))) : this.dataset.redact(String(key));
   }
 
-  private split(dimension: Dimension, holder: IndexedField, inner: PlannedAggs): PlannedAgg[] | undefined {
+  private split(dimension: Dimension, indexed: IndexedField, inner: PlannedAggs): PlannedAgg[] | undefined {
     const enter = (bucket: Aggregate, group: Group, key: string | number): void => {
       if (!bucket.doc_count || key === -1) return;
       group.child(key).count += bucket.doc_count;
@@ -127,21 +127,21 @@ class Planner {
       },
     ];
     if ("buckets" in dimension) {
-      if (holder.type !== "number" || dimension.edges.length < 2) return undefined;
-      const { dsl, keyOf } = bucketsOf(holder, dimension.edges);
+      if (indexed.type !== "number" || dimension.edges.length < 2) return undefined;
+      const { dsl, keyOf } = bucketsOf(indexed, dimension.edges);
       return piece(dsl, keyOf);
     }
-    if (holder.type === "constant") {
+    if (indexed.type === "constant") {
       return [
         {
           dsl: { filter: { match_all: {} }, aggs: inner.aggs },
-          read: (answer, group) => enter(answer, group, holder.value),
+          read: (answer, group) => enter(answer, group, indexed.value),
         },
       ];
     }
     // A value that is commonest overall need not be so in this part.
     const size = this.mixed ? dimension.size * 2 + 50 : dimension.size;
-    return piece({ terms: termsOf(holder, size) }, (bucket) => this.keyOf(holder, bucket));
+    return piece({ terms: termsOf(indexed, size) }, (bucket) => this.keyOf(indexed, bucket));
   }
 
   private metrics(): PlannedAgg[] {
@@ -149,21 +149,21 @@ class Planner {
     const { counts, numbers, distincts } = metricInputsOf(request);
     const pieces = counts.map(({ name, where }): PlannedAgg => {
       const verdict = translateCondition(dataset, where);
-      this.unsure.push(undecidedOf(verdict));
+      this.unknown.push(undecidedOf(verdict));
       const read: PlannedAgg["read"] = (answer, group) =>
         void (group.counts[name] = (group.counts[name] ?? 0) + (answer.doc_count ?? 0));
-      return { dsl: { filter: verdict.sure }, read };
+      return { dsl: { filter: verdict.definite }, read };
     });
     for (const field of numbers) {
       pieces.push(
-        ...this.eachCase(field, (holder) => (holder.type === "number" ? this.summary(field, holder) : undefined)),
+        ...this.eachCase(field, (indexed) => (indexed.type === "number" ? this.summary(field, indexed) : undefined)),
       );
     }
-    for (const field of distincts) pieces.push(...this.eachCase(field, (holder) => this.distinct(field, holder)));
+    for (const field of distincts) pieces.push(...this.eachCase(field, (indexed) => this.distinct(field, indexed)));
     if (request.sample) {
       pieces.push({
         dsl: { top_hits: { size: 1, sort: sortOf({ dataset, newestFirst: true }) } },
-        read: ({ hits }, group) => hits?.hits.forEach((hit) => group.offer(dataset.read(hit))),
+        read: ({ hits }, group) => hits?.hits.forEach((hit) => group.offer(dataset.parse(hit))),
       });
     }
     return pieces;
@@ -193,25 +193,25 @@ class Planner {
     return [stats, curve];
   }
 
-  private distinct(field: Field, holder: IndexedField): PlannedAgg[] {
-    if (holder.type === "constant") {
+  private distinct(field: Field, indexed: IndexedField): PlannedAgg[] {
+    if (indexed.type === "constant") {
       return [
         {
           dsl: { filter: { match_all: {} } },
-          read: (_, group) => void group.distinctOf(field).add(holder.value),
+          read: (_, group) => void group.distinctOf(field).add(indexed.value),
         },
       ];
     }
-    const countable = holder.type === "keyword" || holder.type === "number";
+    const countable = indexed.type === "keyword" || indexed.type === "number";
     // The values themselves tell which ones several parts share, but there are too many ids to list for each group.
     const few = this.mixed && field !== "traceId" && field !== "spanId" ? 50 : 1;
     const size = !countable || !this.request.by?.length ? MAX_LISTED_TERMS : few;
     const aggs = {
-      _listed: { terms: termsOf(holder, size) },
-      ...(countable && { _counted: { cardinality: { field: holder.path, precision_threshold: this.exactUpTo } } }),
+      _listed: { terms: termsOf(indexed, size) },
+      ...(countable && { _counted: { cardinality: { field: indexed.path, precision_threshold: this.exactUpTo } } }),
     };
     const read: PlannedAgg["read"] = ({ _listed: listed, _counted: counted }, group) => {
-      const values = (listed?.buckets ?? []).map((bucket) => this.keyOf(holder, bucket));
+      const values = (listed?.buckets ?? []).map((bucket) => this.keyOf(indexed, bucket));
       const count = counted && Math.max(size + 1, counted.value ?? 0);
       group.distinctOf(field).addPart(values, listed?.sum_other_doc_count ? count : values.length);
     };
@@ -221,5 +221,5 @@ class Planner {
 
 export function planPushdown(dataset: Dataset, request: Aggregation, mixed: boolean, exactUpTo: number): Pushdown {
   const planner = new Planner(dataset, request, mixed, exactUpTo);
-  return { ...combineAggs(planner.level(0)), forks: planner.forks, unsure: or(...planner.unsure) };
+  return { ...combineAggs(planner.level(0)), forks: planner.forks, unknown: or(...planner.unknown) };
 }

@@ -12,7 +12,8 @@ const MAX_SMALL_SCAN_DOCUMENTS = 100;
 const CACHED_GROWTH_FACTOR = 1.25;
 const SHARE_WORTH_WIDENING = 0.05;
 
-const windowOf = ({ clock }: Dataset, range: TimeRange): TimeRange => (clock ? indexedRange(clock, range) : range);
+const windowOf = ({ timeField }: Dataset, range: TimeRange): TimeRange =>
+  timeField ? indexedRange(timeField, range) : range;
 export const totalCountOf = (scans: Scan[]): number => scans.reduce((sum, { count }) => sum + count, 0);
 
 export async function planScan(

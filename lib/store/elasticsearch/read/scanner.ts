@@ -69,19 +69,19 @@ export class Scanner {
 
   /** Counts what a scan would read. With `stopAt`, a count beyond that is only known to be beyond it. */
   async survey(dataset: Dataset, filter: Query, range: TimeRange, call: ReadContext, stopAt?: number): Promise<Scan> {
-    const { clock } = dataset;
+    const { timeField } = dataset;
     const body = {
-      query: and(dataset.scope, filter, clock && timeRangeQuery(clock, range)),
+      query: and(dataset.scope, filter, timeField && timeRangeQuery(timeField, range)),
       size: 0,
       track_total_hits: true,
       terminate_after: stopAt,
-      aggs: clock && { _times: { stats: { field: clock.path } } },
+      aggs: timeField && { _times: { stats: { field: timeField.path } } },
     };
     const { hits, aggregations } = await this.searcher.search(dataset, body, call);
     const count = hits.total?.value ?? 0;
-    if (!clock || !count) return { dataset, filter, range, count };
+    if (!timeField || !count) return { dataset, filter, range, count };
     const { min, max } = aggregations!._times!;
-    const [from, to] = [Math.floor(Number(min) * clock.scale) - 1, Math.ceil(Number(max) * clock.scale) + 1];
+    const [from, to] = [Math.floor(Number(min) * timeField.scale) - 1, Math.ceil(Number(max) * timeField.scale) + 1];
     return { dataset, filter, count, range: { from: Math.max(range.from, from), to: Math.min(range.to, to) } };
   }
 
@@ -90,7 +90,7 @@ export class Scanner {
     // The last sort value changes when a document does.
     const key = `${dataset.key} ${eventIdOf(hit)} ${hit.sort?.at(-1)}`;
     let event = this.events.get(key);
-    if (!event) this.events.set(key, (event = dataset.read(hit)));
+    if (!event) this.events.set(key, (event = dataset.parse(hit)));
     return event;
   }
 
@@ -122,9 +122,9 @@ export class Scanner {
   }
 
   private async slicesOf(scan: Scan, budget: number, call: ReadContext): Promise<Slice[]> {
-    const { clock } = scan.dataset;
-    const slices = clock
-      ? await this.countSlices(scan, clock, scan.count <= budget, call)
+    const { timeField } = scan.dataset;
+    const slices = timeField
+      ? await this.countSlices(scan, timeField, scan.count <= budget, call)
       : [{ ...scan.range, count: scan.count }];
     let left = scan.count <= budget ? Infinity : budget;
     return slices.flatMap((slice) => {
@@ -134,20 +134,20 @@ export class Scanner {
     });
   }
 
-  private async countSlices({ dataset, filter, range }: Scan, clock: TimeField, roomy: boolean, call: ReadContext) {
+  private async countSlices({ dataset, filter, range }: Scan, timeField: TimeField, roomy: boolean, call: ReadContext) {
     const width = SLICE_WIDTHS_MS.find((ms) => (range.to - range.from) / ms <= MAX_SLICES) ?? SLICE_WIDTHS_MS.at(-1)!;
     const aligned = { from: Math.floor(range.from / width) * width, to: Math.ceil(range.to / width) * width };
-    const cut = isDate(clock)
-      ? { date_histogram: { field: clock.path, fixed_interval: `${width}ms`, min_doc_count: 1 } }
-      : { histogram: { field: clock.path, interval: toIndexUnits(clock, width), min_doc_count: 1 } };
+    const cut = isDate(timeField)
+      ? { date_histogram: { field: timeField.path, fixed_interval: `${width}ms`, min_doc_count: 1 } }
+      : { histogram: { field: timeField.path, interval: toIndexUnits(timeField, width), min_doc_count: 1 } };
     const body = {
-      query: and(dataset.scope, filter, timeRangeQuery(clock, aligned)),
+      query: and(dataset.scope, filter, timeRangeQuery(timeField, aligned)),
       size: 0,
-      aggs: { _slices: { ...cut, aggs: { _inside: { filter: timeRangeQuery(clock, range) } } } },
+      aggs: { _slices: { ...cut, aggs: { _inside: { filter: timeRangeQuery(timeField, range) } } } },
     };
     const { aggregations } = await this.searcher.search(dataset, body, call);
     return (aggregations?._slices?.buckets ?? []).toReversed().map(({ key, doc_count: count = 0, _inside: inside }) => {
-      const from = Math.round((Number(key) * clock.scale) / width) * width;
+      const from = Math.round((Number(key) * timeField.scale) / width) * width;
       if (inside?.doc_count === count || (roomy && count <= MAX_WHOLE_SLICE_DOCUMENTS))
         return { from, to: from + width, count };
       return { from: Math.max(from, range.from), to: Math.min(from + width, range.to), count: inside?.doc_count ?? 0 };
@@ -182,9 +182,9 @@ export class Scanner {
     call: ReadContext,
     keep: (slice: Slice, found: ParsedHit[]) => void,
   ) {
-    const { clock } = dataset;
+    const { timeField } = dataset;
     const [newest, oldest] = [run[0]!, run.at(-1)!];
-    const query = and(filter, clock ? timeRangeQuery(clock, { from: oldest.from, to: newest.to }) : ALL);
+    const query = and(filter, timeField ? timeRangeQuery(timeField, { from: oldest.from, to: newest.to }) : ALL);
     let left = oldest.take < oldest.count ? oldest.take : Infinity;
     let [at, found] = [0, [] as ParsedHit[]];
     for (let position: SearchAfter | undefined, last = false; !last && left > 0;) {
@@ -198,7 +198,7 @@ export class Scanner {
       last = batch.last;
       for (const hit of batch.hits.slice(0, left)) {
         const [sort, name] = [hit.sort!, eventIdOf(hit)];
-        while (clock && at < run.length - 1 && Number(sort[0]) < toIndexUnits(clock, run[at]!.from)) {
+        while (timeField && at < run.length - 1 && Number(sort[0]) < toIndexUnits(timeField, run[at]!.from)) {
           keep(run[at++]!, found);
           found = [];
         }

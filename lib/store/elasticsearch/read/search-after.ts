@@ -24,14 +24,19 @@ export interface SortedSearch {
 export const eventIdOf = (hit: Hit): string => `${hit._index}~${hit._id}`;
 const orderOf = (descending: boolean): string => (descending ? "desc" : "asc");
 
-export function sortOf({ dataset: { clock, tieBreakers }, newestFirst, lead }: Omit<SortedSearch, "query">): object[] {
+export function sortOf({
+  dataset: { timeField, tieBreakers },
+  newestFirst,
+  lead,
+}: Omit<SortedSearch, "query">): object[] {
   const order = orderOf(newestFirst);
   // Without `numeric_type`, `date` and `date_nanos` indices would sort in different units.
   const time =
-    clock && (isDate(clock) ? { unmapped_type: "date", numeric_type: "date" } : { unmapped_type: clock.mapped });
+    timeField &&
+    (isDate(timeField) ? { unmapped_type: "date", numeric_type: "date" } : { unmapped_type: timeField.mapped });
   return [
     ...(lead ? [{ [lead.path]: { order: orderOf(lead.descending) } }] : []),
-    ...(clock ? [{ [clock.path]: { order, ...time } }] : []),
+    ...(timeField ? [{ [timeField.path]: { order, ...time } }] : []),
     ...tieBreakers.map((path) => ({ [path]: { order, unmapped_type: "long", missing: 0 } })),
   ];
 }

@@ -3,37 +3,37 @@ import type { Binding, BindingCase, IndexedField } from "../../plan/dataset";
 import { ALL, and, exists, NONE, not, terms, or, type Query } from "../../plan/dsl";
 import type { MappedField } from "../layouts";
 
-export const ABSENT: Binding = { cases: [], unsure: NONE };
-export const UNKNOWN: Binding = { cases: [], unsure: ALL };
-export const unknownWhen = (unsure: Query): Binding => ({ cases: [], unsure });
+export const ABSENT: Binding = { cases: [], unknown: NONE };
+export const UNKNOWN: Binding = { cases: [], unknown: ALL };
+export const unknownWhen = (unknown: Query): Binding => ({ cases: [], unknown });
 export const constant = (value: string, when = ALL): Binding => ({
-  cases: [{ when, holder: { type: "constant", value } }],
-  unsure: NONE,
+  cases: [{ when, indexed: { type: "constant", value } }],
+  unknown: NONE,
 });
 export const hasValue = ({ cases }: Binding): Query => or(...cases.map(({ when }) => when));
-export const alsoUnknownWhen = (binding: Binding, unsure: Query): Binding => ({
+export const alsoUnknownWhen = (binding: Binding, unknown: Query): Binding => ({
   ...binding,
-  unsure: or(binding.unsure, unsure),
+  unknown: or(binding.unknown, unknown),
 });
 
-export function onlyWhen(condition: Query, { cases, unsure }: Binding): Binding {
+export function onlyWhen(condition: Query, { cases, unknown }: Binding): Binding {
   return {
-    cases: cases.map(({ when, holder }) => ({ when: and(condition, when), holder })),
-    unsure: and(condition, unsure),
+    cases: cases.map(({ when, indexed }) => ({ when: and(condition, when), indexed })),
+    unknown: and(condition, unknown),
   };
 }
 
 /** Each document takes its value from the first of these that has one. */
 export function firstOf(...bindings: Binding[]): Binding {
   const cases: BindingCase[] = [];
-  let [taken, unsure] = [NONE, NONE];
+  let [taken, unknown] = [NONE, NONE];
   for (const binding of bindings) {
     const rest = onlyWhen(not(taken), binding);
     cases.push(...rest.cases.filter(({ when }) => when !== NONE));
-    unsure = or(unsure, rest.unsure);
+    unknown = or(unknown, rest.unknown);
     taken = or(taken, hasValue(binding));
   }
-  return { cases, unsure };
+  return { cases, unknown };
 }
 
 /** The documents whose value was too long for the column's keyword. */
@@ -50,11 +50,11 @@ function indexedFieldOf({ kind, exact, mapped }: MappedField, scale = 1): Indexe
 
 /** The column's values as they are, of those that `valid` lets through. */
 export function direct(column: MappedField, valid?: (path: string) => Query, scale?: number): Binding {
-  const holder = indexedFieldOf(column, scale);
-  if (!holder) return unknownWhen(exists(column.name));
+  const indexed = indexedFieldOf(column, scale);
+  if (!indexed) return unknownWhen(exists(column.name));
   const path = column.exact!;
-  const filled = holder.type === "keyword" ? and(exists(path), not(terms(path, ["", "-"]))) : exists(path);
-  return { cases: [{ when: valid ? valid(path) : filled, holder }], unsure: ignoredAbove(column) };
+  const filled = indexed.type === "keyword" ? and(exists(path), not(terms(path, ["", "-"]))) : exists(path);
+  return { cases: [{ when: valid ? valid(path) : filled, indexed }], unknown: ignoredAbove(column) };
 }
 
 /** A column with few values, each of which stands for another. One that is not `known` is read to be understood. */
@@ -70,7 +70,7 @@ export function coded(
     held.flatMap((value) => (decode(value) === undefined ? [] : [[value, decode(value)!] as const])),
   );
   return {
-    cases: [{ when: terms(path, [...values.keys()]), holder: { type: "coded", path, values } }],
-    unsure: and(exists(column.name), not(terms(path, held))),
+    cases: [{ when: terms(path, [...values.keys()]), indexed: { type: "coded", path, values } }],
+    unknown: and(exists(column.name), not(terms(path, held))),
   };
 }

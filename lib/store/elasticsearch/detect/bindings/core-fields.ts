@@ -145,7 +145,7 @@ class Binder {
   kind(status: Binding, path: Binding): Binding {
     const { shape } = this;
     const [answered, timed] = [hasValue(status), anyExists(shape.spelled("duration"))];
-    const hasPath = or(hasValue(path), path.unsure);
+    const hasPath = or(hasValue(path), path.unknown);
     const access = and(anyExists(shape.spelled("accessMark")), hasPath);
     const absolute = shape.spelled("path").filter(({ name }) => !/(?:^|\.)url\.\w+$/.test(name));
     const elsewhere = or(
@@ -158,7 +158,7 @@ class Binder {
       constant("request-start", and(not(answered), hasPath, this.says(ARRIVING_WORDS))),
     );
     const outgoing = and(answered, not(access), or(elsewhere, this.says(OUTGOING_WORDS)));
-    return alsoUnknownWhen(guess, or(status.unsure, outgoing, and(not(answered), this.says(["request aborted"]))));
+    return alsoUnknownWhen(guess, or(status.unknown, outgoing, and(not(answered), this.says(["request aborted"]))));
   }
 
   private pathColumns(): MappedField[] {
@@ -244,7 +244,8 @@ class Binder {
   /** Only reading tells an error's type and group, but the cluster can tell which documents may have one. */
   errors(level: Binding): Bindings {
     const stacks = this.shape.spelled("stack");
-    const atLevel = (...values: string[]): Query => translateLeaf(level, { op: "equals", field: "level", values }).may;
+    const atLevel = (...values: string[]): Query =>
+      translateLeaf(level, { op: "equals", field: "level", values }).possible;
     const stackInMessage = and(not(atLevel("info", "debug", "trace")), this.says(["at", "traceback"]));
     const failure = unknownWhen(
       or(atLevel("error", "fatal"), anyExists(stacks), ...stacks.map(ignoredAbove), stackInMessage),
@@ -261,13 +262,13 @@ class Binder {
 
 function levelByStatus(status: Binding, kind: Binding): Binding {
   const among = (gte: number, lt: number): Query =>
-    and(hasValue(kind), translateLeaf(status, { op: "range", field: "status", gte, lt }).sure);
+    and(hasValue(kind), translateLeaf(status, { op: "range", field: "status", gte, lt }).definite);
   const levels = [
     constant("error", among(500, 600)),
     constant("warn", among(400, 500)),
     constant("info", among(100, 400)),
   ];
-  return { cases: levels.flatMap(({ cases }) => cases), unsure: or(kind.unsure, status.unsure) };
+  return { cases: levels.flatMap(({ cases }) => cases), unknown: or(kind.unknown, status.unknown) };
 }
 
 /** A field that is left out can be known only by reading. */
@@ -295,7 +296,7 @@ export function coreFieldBindings(evidence: PartSample, unparsed: boolean): Bind
     kind,
     method: alsoUnknownWhen(binder.method(), requestLine),
     path,
-    route: firstOf(binder.rooted("route"), unknownWhen(or(hasValue(path), path.unsure))),
+    route: firstOf(binder.rooted("route"), unknownWhen(or(hasValue(path), path.unknown))),
     status,
     durationMs: either(spoken.durationMs, binder.duration()),
     source: binder.source(),

@@ -65,15 +65,15 @@ export class Translator {
     return this.ownBindings.get(name)!;
   }
 
-  judge(leaf: Leaf): Translation {
+  translate(leaf: Leaf): Translation {
     if (leaf.op === "phrase" || leaf.op === "word") return this.judgeText(leaf);
     if (leaf.field === "id" && leaf.op === "equals")
       return exactly(withIds(leaf.values, this.evidence.shape.layout.indices));
     const sieve = this.sieve(leaf);
-    const { sure, may } = translateLeaf(this.bindingOf(leaf.field), leaf, sieve);
+    const { definite, possible } = translateLeaf(this.bindingOf(leaf.field), leaf, sieve);
     // A timeline must not depend on the sample having met every kind of line.
     const thorough = this.derives && sieve !== ALL && ID_FIELDS.includes(leaf.field);
-    return { sure, may: thorough ? or(sure, sieve) : may };
+    return { definite, possible: thorough ? or(definite, sieve) : possible };
   }
 
   /** Whether every sampled event has the field just as its document does. */
@@ -159,22 +159,22 @@ export class Translator {
   private judgeText(leaf: Exclude<Leaf, ValueLeaf>): Translation {
     const { shape, documents } = this.evidence;
     const { field } = leaf;
-    const within = field && field !== "message" ? this.bindingOf(field).unsure : ALL;
+    const within = field && field !== "message" ? this.bindingOf(field).unknown : ALL;
     if (this.hidesText) return candidatesOnly(within);
     const derived = this.derivedWords();
     if (leaf.op === "word") {
       const implied = [...derived, ...IMPLIED_WORDS].some((word) => leaf.parts.every((part) => word.includes(part)));
       return candidatesOnly(and(within, implied ? ALL : mayContainWord(this.searched, leaf.parts)));
     }
-    const may = and(within, mayContainText(this.searched, leaf.text, derived));
-    if (this.derives || within !== ALL) return candidatesOnly(may);
+    const possible = and(within, mayContainText(this.searched, leaf.text, derived));
+    if (this.derives || within !== ALL) return candidatesOnly(possible);
     const isMessage = ({ name }: MappedField): boolean =>
       documents.every(({ held, event }) => !(name in held) || held[name] === event.message);
     const messages = shape.spelled("message").filter(isMessage);
-    const sure = containsPhrase(
+    const definite = containsPhrase(
       field ? messages : [...messages, ...this.searched.filter(({ name }) => this.isKept(name))],
       leaf.words,
     );
-    return { sure, may: sure === NONE ? may : or(sure, may) };
+    return { definite, possible: definite === NONE ? possible : or(definite, possible) };
   }
 }
