@@ -6,7 +6,6 @@ import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
 import { Button } from "@/components/ui/button";
 import { Segmented } from "@/components/ui/form";
 import { useHotkeys } from "@/components/ui/hotkeys";
@@ -14,8 +13,9 @@ import { countOf, formatCount } from "@/components/ui/numbers";
 import { Page } from "@/components/ui/page";
 import { Panel } from "@/components/ui/panel";
 import { Empty, Loaded } from "@/components/ui/states";
-import { GROUP_FILTERS, GROUP_SORTS, type GroupFilter } from "@/lib/errors/group";
+import { useApi } from "@/components/ui/untyped-api";
 import type { ErrorList } from "@/lib/errors/list";
+import { GROUP_FILTERS, GROUP_SORTS, type GroupFilter } from "@/lib/errors/list-options";
 import { GroupList } from "./group-list";
 
 const VIEW = {

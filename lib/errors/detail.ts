@@ -1,36 +1,34 @@
-import { sumOf } from "@/lib/util/collections";
-import { Problem } from "@/lib/util/problem";
-import type { EventView } from "@/lib/event/view-schema";
+import { z } from "zod";
 import { listView } from "@/lib/event/view";
+import { eventViewSchema } from "@/lib/event/view-schema";
 import { allOf, equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
+import { ALL_TIME } from "@/lib/time/range";
+import { sumOf } from "@/lib/util/collections";
+import { Problem } from "@/lib/util/problem";
 import { findCauses } from "./causes";
-import type { ErrorGroup } from "./group";
+import { errorGroupSchema } from "./group";
 import { readGroups, type GroupOptions } from "./list";
-import { routesOf, sharesOf, MAX_SHARES, variantsOf, type Share } from "./spread";
-import { traitsOf, type Trait } from "./traits";
+import { shareSchema, spreadSchema, routesOf, sharesOf, MAX_SHARES, variantsOf, type Share } from "./spread";
+import { traitSchema, traitsOf } from "./traits";
 
 const SAMPLE_SIZE = 200;
 
-export interface Occurrences {
-  events: EventView[];
-  nextCursor?: string;
-}
+export const occurrencesSchema = z.object({ events: z.array(eventViewSchema), nextCursor: z.string().optional() });
+export type Occurrences = z.infer<typeof occurrencesSchema>;
 
-export interface GroupDetail extends ErrorGroup {
-  hashVersion: number;
-  shared: Trait[];
-  edges: number[];
-  /** The newest event's stack, as it was logged. */
-  stack?: string;
-  /** How many of the newest events `variants` and `spread.route` were drawn from. */
-  sampled: number;
-  variants: Share[];
-  spread: Record<"service" | "host" | "route" | "version", { shares: Share[]; total: number }>;
-}
+export const groupDetailSchema = errorGroupSchema.extend({
+  hashVersion: z.number(),
+  shared: z.array(traitSchema).describe("What all events of the group have in common"),
+  edges: z.array(z.number()).describe("The edges of the trend's buckets, in epoch milliseconds"),
+  stack: z.string().optional().describe("The newest event's stack, as it was logged"),
+  sampled: z.number().describe("How many of the newest events were read for variants and spread.route"),
+  variants: z.array(shareSchema).describe("The commonest message templates"),
+  spread: z.object({ service: spreadSchema, host: spreadSchema, route: spreadSchema, version: spreadSchema }),
+});
+export type GroupDetail = z.infer<typeof groupDetailSchema>;
 
 const narrowToGroup = ({ range, where }: Selection, hash: string): Selection => ({
   range,

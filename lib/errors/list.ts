@@ -1,13 +1,15 @@
-import { bucketEdges } from "@/lib/time/buckets";
+import { z } from "zod";
 import { allOf, equals, exists } from "@/lib/query/condition";
 import type { StateStore } from "@/lib/state/state";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
+import { bucketEdges } from "@/lib/time/buckets";
 import { findCauses } from "./causes";
 import { countGroups, type CountedGroup } from "./count-groups";
-import type { ErrorGroup, GroupFilter, GroupSort } from "./group";
+import { errorGroupSchema, type ErrorGroup } from "./group";
 import { findLikelyGroups, findNewGroups, findLoggedRange } from "./history";
+import { GROUP_FILTERS, type GroupFilter, type GroupSort } from "./list-options";
 import { riseOf } from "./trend";
 import { triageIn, withTriage } from "./triage";
 
@@ -27,14 +29,13 @@ export interface ListOptions extends GroupOptions {
   limit?: number;
 }
 
-export interface ErrorList {
-  groups: ErrorGroup[];
-  /** Groups that only say that a request or a call failed. */
-  echoes: ErrorGroup[];
-  /** How many `groups` each filter has, before the limit. */
-  totals: Record<GroupFilter, number>;
-  edges: number[];
-}
+export const errorListSchema = z.object({
+  groups: z.array(errorGroupSchema),
+  echoes: z.array(errorGroupSchema).describe("Groups that report that a request or a call failed, but not why"),
+  totals: z.record(z.enum(GROUP_FILTERS), z.number()).describe("How many groups each value of show has, in all"),
+  edges: z.array(z.number()).describe("The edges of the trends' buckets, in epoch milliseconds"),
+});
+export type ErrorList = z.infer<typeof errorListSchema>;
 
 /** A stackless error on a request's or a call's own line may only repeat what its callee said. */
 const mayEcho = ({ group, newest }: CountedGroup): boolean =>

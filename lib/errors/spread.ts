@@ -1,19 +1,22 @@
-import type { LogEvent } from "@/lib/event/event";
+import { z } from "zod";
 import type { CoreField } from "@/lib/event/core-fields";
+import type { LogEvent } from "@/lib/event/event";
 import { templateOf } from "@/lib/event/message-template";
 import { allOf, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
+import type { TimeRange } from "@/lib/time/range";
 
 export const MAX_SHARES = 8;
 /** A request's own line is written when it ends, which may be after the range does. */
 const REQUEST_MARGIN_MS = 60_000;
 
-export interface Share {
-  value: string;
-  count: number;
-}
+export const shareSchema = z.object({ value: z.string(), count: z.number() });
+export type Share = z.infer<typeof shareSchema>;
+
+/** How a group's events are spread over the values of one field. Each count is a part of `total`. */
+export const spreadSchema = z.object({ shares: z.array(shareSchema), total: z.number() });
+export type Spread = z.infer<typeof spreadSchema>;
 
 const largestFirst = (shares: Share[]): Share[] =>
   shares.sort((a, b) => b.count - a.count || a.value.localeCompare(b.value)).slice(0, MAX_SHARES);
@@ -24,11 +27,7 @@ export async function sharesOf(reader: StoreReader, selection: Selection, field:
 }
 
 /** A line with a stack seldom names its route, so this asks the requests that the lines belong to. */
-export async function routesOf(
-  reader: StoreReader,
-  events: LogEvent[],
-  range: TimeRange,
-): Promise<{ shares: Share[]; total: number }> {
+export async function routesOf(reader: StoreReader, events: LogEvent[], range: TimeRange): Promise<Spread> {
   const ids = [...new Set(events.flatMap(({ traceId }) => traceId ?? []))];
   const services = [...new Set(events.map(({ service }) => service))];
   if (!ids.length) return { shares: [], total: 0 };

@@ -1,13 +1,12 @@
+import { z } from "zod";
 import type { LogEvent } from "@/lib/event/event";
+import { templateOf } from "@/lib/event/message-template";
 import { groupingOf } from "@/lib/event/stacks/grouping";
 import { parseStack } from "@/lib/event/stacks/parse";
-import { templateOf } from "@/lib/event/message-template";
 
 /** One thing that all events of a group have in common. */
-export interface Trait {
-  label: string;
-  value: string;
-}
+export const traitSchema = z.object({ label: z.string(), value: z.string() });
+type Trait = z.infer<typeof traitSchema>;
 
 function sharedByStack({ error, service }: LogEvent): Trait[] {
   const { links, byService } = groupingOf(parseStack(error!.stack!));

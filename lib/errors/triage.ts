@@ -1,18 +1,9 @@
-import { z } from "zod";
 import { Collection, type StateStore } from "@/lib/state/state";
-import type { ErrorGroup, GroupState, Triage } from "./group";
+import { triageSchema, type ErrorGroup, type Triage } from "./group";
 
-const TRIAGE = z.object({
-  hash: z.string(),
-  state: z.enum(["resolved", "ignored"]),
-  note: z.string(),
-  by: z.string(),
-  at: z.iso.datetime(),
-});
+export const triageIn = (state: StateStore): Collection<Triage> => new Collection(state, "error-triage", triageSchema);
 
-export const triageIn = (state: StateStore): Collection<Triage> => new Collection(state, "error-triage", TRIAGE);
-
-function stateOf(triage: Triage | undefined, lastSeen: string): GroupState {
+function stateOf(triage: Triage | undefined, lastSeen: string): ErrorGroup["state"] {
   if (!triage) return "open";
   return triage.state === "resolved" && Date.parse(lastSeen) > Date.parse(triage.at) ? "regressed" : triage.state;
 }

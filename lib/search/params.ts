@@ -1,10 +1,14 @@
 import { z } from "zod";
 
-export const SORT = z.string().max(500).optional().describe("A field to sort by; with a leading minus, descending");
+export const SORT_PARAM = z
+  .string()
+  .max(500)
+  .optional()
+  .describe("A field to sort by; with a leading minus, descending");
 
-export const FILTERS = z.string().optional().describe("KQL that must hold too, and is left as it is");
+export const FILTERS_PARAM = z.string().optional().describe("KQL that must hold too, and is left as it is");
 
-export const EVENT_TIME = z.coerce
+export const EVENT_TIME_PARAM = z.coerce
   .number()
   .int()
   .min(0)
@@ -12,7 +16,7 @@ export const EVENT_TIME = z.coerce
   .optional()
   .describe("The event's time in epoch milliseconds, which makes finding it quicker");
 
-export function fieldList(max: number) {
+export function fieldListParam(max: number) {
   return z
     .string()
     .describe("Field names, with commas between; a comma within a name is written %2C")

@@ -1,19 +1,23 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
-import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
+import { Problem } from "@/lib/util/problem";
 
 const MAX_URL_LENGTH = 12_000;
 
-export const SEARCH_TO_SAVE = z.object({
+export const searchToSaveSchema = z.object({
   name: z.string().trim().min(1, "give the search a name").max(120),
   params: z.string().max(MAX_URL_LENGTH).describe("The query string of /search, without its question mark"),
 });
 
-const SAVED_SEARCH = SEARCH_TO_SAVE.extend({ id: z.string(), savedAt: z.string(), savedBy: z.string().optional() });
-export type SavedSearch = z.infer<typeof SAVED_SEARCH>;
+export const savedSearchSchema = searchToSaveSchema.extend({
+  id: z.string(),
+  savedAt: z.string(),
+  savedBy: z.string().optional(),
+});
+export type SavedSearch = z.infer<typeof savedSearchSchema>;
 
-export const LINK = z.object({
+export const linkSchema = z.object({
   // Browsers read a backslash as a slash and drop tabs, which could make a path name another host.
   path: z
     .string()
@@ -21,8 +25,8 @@ export const LINK = z.object({
     .regex(/^(?![^?]*(?:\/\/|\\))\/[!-~]*$/, "use a URL-encoded path within Spoor, such as /search?q=level:error"),
 });
 
-const searchesIn = (state: StateStore) => new Collection(state, "search", SAVED_SEARCH);
-const linksIn = (state: StateStore) => new Collection(state, "link", LINK);
+const searchesIn = (state: StateStore) => new Collection(state, "search", savedSearchSchema);
+const linksIn = (state: StateStore) => new Collection(state, "link", linkSchema);
 const shortHash = (text: string): string => hash("sha256", text, "base64url").replace(/[-_]/g, "").slice(0, 11);
 
 export async function listSearches(state: StateStore, asker?: WarningSink): Promise<SavedSearch[]> {
@@ -32,7 +36,7 @@ export async function listSearches(state: StateStore, asker?: WarningSink): Prom
 /** Replaces a search of the same name. */
 export async function saveSearch(
   state: StateStore,
-  { name, params }: z.infer<typeof SEARCH_TO_SAVE>,
+  { name, params }: z.infer<typeof searchToSaveSchema>,
   savedBy?: string,
 ): Promise<SavedSearch> {
   const saved = { id: shortHash(name.toLowerCase()), name, params, savedAt: new Date().toISOString(), savedBy };

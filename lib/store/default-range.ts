@@ -1,14 +1,15 @@
+import { z } from "zod";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "./reader";
 
 /** What a page shows when its URL names no range. */
-export interface DefaultRange {
-  from: string;
-  to: string;
-  /** The last hour is empty, and this is where the data is. */
-  moved: boolean;
-}
+export const defaultRangeSchema = z.object({
+  from: z.string(),
+  to: z.string(),
+  moved: z.boolean().describe("The last hour is empty, so this is the range of the newest logs"),
+});
+export type DefaultRange = z.infer<typeof defaultRangeSchema>;
 
 const HOUR = 3_600_000;
 const WIDTHS_MS = [HOUR, 24 * HOUR, 7 * 24 * HOUR, 366 * 24 * HOUR];

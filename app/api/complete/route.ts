@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { completeValues } from "@/lib/search/counts/fields";
+import { completeValues, valueCountSchema } from "@/lib/search/counts/fields";
 import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
   {
-    summary: "Suggest values that hold some text, with their counts",
+    summary: "Suggest values that contain some text, with their counts",
     need: "viewer",
     cacheMs: 5000,
     query: z.object({
@@ -15,6 +15,7 @@ export const GET = route(
       text: z.string().max(500).default("").describe("What has been typed of the value"),
       size: limitParam(10, 50),
     }),
+    response: z.object({ values: z.array(valueCountSchema) }),
   },
   async ({ reader, query }) => ({ values: await completeValues(reader, await parseSelection(reader, query), query) }),
 );

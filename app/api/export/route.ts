@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { exportEvents } from "@/lib/search/events/export";
-import { fieldList, SORT } from "@/lib/search/params";
+import { fieldListParam, SORT_PARAM } from "@/lib/search/params";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
@@ -14,8 +14,8 @@ export const GET = route(
     query: z.object({
       ...SEARCH_PARAMS,
       format: z.enum(["csv", "ndjson"]).default("csv"),
-      columns: fieldList(200).prefault("time,level,service,host,traceId,method,path,status,durationMs,message"),
-      sort: SORT,
+      columns: fieldListParam(200).prefault("time,level,service,host,traceId,method,path,status,durationMs,message"),
+      sort: SORT_PARAM,
     }),
   },
   async ({ reader, query }) => {

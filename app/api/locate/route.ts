@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { locate } from "@/lib/search/suggest/locate";
+import { locate, locatedSchema } from "@/lib/search/suggest/locate";
 import { route } from "@/lib/server/api/route";
 
 export const GET = route(
@@ -8,6 +8,7 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({ text: z.string().max(8000).describe("A request id, header, link, log line or query") }),
+    response: locatedSchema,
   },
   ({ reader, query, runtime }) => locate(reader, query.text, runtime.config.tz),
 );

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { countPatterns } from "@/lib/search/patterns/count";
+import { countPatterns, patternCountsSchema } from "@/lib/search/patterns/count";
 import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
@@ -10,6 +10,7 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({ ...SEARCH_PARAMS, limit: limitParam(100, 500) }),
+    response: patternCountsSchema,
   },
   async ({ reader, query }) => countPatterns(reader, await parseSelection(reader, query), { limit: query.limit }),
 );

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { CORE_FIELDS, type CoreField } from "@/lib/event/core-fields";
 import { isTextField, type Field } from "@/lib/event/fields";
 import { allOf, exists, type Condition } from "@/lib/query/condition";
@@ -5,25 +6,24 @@ import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "@/lib/query/fiel
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 
-export interface FieldEntry {
-  name: string;
-  type: "keyword" | "text" | "number";
-  /** It means the same on every source. */
-  core: boolean;
-}
+export const fieldEntrySchema = z.object({
+  name: z.string(),
+  type: z.enum(["keyword", "text", "number"]),
+  core: z.boolean().describe("It is a core field, which means the same on every source"),
+});
+export type FieldEntry = z.infer<typeof fieldEntrySchema>;
 
-export interface ValueCount {
-  field: string;
-  value: string;
-  count: number;
-}
+export const valueCountSchema = z.object({ field: z.string(), value: z.string(), count: z.number() });
+export type ValueCount = z.infer<typeof valueCountSchema>;
 
-export interface FieldValues {
-  field: string;
-  /** How many events of the result have the field. */
-  present: number;
-  values: ValueCount[];
-}
+const fieldValuesSchema = z.object({
+  field: z.string(),
+  present: z.number().describe("How many of the matching events have the field"),
+  values: z.array(valueCountSchema),
+});
+export type FieldValues = z.infer<typeof fieldValuesSchema>;
+
+export const topValuesSchema = z.object({ total: z.number(), fields: z.array(fieldValuesSchema) });
 
 /** A longer value is of no use in a list, and its beginning would not filter for it. */
 const MAX_VALUE_LENGTH = 2000;
@@ -69,7 +69,7 @@ export async function topValues(
   selection: Selection,
   names: string[],
   size: number,
-): Promise<{ total: number; fields: FieldValues[] }> {
+): Promise<z.infer<typeof topValuesSchema>> {
   const metrics = names.map((name, i) => [`has${i}`, { op: "count", where: exists(fieldNamed(name)) }] as const);
   const [[all], ...lists] = await Promise.all([
     reader.aggregate({ ...selection, metrics: Object.fromEntries(metrics) }),

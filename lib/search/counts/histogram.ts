@@ -1,30 +1,29 @@
-import { bucketEdges } from "@/lib/time/buckets";
+import { z } from "zod";
 import { equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
+import { bucketEdges } from "@/lib/time/buckets";
+import { timeRangeSchema } from "@/lib/time/schema";
 
-export interface HistogramBucket extends TimeRange {
-  count: number;
-  /** Of `count`, those at level error or fatal. */
-  errors: number;
-  warnings: number;
-}
+const bucketSchema = timeRangeSchema.extend({
+  count: z.number(),
+  errors: z.number().describe("How many of the events are at level error or fatal"),
+  warnings: z.number().describe("How many of the events are at level warn"),
+});
+export type HistogramBucket = z.infer<typeof bucketSchema>;
 
-export interface Histogram {
-  range: TimeRange;
-  buckets: HistogramBucket[];
-}
+export const histogramSchema = z.object({ range: timeRangeSchema, buckets: z.array(bucketSchema) });
+export type Histogram = z.infer<typeof histogramSchema>;
 
 export async function histogram(
   reader: StoreReader,
   selection: Selection,
   zone: string,
-  target = 60,
+  maxBuckets = 60,
 ): Promise<Histogram> {
   const range = await closedRange(reader, selection);
-  const edges = bucketEdges(range, zone, target);
+  const edges = bucketEdges(range, zone, maxBuckets);
   const rows = await reader.aggregate({
     where: selection.where,
     range,

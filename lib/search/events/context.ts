@@ -1,18 +1,19 @@
+import { z } from "zod";
 import type { LogEvent } from "@/lib/event/event";
-import { Problem } from "@/lib/util/problem";
-import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
+import { eventViewSchema } from "@/lib/event/view-schema";
 import { allOf, equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";
+import { ALL_TIME } from "@/lib/time/range";
+import { Problem } from "@/lib/util/problem";
 
-/** The lines around an event, oldest first. */
-export interface EventContext {
-  before: EventView[];
-  event: EventView;
-  after: EventView[];
-}
+export const eventContextSchema = z.object({
+  before: z.array(eventViewSchema).describe("Oldest first"),
+  event: eventViewSchema,
+  after: z.array(eventViewSchema).describe("Oldest first"),
+});
+export type EventContext = z.infer<typeof eventContextSchema>;
 
 const CONTEXT_WINDOW_MS = 24 * 3_600_000;
 

@@ -1,19 +1,19 @@
+import { z } from "zod";
 import { ownField } from "@/lib/event/fields";
-import type { EventView } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
+import { eventViewSchema } from "@/lib/event/view-schema";
 import { fieldNamed } from "@/lib/query/field-names";
-import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { PageRequest, Selection } from "@/lib/store/store";
+import { timeRangeSchema } from "@/lib/time/schema";
 
-export interface SearchResult {
-  /** Absent when the caller asked for no count. */
-  total?: number;
-  events: EventView[];
-  nextCursor?: string;
-  /** The range with its date math worked out. Later pages should name it, so that it stays put. */
-  range: TimeRange;
-}
+export const searchResultSchema = z.object({
+  total: z.number().optional().describe("Left out with count=false"),
+  events: z.array(eventViewSchema),
+  nextCursor: z.string().optional(),
+  range: timeRangeSchema.describe("The range as absolute times. Send it for later pages, since now moves on"),
+});
+export type SearchResult = z.infer<typeof searchResultSchema>;
 
 export interface SearchOptions {
   limit: number;

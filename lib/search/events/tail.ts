@@ -1,18 +1,19 @@
 import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { Problem } from "@/lib/util/problem";
-import type { EventView } from "@/lib/event/view-schema";
+import { z } from "zod";
 import { listView } from "@/lib/event/view";
+import { eventViewSchema } from "@/lib/event/view-schema";
 import type { Condition } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE } from "@/lib/store/store";
+import { ALL_TIME } from "@/lib/time/range";
+import { Problem } from "@/lib/util/problem";
 
-export interface TailResult {
-  /** What arrived since the cursor, newest first. It may repeat events, so drop those whose id you have. */
-  events: EventView[];
-  nextCursor: string;
-}
+export const tailResultSchema = z.object({
+  events: z.array(eventViewSchema).describe("New events, newest first. Some may be repeats, so drop the ids you have"),
+  nextCursor: z.string(),
+});
+export type TailResult = z.infer<typeof tailResultSchema>;
 
 const MAX_EVENTS_PER_POLL = 5000;
 

@@ -1,28 +1,31 @@
-import type { EventView } from "@/lib/event/view-schema";
+import { z } from "zod";
+import { LEVELS } from "@/lib/event/levels";
 import { listView } from "@/lib/event/view";
-import { bucketIndex } from "@/lib/time/buckets";
+import { eventViewSchema } from "@/lib/event/view-schema";
 import type { StoreReader } from "@/lib/store/reader";
-import { TIME_EXTENT } from "@/lib/store/select";
 import { sampleLines } from "@/lib/store/sample";
+import { TIME_EXTENT } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
-import { collapseToPatterns, type Pattern } from "./collapse";
+import { bucketIndex } from "@/lib/time/buckets";
+import { collapseToPatterns } from "./collapse";
 
-export interface CountedPattern extends Omit<Pattern, "events"> {
-  /** An estimate when the answer is from a sample. */
-  count: number;
-  /** The count in each of the answer's time slices. */
-  trend: number[];
-  example: EventView;
-}
+const countedPatternSchema = z.object({
+  template: z.string().describe("The message, with placeholders such as <id> and <n> where it varies"),
+  query: z.string().describe("KQL that finds the pattern's events"),
+  level: z.enum(LEVELS).optional().describe("The highest level among its events"),
+  service: z.string(),
+  count: z.number().describe("An estimate when the patterns are from a sample"),
+  trend: z.array(z.number()).describe("The count in each bucket between the response's edges"),
+  example: eventViewSchema,
+});
 
-export interface PatternCounts {
-  total: number;
-  /** How many lines were read. Less than `total` means a sample. */
-  sampled: number;
-  /** The edges of the time slices. */
-  edges: number[];
-  patterns: CountedPattern[];
-}
+export const patternCountsSchema = z.object({
+  total: z.number(),
+  sampled: z.number().describe("How many events were read; less than total means a sample"),
+  edges: z.array(z.number()).describe("The edges of the trends' buckets, in epoch milliseconds"),
+  patterns: z.array(countedPatternSchema),
+});
+export type PatternCounts = z.infer<typeof patternCountsSchema>;
 
 const TREND_BUCKETS = 20;
 

@@ -1,29 +1,26 @@
+import { z } from "zod";
 import { allOf } from "@/lib/query/condition";
-import { parseQuery } from "@/lib/query/syntax/parse";
 import { stemOf } from "@/lib/query/editor/plain-words";
+import { parseQuery } from "@/lib/query/syntax/parse";
 import { printQuery } from "@/lib/query/syntax/print";
-import type { TimeRange } from "@/lib/time/range";
 import type { QueryNode } from "@/lib/query/syntax/tree";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf, parseSelection, type SearchParams } from "@/lib/store/select";
+import { timeRangeSchema } from "@/lib/time/schema";
 
-export interface Alternative {
-  /** The term that is dropped or widened. */
-  term: string;
-  /** What takes its place, if anything. */
-  replacement?: string;
-  /** The whole query after the change. */
-  q: string;
-  count: number;
-}
+const alternativeSchema = z.object({
+  term: z.string().describe("The term that is dropped or replaced"),
+  replacement: z.string().optional().describe("The term with wildcards around it; left out if it is dropped"),
+  q: z.string().describe("The whole query after the change"),
+  count: z.number(),
+});
+type Alternative = z.infer<typeof alternativeSchema>;
 
-/** Ways out of an empty result. */
-export interface Hints {
-  /** When there are matches, at any time. */
-  extent?: TimeRange;
-  /** Nearby queries that do have matches in the range. */
-  alternatives: Alternative[];
-}
+export const hintsSchema = z.object({
+  extent: timeRangeSchema.optional().describe("From the query's oldest match to its newest, over all time"),
+  alternatives: z.array(alternativeSchema).describe("Similar queries that have matches in the range"),
+});
+export type Hints = z.infer<typeof hintsSchema>;
 
 const MAX_TERMS = 6;
 

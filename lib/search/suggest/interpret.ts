@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { allOf, anyOf, type Condition } from "@/lib/query/condition";
 import { SHORTCUTS, plainWordsOf, stemOf } from "@/lib/query/editor/plain-words";
 import { printEquals, printQuery, printValue } from "@/lib/query/syntax/print";
@@ -6,11 +7,8 @@ import { parseSelection, type SearchParams } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 import { countValues, LIKELY_FIELDS, type ValueCount } from "../counts/fields";
 
-/** What a sentence most likely asks for, as a query that has matches. */
-export interface Interpretation {
-  q: string;
-  count: number;
-}
+export const interpretationSchema = z.object({ q: z.string(), count: z.number().describe("How many events match") });
+export type Interpretation = z.infer<typeof interpretationSchema>;
 
 const STOP_WORDS = new Set(
   "a an all any by customer find for from get in line lines log logs me of on request requests show that the to with".split(

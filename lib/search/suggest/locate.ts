@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { PLAIN_FORMAT, type LogEvent, type NewEvent } from "@/lib/event/event";
 import { decodePercents } from "@/lib/event/http";
 import { SourceParser } from "@/lib/formats/pipeline/source-parser";
@@ -5,16 +6,16 @@ import { anyOf, equals, exists, not } from "@/lib/query/condition";
 import { coreFieldNamed } from "@/lib/query/field-names";
 import { tryParseQuery } from "@/lib/query/syntax/parse";
 import { printValue, quote } from "@/lib/query/syntax/print";
-import { ALL_TIME } from "@/lib/time/range";
 import { leavesOf } from "@/lib/query/syntax/tree";
 import { findRequestId } from "@/lib/requests/gather/gather";
 import type { StoreReader } from "@/lib/store/reader";
+import { ALL_TIME } from "@/lib/time/range";
 
-/** Where pasted text leads: to a timeline if it has `traceId`, else to a search for `q`. */
-export interface Located {
-  traceId?: string;
-  q: string;
-}
+export const locatedSchema = z.object({
+  traceId: z.string().optional().describe("The request that the text names, if it is stored"),
+  q: z.string().describe("A query for the text, to run when there is no such request"),
+});
+export type Located = z.infer<typeof locatedSchema>;
 
 const MAX_CANDIDATES = 20;
 const MAX_PHRASE_LENGTH = 300;

@@ -1,18 +1,16 @@
 import { z } from "zod";
-import { hintsFor } from "@/lib/search/suggest/hints";
-import { FILTERS } from "@/lib/search/params";
+import { FILTERS_PARAM } from "@/lib/search/params";
+import { hintsFor, hintsSchema } from "@/lib/search/suggest/hints";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {
-    summary: "Find other times and nearby queries at which an empty search has matches",
+    summary: "For an empty search, find other times and similar queries that have matches",
     need: "viewer",
     cacheMs: 2000,
-    query: z.object({
-      ...SEARCH_PARAMS,
-      filters: FILTERS,
-    }),
+    query: z.object({ ...SEARCH_PARAMS, filters: FILTERS_PARAM }),
+    response: hintsSchema,
   },
   ({ reader, query }) => hintsFor(reader, query, query.filters),
 );

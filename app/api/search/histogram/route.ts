@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { histogram } from "@/lib/search/counts/histogram";
+import { histogram, histogramSchema } from "@/lib/search/counts/histogram";
 import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
@@ -10,6 +10,7 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object({ ...SEARCH_PARAMS, buckets: limitParam(60, 500).describe("At most about this many buckets") }),
+    response: histogramSchema,
   },
   async ({ reader, query }) => histogram(reader, await parseSelection(reader, query), query.tz, query.buckets),
 );

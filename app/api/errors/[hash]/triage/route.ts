@@ -1,13 +1,15 @@
 import { z } from "zod";
+import { triageSchema } from "@/lib/errors/group";
 import { triageIn } from "@/lib/errors/triage";
-import { Problem } from "@/lib/util/problem";
 import { route } from "@/lib/server/api/route";
+import { Problem } from "@/lib/util/problem";
 
 export const PUT = route(
   {
     summary: "Resolve, ignore or reopen an error group",
     need: "editor",
     body: z.object({ state: z.enum(["resolved", "ignored", "open"]), note: z.string().max(2000).default("") }),
+    response: z.object({ triage: triageSchema.optional().describe("Left out when the group was reopened") }),
   },
   async ({ body: { state, note }, params, principal, runtime }) => {
     const hash = params.hash!.toLowerCase();
