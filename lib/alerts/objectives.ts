@@ -131,7 +131,7 @@ export async function reportObjective(
     planCounting(reader, window),
     countRequestsInPeriods(reader, objective, now, Object.values(BURN_WINDOWS_MS)),
   ]);
-  const extent = await extentOf(reader, traffic.stretches.length ? countedLines(traffic) : IS_REQUEST, window);
+  const extent = await extentOf(reader, traffic.idPeriods.length ? countedLines(traffic) : IS_REQUEST, window);
   const range = { from: extent?.from ?? window.from, to: now };
   const edges = bucketEdges(range, zone, 60);
   const { badByBucket, ...tally } = await countRequests(reader, traffic, objective, range, edges);

@@ -76,7 +76,7 @@ export async function readRed(reader: StoreReader, selection: Selection, options
   const where = allOf(traffic.requests, selection.where);
   const [groups, counts] = await Promise.all([
     readSeriesBy(reader, { range, where }, axis, { terms: "service", size: MAX_SERVICES }),
-    countVisits(reader, traffic.stretches, { ...selection, range }, axis.edges),
+    countVisits(reader, traffic.idPeriods, { ...selection, range }, axis.edges),
   ]);
   if (Math.max(groups.length, counts.size) >= MAX_SERVICES) {
     reader.warn({ code: "capped", message: `Only the ${MAX_SERVICES} busiest services are counted.` });

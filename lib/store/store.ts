@@ -112,6 +112,8 @@ export interface LogStore {
   readonly arrivalLagMs: number;
   /** How many bulk batches the store may hold back, to write them as one. */
   readonly bulkBatches?: number;
+  /** Reading events from all over a busy range is far slower than reading as many from a few short windows of it. */
+  readonly slowScatteredReads?: boolean;
   fields(call: ReadContext): Promise<FieldInfo[]>;
   page(request: PageRequest, call: ReadContext): Promise<Page>;
   aggregate<Name extends string>(request: Aggregation<Name>, call: ReadContext): Promise<AggregateRow<Name>[]>;

@@ -1,35 +1,32 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
-import { Problem, type Warning } from "@/lib/util/problem";
+import { Problem } from "@/lib/util/problem";
 import { Redactor, type RedactionRules } from "@/lib/event/redaction/redactor";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
-import type { UsualDuration } from "./surroundings";
-import type { Trace } from "./trace";
+import { DAY_MS } from "@/lib/time/units";
+import { surroundingsSchema } from "./surroundings";
+import { traceSchema, type Trace } from "./trace";
 
-const DAY = 86_400_000;
-
-const SNAPSHOT = z.object({
-  /** The secret part of its link. */
-  token: z.string(),
+export const snapshotSchema = z.object({
+  token: z.string().describe("The secret part of the snapshot's link"),
   traceId: z.string(),
   createdAt: z.number(),
   createdBy: z.string().optional(),
   expiresAt: z.number().optional(),
 });
+export type Snapshot = z.infer<typeof snapshotSchema>;
 
-export type Snapshot = z.infer<typeof SNAPSHOT>;
+/** Everything that a snapshot's link shows. It must not name any other request. */
+export const openedSnapshotSchema = snapshotSchema.pick({ createdAt: true, expiresAt: true }).extend({
+  trace: traceSchema,
+  usual: surroundingsSchema.shape.usual,
+  caveats: z.array(z.object({ code: z.string(), message: z.string() })).describe("The warnings when it was created"),
+});
+export type OpenedSnapshot = z.infer<typeof openedSnapshotSchema>;
+type SnapshotContent = Omit<OpenedSnapshot, "createdAt" | "expiresAt">;
 
-/** All that a snapshot's link opens. It names no other request. */
-export interface SnapshotContent {
-  trace: Trace;
-  usual: Record<string, UsualDuration>;
-  /** Why the trace was incomplete when it was kept. */
-  caveats: Warning[];
-}
-
-export type OpenedSnapshot = SnapshotContent & Pick<Snapshot, "createdAt" | "expiresAt">;
-
-const STORED_CONTENT = z.custom<SnapshotContent>(
+/** Stored content is checked only loosely, so that a snapshot from an earlier release opens exactly as it was saved. */
+const storedContentSchema = z.custom<SnapshotContent>(
   (value) => Array.isArray((value as SnapshotContent | undefined)?.trace?.spans),
   "it holds no trace",
 );
@@ -58,13 +55,13 @@ export class Snapshots {
     state: StateStore,
     private readonly now = Date.now(),
   ) {
-    this.index = new Collection(state, "snapshot", SNAPSHOT);
-    this.copies = new Collection(state, "snapshot-trace", STORED_CONTENT);
+    this.index = new Collection(state, "snapshot", snapshotSchema);
+    this.copies = new Collection(state, "snapshot-trace", storedContentSchema);
   }
 
   async create(kept: SnapshotContent, days: number | undefined, createdBy: string | undefined): Promise<Snapshot> {
     const token = randomBytes(24).toString("base64url");
-    const expiresAt = days === undefined ? undefined : this.now + Math.round(days * DAY);
+    const expiresAt = days === undefined ? undefined : this.now + Math.round(days * DAY_MS);
     const snapshot = { token, traceId: kept.trace.id, createdAt: this.now, createdBy, expiresAt };
     await this.copies.put(token, kept);
     await this.index.put(token, snapshot);

@@ -1,9 +1,10 @@
+import { z } from "zod";
 import { maxBy, groupBy } from "@/lib/util/collections";
 import { allOf, between, equals, exists, not } from "@/lib/query/condition";
 import { ALL_TIME, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { mainRoot, treeOf } from "./span-tree";
-import { rowOfEvent, type RequestRow } from "@/lib/requests/request-row";
+import { requestRowSchema, rowOfEvent, type RequestRow } from "@/lib/requests/request-row";
 import type { Span } from "@/lib/requests/timeline";
 import { onlyRequest, type Trace } from "./trace";
 
@@ -13,22 +14,17 @@ const MAX_NAMES = 100;
 const MAX_RELATED_LINES = 2000;
 const SUCCEEDED = allOf(not(between("status", { gte: 400 })), not(equals("level", "error", "fatal")));
 
-/** How long a service's route, or its call to one, takes when it succeeds. */
-export interface UsualDuration {
-  p50: number;
-  p95: number;
-  requests: number;
-}
+const usualDurationSchema = z.object({ p50: z.number(), p95: z.number(), requests: z.number() });
+/** How long the successful requests to a route, or the successful calls to it, usually take. */
+export type UsualDuration = z.infer<typeof usualDurationSchema>;
 
-/** What other requests say about one. */
-export interface Surroundings {
-  /** By span id. A span whose route has too few successes is left out. */
-  usual: Record<string, UsualDuration>;
-  /** The id of a successful request to the same route that took the median time. */
-  typicalId?: string;
-  /** Requests that share a correlation id with this one, oldest first. */
-  related: RequestRow[];
-}
+/** What other requests show about one request. */
+export const surroundingsSchema = z.object({
+  usual: z.record(z.string(), usualDurationSchema).describe("By span id, where the span's route has enough successes"),
+  typicalId: z.string().optional().describe("The id of a successful request to the route that took the median time"),
+  related: z.array(requestRowSchema).describe("Requests that share a correlation id with this one, oldest first"),
+});
+export type Surroundings = z.infer<typeof surroundingsSchema>;
 
 const kindOfRecord = ({ kind }: Span): string => (kind === "server" ? "request" : "call");
 

@@ -1,5 +1,6 @@
+import { z } from "zod";
 import { Problem } from "@/lib/util/problem";
-import type { EventView } from "@/lib/event/view-schema";
+import { eventViewSchema } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
@@ -7,17 +8,23 @@ import { splitRequests } from "./span-tree";
 import { buildTimeline } from "@/lib/requests/build-timeline";
 import { fetchRequest, MAX_REQUEST_LINES, addAdoptedLines } from "@/lib/requests/gather/gather";
 import { learnTopologyAround } from "@/lib/requests/topology/of-period";
-import type { ClockCorrection, TimelineLine, GatheredEvent, Span } from "@/lib/requests/timeline";
+import { adoptionSchema, clockCorrectionSchema, spanSchema } from "@/lib/requests/schema";
 
-export type TraceEvent = EventView & Omit<TimelineLine, "event"> & Pick<GatheredEvent, "adopted">;
+const traceEventSchema = eventViewSchema.extend({
+  spanId: z.string().describe("The id of the timeline's span that holds the line"),
+  at: z.number().describe("Epoch milliseconds, after clock correction"),
+  shiftMs: z.number().optional().describe("The clock correction that was added to the logged time"),
+  adopted: adoptionSchema.optional().describe("How a line with no id was matched to the request"),
+});
+export type TraceEvent = z.infer<typeof traceEventSchema>;
 
-/** A timeline as the API gives it. */
-export interface Trace {
-  id: string;
-  spans: Span[];
-  events: TraceEvent[];
-  corrections: ClockCorrection[];
-}
+export const traceSchema = z.object({
+  id: z.string(),
+  spans: z.array(spanSchema).describe("Depth first: a parent before its children, siblings by start"),
+  events: z.array(traceEventSchema).describe("Oldest first"),
+  corrections: z.array(clockCorrectionSchema),
+});
+export type Trace = z.infer<typeof traceSchema>;
 
 async function notFound(reader: StoreReader, id: string): Promise<Problem> {
   const extent = await extentOf(reader);

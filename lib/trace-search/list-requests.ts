@@ -1,19 +1,20 @@
+import { z } from "zod";
 import { groupBy, sumOf } from "@/lib/util/collections";
 import { allOf, ALWAYS, between, equals, not, withinBounds } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
-import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
+import { timeRangeSchema } from "@/lib/time/schema";
+import { basisOfSum } from "@/lib/requests/count/basis";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
 import { countVisitsTogether } from "@/lib/requests/count/count-visits";
-import { figuresOfSample, RED_METRICS, sumOfFigures } from "@/lib/requests/count/figures";
+import { figuresOfSample, figuresSchema, RED_METRICS, sumOfFigures } from "@/lib/requests/count/figures";
 import { idPeriodsOf } from "@/lib/requests/count/services";
 import { planCounting } from "@/lib/requests/count/plan";
-import type { InferredVisit } from "@/lib/requests/count/sample-visits";
+import { countingBasisSchema } from "@/lib/requests/schema";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
-import { readRequestPage, type RequestPage } from "./paging";
-import { rowOfVisit } from "@/lib/requests/request-row";
+import { readRequestPage, requestPageSchema, type RequestPage } from "./paging";
+import { rowOfVisit, type InferredVisit } from "@/lib/requests/request-row";
 import { resolveScope } from "./scope";
-import { readScatterDots, type Dot } from "./scatter";
+import { dotSchema, readScatterDots, type Dot } from "./scatter";
 
 export type { RequestPage };
 
@@ -36,21 +37,19 @@ export interface RequestSearch extends SearchParams {
   cursor?: string;
 }
 
-/** The first page comes with what describes the whole list. */
-export interface RequestList extends RequestPage, CountingBasis {
-  total: number;
-  errors: number;
-  p50?: number;
-  p95?: number;
-  range: TimeRange;
-  dots: Dot[];
-  /** The services whose records are listed. */
-  listed: string[];
-  /** No request's own line matched the query, so these are the requests that have some line that does. */
-  byOtherLines: boolean;
-  services: string[];
-  routes: { route: string; requests: number }[];
-}
+/** The first page of requests, together with the figures of the whole list. */
+export const requestListSchema = requestPageSchema.extend({
+  ...countingBasisSchema.shape,
+  ...figuresSchema.pick({ errors: true, p50: true, p95: true }).shape,
+  total: z.number(),
+  range: timeRangeSchema,
+  dots: z.array(dotSchema),
+  listed: z.array(z.string()).describe("The services whose requests are listed"),
+  byOtherLines: z.boolean().describe("The query matched no request line, so it was matched against the other lines"),
+  services: z.array(z.string()).describe("Every service that has requests in the range, busiest first"),
+  routes: z.array(z.object({ route: z.string(), requests: z.number() })),
+});
+export type RequestList = z.infer<typeof requestListSchema>;
 
 const MAX_ROUTES = 200;
 
@@ -78,8 +77,8 @@ export async function listRequests(reader: StoreReader, question: RequestSearch)
   );
   const ofRoute = route !== undefined && equals("route", route);
   const where = allOf(anyRoute, ofRoute);
-  const visitScope = { stretches: idPeriodsOf(traffic, scope.byIds), where: allOf(scope.where, ofRoute) };
-  const count = await countVisitsTogether(reader, visitScope.stretches, { range, where: visitScope.where });
+  const visitScope = { idPeriods: idPeriodsOf(traffic, scope.byIds), where: allOf(scope.where, ofRoute) };
+  const count = await countVisitsTogether(reader, visitScope.idPeriods, { range, where: visitScope.where });
   const keep = visitFilter(question);
   const visits = count?.visits.filter(keep) ?? [];
   const failuresKnown = status === "5xx" && !count?.estimated?.includes("errors");
@@ -103,7 +102,7 @@ export async function listRequests(reader: StoreReader, question: RequestSearch)
     paging,
     reader.aggregate({ range, where, metrics: { errors, p50, p95 } }),
     reader.aggregate({ range, where: anyRoute, by: [{ terms: "route", size: MAX_ROUTES }] }),
-    ofRoute ? countVisitsTogether(reader, visitScope.stretches, { range, where: scope.where }) : count,
+    ofRoute ? countVisitsTogether(reader, visitScope.idPeriods, { range, where: scope.where }) : count,
   ]);
   const byLines = { ...totals?.values, requests: totals?.count ?? 0, errors: totals?.values.errors ?? 0 };
   const byIds = figuresOfSample(visits);

@@ -4,15 +4,19 @@ import { allOf } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
 import { isInRange, IS_ERROR, IS_IN_VISIT } from "@/lib/requests/count/conditions";
 import { inPeriods } from "@/lib/requests/count/id-periods";
-import { sampleVisits, type VisitScope, type InferredVisit } from "@/lib/requests/count/sample-visits";
+import { sampleVisits, type VisitScope } from "@/lib/requests/count/sample-visits";
 import type { StoreReader } from "@/lib/store/reader";
 import { MAX_PAGE_SIZE, type Selection } from "@/lib/store/store";
-import { rowOfEvent, rowOfVisit, type RequestRow } from "@/lib/requests/request-row";
+import {
+  requestRowSchema,
+  rowOfEvent,
+  rowOfVisit,
+  type InferredVisit,
+  type RequestRow,
+} from "@/lib/requests/request-row";
 
-export interface RequestPage {
-  requests: RequestRow[];
-  nextCursor?: string;
-}
+export const requestPageSchema = z.object({ requests: z.array(requestRowSchema), nextCursor: z.string().optional() });
+export type RequestPage = z.infer<typeof requestPageSchema>;
 
 /** Visits that are too many to have been read, and are read from the newest back. */
 interface UnreadVisits extends VisitScope {
@@ -64,7 +68,7 @@ async function readNewestVisits(
   const found = new Map<string, InferredVisit>();
   let limit = wanted * (unread.onlyFailed ? 2 : LINES_PER_VISIT);
   for (let to = whole.to; ; limit *= 2) {
-    const where = allOf(inPeriods(unread.stretches), having);
+    const where = allOf(inPeriods(unread.idPeriods), having);
     const page = await reader.page({
       range: { ...whole, to },
       where,

@@ -1,15 +1,17 @@
+import { z } from "zod";
 import { bucketEdges } from "@/lib/time/buckets";
 import { allOf, exists, not } from "@/lib/query/condition";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
-import { rowOfEvent, type RequestRow } from "@/lib/requests/request-row";
+import { requestRowSchema, rowOfEvent } from "@/lib/requests/request-row";
 
-/** A request on the latency chart, standing for `count` of about its time and duration. */
-export interface Dot extends RequestRow {
-  durationMs: number;
-  count: number;
-}
+/** A request on the scatter plot of durations. */
+export const dotSchema = requestRowSchema.extend({
+  durationMs: z.number(),
+  count: z.number().describe("How many requests of about this time and duration the dot stands for"),
+});
+export type Dot = z.infer<typeof dotSchema>;
 
 const MAX_SINGLE_DOTS = 3000;
 const TIME_BUCKETS = 130;

@@ -4,6 +4,7 @@ import { findServicesWithRequests } from "@/lib/requests/count/services";
 import { entryServicesOf, type CountedServices } from "@/lib/requests/count/tiers";
 import type { CountingPlan } from "@/lib/requests/count/plan";
 import { FilteredReader, servicesOf } from "@/lib/requests/count/sample-visits";
+import { isRealId } from "@/lib/requests/gather/by-id";
 import { sampleRequests } from "@/lib/requests/sample";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
@@ -41,8 +42,7 @@ async function findMatchingRequestIds(reader: StoreReader, selection: Selection)
     strata: [{ where, size: 2 * MAX_MATCHING_LINES }],
   });
   const ids = requests.flatMap(({ lines }) => lines.flatMap(({ traceId, otherId }) => [traceId, otherId]));
-  // A tracing id of all zeros means that there is none.
-  return [...new Set(ids)].filter((id): id is string => /[^0]/.test(id ?? ""));
+  return [...new Set(ids)].filter(isRealId);
 }
 
 /** A request has a record at each service. Unless a service is named, the outermost that matches stands for it. */
@@ -56,8 +56,8 @@ export async function resolveScope(
   const asked = (services: string[]): string[] =>
     services.filter((name) => name.toLowerCase() === (service ?? name).toLowerCase());
   const all = entryServicesOf(traffic.tiers, {
-    byLines: asked(traffic.recording),
-    byIds: asked(servicesOf(traffic.stretches)),
+    byLines: asked(traffic.withRequestLines),
+    byIds: asked(servicesOf(traffic.idPeriods)),
   });
   const queried = Boolean(q?.trim());
   if (!queried && (service || !route)) return { ...all, where: ALWAYS, byOtherLines: false };

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/server/api/route";
-import { redactedTrace, Snapshots } from "@/lib/timelines/snapshots";
+import { redactedTrace, Snapshots, snapshotSchema } from "@/lib/timelines/snapshots";
 import { readUsualDurations } from "@/lib/timelines/surroundings";
 import { findTrace, onlyRequest } from "@/lib/timelines/trace";
 
@@ -9,6 +9,7 @@ export const GET = route(
     summary: "The snapshots that can still be opened",
     need: "editor",
     query: z.object({ traceId: z.string().optional().describe("Only those of this id") }),
+    response: z.object({ snapshots: z.array(snapshotSchema) }),
   },
   async ({ runtime, query, reader }) => ({ snapshots: await new Snapshots(runtime.state).list(query.traceId, reader) }),
 );
@@ -23,6 +24,7 @@ export const POST = route(
       request: z.number().int().min(0).default(0).describe("Which of the requests that used the id, from 0"),
       expiresInDays: z.number().positive().max(3650).optional().describe("It never expires when left out"),
     }),
+    response: z.object({ snapshot: snapshotSchema }),
   },
   async ({ reader, runtime, body, principal }) => {
     const trace = onlyRequest(await findTrace(reader, body.traceId), body.request);

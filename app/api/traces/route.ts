@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { CURSOR_PARAM, limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
-import { listRequests } from "@/lib/trace-search/list-requests";
+import { listRequests, requestListSchema } from "@/lib/trace-search/list-requests";
+import { requestPageSchema } from "@/lib/trace-search/paging";
 
 const milliseconds = (what: string) => z.coerce.number("use a number of milliseconds").min(0).optional().describe(what);
 
@@ -21,6 +22,7 @@ export const GET = route(
       limit: limitParam(100, 1000),
       cursor: CURSOR_PARAM,
     }),
+    response: z.union([requestListSchema, requestPageSchema.describe("With a cursor, only the rows are sent")]),
   },
   ({ reader, query }) => listRequests(reader, query),
 );

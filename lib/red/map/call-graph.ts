@@ -74,8 +74,8 @@ function graphOf(requests: SampledRequest[]): CallGraph {
 export async function readCallGraph(reader: StoreReader, range: TimeRange, service?: string): Promise<CallGraph> {
   const traffic = await planCounting(reader, range);
   const { byIds } = entryServicesOf(traffic.tiers, {
-    byLines: traffic.recording,
-    byIds: servicesOf(traffic.stretches),
+    byLines: traffic.withRequestLines,
+    byIds: servicesOf(traffic.idPeriods),
   });
   const where = allOf(
     countedLines(traffic),

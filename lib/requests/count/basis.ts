@@ -1,19 +1,12 @@
-/** What the pages and the server share. Nothing here needs Node or a library. */
+// The browser loads this module, so it must not import Node or a library.
+import type { z } from "zod";
+import { listed } from "@/lib/util/text";
+import type { countingBasisSchema } from "../schema";
 
-export type IdEvidence = "span-ids" | "request-ids";
-export type CountedFrom = "request-lines" | IdEvidence;
-
-/** What some figures rest on. */
-export interface CountingBasis {
-  /** Several where logging changed within the range, or differs between services. */
-  countedFrom: CountedFrom[];
-  /** The figures for which only a sample of the lines was read. */
-  estimated?: ("requests" | "errors" | "durations")[];
-  /** Durations run from a request's first line to its last, so it took at least that long. */
-  lowerBounds?: boolean;
-  /** Durations are only of the requests that were counted in the commonest way. */
-  partlyTimed?: boolean;
-}
+/** Says what a set of figures was counted from, and how exact it is. */
+export type CountingBasis = z.infer<typeof countingBasisSchema>;
+export type CountedFrom = CountingBasis["countedFrom"][number];
+export type IdEvidence = Exclude<CountedFrom, "request-lines">;
 
 const EVIDENCE_NAMES: Record<CountedFrom, string> = {
   "request-lines": "request lines",
@@ -22,13 +15,11 @@ const EVIDENCE_NAMES: Record<CountedFrom, string> = {
 };
 const FIGURE_NAMES = { requests: "requests", errors: "failures", durations: "durations" };
 
-const joinWords = (words: string[]): string => new Intl.ListFormat("en-GB").format(words);
-
 export const isCountedByIds = ({ countedFrom }: CountingBasis): boolean =>
   countedFrom.some((from) => from !== "request-lines");
 
 export const evidenceName = ({ countedFrom }: CountingBasis): string =>
-  joinWords(countedFrom.map((from) => EVIDENCE_NAMES[from]));
+  listed(countedFrom.map((from) => EVIDENCE_NAMES[from]));
 
 /** In plain sentences; empty for figures that rest on request lines alone. `topic` leaves out what does not bear on it. */
 export function describeBasis(basis: CountingBasis, topic?: "errors" | "durations"): string {
@@ -44,8 +35,7 @@ export function describeBasis(basis: CountingBasis, topic?: "errors" | "duration
     topic !== "durations" && `${mixed ? "With no status, a" : "A"} request failed if it ended with an error.`,
     timing && lowerBounds && "Durations are lower bounds, from a request's first line to its last.",
     timing && partlyTimed && `Durations leave out the requests that have ${lowerBounds ? "a" : "no"} request line.`,
-    estimated.length > 0 &&
-      `A sample was used to estimate ${joinWords(estimated.map((figure) => FIGURE_NAMES[figure]))}.`,
+    estimated.length > 0 && `A sample was used to estimate ${listed(estimated.map((figure) => FIGURE_NAMES[figure]))}.`,
   ]
     .filter(Boolean)
     .join(" ");

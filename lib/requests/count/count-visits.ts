@@ -5,6 +5,7 @@ import { allOf, anyOf } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
+import type { InferredVisit } from "../request-row";
 import type { CountingBasis } from "./basis";
 import { rangeCacheKey, MINUTE } from "./activity";
 import { isInRange, IS_ERROR, IS_IN_VISIT } from "./conditions";
@@ -17,7 +18,6 @@ import {
   type RequestVisits,
   type VisitSampling,
   type VisitScope,
-  type InferredVisit,
 } from "./sample-visits";
 
 export interface WeightedVisit extends InferredVisit {
@@ -156,12 +156,12 @@ async function countScope(
   // An id that crosses the edge of a bucket is in both, so the buckets' counts serve only as shares.
   const requests = spread(visits, whole ? undefined : edges.slice(1).map((_, i) => all.byBucket[i] ?? 0));
   const failures = spread(failed, allErrors ? undefined : estimateFailuresByBucket(edges, errors, erring));
-  const used = scope.stretches.filter(({ from, to }) => all.last >= from && all.first < to);
+  const used = scope.idPeriods.filter(({ from, to }) => all.last >= from && all.first < to);
   return {
     visits,
     buckets: requests.map((count, i) => ({ requests: Math.max(count, failures[i]!), errors: failures[i]! })),
     countedFrom:
-      servicesOf(scope.stretches).length > 1 ? ["request-ids"] : [...new Set(used.map((one) => one.evidence))],
+      servicesOf(scope.idPeriods).length > 1 ? ["request-ids"] : [...new Set(used.map((one) => one.evidence))],
     ...(!whole && { estimated: allErrors ? ["requests", "durations"] : ["requests", "errors", "durations"] }),
     lowerBounds: true,
   };
@@ -173,21 +173,21 @@ async function countScopes(
   { range, edges }: Omit<CountOptions, "sharing">,
   together: boolean,
 ) {
-  const { stretches, where } = all;
-  if (!stretches.length) return new Map<string, VisitCount>();
-  const parts = [...groupBy(stretches, (stretch) => idFieldOf(stretch, together))].map(([ids, own]) => ({
+  const { idPeriods, where } = all;
+  if (!idPeriods.length) return new Map<string, VisitCount>();
+  const parts = [...groupBy(idPeriods, (stretch) => idFieldOf(stretch, together))].map(([ids, own]) => ({
     ids,
-    stretches: own,
+    idPeriods: own,
     where: allOf(IS_IN_VISIT, where),
   }));
   const [tallies, errors] = await Promise.all([
     readLineCounts(reader, range, parts, { edges, together }),
-    readLineCounts(reader, range, [{ stretches, where: IS_ERROR }], { edges, together }),
+    readLineCounts(reader, range, [{ idPeriods, where: IS_ERROR }], { edges, together }),
   ]);
   // Counted together, each request brings the lines of all its services, so fewer are read.
-  const sharing = together ? Math.min(servicesOf(stretches).length, MAX_SHARING_SERVICES) : tallies.size;
+  const sharing = together ? Math.min(servicesOf(idPeriods).length, MAX_SHARING_SERVICES) : tallies.size;
   const counts = [...tallies].map(async ([key, tally]): Promise<[string, VisitCount]> => {
-    const scope = { where, stretches: stretches.filter(({ service }) => together || service === key) };
+    const scope = { where, idPeriods: idPeriods.filter(({ service }) => together || service === key) };
     return [key, await countScope(reader, scope, { range, edges, sharing }, tally, errors.get(key))];
   });
   return new Map((await Promise.all(counts)).filter(([, { visits }]) => visits.length));
@@ -196,21 +196,21 @@ async function countScopes(
 /** For each service that has any, its visits in these stretches that have a line that matches. */
 export function countVisits(
   reader: StoreReader,
-  stretches: IdPeriod[],
+  idPeriods: IdPeriod[],
   { range, where }: Selection,
   edges?: number[],
 ): Promise<Map<string, VisitCount>> {
-  return countScopes(reader, { stretches, where }, { range, edges }, false);
+  return countScopes(reader, { idPeriods, where }, { range, edges }, false);
 }
 
 /** The same, but a request that passed through several of the services counts once. */
 export async function countVisitsTogether(
   reader: StoreReader,
-  stretches: IdPeriod[],
+  idPeriods: IdPeriod[],
   { range, where }: Selection,
   edges?: number[],
 ): Promise<VisitCount | undefined> {
-  const together = servicesOf(stretches).length > 1;
-  const [count] = (await countScopes(reader, { stretches, where }, { range, edges }, together)).values();
+  const together = servicesOf(idPeriods).length > 1;
+  const [count] = (await countScopes(reader, { idPeriods, where }, { range, edges }, together)).values();
   return count;
 }

@@ -1,16 +1,19 @@
+import { z } from "zod";
 import { maxBy, sumOf } from "@/lib/util/collections";
 import type { Metric } from "@/lib/store/store";
 import { IS_FAILURE } from "./conditions";
 
-/** Durations are milliseconds, and absent when they are unknown. */
-export interface Figures {
-  requests: number;
-  /** Answers with a 5xx status; with no status, requests that ended with an error. */
-  errors: number;
-  p50?: number;
-  p95?: number;
-  p99?: number;
-}
+const percentileSchema = z.number().optional().describe("A duration in milliseconds; absent when unknown");
+
+/** The RED figures of a set of requests. */
+export const figuresSchema = z.object({
+  requests: z.number(),
+  errors: z.number().describe("Requests with a 5xx status, or with no status and a last line that is an error"),
+  p50: percentileSchema,
+  p95: percentileSchema,
+  p99: percentileSchema,
+});
+export type Figures = z.infer<typeof figuresSchema>;
 
 const percentile = (rank: number): Metric => ({ op: "percentile", field: "durationMs", rank });
 

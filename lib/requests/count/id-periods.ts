@@ -46,15 +46,15 @@ function splitByEvidence(pause: Pause, all: Activity[]): IdPeriod[] {
     ({ service, first, last }) => service === pause.service && last >= pause.from && first < pause.to,
   );
   if (!isUnbounded(pause) && linesIn(cells) < MIN_LINES_WITH_IDS) return [];
-  const stretches: IdPeriod[] = [];
+  const idPeriods: IdPeriod[] = [];
   for (const { lines, marked, first } of cells) {
     const evidence = marked >= lines / 2 ? "span-ids" : "request-ids";
-    const previous = stretches.at(-1);
+    const previous = idPeriods.at(-1);
     if (previous?.evidence === evidence) continue;
     if (previous) previous.to = first;
-    stretches.push({ ...pause, from: previous ? first : pause.from, evidence });
+    idPeriods.push({ ...pause, from: previous ? first : pause.from, evidence });
   }
-  return stretches;
+  return idPeriods;
 }
 
 /** Which pauses have ids to count by, and which ids. */

@@ -20,7 +20,7 @@ export interface LineCounts {
 
 /** The lines of some stretches that match, and the field whose different values are counted among them. */
 export interface CountQuery {
-  stretches: IdPeriod[];
+  idPeriods: IdPeriod[];
   where: Condition;
   ids?: "spanId" | "traceId";
 }
@@ -47,7 +47,7 @@ const edgesOver = ({ from, to }: TimeRange, edges: number[]): number[] =>
   edges.filter((_, i) => (edges[i + 1] ?? Infinity) > from && (edges[i - 1] ?? -Infinity) < to);
 
 async function readRows(reader: StoreReader, range: TimeRange, part: CountQuery, grouping: Grouping): Promise<Rows> {
-  const where = allOf(inPeriods(part.stretches), part.where);
+  const where = allOf(inPeriods(part.idPeriods), part.where);
   const by: Dimension[] = grouping.together ? [] : [{ terms: "service", size: MAX_SERVICES }];
   const metrics: Record<string, Metric> = part.ids ? { ids: { op: "distinct", field: part.ids } } : {};
   const edges = edgesOver(range, grouping.edges ?? []);
@@ -71,7 +71,7 @@ async function readInPieces(
   const grainMs = MINUTE * 2 ** Math.max(0, Math.floor(Math.log2((range.to - range.from) / MINUTE / STEPS_PER_RANGE)));
   const middle = { from: Math.ceil(range.from / grainMs) * grainMs, to: Math.floor(range.to / grainMs) * grainMs };
   const lines =
-    middle.from < middle.to ? await countOf(reader, { range: middle, where: inPeriods(part.stretches) }) : 0;
+    middle.from < middle.to ? await countOf(reader, { range: middle, where: inPeriods(part.idPeriods) }) : 0;
   if (lines < MIN_CACHED_LINES) return [await readRows(reader, range, part, grouping)];
   const key = JSON.stringify(["ids", middle, lines, part, grouping.together, edgesOver(middle, grouping.edges ?? [])]);
   const ends = [

@@ -17,11 +17,11 @@ export interface CountingPlan {
   /** Matches one line for each request that a service wrote a request line for. */
   requests: Condition;
   /** Where a service wrote none, and is counted by the ids on its other lines. */
-  stretches: IdPeriod[];
+  idPeriods: IdPeriod[];
   /** The services that are counted in either way, busiest first. */
   services: string[];
   /** Those that write request lines. */
-  recording: string[];
+  withRequestLines: string[];
   edge: string[];
   tiers: Tiers;
   /** Where requests can be followed from: the outermost services that log ids, and all that log none. */
@@ -29,8 +29,8 @@ export interface CountingPlan {
 }
 
 /** Matches at least one line of each request that is counted. */
-export const countedLines = ({ requests, stretches }: Pick<CountingPlan, "requests" | "stretches">): Condition =>
-  anyOf(requests, stretches.length > 0 && allOf(inPeriods(stretches), IS_IN_VISIT));
+export const countedLines = ({ requests, idPeriods }: Pick<CountingPlan, "requests" | "idPeriods">): Condition =>
+  anyOf(requests, idPeriods.length > 0 && allOf(inPeriods(idPeriods), IS_IN_VISIT));
 
 /** What was learnt holds while the same services write the same formats, and the evidence has not grown tenfold. */
 function activityCacheKey(cells: Activity[]): string[] {
@@ -53,21 +53,21 @@ export async function planCounting(asker: StoreReader, { from, to }: TimeRange):
 
   const pauses = findPauses(requestCells, otherCells);
   const pausedCells = otherCells.filter((cell) => pauses.some(({ service }) => service === cell.service));
-  const [requests, stretches] = await Promise.all([
+  const [requests, idPeriods] = await Promise.all([
     remembered(["repeats", period, activityCacheKey(requestCells)], (shared) =>
       learnDuplicateStyles(shared, requestCells),
     ).then((repeats) => distinctRequestLines(reader, range, repeats)),
-    remembered(["stretches", period, pauses, activityCacheKey(pausedCells)], (shared) =>
+    remembered(["idPeriods", period, pauses, activityCacheKey(pausedCells)], (shared) =>
       findIdPeriods(shared, range, pauses),
     ),
   ]);
 
   const inStretch = ({ service, first, last }: Activity): boolean =>
-    stretches.some((stretch) => stretch.service === service && last >= stretch.from && first < stretch.to);
+    idPeriods.some((stretch) => stretch.service === service && last >= stretch.from && first < stretch.to);
   const cells = [...requestCells, ...pausedCells.filter(inStretch)].sort((a, b) => a.first - b.first);
   const { tiers, withIds } = await remembered(
     ["tiers", Math.floor(range.to / (60 * MINUTE)), activityCacheKey(cells)],
-    (shared) => learnTiers(shared, countedLines({ requests, stretches }), cells),
+    (shared) => learnTiers(shared, countedLines({ requests, idPeriods }), cells),
   );
   const services = [...groupBy(cells, ({ service }) => service)]
     .sort(([, a], [, b]) => linesIn(b) - linesIn(a))
@@ -75,9 +75,9 @@ export async function planCounting(asker: StoreReader, { from, to }: TimeRange):
   const joinable = services.filter((service) => withIds.has(service));
   return {
     requests,
-    stretches,
+    idPeriods,
     services,
-    recording: [...new Set(requestCells.map(({ service }) => service))],
+    withRequestLines: [...new Set(requestCells.map(({ service }) => service))],
     edge: outermost(tiers, services),
     tiers,
     traceRoots: [...outermost(tiers, joinable), ...services.filter((service) => !withIds.has(service))],

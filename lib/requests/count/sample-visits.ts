@@ -5,34 +5,16 @@ import { toPredicate } from "@/lib/query/evaluate";
 import type { TimeRange } from "@/lib/time/range";
 import { StoreReader } from "@/lib/store/reader";
 import type { Aggregation, Page, PageRequest, AggregateRow } from "@/lib/store/store";
+import { MAX_ROW_TEXT_LENGTH, type InferredVisit } from "../request-row";
 import { sampleRequests, type SamplePlan, type Stratum } from "../sample";
 import type { Span, Timeline } from "../timeline";
 import { buildTimelines } from "../build-timelines";
 import { isInRange, IS_ERROR, IS_IN_VISIT } from "./conditions";
 import { inPeriods, type IdPeriod } from "./id-periods";
 
-/** One time that a service handled a request, of which only ordinary lines tell. */
-export interface InferredVisit {
-  /** The id of its last line. */
-  id: string;
-  /** The time of that line: like a request line, it counts when it ends. */
-  time: number;
-  traceId?: string;
-  service: string;
-  host?: string;
-  method?: string;
-  path?: string;
-  route?: string;
-  /** What its first line says. */
-  message: string;
-  /** The least that it took. Absent when its lines were written in one instant. */
-  durationMs?: number;
-  failed: boolean;
-}
-
 /** Whose visits to count. With several services, a request counts once, where it entered them. */
 export interface VisitScope {
-  stretches: IdPeriod[];
+  idPeriods: IdPeriod[];
   /** A visit counts if one of its lines matches. */
   where: Condition;
 }
@@ -49,8 +31,6 @@ export interface RequestVisits {
 }
 
 export type VisitSampling = Stratum & Pick<SamplePlan, "withIdsOnly">;
-
-const MAX_MESSAGE_LENGTH = 300;
 
 /** Reads only some lines of each request, which costs a fraction of reading all. */
 export class FilteredReader extends StoreReader {
@@ -75,7 +55,7 @@ export class FilteredReader extends StoreReader {
   }
 }
 
-export const servicesOf = (stretches: IdPeriod[]): string[] => [...new Set(stretches.map(({ service }) => service))];
+export const servicesOf = (idPeriods: IdPeriod[]): string[] => [...new Set(idPeriods.map(({ service }) => service))];
 
 /** The field whose different values are counted. Over several services, a span is not a request. */
 export const idFieldOf = ({ evidence }: IdPeriod, together: boolean): "spanId" | "traceId" =>
@@ -98,29 +78,30 @@ function linesByVisit({ spans, lines }: Timeline): Map<Span, LogEvent[]> {
 }
 
 function visitOf(span: Span, lines: LogEvent[]): InferredVisit {
-  const { service, host, method, path, route, failed } = span;
+  const { service, host, method, route, failed } = span;
   const { id, time } = lines.at(-1)!;
   const traceId = lines.find((line) => line.traceId)?.traceId;
-  const message = lines[0]!.message.slice(0, MAX_MESSAGE_LENGTH);
+  const path = span.path?.slice(0, MAX_ROW_TEXT_LENGTH);
+  const firstMessage = lines[0]!.message.slice(0, MAX_ROW_TEXT_LENGTH);
   const durationMs = (!span.durationUnknown && span.durationMs) || undefined;
-  return { id, time, traceId, service, host, method, path, route, message, durationMs, failed };
+  return { id, time, traceId, service, host, method, path, route, firstMessage, durationMs, failed };
 }
 
 /** Reads the scope's requests that have a line in the stratum, as timelines do, but in its own services only. */
 export async function sampleVisits(
   reader: StoreReader,
-  { stretches, where }: VisitScope,
+  { idPeriods, where }: VisitScope,
   range: TimeRange,
   { withIdsOnly, ...stratum }: VisitSampling,
 ): Promise<RequestVisits[]> {
-  const services = servicesOf(stretches);
+  const services = servicesOf(idPeriods);
   const together = services.length > 1;
   const own = new FilteredReader(reader, equals("service", ...services), namesOnlyServices(where));
-  const strata = [{ ...stratum, where: allOf(inPeriods(stretches), stratum.where) }];
+  const strata = [{ ...stratum, where: allOf(inPeriods(idPeriods), stratum.where) }];
   const requests = await sampleRequests(own, { range, strata, withIdsOnly });
   const [matches, isError, isInVisit] = [toPredicate(where), toPredicate(IS_ERROR), toPredicate(IS_IN_VISIT)];
   const stretchOf = ({ service, time }: Pick<LogEvent, "service" | "time">): IdPeriod | undefined =>
-    stretches.find((stretch) => stretch.service === service && isInRange(stretch, time));
+    idPeriods.find((stretch) => stretch.service === service && isInRange(stretch, time));
 
   const visitsIn = (timeline: Timeline): InferredVisit[] => {
     const served = [...linesByVisit(timeline)].filter(([span, lines]) => !span.job && lines.some(isInVisit));

@@ -6,8 +6,8 @@ import { inPeriods, type IdPeriod } from "./id-periods";
 import type { CountedServices } from "./tiers";
 import type { CountingPlan } from "./plan";
 
-export const idPeriodsOf = ({ stretches }: CountingPlan, services: string[]): IdPeriod[] =>
-  stretches.filter(({ service }) => services.includes(service));
+export const idPeriodsOf = ({ idPeriods }: CountingPlan, services: string[]): IdPeriod[] =>
+  idPeriods.filter(({ service }) => services.includes(service));
 
 /** The services that have requests in the selection, by how those are counted. */
 export async function findServicesWithRequests(
@@ -22,7 +22,7 @@ export async function findServicesWithRequests(
   };
   const [byLines, byIds] = await Promise.all([
     having(traffic.requests),
-    traffic.stretches.length ? having(allOf(inPeriods(traffic.stretches), IS_IN_VISIT)) : [],
+    traffic.idPeriods.length ? having(allOf(inPeriods(traffic.idPeriods), IS_IN_VISIT)) : [],
   ]);
   return { byLines, byIds };
 }

@@ -73,7 +73,7 @@ export async function learnTiers(reader: StoreReader, counted: Condition, cells:
   const lines = sample.flatMap((request) => request.lines);
   const servicesWith = (test: (line: LogEvent) => unknown) => new Set(lines.filter(test).map(({ service }) => service));
   const withIds = servicesWith(({ traceId }) => traceId);
-  const recording = servicesWith(({ kind }) => kind === "request");
+  const withRequestLines = servicesWith(({ kind }) => kind === "request");
   const proxies = servicesWith(isProxy);
   const statedProxies = servicesWith(({ span }) => span?.proxy);
   const joinable = sample.filter(({ entry }) => entry.traceId ?? !withIds.has(entry.service));
@@ -93,14 +93,14 @@ export async function learnTiers(reader: StoreReader, counted: Condition, cells:
   const fronts = (outer: string, inner: string): boolean => {
     const [called, calling] = [through(inner, outer), through(outer, inner)];
     // A tracer's ids often have no line that joins them to a proxy's, which is no sign that requests pass it by.
-    const unjoined = !recording.has(inner) && !called && !calling;
+    const unjoined = !withRequestLines.has(inner) && !called && !calling;
     if (withIds.has(inner) && withIds.has(outer) && !unjoined) {
       return called > calling && called >= MIN_CALLED_SHARE * through(inner);
     }
     // With no id to join them by, a proxy is taken to front every service that is not much busier than it.
     const own = sample.filter(({ entry }) => entry.service === inner);
     const linesARequest = sumOf(own, ({ lines }) => lines.filter((line) => line.service === inner).length) / own.length;
-    const requests = volumes.get(inner)! / (recording.has(inner) ? 1 : linesARequest || 1);
+    const requests = volumes.get(inner)! / (withRequestLines.has(inner) ? 1 : linesARequest || 1);
     return proxies.has(outer) && !proxies.has(inner) && volumes.get(outer)! * 4 >= requests;
   };
   const services = [...volumes.keys()];

@@ -9,6 +9,9 @@ import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
 const MAX_LINK_ROUNDS = 3;
 const MAX_LINKED_IDS = 1000;
 
+/** Tracers log an id of all zeros when there is no trace. */
+export const isRealId = (id: string | undefined): id is string => /[^0]/.test(id ?? "");
+
 export const lowerCaseIdsOf = ({ traceId, otherId }: LogEvent): string[] =>
   [traceId, otherId].flatMap((id) => id?.toLowerCase() ?? []);
 
@@ -26,10 +29,7 @@ export async function fetchLinesByIds(
     const { events, capped } = await fetchUpTo(reader, { where, range }, cap);
     for (const event of events) found.set(event.id, event);
     if (capped || found.size > cap) return { events: [...found.values()].slice(0, cap), capped: true };
-    // A tracing id of all zeros means that there is none.
-    const linked = events.flatMap(({ traceId, otherId }) =>
-      traceId && /[^0]/.test(otherId ?? "") ? [traceId, otherId!] : [],
-    );
+    const linked = events.flatMap(({ traceId, otherId }) => (traceId && isRealId(otherId) ? [traceId, otherId] : []));
     wanted = [...new Set(linked)].filter((id) => !asked.has(id.toLowerCase())).slice(0, MAX_LINKED_IDS);
     for (const id of wanted) asked.add(id.toLowerCase());
   }
@@ -57,8 +57,7 @@ function splitAtGaps(lines: LogEvent[], apartMs: number): LogEvent[][] {
 export function groupByRequest(events: LogEvent[], apartMs = Infinity): LogEvent[][] {
   const lines = [...new Map(events.map((event) => [event.id, event])).values()].sort(oldestFirst);
   const same = new UnionFind();
-  for (const [first, second] of lines.map(lowerCaseIdsOf))
-    if (first && /[^0]/.test(second ?? "")) same.join(first, second!);
+  for (const [first, second] of lines.map(lowerCaseIdsOf)) if (first && isRealId(second)) same.join(first, second);
   const byId = groupBy(lines, (line) => (line.traceId ? same.find(lowerCaseIdsOf(line)[0]!) : line));
   return [...byId.values()].flatMap((own) => splitAtGaps(own, apartMs));
 }

@@ -42,7 +42,7 @@ async function samplePeriod(
   // A sample is partial by design, so what the store says of its completeness is not passed on.
   const reader = new StoreReader(store);
   const whole = { from: Math.max(0, period - 1) * TOPOLOGY_PERIOD_MS, to: (period + 1) * TOPOLOGY_PERIOD_MS };
-  const stretches = store.kind === "embedded" ? await findSampleWindows(reader, { range: whole, where }) : [whole];
+  const stretches = store.slowScatteredReads ? await findSampleWindows(reader, { range: whole, where }) : [whole];
   const strata = [{ where, size: Math.ceil(size / stretches.length) }];
   const samples = stretches.map((range) => sampleRequests(reader, { range, strata, reachMs, withIdsOnly: true }));
   return (await Promise.all(samples)).flat().map(({ lines }) => lines);

@@ -1,6 +1,6 @@
 import { groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
-import type { ParentEvidence, Inference, GatheredEvent, SpanKind } from "../timeline";
+import type { ParentEvidence, Inference, GatheredEvent, Span } from "../timeline";
 
 /** A line on the corrected clock. */
 export interface CorrectedLine {
@@ -11,7 +11,7 @@ export interface CorrectedLine {
 /** A span while its place and its parent are being worked out. */
 export interface DraftSpan {
   id: string;
-  kind: SpanKind;
+  kind: Span["kind"];
   service: string;
   /** The line that says most about it: its last, if it has ended. */
   record: CorrectedLine;
@@ -48,7 +48,7 @@ export const SECOND = 1000;
 /** Lines and spans further apart than this belong to different uses of an id. */
 export const MAX_REQUEST_GAP_MS = 30_000;
 
-export function createDraft(kind: SpanKind, record: CorrectedLine, facts: Partial<DraftSpan> = {}): DraftSpan {
+export function createDraft(kind: Span["kind"], record: CorrectedLine, facts: Partial<DraftSpan> = {}): DraftSpan {
   const { id, service } = record.event;
   const draft: DraftSpan = {
     id,

@@ -69,6 +69,7 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
   return {
     kind: "embedded",
     label: "the embedded store",
+    slowScatteredReads: true,
     cache: new StoreCache(),
     arrivalLagMs: 3000,
     fields: async () => [...writer.fieldTypes].map(([name, type]) => ({ name, type })),

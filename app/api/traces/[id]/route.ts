@@ -1,7 +1,7 @@
 import { route } from "@/lib/server/api/route";
-import { findTrace } from "@/lib/timelines/trace";
+import { findTrace, traceSchema } from "@/lib/timelines/trace";
 
 export const GET = route(
-  { summary: "The spans and lines of one request", need: "viewer", cacheMs: 2000 },
+  { summary: "The spans and lines of one request", need: "viewer", response: traceSchema, cacheMs: 2000 },
   ({ reader, params }) => findTrace(reader, params.id!),
 );

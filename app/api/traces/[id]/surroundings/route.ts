@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/server/api/route";
-import { readSurroundings } from "@/lib/timelines/surroundings";
+import { readSurroundings, surroundingsSchema } from "@/lib/timelines/surroundings";
 import { findTrace } from "@/lib/timelines/trace";
 
 export const GET = route(
@@ -11,6 +11,7 @@ export const GET = route(
     query: z.object({
       request: z.coerce.number().int().min(0).default(0).describe("Which of the requests that used the id, from 0"),
     }),
+    response: surroundingsSchema,
   },
   async ({ reader, params, query }) => readSurroundings(reader, await findTrace(reader, params.id!), query.request),
 );
