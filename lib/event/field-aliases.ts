@@ -1,5 +1,5 @@
 /**
- * Every name under which loggers write each fact, most trusted first.
+ * Every name under which loggers write each role, most trusted first.
  * This one table serves reading, query compilation and detection on other people's indices.
  */
 const NAMES_BY_ROLE = {
@@ -72,22 +72,22 @@ export const FIELD_ROLES = Object.keys(NAMES_BY_ROLE) as FieldRole[];
 const PREFIXES = ["", "meta.", "fields.", "fields.meta.", "metadata.", "json.", "context.", "mdc.", "labels."];
 
 export interface FieldAlias {
-  fact: FieldRole;
+  role: FieldRole;
   /** Lower wins. */
   rank: number;
   /** The name without its wrapper. */
-  bare: string;
+  baseName: string;
 }
 
 export type AliasTable = ReadonlyMap<string, FieldAlias>;
 
 export const FIELD_ALIASES: AliasTable = new Map(
-  FIELD_ROLES.flatMap((fact) =>
-    NAMES_BY_ROLE[fact]
+  FIELD_ROLES.flatMap((role) =>
+    NAMES_BY_ROLE[role]
       .split(" ")
-      .flatMap((bare, index) =>
+      .flatMap((baseName, index) =>
         PREFIXES.map(
-          (wrapper, depth) => [wrapper + bare, { fact, bare, rank: index * PREFIXES.length + depth }] as const,
+          (wrapper, depth) => [wrapper + baseName, { role, baseName, rank: index * PREFIXES.length + depth }] as const,
         ),
       ),
   ),
@@ -96,9 +96,9 @@ export const FIELD_ALIASES: AliasTable = new Map(
 /** The table with a user's own field names put ahead of all others. */
 export function aliasesWith(names: Partial<Record<FieldRole, string>>): AliasTable {
   const table = new Map(FIELD_ALIASES);
-  for (const fact of FIELD_ROLES) {
-    const name = names[fact];
-    if (name) table.set(name, { fact, bare: name, rank: -1 });
+  for (const role of FIELD_ROLES) {
+    const name = names[role];
+    if (name) table.set(name, { role, baseName: name, rank: -1 });
   }
   return table;
 }
@@ -107,10 +107,10 @@ export const MS_PER_UNIT = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 } as const;
 export type DurationUnit = keyof typeof MS_PER_UNIT;
 
 /** The unit that a duration field's name states or that its program is known to use. */
-export function unitOfName(bare: string): DurationUnit | undefined {
-  if (/(?:Ms|_ms|Millis)$|^responseTime$/.test(bare)) return "ms";
-  if (/(?:Us|_us|Micros)$/.test(bare)) return "us";
-  if (/(?:Ns|_ns|Nanos)$|^event\.duration$/.test(bare)) return "ns";
-  if (/(?:_s|_sec|_seconds|Seconds)$|request[_.]time$/.test(bare)) return "s";
+export function unitOfName(baseName: string): DurationUnit | undefined {
+  if (/(?:Ms|_ms|Millis)$|^responseTime$/.test(baseName)) return "ms";
+  if (/(?:Us|_us|Micros)$/.test(baseName)) return "us";
+  if (/(?:Ns|_ns|Nanos)$|^event\.duration$/.test(baseName)) return "ns";
+  if (/(?:_s|_sec|_seconds|Seconds)$|request[_.]time$/.test(baseName)) return "s";
   return undefined;
 }

@@ -17,9 +17,9 @@ export interface CustomFormat {
 
 function compile({ name, nginx, tomcat, logback = "", durationUnit }: CustomFormat): Format {
   try {
-    if (nginx) return { name, program: "nginx", access: true, read: compileNginxPattern(nginx) };
-    if (tomcat) return { name, program: "tomcat", access: true, durationUnit, read: compileTomcatPattern(tomcat) };
-    return { name, multiline: true, read: compileLogbackPattern(logback) };
+    if (nginx) return { name, program: "nginx", access: true, parse: compileNginxPattern(nginx) };
+    if (tomcat) return { name, program: "tomcat", access: true, durationUnit, parse: compileTomcatPattern(tomcat) };
+    return { name, multiline: true, parse: compileLogbackPattern(logback) };
   } catch (error) {
     throw new Problem("bad_config", `The format “${name}”: ${messageOf(error)}`);
   }

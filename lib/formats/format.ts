@@ -5,7 +5,7 @@ import type { DurationUnit } from "@/lib/event/field-aliases";
 export interface Format {
   name: string;
   /** Null when the line is not in this format. */
-  read(line: string): Fields | null;
+  parse(line: string): Fields | null;
   /** Lines that no format reads continue this record's `msg`. */
   multiline?: boolean;
   /** Takes the further lines, where they are more than the rest of the message. */

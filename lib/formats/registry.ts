@@ -40,7 +40,7 @@ export const FORMATS: Format[] = [
   levelled,
 ];
 
-export const plain: Format = { name: PLAIN_FORMAT, read: (line) => ({ msg: line }) };
+export const plain: Format = { name: PLAIN_FORMAT, parse: (line) => ({ msg: line }) };
 
 /** A stack that a runtime or Express printed with no logger's header. Only the whole record tells, never its first line. */
 export const bareStack: Format = { ...plain, name: "stack" };
@@ -53,7 +53,7 @@ export interface ParsedLine {
 export function parseLine(line: string, formats: Format[] = FORMATS): ParsedLine | undefined {
   try {
     for (const format of formats) {
-      const fields = format.read(line);
+      const fields = format.parse(line);
       if (fields) return (mayHoldAccess(format, fields) && parseAccessInText(format, fields)) || { format, fields };
     }
   } catch (error) {

@@ -30,7 +30,7 @@ export function coreFieldNamed(name: string): CoreField | undefined {
 }
 
 export function textFieldSpelledAs(name: string): CoreField | undefined {
-  const fact = FIELD_ALIASES.get(name)?.fact;
+  const fact = FIELD_ALIASES.get(name)?.role;
   return fact && TEXT_FIELDS_BY_FACT[fact];
 }
 

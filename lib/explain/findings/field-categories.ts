@@ -38,7 +38,7 @@ const wordsOf = (name: string): string[] =>
 
 /** Whether the field tells how a request ended, how long it took or which one it was. Such values explain nothing. */
 export function isOutcomeField(name: string): boolean {
-  const fact = FIELD_ALIASES.get(name)?.fact;
+  const fact = FIELD_ALIASES.get(name)?.role;
   if ((fact && !KEPT_FACTS.has(fact)) || REQUEST_ID.test(name) || SHIPPING.test(name)) return true;
   if (SERVED_FROM.test(name)) return false;
   const words = wordsOf(name);

@@ -61,7 +61,7 @@ export class ValueExtractor {
     let peer = span?.peer;
     for (const name of Object.keys(fields).slice(0, MAX_FIELDS)) {
       // A core field has the same value, under the name that works on every source.
-      const isCore = CORE_FACTS.has(FIELD_ALIASES.get(name)?.fact ?? "");
+      const isCore = CORE_FACTS.has(FIELD_ALIASES.get(name)?.role ?? "");
       if (isCore && [service, host, user, version].includes(String(fields[name]))) continue;
       if (fields[name] === peer) peer = undefined;
       for (const value of listOf(fields[name])) this.readValue(name, String(value), false, emit);

@@ -49,7 +49,7 @@ export const combined: Format = {
   name: "combined",
   program: "nginx",
   access: true,
-  read(line) {
+  parse(line) {
     const timeEnd = line.indexOf('] "');
     const timeStart = timeEnd < 0 || timeEnd > MAX_PREFIX_LENGTH ? -1 : line.lastIndexOf(" [", timeEnd);
     if (timeStart < 0) return null;

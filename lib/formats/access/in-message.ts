@@ -13,7 +13,7 @@ const MAY_BE_ACCESS = /[A-Z]{3} \/\S* (?:HTTP\/[\d.]+"? )?(?:\d{3}|-) |\[redacte
 export function parseAccessMessage(message: string): { format: Format; fields: Fields } | undefined {
   if (!MAY_BE_ACCESS.test(message.slice(0, 8000))) return undefined;
   for (const format of [combined, morgan]) {
-    const fields = format.read(message);
+    const fields = format.parse(message);
     // Words before the client would be a virtual host in a file. In a message they are a sentence that quotes a line.
     if (fields && !fields.server_name) return { format, fields };
   }

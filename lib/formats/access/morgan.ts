@@ -31,7 +31,7 @@ function parseStock(line: string): Fields | null {
 export const morgan: Format = {
   name: "morgan",
   access: true,
-  read(line) {
+  parse(line) {
     if (!line.includes(" ms")) return null;
     const { id, rest } = splitLeadingId(line);
     const fields = parseStock(rest);

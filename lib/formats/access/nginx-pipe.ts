@@ -5,7 +5,7 @@ export const nginxPipe: Format = {
   name: "nginx-pipe",
   program: "nginx",
   access: true,
-  read: compileNginxPattern(
+  parse: compileNginxPattern(
     "$time_local|$hostname|$remote_addr|$upstream_addr|$request_time|$upstream_response_time|$upstream_connect_time|" +
       "$status|$upstream_status|$request_length|$bytes_sent|$upstream_bytes_sent|$upstream_bytes_received|" +
       "$remote_user|$request|$http_user_agent|$http_referer|^_^|" +

@@ -14,5 +14,5 @@ export const tomcatPipe: Format = {
   name: "tomcat-pipe",
   program: "tomcat",
   access: true,
-  read: (line) => timed(line) ?? untimed(line),
+  parse: (line) => timed(line) ?? untimed(line),
 };

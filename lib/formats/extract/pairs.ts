@@ -25,8 +25,8 @@ export function setOnce(fields: Fields, name: string, value: Fields[string] | un
   if (value !== undefined && value !== "" && value !== "-" && !(name in fields)) fields[name] = value;
 }
 
-export function hasRole(fields: Fields, ...facts: FieldRole[]): boolean {
-  return Object.keys(fields).some((name) => facts.some((fact) => FIELD_ALIASES.get(name)?.fact === fact));
+export function hasRole(fields: Fields, ...roles: FieldRole[]): boolean {
+  return Object.keys(fields).some((name) => roles.some((role) => FIELD_ALIASES.get(name)?.role === role));
 }
 
 /** Makes fields of what a message holds: a JSON object at its end, `key=value` pairs and the ids that it names. */
@@ -34,9 +34,9 @@ export function extractFields(fields: Fields, message: string): void {
   const start = message.endsWith("}") ? message.indexOf('{"') : -1;
   const object = start < 0 ? undefined : parseJsonObject(message.slice(start));
   const lift = (name: string, value: Fields[string] | undefined): void => {
-    const fact = FIELD_ALIASES.get(name)?.fact;
+    const role = FIELD_ALIASES.get(name)?.role;
     const own =
-      !fact || TRUSTED_ROLES.has(fact) || (object && (fact === "stack" || (fact === "time" && name === "timestamp")));
+      !role || TRUSTED_ROLES.has(role) || (object && (role === "stack" || (role === "time" && name === "timestamp")));
     if (own) setOnce(fields, name, value);
   };
   if (object) return Object.entries(flatten(object)).forEach(([name, value]) => lift(name, value));

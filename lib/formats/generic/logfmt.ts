@@ -18,7 +18,7 @@ function unquoted(text: string): string {
 export const logfmt: Format = {
   name: "logfmt",
   weak: true,
-  read(line) {
+  parse(line) {
     const fields: Fields = {};
     let pairs = 0;
     for (PAIR.lastIndex = 0; PAIR.lastIndex < line.length; pairs++) {

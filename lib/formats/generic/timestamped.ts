@@ -121,7 +121,7 @@ function parseFirstLine(line: string): Fields | null {
 export const timestamped: Format = {
   name: "timestamped",
   multiline: true,
-  read(line) {
+  parse(line) {
     const fields = parseFirstLine(line);
     if (!fields?.time) return null;
     // A time of day alone is too little to begin a record on.
@@ -134,7 +134,7 @@ export const levelled: Format = {
   name: "levelled",
   multiline: true,
   weak: true,
-  read(line) {
+  parse(line) {
     const python = /^(DEBUG|INFO|WARNING|ERROR|CRITICAL):([\w.]{1,200}):(.*)$/s.exec(line);
     if (python) return { level: python[1]!, logger: python[2]!, msg: python[3]! };
     // "Error: boom" heads a stack, and "panic:" a dump.

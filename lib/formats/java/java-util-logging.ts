@@ -22,7 +22,7 @@ const LEVEL_OF = new Map(
 export const javaUtilLogging: Format = {
   name: "java-util-logging",
   multiline: true,
-  read(line) {
+  parse(line) {
     const [, time, logger = "", method] = (line.length < 500 && HEAD.exec(line)) || [];
     return time ? { time, logger, ...(method && { function: method }) } : null;
   },

@@ -10,7 +10,7 @@ const LINE = new RegExp(String.raw`^(${TIME_SHAPE})\|([A-Za-z]{3,8}) {0,4}\|([^|
 export const levelPipe: Format = {
   name: "level-pipe",
   multiline: true,
-  read(line) {
+  parse(line) {
     const [, time = "", level = "", msg = "", detail = ""] = LINE.exec(line) ?? [];
     if (!parseLevel(level)) return null;
     // Where the detail heads a stack or is the real message, it stays in the message.

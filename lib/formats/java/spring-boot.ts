@@ -17,7 +17,7 @@ const LINE = new RegExp(
 export const springBoot: Format = {
   name: "spring-boot",
   multiline: true,
-  read(line) {
+  parse(line) {
     const match = line.lastIndexOf(" --- [", 200) < 0 ? null : LINE.exec(line);
     if (!match) return null;
     const [, time, agentIds, level, sleuth, pid, service, group, thread, correlation, logger, msg = ""] = match;

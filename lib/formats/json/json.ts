@@ -15,7 +15,7 @@ function parseRepaired(line: string): object | undefined {
 /** One object on a line: bunyan, pino, winston, ECS and any other. */
 export const json: Format = {
   name: "json",
-  read(line) {
+  parse(line) {
     const document = line.startsWith("{") ? (parseJsonObject(line) ?? parseRepaired(line)) : undefined;
     return document ? flatten(document) : null;
   },

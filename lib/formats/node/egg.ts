@@ -19,7 +19,7 @@ function named(names: string[], values: (string | undefined)[]): Fields {
 export const eggCustom: Format = {
   name: "egg",
   multiline: true,
-  read(line) {
+  parse(line) {
     const match = CUSTOM.exec(line);
     if (match) return named(["time", "pid", "traceId", "userId", "msg"], match.slice(1));
     const withUrl = CUSTOM_WITH_URL.exec(line);
@@ -30,7 +30,7 @@ export const eggCustom: Format = {
 export const eggDefault: Format = {
   name: "egg-default",
   multiline: true,
-  read(line) {
+  parse(line) {
     const match = DEFAULT.exec(line);
     if (!match) return null;
     const context = REQUEST_CONTEXT.exec(match[4]!);

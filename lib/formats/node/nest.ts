@@ -53,7 +53,7 @@ function extractContext(text: string, fields: Fields): string {
 export const nest: Format = {
   name: "nest",
   multiline: true,
-  read(line) {
+  parse(line) {
     const match = line.startsWith("[") ? LINE.exec(line) : null;
     const time = match && (match[4] || match[1] === "Nest") ? standardTime(match[3]!) : undefined;
     if (!match || !time) return null;

@@ -26,21 +26,21 @@ export interface HttpExchange {
 export const toMs = (amount: number, unit: DurationUnit): number => Math.round(amount * MS_PER_UNIT[unit] * 1e6) / 1e6;
 
 /** Tomcat's `%D` is milliseconds up to version 9 and microseconds from 10; begin and end settle it. */
-function unitBySpan(amount: number, facts: RoleMatches): DurationUnit | undefined {
-  const span = Number(facts.end?.value) - Number(facts.begin?.value);
+function unitBySpan(amount: number, roles: RoleMatches): DurationUnit | undefined {
+  const span = Number(roles.end?.value) - Number(roles.begin?.value);
   if (Number.isNaN(span)) return undefined;
   return Math.abs(amount - span) <= Math.max(2, span / 10) ? "ms" : "us";
 }
 
-function parseDuration(facts: RoleMatches, statedUnit: DurationUnit | undefined): HttpExchange {
-  if (!facts.duration) return {};
-  const { value, name, bare } = facts.duration;
+function parseDuration(roles: RoleMatches, statedUnit: DurationUnit | undefined): HttpExchange {
+  if (!roles.duration) return {};
+  const { value, name, bare } = roles.duration;
   const amount = numberOf(value);
   if (amount === undefined) {
     const [, digits, unit = "ms"] = DURATION_WITH_UNIT.exec(String(value)) ?? [];
     return { durationMs: toMs(Number(digits), unit.replace("µ", "u") as DurationUnit) };
   }
-  const known = unitOfName(bare) ?? unitBySpan(amount, facts) ?? statedUnit;
+  const known = unitOfName(bare) ?? unitBySpan(amount, roles) ?? statedUnit;
   const durationUnit = known ?? "ms";
   return { durationMs: toMs(amount, durationUnit), durationField: name, durationUnit, unitAssumed: !known };
 }
@@ -51,7 +51,7 @@ const ARRIVING = /^(?:incoming request|request (?:received|started))$/i;
 const RECEIVED =
   /^(?:(?:Received|Incoming|Handling|Started|Before)(?: an?)?(?: HTTP)?(?: request)?(?: for)?|Request(?: received| started)?):? \[?(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (?:request (?:for|to|on) )?"?(\/[^\s"\],]*)/i;
 
-function kindOf(exchange: HttpExchange, facts: RoleMatches, format: Format, message: string): EventKind | undefined {
+function kindOf(exchange: HttpExchange, roles: RoleMatches, format: Format, message: string): EventKind | undefined {
   if (format.access) return "request";
   // An application's text log may mention a status; its access log is the record of the request.
   if (format.multiline) return undefined;
@@ -60,10 +60,10 @@ function kindOf(exchange: HttpExchange, facts: RoleMatches, format: Format, mess
     if (message === "request aborted" && durationMs !== undefined) return "request";
     return path && ARRIVING.test(message) ? "request-start" : undefined;
   }
-  if (facts.accessMark && path) return "request";
+  if (roles.accessMark && path) return "request";
   if (durationMs === undefined) return undefined;
   // ECS writes a server's own address in `url.full`; elsewhere an absolute URL is somebody else's.
-  const elsewhere = peer && !/^url\./.test(facts.path?.bare ?? "");
+  const elsewhere = peer && !/^url\./.test(roles.path?.bare ?? "");
   return elsewhere || OUTGOING.test(message.slice(0, 200)) ? "call" : "request";
 }
 
@@ -74,17 +74,17 @@ function splitRequestLine(line: string | undefined): [method?: string, target?: 
 }
 
 /** The exchange of a line in no particular dialect. */
-export function parseExchange(facts: RoleMatches, format: Format, message: string, unit?: DurationUnit): HttpExchange {
-  const [lineMethod, lineTarget] = splitRequestLine(textOf(facts.requestLine));
-  const target = lineTarget ?? textOf(facts.path);
+export function parseExchange(roles: RoleMatches, format: Format, message: string, unit?: DurationUnit): HttpExchange {
+  const [lineMethod, lineTarget] = splitRequestLine(textOf(roles.requestLine));
+  const target = lineTarget ?? textOf(roles.path);
   const url = target === undefined ? undefined : splitUrl(target);
-  const exchange = parseDuration(facts, unit);
-  exchange.method = lineMethod ?? textOf(facts.method)?.toUpperCase();
+  const exchange = parseDuration(roles, unit);
+  exchange.method = lineMethod ?? textOf(roles.method)?.toUpperCase();
   exchange.path = url?.path;
   exchange.peer = url?.authority;
-  exchange.status = numberOf(facts.status?.value);
-  exchange.statusField = facts.status?.name;
-  exchange.kind = kindOf(exchange, facts, format, message);
+  exchange.status = numberOf(roles.status?.value);
+  exchange.statusField = roles.status?.name;
+  exchange.kind = kindOf(exchange, roles, format, message);
   if (exchange.kind !== "call") exchange.peer = undefined;
   const received = exchange.kind || exchange.path ? null : RECEIVED.exec(message);
   if (received) [exchange.method, exchange.path] = [received[1]!.toUpperCase(), splitUrl(received[2]!).path];

@@ -11,11 +11,11 @@ const COUNTER = /^(?:req-\w{1,6}|\d{1,9})$/;
  * The ids of a line. A request id comes before a tracing id, unless only the message names it: the service's other
  * lines then have just the tracing id. In a text format (`isText`), the facts include what the message names.
  */
-export function chooseIds(facts: RoleMatches, message: string, isText: boolean): Ids {
-  const tracingId = textOf(facts.traceId) ?? (facts.traceparent && parseTraceparent(facts).traceId);
-  const localId = textOf(facts.localRequestId);
-  const requestId = textOf(facts.requestId) ?? (localId && !COUNTER.test(localId) ? localId : undefined);
-  const correlationId = textOf(facts.correlationId);
+export function chooseIds(roles: RoleMatches, message: string, isText: boolean): Ids {
+  const tracingId = textOf(roles.traceId) ?? (roles.traceparent && parseTraceparent(roles).traceId);
+  const localId = textOf(roles.localRequestId);
+  const requestId = textOf(roles.requestId) ?? (localId && !COUNTER.test(localId) ? localId : undefined);
+  const correlationId = textOf(roles.correlationId);
   if (!tracingId || tracingId === requestId) return { traceId: requestId ?? correlationId ?? localId, correlationId };
   const named = isText || !requestId ? requestIdIn(message) : undefined;
   if (requestId && requestId !== named) return { traceId: requestId, otherId: tracingId, correlationId };

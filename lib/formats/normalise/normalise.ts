@@ -16,7 +16,7 @@ import { timeOf, type TimeRules } from "./time";
 import { spanHintsOf } from "./span-hints";
 
 export interface NormaliseRules extends TimeRules {
-  spellings?: AliasTable;
+  aliases?: AliasTable;
   /** For a duration whose line and name give no unit. */
   durationUnit?: DurationUnit;
   /** Outranks whatever the lines say. */
@@ -30,21 +30,21 @@ export interface Normalised {
   body: EventBody;
   time: number | undefined;
   /** Where each value was found, which is how indices are detected. */
-  facts: RoleMatches;
+  roles: RoleMatches;
   exchange: HttpExchange;
 }
 
 /** bunyan and pino call the service `name`; on other lines that could be anybody's. */
-function findLoggerName(facts: RoleMatches, fields: Fields): void {
+function findLoggerName(roles: RoleMatches, fields: Fields): void {
   const { name } = fields;
   if (
-    facts.service ||
+    roles.service ||
     typeof name !== "string" ||
     !name ||
     !("v" in fields || ("pid" in fields && "hostname" in fields))
   )
     return;
-  facts.service = { name: "name", bare: "name", rank: Infinity, value: name };
+  roles.service = { name: "name", bare: "name", rank: Infinity, value: name };
 }
 
 /** The service that a line names, or else the one that a shipper's Kubernetes fields give. */
@@ -54,9 +54,9 @@ function statedService({ service, host }: RoleMatches): string | undefined {
   return serviceOfContainer(String(host.value), textOf(service));
 }
 
-function matchEnvelopeRoles(envelope: Fields, spellings: AliasTable): RoleMatches {
-  const { message, ...facts } = matchRoles(envelope, spellings);
-  return facts;
+function matchEnvelopeRoles(envelope: Fields, aliases: AliasTable): RoleMatches {
+  const { message, ...roles } = matchRoles(envelope, aliases);
+  return roles;
 }
 
 function httpOf({ method, path, status }: HttpExchange, stated: string | undefined): HttpFields | undefined {
@@ -75,16 +75,16 @@ function messageOf(stated: string, dialect: string | undefined, fields: Fields, 
 }
 
 const CORE_NAME_ROLES = new Map<string, keyof RoleMatches>(
-  [...FIELD_ALIASES].flatMap(([name, { fact }]) => (isOnlyCore(name) ? [[name, fact] as const] : [])),
+  [...FIELD_ALIASES].flatMap(([name, { role }]) => (isOnlyCore(name) ? [[name, role] as const] : [])),
 );
 
 /** Takes out the fields that the event holds in full elsewhere, under the same name or as long text. */
-function withoutRepeats(fields: Fields, facts: RoleMatches): Fields {
-  const [message, stack] = [facts.message?.name, facts.stack?.name];
+function withoutRepeats(fields: Fields, roles: RoleMatches): Fields {
+  const [message, stack] = [roles.message?.name, roles.stack?.name];
   const kept: Fields = {};
   for (const name in fields) {
-    const fact = CORE_NAME_ROLES.get(name);
-    if (name !== message && name !== stack && !(fact && facts[fact]?.name === name)) kept[name] = fields[name]!;
+    const role = CORE_NAME_ROLES.get(name);
+    if (name !== message && name !== stack && !(role && roles[role]?.name === name)) kept[name] = fields[name]!;
   }
   return kept;
 }
@@ -100,43 +100,43 @@ export function normalise(
   envelope?: Fields,
 ): Normalised {
   const { format } = reading;
-  const spellings = rules.spellings ?? FIELD_ALIASES;
-  const own = matchRoles(reading.fields, spellings);
+  const aliases = rules.aliases ?? FIELD_ALIASES;
+  const own = matchRoles(reading.fields, aliases);
   findLoggerName(own, reading.fields);
-  const facts = envelope ? { ...matchEnvelopeRoles(envelope, spellings), ...own } : own;
+  const roles = envelope ? { ...matchEnvelopeRoles(envelope, aliases), ...own } : own;
   const fields = envelope ? { ...envelope, ...reading.fields } : reading.fields;
 
-  const text = textOf(facts.message) ?? "";
-  const split = facts.stack ? { message: text, stack: textOf(facts.stack) } : splitStack(text);
-  const exchange = parseExchange(facts, format, split.message, rules.durationUnit ?? format.durationUnit);
+  const text = textOf(roles.message) ?? "";
+  const split = roles.stack ? { message: text, stack: textOf(roles.stack) } : splitStack(text);
+  const exchange = parseExchange(roles, format, split.message, rules.durationUnit ?? format.durationUnit);
   let dialect: string | undefined;
   for (const read of DIALECTS) if ((dialect = read(exchange, fields, split.message))) break;
 
   const { status } = exchange;
-  const ids = chooseIds(facts, split.message, format.multiline === true);
+  const ids = chooseIds(roles, split.message, format.multiline === true);
   const byStatus = exchange.kind && status !== undefined ? levelOfStatus(status) : undefined;
   const body: EventBody = {
-    level: parseLevel(facts.level?.value) ?? (split.stack ? "error" : byStatus),
-    service: rules.service ?? statedService(facts) ?? defaultService(),
-    host: textOf(facts.host),
-    message: messageOf(split.message, dialect, fields, exchange) || (textOf(facts.errorMessage) ?? ""),
+    level: parseLevel(roles.level?.value) ?? (split.stack ? "error" : byStatus),
+    service: rules.service ?? statedService(roles) ?? defaultService(),
+    host: textOf(roles.host),
+    message: messageOf(split.message, dialect, fields, exchange) || (textOf(roles.errorMessage) ?? ""),
     traceId: ids.traceId,
     otherId: ids.otherId,
     correlationId: ids.correlationId,
-    user: textOf(facts.user),
-    version: textOf(facts.version) ?? (fields["extra.version"] as string | undefined),
+    user: textOf(roles.user),
+    version: textOf(roles.version) ?? (fields["extra.version"] as string | undefined),
     kind: exchange.kind,
-    http: httpOf(exchange, textOf(facts.route)),
+    http: httpOf(exchange, textOf(roles.route)),
     durationMs: exchange.durationMs,
     error: undefined,
-    span: spanHintsOf(facts, exchange),
-    fields: withoutRepeats(fields, facts),
+    span: spanHintsOf(roles, exchange),
+    fields: withoutRepeats(fields, roles),
     format: format.name !== "json" ? format.name : dialect && dialect !== "koa" ? dialect : loggerOf(fields),
   };
   body.error = errorFactsOf(body, {
-    type: textOf(facts.errorType),
-    message: textOf(facts.errorMessage),
+    type: textOf(roles.errorType),
+    message: textOf(roles.errorMessage),
     stack: split.stack,
   });
-  return { body, time: timeOf(facts, fields, rules), facts, exchange };
+  return { body, time: timeOf(roles, fields, rules), roles, exchange };
 }

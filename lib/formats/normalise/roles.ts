@@ -53,18 +53,18 @@ const VALIDATORS: Partial<Record<FieldRole, (value: Scalar, name: string) => boo
 };
 
 /** Finds each fact under its most trusted spelling. */
-export function matchRoles(fields: Fields, spellings: AliasTable): RoleMatches {
-  const facts: RoleMatches = {};
+export function matchRoles(fields: Fields, aliases: AliasTable): RoleMatches {
+  const roles: RoleMatches = {};
   for (const name in fields) {
-    const spelling = spellings.get(name);
-    if (!spelling || (facts[spelling.fact]?.rank ?? Infinity) <= spelling.rank) continue;
+    const alias = aliases.get(name);
+    if (!alias || (roles[alias.role]?.rank ?? Infinity) <= alias.rank) continue;
     const held = fields[name]!;
-    const value = !Array.isArray(held) ? held : spelling.fact === "stack" ? held.join("\n") : held[0];
-    if (value === undefined || value === "" || value === "-" || !(VALIDATORS[spelling.fact] ?? isId)(value, name))
+    const value = !Array.isArray(held) ? held : alias.role === "stack" ? held.join("\n") : held[0];
+    if (value === undefined || value === "" || value === "-" || !(VALIDATORS[alias.role] ?? isId)(value, name))
       continue;
-    facts[spelling.fact] = { name, bare: spelling.bare, rank: spelling.rank, value };
+    roles[alias.role] = { name, bare: alias.baseName, rank: alias.rank, value };
   }
-  return facts;
+  return roles;
 }
 
 export function textOf(found: RoleMatch | undefined): string | undefined {

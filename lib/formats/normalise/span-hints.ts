@@ -12,12 +12,12 @@ function splitAttempts(found: RoleMatch | undefined): string[] {
   return text.includes(",") || text.includes(" ") ? text.split(/, ?| : /) : [text];
 }
 
-function attemptsOf(facts: RoleMatches): Attempt[] | undefined {
-  if (!facts.upstreamAddress && !facts.upstreamTime && !facts.upstreamStatus) return undefined;
-  const addresses = splitAttempts(facts.upstreamAddress);
-  const statuses = splitAttempts(facts.upstreamStatus);
-  const times = splitAttempts(facts.upstreamTime);
-  const connects = splitAttempts(facts.upstreamConnectTime);
+function attemptsOf(roles: RoleMatches): Attempt[] | undefined {
+  if (!roles.upstreamAddress && !roles.upstreamTime && !roles.upstreamStatus) return undefined;
+  const addresses = splitAttempts(roles.upstreamAddress);
+  const statuses = splitAttempts(roles.upstreamStatus);
+  const times = splitAttempts(roles.upstreamTime);
+  const connects = splitAttempts(roles.upstreamConnectTime);
   const attempts: Attempt[] = [];
   for (let i = 0; i < Math.max(addresses.length, statuses.length, times.length); i++) {
     const attempt: Attempt = {};
@@ -32,29 +32,29 @@ function attemptsOf(facts: RoleMatches): Attempt[] | undefined {
   return attempts;
 }
 
-export function parseTraceparent(facts: RoleMatches): { traceId?: string; parentId?: string } {
-  const [, traceId, parentId] = /^[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-/i.exec(textOf(facts.traceparent) ?? "") ?? [];
+export function parseTraceparent(roles: RoleMatches): { traceId?: string; parentId?: string } {
+  const [, traceId, parentId] = /^[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-/i.exec(textOf(roles.traceparent) ?? "") ?? [];
   return isPlaceholder(traceId) ? {} : { traceId, parentId: isPlaceholder(parentId) ? undefined : parentId };
 }
 
-export function spanHintsOf(facts: RoleMatches, exchange: HttpExchange): SpanHints | undefined {
-  const attempts = exchange.kind === "request" ? attemptsOf(facts) : undefined;
-  const spanId = textOf(facts.spanId);
-  const parentSpanId = textOf(facts.parentSpanId) ?? (facts.traceparent && parseTraceparent(facts).parentId);
-  const nginxTimed = facts.duration?.bare.endsWith("request_time");
+export function spanHintsOf(roles: RoleMatches, exchange: HttpExchange): SpanHints | undefined {
+  const attempts = exchange.kind === "request" ? attemptsOf(roles) : undefined;
+  const spanId = textOf(roles.spanId);
+  const parentSpanId = textOf(roles.parentSpanId) ?? (roles.traceparent && parseTraceparent(roles).parentId);
+  const nginxTimed = roles.duration?.bare.endsWith("request_time");
   return compact<SpanHints>({
-    seq: numberOf(facts.seq?.value),
+    seq: numberOf(roles.seq?.value),
     spanId,
     parentSpanId: parentSpanId === spanId ? undefined : parentSpanId,
-    startMs: numberOf(facts.begin?.value),
-    coarse: (!facts.end && !facts.begin && isWholeSecond(facts.time?.value)) || undefined,
+    startMs: numberOf(roles.begin?.value),
+    coarse: (!roles.end && !roles.begin && isWholeSecond(roles.time?.value)) || undefined,
     proxy: (exchange.kind === "request" && (attempts !== undefined || nginxTimed)) || undefined,
     attempts,
     peer: exchange.peer,
     peerName: exchange.peerName,
-    address: exchange.kind ? (textOf(facts.address) ?? (facts.port && `:${facts.port.value}`)) : undefined,
-    pid: textOf(facts.pid),
-    thread: textOf(facts.thread)?.trim() || undefined,
-    connection: textOf(facts.connection),
+    address: exchange.kind ? (textOf(roles.address) ?? (roles.port && `:${roles.port.value}`)) : undefined,
+    pid: textOf(roles.pid),
+    thread: textOf(roles.thread)?.trim() || undefined,
+    connection: textOf(roles.connection),
   });
 }

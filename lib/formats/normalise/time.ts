@@ -20,9 +20,9 @@ const GUESSES = {
 };
 
 /** The instant of a line, in epoch milliseconds. */
-export function timeOf(facts: RoleMatches, fields: Fields, rules: TimeRules): number | undefined {
-  const epoch = (name: "begin" | "end"): number | undefined => parseTime(numberOf(facts[name]?.value), rules.zone);
-  const stated = epoch("end") ?? parseTime(facts.time?.value, rules.zone) ?? epoch("begin");
+export function timeOf(roles: RoleMatches, fields: Fields, rules: TimeRules): number | undefined {
+  const epoch = (name: "begin" | "end"): number | undefined => parseTime(numberOf(roles[name]?.value), rules.zone);
+  const stated = epoch("end") ?? parseTime(roles.time?.value, rules.zone) ?? epoch("begin");
   if (stated !== undefined) return stated;
   const { time, date } = fields;
   const joined = typeof date === "string" && typeof time === "string" ? `${date} ${time}` : undefined;

@@ -72,7 +72,7 @@ export class LogRecord {
     const envelope = this.wrapper && { ...this.wrapper.fields };
     for (const name in envelope)
       envelope[name] = rules.redactor?.value(name, String(envelope[name]), this.found) ?? envelope[name]!;
-    const { body, time, facts, exchange } =
+    const { body, time, roles, exchange } =
       reading.format === json
         ? normaliseDocument(reading.fields, rules, serviceOf, envelope)
         : normalise(reading, rules, () => serviceOf(reading.format.program), envelope);
@@ -84,8 +84,8 @@ export class LogRecord {
       rules.warn?.("too_deep", DEPTH_WARNING);
     return {
       body,
-      time: correctZone(time, facts.time?.value, envelope?.time),
-      facts,
+      time: correctZone(time, roles.time?.value, envelope?.time),
+      roles,
       exchange,
       raw,
       redacted: [...this.found],

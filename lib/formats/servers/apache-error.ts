@@ -11,7 +11,7 @@ export const apacheError: Format = {
   name: "apache-error",
   program: "apache",
   multiline: true,
-  read(line) {
+  parse(line) {
     const match = LINE.exec(line);
     if (!match) return null;
     const fields: Fields = {};

@@ -9,7 +9,7 @@ const LEVELS: Record<string, string> = { I: "info", W: "warn", E: "error", F: "f
 export const klog: Format = {
   name: "klog",
   multiline: true,
-  read(line) {
+  parse(line) {
     const [, letter, month, day, clock, pid = "", file = "", msg = ""] = LINE.exec(line) ?? [];
     if (!letter) return null;
     const monthName = "JanFebMarAprMayJunJulAugSepOctNovDec".slice(Number(month) * 3 - 3, Number(month) * 3);

@@ -11,7 +11,7 @@ export const nginxError: Format = {
   name: "nginx-error",
   program: "nginx",
   multiline: true,
-  read(line) {
+  parse(line) {
     const match = LINE.exec(line);
     if (!match) return null;
     const [, time = "", level = "", pid = "", tid = "", connection, rest = ""] = match;

@@ -41,8 +41,8 @@ function parseWrapped(text: string, formats: Format[]): ParsedLine | undefined {
 }
 
 /** A line with no time of its own has only the moment when a shipper read it, unless a container runtime stamped it. */
-function markShippingTime({ body, facts }: Normalised, document: Fields): void {
-  if (facts.time?.name !== "@timestamp" || facts.time.value !== document["@timestamp"]) return;
+function markShippingTime({ body, roles }: Normalised, document: Fields): void {
+  if (roles.time?.name !== "@timestamp" || roles.time.value !== document["@timestamp"]) return;
   if ("log.offset" in document && !("stream" in document)) body.span = { ...body.span, coarse: true };
 }
 
@@ -118,7 +118,7 @@ export function normaliseDocument(
     normalised = normalise({ format: json, fields }, rules, service, outer);
   }
   // A shipper's `host.name` is the node that the pod runs on.
-  if (origin?.pod && (normalised.facts.host?.bare.startsWith("host.") ?? true)) normalised.body.host = origin.pod;
+  if (origin?.pod && (normalised.roles.host?.bare.startsWith("host.") ?? true)) normalised.body.host = origin.pod;
   normalised.pathField = pathField;
   return normalised;
 }

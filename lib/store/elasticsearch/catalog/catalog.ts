@@ -141,12 +141,11 @@ export class Catalog {
   private async examine(family: Family): Promise<DetectedFamily | SkippedFamily> {
     const { name, rule } = family;
     const { errorHash: hashField, ...named } = rule?.fields ?? {};
-    const spellings = Object.keys(named).length ? aliasesWith(named) : FIELD_ALIASES;
+    const aliases = Object.keys(named).length ? aliasesWith(named) : FIELD_ALIASES;
     const before = this.latest?.examined.find(
       (one) => one.family.name === name && one.family.kind === family.kind && one.family.rule === rule,
     );
-    const matters = (field: string): boolean =>
-      spellings.has(field) || [...LINE_FIELDS, ...PATH_FIELDS].includes(field);
+    const matters = (field: string): boolean => aliases.has(field) || [...LINE_FIELDS, ...PATH_FIELDS].includes(field);
     const mappings = await fetchMappings(this.connection, family, matters);
     const settled =
       before &&
@@ -160,13 +159,13 @@ export class Catalog {
       zone: rule?.tz ?? this.rules.zone,
       service: rule?.service,
       family: name,
-      spellings,
+      aliases,
       hashField,
     };
     for (const [i, layout] of mappings.layouts.entries()) {
       const id = `${family.kind} ${name} ${rule?.match ?? ""} ${i}`;
-      const shape = new LayoutFields(layout, spellings);
-      if (layout.columns.has(PATHS.words)) {
+      const shape = new LayoutFields(layout, aliases);
+      if (layout.fields.has(PATHS.words)) {
         await this.checkFormats(layout.targets);
         examined.datasets.push({
           ...ownDataset(name, layout.targets, layout.only ? terms("_index", layout.only) : ALL),
@@ -175,8 +174,8 @@ export class Catalog {
       } else if (
         this.config.index ||
         rule ||
-        (shape.spelled("time").length &&
-          (shape.lines.length || shape.spelled("message", "level", "requestId", "path").length))
+        (shape.withRole("time").length &&
+          (shape.lines.length || shape.withRole("message", "level", "requestId", "path").length))
       ) {
         const detected = await detectLayout(this.searcher, { id, layout, rules, rule });
         examined.detected.push(detected);
@@ -187,7 +186,7 @@ export class Catalog {
     }
     if (examined.datasets.length || examined.detected.some(({ parts }) => parts.length)) return examined;
     if (!mappings.layouts.length) return { name, reason: "none of its shards answers", missed: true };
-    if (mappings.layouts.every(({ columns }) => !columns.size)) return { name, reason: "it has no fields yet" };
+    if (mappings.layouts.every(({ fields: columns }) => !columns.size)) return { name, reason: "it has no fields yet" };
     if (!examined.detected.length)
       return { name, reason: "it has no time and message that Spoor knows; name it with --index to read it" };
     return { name, reason: "no field holds a time; name one under indices in spoor.yaml", missed: true };

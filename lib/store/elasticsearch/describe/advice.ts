@@ -29,7 +29,7 @@ export function adviceOf(examined: DetectedFamily, choices: FieldChoice[], scanL
   );
   const spelledOut = choices.filter(({ fact, evidence }) => fact === "duration" && /^(?:text|keyword)/.test(evidence));
   const mapped = (name: string): boolean =>
-    mappings.layouts.some(({ columns, opaque }) => columns.has(name) || opaque.includes(name));
+    mappings.layouts.some(({ fields: columns, unsearchable: opaque }) => columns.has(name) || opaque.includes(name));
   const sampled = (name: string): boolean =>
     detected.some(({ documents }) => documents.some(({ event }) => name in event.fields));
   const absent = Object.values(family.rule?.fields ?? {}).filter((name) => !mapped(name) && !sampled(name));

@@ -10,7 +10,7 @@ import type { FieldChoice } from "./description";
 
 const byFacts =
   (...names: FieldRole[]) =>
-  ({ facts }: ParsedDocument): string | undefined =>
+  ({ roles: facts }: ParsedDocument): string | undefined =>
     names.map((name) => facts[name]?.name).find(Boolean);
 
 /** Each fact that is shown, with the event's field for it and the document's. */
@@ -21,7 +21,7 @@ const SHOWN_FACTS: [string, CoreField, (document: ParsedDocument) => string | un
     "service",
     "service",
     (document) =>
-      byFacts("service")(document) ?? ("event.module" in document.held ? "event.module" : document.pathField),
+      byFacts("service")(document) ?? ("event.module" in document.stored ? "event.module" : document.pathField),
   ],
   ["request id", "traceId", byFacts("requestId", "traceId", "traceparent", "localRequestId", "correlationId")],
   ["status", "status", ({ exchange }) => exchange.statusField],
@@ -37,14 +37,18 @@ const MAX_EXAMPLE_LENGTH = 120;
 function typeOf(column: MappedField | undefined): string {
   if (!column) return "not indexed";
   if (column.kind !== "text") return column.mapped;
-  return column.exact ? `text with ${column.exact.slice(column.name.length)}` : "text, which cannot be aggregated";
+  return column.exactPath
+    ? `text with ${column.exactPath.slice(column.name.length)}`
+    : "text, which cannot be aggregated";
 }
 
 function isComputed({ dataset }: DetectedPart, field: CoreField, column: MappedField | undefined): boolean {
   const { cases } = dataset.bindingOf(field);
   const sources = cases.map(({ indexed }) => (indexed.type === "constant" ? undefined : indexed.path));
   return (
-    !("match_all" in dataset.bindingOf(field).unknown) && sources.includes(column?.exact) && !(column && !column.exact)
+    !("match_all" in dataset.bindingOf(field).unknown) &&
+    sources.includes(column?.exactPath) &&
+    !(column && !column.exactPath)
   );
 }
 
@@ -56,7 +60,7 @@ function choiceOf(
   shown: (typeof SHOWN_FACTS)[number],
 ): FieldChoice | [] {
   const [fact, field, sourceOf] = shown;
-  const { event, held, wrapped, exchange } = document;
+  const { event, stored: held, wrapped, exchange } = document;
   const [value] = valuesOf(event, field);
   if (value === undefined || Number.isNaN(value)) return [];
   const example = (
@@ -70,7 +74,7 @@ function choiceOf(
     field === "durationMs" &&
     exchange.durationUnit &&
     `in ${exchange.durationUnit}${guessedUnits.has(name ?? "") ? " (guessed)" : ""}`;
-  const column = name !== undefined && name in held ? layout.columns.get(name) : undefined;
+  const column = name !== undefined && name in held ? layout.fields.get(name) : undefined;
   if (name === undefined || !(name in held)) {
     const derived = name === undefined ? DERIVED[field] : undefined;
     const from = derived ?? (wrapped ? `the line in ${wrapped.field}` : (name?.split(".")[0] ?? "the message"));
@@ -80,7 +84,7 @@ function choiceOf(
   const configured = Object.values(family.rule?.fields ?? {}).includes(name) && "named in spoor.yaml";
   const cut =
     (name === document.pathField && "from the file's name") ||
-    (field === "route" && !document.facts.route && "with ids taken out");
+    (field === "route" && !document.roles.route && "with ids taken out");
   const evidence = [typeOf(column), unit, cut, configured].filter(Boolean).join(", ");
   return { ...found, from: name, evidence, computed: column !== undefined && isComputed(part, field, column) };
 }

@@ -20,9 +20,9 @@ function sampledFields({ documents }: DetectedLayout): FieldInfo[] {
 function mappedFields({ layout, documents }: DetectedLayout): FieldInfo[] {
   // An event holds these as its message and stack, and not again.
   const moved = new Set(
-    documents.flatMap(({ facts, wrapped }) => [facts.message?.name, facts.stack?.name, wrapped?.field]),
+    documents.flatMap(({ roles: facts, wrapped }) => [facts.message?.name, facts.stack?.name, wrapped?.field]),
   );
-  const columns = [...layout.columns.values()].filter(({ name }) => !moved.has(name) && !isOnlyCore(name));
+  const columns = [...layout.fields.values()].filter(({ name }) => !moved.has(name) && !isOnlyCore(name));
   return columns.map(({ name, kind }) => ({ name, type: typeOf(kind === "number") }));
 }
 

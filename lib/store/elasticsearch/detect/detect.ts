@@ -35,7 +35,7 @@ export interface DetectionInput {
   /** Tells the layout from the others of its family. */
   id: string;
   layout: Layout;
-  rules: FamilyRules & Required<Pick<FamilyRules, "spellings">>;
+  rules: FamilyRules & Required<Pick<FamilyRules, "aliases">>;
   rule?: IndexRule;
 }
 
@@ -47,13 +47,13 @@ function unitWarnings(family: string, guessed: Map<string, DurationUnit>): Warni
 }
 
 function arrivalOf(
-  shape: LayoutFields,
+  mapping: LayoutFields,
   documents: ParsedDocument[],
   timeField: NumericField | undefined,
 ): NumericField | undefined {
-  const stamps = shape.named("event.ingested", "@timestamp");
+  const stamps = mapping.named("event.ingested", "@timestamp");
   const stamp = stamps.find(
-    ({ name, kind }) => kind === "date" && documents.length && documents.every(({ held }) => name in held),
+    ({ name, kind }) => kind === "date" && documents.length && documents.every(({ stored }) => name in stored),
   );
   return stamp ? { type: "number", path: stamp.name, mapped: stamp.mapped, scale: 1 } : timeField;
 }
@@ -63,20 +63,20 @@ async function datasetOf(
   searched: SearchTarget,
   subject: DetectionInput,
   part: LayoutPart,
-  evidence: PartSample,
+  sample: PartSample,
   lags: number[],
 ) {
-  const { shape, rules, documents } = evidence;
+  const { mapping, rules, documents } = sample;
   const timeField = timeFieldWithLag(part, lags, subject.rule?.shippingDelay);
   const bindings = await verifyBindings(
     searcher,
     searched,
-    documents.length ? coreFieldBindings(evidence, part.unparsed) : {},
-    evidence,
+    documents.length ? coreFieldBindings(sample, part.unparsed) : {},
+    sample,
   );
   if (timeField && !timeField.lagMs) bindings.time = { cases: [{ when: ALL, indexed: timeField }], unknown: NONE };
-  const translator = new Translator(evidence, bindings, part.unparsed);
-  const offset = shape.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
+  const translator = new Translator(sample, bindings, part.unparsed);
+  const offset = mapping.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
   const parse = (hit: Hit): ReturnType<Dataset["parse"]> => {
     const { event } = parseDocument(hit, rules);
     // The cluster may understand a time that Spoor does not.
@@ -90,7 +90,7 @@ async function datasetOf(
     timeField,
     // `_seq_no` survives merges and is the same on replicas, as `_doc` is not. `_id` would fill the cluster's heap.
     tieBreakers: [...(offset ? [offset.name] : []), "_seq_no"],
-    arrival: arrivalOf(shape, documents, timeField),
+    arrival: arrivalOf(mapping, documents, timeField),
     bindingOf: (field) => translator.bindingOf(field),
     translate: (leaf) => translator.translate(leaf),
     parse,
@@ -106,17 +106,17 @@ export async function detectLayout(searcher: Searcher, subject: DetectionInput):
     searcher,
     searched,
     scope,
-    new LayoutFields(layout, subject.rules.spellings),
+    new LayoutFields(layout, subject.rules.aliases),
   );
 
   const guessedUnits = guessUnits(sampled.map((hit) => parseDocument(hit, subject.rules)));
   const stated = rule ? statedUnits(rule, guessedUnits) : new Map<string, DurationUnit>();
   const units = new Map([...guessedUnits, ...stated]);
   for (const name of stated.keys()) guessedUnits.delete(name);
-  const rules = { ...subject.rules, spellings: withUnits(subject.rules.spellings, units) };
-  const shape = new LayoutFields(layout, rules.spellings);
+  const rules = { ...subject.rules, aliases: withUnits(subject.rules.aliases, units) };
+  const mapping = new LayoutFields(layout, rules.aliases);
   const parts = partsOf(
-    shape,
+    mapping,
     sampled.map((hit) => parseDocument(hit, rules)),
   );
   const hits = distinctHits([
@@ -148,7 +148,7 @@ export async function detectLayout(searcher: Searcher, subject: DetectionInput):
     );
     const known = lags.filter((lag) => !Number.isNaN(lag));
     const dataset: Dataset = {
-      ...(await datasetOf(searcher, searched, subject, part, { shape, rules, documents: own, values }, known)),
+      ...(await datasetOf(searcher, searched, subject, part, { mapping, rules, documents: own, values }, known)),
       key: JSON.stringify([subject.id, [...units]]),
       scope: and(scope, part.scope),
       fieldWarnings: { durationMs: unitWarnings(rules.family, guessedUnits) },

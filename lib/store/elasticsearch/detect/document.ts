@@ -18,7 +18,7 @@ export interface FamilyRules extends DocumentRules {
 export interface ParsedDocument extends NormalisedDocument {
   hit: Hit;
   /** As the index has them, secrets and all. */
-  held: Fields;
+  stored: Fields;
   event: LogEvent;
 }
 
@@ -27,10 +27,10 @@ export const OFFSET_FIELDS = ["log.offset", "offset"];
 function redactFields(fields: Fields, redactor: Redactor, found: Set<string>): Fields {
   const clean: Fields = {};
   for (const name in fields) {
-    const held = fields[name]!;
-    clean[name] = Array.isArray(held)
-      ? held.map((value) => redactor.value(name, value, found))
-      : redactor.value(name, held, found);
+    const stored = fields[name]!;
+    clean[name] = Array.isArray(stored)
+      ? stored.map((value) => redactor.value(name, value, found))
+      : redactor.value(name, stored, found);
   }
   return clean;
 }
@@ -41,19 +41,19 @@ const nanosOf = (time: unknown): number | undefined =>
 
 export function parseDocument(hit: Hit, rules: FamilyRules): ParsedDocument {
   const { family, redactor, hashField } = rules;
-  const held = flatten(hit._source ?? {});
+  const stored = flatten(hit._source ?? {});
   const found = new Set<string>();
   // Before it is read, as at ingest, so that routes and error groups come out the same.
-  const fields = redactor ? redactFields(held, redactor, found) : { ...held };
+  const fields = redactor ? redactFields(stored, redactor, found) : { ...stored };
   const read = normaliseDocument(fields, rules, (program) => serviceOfIndex(family, program));
-  const { body, wrapped, facts, pathField } = read;
+  const { body, wrapped, roles, pathField } = read;
   let raw = wrapped?.line ?? JSON.stringify(hit._source ?? {});
   if (redactor && wrapped) raw = redactor.namedFields(body.fields, raw, found);
-  else if (redactor && found.size) raw = redactor.namedFields({ ...held }, redactor.text(raw));
+  else if (redactor && found.size) raw = redactor.namedFields({ ...stored }, redactor.text(raw));
   if (found.size) body.fields[REDACTED_FIELD] = [...found];
-  if (pathField && !wrapped && !facts.level && !facts.status) body.format = PLAIN_FORMAT;
+  if (pathField && !wrapped && !roles.level && !roles.status) body.format = PLAIN_FORMAT;
   if (body.error && hashField && body.fields[hashField]) body.error.hash = String(body.fields[hashField]);
-  const offset = numberOf(held[OFFSET_FIELDS[0]!] ?? held[OFFSET_FIELDS[1]!]);
+  const offset = numberOf(stored[OFFSET_FIELDS[0]!] ?? stored[OFFSET_FIELDS[1]!]);
   const arrival = numberOf(hit.sort?.at(-1)) ?? 0;
   const event: LogEvent = Object.assign(body, {
     id: eventIdOf(hit),
@@ -61,7 +61,7 @@ export function parseDocument(hit: Hit, rules: FamilyRules): ParsedDocument {
     raw,
     source: pathField ? String(fields[pathField]) : family,
     position: offset ?? arrival,
-    sequence: offset ?? nanosOf(facts.time?.value) ?? arrival,
+    sequence: offset ?? nanosOf(roles.time?.value) ?? arrival,
   });
-  return { ...read, hit, held, event };
+  return { ...read, hit, stored, event };
 }

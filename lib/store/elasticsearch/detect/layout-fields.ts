@@ -9,28 +9,28 @@ export class LayoutFields {
 
   constructor(
     readonly layout: Layout,
-    readonly spellings: AliasTable,
+    readonly aliases: AliasTable,
   ) {
-    const spelled = [...layout.columns.values()].flatMap((column) => {
-      const spelling = spellings.get(column.name);
-      return spelling ? { column, ...spelling } : [];
+    const spelled = [...layout.fields.values()].flatMap((column) => {
+      const alias = aliases.get(column.name);
+      return alias ? { column, ...alias } : [];
     });
-    for (const { column, fact } of spelled.sort((a, b) => a.rank - b.rank))
-      this.byFact.set(fact, [...this.spelled(fact), column]);
+    for (const { column, role } of spelled.sort((a, b) => a.rank - b.rank))
+      this.byFact.set(role, [...this.withRole(role), column]);
   }
 
   /** The columns that may hold these facts, most trusted first. */
-  spelled(...facts: FieldRole[]): MappedField[] {
-    return facts.flatMap((fact) => this.byFact.get(fact) ?? []);
+  withRole(...roles: FieldRole[]): MappedField[] {
+    return roles.flatMap((role) => this.byFact.get(role) ?? []);
   }
 
   named(...names: (string | undefined)[]): MappedField[] {
-    return names.flatMap((name) => this.layout.columns.get(name ?? "") ?? []);
+    return names.flatMap((name) => this.layout.fields.get(name ?? "") ?? []);
   }
 
   /** Where a shipper on Kubernetes names the pod. */
   get pods(): MappedField[] {
-    return this.spelled("host").filter(({ name }) => name.includes("pod"));
+    return this.withRole("host").filter(({ name }) => name.includes("pod"));
   }
 
   /** Where a shipper may have put a whole line. */

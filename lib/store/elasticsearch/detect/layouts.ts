@@ -11,7 +11,7 @@ export interface MappedField {
   mapped: string;
   kind: "keyword" | "text" | "number" | "date" | "other";
   /** Where its whole values can be matched and grouped: itself, or a keyword under it. */
-  exact?: string;
+  exactPath?: string;
 }
 
 /** Some indices of a family that agree on the types of the fields that matter. */
@@ -20,9 +20,9 @@ export interface Layout {
   /** Set when the targets stand for other indices too. */
   only?: string[];
   indices: string[];
-  columns: Map<string, MappedField>;
+  fields: Map<string, MappedField>;
   /** Fields whose values are in the documents but cannot be searched one by one. */
-  opaque: string[];
+  unsearchable: string[];
 }
 
 export interface Mappings {
@@ -63,7 +63,7 @@ function inChunks(targets: string[]): string[][] {
   return chunks;
 }
 
-function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "columns" | "opaque"> {
+function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "fields" | "unsearchable"> {
   const columns = new Map<string, MappedField>();
   const opaque: string[] = [];
   for (const name of Object.keys(fields).sort()) {
@@ -79,7 +79,7 @@ function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "
     );
     const parent = columns.get(name.slice(0, Math.max(0, name.lastIndexOf("."))));
     if (parent) {
-      if (usable && kind === "keyword" && parent.kind === "text") parent.exact ??= name;
+      if (usable && kind === "keyword" && parent.kind === "text") parent.exactPath ??= name;
     } else if (
       !usable ||
       /^(?:nested|flattened|flat_object)$/.test(first.type) ||
@@ -89,10 +89,10 @@ function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "
     else {
       // Of a long and a float, the float is the one that can hold the other's values.
       const mapped = (types.find(({ type }) => /float|double/.test(type)) ?? first).type;
-      columns.set(name, { name, mapped, kind, exact: kind === "text" ? undefined : name });
+      columns.set(name, { name, mapped, kind, exactPath: kind === "text" ? undefined : name });
     }
   }
-  return { columns, opaque };
+  return { fields: columns, unsearchable: opaque };
 }
 
 function splitByTypes(indices: string[], fields: Capabilities, clashing: string[]): string[][] {

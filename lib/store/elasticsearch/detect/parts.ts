@@ -20,9 +20,9 @@ const MIN_LAG_MARGIN_MS = 30_000;
 const HOUR_MS = 3_600_000;
 
 /** The columns that can order documents by time, most trusted first. */
-function timeFieldsOf(shape: LayoutFields, documents: ParsedDocument[]): NumericField[] {
-  return shape.spelled("time").flatMap(({ name: path, kind, mapped }): NumericField | [] => {
-    const values = documents.flatMap(({ held }) => held[path] ?? []);
+function timeFieldsOf(mapping: LayoutFields, documents: ParsedDocument[]): NumericField[] {
+  return mapping.withRole("time").flatMap(({ name: path, kind, mapped }): NumericField | [] => {
+    const values = documents.flatMap(({ stored }) => stored[path] ?? []);
     // A template may map many names that no document uses.
     if (kind === "date")
       return values.length || path === SHIPPING_TIME_FIELD ? { type: "number", path, mapped, scale: 1 } : [];
@@ -32,12 +32,12 @@ function timeFieldsOf(shape: LayoutFields, documents: ParsedDocument[]): Numeric
   });
 }
 
-export function partsOf(shape: LayoutFields, documents: ParsedDocument[]): LayoutPart[] {
-  const parsed = anyExists(shape.spelled("level", "status", "requestId", "traceId"));
-  const unparsed = and(anyExists(shape.lines), not(parsed));
+export function partsOf(mapping: LayoutFields, documents: ParsedDocument[]): LayoutPart[] {
+  const parsed = anyExists(mapping.withRole("level", "status", "requestId", "traceId"));
+  const unparsed = and(anyExists(mapping.lines), not(parsed));
   const parts: LayoutPart[] = [];
   let rest = ALL;
-  for (const timeField of timeFieldsOf(shape, documents)) {
+  for (const timeField of timeFieldsOf(mapping, documents)) {
     const scope = and(rest, exists(timeField.path));
     parts.push({ id: timeField.path, scope: and(scope, not(unparsed)), timeField, unparsed: false });
     parts.push({ id: `${timeField.path} lines`, scope: and(scope, unparsed), timeField, unparsed: true });
@@ -45,7 +45,7 @@ export function partsOf(shape: LayoutFields, documents: ParsedDocument[]): Layou
   }
   // What has no indexed time is read whole, and that costs too much to do on the chance that there is any.
   const covered = (document: ParsedDocument): boolean =>
-    parts.some(({ timeField }) => timeField!.path in document.held);
+    parts.some(({ timeField }) => timeField!.path in document.stored);
   if (documents.some((document) => document.time !== undefined && !covered(document)))
     parts.push({ id: "", scope: rest, unparsed: true });
   return parts.filter(({ scope }) => scope !== NONE);

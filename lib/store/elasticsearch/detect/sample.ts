@@ -23,7 +23,7 @@ export async function takeSample(
   searcher: Searcher,
   searched: SearchTarget,
   scope: Query,
-  shape: LayoutFields,
+  mapping: LayoutFields,
 ): Promise<Sample> {
   const search = (query: Query, more: object) =>
     searcher.search(searched, { query: and(scope, query), ...more }, SILENT_CALL);
@@ -39,14 +39,14 @@ export async function takeSample(
         },
       },
     });
-  const telling = [...shape.spelled(...FIELD_ROLES), ...shape.named(...DIALECT_FIELDS)];
-  const timeField = shape.spelled("time").findLast(({ kind }) => kind === "date");
+  const telling = [...mapping.withRole(...FIELD_ROLES), ...mapping.named(...DIALECT_FIELDS)];
+  const timeField = mapping.withRole("time").findLast(({ kind }) => kind === "date");
   const fewValued = [
-    ...shape.named(...PATH_FIELDS, "event"),
-    ...shape.pods,
-    ...shape.spelled("level", "status", "service"),
-  ].filter(({ exact }) => exact);
-  const aggs = fewValued.flatMap(({ exact: field }, i) => [
+    ...mapping.named(...PATH_FIELDS, "event"),
+    ...mapping.pods,
+    ...mapping.withRole("level", "status", "service"),
+  ].filter(({ exactPath }) => exactPath);
+  const aggs = fewValued.flatMap(({ exactPath: field }, i) => [
     [`_values${i}`, { terms: { field, size: MAX_VALUES } }],
     [`_each${i}`, { terms: { field, size: 30 }, aggs: { _hits: { top_hits: { size: 3 } } } }],
   ]);
@@ -58,7 +58,7 @@ export async function takeSample(
       sort: timeField && { [timeField.name]: { order: "desc", unmapped_type: "date" } },
     }),
     shuffled(and(), 150),
-    shuffled(not(anyExists(shape.spelled("level", "status"))), 40),
+    shuffled(not(anyExists(mapping.withRole("level", "status"))), 40),
     ...telling.map(({ name }) => shuffled(exists(name), 8)),
   ]);
   const bucketsOf = (name: `_${string}`): Aggregate[] => listed.aggregations?.[name]?.buckets ?? [];

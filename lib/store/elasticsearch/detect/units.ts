@@ -16,7 +16,7 @@ function guessUnit(amounts: number[]): DurationUnit {
 /** The likeliest unit of each duration field whose documents state none. */
 export function guessUnits(documents: ParsedDocument[]): Map<string, DurationUnit> {
   const byField = groupBy(documents, ({ exchange }) => (exchange.unitAssumed && exchange.durationField) || undefined);
-  const amountOf = ({ facts }: ParsedDocument): number => numberOf(facts.duration?.value) ?? 0;
+  const amountOf = ({ roles }: ParsedDocument): number => numberOf(roles.duration?.value) ?? 0;
   return new Map([...byField].map(([name, own]) => [name, guessUnit(own.map(amountOf))]));
 }
 
@@ -33,6 +33,6 @@ export function withUnits(table: AliasTable, units: Map<string, DurationUnit>): 
   if (!units.size) return table;
   const changed = new Map(table);
   for (const [name, unit] of units)
-    changed.set(name, { fact: "duration", rank: table.get(name)?.rank ?? 0, bare: `duration_${unit}` });
+    changed.set(name, { role: "duration", rank: table.get(name)?.rank ?? 0, baseName: `duration_${unit}` });
   return changed;
 }

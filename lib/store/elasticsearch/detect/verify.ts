@@ -27,14 +27,14 @@ function agrees(held: Scalar | undefined, read: Scalar | undefined): boolean {
 }
 
 /** A query for documents like these: the field that they all have, and fewest of the others do. */
-function queryForSimilar(wrong: ParsedDocument[], { shape, documents }: PartSample): Query {
-  const shared = shape
-    .named(...Object.keys(wrong[0]!.held))
-    .filter(({ name }) => wrong.every(({ held }) => name in held));
+function queryForSimilar(wrong: ParsedDocument[], { mapping, documents }: PartSample): Query {
+  const shared = mapping
+    .named(...Object.keys(wrong[0]!.stored))
+    .filter(({ name }) => wrong.every(({ stored }) => name in stored));
   const counted = shared
     // A keyword that is too long is not indexed, so it would not be found to exist.
-    .filter(({ name, kind }) => kind !== "keyword" || wrong.every(({ held }) => String(held[name]).length <= 256))
-    .map(({ name }) => ({ name, count: documents.filter(({ held }) => name in held).length }));
+    .filter(({ name, kind }) => kind !== "keyword" || wrong.every(({ stored }) => String(stored[name]).length <= 256))
+    .map(({ name }) => ({ name, count: documents.filter(({ stored }) => name in stored).length }));
   const [rarest] = counted.sort((a, b) => a.count - b.count);
   return rarest && rarest.count < documents.length ? exists(rarest.name) : ALL;
 }
@@ -44,12 +44,12 @@ async function verifyBinding(
   searched: SearchTarget,
   field: CoreField,
   binding: Binding,
-  evidence: PartSample,
+  sample: PartSample,
 ): Promise<Binding> {
   const { cases, unknown } = binding;
   if (unknown === ALL) return binding;
   const paths = new Set(cases.flatMap(({ indexed }) => (indexed.type === "constant" ? [] : indexed.path)));
-  const hits = evidence.documents.map(({ hit }) => hit);
+  const hits = sample.documents.map(({ hit }) => hit);
   const queries = [unknown, ...cases.map(({ when }) => when)].filter((query) => query !== NONE);
   const indexOf = await fetchIndexedValues(
     searcher,
@@ -58,12 +58,12 @@ async function verifyBinding(
     queries,
     [...paths].map((path) => ({ field: path })),
   );
-  const wrong = evidence.documents.filter(({ hit, event }) => {
+  const wrong = sample.documents.filter(({ hit, event }) => {
     const values = indexOf(hit);
     const indexed = cases.find(({ when }) => values.matches(when))?.indexed;
     return !values.matches(unknown) && !agrees(indexed && indexedValueOf(indexed, values), valuesOf(event, field)[0]);
   });
-  return wrong.length ? alsoUnknownWhen(binding, queryForSimilar(wrong, evidence)) : binding;
+  return wrong.length ? alsoUnknownWhen(binding, queryForSimilar(wrong, sample)) : binding;
 }
 
 /** The bindings, each unsure of the kinds of document that it got wrong. Those are then read. */
@@ -71,11 +71,11 @@ export async function verifyBindings(
   searcher: Searcher,
   searched: SearchTarget,
   bindings: Bindings,
-  evidence: PartSample,
+  sample: PartSample,
 ): Promise<Bindings> {
   const verified = Object.entries(bindings).map(async ([field, binding]) => [
     field,
-    binding && (await verifyBinding(searcher, searched, field as CoreField, binding, evidence)),
+    binding && (await verifyBinding(searcher, searched, field as CoreField, binding, sample)),
   ]);
   return Object.fromEntries(await Promise.all(verified)) as Bindings;
 }

@@ -7,7 +7,7 @@ import { FIELD_ALIASES } from "@/lib/event/field-aliases";
 const THREAD_NAMES = ["thread", "thread_name", "threadName", "thread.name", "process.thread.name"];
 
 const spellingsOf = (wanted: string): string[] =>
-  [...FIELD_ALIASES].flatMap(([name, { fact }]) => (fact === wanted ? name : []));
+  [...FIELD_ALIASES].flatMap(([name, { role }]) => (role === wanted ? name : []));
 
 /** The own fields that may hold each core field that format 1 does not map. A day's old index takes new lines too. */
 export const UNMAPPED_IN_FORMAT_1: Partial<Record<Field, string[]>> = {

@@ -37,22 +37,22 @@ export function firstOf(...bindings: Binding[]): Binding {
 }
 
 /** The documents whose value was too long for the column's keyword. */
-export function ignoredAbove({ name, kind, exact }: MappedField): Query {
-  if (kind === "text") return and(exists(name), not(exact ? exists(exact) : NONE));
+export function ignoredAbove({ name, kind, exactPath }: MappedField): Query {
+  if (kind === "text") return and(exists(name), not(exactPath ? exists(exactPath) : NONE));
   return kind === "keyword" ? terms("_ignored", [name]) : NONE;
 }
 
-function indexedFieldOf({ kind, exact, mapped }: MappedField, scale = 1): IndexedField | undefined {
-  if (!exact) return undefined;
-  if (kind === "number") return { type: "number", path: exact, mapped, scale };
-  return kind === "text" || kind === "keyword" ? { type: "keyword", path: exact } : undefined;
+function indexedFieldOf({ kind, exactPath, mapped }: MappedField, scale = 1): IndexedField | undefined {
+  if (!exactPath) return undefined;
+  if (kind === "number") return { type: "number", path: exactPath, mapped, scale };
+  return kind === "text" || kind === "keyword" ? { type: "keyword", path: exactPath } : undefined;
 }
 
 /** The column's values as they are, of those that `valid` lets through. */
 export function direct(column: MappedField, valid?: (path: string) => Query, scale?: number): Binding {
   const indexed = indexedFieldOf(column, scale);
   if (!indexed) return unknownWhen(exists(column.name));
-  const path = column.exact!;
+  const path = column.exactPath!;
   const filled = indexed.type === "keyword" ? and(exists(path), not(terms(path, ["", "-"]))) : exists(path);
   return { cases: [{ when: valid ? valid(path) : filled, indexed }], unknown: ignoredAbove(column) };
 }
@@ -63,7 +63,7 @@ export function coded(
   known: string[],
   decode: (held: string) => string | number | undefined,
 ): Binding {
-  const path = column.exact;
+  const path = column.exactPath;
   if (!path || !indexedFieldOf(column)) return unknownWhen(exists(column.name));
   const held = [...new Set(known)].filter((value) => column.kind !== "number" || /^-?\d{1,9}$/.test(value));
   const values = new Map(

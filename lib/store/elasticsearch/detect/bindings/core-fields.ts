@@ -43,7 +43,7 @@ export type Bindings = Partial<Record<CoreField, Binding>>;
 
 /** What is known of one part's documents. */
 export interface PartSample {
-  shape: LayoutFields;
+  mapping: LayoutFields;
   rules: FamilyRules;
   documents: ParsedDocument[];
   /** See `Sample`. */
@@ -71,31 +71,35 @@ const ZERO_IDS = ["0", "0".repeat(16), "0".repeat(32), "00000000-0000-0000-0000-
 const ARRIVING_WORDS = ["incoming request", "request received", "request started"];
 
 class Binder {
-  constructor(private readonly evidence: PartSample) {}
+  constructor(private readonly sample: PartSample) {}
 
-  private get shape(): LayoutFields {
-    return this.evidence.shape;
+  private get mapping(): LayoutFields {
+    return this.sample.mapping;
   }
 
   private isSampled({ name }: MappedField): boolean {
-    return this.evidence.documents.some(({ held }) => name in held);
+    return this.sample.documents.some(({ stored }) => name in stored);
   }
 
   private known({ name }: MappedField, usual: string[]): string[] {
-    const { values, documents } = this.evidence;
-    return [...usual, ...(values.get(name) ?? []), ...documents.flatMap(({ held }) => held[name] ?? []).map(String)];
+    const { values, documents } = this.sample;
+    return [
+      ...usual,
+      ...(values.get(name) ?? []),
+      ...documents.flatMap(({ stored }) => stored[name] ?? []).map(String),
+    ];
   }
 
   /** A fact under any of its spellings. A column that no sampled document has is not trusted. */
-  fact(fact: FieldRole, bind: (column: MappedField) => Binding = (column) => direct(column)): Binding {
-    const columns = this.shape.spelled(fact);
+  role(role: FieldRole, bind: (column: MappedField) => Binding = (column) => direct(column)): Binding {
+    const columns = this.mapping.withRole(role);
     return firstOf(
       ...columns.map((column) => (this.isSampled(column) ? bind(column) : unknownWhen(exists(column.name)))),
     );
   }
 
   says(phrases: string[]): Query {
-    const columns = this.shape.spelled("message").filter(isTextual);
+    const columns = this.mapping.withRole("message").filter(isTextual);
     return or(
       ...columns.flatMap(({ name, kind }) =>
         phrases.map((text) => (kind === "text" ? matchPhrase(name, text) : wildcardAnyCase(name, ["", text, ""]))),
@@ -104,16 +108,18 @@ class Binder {
   }
 
   status(): Binding {
-    return this.fact("status", (column) =>
+    return this.role("status", (column) =>
       column.kind === "number"
         ? direct(column, (path) => inRange(path, { gte: 100, lt: 600 }))
-        : coded(column, this.known(column, STATUSES), (held) => (/^[1-5]\d\d$/.test(held) ? Number(held) : undefined)),
+        : coded(column, this.known(column, STATUSES), (stored) =>
+            /^[1-5]\d\d$/.test(stored) ? Number(stored) : undefined,
+          ),
     );
   }
 
   duration(): Binding {
-    return this.fact("duration", (column) => {
-      const unit = this.evidence.documents.find(({ exchange }) => exchange.durationField === column.name)?.exchange
+    return this.role("duration", (column) => {
+      const unit = this.sample.documents.find(({ exchange }) => exchange.durationField === column.name)?.exchange
         .durationUnit;
       return column.kind === "number" && unit
         ? direct(column, (path) => inRange(path, { gte: 0 }), MS_PER_UNIT[unit])
@@ -122,36 +128,36 @@ class Binder {
   }
 
   /** A path or a route. An absolute URL has to be cut, which only reading can do. */
-  rooted(fact: FieldRole): Binding {
-    return this.fact(fact, (column) => {
-      if (!isTextual(column) || !column.exact) return isTextual(column) ? unknownWhen(exists(column.name)) : ABSENT;
+  rooted(role: FieldRole): Binding {
+    return this.role(role, (column) => {
+      if (!isTextual(column) || !column.exactPath) return isTextual(column) ? unknownWhen(exists(column.name)) : ABSENT;
       return alsoUnknownWhen(
         direct(column, (path) => prefix(path, "/")),
-        prefix(column.exact, "http"),
+        prefix(column.exactPath, "http"),
       );
     });
   }
 
   method(): Binding {
-    const decode = (held: string): string | undefined =>
-      HTTP_METHODS.has(held.toUpperCase()) ? held.toUpperCase() : undefined;
-    return this.fact("method", (column) => coded(column, this.known(column, METHOD_NAMES), decode));
+    const decode = (stored: string): string | undefined =>
+      HTTP_METHODS.has(stored.toUpperCase()) ? stored.toUpperCase() : undefined;
+    return this.role("method", (column) => coded(column, this.known(column, METHOD_NAMES), decode));
   }
 
   level(): Binding {
-    return this.fact("level", (column) => coded(column, this.known(column, LEVEL_NAMES), parseLevel));
+    return this.role("level", (column) => coded(column, this.known(column, LEVEL_NAMES), parseLevel));
   }
 
   kind(status: Binding, path: Binding): Binding {
-    const { shape } = this;
-    const [answered, timed] = [hasValue(status), anyExists(shape.spelled("duration"))];
+    const { mapping } = this;
+    const [answered, timed] = [hasValue(status), anyExists(mapping.withRole("duration"))];
     const hasPath = or(hasValue(path), path.unknown);
-    const access = and(anyExists(shape.spelled("accessMark")), hasPath);
-    const absolute = shape.spelled("path").filter(({ name }) => !/(?:^|\.)url\.\w+$/.test(name));
+    const access = and(anyExists(mapping.withRole("accessMark")), hasPath);
+    const absolute = mapping.withRole("path").filter(({ name }) => !/(?:^|\.)url\.\w+$/.test(name));
     const elsewhere = or(
       ...absolute
         .filter(isTextual)
-        .map((column) => or(ignoredAbove(column), column.exact ? prefix(column.exact, "http") : NONE)),
+        .map((column) => or(ignoredAbove(column), column.exactPath ? prefix(column.exactPath, "http") : NONE)),
     );
     const guess = firstOf(
       constant("request", and(answered, or(access, timed))),
@@ -162,42 +168,42 @@ class Binder {
   }
 
   private pathColumns(): MappedField[] {
-    return this.shape.named(...new Set(this.evidence.documents.map(({ pathField }) => pathField)));
+    return this.mapping.named(...new Set(this.sample.documents.map(({ pathField }) => pathField)));
   }
 
   /** The documents whose container has a name such as `app`, which says nothing of the service. */
   private isGenericContainer(column: MappedField): Query {
-    if (!column.exact || !column.name.includes("container")) return NONE;
+    if (!column.exactPath || !column.name.includes("container")) return NONE;
     const names = [...new Set(this.known(column, []))];
     return terms(
-      column.exact,
+      column.exactPath,
       names.filter((name) => serviceOfContainer("", name) !== name),
     );
   }
 
   service(): Binding {
-    const { rules, documents } = this.evidence;
+    const { rules, documents } = this.sample;
     if (rules.service) return constant(rules.service);
-    const { pods } = this.shape;
-    const unnamed = documents.filter(({ facts, held }) => !facts.service && !pods.some(({ name }) => name in held));
+    const { pods } = this.mapping;
+    const unnamed = documents.filter(({ roles, stored }) => !roles.service && !pods.some(({ name }) => name in stored));
     const seen = new Map(unnamed.map(({ event }) => [event.source, event.service]));
     const workload = firstOf(
       ...pods.map((column) => coded(column, this.known(column, []), (pod) => serviceOfContainer(pod))),
     );
     const named = (column: MappedField): Binding =>
       firstOf(onlyWhen(this.isGenericContainer(column), workload), direct(column));
-    const loggerName = this.shape.named(
-      documents.some(({ facts }) => facts.service?.name === "name") ? "name" : undefined,
+    const loggerName = this.mapping.named(
+      documents.some(({ roles }) => roles.service?.name === "name") ? "name" : undefined,
     );
     const isLogger = or(
-      anyExists(this.shape.named("v")),
-      and(anyExists(this.shape.named("pid")), anyExists(this.shape.named("hostname"))),
+      anyExists(this.mapping.named("v")),
+      and(anyExists(this.mapping.named("pid")), anyExists(this.mapping.named("hostname"))),
     );
     return firstOf(
-      this.fact("service", (column) => (isTextual(column) ? named(column) : ABSENT)),
+      this.role("service", (column) => (isTextual(column) ? named(column) : ABSENT)),
       ...loggerName.map((column) => onlyWhen(isLogger, direct(column))),
       workload,
-      ...this.shape.named("event.module").map((column) => direct(column)),
+      ...this.mapping.named("event.module").map((column) => direct(column)),
       ...this.pathColumns().map((column) =>
         coded(column, this.known(column, []), (path) => seen.get(path) ?? serviceOfPath(path)),
       ),
@@ -206,25 +212,28 @@ class Binder {
   }
 
   source(): Binding {
-    return firstOf(...this.pathColumns().map((column) => direct(column)), constant(this.evidence.rules.family));
+    return firstOf(...this.pathColumns().map((column) => direct(column)), constant(this.sample.rules.family));
   }
 
   /** Outside a request, tracers write an id of all zeros. */
-  id(fact: FieldRole): Binding {
-    return this.fact(fact, (column) => {
+  id(role: FieldRole): Binding {
+    return this.role(role, (column) => {
       const none = ZERO_IDS.filter((id) => !isTracingId(id, column.name));
-      const zeros = isTextual(column) && column.exact ? terms(column.exact, none) : NONE;
+      const zeros = isTextual(column) && column.exactPath ? terms(column.exactPath, none) : NONE;
       return onlyWhen(not(zeros), direct(column));
     });
   }
 
   ids(): Bindings {
-    const { shape } = this;
-    const local = anyExists(shape.spelled("localRequestId"));
-    const traced = anyExists(shape.spelled("traceId", "traceparent"));
-    const [parent, correlationId] = [unknownWhen(anyExists(shape.spelled("traceparent"))), this.fact("correlationId")];
+    const { mapping } = this;
+    const local = anyExists(mapping.withRole("localRequestId"));
+    const traced = anyExists(mapping.withRole("traceId", "traceparent"));
+    const [parent, correlationId] = [
+      unknownWhen(anyExists(mapping.withRole("traceparent"))),
+      this.role("correlationId"),
+    ];
     // Whether a local id outranks the others depends on how it looks.
-    const contested = unknownWhen(and(local, or(traced, anyExists(shape.spelled("correlationId")))));
+    const contested = unknownWhen(and(local, or(traced, anyExists(mapping.withRole("correlationId")))));
     return {
       traceId: firstOf(
         this.id("requestId"),
@@ -232,7 +241,7 @@ class Binder {
         this.id("traceId"),
         parent,
         correlationId,
-        this.fact("localRequestId"),
+        this.role("localRequestId"),
       ),
       // A message may name the request id of a line that has a tracing id.
       otherId: unknownWhen(traced),
@@ -243,14 +252,14 @@ class Binder {
 
   /** Only reading tells an error's type and group, but the cluster can tell which documents may have one. */
   errors(level: Binding): Bindings {
-    const stacks = this.shape.spelled("stack");
+    const stacks = this.mapping.withRole("stack");
     const atLevel = (...values: string[]): Query =>
       translateLeaf(level, { op: "equals", field: "level", values }).possible;
     const stackInMessage = and(not(atLevel("info", "debug", "trace")), this.says(["at", "traceback"]));
     const failure = unknownWhen(
       or(atLevel("error", "fatal"), anyExists(stacks), ...stacks.map(ignoredAbove), stackInMessage),
     );
-    const stored = this.shape.named(this.evidence.rules.hashField).map((column) => direct(column));
+    const stored = this.mapping.named(this.sample.rules.hashField).map((column) => direct(column));
     return {
       "error.type": failure,
       "error.message": failure,
@@ -272,27 +281,27 @@ function levelByStatus(status: Binding, kind: Binding): Binding {
 }
 
 /** A field that is left out can be known only by reading. */
-export function coreFieldBindings(evidence: PartSample, unparsed: boolean): Bindings {
-  const binder = new Binder(evidence);
-  const { shape, rules } = evidence;
+export function coreFieldBindings(sample: PartSample, unparsed: boolean): Bindings {
+  const binder = new Binder(sample);
+  const { mapping, rules } = sample;
   if (unparsed) return { source: binder.source(), service: rules.service ? constant(rules.service) : undefined };
-  const [dialect, spoken] = [inDialect(shape), dialectBindings(evidence)];
+  const [dialect, spoken] = [inDialect(mapping), dialectBindings(sample)];
   const either = (own: Binding, usual: Binding): Binding =>
     firstOf(onlyWhen(dialect, own), onlyWhen(not(dialect), usual));
-  const requestLine = or(dialect, anyExists(shape.spelled("requestLine").filter(isTextual)));
+  const requestLine = or(dialect, anyExists(mapping.withRole("requestLine").filter(isTextual)));
   const path = alsoUnknownWhen(binder.rooted("path"), requestLine);
   const status = either(spoken.status, binder.status());
   const kind = either(spoken.kind, binder.kind(binder.status(), binder.rooted("path")));
-  const stacked = unknownWhen(or(anyExists(shape.spelled("stack")), binder.says(["at", "traceback"])));
+  const stacked = unknownWhen(or(anyExists(mapping.withRole("stack")), binder.says(["at", "traceback"])));
   const level = firstOf(binder.level(), stacked, levelByStatus(status, kind));
   return {
     level,
     service: binder.service(),
-    host: binder.fact("host"),
-    thread: binder.fact("thread"),
-    pid: binder.fact("pid"),
-    user: binder.fact("user"),
-    version: binder.fact("version"),
+    host: binder.role("host"),
+    thread: binder.role("thread"),
+    pid: binder.role("pid"),
+    user: binder.role("user"),
+    version: binder.role("version"),
     kind,
     method: alsoUnknownWhen(binder.method(), requestLine),
     path,

@@ -9,25 +9,25 @@ import { direct, coded, firstOf, onlyWhen, UNKNOWN, unknownWhen } from "./builde
 import { anyExists, type LayoutFields } from "../layout-fields";
 
 /** The documents of those loggers. */
-export function inDialect(shape: LayoutFields): Query {
+export function inDialect(mapping: LayoutFields): Query {
   return or(
-    and(anyExists(shape.named("scope")), anyExists(shape.named("v", "event"))),
-    anyExists(shape.named("reqLife")),
+    and(anyExists(mapping.named("scope")), anyExists(mapping.named("v", "event"))),
+    anyExists(mapping.named("reqLife")),
   );
 }
 
 /** Their bindings, learnt from where the normaliser found each value in the sample. */
-export function dialectBindings({ shape, documents }: PartSample): Record<"kind" | "status" | "durationMs", Binding> {
-  const [column] = shape.named("event");
-  const path = column?.exact;
+export function dialectBindings({ mapping, documents }: PartSample): Record<"kind" | "status" | "durationMs", Binding> {
+  const [column] = mapping.named("event");
+  const path = column?.exactPath;
   if (!column || !path) return { kind: UNKNOWN, status: UNKNOWN, durationMs: UNKNOWN };
-  const byName = groupBy(documents, ({ held }) => (typeof held.event === "string" ? held.event : undefined));
+  const byName = groupBy(documents, ({ stored: held }) => (typeof held.event === "string" ? held.event : undefined));
   const kindOf = (name: string): string | undefined => byName.get(name)?.[0]?.event.kind;
 
   function measure(field: "status" | "durationMs"): Binding {
     const learnt = [...byName].flatMap(([name, [first]]) => {
       const { statusField, durationField, durationUnit = "ms" } = first!.exchange;
-      const [held] = shape
+      const [held] = mapping
         .named(field === "status" ? statusField : durationField)
         .filter(({ kind }) => kind === "number");
       if (!held) return [];

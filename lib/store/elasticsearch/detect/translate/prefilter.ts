@@ -35,8 +35,8 @@ const NOT_A_LETTER = "[^a-zA-Z0-9\u0080-\uffff]";
 /** The standard analyser keeps `traceId:abc` as one token. These are the names that may so stand before an id. */
 const ID_LABELS = [
   ...new Set(
-    [...FIELD_ALIASES].flatMap(([name, { fact, bare }]) =>
-      name === bare && /(?:request|trace|correlation)Id$/i.test(fact) ? name.toLowerCase().split("-").at(-1)! : [],
+    [...FIELD_ALIASES].flatMap(([name, { role, baseName: bare }]) =>
+      name === bare && /(?:request|trace|correlation)Id$/i.test(role) ? name.toLowerCase().split("-").at(-1)! : [],
     ),
   ),
 ];

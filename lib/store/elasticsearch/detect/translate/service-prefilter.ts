@@ -10,17 +10,18 @@ const MAX_SERVICES = 20;
  * The unparsed lines that may be of these services: all but those of the files known to be of others, unless the line or a
  * field beside it names the service.
  */
-export function servicePrefilter({ shape, documents, values }: PartSample, services: string[]): Query {
-  const [column] = shape
+export function servicePrefilter({ mapping, documents, values }: PartSample, services: string[]): Query {
+  const [column] = mapping
     .named(...PATH_FIELDS)
     .filter(({ name }) => documents.some(({ pathField }) => pathField === name));
   const named = [
-    ...shape.lines,
-    ...shape.spelled("service").filter(isTextual),
-    ...shape.named("event.module"),
-    ...shape.pods,
+    ...mapping.lines,
+    ...mapping.withRole("service").filter(isTextual),
+    ...mapping.named("event.module"),
+    ...mapping.pods,
   ];
-  if (!column?.exact || services.length > MAX_SERVICES || shape.lines.some(({ kind }) => kind !== "text")) return ALL;
+  if (!column?.exactPath || services.length > MAX_SERVICES || mapping.lines.some(({ kind }) => kind !== "text"))
+    return ALL;
   const wanted = new Set(services.map((service) => service.toLowerCase()));
   const isWanted = (service: string): boolean => wanted.has(service.toLowerCase());
   const seenIn = new Set(documents.flatMap(({ event }) => (isWanted(event.service) ? event.source : [])));
@@ -30,5 +31,5 @@ export function servicePrefilter({ shape, documents, values }: PartSample, servi
   const mentions = named.flatMap(({ name, kind }) =>
     services.map((service) => (kind === "text" ? matchPhrase(name, service) : wildcardAnyCase(name, [service, ""]))),
   );
-  return or(not(terms(column.exact, (values.get(column.name) ?? []).filter(isOfOthers))), ...mentions);
+  return or(not(terms(column.exactPath, (values.get(column.name) ?? []).filter(isOfOthers))), ...mentions);
 }

@@ -38,23 +38,23 @@ export class Translator {
   private readonly hidesText: boolean;
 
   constructor(
-    private readonly evidence: PartSample,
+    private readonly sample: PartSample,
     private readonly bindings: Bindings,
     private readonly unparsed: boolean,
   ) {
-    const { shape, documents } = evidence;
-    const all = [...shape.layout.columns.values()];
-    const sampled = new Set(documents.flatMap(({ held }) => Object.keys(held)));
+    const { mapping, documents } = sample;
+    const all = [...mapping.layout.fields.values()];
+    const sampled = new Set(documents.flatMap(({ stored }) => Object.keys(stored)));
     const few = all.length <= MAX_SEARCHED_FIELDS && !unparsed;
     this.searched = few
       ? all
-      : [...new Set([...shape.lines, ...shape.spelled("message", "stack"), ...shape.named(...sampled)])].slice(
+      : [...new Set([...mapping.lines, ...mapping.withRole("message", "stack"), ...mapping.named(...sampled)])].slice(
           0,
           MAX_SEARCHED_FIELDS * 2,
         );
     this.derives = unparsed || documents.some(({ wrapped }) => wrapped);
     // ECS keeps a copy of the line in `event.original`, unindexed.
-    this.hidesText = [...sampled].some((name) => !shape.layout.columns.has(name) && name !== "event.original");
+    this.hidesText = [...sampled].some((name) => !mapping.layout.fields.has(name) && name !== "event.original");
   }
 
   bindingOf(field: Field): Binding {
@@ -68,7 +68,7 @@ export class Translator {
   translate(leaf: Leaf): Translation {
     if (leaf.op === "phrase" || leaf.op === "word") return this.judgeText(leaf);
     if (leaf.field === "id" && leaf.op === "equals")
-      return exactly(withIds(leaf.values, this.evidence.shape.layout.indices));
+      return exactly(withIds(leaf.values, this.sample.mapping.layout.indices));
     const sieve = this.sieve(leaf);
     const { definite, possible } = translateLeaf(this.bindingOf(leaf.field), leaf, sieve);
     // A timeline must not depend on the sample having met every kind of line.
@@ -78,26 +78,28 @@ export class Translator {
 
   /** Whether every sampled event has the field just as its document does. */
   private isKept(name: string): boolean {
-    const { documents, rules } = this.evidence;
+    const { documents, rules } = this.sample;
     const same = documents.every(
-      ({ held, event }) => String(listOf(held[name])) === String(listOf(event.fields[name])),
+      ({ stored, event }) => String(listOf(stored[name])) === String(listOf(event.fields[name])),
     );
     return same && !rules.redactor?.kindOfField(name);
   }
 
   private bindOwn(lowerName: string): Binding {
-    const { shape, documents } = this.evidence;
+    const { mapping, documents } = this.sample;
     const isIt = (name: string): boolean => name.toLowerCase() === lowerName;
-    const columns = [...shape.layout.columns.values()].filter(({ name }) => isIt(name));
+    const columns = [...mapping.layout.fields.values()].filter(({ name }) => isIt(name));
     const met = new Set(documents.flatMap(({ event }) => Object.keys(event.fields).filter(isIt)));
-    const hidden = shape.layout.opaque.some((name) => isIt(name) || lowerName.startsWith(`${name.toLowerCase()}.`));
-    if (hidden || lowerName === REDACTED_FIELD || [...met].some((name) => !shape.layout.columns.has(name)))
+    const hidden = mapping.layout.unsearchable.some(
+      (name) => isIt(name) || lowerName.startsWith(`${name.toLowerCase()}.`),
+    );
+    if (hidden || lowerName === REDACTED_FIELD || [...met].some((name) => !mapping.layout.fields.has(name)))
       return UNKNOWN;
     // A line's own fields outrank those around it, and an unparsed line may have any.
     if (this.derives && !columns.some(({ name }) => met.has(name) && this.isKept(name))) return UNKNOWN;
-    if (!columns.length) return lowerName.startsWith("extra.") && shape.named("extra").length ? UNKNOWN : ABSENT;
+    if (!columns.length) return lowerName.startsWith("extra.") && mapping.named("extra").length ? UNKNOWN : ABSENT;
     const bind = (column: MappedField): Binding => {
-      const values = documents.flatMap(({ held }) => listOf(held[column.name]));
+      const values = documents.flatMap(({ stored }) => listOf(stored[column.name]));
       // A long that was first met as 12 holds 12.5 as 12.
       const cut =
         /long|integer|short|byte/.test(column.mapped) && values.some((value) => !Number.isInteger(Number(value)));
@@ -108,32 +110,32 @@ export class Translator {
 
   /** Words that come from a file's or an index's name, or from the format. */
   private derivedWords(): string[] {
-    const { documents, rules } = this.evidence;
+    const { documents, rules } = this.sample;
     return splitWords([rules.family, rules.service, ...new Set(documents.map(({ event }) => event.service))].join(" "));
   }
 
   private mayHaveIds(field: Field, values: string[]): Query {
-    const { shape, documents } = this.evidence;
-    const ids = shape.spelled("requestId", "traceId", "localRequestId", "correlationId");
+    const { mapping, documents } = this.sample;
+    const ids = mapping.withRole("requestId", "traceId", "localRequestId", "correlationId");
     // Searching inside a keyword is slow, so that is done only where the sample calls for it.
-    const messages = shape
-      .spelled("message")
+    const messages = mapping
+      .withRole("message")
       .filter(
         ({ name, kind }) =>
           field === "otherId" &&
           (kind === "text" ||
-            documents.some(({ held, event }) => event.otherId && String(held[name]).includes(event.otherId))),
+            documents.some(({ stored, event }) => event.otherId && String(stored[name]).includes(event.otherId))),
       );
-    const lines = [...new Set([...shape.lines, ...shape.spelled("traceparent"), ...messages])];
-    const sampled = documents.flatMap(({ held, event }) =>
-      valuesOf(event, field === "correlationId" ? "traceId" : field).map((id) => ({ held, id: String(id) })),
+    const lines = [...new Set([...mapping.lines, ...mapping.withRole("traceparent"), ...messages])];
+    const sampled = documents.flatMap(({ stored, event }) =>
+      valuesOf(event, field === "correlationId" ? "traceId" : field).map((id) => ({ stored, id: String(id) })),
     );
-    const holds = (columns: MappedField[], held: Fields, id: string): boolean =>
-      columns.some(({ name }) => String(held[name]).includes(id));
-    if (!sampled.every(({ held, id }) => holds([...ids, ...lines], held, id))) return ALL;
+    const holds = (columns: MappedField[], stored: Fields, id: string): boolean =>
+      columns.some(({ name }) => String(stored[name]).includes(id));
+    if (!sampled.every(({ stored, id }) => holds([...ids, ...lines], stored, id))) return ALL;
     const joined = sampled.some(
-      ({ held, id }) =>
-        !holds(ids, held, id) && lines.some(({ name }) => isJoined(String(held[name]), id, values.length)),
+      ({ stored, id }) =>
+        !holds(ids, stored, id) && lines.some(({ name }) => isJoined(String(stored[name]), id, values.length)),
     );
     return mayContainIds(ids, lines, values, joined);
   }
@@ -141,10 +143,9 @@ export class Translator {
   private sieve(leaf: ValueLeaf): Query {
     const { field } = leaf;
     if (leaf.op === "equals" && ID_FIELDS.includes(field)) return this.mayHaveIds(field, leaf.values);
-    if (leaf.op === "equals" && field === "service" && this.unparsed)
-      return servicePrefilter(this.evidence, leaf.values);
+    if (leaf.op === "equals" && field === "service" && this.unparsed) return servicePrefilter(this.sample, leaf.values);
     const quoted = isOwnField(field) ? nameOf(field) !== REDACTED_FIELD : VERBATIM_FIELDS.includes(field);
-    // Numbers may be held in any form, and `opaque` fields cannot be searched at all.
+    // Numbers may be stored in any form, and `opaque` fields cannot be searched at all.
     if (
       !quoted ||
       leaf.op !== "equals" ||
@@ -157,7 +158,7 @@ export class Translator {
   }
 
   private judgeText(leaf: Exclude<Leaf, ValueLeaf>): Translation {
-    const { shape, documents } = this.evidence;
+    const { mapping, documents } = this.sample;
     const { field } = leaf;
     const within = field && field !== "message" ? this.bindingOf(field).unknown : ALL;
     if (this.hidesText) return candidatesOnly(within);
@@ -169,8 +170,8 @@ export class Translator {
     const possible = and(within, mayContainText(this.searched, leaf.text, derived));
     if (this.derives || within !== ALL) return candidatesOnly(possible);
     const isMessage = ({ name }: MappedField): boolean =>
-      documents.every(({ held, event }) => !(name in held) || held[name] === event.message);
-    const messages = shape.spelled("message").filter(isMessage);
+      documents.every(({ stored, event }) => !(name in stored) || stored[name] === event.message);
+    const messages = mapping.withRole("message").filter(isMessage);
     const definite = containsPhrase(
       field ? messages : [...messages, ...this.searched.filter(({ name }) => this.isKept(name))],
       leaf.words,
