@@ -62,7 +62,7 @@ function outcomeOf({ status, retried }: EdgeResult, { affected }: ShopRequest, {
 /** Fernhill, an online plant shop. The same options give the same logs, however the time is stepped through. */
 export class Shop {
   readonly meanGapMs: number;
-  private readonly world: Simulation;
+  private readonly sim: Simulation;
   private readonly to: number;
   private readonly customers: Client[];
   private readonly restarts: Restart[];
@@ -80,27 +80,27 @@ export class Shop {
 
   constructor(options: ShopOptions) {
     const { seed = 1, from, to, requestsPerSecond = 2, zone = "UTC" } = options;
-    this.world = new Simulation(seed, zone, incidentOf(options));
-    const { dice } = this.world;
+    this.sim = new Simulation(seed, zone, incidentOf(options));
+    const { random } = this.sim;
     this.to = to;
     this.meanGapMs = 1000 / requestsPerSecond;
     this.customers = Array.from({ length: 1500 }, (_, index) => ({
       user: String(20_000 + index * 7),
-      ip: `${dice.pick(["192.0.2", "203.0.113"])}.${dice.between(1, 254)}`,
-      agent: dice.pick(USER_AGENTS),
-      device: dice.hex(12),
-      token: `fh_${dice.hex(24)}`,
+      ip: `${random.pick(["192.0.2", "203.0.113"])}.${random.between(1, 254)}`,
+      agent: random.pick(USER_AGENTS),
+      device: random.hex(12),
+      token: `fh_${random.hex(24)}`,
     }));
-    this.restarts = planRestarts(this.world, from, from + Math.round(Math.min(to - from, 3_600_000) / 4));
-    this.world.promotions.start(from);
-    this.nextRequestAt = from + dice.gap(this.meanGapMs);
+    this.restarts = planRestarts(this.sim, from, from + Math.round(Math.min(to - from, 3_600_000) / 4));
+    this.sim.promotions.start(from);
+    this.nextRequestAt = from + random.gap(this.meanGapMs);
     this.nextStatAt = from + STAT_INTERVAL_MS;
   }
 
   get truth(): GroundTruth {
-    const { journal, totals, incident } = this.world;
+    const { logs, totals, incident } = this.sim;
     const explained = incident && { ...incident, ...CAUSES[incident.kind] };
-    return { events: journal.written, services: totals, incident: explained, samples: this.samples };
+    return { events: logs.written, services: totals, incident: explained, samples: this.samples };
   }
 
   /** What was written since the last call and before `until`. At the end of the time, requests under way finish. */
@@ -108,29 +108,29 @@ export class Shop {
     for (;;) {
       const restartAt = this.restarts[0]?.time ?? Infinity;
       const time = Math.min(restartAt, this.nextStatAt, this.nextRequestAt);
-      if (time >= Math.min(until, this.to)) return this.world.journal.takeBefore(until < this.to ? until : Infinity);
-      if (time === restartAt) restart(this.world, this.restarts.shift()!);
+      if (time >= Math.min(until, this.to)) return this.sim.logs.takeBefore(until < this.to ? until : Infinity);
+      if (time === restartAt) restart(this.sim, this.restarts.shift()!);
       else if (time === this.nextStatAt) {
-        reportStats(this.world, time);
-        this.world.promotions.expireCampaigns(time);
+        reportStats(this.sim, time);
+        this.sim.promotions.expireCampaigns(time);
         this.nextStatAt += STAT_INTERVAL_MS;
       } else {
         this.receive(Math.floor(time));
         const swell = 1 + 0.1 * Math.sin(time / 400_000);
-        this.nextRequestAt += this.world.dice.gap(this.meanGapMs / swell);
+        this.nextRequestAt += this.sim.random.gap(this.meanGapMs / swell);
       }
     }
   }
 
   private receive(start: number): void {
-    const { dice } = this.world;
-    const kind = dice.weighted(PAGE_KINDS);
-    const customer = dice.pick(this.customers);
-    const client = kind.open && dice.chance(0.3) ? { ...customer, user: undefined, token: undefined } : customer;
-    this.serve(client, kind.make(dice, client.user), start);
-    if (this.world.suffers("noisy-client", start) && dice.chance(NOISY_SHARE)) {
+    const { random } = this.sim;
+    const kind = random.weighted(PAGE_KINDS);
+    const customer = random.pick(this.customers);
+    const client = kind.open && random.chance(0.3) ? { ...customer, user: undefined, token: undefined } : customer;
+    this.serve(client, kind.make(random, client.user), start);
+    if (this.sim.hasIncident("noisy-client", start) && random.chance(NOISY_SHARE)) {
       const crawler = { ...NOISY_CLIENT, device: "5c1e0b77a9d3", token: "fh_90d1c4e7b2a85f3609de71ab" };
-      this.serve(crawler, searchPage(dice, `&page=${dice.between(200, 900)}`), start);
+      this.serve(crawler, searchPage(random, `&page=${random.between(200, 900)}`), start);
     }
   }
 
@@ -138,12 +138,12 @@ export class Shop {
     const connection = ++this.connections;
     // The apps send an id of their own; for browsers the edge makes one.
     const id = client.agent.startsWith("Fernhill")
-      ? this.world.dice.uuid()
+      ? this.sim.random.uuid()
       : `${EDGE_PID}-${connection}-0-${(start / 1000).toFixed(3)}`;
-    const visit: ShopRequest = { id, client, services: new Set(), affected: false };
-    const served = serveEdge(this.world, visit, page, start, connection);
-    const kept = this.samples[outcomeOf(served, visit, page)];
+    const request: ShopRequest = { id, client, services: new Set(), affected: false };
+    const served = serveEdge(this.sim, request, page, start, connection);
+    const kept = this.samples[outcomeOf(served, request, page)];
     if (kept.length === MAX_SAMPLES_PER_OUTCOME) return;
-    kept.push({ ...served, id, start, method: page.method, path: page.path, services: [...visit.services].sort() });
+    kept.push({ ...served, id, start, method: page.method, path: page.path, services: [...request.services].sort() });
   }
 }

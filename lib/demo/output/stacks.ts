@@ -29,14 +29,14 @@ export interface JavaException {
 export const ORDERS_PACKAGE = "example.fernhill.orders";
 
 /** A Java stack as logback prints it. `~` in a frame stands for the application's package. */
-export function javaStack({ version }: Instance, thrown: JavaException, cause?: JavaException): string {
+export function javaStack({ version }: Instance, exception: JavaException, cause?: JavaException): string {
   const print = (frame: string): string =>
     frame.startsWith("~")
       ? `\tat ${ORDERS_PACKAGE}${frame.slice(1)} ~[orders-${version}.jar:${version}]`
       : `\tat ${frame}`;
-  const lines = [thrown.headline, ...thrown.frames.map(print), ...SERVLET_FRAMES.map(print)];
+  const lines = [exception.headline, ...exception.frames.map(print), ...SERVLET_FRAMES.map(print)];
   if (cause) {
-    const common = thrown.frames.length + SERVLET_FRAMES.length - 1;
+    const common = exception.frames.length + SERVLET_FRAMES.length - 1;
     lines.push(`Caused by: ${cause.headline}`, ...cause.frames.map(print), `\t... ${common} common frames omitted`);
   }
   return lines.join("\n");

@@ -3,32 +3,32 @@ import type { Call, Endpoint, Instance, CallResult, ShopRequest, Simulation } fr
 
 /** Writes a line in egg's bracketed layout. */
 export function logAccounts(
-  world: Simulation,
+  sim: Simulation,
   instance: Instance,
   time: number,
   message: string,
-  visit?: ShopRequest,
+  request?: ShopRequest,
 ): void {
-  const context = `[${instance.pid}][${visit?.id ?? ""}][${visit?.client.user ?? ""}]`;
-  world.journal.write("accounts.app.log", time, `[${world.stamps.local(time)}]${context} ${message}`);
+  const context = `[${instance.pid}][${request?.id ?? ""}][${request?.client.user ?? ""}]`;
+  sim.logs.write("accounts.app.log", time, `[${sim.timestamps.local(time)}]${context} ${message}`);
 }
 
-function respond(world: Simulation, call: Call, tookMs: number, thrown?: [string, string[]]): CallResult {
-  const { visit, instance, method, path, start } = call;
-  const [end, status] = [start + tookMs, thrown ? 500 : 200];
-  logAccounts(world, instance, start, `--> ${method} ${path}`, visit);
-  if (thrown) {
-    const stack = nodeStack(instance, `nodejs.${thrown[0]}`, thrown[1]);
-    logAccounts(world, instance, end, `${stack}\n\npid: ${instance.pid}\nhostname: ${instance.host}\n`, visit);
+function respond(sim: Simulation, call: Call, tookMs: number, exception?: [string, string[]]): CallResult {
+  const { request, instance, method, path, start } = call;
+  const [end, status] = [start + tookMs, exception ? 500 : 200];
+  logAccounts(sim, instance, start, `--> ${method} ${path}`, request);
+  if (exception) {
+    const stack = nodeStack(instance, `nodejs.${exception[0]}`, exception[1]);
+    logAccounts(sim, instance, end, `${stack}\n\npid: ${instance.pid}\nhostname: ${instance.host}\n`, request);
   }
-  logAccounts(world, instance, end, `<-- ${method} ${path} ${status} ${tookMs}ms`, visit);
-  world.count("accounts", visit, status);
+  logAccounts(sim, instance, end, `<-- ${method} ${path} ${status} ${tookMs}ms`, request);
+  sim.recordResponse("accounts", request, status);
   return { status, end };
 }
 
-export const showAccount: Endpoint = (world, call) => {
-  if (!world.dice.chance(0.003)) return respond(world, call, world.query(6));
-  return respond(world, call, world.query(6), [
+export const showAccount: Endpoint = (sim, call) => {
+  if (!sim.random.chance(0.003)) return respond(sim, call, sim.queryMs(6));
+  return respond(sim, call, sim.queryMs(6), [
     "RangeError: Invalid time value",
     [
       "Date.toISOString (<anonymous>)",
@@ -39,10 +39,10 @@ export const showAccount: Endpoint = (world, call) => {
   ]);
 };
 
-export const showWishlist: Endpoint = (world, call) => {
-  if (!world.suffers("bad-route", call.start) || world.dice.chance(0.2)) return respond(world, call, world.query(11));
-  call.visit.affected = true;
-  return respond(world, call, world.query(5), [
+export const showWishlist: Endpoint = (sim, call) => {
+  if (!sim.hasIncident("bad-route", call.start) || sim.random.chance(0.2)) return respond(sim, call, sim.queryMs(11));
+  call.request.affected = true;
+  return respond(sim, call, sim.queryMs(5), [
     'QueryFailedError: column "added_at" does not exist',
     [
       "PostgresQueryRunner.query (~/node_modules/typeorm/driver/postgres/PostgresQueryRunner.js:219:19)",

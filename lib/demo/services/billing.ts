@@ -3,9 +3,9 @@ import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Endpoint, Instance, Simulation } from "../simulation/simulation";
 
 /** Writes a winston event. `rest` is the end of its JSON. */
-export function logBilling(world: Simulation, { host }: Instance, time: number, level: string, rest: string): void {
-  const head = `"datetime":"${world.stamps.local(time)}","timestamp":${time},"level":"${level}","server":"${host}"`;
-  world.journal.write("billing.app.log", time, `{${head},${rest}}`);
+export function logBilling(sim: Simulation, { host }: Instance, time: number, level: string, rest: string): void {
+  const head = `"datetime":"${sim.timestamps.local(time)}","timestamp":${time},"level":"${level}","server":"${host}"`;
+  sim.logs.write("billing.app.log", time, `{${head},${rest}}`);
 }
 
 const GATEWAYS = [SLOW_GATEWAY, { name: "ledgerpay", host: "pay.ledgerpay.example" }];
@@ -17,24 +17,24 @@ const TIMEOUT_FRAMES = [
   "listOnTimeout (node:internal/timers:581:17)",
 ];
 
-export const chargeCard: Endpoint = (world, { visit, instance, method, path, start }) => {
-  const { dice } = world;
+export const chargeCard: Endpoint = (sim, { request, instance, method, path, start }) => {
+  const { random } = sim;
   const log = (time: number, level: string, event: string, d: object): void => {
-    const request = `"reqId":"${visit.id}","reqLife":${(time - start) * 1e6},"reqUid":"${visit.client.user}"`;
+    const requestText = `"reqId":"${request.id}","reqLife":${(time - start) * 1e6},"reqUid":"${request.client.user}"`;
     logBilling(
-      world,
+      sim,
       instance,
       time,
       level,
-      `"event":"${event}",${request},"d":${JSON.stringify(d)},"content":"(Empty)"`,
+      `"event":"${event}",${requestText},"d":${JSON.stringify(d)},"content":"(Empty)"`,
     );
   };
-  const gateway = dice.pick(GATEWAYS);
+  const gateway = random.pick(GATEWAYS);
   const target = { url: `https://${gateway.host}/v2/payments`, alias: gateway.name };
-  const slow = gateway === SLOW_GATEWAY && world.suffers("slow-dependency", start);
-  visit.affected ||= slow;
-  const cost = Math.min(GATEWAY_TIMEOUT_MS, dice.latency(slow ? 2400 : 130));
-  const sent = start + dice.latency(3);
+  const slow = gateway === SLOW_GATEWAY && sim.hasIncident("slow-dependency", start);
+  request.affected ||= slow;
+  const cost = Math.min(GATEWAY_TIMEOUT_MS, random.latency(slow ? 2400 : 130));
+  const sent = start + random.latency(3);
   const fail = (event: string, code: number, msg: string, frames: string[]): void =>
     log(sent + cost, "ERROR", event, {
       ...target,
@@ -47,13 +47,13 @@ export const chargeCard: Endpoint = (world, { visit, instance, method, path, sta
   log(start, "INFO", "client-init", { url: path, method });
   log(sent, "INFO", "http-start", {
     ...target,
-    body: `card=${dice.pick(TEST_CARDS)}&cents=${dice.between(6, 240) * 50}`,
+    body: `card=${random.pick(TEST_CARDS)}&cents=${random.between(6, 240) * 50}`,
   });
-  let status = dice.chance(0.03) ? 402 : 201;
+  let status = random.chance(0.03) ? 402 : 201;
   if (cost === GATEWAY_TIMEOUT_MS) {
     status = 504;
     fail("http-timeout", -1, `${gateway.name} did not answer in ${cost}ms`, TIMEOUT_FRAMES);
-  } else if (dice.chance(0.004)) {
+  } else if (random.chance(0.004)) {
     status = 502;
     fail("http-error", 503, `${gateway.name} is unavailable`, ["readReply (~/lib/gateway.js:61:11)", ...CHARGE_FRAMES]);
   } else
@@ -63,8 +63,8 @@ export const chargeCard: Endpoint = (world, { visit, instance, method, path, sta
       cost,
       msg: status === 402 ? "declined" : "approved",
     });
-  const end = sent + cost + dice.latency(3);
+  const end = sent + cost + random.latency(3);
   log(end, "INFO", "client-response", { url: path, method, status });
-  world.count("billing", visit, status);
+  sim.recordResponse("billing", request, status);
   return { status, end };
 };

@@ -3,10 +3,10 @@ import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Call, Endpoint, Instance, CallResult, Simulation } from "../simulation/simulation";
 
 /** Writes a pino line. `rest` is the end of its JSON. */
-export function logCatalog(world: Simulation, instance: Instance, time: number, level: number, rest: string): void {
+export function logCatalog(sim: Simulation, instance: Instance, time: number, level: number, rest: string): void {
   const { pid, host, version } = instance;
   const head = `"level":${level},"time":${time},"pid":${pid},"hostname":"${host}","name":"catalog","version":"${version}"`;
-  world.journal.write(`catalog.${host}.log`, time, `{${head},${rest}}`);
+  sim.logs.write(`catalog.${host}.log`, time, `{${head},${rest}}`);
 }
 
 interface Failure {
@@ -47,17 +47,17 @@ const NO_PHOTO: Failure = {
   ],
 };
 
-function respond(world: Simulation, call: Call, tookMs: number, outcome: number | Failure): CallResult {
-  const { visit, instance, method, path, start, seq } = call;
-  if (instance.host === BAD_HOST && world.suffers("bad-instance", start) && world.dice.chance(0.45)) {
-    [tookMs, outcome, visit.affected] = [1000 + world.dice.latency(4), POOL_EXHAUSTED, true];
+function respond(sim: Simulation, call: Call, tookMs: number, outcome: number | Failure): CallResult {
+  const { request, instance, method, path, start, seq } = call;
+  if (instance.host === BAD_HOST && sim.hasIncident("bad-instance", start) && sim.random.chance(0.45)) {
+    [tookMs, outcome, request.affected] = [1000 + sim.random.latency(4), POOL_EXHAUSTED, true];
   }
   const failure = typeof outcome === "number" ? undefined : outcome;
   const status = failure?.status ?? (outcome as number);
-  const { user, token } = visit.client;
+  const { user, token } = request.client;
   const identity = user ? `,"x-user-id":"${user}","authorization":"Bearer ${token}"` : "";
   const headers = `"host":"${instance.address}","x-request-seq":"${seq}"${identity}`;
-  const request = `"req":{"id":"${visit.id}","method":"${method}","url":"${path}","headers":{${headers}}}`;
+  const requestText = `"req":{"id":"${request.id}","method":"${method}","url":"${path}","headers":{${headers}}}`;
   let ending = `"msg":"request completed"`;
   if (failure) {
     const { type, message, frames } = failure;
@@ -65,22 +65,22 @@ function respond(world: Simulation, call: Call, tookMs: number, outcome: number 
     ending = `"err":${JSON.stringify({ type, message, stack })},"msg":"request errored"`;
   }
   const end = start + tookMs;
-  const rest = `${request},"res":{"statusCode":${status}},"responseTime":${tookMs},${ending}`;
-  logCatalog(world, instance, end, failure ? 50 : 30, rest);
-  world.count("catalog", visit, status);
+  const rest = `${requestText},"res":{"statusCode":${status}},"responseTime":${tookMs},${ending}`;
+  logCatalog(sim, instance, end, failure ? 50 : 30, rest);
+  sim.recordResponse("catalog", request, status);
   return { status, end };
 }
 
-export const showPlant: Endpoint = (world, call) => {
-  const { dice } = world;
-  return respond(world, call, world.query(9), dice.chance(0.003) ? NO_PHOTO : dice.chance(0.02) ? 404 : 200);
+export const showPlant: Endpoint = (sim, call) => {
+  const { random } = sim;
+  return respond(sim, call, sim.queryMs(9), random.chance(0.003) ? NO_PHOTO : random.chance(0.02) ? 404 : 200);
 };
 
-export const searchPlants: Endpoint = (world, call) => {
-  if (call.visit.client.user !== NOISY_CLIENT.user) return respond(world, call, world.query(38), 200);
-  call.visit.affected = true;
-  const tookMs = world.dice.latency(1300);
-  return tookMs < 1500 ? respond(world, call, tookMs, 200) : respond(world, call, 1503, QUERY_CANCELLED);
+export const searchPlants: Endpoint = (sim, call) => {
+  if (call.request.client.user !== NOISY_CLIENT.user) return respond(sim, call, sim.queryMs(38), 200);
+  call.request.affected = true;
+  const tookMs = sim.random.latency(1300);
+  return tookMs < 1500 ? respond(sim, call, tookMs, 200) : respond(sim, call, 1503, QUERY_CANCELLED);
 };
 
-export const reserveStock: Endpoint = (world, call) => respond(world, call, world.query(16), 201);
+export const reserveStock: Endpoint = (sim, call) => respond(sim, call, sim.queryMs(16), 201);

@@ -2,9 +2,9 @@ import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Call, Endpoint, Instance, CallResult, ServiceName, Simulation } from "../simulation/simulation";
 
 /** Writes a bunyan line. `rest` is the middle of its JSON. */
-export function logWeb(world: Simulation, { host, pid }: Instance, time: number, level: number, rest: string): void {
+export function logWeb(sim: Simulation, { host, pid }: Instance, time: number, level: number, rest: string): void {
   const head = `"name":"web","hostname":"${host}","pid":${pid},"level":${level}`;
-  world.journal.write(`web.${host}.log`, time, `{${head},${rest},"time":"${world.stamps.iso(time)}","v":0}`);
+  sim.logs.write(`web.${host}.log`, time, `{${head},${rest},"time":"${sim.timestamps.iso(time)}","v":0}`);
 }
 
 export interface OutgoingCall {
@@ -28,20 +28,20 @@ const RENDER_FRAMES = [
 type Log = (time: number, level: number, event: string, rest: string) => void;
 
 function callService(
-  world: Simulation,
-  { visit, seq }: Call,
+  sim: Simulation,
+  { request, seq }: Call,
   outgoing: OutgoingCall,
   sent: number,
   log: Log,
 ): Required<CallResult> {
   const { service, endpoint, method, path } = outgoing;
-  const instance = world.dice.pick(world.fleet[service]);
+  const instance = sim.random.pick(sim.instances[service]);
   const target = `"service_req":{"host":"${instance.address}","method":"${method}","path":"${path}"}`;
   log(sent, 30, "service-start", `${target},"msg":"calling service"`);
-  const reply = endpoint(world, { visit, instance, method, path, start: sent + 1, seq: seq + 1 });
-  const timedOut = reply.end + 1 - sent > CALL_TIMEOUT_MS;
-  const end = timedOut ? sent + CALL_TIMEOUT_MS : reply.end + 1;
-  if (timedOut || reply.status === undefined) {
+  const response = endpoint(sim, { request, instance, method, path, start: sent + 1, seq: seq + 1 });
+  const timedOut = response.end + 1 - sent > CALL_TIMEOUT_MS;
+  const end = timedOut ? sent + CALL_TIMEOUT_MS : response.end + 1;
+  if (timedOut || response.status === undefined) {
     const reason = timedOut ? "ETIMEDOUT" : `connect ECONNREFUSED ${instance.address}`;
     log(
       end,
@@ -51,33 +51,33 @@ function callService(
     );
     return { status: timedOut ? 504 : 503, end };
   }
-  const result = `${target},"service_res":{"http_code":${reply.status},"tm":${end - sent}}`;
-  if (reply.status < 500) log(end, 30, "service-end", `${result},"msg":"service answered"`);
+  const result = `${target},"service_res":{"http_code":${response.status},"tm":${end - sent}}`;
+  if (response.status < 500) log(end, 30, "service-end", `${result},"msg":"service answered"`);
   else log(end, 40, "service-err", `${result},"msg":"service failed"`);
-  return { status: reply.status < 500 ? reply.status : 502, end };
+  return { status: response.status < 500 ? response.status : 502, end };
 }
 
-export function serveWeb(world: Simulation, call: Call, steps: Steps): Required<CallResult> {
-  const { visit, instance, method, path, start } = call;
-  const { device, user, ip, agent } = visit.client;
-  const who = `"rrdid":"${device}","req_id":"${visit.id}"${user ? `,"uid":"${user}"` : ""}`;
+export function serveWeb(sim: Simulation, call: Call, steps: Steps): Required<CallResult> {
+  const { request, instance, method, path, start } = call;
+  const { device, user, ip, agent } = request.client;
+  const who = `"rrdid":"${device}","req_id":"${request.id}"${user ? `,"uid":"${user}"` : ""}`;
   const context = `${who},"d":{"url":"${path}","ip":"${ip}","ua":"${agent}"}`;
   const log: Log = (time, level, event, rest) =>
-    logWeb(world, instance, time, level, `"scope":"visit","event":"${event}",${context},${rest}`);
+    logWeb(sim, instance, time, level, `"scope":"visit","event":"${event}",${context},${rest}`);
 
   log(start, 30, "client-req", `"extra":"method=${method}","msg":"request received"`);
   let [end, status] = [start + 1, steps.length ? 200 : 404];
   for (const step of steps) {
     const sent = end;
-    const replies = step.map((outgoing) => callService(world, call, outgoing, sent, log));
-    end = Math.max(...replies.map((reply) => reply.end)) + 1;
-    status = Math.max(status, ...replies.map((reply) => reply.status));
+    const responses = step.map((outgoing) => callService(sim, call, outgoing, sent, log));
+    end = Math.max(...responses.map((response) => response.end)) + 1;
+    status = Math.max(status, ...responses.map((response) => response.status));
     if (status >= 400) break;
   }
-  end += world.dice.latency(3);
-  if (status === 200 && world.dice.chance(0.0006)) {
+  end += sim.random.latency(3);
+  if (status === 200 && sim.random.chance(0.0006)) {
     status = 500;
-    const msg = `Unterminated string in JSON at position ${world.dice.between(3900, 4090)}`;
+    const msg = `Unterminated string in JSON at position ${sim.random.between(3900, 4090)}`;
     const err = JSON.stringify({ msg, stack: nodeStack(instance, `SyntaxError: ${msg}`, RENDER_FRAMES) });
     log(end, 50, "trace", `"err":${err},"msg":"could not render the page"`);
   }
@@ -87,6 +87,6 @@ export function serveWeb(world: Simulation, call: Call, steps: Steps): Required<
     "client-res",
     `"tm":${end - start},"extra":"method=${method} http_code=${status}","msg":"response sent"`,
   );
-  world.count("web", visit, status);
+  sim.recordResponse("web", request, status);
   return { status, end };
 }

@@ -37,7 +37,7 @@ export interface ShopRequest {
 }
 
 export interface Call {
-  visit: ShopRequest;
+  request: ShopRequest;
   instance: Instance;
   method: string;
   path: string;
@@ -51,7 +51,7 @@ export interface CallResult {
   end: number;
 }
 
-export type Endpoint = (world: Simulation, call: Call) => CallResult;
+export type Endpoint = (sim: Simulation, call: Call) => CallResult;
 
 const DEPLOYMENTS = {
   web: { subnet: 1, count: 3, port: 3000, version: "12.4.0" },
@@ -66,10 +66,10 @@ export type ServiceName = keyof typeof DEPLOYMENTS;
 
 /** What the simulated services share. */
 export class Simulation {
-  readonly dice: Random;
-  readonly stamps: Timestamps;
-  readonly journal = new LogBuffer();
-  readonly fleet: Record<ServiceName, Instance[]>;
+  readonly random: Random;
+  readonly timestamps: Timestamps;
+  readonly logs = new LogBuffer();
+  readonly instances: Record<ServiceName, Instance[]>;
   readonly promotions: Promotions;
   /** For each service, the requests that it handled and how many of those it answered with a 5xx. */
   readonly totals: Record<string, { requests: number; errors: number }> = {};
@@ -79,8 +79,8 @@ export class Simulation {
     zone: string,
     readonly incident: Incident | undefined,
   ) {
-    this.dice = new Random(seed);
-    this.stamps = new Timestamps(zone);
+    this.random = new Random(seed);
+    this.timestamps = new Timestamps(zone);
     this.promotions = new Promotions(this, seed);
     const services = Object.entries(DEPLOYMENTS).map(([service, { subnet, count, port, version }]) => [
       service,
@@ -90,22 +90,22 @@ export class Simulation {
         return { service, number, host, ip, port, address: `${ip}:${port}`, pid: 0, version, startedAt: 0 };
       }),
     ]);
-    this.fleet = Object.fromEntries(services);
+    this.instances = Object.fromEntries(services);
   }
 
-  suffers(kind: IncidentKind, time: number): boolean {
+  hasIncident(kind: IncidentKind, time: number): boolean {
     return this.incident?.kind === kind && time >= this.incident.from && time < this.incident.to;
   }
 
-  count(service: string, visit: ShopRequest, status: number): void {
+  recordResponse(service: string, request: ShopRequest, status: number): void {
     const totals = (this.totals[service] ??= { requests: 0, errors: 0 });
     totals.requests++;
     if (status >= 500) totals.errors++;
-    visit.services.add(service);
+    request.services.add(service);
   }
 
   /** The time that a query takes. The database writes no logs, so it shows only as a gap. */
-  query(medianMs: number): number {
-    return this.dice.latency(this.dice.chance(0.004) ? medianMs * 25 : medianMs);
+  queryMs(medianMs: number): number {
+    return this.random.latency(this.random.chance(0.004) ? medianMs * 25 : medianMs);
   }
 }

@@ -17,7 +17,7 @@ interface PageKind {
   weight: number;
   /** Visitors who are not signed in ask for it too. */
   open?: boolean;
-  make(dice: Random, user: string | undefined): Page;
+  make(random: Random, user: string | undefined): Page;
 }
 
 export const CHECKOUT_PATH = "/api/checkout";
@@ -31,10 +31,11 @@ const callTo = (service: ServiceName, endpoint: Endpoint, path: string, method =
   path,
 });
 const account = (user: string | undefined): OutgoingCall => callTo("accounts", showAccount, `/accounts/${user}`);
-const quote = (dice: Random): OutgoingCall => callTo("shipping", quoteDelivery, `/quotes?zone=${dice.between(1, 9)}`);
+const quote = (random: Random): OutgoingCall =>
+  callTo("shipping", quoteDelivery, `/quotes?zone=${random.between(1, 9)}`);
 
-export function searchPage(dice: Random, extra = ""): Page {
-  const query = `?q=${dice.pick(SEARCHES)}${extra}`;
+export function searchPage(random: Random, extra = ""): Page {
+  const query = `?q=${random.pick(SEARCHES)}${extra}`;
   return get(`/api/search${query}`, [callTo("catalog", searchPlants, `/search${query}`)]);
 }
 
@@ -42,27 +43,27 @@ export const PAGE_KINDS: PageKind[] = [
   {
     weight: 0.34,
     open: true,
-    make(dice) {
-      const plant = dice.between(1000, 1400);
+    make(random) {
+      const plant = random.between(1000, 1400);
       return get(`/api/plants/${plant}`, [callTo("catalog", showPlant, `/plants/${plant}`)]);
     },
   },
-  { weight: 0.17, open: true, make: (dice) => searchPage(dice) },
+  { weight: 0.17, open: true, make: (random) => searchPage(random) },
   {
     weight: 0.15,
-    make: (dice, user) => ({
+    make: (random, user) => ({
       method: "POST",
       path: CHECKOUT_PATH,
       steps: [
-        [account(user), callTo("catalog", reserveStock, "/reservations", "POST"), quote(dice)],
+        [account(user), callTo("catalog", reserveStock, "/reservations", "POST"), quote(random)],
         [callTo("orders", placeOrder, "/orders", "POST")],
       ],
     }),
   },
   {
     weight: 0.11,
-    make(dice) {
-      const order = dice.between(400_000, 999_999);
+    make(random) {
+      const order = random.between(400_000, 999_999);
       return get(`/api/orders/${order}`, [callTo("orders", showOrder, `/orders/${order}`)]);
     },
   },
@@ -71,6 +72,6 @@ export const PAGE_KINDS: PageKind[] = [
     make: (_, user) => get("/api/wishlist", [callTo("accounts", showWishlist, `/accounts/${user}/wishlist`)]),
   },
   { weight: 0.07, make: (_, user) => get("/api/account", [account(user)]) },
-  { weight: 0.06, open: true, make: (dice) => get("/api/delivery", [quote(dice)]) },
-  { weight: 0.01, open: true, make: (dice) => get(dice.pick(["/robots.txt", "/apple-touch-icon.png"])) },
+  { weight: 0.06, open: true, make: (random) => get("/api/delivery", [quote(random)]) },
+  { weight: 0.01, open: true, make: (random) => get(random.pick(["/robots.txt", "/apple-touch-icon.png"])) },
 ];
