@@ -39,15 +39,15 @@ const RULES = [
   { name: "Cards are being declined", kind: "count", query: "service:billing and status:402", threshold: 20 },
 ];
 
-/** Saves a dashboard and some rules for the demo to show. The rules name no webhook, so they wake nobody. */
+/** Saves a dashboard and some rules for the demo to show. The rules name no webhook, so they notify nobody. */
 export async function seedExamples({ state, config }: Runtime): Promise<void> {
-  const burning = config.objectives.slice(0, 1).map(({ name }) => ({
-    name: "The error budget is burning",
+  const burnRateRules = config.objectives.slice(0, 1).map(({ name }) => ({
+    name: "The error budget is burnRateRules",
     kind: "burn-rate",
     objective: name,
     window: "15m",
     threshold: 14.4,
   }));
   await createDashboard(state, DASHBOARD_DRAFT.parse(DASHBOARD));
-  for (const rule of [...RULES, ...burning]) await saveRule(state, config, RULE_DRAFT.parse(rule));
+  for (const rule of [...RULES, ...burnRateRules]) await saveRule(state, config, RULE_DRAFT.parse(rule));
 }

@@ -16,9 +16,9 @@ export interface Incident {
 }
 
 export interface Cause {
-  /** The deepest service that writes logs and is in trouble. */
+  /** The service that explain should name: the deepest one that is affected and writes logs. */
   suspect: string;
-  /** Each of these field values names the cause; the first does so best. */
+  /** Field values that identify the cause, best first. */
   causes: { field: string; value: string }[];
 }
 

@@ -1,13 +1,13 @@
 import { PassThrough, Readable } from "node:stream";
 import { messageOf } from "@/lib/util/problem";
 import type { Runtime } from "@/lib/server/runtime";
+import { MINUTE_MS } from "@/lib/time/units";
 import { seedExamples } from "./examples";
 import { Shop } from "./shop";
 
-const MINUTE_MS = 60_000;
 const TICK_MS = 1000;
 
-/** Writes what the shop logs from now on into one open stream for each file. */
+/** Streams what the shop logs from `since` on into the store, a stream for each file. Returns a function that stops it. */
 function streamLiveLogs({ ingest }: Runtime, shop: Shop, since: number): () => Promise<void> {
   const streams = new Map<string, PassThrough>();
   const loads: Promise<unknown>[] = [];
@@ -35,7 +35,7 @@ function streamLiveLogs({ ingest }: Runtime, shop: Shop, since: number): () => P
   };
 }
 
-/** Loads the shop's last hour, in which a bad release went out, and goes on live. The release is soon rolled back. */
+/** Loads the shop's last hour and then keeps it running. A bad release went out 14 minutes ago, and is rolled back in 10. */
 export function runDemo(runtime: Runtime): { loaded: Promise<void>; stop(): Promise<void> } {
   const now = Date.now();
   const shop = new Shop({

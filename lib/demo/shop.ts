@@ -1,8 +1,10 @@
+import { HOUR_MS } from "@/lib/time/units";
 import { CAUSES, NOISY_CLIENT, type Cause, type Incident, type IncidentKind } from "./incidents";
 import type { LogChunk } from "./output/log-buffer";
 import { planRestarts, reportStats, restart, STAT_INTERVAL_MS, type Restart } from "./simulation/lifecycle";
 import { CHECKOUT_PATH, PAGE_KINDS, searchPage, type Page } from "./simulation/traffic";
 import { EDGE_PID, serveEdge, type EdgeResult } from "./services/edge";
+import { expireCampaigns, startPromotions } from "./services/promotions";
 import { Simulation, type Client, type ShopRequest } from "./simulation/simulation";
 
 export interface ShopOptions {
@@ -10,11 +12,11 @@ export interface ShopOptions {
   /** Epoch milliseconds. Requests begin from `from` until just before `to`. */
   from: number;
   to: number;
-  /** On average; 2 unless set. A request writes about 9 events. */
+  /** The average rate; 2 by default. A request writes about 9 events. */
   requestsPerSecond?: number;
-  /** A kind alone fills the last third of the time. */
+  /** An incident that is given only by its kind lasts for the last third of the time. */
   incident?: IncidentKind | Incident | "none";
-  /** The zone of the formats that name none; UTC unless set. */
+  /** The time zone of local timestamps; UTC by default. */
   zone?: string;
 }
 
@@ -29,7 +31,7 @@ export interface SampleRequest extends EdgeResult {
   services: string[];
 }
 
-/** What really happened, so far. */
+/** What has really happened so far, for tests to compare with what Spoor finds in the logs. */
 export interface GroundTruth {
   events: number;
   services: Simulation["totals"];
@@ -59,7 +61,7 @@ function outcomeOf({ status, retried }: EdgeResult, { affected }: ShopRequest, {
   return path === CHECKOUT_PATH && status === 201 ? "checkout" : "ok";
 }
 
-/** Fernhill, an online plant shop. The same options give the same logs, however the time is stepped through. */
+/** Fernhill, an online plant shop. The same options give the same logs, whatever steps `advance` is called in. */
 export class Shop {
   readonly meanGapMs: number;
   private readonly sim: Simulation;
@@ -91,9 +93,9 @@ export class Shop {
       device: random.hex(12),
       token: `fh_${random.hex(24)}`,
     }));
-    this.restarts = planRestarts(this.sim, from, from + Math.round(Math.min(to - from, 3_600_000) / 4));
-    this.sim.promotions.start(from);
-    this.nextRequestAt = from + random.gap(this.meanGapMs);
+    this.restarts = planRestarts(this.sim, from, from + Math.round(Math.min(to - from, HOUR_MS) / 4));
+    startPromotions(this.sim, from);
+    this.nextRequestAt = from + random.exponential(this.meanGapMs);
     this.nextStatAt = from + STAT_INTERVAL_MS;
   }
 
@@ -103,7 +105,7 @@ export class Shop {
     return { events: logs.written, services: totals, incident: explained, samples: this.samples };
   }
 
-  /** What was written since the last call and before `until`. At the end of the time, requests under way finish. */
+  /** Runs the shop and returns what it logged before `until`. Once `to` is reached, requests under way are finished too. */
   advance(until: number): LogChunk[] {
     for (;;) {
       const restartAt = this.restarts[0]?.time ?? Infinity;
@@ -112,21 +114,21 @@ export class Shop {
       if (time === restartAt) restart(this.sim, this.restarts.shift()!);
       else if (time === this.nextStatAt) {
         reportStats(this.sim, time);
-        this.sim.promotions.expireCampaigns(time);
+        expireCampaigns(this.sim, time);
         this.nextStatAt += STAT_INTERVAL_MS;
       } else {
-        this.receive(Math.floor(time));
-        const swell = 1 + 0.1 * Math.sin(time / 400_000);
-        this.nextRequestAt += this.sim.random.gap(this.meanGapMs / swell);
+        this.serveNextRequest(Math.floor(time));
+        const trafficFactor = 1 + 0.1 * Math.sin(time / 400_000);
+        this.nextRequestAt += this.sim.random.exponential(this.meanGapMs / trafficFactor);
       }
     }
   }
 
-  private receive(start: number): void {
+  private serveNextRequest(start: number): void {
     const { random } = this.sim;
     const kind = random.weighted(PAGE_KINDS);
     const customer = random.pick(this.customers);
-    const client = kind.open && random.chance(0.3) ? { ...customer, user: undefined, token: undefined } : customer;
+    const client = kind.anonymous && random.chance(0.3) ? { ...customer, user: undefined, token: undefined } : customer;
     this.serve(client, kind.make(random, client.user), start);
     if (this.sim.hasIncident("noisy-client", start) && random.chance(NOISY_SHARE)) {
       const crawler = { ...NOISY_CLIENT, device: "5c1e0b77a9d3", token: "fh_90d1c4e7b2a85f3609de71ab" };
@@ -136,7 +138,7 @@ export class Shop {
 
   private serve(client: Client, page: Page, start: number): void {
     const connection = ++this.connections;
-    // The apps send an id of their own; for browsers the edge makes one.
+    // The mobile apps send a request id of their own. For browsers, nginx makes one.
     const id = client.agent.startsWith("Fernhill")
       ? this.sim.random.uuid()
       : `${EDGE_PID}-${connection}-0-${(start / 1000).toFixed(3)}`;

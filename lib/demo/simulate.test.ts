@@ -14,10 +14,10 @@ function read(options) {
   return { files, truth, events };
 }
 
-describe("a calm shop", () => {
+describe("a shop with no incident", () => {
   const { files, truth, events } = read({ requestsPerSecond: 6, zone: "Asia/Kolkata" });
 
-  test("every record is read by a format, at its own time", () => {
+  test("every event is parsed by a format, with its own time", () => {
     expect(events).toHaveLength(truth.events);
     expect(new Set(events.map(({ format }) => format))).toEqual(
       new Set(
@@ -88,7 +88,7 @@ test.each(INCIDENT_KINDS)("%s fails requests, and its cause is in their lines", 
   const lines = events.filter(({ traceId }) => ids.has(traceId));
   for (const { field, value } of truth.incident.causes) {
     const found = lines.flatMap((line) => valuesOf(line, isCoreName(field) ? field : ownField(field)));
-    // A silent service is named by its absence.
+    // A silent service wrote no line, so its name must be absent.
     expect(found.includes(value)).toBe(field !== "service");
   }
 });

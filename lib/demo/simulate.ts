@@ -3,7 +3,7 @@ import { Shop, type ShopOptions, type GroundTruth } from "./shop";
 
 const REQUESTS_PER_STEP = 500;
 
-/** The shop's logs, made as they are read. `truth()` is complete once the chunks have ended. */
+/** Generates the shop's logs lazily. `truth()` is complete once all chunks have been read. */
 export function simulate(options: ShopOptions): { chunks: Iterable<LogChunk>; truth(): GroundTruth } {
   const shop = new Shop(options);
   function* chunks(): Generator<LogChunk> {

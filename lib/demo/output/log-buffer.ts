@@ -1,6 +1,6 @@
 export interface LogChunk {
   file: string;
-  /** Whole records, each ended by a newline. */
+  /** Whole events, each ended by a newline. */
   text: string;
 }
 
@@ -9,8 +9,9 @@ interface Entry {
   text: string;
 }
 
-/** Requests are simulated one by one but overlap in time, so records wait here to be written in their order. */
+/** Requests are simulated one after another but overlap in time, so their events are buffered and released in time order. */
 export class LogBuffer {
+  /** How many events have been released. */
   written = 0;
   private readonly waiting = new Map<string, Entry[]>();
 

@@ -1,7 +1,7 @@
 import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Call, Endpoint, Instance, CallResult, ShopRequest, Simulation } from "../simulation/simulation";
 
-/** Writes a line in egg's bracketed layout. */
+/** Writes a line in the bracketed layout of Egg.js. */
 export function logAccounts(
   sim: Simulation,
   instance: Instance,
@@ -13,6 +13,7 @@ export function logAccounts(
   sim.logs.write("accounts.app.log", time, `[${sim.timestamps.local(time)}]${context} ${message}`);
 }
 
+/** `exception` is the headline and the frames of an error that fails the call. */
 function respond(sim: Simulation, call: Call, tookMs: number, exception?: [string, string[]]): CallResult {
   const { request, instance, method, path, start } = call;
   const [end, status] = [start + tookMs, exception ? 500 : 200];
@@ -22,8 +23,7 @@ function respond(sim: Simulation, call: Call, tookMs: number, exception?: [strin
     logAccounts(sim, instance, end, `${stack}\n\npid: ${instance.pid}\nhostname: ${instance.host}\n`, request);
   }
   logAccounts(sim, instance, end, `<-- ${method} ${path} ${status} ${tookMs}ms`, request);
-  sim.recordResponse("accounts", request, status);
-  return { status, end };
+  return sim.recordResponse("accounts", request, status, end);
 }
 
 export const showAccount: Endpoint = (sim, call) => {

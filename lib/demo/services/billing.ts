@@ -2,7 +2,7 @@ import { SLOW_GATEWAY } from "../incidents";
 import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Endpoint, Instance, Simulation } from "../simulation/simulation";
 
-/** Writes a winston event. `rest` is the end of its JSON. */
+/** Writes a winston event. `rest` is its last fields, as JSON text. */
 export function logBilling(sim: Simulation, { host }: Instance, time: number, level: string, rest: string): void {
   const head = `"datetime":"${sim.timestamps.local(time)}","timestamp":${time},"level":"${level}","server":"${host}"`;
   sim.logs.write("billing.app.log", time, `{${head},${rest}}`);
@@ -20,14 +20,9 @@ const TIMEOUT_FRAMES = [
 export const chargeCard: Endpoint = (sim, { request, instance, method, path, start }) => {
   const { random } = sim;
   const log = (time: number, level: string, event: string, d: object): void => {
-    const requestText = `"reqId":"${request.id}","reqLife":${(time - start) * 1e6},"reqUid":"${request.client.user}"`;
-    logBilling(
-      sim,
-      instance,
-      time,
-      level,
-      `"event":"${event}",${requestText},"d":${JSON.stringify(d)},"content":"(Empty)"`,
-    );
+    const context = `"reqId":"${request.id}","reqLife":${(time - start) * 1e6},"reqUid":"${request.client.user}"`;
+    const fields = `"event":"${event}",${context},"d":${JSON.stringify(d)},"content":"(Empty)"`;
+    logBilling(sim, instance, time, level, fields);
   };
   const gateway = random.pick(GATEWAYS);
   const target = { url: `https://${gateway.host}/v2/payments`, alias: gateway.name };
@@ -35,20 +30,14 @@ export const chargeCard: Endpoint = (sim, { request, instance, method, path, sta
   request.affected ||= slow;
   const cost = Math.min(GATEWAY_TIMEOUT_MS, random.latency(slow ? 2400 : 130));
   const sent = start + random.latency(3);
-  const fail = (event: string, code: number, msg: string, frames: string[]): void =>
-    log(sent + cost, "ERROR", event, {
-      ...target,
-      code,
-      cost,
-      msg,
-      stack: nodeStack(instance, `GatewayError: ${msg}`, frames),
-    });
+  const fail = (event: string, code: number, msg: string, frames: string[]): void => {
+    const stack = nodeStack(instance, `GatewayError: ${msg}`, frames);
+    log(sent + cost, "ERROR", event, { ...target, code, cost, msg, stack });
+  };
 
   log(start, "INFO", "client-init", { url: path, method });
-  log(sent, "INFO", "http-start", {
-    ...target,
-    body: `card=${random.pick(TEST_CARDS)}&cents=${random.between(6, 240) * 50}`,
-  });
+  const body = `card=${random.pick(TEST_CARDS)}&cents=${random.between(6, 240) * 50}`;
+  log(sent, "INFO", "http-start", { ...target, body });
   let status = random.chance(0.03) ? 402 : 201;
   if (cost === GATEWAY_TIMEOUT_MS) {
     status = 504;
@@ -56,15 +45,11 @@ export const chargeCard: Endpoint = (sim, { request, instance, method, path, sta
   } else if (random.chance(0.004)) {
     status = 502;
     fail("http-error", 503, `${gateway.name} is unavailable`, ["readReply (~/lib/gateway.js:61:11)", ...CHARGE_FRAMES]);
-  } else
-    log(sent + cost, "INFO", "http-success", {
-      ...target,
-      code: 0,
-      cost,
-      msg: status === 402 ? "declined" : "approved",
-    });
+  } else {
+    const msg = status === 402 ? "declined" : "approved";
+    log(sent + cost, "INFO", "http-success", { ...target, code: 0, cost, msg });
+  }
   const end = sent + cost + random.latency(3);
   log(end, "INFO", "client-response", { url: path, method, status });
-  sim.recordResponse("billing", request, status);
-  return { status, end };
+  return sim.recordResponse("billing", request, status, end);
 };

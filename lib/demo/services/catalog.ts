@@ -2,7 +2,7 @@ import { BAD_HOST, NOISY_CLIENT } from "../incidents";
 import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Call, Endpoint, Instance, CallResult, Simulation } from "../simulation/simulation";
 
-/** Writes a pino line. `rest` is the end of its JSON. */
+/** Writes a pino line. `rest` is its last fields, as JSON text. */
 export function logCatalog(sim: Simulation, instance: Instance, time: number, level: number, rest: string): void {
   const { pid, host, version } = instance;
   const head = `"level":${level},"time":${time},"pid":${pid},"hostname":"${host}","name":"catalog","version":"${version}"`;
@@ -67,8 +67,7 @@ function respond(sim: Simulation, call: Call, tookMs: number, outcome: number | 
   const end = start + tookMs;
   const rest = `${requestText},"res":{"statusCode":${status}},"responseTime":${tookMs},${ending}`;
   logCatalog(sim, instance, end, failure ? 50 : 30, rest);
-  sim.recordResponse("catalog", request, status);
-  return { status, end };
+  return sim.recordResponse("catalog", request, status, end);
 }
 
 export const showPlant: Endpoint = (sim, call) => {

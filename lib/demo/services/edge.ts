@@ -13,7 +13,7 @@ export interface EdgeResult {
   retried: boolean;
 }
 
-/** nginx: passes a request to an instance of web, and tries the next when that refuses the connection. */
+/** Simulates nginx: proxies a request to an instance of web, and perUpstream the next one if the connection is refused. */
 export function serveEdge(
   sim: Simulation,
   request: ShopRequest,
@@ -24,9 +24,9 @@ export function serveEdge(
   const { random, timestamps, logs, instances } = sim;
   const { method, path, steps } = page;
   const { ip, agent, token, user } = request.client;
-  const requestText = `${method} ${path} HTTP/1.1`;
+  const requestLine = `${method} ${path} HTTP/1.1`;
   const logError = (time: number, level: string, message: string, upstream: string): void => {
-    const context = `client: 10.0.0.2, server: ${SITE}, request: "${requestText}", upstream: "http://${upstream}${path}", host: "${SITE}"`;
+    const context = `client: 10.0.0.2, server: ${SITE}, request: "${requestLine}", upstream: "http://${upstream}${path}", host: "${SITE}"`;
     const line = `${timestamps.nginxError(time)} [${level}] ${EDGE_PID}#${EDGE_PID}: *${connection} ${message}, ${context}`;
     logs.write("edge.error.log", time, line);
   };
@@ -39,25 +39,25 @@ export function serveEdge(
     logError(sent, "error", "connect() failed (111: Connection refused) while connecting to upstream", first.address);
   const response = serveWeb(sim, { request, instance, method, path, start: sent + 1, seq: 0 }, steps);
 
-  const patienceMs = random.chance(0.015) ? random.between(10, 80) : random.between(2000, 9000);
-  const abandoned = response.end - start > patienceMs;
-  const [end, status] = abandoned ? [start + patienceMs, 499] : [response.end + 1, response.status];
+  const clientTimeoutMs = random.chance(0.015) ? random.between(10, 80) : random.between(2000, 9000);
+  const abandoned = response.end - start > clientTimeoutMs;
+  const [end, status] = abandoned ? [start + clientTimeoutMs, 499] : [response.end + 1, response.status];
   if (abandoned) {
     const message =
       "epoll_wait() reported that client prematurely closed connection, so upstream connection is closed too";
     logError(end, "info", `${message} while sending request to upstream`, instance.address);
   }
 
-  const tries = (refused: string, last: string | number): string => (retried ? `${refused}, ${last}` : `${last}`);
-  const times = `${seconds(end - start)}|${tries("0.001", seconds(end - sent))}|${tries("-", "0.001")}`;
-  const statuses = `${status}|${tries("502", abandoned ? "-" : status)}`;
+  const perUpstream = (refused: string, last: string | number): string => (retried ? `${refused}, ${last}` : `${last}`);
+  const times = `${seconds(end - start)}|${perUpstream("0.001", seconds(end - sent))}|${perUpstream("-", "0.001")}`;
+  const statuses = `${status}|${perUpstream("502", abandoned ? "-" : status)}`;
   const bytes = `${random.between(300, 900)}|${abandoned ? 0 : random.between(400, 9000)}|-|-`;
   logs.write(
     "edge.access.log",
     end,
-    `${timestamps.nginxAccess(end)}|edge-1|10.0.0.2|${tries(first.address, instance.address)}|${times}|${statuses}|${bytes}|-|` +
-      `${requestText}|${agent}|https://${SITE}/|^_^|https|${method}|${request.id}|0|^_^|${ip}|${token ? `Bearer ${token}` : "-"}|${user ?? "-"}`,
+    `${timestamps.nginxAccess(end)}|edge-1|10.0.0.2|${perUpstream(first.address, instance.address)}|${times}|${statuses}|${bytes}|-|` +
+      `${requestLine}|${agent}|https://${SITE}/|^_^|https|${method}|${request.id}|0|^_^|${ip}|${token ? `Bearer ${token}` : "-"}|${user ?? "-"}`,
   );
-  sim.recordResponse("edge", request, status);
+  sim.recordResponse("edge", request, status, end);
   return { status, durationMs: end - start, retried };
 }

@@ -2,8 +2,9 @@ import { BAD_VERSION } from "../incidents";
 import { javaStack, ORDERS_PACKAGE, type JavaException } from "../output/stacks";
 import type { Call, Endpoint, Instance, CallResult, Simulation } from "../simulation/simulation";
 import { chargeCard } from "./billing";
+import { findDiscount } from "./promotions";
 
-/** Writes a logback line. `entry` is its end, from the level on. */
+/** Writes a logback line. `entry` is the part of the line from the level on. */
 export function logOrders(sim: Simulation, instance: Instance, time: number, entry: string, call?: Call): void {
   const requestText = call ? `${call.request.id}|${call.seq}|^_^|uid:${call.request.client.user}|` : "||^_^|";
   const thread = call ? `http-nio-8080-exec-${1 + (call.start % 10)}` : "main";
@@ -11,19 +12,14 @@ export function logOrders(sim: Simulation, instance: Instance, time: number, ent
   sim.logs.write(`orders.app-${instance.number}.log`, time, line);
 }
 
-function respond(
-  sim: Simulation,
-  { request, instance, method, path, start, seq }: Call,
-  end: number,
-  status: number,
-): CallResult {
+function respond(sim: Simulation, call: Call, end: number, status: number): CallResult {
+  const { request, instance, method, path, start, seq } = call;
   const micros = (end - start) * 1000 + sim.random.between(0, 400);
   const exchange = `${instance.ip}|10.0.1.1|${instance.port}|${method}|${status}|${micros}|${sim.random.between(90, 900)}`;
   const requestText = `${request.id}|${seq}|^_^|-|${method} ${path} HTTP/1.1|-|${request.client.agent}`;
   const line = `${sim.timestamps.tomcatAccess(end)}|${exchange}|${start}|${end}|^_^|${requestText}`;
   sim.logs.write(`orders.access-${instance.number}.log`, end, line);
-  sim.recordResponse("orders", request, status);
-  return { status, end };
+  return sim.recordResponse("orders", request, status, end);
 }
 
 function fail(
@@ -61,7 +57,7 @@ const DEADLOCK: JavaException = {
   ],
 };
 
-/** The bad release cannot price the orders of some regions. */
+/** Fails half of the calls to an instance that runs the bad release. Returns undefined for every other call. */
 function failToPrice(sim: Simulation, call: Call, order: number): CallResult | undefined {
   if (call.instance.version !== BAD_VERSION || sim.random.chance(0.5)) return undefined;
   call.request.affected = true;
@@ -85,7 +81,7 @@ export const placeOrder: Endpoint = (sim, call) => {
   const unpriced = failToPrice(sim, call, order);
   if (unpriced) return unpriced;
   const saved = start + 2 + sim.queryMs(28);
-  const discount = sim.promotions.findDiscount(request, order, start + 2, saved - 1);
+  const discount = findDiscount(sim, request, order, start + 2, saved - 1);
   if (discount.status >= 500) {
     const message = `promotions answered ${discount.status}, so order ${order} goes on at full price`;
     logOrders(sim, instance, discount.end + 1, `WARN |${ORDERS_PACKAGE}.OrderService 85 - ${message}`, call);

@@ -1,6 +1,6 @@
 import type { Endpoint, Instance, Simulation } from "../simulation/simulation";
 
-/** Writes a winston JSON line. `rest` is the end of its JSON. */
+/** Writes a winston JSON line. `rest` is its last fields, as JSON text. */
 export function logShipping(sim: Simulation, { host }: Instance, time: number, level: string, rest: string): void {
   const head = `"timestamp":"${sim.timestamps.iso(time)}","level":"${level}","service":"shipping","hostname":"${host}"`;
   sim.logs.write("shipping.app.log", time, `{${head},${rest}}`);
@@ -21,6 +21,5 @@ export const quoteDelivery: Endpoint = (sim, { request, instance, method, path, 
   }
   const requestText = `"method":"${method}","url":"${path}","statusCode":200,"durationMs":${tookMs}`;
   logShipping(sim, instance, start + tookMs, "info", `"message":"Request handled",${context},${requestText}`);
-  sim.recordResponse("shipping", request, 200);
-  return { status: 200, end: start + tookMs };
+  return sim.recordResponse("shipping", request, 200, start + tookMs);
 };

@@ -1,7 +1,7 @@
 import { NEXT_TICK, nodeStack } from "../output/stacks";
 import type { Call, Endpoint, Instance, CallResult, ServiceName, Simulation } from "../simulation/simulation";
 
-/** Writes a bunyan line. `rest` is the middle of its JSON. */
+/** Writes a bunyan line. `rest` is the fields between `level` and `time`, as JSON text. */
 export function logWeb(sim: Simulation, { host, pid }: Instance, time: number, level: number, rest: string): void {
   const head = `"name":"web","hostname":"${host}","pid":${pid},"level":${level}`;
   sim.logs.write(`web.${host}.log`, time, `{${head},${rest},"time":"${sim.timestamps.iso(time)}","v":0}`);
@@ -43,12 +43,8 @@ function callService(
   const end = timedOut ? sent + CALL_TIMEOUT_MS : response.end + 1;
   if (timedOut || response.status === undefined) {
     const reason = timedOut ? "ETIMEDOUT" : `connect ECONNREFUSED ${instance.address}`;
-    log(
-      end,
-      50,
-      "service-err",
-      `${target},"service_res":{"tm":${end - sent}},"err":{"msg":"${reason}"},"msg":"service did not answer"`,
-    );
+    const failure = `${target},"service_res":{"tm":${end - sent}},"err":{"msg":"${reason}"}`;
+    log(end, 50, "service-err", `${failure},"msg":"service did not answer"`);
     return { status: timedOut ? 504 : 503, end };
   }
   const result = `${target},"service_res":{"http_code":${response.status},"tm":${end - sent}}`;
@@ -81,12 +77,7 @@ export function serveWeb(sim: Simulation, call: Call, steps: Steps): Required<Ca
     const err = JSON.stringify({ msg, stack: nodeStack(instance, `SyntaxError: ${msg}`, RENDER_FRAMES) });
     log(end, 50, "trace", `"err":${err},"msg":"could not render the page"`);
   }
-  log(
-    end,
-    30,
-    "client-res",
-    `"tm":${end - start},"extra":"method=${method} http_code=${status}","msg":"response sent"`,
-  );
-  sim.recordResponse("web", request, status);
-  return { status, end };
+  const outcome = `"tm":${end - start},"extra":"method=${method} http_code=${status}"`;
+  log(end, 30, "client-res", `${outcome},"msg":"response sent"`);
+  return sim.recordResponse("web", request, status, end);
 }

@@ -1,3 +1,4 @@
+// What the services log outside requests: their starts and their process statistics.
 import { BAD_HOST, BAD_VERSION } from "../incidents";
 import { logAccounts } from "../services/accounts";
 import { logBilling } from "../services/billing";
@@ -18,64 +19,40 @@ export interface Restart {
 
 export function restart(sim: Simulation, { time, instance, version }: Restart): void {
   Object.assign(instance, { version, startedAt: time, pid: sim.random.between(2000, 32_000) });
-  const started = `server started on port ${instance.port}`;
-  switch (instance.service) {
-    case "web":
-      return logWeb(
-        sim,
-        instance,
-        time,
-        30,
-        `"scope":"desc","extra":"port=${instance.port} version=${version}","msg":"server started"`,
-      );
-    case "catalog":
-      return logCatalog(sim, instance, time, 30, `"msg":"${started}"`);
-    case "orders":
-      return logOrders(
-        sim,
-        instance,
-        time,
-        `INFO |${ORDERS_PACKAGE}.Application 57 - Started Application in 6.4 seconds`,
-      );
-    case "billing":
-      return logBilling(
-        sim,
-        instance,
-        time,
-        "INFO",
-        `"event":"raw-log","reqLife":0,"version":"${version}","content":"${started}"`,
-      );
-    case "accounts":
-      return logAccounts(sim, instance, time, started);
-    default:
-      return logShipping(sim, instance, time, "info", `"message":"${started}","version":"${version}"`);
-  }
+  const { service, port } = instance;
+  const started = `server started on port ${port}`;
+  if (service === "web") {
+    const fields = `"scope":"desc","extra":"port=${port} version=${version}","msg":"server started"`;
+    logWeb(sim, instance, time, 30, fields);
+  } else if (service === "orders") {
+    logOrders(sim, instance, time, `INFO |${ORDERS_PACKAGE}.Application 57 - Started Application in 6.4 seconds`);
+  } else if (service === "billing") {
+    const fields = `"event":"raw-log","reqLife":0,"version":"${version}","content":"${started}"`;
+    logBilling(sim, instance, time, "INFO", fields);
+  } else if (service === "catalog") logCatalog(sim, instance, time, 30, `"msg":"${started}"`);
+  else if (service === "accounts") logAccounts(sim, instance, time, started);
+  else logShipping(sim, instance, time, "info", `"message":"${started}","version":"${version}"`);
 }
 
-/** Oldest first: every instance's start, a harmless release of web, and what the incident brings. */
+/** Plans each instance's first start, a harmless release of web, and the incident's restarts, oldest first. */
 export function planRestarts({ instances, incident }: Simulation, from: number, webReleaseAt: number): Restart[] {
-  const rollOut = (instances: Instance[], time: number, gapMs: number, version?: string): Restart[] =>
-    instances.map((instance, index) => ({
-      time: time + index * gapMs,
-      instance,
-      version: version ?? instance.version,
-    }));
-  const plan = [
-    ...rollOut(Object.values(instances).flat(), from, 0),
-    ...rollOut(instances.web, webReleaseAt, 5000, "12.4.1"),
-  ];
-  if (incident?.kind === "bad-release") {
-    plan.push(
-      ...rollOut(instances.orders, incident.from, 2000, BAD_VERSION),
-      ...rollOut(instances.orders, incident.to, 0),
+  const plan: Restart[] = [];
+  const rollOut = (group: Instance[], time: number, gapMs = 0, version?: string): void =>
+    group.forEach((instance, i) =>
+      plan.push({ time: time + i * gapMs, instance, version: version ?? instance.version }),
     );
+  rollOut(Object.values(instances).flat(), from);
+  rollOut(instances.web, webReleaseAt, 5000, "12.4.1");
+  if (incident?.kind === "bad-release") {
+    rollOut(instances.orders, incident.from, 2000, BAD_VERSION);
+    rollOut(instances.orders, incident.to);
   }
-  if (incident?.kind === "silent-service") plan.push(...rollOut(instances.shipping, incident.to, 0));
-  if (incident?.kind === "bad-instance") plan.push(...rollOut(instances.catalog.slice(1), incident.to, 0));
+  if (incident?.kind === "silent-service") rollOut(instances.shipping, incident.to);
+  if (incident?.kind === "bad-instance") rollOut(instances.catalog.slice(1), incident.to);
   return plan.sort((a, b) => a.time - b.time);
 }
 
-/** The `stat` lines of the Node services: bytes of memory, and percent of a core. */
+/** Writes the `stat` lines of web and catalog, with `rss` in bytes and `cpu` in percent of a core. */
 export function reportStats(sim: Simulation, time: number): void {
   const { random, instances, incident } = sim;
   const stat = (instance: Instance, baseMb: number): string => {

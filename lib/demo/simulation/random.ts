@@ -1,13 +1,13 @@
 import { uniformFloat32 } from "pure-rand/distribution/uniformFloat32";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 
-/** Seeded chance. */
+/** A seeded random number generator. */
 export class Random {
   private readonly generator;
 
   constructor(seed: number) {
     this.generator = xoroshiro128plus(seed);
-    // Close seeds begin alike.
+    // Without a jump, seeds that are close together give similar first values.
     this.generator.jump();
   }
 
@@ -19,7 +19,7 @@ export class Random {
     return this.fraction() < probability;
   }
 
-  /** Both ends are included. */
+  /** An integer from `low` to `high`, both included. */
   between(low: number, high: number): number {
     return low + Math.floor(this.fraction() * (high - low + 1));
   }
@@ -28,20 +28,20 @@ export class Random {
     return items[this.between(0, items.length - 1)]!;
   }
 
-  /** The weights add up to 1. */
+  /** Picks an item by its weight. The weights must add up to 1. */
   weighted<T extends { weight: number }>(items: readonly T[]): T {
     let left = this.fraction();
     return items.find(({ weight }) => (left -= weight) < 0) ?? items[0]!;
   }
 
-  /** The wait for the next of events that come at random. */
-  gap(mean: number): number {
+  /** An exponentially distributed value: the wait for the next arrival of a Poisson process. */
+  exponential(mean: number): number {
     return -mean * Math.log(1 - this.fraction());
   }
 
-  /** Whole milliseconds with a long tail, as response times have. */
+  /** A response time in whole milliseconds, from a log-normal distribution. */
   latency(median: number): number {
-    const normal = Math.sqrt(2 * this.gap(1)) * Math.cos(2 * Math.PI * this.fraction());
+    const normal = Math.sqrt(2 * this.exponential(1)) * Math.cos(2 * Math.PI * this.fraction());
     return Math.max(1, Math.round(median * Math.exp(0.4 * normal)));
   }
 

@@ -1,10 +1,9 @@
 import { Random } from "./random";
 import type { Incident, IncidentKind } from "../incidents";
 import { LogBuffer } from "../output/log-buffer";
-import { Promotions } from "../services/promotions";
-import { Timestamps } from "../output/timestamps";
+import { timestampsIn } from "../output/timestamps";
 
-/** One running copy of a service. */
+/** One process of a service. */
 export interface Instance {
   service: string;
   /** Counts from 1 within the service. */
@@ -26,27 +25,29 @@ export interface Client {
   token?: string;
 }
 
-/** One request to the shop, as every tier sees it. */
+/** One request to the shop, which all the services that handle it share. */
 export interface ShopRequest {
   id: string;
   client: Client;
   /** The services that handled it. */
   services: Set<string>;
-  /** The incident made it fail or wait. */
+  /** The incident made the request fail or slowed it down. */
   affected: boolean;
 }
 
+/** The part of a request that one instance handles. */
 export interface Call {
   request: ShopRequest;
   instance: Instance;
   method: string;
   path: string;
   start: number;
+  /** How many calls lie between web and this one. */
   seq: number;
 }
 
 export interface CallResult {
-  /** Absent when nothing was listening. */
+  /** Absent when the connection was refused. */
   status?: number;
   end: number;
 }
@@ -64,14 +65,15 @@ const DEPLOYMENTS = {
 
 export type ServiceName = keyof typeof DEPLOYMENTS;
 
-/** What the simulated services share. */
+/** The state that the simulated services share. */
 export class Simulation {
   readonly random: Random;
-  readonly timestamps: Timestamps;
+  /** Promotions has a generator of its own, so that its draws do not change what the other services log. */
+  readonly promotionsRandom: Random;
+  readonly timestamps;
   readonly logs = new LogBuffer();
   readonly instances: Record<ServiceName, Instance[]>;
-  readonly promotions: Promotions;
-  /** For each service, the requests that it handled and how many of those it answered with a 5xx. */
+  /** For each service, the requests that it handled and how many of those got a 5xx. */
   readonly totals: Record<string, { requests: number; errors: number }> = {};
 
   constructor(
@@ -80,8 +82,8 @@ export class Simulation {
     readonly incident: Incident | undefined,
   ) {
     this.random = new Random(seed);
-    this.timestamps = new Timestamps(zone);
-    this.promotions = new Promotions(this, seed);
+    this.promotionsRandom = new Random(~seed);
+    this.timestamps = timestampsIn(zone);
     const services = Object.entries(DEPLOYMENTS).map(([service, { subnet, count, port, version }]) => [
       service,
       Array.from({ length: count }, (_, index): Instance => {
@@ -97,14 +99,16 @@ export class Simulation {
     return this.incident?.kind === kind && time >= this.incident.from && time < this.incident.to;
   }
 
-  recordResponse(service: string, request: ShopRequest, status: number): void {
+  /** Adds a response to the ground truth, and returns it. */
+  recordResponse(service: string, request: ShopRequest, status: number, end: number): Required<CallResult> {
     const totals = (this.totals[service] ??= { requests: 0, errors: 0 });
     totals.requests++;
     if (status >= 500) totals.errors++;
     request.services.add(service);
+    return { status, end };
   }
 
-  /** The time that a query takes. The database writes no logs, so it shows only as a gap. */
+  /** Draws the duration of a database query. The database writes no logs, so a query shows only as a gap in time. */
   queryMs(medianMs: number): number {
     return this.random.latency(this.random.chance(0.004) ? medianMs * 25 : medianMs);
   }

@@ -6,7 +6,7 @@ import { quoteDelivery } from "../services/shipping";
 import type { OutgoingCall, Steps } from "../services/web";
 import type { Endpoint, ServiceName } from "./simulation";
 
-/** A request to the shop, with the calls that web makes to answer it. */
+/** A request to the shop, with the calls that web makes to serve it. */
 export interface Page {
   method: string;
   path: string;
@@ -15,8 +15,8 @@ export interface Page {
 
 interface PageKind {
   weight: number;
-  /** Visitors who are not signed in ask for it too. */
-  open?: boolean;
+  /** Visitors who are not signed in request this page too. */
+  anonymous?: boolean;
   make(random: Random, user: string | undefined): Page;
 }
 
@@ -24,12 +24,10 @@ export const CHECKOUT_PATH = "/api/checkout";
 const SEARCHES = ["fern", "monstera", "olive%20tree", "lavender", "terracotta", "bonsai", "m%C3%A2che", "seed%20tray"];
 
 const get = (path: string, ...steps: Steps): Page => ({ method: "GET", path, steps });
-const callTo = (service: ServiceName, endpoint: Endpoint, path: string, method = "GET"): OutgoingCall => ({
-  service,
-  endpoint,
-  method,
-  path,
-});
+function callTo(service: ServiceName, endpoint: Endpoint, path: string, method = "GET"): OutgoingCall {
+  return { service, endpoint, method, path };
+}
+
 const account = (user: string | undefined): OutgoingCall => callTo("accounts", showAccount, `/accounts/${user}`);
 const quote = (random: Random): OutgoingCall =>
   callTo("shipping", quoteDelivery, `/quotes?zone=${random.between(1, 9)}`);
@@ -42,13 +40,13 @@ export function searchPage(random: Random, extra = ""): Page {
 export const PAGE_KINDS: PageKind[] = [
   {
     weight: 0.34,
-    open: true,
+    anonymous: true,
     make(random) {
       const plant = random.between(1000, 1400);
       return get(`/api/plants/${plant}`, [callTo("catalog", showPlant, `/plants/${plant}`)]);
     },
   },
-  { weight: 0.17, open: true, make: (random) => searchPage(random) },
+  { weight: 0.17, anonymous: true, make: (random) => searchPage(random) },
   {
     weight: 0.15,
     make: (random, user) => ({
@@ -72,6 +70,6 @@ export const PAGE_KINDS: PageKind[] = [
     make: (_, user) => get("/api/wishlist", [callTo("accounts", showWishlist, `/accounts/${user}/wishlist`)]),
   },
   { weight: 0.07, make: (_, user) => get("/api/account", [account(user)]) },
-  { weight: 0.06, open: true, make: (random) => get("/api/delivery", [quote(random)]) },
-  { weight: 0.01, open: true, make: (random) => get(random.pick(["/robots.txt", "/apple-touch-icon.png"])) },
+  { weight: 0.06, anonymous: true, make: (random) => get("/api/delivery", [quote(random)]) },
+  { weight: 0.01, anonymous: true, make: (random) => get(random.pick(["/robots.txt", "/apple-touch-icon.png"])) },
 ];
