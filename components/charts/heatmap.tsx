@@ -1,6 +1,6 @@
 "use client";
 import { formatCount } from "@/components/ui/numbers";
-import type { Bucket } from "@/lib/red/series/points";
+import type { Bucket } from "@/lib/red/series/axis";
 import { AXIS_WIDTH_PX, fractionOf, TOP_MARGIN_PX, rangeOf, type PlotProps } from "./model";
 import { Plot, type PlotPosition } from "./plot";
 

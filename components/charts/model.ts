@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { TimeRange } from "@/lib/time/range";
-import type { Bucket } from "@/lib/red/series/points";
+import type { Bucket } from "@/lib/red/series/axis";
 
 export interface Series {
   name: string;

@@ -1,5 +1,5 @@
 import { withParams, type Params } from "@/components/ui/urls";
-import type { Bucket } from "@/lib/red/series/points";
+import type { Bucket } from "@/lib/red/series/axis";
 
 export const bucketParams = ({ time, end }: Bucket): Params => ({
   from: new Date(time).toISOString(),

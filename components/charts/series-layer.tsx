@@ -1,7 +1,7 @@
 "use client";
 import { memo, useId } from "react";
 import { Area, Bar, CartesianGrid, ComposedChart, ReferenceLine, usePlotArea, XAxis, YAxis } from "recharts";
-import type { Bucket } from "@/lib/red/series/points";
+import type { Bucket } from "@/lib/red/series/axis";
 import { AXIS_WIDTH_PX, fractionOf, TOP_MARGIN_PX, rangeOf } from "./model";
 import { ticksOf, type ValueScale } from "./scale";
 

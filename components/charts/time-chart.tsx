@@ -1,6 +1,6 @@
 "use client";
 import dynamic from "next/dynamic";
-import type { Bucket } from "@/lib/red/series/points";
+import type { Bucket } from "@/lib/red/series/axis";
 import type { SeriesLayerProps } from "./series-layer";
 import type { PlotProps, Series, TooltipRow } from "./model";
 import { Plot, type PlotPosition } from "./plot";

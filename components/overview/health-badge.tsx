@@ -1,7 +1,7 @@
 import { Badge, type Tone } from "@/components/ui/badges";
-import type { Health } from "@/lib/red/overview/health";
+import type { ServiceHealth } from "@/lib/red/overview/health";
 
-export const HEALTH: Record<Health, { label: string; tone: Tone; meaning: string }> = {
+export const HEALTH: Record<ServiceHealth, { label: string; tone: Tone; meaning: string }> = {
   healthy: { label: "Healthy", tone: "ok", meaning: "Within its objective at the end of the range" },
   erring: {
     label: "Some errors",
@@ -14,7 +14,7 @@ export const HEALTH: Record<Health, { label: string; tone: Tone; meaning: string
   unknown: { label: "No requests", tone: "plain", meaning: "It writes lines, but none with a request or its id" },
 };
 
-export function HealthBadge({ health }: { health: Health }) {
+export function HealthBadge({ health }: { health: ServiceHealth }) {
   const { label, tone, meaning } = HEALTH[health];
   return (
     <Badge tone={tone} title={meaning}>

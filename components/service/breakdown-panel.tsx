@@ -13,7 +13,8 @@ import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import { allOfQueries, printEquals } from "@/lib/query/syntax/print";
 import type { Breakdown, BreakdownKind, BreakdownPart } from "@/lib/red/service/breakdown";
-import type { Bucket, RedPoint } from "@/lib/red/series/points";
+import type { Bucket } from "@/lib/red/series/axis";
+import type { RedPoint } from "@/lib/red/series/points";
 
 const CAPTIONS: Record<BreakdownKind, string> = { route: "Route", instance: "Instance", dependency: "Dependency" };
 const NOTHING: Record<BreakdownKind, string> = {

@@ -4,7 +4,7 @@ import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
 import { Legend, TimeChart } from "@/components/charts/time-chart";
 import { useMarkers } from "@/components/overview/use-markers";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { Link } from "@/components/ui/link";
 import { formatBytes, formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
@@ -12,8 +12,8 @@ import { Panel, QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import { printEquals } from "@/lib/query/syntax/print";
-import type { Bucket } from "@/lib/red/series/points";
-import type { ServiceDetail, StatusClass } from "@/lib/red/service/detail";
+import type { Bucket } from "@/lib/red/series/axis";
+import type { StatusClass } from "@/lib/red/service/detail";
 
 const STATUS_COLORS: Record<StatusClass["name"], string> = {
   "2xx": levelColor("info"),
@@ -32,7 +32,7 @@ const USAGE = [
 export function DetailPanels({ service, recorded }: { service: string; recorded: boolean }) {
   const range = useTimeRange();
   const { tz } = range.link;
-  const query = useApi<ServiceDetail>(`/api/services/${encodeURIComponent(service)}`, range.params);
+  const query = useApi("/api/services/{name}", range.params && { ...range.params, name: service });
   const markers = useMarkers(range.params, service);
   const { buckets = [], statuses = [], usage = [] } = query.data ?? {};
   const plot = { buckets, markers, height: 150 };

@@ -1,5 +1,5 @@
 import { DateTime, Duration, type DurationLikeObject } from "luxon";
-import type { TimeRange } from "./range";
+import { lengthOf, type TimeRange } from "./range";
 
 const steps = (unit: keyof DurationLikeObject, amounts: number[]): DurationLikeObject[] =>
   amounts.map((amount) => ({ [unit]: amount }));
@@ -57,4 +57,10 @@ export function bucketIndex(edges: number[], value: number): number {
     else high = middle;
   }
   return low;
+}
+
+/** The edges of `count` equal buckets, rounded to whole milliseconds. */
+export function evenEdges(range: TimeRange, count: number): number[] {
+  const edges = Array.from({ length: count + 1 }, (_, i) => Math.round(range.from + (lengthOf(range) * i) / count));
+  return [...new Set(edges)];
 }

@@ -16,6 +16,8 @@ export interface TimeContext {
 const LATEST = Date.UTC(2262, 0, 1);
 export const ALL_TIME: TimeRange = { from: 0, to: LATEST };
 
+export const lengthOf = ({ from, to }: TimeRange): number => to - from;
+
 /** The shortest range that covers them all. */
 export const enclosingRange = (ranges: TimeRange[]): TimeRange =>
   ranges.reduce((hull, { from, to }) => ({ from: Math.min(hull.from, from), to: Math.max(hull.to, to) }), {

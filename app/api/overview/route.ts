@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { readOverview } from "@/lib/red/overview/overview";
+import { overviewSchema, readOverview } from "@/lib/red/overview/overview";
 import { resolveRange } from "@/lib/red/ranges";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
@@ -12,6 +12,7 @@ export const GET = route(
       .object(SEARCH_PARAMS)
       .omit({ q: true })
       .extend({ service: z.string().optional().describe("Only this service") }),
+    response: overviewSchema,
     cacheMs: 2000,
   },
   async ({ reader, query, runtime }) =>

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { readRed } from "@/lib/red/red";
+import { readRed, redSchema } from "@/lib/red/red";
 import { limitParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";
@@ -10,8 +10,9 @@ export const GET = route(
     need: "viewer",
     query: z.object({
       ...SEARCH_PARAMS,
-      buckets: limitParam(60, 500).describe("About how many points a series has at most"),
+      buckets: limitParam(60, 500).describe("Roughly the most points in a series"),
     }),
+    response: redSchema,
     cacheMs: 2000,
   },
   async ({ reader, query }) =>

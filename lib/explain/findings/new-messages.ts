@@ -1,8 +1,7 @@
 import { groupBy, sumOf } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, exists, not } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
-import { lengthOf } from "@/lib/red/ranges";
+import { lengthOf, type TimeRange } from "@/lib/time/range";
 import { collapseToPatterns } from "@/lib/search/patterns/collapse";
 import type { StoreReader } from "@/lib/store/reader";
 import { sampleLines } from "@/lib/store/sample";

@@ -1,7 +1,7 @@
 import { Problem } from "@/lib/util/problem";
 import { ALWAYS } from "@/lib/query/condition";
-import { enclosingRange, type TimeRange } from "@/lib/time/range";
-import { evenEdges, lengthOf } from "@/lib/red/ranges";
+import { enclosingRange, lengthOf, type TimeRange } from "@/lib/time/range";
+import { evenEdges } from "@/lib/time/buckets";
 import { readRed } from "@/lib/red/red";
 import { findShift } from "@/lib/red/changes/shift";
 import type { StoreReader } from "@/lib/store/reader";

@@ -1,7 +1,7 @@
 import { groupBy, sumOf } from "@/lib/util/collections";
 import { ALWAYS } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
-import { evenEdges, lengthOf } from "@/lib/red/ranges";
+import { lengthOf, type TimeRange } from "@/lib/time/range";
+import { evenEdges } from "@/lib/time/buckets";
 import { MAX_SERVICES } from "@/lib/requests/count/conditions";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Periods } from "../explanation";

@@ -1,69 +1,62 @@
-import type { TimeRange } from "@/lib/time/range";
-import type { Figures, RED_METRICS } from "@/lib/requests/count/figures";
-import type { Dimension, AggregateRow } from "@/lib/store/store";
+import { z } from "zod";
+import { figuresSchema, RED_METRICS, type Figures } from "@/lib/requests/count/figures";
+import type { StoreReader } from "@/lib/store/reader";
+import type { AggregateRow, Dimension, Selection } from "@/lib/store/store";
+import { groupBy } from "@/lib/util/collections";
+import { bucketSchema, type Axis } from "./axis";
 
-/** A bucket of time, cut to the range that was asked for. */
-export interface Bucket {
-  time: number;
-  end: number;
-  /** More lines may still arrive for it. */
-  unfinished?: boolean;
-}
+export const redPointSchema = bucketSchema.extend({
+  ...figuresSchema.shape,
+  rate: z.number().optional().describe("Requests per second in the elapsed part of the bucket; absent if too early"),
+});
+export type RedPoint = z.infer<typeof redPointSchema>;
 
-export interface RedPoint extends Figures, Bucket {
-  /** Requests a second, over the part of the bucket that has passed. Absent when it is too early to tell. */
-  rate?: number;
-}
+/** The RED figures of a whole range, and of each of its buckets. */
+export const redSeriesSchema = figuresSchema.extend({ series: z.array(redPointSchema) });
+export type RedSeries = z.infer<typeof redSeriesSchema>;
 
-export interface RedSeries extends Figures {
-  series: RedPoint[];
-}
+type RedRow = AggregateRow<keyof typeof RED_METRICS>;
 
-/** The time axis that a page's series share. */
-export interface Axis {
-  edges?: number[];
-  dimension?: Dimension;
-  buckets: Bucket[];
-  now: number;
-}
+const roundMs = (ms: number | undefined): number | undefined => (ms === undefined ? ms : Math.round(ms * 100) / 100);
 
-export type RedRow = AggregateRow<keyof typeof RED_METRICS>;
-
-const rounded = (ms: number | undefined): number | undefined => (ms === undefined ? ms : Math.round(ms * 100) / 100);
-
-export function figuresOf(row: RedRow | undefined): Figures {
+function figuresOf(row: RedRow | undefined): Figures {
   if (!row?.count) return { requests: 0, errors: 0 };
   const { errors = 0, p50, p95, p99 } = row.values;
-  return { requests: row.count, errors, p50: rounded(p50), p95: rounded(p95), p99: rounded(p99) };
+  return { requests: row.count, errors, p50: roundMs(p50), p95: roundMs(p95), p99: roundMs(p99) };
 }
 
-/** `settled` is the time up to which all lines have arrived. */
-export function bucketsOf(edges: number[], range: TimeRange, settled: number): Bucket[] {
-  return edges.slice(1).map((edge, i) => ({
-    time: Math.max(edges[i]!, range.from),
-    end: Math.min(edge, range.to),
-    unfinished: Math.min(edge, range.to) > settled || undefined,
-  }));
-}
-
-/** A point for every bucket, from rows whose last key is the bucket's index. */
-export function seriesOf(rows: RedRow[], buckets: Bucket[], now: number): RedPoint[] {
-  const byIndex = new Map(rows.map((row) => [row.keys.at(-1), row]));
-  return toPoints(
-    buckets.map((_, i) => figuresOf(byIndex.get(i))),
-    buckets,
-    now,
-  );
-}
-
-export function toPoints(byBucket: Figures[], buckets: Bucket[], now: number): RedPoint[] {
+/** Makes a point for each bucket of the axis, with its request rate. */
+export function toPoints({ buckets, now }: Axis, figuresAt: (index: number) => Figures): RedPoint[] {
   const widestMs = Math.max(...buckets.map(({ time, end }) => end - time));
   return buckets.map((bucket, i) => {
-    const figures = byBucket[i]!;
-    // Lines from a clock that runs ahead lie in the future, and still have a rate.
-    const passedMs = (bucket.time < now ? Math.min(bucket.end, now) : bucket.end) - bucket.time;
-    // The rate of a sliver of time is noise, and one whose lines are all still on their way is no zero.
-    const known = passedMs > widestMs / 3 && (!bucket.unfinished || figures.requests > 0);
-    return { ...bucket, ...figures, rate: known ? (figures.requests * 1000) / passedMs : undefined };
+    const figures = figuresAt(i);
+    // A bucket in the future counts in full, since it can hold the lines of a host whose clock runs ahead.
+    const elapsedMs = (bucket.time < now ? Math.min(bucket.end, now) : bucket.end) - bucket.time;
+    // A rate over a very short time is noise, and an unfinished bucket may be empty only because its lines are late.
+    const hasRate = elapsedMs > widestMs / 3 && (!bucket.unfinished || figures.requests > 0);
+    return { ...bucket, ...figures, rate: hasRate ? (figures.requests * 1000) / elapsedMs : undefined };
   });
+}
+
+/** Reads a series for each value of `group`, busiest first. Without `group`, there is one for the whole selection. */
+export async function readSeriesBy(
+  reader: StoreReader,
+  selection: Selection,
+  axis: Axis,
+  group?: Dimension,
+  metrics = RED_METRICS,
+): Promise<(RedSeries & { key: string })[]> {
+  const by = group ? [group] : [];
+  const [totals, bucketRows] = await Promise.all([
+    reader.aggregate({ ...selection, by, metrics }),
+    axis.dimension ? reader.aggregate({ ...selection, by: [...by, axis.dimension], metrics }) : [],
+  ]);
+  const keyOf = (row: RedRow): string => (group ? String(row.keys[0]) : "");
+  const rowsByKey = groupBy(bucketRows, keyOf);
+  return totals
+    .map((total) => {
+      const byIndex = new Map(rowsByKey.get(keyOf(total))?.map((row) => [row.keys.at(-1), row]));
+      return { key: keyOf(total), ...figuresOf(total), series: toPoints(axis, (i) => figuresOf(byIndex.get(i))) };
+    })
+    .sort((a, b) => b.requests - a.requests || a.key.localeCompare(b.key));
 }

@@ -1,44 +1,39 @@
+import type { z } from "zod";
 import { groupBy, sumOf } from "@/lib/util/collections";
-import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
+import { basisOfSum } from "@/lib/requests/count/basis";
 import type { VisitCount } from "@/lib/requests/count/count-visits";
-import { figuresOfSample, sumOfFigures, type Figures } from "@/lib/requests/count/figures";
-import { toPoints, type Axis, type RedSeries } from "./points";
+import { figuresOfSample, sumOfFigures } from "@/lib/requests/count/figures";
+import { countingBasisSchema } from "@/lib/requests/schema";
+import type { Axis } from "./axis";
+import { redSeriesSchema, toPoints, type RedSeries } from "./points";
 
-export type CountedSeries = RedSeries & CountingBasis;
+/** A series that also says what its requests were counted from. */
+export const countedSeriesSchema = redSeriesSchema.extend(countingBasisSchema.shape);
+export type CountedSeries = z.infer<typeof countedSeriesSchema>;
 
-/** A bucket's durations would be noise with fewer sampled requests. */
+/** With fewer sampled requests than this, a bucket gets no percentiles, because they would be noise. */
 const MIN_SAMPLED_PER_BUCKET = 3;
 
-export function seriesOfVisits(
-  { visits, buckets: counts, ...basis }: VisitCount,
-  { buckets, now }: Axis,
-): CountedSeries {
-  const byBucket = groupBy(visits, ({ time }) => buckets.findIndex(({ end }) => time < end));
-  // Rounding the running sum keeps the points adding up to the total.
-  const rounded = (figure: "requests" | "errors", i: number): number => {
+/** The series of requests that have no request lines, and so were counted by their ids. */
+export function seriesOfVisits({ visits, buckets: counts, ...basis }: VisitCount, axis: Axis): CountedSeries {
+  const byBucket = groupBy(visits, ({ time }) => axis.buckets.findIndex(({ end }) => time < end));
+  // Estimated counts have fractions. Rounding their running sum keeps the points adding up to the total.
+  const countAt = (figure: "requests" | "errors", i: number): number => {
     const upTo = (end: number): number => Math.round(sumOf(counts.slice(0, end), (count) => count[figure]));
     return upTo(i + 1) - upTo(i);
   };
-  const figures = buckets.map((_, i): Figures => {
-    const own = byBucket.get(i) ?? [];
-    const telling = !basis.estimated || own.filter(({ erring }) => !erring).length >= MIN_SAMPLED_PER_BUCKET;
-    const requests = rounded("requests", i);
-    return { ...figuresOfSample(telling ? own : []), requests, errors: Math.min(requests, rounded("errors", i)) };
+  const series = toPoints(axis, (i) => {
+    const sample = byBucket.get(i) ?? [];
+    const isEnough = !basis.estimated || sample.filter(({ erring }) => !erring).length >= MIN_SAMPLED_PER_BUCKET;
+    const requests = countAt("requests", i);
+    return { ...figuresOfSample(isEnough ? sample : []), requests, errors: Math.min(requests, countAt("errors", i)) };
   });
-  return { ...figuresOfSample(visits), ...basis, series: toPoints(figures, buckets, now) };
+  return { ...figuresOfSample(visits), ...basis, series };
 }
 
-/** The requests that have request lines, and those that have none, as one. */
-export function sumSeries(
-  byLines: RedSeries | undefined,
-  byIds: CountedSeries | undefined,
-  { buckets, now }: Axis,
-): CountedSeries {
+/** Adds up the requests that were counted by request lines and those that were counted by ids. */
+export function sumSeries(byLines: RedSeries | undefined, byIds: CountedSeries | undefined, axis: Axis): CountedSeries {
   const parts = [byLines, byIds].filter((part) => part !== undefined);
-  const points = buckets.map((_, i) => sumOfFigures(parts.map(({ series }) => series[i]!)));
-  return {
-    ...sumOfFigures(parts),
-    ...basisOfSum(byLines?.requests ?? 0, byIds),
-    series: toPoints(points, buckets, now),
-  };
+  const series = toPoints(axis, (i) => sumOfFigures(parts.map((part) => part.series[i]!)));
+  return { ...sumOfFigures(parts), ...basisOfSum(byLines?.requests ?? 0, byIds), series };
 }

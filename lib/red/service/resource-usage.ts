@@ -1,22 +1,23 @@
+import { z } from "zod";
 import { groupBy } from "@/lib/util/collections";
 import { allOf, anyOf, equals, exists, not } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { AggregateRow } from "@/lib/store/store";
 import { findInstanceField, instanceName } from "./instances";
-import type { Axis } from "../series/points";
+import type { Axis } from "../series/axis";
 
-/** One instance's use of its machine, in each bucket that has a `stat` line. */
-export interface ResourceUsage {
-  instance: string;
-  memoryBytes: (number | undefined)[];
-  /** 1 is one whole core. */
-  cpu: (number | undefined)[];
-}
+/** One instance's memory and CPU in each bucket. A bucket with no measurement is null in JSON. */
+export const resourceUsageSchema = z.object({
+  instance: z.string(),
+  memoryBytes: z.array(z.number().nullish()),
+  cpu: z.array(z.number().nullish()).describe("1 is one whole core"),
+});
+type ResourceUsage = z.infer<typeof resourceUsageSchema>;
 
 const MAX_INSTANCES = 10;
-/** Above this, `perf.cpu` is no percentage but Node's count of microseconds. */
-const HIGHEST_PERCENT = 10_000;
+/** A `perf.cpu` above this is taken for Node's count of microseconds, not for a percentage. */
+const MAX_CPU_PERCENT = 10_000;
 
 const METRICS = {
   memory: { op: "max", field: ".perf.rss" },
@@ -26,20 +27,20 @@ const METRICS = {
 
 type UsageRow = AggregateRow<keyof typeof METRICS>;
 
-/** `perf.cpu` is a percentage, or the microseconds used since the process began. */
+/** The share of a core used in each row. `perf.cpu` is a percentage, or the microseconds used since start-up. */
 function cpuOf(rows: UsageRow[]): (number | undefined)[] {
-  if (rows.every(({ values }) => (values.cpu ?? 0) <= HIGHEST_PERCENT)) {
+  if (rows.every(({ values }) => (values.cpu ?? 0) <= MAX_CPU_PERCENT)) {
     return rows.map(({ values: { cpu } }) => (cpu === undefined ? cpu : cpu / 100));
   }
   return rows.map(({ values }, i) => {
     const before = rows[i - 1]?.values;
     const share = (values.cpu! - (before?.cpu ?? NaN)) / 1000 / (values.at! - (before?.at ?? NaN));
-    // A restart sets the count back.
+    // A restart resets the counter, which makes the difference negative.
     return share >= 0 ? share : undefined;
   });
 }
 
-/** Memory and CPU by instance; empty for a service that writes no `stat` lines. */
+/** Reads memory and CPU by instance. The list is empty for a service that logs neither `perf.rss` nor `perf.cpu`. */
 export async function readResourceUsage(
   reader: StoreReader,
   service: string,
@@ -52,12 +53,16 @@ export async function readResourceUsage(
   const by = [{ terms: field ?? "service", size: MAX_INSTANCES }, axis.dimension!];
   const rows = await reader.aggregate({ ...selection, by, metrics: METRICS });
   return [...groupBy(rows, (row) => String(row.keys[0]))]
-    .map(([key, own]) => {
-      own.sort((a, b) => Number(a.keys[1]) - Number(b.keys[1]));
-      const spread = (values: (number | undefined)[]) =>
-        axis.buckets.map((_, i) => values[own.findIndex((row) => row.keys[1] === i)]);
+    .map(([key, measurements]) => {
+      measurements.sort((a, b) => Number(a.keys[1]) - Number(b.keys[1]));
+      const byBucket = (values: (number | undefined)[]) =>
+        axis.buckets.map((_, i) => values[measurements.findIndex((row) => row.keys[1] === i)]);
       const instance = field ? instanceName(field, key) : key;
-      return { instance, memoryBytes: spread(own.map(({ values }) => values.memory)), cpu: spread(cpuOf(own)) };
+      return {
+        instance,
+        memoryBytes: byBucket(measurements.map(({ values }) => values.memory)),
+        cpu: byBucket(cpuOf(measurements)),
+      };
     })
     .sort((a, b) => a.instance.localeCompare(b.instance));
 }

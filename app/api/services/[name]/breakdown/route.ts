@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { BREAKDOWNS, readBreakdown } from "@/lib/red/service/breakdown";
+import { breakdownKindSchema, breakdownSchema, readBreakdown } from "@/lib/red/service/breakdown";
 import { resolveRange } from "@/lib/red/ranges";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
@@ -11,7 +11,8 @@ export const GET = route(
     query: z
       .object(SEARCH_PARAMS)
       .omit({ q: true })
-      .extend({ by: z.enum(BREAKDOWNS).default("route").describe("What to part the requests by") }),
+      .extend({ by: breakdownKindSchema.default("route").describe("What to group the requests by") }),
+    response: breakdownSchema,
     cacheMs: 2000,
   },
   async ({ reader, query, params }) =>
