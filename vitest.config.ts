@@ -13,7 +13,7 @@ export default defineConfig({
     maxWorkers: Math.max(2, Math.min(4, availableParallelism())),
     // No test mocks a module, and loading them anew for each file would take longer than the tests.
     isolate: false,
-    setupFiles: ["lib/cli/testing/after-each-file.ts", "lib/query/testing/seed.ts"],
+    setupFiles: ["testing/after-each-file.ts", "lib/query/testing/seed.ts"],
     projects: [
       {
         extends: true,

@@ -1,7 +1,7 @@
 // What needs more than the one search server of npm test: the other three, the real logs, and faults.
 import { join } from "node:path";
-import { canRunEngines, DEFAULT_ENGINE, ENGINES, startEngine } from "../scripts/engines.mjs";
-import { COMMAND } from "../scripts/launch.mjs";
+import { canRunEngines, DEFAULT_ENGINE, ENGINES, startEngine } from "../testing/engines.mjs";
+import { COMMAND } from "../testing/spoor.mjs";
 import { ROOT } from "../scripts/shell.mjs";
 import { check, node, sideBySide } from "./checks.mjs";
 import { CAPTURES, score, scratchFolder, SHARED, withSpoor } from "./serve.mjs";

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { launch, listening } from "../scripts/launch.mjs";
+import { launch, listening } from "../testing/spoor.mjs";
 import { ROOT } from "../scripts/shell.mjs";
 import { node, writer } from "./checks.mjs";
 

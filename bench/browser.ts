@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium, type Page } from "@playwright/test";
-import { ensureChromium, findChromium } from "@/scripts/chromium.mjs";
+import { ensureChromium, findChromium } from "@/testing/chromium.mjs";
 import { sampleIds } from "./embedded";
 import { shopLogs } from "./logs";
 import { mb, middleOf, ms, whole, type Report } from "./measure";

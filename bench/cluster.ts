@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { packageRoot } from "@/lib/config/package-root";
-import { startEngine } from "@/scripts/engines.mjs";
+import { startEngine } from "@/testing/engines.mjs";
 import { sampleIds } from "./embedded";
 import { pinoLog, shopLogs } from "./logs";
 import { mb, memoryMb, middleOf, ms, runProgram, timed, whole, type Report } from "./measure";

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { packageRoot } from "@/lib/config/package-root";
-import { COMMAND, launch, listening } from "@/scripts/launch.mjs";
+import { COMMAND, launch, listening } from "@/testing/spoor.mjs";
 import { runProgram } from "./measure";
 
 export const BENCH_FOLDER = join(packageRoot(), ".cache", "bench");

@@ -18,6 +18,11 @@ export function fail(message) {
   process.exit(1);
 }
 
+/** Makes Ctrl-C and SIGTERM run the "exit" listeners, which stop servers and remove temporary folders. */
+export function exitOnInterrupt() {
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+}
+
 /**
  * Runs a program to its end, with its output on standard error, and says whether it succeeded.
  * @param {string} program

@@ -43,7 +43,7 @@ function playwrightCounts() {
 async function openSearchServer() {
   const given = process.env.SPOOR_TEST_ES_URL;
   if (given) return { url: given, stop: async () => undefined };
-  const { canRunEngines, startEngine } = await import("./engines.mjs");
+  const { canRunEngines, startEngine } = await import("../testing/engines.mjs");
   const { ok, reason } = canRunEngines();
   if (ok) return startEngine();
   skippedSteps.push(
@@ -62,7 +62,7 @@ async function runTests() {
       `vitest run ${projects} --reporter default --reporter json --outputFile.json ${REPORTS}/vitest.json`,
       { env, counts: vitestCounts },
     );
-    const { ensureChromium } = await import("./chromium.mjs");
+    const { ensureChromium } = await import("../testing/chromium.mjs");
     if (!ensureChromium()) {
       skippedSteps.push("The browser tests. Install Chromium, or name one in SPOOR_TEST_CHROMIUM.");
       return;

@@ -1,9 +1,9 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { killLaunched, launch, listening } from "@/scripts/launch.mjs";
+import { killLaunched, launch, listening } from "@/testing/spoor.mjs";
 
-export { until } from "@/scripts/launch.mjs";
+export { until } from "@/testing/spoor.mjs";
 
 const folders = [];
 

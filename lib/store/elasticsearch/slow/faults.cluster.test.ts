@@ -1,7 +1,7 @@
 // The built command over a two-node cluster of its own, whose nodes are frozen, killed and started again.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startSpoor, until } from "@/lib/cli/testing/spoor";
-import { startEngine } from "@/scripts/engines.mjs";
+import { startEngine } from "@/testing/engines.mjs";
 import { load, send } from "../testing/requests";
 
 describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster in trouble", { timeout: 400_000 }, () => {

@@ -3,7 +3,7 @@ import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { runSpoor } from "@/lib/cli/testing/spoor";
-import { startEngine, USERS } from "@/scripts/engines.mjs";
+import { startEngine, USERS } from "@/testing/engines.mjs";
 import { event } from "../../testing/sample-events";
 import { Connection } from "../connection/connection";
 import { querying } from "../testing/querying";

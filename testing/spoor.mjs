@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ROOT } from "./shell.mjs";
+import { ROOT } from "../scripts/shell.mjs";
 
 export const COMMAND = join(ROOT, "dist", "spoor.js");
 

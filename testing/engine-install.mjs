@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import { aptInstall, onPath, run, say } from "./shell.mjs";
+import { aptInstall, onPath, run, say } from "../scripts/shell.mjs";
 
 /** @typedef {{ program: "elasticsearch" | "opensearch", version: string, java: number }} Distribution */
 

@@ -1,7 +1,7 @@
 // Finds the browser for the tests, or installs one.
 import { existsSync } from "node:fs";
 import { chromium } from "@playwright/test";
-import { aptInstall, onPath, run, say } from "./shell.mjs";
+import { aptInstall, onPath, run, say } from "../scripts/shell.mjs";
 
 export function findChromium() {
   const playwrights = chromium.executablePath();
