@@ -1,10 +1,10 @@
 // What needs more than the one search server of npm test: the other three, the real logs, and faults.
 import { join } from "node:path";
 import { canRunEngines, DEFAULT_ENGINE, ENGINES, startEngine } from "../testing/engines.mjs";
-import { COMMAND } from "../testing/spoor.mjs";
 import { ROOT } from "../scripts/shell.mjs";
 import { check, node, sideBySide } from "./checks.mjs";
-import { CAPTURES, score, scratchFolder, SHARED, withSpoor } from "./serve.mjs";
+import { tempFolder } from "../testing/temp.mjs";
+import { CAPTURES, score, SHARED, withSpoor } from "./serve.mjs";
 
 const STORE_TESTS = "lib/store/elasticsearch";
 
@@ -30,7 +30,7 @@ async function scoreLoaded(capture, url, load) {
 
 function checkIngested(name, url) {
   const { logs, zone } = CAPTURES[name];
-  const ingest = [COMMAND, "ingest", logs, "--es", url, "--tz", zone, "--data-dir", scratchFolder()];
+  const ingest = ["dist/spoor.js", "ingest", logs, "--es", url, "--tz", zone, "--data-dir", tempFolder()];
   return check(`${name}, loaded by spoor ingest`, () => scoreLoaded(CAPTURES[name], url, ingest));
 }
 

@@ -4,9 +4,10 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../scripts/shell.mjs";
-import { CAPTURES, score, scratchFolder, withSpoor } from "./serve.mjs";
+import { tempFolder } from "../testing/temp.mjs";
+import { CAPTURES, score, withSpoor } from "./serve.mjs";
 
-const folder = scratchFolder();
+const folder = tempFolder();
 const run = (program, args, cwd = folder) =>
   execFileSync(program, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }).trim();
 const packTarball = () =>

@@ -1,8 +1,6 @@
 // Starts a built Spoor for a check, and scores it.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { launch, listening } from "../testing/spoor.mjs";
+import { spawnSpoor, waitUntilListening } from "../testing/spoor.mjs";
 import { ROOT } from "../scripts/shell.mjs";
 import { node, writer } from "./checks.mjs";
 
@@ -20,19 +18,11 @@ export const CAPTURES = {
   defaults: capture("defaults", "Europe/Berlin", "score-defaults.mjs"),
 };
 
-/** A folder that is removed at exit. */
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "spoor-ci-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
 /** Runs `work(url)` once a server with these arguments and a new data folder is healthy. */
 export async function withSpoor(args, work, installed) {
-  const cwd = scratchFolder();
-  const launched = launch([...args, "--data-dir", "data"], { cwd, installed });
+  const launched = spawnSpoor(args, { command: installed });
   launched.child.stderr.on("data", writer());
-  const spoor = await listening(launched);
+  const spoor = await waitUntilListening(launched);
   try {
     await spoor.untilHealth("ok", 300_000);
     return await work(spoor.url);

@@ -7,7 +7,8 @@ import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { DateTime } from "luxon";
 import pLimit from "p-limit";
-import { CAPTURES, scratchFolder, withSpoor } from "./serve.mjs";
+import { tempFolder } from "../testing/temp.mjs";
+import { CAPTURES, withSpoor } from "./serve.mjs";
 
 const CAPTURE = CAPTURES.a.folder;
 const SKEWS_MS = [2000, -2000];
@@ -55,7 +56,7 @@ const copies = services.flatMap((service) => SKEWS_MS.map((ms) => ({ service, ms
 function truthFor(turn) {
   if (process.argv.includes("--all")) return CAPTURE;
   const own = new Set(ids.filter((_, index) => index % copies.length === turn));
-  const folder = scratchFolder();
+  const folder = tempFolder();
   mkdirSync(join(folder, "truth"));
   writeFileSync(join(folder, "truth", "summary.json"), JSON.stringify(summary));
   writeFileSync(join(folder, "truth", "requests.ndjson"), requests.filter((line) => own.has(idOf(line))).join("\n"));
@@ -64,7 +65,7 @@ function truthFor(turn) {
 
 /** @param {{ service: string, ms: number }} copy @param {number} turn */
 async function check({ service, ms }, turn) {
-  const folder = scratchFolder();
+  const folder = tempFolder();
   for (const file of files) {
     writeFileSync(join(folder, file.name), file.service === service ? moved(file.text, ms) : file.text, "latin1");
   }

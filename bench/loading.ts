@@ -1,23 +1,23 @@
 import { join } from "node:path";
 import { nginxLog } from "./logs";
-import { mb, runProgram, whole, type Report } from "./measure";
-import { emptyFolder, runSpoor } from "./spoor";
+import { mb, measurePeer, whole, type Report } from "./measure";
+import { emptyFolder, measureIngest } from "./spoor";
 
 export async function benchLoading(report: Report): Promise<void> {
   const { path, lines } = nginxLog();
   const rate = ({ elapsedMs }: { elapsedMs: number }): string => `${whole((lines / elapsedMs) * 1000)} lines/s`;
   const scratch = emptyFolder("scratch");
-  const goaccess = await runProgram("goaccess", [
+  const goaccess = await measurePeer("goaccess", [
     path,
     "--log-format=COMBINED",
     "--no-progress",
     "-o",
     join(scratch, "report.json"),
   ]);
-  const lnav = await runProgram("lnav", ["-n", "-c", ";SELECT count(*) FROM access_log", path], {
+  const lnav = await measurePeer("lnav", ["-n", "-c", ";SELECT count(*) FROM access_log", path], {
     env: { HOME: scratch },
   });
-  const spoor = await runSpoor(["ingest", path, "--data-dir", emptyFolder("nginx-store")]);
+  const spoor = await measureIngest([path]);
   report(
     "nginx lines into the embedded store, redaction on",
     `${rate(spoor)}, ${mb(spoor.peakMb)}`,

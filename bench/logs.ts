@@ -9,18 +9,19 @@ import { BENCH_FOLDER, emptyFolder } from "./spoor";
 const FROM = Date.parse("2026-03-04T00:00:00Z");
 const SHOP = { from: FROM, to: FROM + 86_400_000, seed: 1, requestsPerSecond: 50 };
 
-/** Changes with the shop, so that the logs of an older one are written anew. */
-const EDITION = createHash("sha1")
+/** A hash of the simulator's output. Cached logs with another hash came from an older simulator, and are written again. */
+const SIMULATOR_HASH = createHash("sha1")
   .update(JSON.stringify(simulateFiles({ ...SHOP, to: FROM + 10_000 }).files))
   .digest("hex")
   .slice(0, 8);
 
+/** Has `make` write a folder of logs unless it is up to date, and returns what `make` returned. */
 function cached<T>(name: string, make: (folder: string) => T): T & { folder: string } {
-  const [folder, note] = [join(BENCH_FOLDER, name), join(BENCH_FOLDER, `${name}.json`)];
-  const read = () => JSON.parse(readFileSync(note, "utf8")) as T & { edition?: string };
-  if (!existsSync(note) || read().edition !== EDITION) {
+  const [folder, metadataFile] = [join(BENCH_FOLDER, name), join(BENCH_FOLDER, `${name}.json`)];
+  const read = () => JSON.parse(readFileSync(metadataFile, "utf8")) as T & { simulatorHash?: string };
+  if (!existsSync(metadataFile) || read().simulatorHash !== SIMULATOR_HASH) {
     console.error(`Writing ${name}`);
-    writeFileSync(note, JSON.stringify({ ...make(emptyFolder(name)), edition: EDITION }));
+    writeFileSync(metadataFile, JSON.stringify({ ...make(emptyFolder(name)), simulatorHash: SIMULATOR_HASH }));
   }
   return { ...read(), folder };
 }
@@ -44,8 +45,8 @@ export function shopLogs(millions: number): ShopLogs {
   });
 }
 
-/** One file of the shop's lines from the files that match, each passed through `rewrite`. */
-function extract(
+/** Writes one file of so many lines, taken from the shop's files whose names match and passed through `rewrite`. */
+function extractLines(
   name: string,
   lines: number,
   files: RegExp,
@@ -57,16 +58,17 @@ function extract(
       if (!files.test(file)) continue;
       const kept = text.trimEnd().split("\n").slice(0, left);
       appendFileSync(join(target, `${name}.log`), `${kept.map(rewrite).join("\n")}\n`);
-      if (!(left -= kept.length)) break;
+      left -= kept.length;
+      if (!left) break;
     }
     return {};
   });
   return { path: join(folder, `${name}.log`), lines };
 }
 
-/** The proxy's lines in nginx's `combined` format, which every peer reads. */
+/** The edge proxy's access log in nginx's `combined` format, which every peer reads. */
 export function nginxLog() {
-  return extract("nginx", 1_000_000, /^edge\.access/, (line) => {
+  return extractLines("nginx", 1_000_000, /^edge\.access/, (line) => {
     const cells = line.split("|");
     const [time, status, bytes, request, agent, referrer, client] = [0, 7, 10, 14, 15, 16, 23].map(
       (index) => cells[index],
@@ -75,4 +77,4 @@ export function nginxLog() {
   });
 }
 
-export const pinoLog = () => extract("pino", 200_000, /^catalog\./, (line) => line);
+export const pinoLog = () => extractLines("pino", 200_000, /^catalog\./, (line) => line);

@@ -1,4 +1,4 @@
-// Measures Spoor beside its peers, and prints a Markdown table. It reads memory from /proc, so it needs Linux.
+// Measures Spoor and comparable tools, and prints a Markdown table. It reads memory from /proc, so it needs Linux.
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { benchBrowser } from "./browser";
 import { benchCluster } from "./cluster";
@@ -17,10 +17,10 @@ const PARTS: Record<string, (report: Report) => Promise<void>> = {
   soak: benchSoak,
 };
 
-const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
-// This part reads logs that it is given, so the arguments after its name are its own.
-const explaining = asked[0] === "explain";
-const unknown = !explaining && asked.find((name) => !PARTS[name]);
+const args = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+// The arguments after `explain` are its folder, time zone and periods, and not further parts.
+const isExplain = args[0] === "explain";
+const unknown = !isExplain && args.find((name) => !PARTS[name]);
 if (unknown) {
   console.error(`There is no part called ${unknown}. Use ${Object.keys(PARTS).join(", ")}, or ${EXPLAIN_USAGE}`);
   process.exit(2);
@@ -29,8 +29,8 @@ if (unknown) {
 console.log(
   `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.versions.node}\n`,
 );
-console.log("| What | Spoor | Beside |\n|---|---|---|");
-const report: Report = (what, spoor, beside = "") => console.log(`| ${what} | ${spoor} | ${beside} |`);
-if (explaining) await benchExplain(report, asked.slice(1));
-else for (const name of asked) await PARTS[name]!(report);
+console.log("| What | Spoor | Compared with |\n|---|---|---|");
+const report: Report = (what, spoor, comparison = "") => console.log(`| ${what} | ${spoor} | ${comparison} |`);
+if (isExplain) await benchExplain(report, args.slice(1));
+else for (const name of args) await PARTS[name]!(report);
 process.exit();

@@ -3,7 +3,8 @@ import { createServer } from "node:http";
 import { auditOf } from "@/lib/auth/testing/audit";
 import { startWithProvider } from "@/lib/auth/testing/provider";
 import { startSpoor, tempFolder } from "@/lib/cli/testing/spoor";
-import { ensureNginx, freePort, startNginx } from "./support/nginx";
+import { freePort } from "@/testing/net.mjs";
+import { ensureNginx, startNginx } from "./support/nginx";
 import { expect, expectAccessible, settled, test } from "./support/test";
 
 const line = (message) =>

@@ -1,13 +1,14 @@
-// `npm run bench -- [PART...]`: builds Spoor, installs the peers where it can, and measures.
+// `npm run bench -- [PART...]`: builds Spoor, installs the tools that it is compared with, and runs the benchmarks.
 import { build } from "./build.mjs";
 import { aptInstall, onPath, run, say } from "./shell.mjs";
 
+/** Each program, with the Debian package that has it. */
 const PEERS = { goaccess: "goaccess", lnav: "lnav", rg: "ripgrep" };
 
 build();
 const missing = Object.entries(PEERS).flatMap(([program, name]) => (onPath(program) ? [] : name));
 if (missing.length && !aptInstall(...missing)) {
-  say(`The benchmarks run beside these programs, so install them first: ${missing.join(", ")}.`);
+  say(`The benchmarks compare Spoor with these programs, so install them first: ${missing.join(", ")}.`);
   process.exit(1);
 }
 const args = ["--import", "tsx", "bench/run.ts", ...process.argv.slice(2)];

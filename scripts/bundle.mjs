@@ -12,7 +12,7 @@ await build({
   entryPoints: Object.fromEntries(entries.map((path) => [basename(path, ".ts"), path])),
   outdir: "dist",
   bundle: true,
-  // Each store's library then loads only when that store is opened.
+  // With code splitting, a store's library is loaded only when that store is opened.
   splitting: true,
   packages: "external",
   platform: "node",

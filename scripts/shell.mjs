@@ -1,4 +1,4 @@
-// What the set-up scripts share. They run before anything is installed, so this imports only Node itself.
+// Helpers of the set-up scripts. Those run before any package is installed, so this file imports only Node's modules.
 import { spawnSync } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const IS_ROOT_USER = process.getuid?.() === 0;
 
-/** Progress goes to standard error, which leaves standard output to `spoor parse`. @param {string} message */
+/** Prints to standard error, so that `npm start -- parse` has only events on its standard output. @param {string} message */
 export function say(message) {
   process.stderr.write(`${message}\n`);
 }
@@ -24,7 +24,7 @@ export function exitOnInterrupt() {
 }
 
 /**
- * Runs a program to its end, with its output on standard error, and says whether it succeeded.
+ * Runs a program to its end, with its output on standard error, and returns whether it succeeded.
  * @param {string} program
  * @param {string[]} args
  * @param {import("node:child_process").SpawnSyncOptions} [options]
@@ -51,7 +51,7 @@ function isProgram(path) {
   }
 }
 
-/** Installs Debian packages, which only root on a machine with apt can. @param {...string} packages */
+/** Installs Debian packages, and returns whether it could. That needs apt and the root user. @param {...string} packages */
 export function aptInstall(...packages) {
   if (!IS_ROOT_USER || !onPath("apt-get")) return false;
   say(`Installing ${packages.join(", ")}`);

@@ -9,7 +9,7 @@ if (process.argv[2] === "--dev") {
   build();
 }
 
-// npm runs scripts in the package's folder; paths were meant from where the user stood.
+// npm runs scripts in the package's folder, but the user's paths are relative to the folder in which they ran npm.
 process.chdir(process.env.npm_lifecycle_event && process.env.INIT_CWD ? process.env.INIT_CWD : ".");
-// In this process, so that signals and standard input reach the command itself.
+// The command runs in this process, so that signals and standard input reach it directly.
 await import(new URL("../dist/spoor.js", import.meta.url).href);

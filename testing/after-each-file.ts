@@ -1,5 +1,9 @@
 import { afterAll } from "vitest";
-import { cleanUp } from "@/lib/cli/testing/spoor";
+import { killProcesses } from "./process.mjs";
+import { removeTempFolders } from "./temp.mjs";
 
-// vitest ends its workers by a signal, so their exit hooks never run.
-afterAll(cleanUp);
+// vitest ends its workers with a signal, so their "exit" listeners never run.
+afterAll(() => {
+  killProcesses();
+  removeTempFolders();
+});

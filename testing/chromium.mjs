@@ -4,15 +4,16 @@ import { chromium } from "@playwright/test";
 import { aptInstall, onPath, run, say } from "../scripts/shell.mjs";
 
 export function findChromium() {
-  const playwrights = chromium.executablePath();
+  const installedByPlaywright = chromium.executablePath();
   return (
     process.env.SPOOR_TEST_CHROMIUM ||
     // The headless shell opens a page in a fraction of the full browser's time.
     onPath("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable") ||
-    (existsSync(playwrights) ? playwrights : undefined)
+    (existsSync(installedByPlaywright) ? installedByPlaywright : undefined)
   );
 }
 
+/** Installs Chromium if it is missing, and returns whether there is one now. */
 export function ensureChromium() {
   if (findChromium()) return true;
   say("Installing Chromium");

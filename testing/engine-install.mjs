@@ -1,4 +1,5 @@
-// Finds or installs what the test servers need. Both projects publish their real server to Maven, for plugin authors.
+// Finds or installs Java and the search servers. Elasticsearch and OpenSearch both publish their real server to Maven
+// Central, without most optional modules, for plugin authors to test against.
 import {
   existsSync,
   mkdirSync,
@@ -35,7 +36,7 @@ function javaVersion(home) {
   return Number(/^JAVA_VERSION="(\d+)/m.exec(readFileSync(join(home, "release"), "utf8"))?.[1] ?? 0);
 }
 
-/** The oldest Java that is new enough, since older servers fail on the newest. @param {number} version */
+/** The folder of the oldest Java of at least this version, because older servers fail on the newest Java. @param {number} version */
 export function javaHome(version) {
   const java = onPath("java");
   const homes = [
@@ -48,7 +49,7 @@ export function javaHome(version) {
 }
 
 /**
- * Installs Java and Maven where they are missing and this user can. `reason` says what to do when it cannot.
+ * Installs Java and Maven if they are missing and this user may. Otherwise `reason` tells the user what to do.
  * @param {string} [name] A key of `ENGINES`.
  * @returns {{ ok: boolean, reason?: string }}
  */
@@ -72,7 +73,7 @@ function folderName(name) {
   return `${ENGINES[name]?.program}-${ENGINES[name]?.version}`;
 }
 
-/** The folder of an unpacked server, which is fetched the first time. @param {string} name */
+/** Returns the folder of an unpacked server, and downloads it first unless it is cached. @param {string} name */
 export function fetchEngine(name) {
   const { ok, reason } = canRunEngines(name);
   if (!ok) throw new Error(reason);
@@ -84,22 +85,11 @@ export function fetchEngine(name) {
   const scratch = mkdtempSync(join(CACHE, "fetching-"));
   try {
     const artifact = `-Dartifact=org.${program}.distribution.integ-test-zip:${program}:${version}:zip`;
-    if (
-      !run(
-        "mvn",
-        [
-          "-q",
-          "-B",
-          "dependency:unpack",
-          artifact,
-          `-DoutputDirectory=${scratch}/out`,
-          `-DmarkersDirectory=${scratch}`,
-        ],
-        { cwd: scratch },
-      )
-    ) {
+    const folders = [`-DoutputDirectory=${scratch}/out`, `-DmarkersDirectory=${scratch}`];
+    if (!run("mvn", ["-q", "-B", "dependency:unpack", artifact, ...folders], { cwd: scratch })) {
       throw new Error(`Maven could not fetch ${program} ${version}. Check the network and Maven's settings.`);
     }
+    // Another process may have fetched the same server meanwhile.
     if (!existsSync(home)) renameSync(String(foldersIn(join(scratch, "out"))[0]), home);
   } finally {
     rmSync(scratch, { recursive: true, force: true });

@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { chmodSync, cpSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { get as httpGet } from "node:http";
 import { get as httpsGet } from "node:https";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ENGINES, fetchEngine, javaHome } from "./engine-install.mjs";
 import { IS_ROOT_USER } from "../scripts/shell.mjs";
+import { ENGINES, fetchEngine, javaHome } from "./engine-install.mjs";
+import { freePort } from "./net.mjs";
 
 export { canRunEngines, ENGINES } from "./engine-install.mjs";
 
@@ -45,14 +45,6 @@ const ROLES = "log_reader:\n  indices:\n    - names: ['logs-*']\n      privilege
  * @property {(nodes?: number, status?: string) => Promise<void>} ready Resolves once that many nodes serve, at least so well.
  * @property {() => Promise<void>} stop
  */
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
-  await new Promise((done) => server.close(done));
-  return port;
-}
 
 /** Gives a node a certificate and users, and returns the settings that use them. @param {string} home @param {NodeJS.ProcessEnv} env */
 function secure(home, env) {

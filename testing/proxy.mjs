@@ -1,42 +1,58 @@
-import { once } from "node:events";
+// An HTTP proxy that records what Spoor sends to a cluster, and can change or replace the responses.
 import { createServer, request as forward } from "node:http";
 import { buffer } from "node:stream/consumers";
+import { listenOnLoopback } from "./net.mjs";
 
 /**
- * Stands before a real server and records what is sent to it. `intercept(record, response)` may answer
- * a request itself, and says so by returning true. `rewrite` changes a URL on its way in, and `edit` a body on its way out.
+ * @typedef {object} RecordedRequest
+ * @property {string} method
+ * @property {string} url The path and query.
+ * @property {import("node:http").IncomingHttpHeaders} headers
+ * @property {string} body
+ * @property {boolean} abandoned Whether the client closed the connection before the response ended.
+ *
+ * @typedef {object} ProxyOptions
+ * @property {string} [prefix] A path under which the cluster is served, as a reverse proxy might do.
+ * @property {(request: RecordedRequest, response: import("node:http").ServerResponse) => unknown} [intercept]
+ *   Handles a request in the cluster's place if it returns a truthy value.
+ * @property {(url: string) => string} [rewrite] Changes a request's path and query.
+ * @property {(body: string) => string} [edit] Changes a response's body.
  */
+
+/** @param {string} target The cluster's URL. @param {ProxyOptions} [options] */
 export async function startProxy(
   target,
-  { prefix = "", intercept, rewrite = (url) => url, edit = (text) => text } = {},
+  { prefix = "", intercept, rewrite = (url) => url, edit = (body) => body } = {},
 ) {
+  /** @type {RecordedRequest[]} */
   const requests = [];
   const server = createServer(async (request, response) => {
-    const { method, url, headers } = request;
+    const { method = "GET", url = "/", headers } = request;
     const body = await buffer(request).catch(() => Buffer.alloc(0));
     const record = { method, url, headers, body: String(body), abandoned: false };
     requests.push(record);
     response.on("close", () => (record.abandoned = !response.writableEnded));
     if (intercept?.(record, response)) return;
     if (!url.startsWith(prefix)) return response.writeHead(404).end("Not here");
-    forward(target + rewrite(url.slice(prefix.length)), { method, headers }, async (answer) => {
-      const text = edit(String(await buffer(answer).catch(() => "")));
-      response.writeHead(answer.statusCode, { "content-type": answer.headers["content-type"] }).end(text);
+    forward(target + rewrite(url.slice(prefix.length)), { method, headers }, async (upstream) => {
+      const text = edit(String(await buffer(upstream).catch(() => "")));
+      response.writeHead(upstream.statusCode ?? 502, { "content-type": upstream.headers["content-type"] }).end(text);
     })
       .on("error", () => response.destroy())
       .end(body);
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const close = () => new Promise((done) => server.close(done).closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}${prefix}`, requests, close };
+  const port = await listenOnLoopback(server);
+  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
+  return { url: `http://127.0.0.1:${port}${prefix}`, requests, close };
 }
 
-/** The requests that could change a cluster. */
+/** The requests that could change a cluster. @param {RecordedRequest[]} requests */
 export const writesAmong = (requests) =>
   requests.filter(({ method, url }) => method !== "GET" && !(method === "POST" && url.endsWith("/_msearch")));
 
-/** The searches inside the recorded `_msearch` requests. */
+/** The searches inside the recorded `_msearch` requests. @param {RecordedRequest[]} requests */
 export function searchesAmong(requests) {
   const lines = requests.filter(({ url }) => url.endsWith("/_msearch")).flatMap(({ body }) => body.trim().split("\n"));
-  return lines.flatMap((line, i) => (i % 2 ? { header: JSON.parse(lines[i - 1]), body: JSON.parse(line) } : []));
+  const objects = lines.map((line) => JSON.parse(line));
+  return objects.flatMap((body, i) => (i % 2 ? { header: objects[i - 1], body } : []));
 }

@@ -1,20 +1,20 @@
 import { randomBytes } from "node:crypto";
 import { afterAll } from "vitest";
 import { configOf } from "@/lib/config/config";
+import { deleteUnder, ES_URL } from "@/testing/cluster.mjs";
 import { openClusterStore } from "../open";
-import { deleteUnder, ES_URL } from "./requests";
 
-/** Gives a maker of index prefixes that nobody else uses. All under them is deleted after the calling file's tests. */
+/** Returns a function that makes unique index prefixes. Their indices are deleted after the calling file's tests. */
 export function usePrefixes() {
-  const stem = `test${randomBytes(4).toString("hex")}`;
-  afterAll(() => deleteUnder(stem));
+  const filePrefix = `test${randomBytes(4).toString("hex")}`;
+  afterAll(() => deleteUnder(filePrefix));
   let count = 0;
-  return () => `${stem}${String.fromCharCode(97 + Math.floor(count / 26), 97 + (count++ % 26))}`;
+  return () => `${filePrefix}${String.fromCharCode(97 + Math.floor(count / 26), 97 + (count++ % 26))}`;
 }
 
 export const configFor = (prefix, settings = {}) =>
   configOf({ es: ES_URL, tz: "UTC", indexPrefix: prefix, index: `${prefix}-*`, ...settings });
 
-/** A store on the indices under this prefix. */
+/** Opens a store on the indices whose names begin with this prefix. */
 export const openStore = (prefix, { writable = false, ...settings } = {}) =>
   openClusterStore(configFor(prefix, settings), { writable });

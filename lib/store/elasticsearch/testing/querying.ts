@@ -3,7 +3,7 @@ import { StoreReader } from "../../reader";
 import { parseSelection } from "../../select";
 import { allPages } from "../../testing/stores";
 
-/** Asks a store questions in KQL. `reader.warnings` gathers what it says of them. */
+/** Shorthands that query a store in KQL. `reader.warnings` collects the warnings of all the queries. */
 export function querying(store) {
   const reader = new StoreReader(store);
   const selection = async (q, range = ALL_TIME) => ({
@@ -21,7 +21,7 @@ export function querying(store) {
     aggregate,
     messages: async (q, more) => (await find(q, more)).map(({ message }) => message),
     count: async (q = "", range) => (await aggregate(q, { range }))[0].count,
-    /** Counts by keys, which are joined with commas. */
+    /** The count of each group, by the group's keys joined with commas. */
     counts: async (q, ...by) => {
       const dimensions = by.map((item) => (typeof item === "string" ? { terms: item, size: 100 } : item));
       return Object.fromEntries(

@@ -1,13 +1,13 @@
-// Documents as Filebeat and Logstash would make them of log files.
+// Loads log files into a test cluster as the documents that Filebeat and Logstash would make of them.
+import { bulk, load } from "@/testing/cluster.mjs";
 import { eventsOf } from "../../testing/stores";
-import { load, send } from "./requests";
 
 export const FILEBEAT_MAPPINGS = {
   dynamic_templates: [{ strings: { match_mapping_type: "string", mapping: { type: "keyword", ignore_above: 1024 } } }],
   properties: { "@timestamp": { type: "date" }, message: { type: "text" } },
 };
 
-/** Each record of a file with the shipper's own fields. A shipper sends what it has every two seconds. */
+/** Each event's text, with the fields that a shipper adds. Its `@timestamp` is when it sends, every two seconds. */
 function recordsOf(file, text) {
   return eventsOf(file, text, { redactor: undefined }).map(({ raw, time, position }) => ({
     raw,
@@ -18,33 +18,31 @@ function recordsOf(file, text) {
   }));
 }
 
-/** All lines unparsed, in one index. */
+const unparsed = ({ raw, envelope }) => ({ ...envelope, message: raw });
+
+/** Loads every event unparsed, in `message`, into one index, as plain Filebeat does. */
 export async function shipRaw(prefix, files) {
-  const documents = Object.entries(files).flatMap(([file, text]) =>
-    recordsOf(file, text).map(({ raw, envelope }) => ({ ...envelope, message: raw })),
-  );
+  const documents = Object.entries(files).flatMap(([file, text]) => recordsOf(file, text).map(unparsed));
   await load(`${prefix}-filebeat-8.19.0-2026.03.04`, documents, {
     settings: { number_of_shards: 2 },
     mappings: FILEBEAT_MAPPINGS,
   });
 }
 
-/** An index for each project, dynamically mapped, with JSON lines decoded. What the mapping refuses goes in unparsed. */
+/**
+ * Loads each project into a dynamically mapped index of its own, with JSON lines decoded, as Logstash does.
+ * A document that the mapping rejects is sent again unparsed.
+ */
 export async function shipDecoded(prefix, files) {
   for (const [file, text] of Object.entries(files)) {
     const index = `${prefix}-${file.split(".")[0]}-2026.03.04`;
     const records = recordsOf(file, text);
-    const unparsed = ({ raw, envelope }) => ({ ...envelope, message: raw });
     const decoded = (record) =>
       record.raw.startsWith("{")
         ? `${JSON.stringify(record.envelope).slice(0, -1)},${record.raw.slice(1)}`
-        : JSON.stringify(unparsed(record));
-    const { items } = await send(
-      "POST",
-      `/${index}/_bulk?refresh=true`,
-      records.map((record) => `{"create":{}}\n${decoded(record)}\n`).join(""),
-    );
-    const refused = records.filter((_, i) => items[i].create.error);
-    if (refused.length) await load(index, refused.map(unparsed));
+        : unparsed(record);
+    const items = await bulk(index, records.map(decoded));
+    const rejected = records.filter((_, i) => items[i].create.error);
+    if (rejected.length) await load(index, rejected.map(unparsed));
   }
 }

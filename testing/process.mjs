@@ -1,0 +1,34 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+
+/** @type {Set<import("node:child_process").ChildProcess>} */
+const running = new Set();
+
+/** @typedef {ReturnType<typeof startProcess>} StartedProcess */
+
+/**
+ * Starts a program and collects its output. `exited` resolves to its exit code.
+ * If it is still running at exit, or under vitest after the current test file, it is killed.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import("node:child_process").SpawnOptions} [options]
+ */
+export function startProcess(program, args, options = {}) {
+  const child = spawn(program, args, options);
+  running.add(child);
+  const output = { stdout: "", stderr: "" };
+  child.stdout?.setEncoding("utf8").on("data", (text) => (output.stdout += text));
+  child.stderr?.setEncoding("utf8").on("data", (text) => (output.stderr += text));
+  const exited = once(child, "close").then(() => {
+    running.delete(child);
+    return child.exitCode;
+  });
+  return { child, output, exited };
+}
+
+export function killProcesses() {
+  for (const child of running) child.kill("SIGKILL");
+}
+
+// This runs before the temporary folders are removed, so that nothing is still writing to them.
+process.prependListener("exit", killProcesses);
