@@ -1,6 +1,6 @@
 // The one place outside the command that knows both adapters. A function cannot be sent to a thread, so a job names its store.
 import type { BatchEncoder } from "@/lib/store/batch";
-import { DocumentEncoder } from "@/lib/store/elasticsearch/own/pack";
+import { DocumentEncoder } from "@/lib/store/elasticsearch/own/encoder";
 import { RowEncoder } from "@/lib/store/embedded/write/encoder";
 import type { LogStore } from "@/lib/store/store";
 

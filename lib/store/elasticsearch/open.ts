@@ -2,14 +2,14 @@ import type { Config } from "@/lib/config/config";
 import { Problem } from "@/lib/util/problem";
 import { StoreCache } from "../cache";
 import type { ReadContext } from "../store";
-import { Connection } from "./connection/connection";
+import { ClusterClient } from "./connection/client";
 import { Searcher } from "./connection/searcher";
 import { describeCluster } from "./describe/cluster";
 import type { ClusterStore } from "./describe/description";
 import { FieldList } from "./describe/fields";
 import { Catalog, type LogIndices } from "./catalog/catalog";
 import { toBatch } from "../batch";
-import { DocumentEncoder } from "./own/pack";
+import { DocumentEncoder } from "./own/encoder";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";
 import { readPage } from "./read/page";
@@ -32,7 +32,7 @@ function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Pr
 
 /** A cluster's indices as they are, with Spoor's own among them. Nothing is sent until the first question. */
 export async function openClusterStore(config: Config, { writable }: { writable: boolean }): Promise<ClusterStore> {
-  const connection = new Connection(config);
+  const connection = new ClusterClient(config);
   const searcher = new Searcher(connection, config.queryTimeout);
   const scanner = new Scanner(searcher, config.scanLimit);
   const catalog = new Catalog(connection, searcher, config, writable);

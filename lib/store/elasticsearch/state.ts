@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import type { Config } from "@/lib/config/config";
 import { isProblem, Problem } from "@/lib/util/problem";
 import { parseSavedItem, requireUndamaged, type DamagedItem, type SavedItem, type StateStore } from "@/lib/state/state";
-import { Connection, whenAbsent } from "./connection/connection";
+import { ClusterClient, whenAbsent } from "./connection/client";
 import { unavailable } from "./connection/failures";
 import type { Hit, SearchResponse, SortValue } from "./connection/searcher";
 
@@ -28,7 +28,7 @@ class ClusterState implements StateStore {
   private created: Promise<unknown> | undefined;
 
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: ClusterClient,
     private readonly index: string,
   ) {}
 
@@ -112,5 +112,5 @@ class ClusterState implements StateStore {
 }
 
 export function openClusterState(config: Config): StateStore {
-  return new ClusterState(new Connection(config), `${config.indexPrefix}-state`);
+  return new ClusterState(new ClusterClient(config), `${config.indexPrefix}-state`);
 }

@@ -4,7 +4,7 @@ import { isProblem, type Warning } from "@/lib/util/problem";
 import { FIELD_ALIASES, aliasesWith } from "@/lib/event/field-aliases";
 import { LINE_FIELDS, PATH_FIELDS } from "@/lib/formats/wrappers/document";
 import { compileParseRules } from "@/lib/formats/pipeline/rules";
-import { segment, whenAbsent, type Connection } from "../connection/connection";
+import { segment, whenAbsent, type ClusterClient } from "../connection/client";
 import { SILENT_CALL, type Searcher } from "../connection/searcher";
 import { ownDataset } from "../own/dataset";
 import { checkFormat, dayOfIndex, eventsPattern, PATHS } from "../own/mapping";
@@ -50,7 +50,7 @@ export class Catalog {
   private readonly rules: ReturnType<typeof compileParseRules>;
 
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: ClusterClient,
     private readonly searcher: Searcher,
     private readonly config: Config,
     private readonly writable: boolean,

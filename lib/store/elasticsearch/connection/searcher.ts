@@ -1,6 +1,6 @@
 import type { Warning } from "@/lib/util/problem";
 import type { ReadContext } from "../../store";
-import type { Connection } from "./connection";
+import type { ClusterClient } from "./client";
 import { reasonOf, problemOfError, type Cause } from "./failures";
 
 export type SortValue = string | number | null;
@@ -82,7 +82,7 @@ export class Searcher {
   private readonly batches = new Map<AbortSignal | undefined, Batch>();
 
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: ClusterClient,
     private readonly timeoutMs: number,
   ) {}
 

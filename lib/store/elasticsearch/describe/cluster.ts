@@ -1,5 +1,5 @@
 import { ALL_TIME } from "@/lib/time/range";
-import type { Connection } from "../connection/connection";
+import type { ClusterClient } from "../connection/client";
 import type { DetectedFamily, LogIndices } from "../catalog/catalog";
 import { ALL } from "../plan/dsl";
 import type { SearchContext } from "../read/context";
@@ -33,7 +33,7 @@ async function describeFamily({ scanner, call }: SearchContext, examined: Detect
   };
 }
 
-async function serverOf(connection: Connection): Promise<string> {
+async function serverOf(connection: ClusterClient): Promise<string> {
   const { version } = await connection.request<{ version: { number: string; distribution?: string } }>(
     "GET",
     "/",
@@ -42,7 +42,7 @@ async function serverOf(connection: Connection): Promise<string> {
   return `${version.distribution === "opensearch" ? "OpenSearch" : "Elasticsearch"} ${version.number}`;
 }
 
-async function healthOf(connection: Connection): Promise<ClusterDescription["health"]> {
+async function healthOf(connection: ClusterClient): Promise<ClusterDescription["health"]> {
   const health = await connection.request<{ status: string; number_of_nodes: number; unassigned_shards: number }>(
     "GET",
     "/_cluster/health",
@@ -52,7 +52,7 @@ async function healthOf(connection: Connection): Promise<ClusterDescription["hea
 }
 
 export async function describeCluster(
-  connection: Connection,
+  connection: ClusterClient,
   reading: SearchContext,
   inventory: LogIndices,
 ): Promise<ClusterDescription> {

@@ -1,7 +1,7 @@
 // What a family's mappings allow, from `_field_caps`.
 import { hash } from "node:crypto";
 import { groupBy } from "@/lib/util/collections";
-import { segment, type Connection } from "../connection/connection";
+import { segment, type ClusterClient } from "../connection/client";
 import type { Family } from "../catalog/families";
 
 /** One field of the documents, as the index holds it. */
@@ -105,7 +105,7 @@ function splitByTypes(indices: string[], fields: Capabilities, clashing: string[
 
 /** `matters` picks the fields over whose types the indices are told apart. Others that clash are read, not searched. */
 export async function fetchMappings(
-  connection: Connection,
+  connection: ClusterClient,
   family: Family,
   matters: (name: string) => boolean,
 ): Promise<Mappings> {

@@ -1,5 +1,5 @@
 import { Problem } from "@/lib/util/problem";
-import type { Connection } from "../connection/connection";
+import type { ClusterClient } from "../connection/client";
 import { reasonOf, problemOfError, type Cause } from "../connection/failures";
 
 interface ItemAnswer {
@@ -24,7 +24,7 @@ export function splitBulkBody(body: Buffer, ends: number[]): Buffer[] {
   return requests;
 }
 
-function checkItem(connection: Connection, { _index: index, status, error }: ItemAnswer): void {
+function checkItem(connection: ClusterClient, { _index: index, status, error }: ItemAnswer): void {
   if (!error || status === 409) return;
   const problem = problemOfError(connection, status, error);
   if (problem.code === "store_unavailable") throw problem;
@@ -33,7 +33,7 @@ function checkItem(connection: Connection, { _index: index, status, error }: Ite
 }
 
 /** Sends bulk operations, and gives each one's status. A 200 says nothing of the items, so every one is checked. */
-export async function sendBulk(connection: Connection, requests: (Buffer | string)[]): Promise<number[]> {
+export async function sendBulk(connection: ClusterClient, requests: (Buffer | string)[]): Promise<number[]> {
   const statuses: number[] = [];
   for (const lines of requests) {
     const query = { filter_path: "items.*.status,items.*.error,items.*._index", timeout: "20s" };

@@ -1,12 +1,12 @@
 import { codeOf, messageOf, Problem } from "@/lib/util/problem";
 import type { AppendResult } from "../../store";
-import { segment, whenAbsent, type Connection } from "../connection/connection";
+import { segment, whenAbsent, type ClusterClient } from "../connection/client";
 import { SILENT_CALL, type Hit, type Searcher } from "../connection/searcher";
 import { splitBulkBody, sendBulk } from "./bulk";
 import { checkFormat, DAY_MS, dayOfIndex, eventsPattern, INDEX_FORMAT, templateOf } from "./mapping";
-import { numberDocuments, type PackedDocuments } from "./pack";
+import { numberDocuments, type DocumentBatch } from "./encoder";
 
-type Heads = PackedDocuments["heads"];
+type Heads = DocumentBatch["heads"];
 
 interface Templates {
   index_templates: { index_template: { _meta?: { spoor?: { format?: number } } } }[];
@@ -20,12 +20,12 @@ export class Writer {
   private sequence = 0;
 
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: ClusterClient,
     private readonly searcher: Searcher,
     private readonly prefix: string,
   ) {}
 
-  async append(packed: PackedDocuments): Promise<AppendResult> {
+  async append(packed: DocumentBatch): Promise<AppendResult> {
     const events = packed.heads;
     if (!events.length) return { stored: 0, duplicates: 0 };
     // Taken before anything is awaited, so that batches keep the order in which they came.

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { runSpoor } from "@/lib/cli/testing/spoor";
 import { startEngine, USERS } from "@/testing/engines.mjs";
 import { event } from "../../testing/sample-events";
-import { Connection } from "../connection/connection";
+import { ClusterClient } from "../connection/client";
 import { querying } from "../testing/querying";
 import { configFor, openStore } from "../testing/cluster";
 
@@ -22,7 +22,7 @@ describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster with TLS and users", () =
 
   beforeAll(async () => {
     engine = await startEngine(undefined, { secure: true });
-    const admin = new Connection(configFor("logs", as(USERS.admin)));
+    const admin = new ClusterClient(configFor("logs", as(USERS.admin)));
     const put = (index, body) =>
       admin.request("POST", `/${index}/_doc`, {
         body: { "@timestamp": "2026-03-04T10:00:00Z", ...body },

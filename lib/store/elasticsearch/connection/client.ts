@@ -31,7 +31,7 @@ export function whenAbsent<T>(value: T): (error: unknown) => T {
  * HTTP to the cluster, through Elastic's transport without its client.
  * That way it sends plain JSON and makes no product check, which suits every version and OpenSearch.
  */
-export class Connection implements Peer {
+export class ClusterClient implements Peer {
   readonly label: string;
   readonly hasCredentials: boolean;
   private readonly transport: Transport;

@@ -4,7 +4,7 @@ import { toDocument } from "./document";
 import { DAY_MS, indexOfDay } from "./mapping";
 
 /** Events as the body of a bulk request, with room left for what only the writer knows. */
-export interface PackedDocuments {
+export interface DocumentBatch {
   bytes: Uint8Array<ArrayBuffer>;
   heads: Pick<NewEvent, "id" | "time" | "stream">[];
   /** Where each event's operation ends. */
@@ -17,9 +17,9 @@ const endingOf = (sequence: number, ingested: string): string =>
 
 const BLANK_ENDING = endingOf(0, new Date(0).toISOString());
 
-export class DocumentEncoder implements BatchEncoder<PackedDocuments> {
+export class DocumentEncoder implements BatchEncoder<DocumentBatch> {
   private readonly body = new ByteWriter();
-  private readonly heads: PackedDocuments["heads"] = [];
+  private readonly heads: DocumentBatch["heads"] = [];
   private readonly ends: number[] = [];
   private latest = { day: NaN, index: "" };
 
@@ -38,13 +38,13 @@ export class DocumentEncoder implements BatchEncoder<PackedDocuments> {
     this.ends.push(body.length);
   }
 
-  finish(): PackedDocuments {
+  finish(): DocumentBatch {
     return { bytes: this.body.finish(), heads: this.heads, ends: this.ends };
   }
 }
 
 /** Numbers the documents in place, from this microsecond of ingest, and gives the body. */
-export function numberDocuments({ bytes, ends }: PackedDocuments, firstSequence: number): Buffer {
+export function numberDocuments({ bytes, ends }: DocumentBatch, firstSequence: number): Buffer {
   const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const ingested = new Date(firstSequence / 1000).toISOString();
   ends.forEach((end, i) => body.write(endingOf(firstSequence + i, ingested), end - BLANK_ENDING.length, "latin1"));
