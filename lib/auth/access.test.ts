@@ -34,7 +34,7 @@ describe("settings", () => {
     [{ password: PASSWORD, readTokens: [`a:${SECRET}`], ingestTokens: [`b:${SECRET}`] }, /same secret/],
   ])("%j is refused", (settings, reason) => expect(open(settings)).rejects.toThrow(reason));
 
-  test("the opt-out lets everybody in", async () => {
+  test("allowAnonymous lets everybody in", async () => {
     const access = await open({ host: "0.0.0.0", allowAnonymous: true });
     expect(await access.identify(headers())).toEqual({ name: "anonymous", role: "editor" });
   });
@@ -44,7 +44,7 @@ describe("requests that a web page can cause", () => {
   const verdict = async (method, values, settings) => {
     const access = await open(settings);
     try {
-      return access.screen(method, headers(values)) ?? "passes";
+      return access.rejectCrossSite(method, headers(values)) ?? "passes";
     } catch (error) {
       return error.code;
     }
@@ -64,11 +64,11 @@ describe("requests that a web page can cause", () => {
     ["GET", { "sec-fetch-site": "cross-site", "sec-fetch-mode": "navigate" }, "passes"],
   ])("%s with %j: %s", async (method, values, expected) => expect(await verdict(method, values)).toBe(expected));
 
-  test("a proxy's header is no defence against a rebound name", async () => {
+  test("login by a proxy's header does not turn off the check against DNS rebinding", async () => {
     expect(await verdict("GET", { host: "rebound.example" }, { ...PROXY, editors: ["*"] })).toBe("unknown_host");
   });
 
-  test("allowedHosts and publicUrl name more of Spoor's own", async () => {
+  test("allowedHosts and publicUrl add to the accepted host names and origins", async () => {
     expect(await verdict("GET", { host: "Logs.lan" }, { allowedHosts: ["logs.lan"] })).toBe("passes");
     const behindProxy = { publicUrl: "http://spoor.example.com", password: PASSWORD };
     expect(await verdict("POST", { origin: "http://spoor.example.com" }, behindProxy)).toBe("passes");
@@ -104,7 +104,7 @@ describe("a proxy", () => {
     expect((await access.identify(headers(sent)))?.role).toBe(role);
   });
 
-  test("is believed about the caller's address only as far as its own hop", async () => {
+  test("is trusted for the client's address only as far as its own hop", async () => {
     const access = await open({ ...PROXY, editors: ["*"] });
     const from = (peer) =>
       access.addressOf(headers({ [PEER_HEADER]: peer, "x-forwarded-for": "192.0.2.1, 192.0.2.2" }));
@@ -138,7 +138,7 @@ describe("a session", () => {
     return { access, settings, cookie, sent: headers({ cookie: cookie.split(";")[0] }) };
   }
 
-  test("outlives a restart, but not a new password, and means nothing to another Spoor", async () => {
+  test("outlives a restart, but not a new password, and is not valid at another Spoor", async () => {
     const { settings, sent, cookie } = await loggedIn();
     expect(cookie).toMatch(/HttpOnly; SameSite=Lax/);
     expect(await (await open(settings)).identify(sent)).toMatchObject({ name: "ana", role: "viewer" });

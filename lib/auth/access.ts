@@ -10,10 +10,10 @@ import type { Principal } from "./roles";
 import type { Sessions } from "./session/sessions";
 import { tokenAuthenticator } from "./request/tokens";
 
-/** Decides who a request is from. The three optional parts are there when their way of logging in is set. */
+/** Authenticates requests. `sessions`, `checkPassword` and `oidc` are present only where such a login is configured. */
 export interface Access {
-  /** Throws for a request that another site's page made a browser send. */
-  screen(method: string, headers: Headers): void;
+  /** Throws if a page of another site made the browser send this request (CSRF or DNS rebinding). */
+  rejectCrossSite(method: string, headers: Headers): void;
   identify(headers: Headers): Promise<Principal | undefined>;
   addressOf(headers: Headers): string;
   audit(headers: Headers, entry: AuditEntry): Promise<void>;
@@ -30,14 +30,14 @@ function principalFromProxy(headers: Headers, config: Config): Principal | undef
   return role && { name, role };
 }
 
-/** `localToken` is the one in server.json, with which `spoor ingest` hands over its lines. */
+/** `localToken` is the ingest token in server.json, which `spoor ingest` uses to send lines to this server. */
 export async function openAccess(config: Config, localToken: string): Promise<Access> {
   checkAccessSettings(config);
-  const open = !hasLogin(config);
+  const noLogin = !hasLogin(config);
   const isTrusted = addressMatcher(config.trustedProxies);
-  const ownerOf = tokenAuthenticator(config, localToken);
+  const principalFromToken = tokenAuthenticator(config, localToken);
   const addressOf = (headers: Headers): string => clientAddress(headers, isTrusted);
-  // Loaded only when used, which keeps the start on a laptop quick.
+  // The login libraries are loaded only when they are used, which keeps start-up quick.
   const checkPassword =
     config.password || config.viewerPassword
       ? await (await import("./login/password")).openPasswordCheck(config)
@@ -50,15 +50,16 @@ export async function openAccess(config: Config, localToken: string): Promise<Ac
     checkPassword,
     oidc,
     addressOf,
-    screen(method, headers) {
-      // Under a name of its own a page gets none of Spoor's cookies, but it can send a proxy's header.
-      if (open || config.proxyUserHeader) checkHost(headers, config);
+    rejectCrossSite(method, headers) {
+      // A page that uses DNS rebinding gets none of Spoor's cookies, so a session login is safe from it.
+      // Having no login is not, and nor is a proxy's header, which such a page can send.
+      if (noLogin || config.proxyUserHeader) checkHost(headers, config);
       checkOrigin(method, headers, config);
     },
     async identify(headers) {
-      if (open) return { name: config.allowAnonymous ? "anonymous" : "local", role: "editor" };
+      if (noLogin) return { name: config.allowAnonymous ? "anonymous" : "local", role: "editor" };
       const viaProxy = isTrusted(headers.get(PEER_HEADER) ?? "") ? principalFromProxy(headers, config) : undefined;
-      return ownerOf(headers.get("authorization")) ?? viaProxy ?? sessions?.read(headers);
+      return principalFromToken(headers.get("authorization")) ?? viaProxy ?? sessions?.read(headers);
     },
     audit: (headers, entry) =>
       writeAudit(config, {

@@ -7,11 +7,11 @@ export interface AuditEntry {
   outcome: "done" | "refused" | "failed";
   user?: string;
   role?: string;
-  /** What was asked for, or why it was refused. */
+  /** What was requested, or why it was refused. */
   details?: object;
 }
 
-/** Opens the file for each entry, so that it can be rotated with no signal. */
+/** Opens the file anew for each entry, so that it can be rotated without sending Spoor a signal. */
 export async function writeAudit(
   { auditLog, dataDir }: Config,
   { action, ...entry }: AuditEntry & { address: string; requestId?: string },

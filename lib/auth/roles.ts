@@ -1,14 +1,15 @@
-/** What a route asks of its caller. `anyone` needs no login; `ingest` is for shippers' tokens and for editors. */
-export type RequiredRole = "anyone" | "viewer" | "editor" | "ingest";
+import { z } from "zod";
 
-export type Role = "viewer" | "editor" | "ingest";
+export const principalSchema = z.object({
+  name: z.string(),
+  role: z.enum(["viewer", "editor", "ingest"]).describe("ingest may only send logs; an editor may do everything"),
+  session: z.boolean().optional().describe("Set where the caller has a session cookie, and so can log out"),
+});
+export type Principal = z.infer<typeof principalSchema>;
+export type Role = Principal["role"];
 
-export interface Principal {
-  name: string;
-  role: Role;
-  /** They logged in here, and so can log out. */
-  session?: boolean;
-}
+/** The role that a route requires. `anyone` needs no login. */
+export type RequiredRole = Role | "anyone";
 
 export function hasRole(principal: Principal | undefined, need: RequiredRole): boolean {
   return need === "anyone" || principal?.role === "editor" || principal?.role === need;

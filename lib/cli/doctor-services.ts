@@ -30,7 +30,7 @@ function reportOf(heading: string, services: ServiceAdvice[], warnings: Warning[
   ];
 }
 
-/** What each service lacks in the range that the pages open with, which spares a large store a scan of all it holds. */
+/** Reports what each service's lines lack. It checks only the pages' default time range, to avoid scanning all of a large store. */
 export async function checkRecentLines(store: LogStore): Promise<string[]> {
   const reader = new StoreReader(store);
   const { from, to } = await findDefaultRange(reader);
@@ -39,11 +39,11 @@ export async function checkRecentLines(store: LogStore): Promise<string[]> {
   return reportOf(`What each service's lines lack, from ${from} to ${to}`, services, reader.warnings);
 }
 
-/** Reads the files into a store that is then thrown away. `failed` says that one could not be read to its end. */
+/** Loads the files into a temporary store and checks them. `failed` means that a file could not be read to its end. */
 export async function checkFiles(paths: string[], config: Config): Promise<{ lines: string[]; failed: boolean }> {
   const folder = mkdtempSync(join(tmpdir(), "spoor-doctor-"));
   process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
-  // A signal would otherwise end the process without that hook, and leave a copy of the logs behind.
+  // A signal would otherwise end the process without running the exit hook, and leave a copy of the logs behind.
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(130));
   const { openEmbeddedStore } = await import("@/lib/store/embedded/open");
   const store = await openEmbeddedStore({ path: join(folder, "events.duckdb"), memoryLimit: config.memoryLimit });

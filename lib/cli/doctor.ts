@@ -14,11 +14,12 @@ import { openStore } from "./open-store";
 import { findServer } from "./server-file";
 
 const MAX_SAMPLE_LENGTH = 300;
+const DETECTION_HEADINGS = ["FACT", "FROM", "SAMPLED", "COUNTED BY", "EXAMPLE", "EVIDENCE"];
 
 const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
 
-function aligned(rows: string[][]): string[] {
+function formatTable(rows: string[][]): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]!.length));
   return rows.map((row) =>
     row
@@ -47,7 +48,7 @@ function familyLines(family: FamilyDescription): string[] {
   const details = family.writtenBySpoor
     ? ["Written by Spoor; there is nothing to detect."]
     : [
-        ...(rows.length ? aligned([["FACT", "FROM", "SAMPLED", "COUNTED BY", "EXAMPLE", "EVIDENCE"], ...rows]) : []),
+        ...(rows.length ? formatTable([DETECTION_HEADINGS, ...rows]) : []),
         ...(sample ? [`Sample: ${sample.split("\n")[0]!.slice(0, MAX_SAMPLE_LENGTH)}`] : []),
         ...advice.map((text) => `! ${text}`),
       ];
@@ -57,7 +58,7 @@ function familyLines(family: FamilyDescription): string[] {
 function reportOf({ label, server, health, families, skipped }: ClusterDescription): string[] {
   const state = health
     ? `${health.status}, ${counted(health.nodes, "node")}`
-    : "this user may not see its health, and need not";
+    : "this user may not read the cluster's health, which Spoor does not need";
   return [
     `Connected to ${label}${server ? ` (${server})` : ""}: ${state}.`,
     ...families.flatMap(familyLines),
@@ -66,7 +67,7 @@ function reportOf({ label, server, health, families, skipped }: ClusterDescripti
 }
 
 function print(lines: string[]): void {
-  // Logs are other people's text, and must not drive the terminal.
+  // Log text is untrusted, so control characters are removed before it reaches the terminal.
   process.stdout.write(`${lines.map((line) => line.replace(/\p{Cc}/gu, " ")).join("\n")}\n`);
 }
 
@@ -75,7 +76,7 @@ async function checkCluster(store: ClusterStore): Promise<number> {
   const description = await store.describe(reader);
   print(reportOf(description));
   if (description.families.length) {
-    // A cluster too busy to count its lines is still one that Spoor can read.
+    // A failure here is only a note: a cluster that is too busy for this check can still be read.
     const services = await checkRecentLines(store).catch((error: unknown) => {
       if (!isProblem(error)) throw error;
       return [`What each service's lines lack could not be checked. ${error.message}`];
@@ -87,22 +88,19 @@ async function checkCluster(store: ClusterStore): Promise<number> {
   return problems.length ? 1 : 0;
 }
 
-async function requireIdleStore({ dataDir }: Config): Promise<void> {
+async function requireUnusedEmbeddedStore({ dataDir }: Config): Promise<void> {
   const server = await findServer(dataDir);
   if (server) {
     const instead = `See ${server.url}/sources, or name the files: spoor doctor PATH.`;
     throw new Problem("data_dir_in_use", `A running Spoor has ${dataDir} open. ${instead}`, 409);
   }
-  if (!existsSync(join(dataDir, "events.duckdb")))
-    throw new Problem(
-      "bad_config",
-      `${dataDir} holds no logs. Give doctor files to check, or a cluster with --es URL.`,
-    );
+  if (existsSync(join(dataDir, "events.duckdb"))) return;
+  throw new Problem("bad_config", `${dataDir} holds no logs. Give doctor files to check, or a cluster with --es URL.`);
 }
 
 /**
  * Prints what Spoor finds in the files, or else in the cluster or the embedded store, and what each service's lines lack.
- * Gives the exit code: 1 when there is nothing to read, or a part cannot be.
+ * Returns the exit code, which is 1 when there is nothing to read, or when a file or an index cannot be read.
  */
 export async function runDoctor(paths: string[], config: Config): Promise<number> {
   if (paths.length) {
@@ -110,7 +108,7 @@ export async function runDoctor(paths: string[], config: Config): Promise<number
     print(lines);
     return failed ? 1 : 0;
   }
-  if (!usesCluster(config)) await requireIdleStore(config);
+  if (!usesCluster(config)) await requireUnusedEmbeddedStore(config);
   const store = await openStore(config, { writable: false });
   try {
     if (store.kind === "elasticsearch") return await checkCluster(store as ClusterStore);

@@ -3,7 +3,7 @@ import { closest, distance } from "fastest-levenshtein";
 import { CLUSTER_SETTINGS } from "@/lib/config/cluster";
 
 interface CommandHelp {
-  /** The settings that the command heeds. All are accepted everywhere, but only these are listed. */
+  /** The settings that affect the command. Every command accepts every flag, but its help lists only these. */
   settings: string[];
   examples: [command: string, purpose: string][];
 }
@@ -32,13 +32,13 @@ const COMMAND_HELP: Record<string, CommandHelp> = {
   parse: {
     settings: [...PARSING, "config"],
     examples: [
-      ["spoor parse --tz Asia/Shanghai app.log", "see how a file is read"],
+      ["spoor parse --tz Asia/Shanghai app.log", "see how a file is parsed"],
       ["spoor parse logs | jq -r .error.hash", "use the events in a script"],
     ],
   },
   demo: {
     settings: ["port", "host", "publicUrl", "allowAnonymous", "allowedHosts", "log", "config"],
-    examples: [["spoor demo --port 8080", "try Spoor beside one that runs"]],
+    examples: [["spoor demo --port 8080", "run the demo on another port"]],
   },
   doctor: {
     settings: [...CLUSTER, ...PARSING, "dataDir", "queryTimeout", "config"],
@@ -51,7 +51,7 @@ const COMMAND_HELP: Record<string, CommandHelp> = {
   "hash-password": {
     settings: [],
     examples: [
-      ["spoor hash-password", "type the password, unseen"],
+      ["spoor hash-password", "type the password, which is not shown"],
       ["spoor hash-password < password.txt", "read it from a file"],
     ],
   },
@@ -75,13 +75,13 @@ function examplesOf(command: Command): string {
 }
 
 function visibleOptions(this: Help, command: Command): Option[] {
-  const heeded = command.parent?.options.filter((flag) =>
+  const relevant = command.parent?.options.filter((flag) =>
     COMMAND_HELP[command.name()]?.settings.includes(flag.attributeName()),
   );
-  return [...(heeded ?? []), ...Help.prototype.visibleOptions.call(this, command)];
+  return [...(relevant ?? []), ...Help.prototype.visibleOptions.call(this, command)];
 }
 
-/** Gives each command help with its own flags and examples. Call it before adding them, since they inherit it. */
+/** Gives each command's help its own flags and examples. Call it before adding the commands, which inherit it. */
 export function addHelp(program: Command): Command {
   return program
     .helpCommand("help [command]", "show a command's flags and examples")
@@ -90,7 +90,7 @@ export function addHelp(program: Command): Command {
     .addHelpText("afterAll", ({ command }) => examplesOf(command));
 }
 
-/** A mistyped command is taken for a path. This is the sentence to add when there is no such file. */
+/** A mistyped command is taken for a path. When no such file exists, this suggests the nearest command. */
 export function commandHint(program: Command): string {
   const [word = ""] = program.args;
   const nearest = closest(word, Object.keys(COMMAND_HELP));

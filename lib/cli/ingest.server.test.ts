@@ -10,7 +10,7 @@ import { runSpoor, spawnSpoor, startSpoor, tempFolder, until } from "./testing/s
 
 const totalOf = async (server) => (await server.get("/api/search", { limit: 1 })).total;
 
-test("hands its lines to a server that has the data folder, with the ids of a direct load", async () => {
+test("sends its lines to a server that has the data folder, with the ids of a direct load", async () => {
   const [folder, dataDir] = [tempFolder({ "cart.log": lines(0, 2000) }), tempFolder()];
   expect((await runSpoor(["ingest", folder], { dataDir })).stderr).toMatch(/2,000 events/);
   const server = await startSpoor([], { dataDir });

@@ -13,16 +13,16 @@ import { findServer } from "./server-file";
 type Target = Pick<Ingest, "loadPaths" | "close">;
 
 function toRemote(config: Config, label: string, locate: () => Promise<Remote>): Target {
-  // A server on this machine goes by its own zone, unless this command was given one.
+  // A server on this machine uses its own time zone, unless this command was given one.
   const zoneGiven =
     config.tz !== Intl.DateTimeFormat().resolvedOptions().timeZone ||
     process.argv.some((arg) => arg.startsWith("--tz"));
   const given = (source: string): Pick<Chunk, "service" | "zone"> => {
-    const { service = config.service, tz = config.to || zoneGiven ? config.tz : undefined } = fileRuleOf(
-      config.files,
-      source,
-    );
-    return { service, zone: tz };
+    const rule = fileRuleOf(config.files, source);
+    return {
+      service: rule.service ?? config.service,
+      zone: rule.tz ?? (config.to || zoneGiven ? config.tz : undefined),
+    };
   };
   const destination = (retry: Parameters<typeof remoteDestination>[2]) => remoteDestination(locate, given, retry);
   return new Loader({ config, report: terminalReport(), label, destination, filesAtOnce: 2 });
@@ -35,7 +35,7 @@ async function openTarget(config: Config): Promise<Target> {
     return toRemote(config, config.to, async () => remote);
   }
   let server = usesCluster(config) ? undefined : await findServer(config.dataDir);
-  // A server that starts again has a new token, and perhaps a new port.
+  // The server is looked up again for each send, since after a restart it has a new token and perhaps a new port.
   if (server?.store === "embedded")
     return toRemote(config, "embedded", async () => (server = (await findServer(config.dataDir)) ?? server!));
   if (server) {
@@ -49,16 +49,16 @@ async function openTarget(config: Config): Promise<Target> {
   return { loadPaths: ingest.loadPaths, close: () => ingest.close().finally(() => store.close()) };
 }
 
-/** `spoor ingest`: loads the paths, and gives the exit code. */
+/** `spoor ingest`: loads the paths, and returns the exit code. */
 export async function runIngest(paths: string[], config: Config): Promise<number> {
   const target = await openTarget(config);
   const interrupted = new Promise<undefined>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => resolve(undefined));
   });
-  const endless = config.follow || paths.includes("-");
+  const runsUntilInterrupted = config.follow || paths.includes("-");
   try {
     const summaries = await Promise.race([target.loadPaths(paths, { follow: config.follow }), interrupted]);
-    if (!summaries) return endless ? 0 : 130;
+    if (!summaries) return runsUntilInterrupted ? 0 : 130;
     if (config.follow && paths.some((path) => path !== "-")) await interrupted;
     return summaries.some(({ failure }) => failure) ? 1 : 0;
   } finally {

@@ -6,7 +6,7 @@ import { INGEST_SETTINGS } from "@/lib/config/ingest";
 
 const GROUPS = { "Cluster:": CLUSTER_SETTINGS, "Loading:": INGEST_SETTINGS, "Access:": ACCESS_SETTINGS };
 
-/** Gives the program a flag for each setting that has one. They are read wherever they stand, before a subcommand or after. */
+/** Gives the program a flag for each setting that has one. The flags may come before or after a subcommand. */
 export function addSettings(program: Command): Command {
   for (const [key, { flag, help }] of VARIABLE_SETTINGS) {
     if (flag === undefined) continue;
@@ -17,8 +17,8 @@ export function addSettings(program: Command): Command {
 }
 
 /**
- * ELASTICSEARCH_URL is often set for other programs. With `filesToServe`, it must not make Spoor write those files
- * into that cluster; only a cluster that was named to Spoor itself may.
+ * Loads the settings. ELASTICSEARCH_URL is often set for other programs, so it is ignored when there are files to serve:
+ * Spoor writes files only into a cluster that its own settings name.
  */
 export function configFrom(program: Command, filesToServe = false): Config {
   return loadConfig(program.opts(), filesToServe ? { ...process.env, ELASTICSEARCH_URL: undefined } : process.env);

@@ -5,17 +5,17 @@ import type { Destination } from "@/lib/ingest/chunk";
 import { ParserPool, PARSER_THREADS } from "@/lib/ingest/workers/parser-pool";
 import { terminalReport } from "@/lib/ingest/terminal-report";
 
-/** `spoor parse`: prints the events as NDJSON, and gives the exit code. */
+/** `spoor parse`: prints the events as NDJSON, and returns the exit code. */
 export async function runParse(paths: string[], config: Config): Promise<number> {
-  const readers = new ParserPool(config);
-  // The reader of a pipe may leave early, as `head` does.
+  const parsers = new ParserPool(config);
+  // A closed pipe is not a failure: programs such as `head` exit early.
   process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
-  const print: Destination = async (piece) => {
-    const { ndjson, ...progress } = await readers.run({ kind: "print", input: piece }, piece.text.length);
+  const print: Destination = async (chunk) => {
+    const { ndjson, ...progress } = await parsers.run({ kind: "print", input: chunk }, chunk.text.length);
     return { ...progress, store: () => new Promise((resolve) => process.stdout.write(ndjson, () => resolve(0))) };
   };
   const report = terminalReport();
-  // A bar would be drawn among the events.
+  // A progress bar would be mixed with the events.
   if (process.stdout.isTTY) report.progress = () => undefined;
   const loader = new Loader({
     config,

@@ -48,7 +48,7 @@ describe("a server", () => {
   const logFile = join(tempFolder(), "spoor.log");
   let spoor;
   beforeAll(async () => {
-    // The address is nobody's: files given to serve must not go to a cluster that was named for other programs.
+    // Nothing listens at this address: files given to serve must not go to a cluster that was named for other programs.
     spoor = await startSpoor([tempFolder({ "a.log": line("one") }), "--log", logFile], {
       env: { ELASTICSEARCH_URL: "http://127.0.0.1:1" },
     });
@@ -92,7 +92,7 @@ describe("a server", () => {
     );
   });
 
-  test("answers fifty equal questions with the store reads of one, and counts them by route", async () => {
+  test("serves fifty equal requests with the store reads of one, and counts them by route", async () => {
     const metrics = async () => (await fetch(`${spoor.url}/metrics`)).text();
     const reads = async () =>
       [...(await metrics()).matchAll(/^spoor_store_read_duration_seconds_count\S* (\d+)/gm)].reduce(

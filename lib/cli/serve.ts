@@ -12,7 +12,7 @@ import { isEmpty, openDemoWorkspace, openWorkspace, type Workspace } from "./wor
 
 interface ServeOptions {
   paths: string[];
-  /** Asked for by name, so the user's data folder is left alone. */
+  /** The command was `spoor demo`, which does not touch the user's data folder. */
   demo: boolean;
   dev: boolean;
 }
@@ -24,7 +24,7 @@ interface BackgroundWork {
 
 const say = (message: string): void => void process.stderr.write(`${message}\n`);
 
-/** Starts what goes on behind the pages: loading or the demo, and alerts. */
+/** Starts loading the paths or running the demo, and starts checking the alert rules. */
 async function startBackgroundWork(runtime: Runtime, paths: string[]): Promise<BackgroundWork> {
   const demo = runtime.demo ? (await import("@/lib/demo/run")).runDemo(runtime) : undefined;
   const { ingest, config, store } = runtime;
@@ -37,7 +37,10 @@ async function startBackgroundWork(runtime: Runtime, paths: string[]): Promise<B
   return { loaded, stop: () => Promise.all([demo?.stop(), alerts.stop()]) };
 }
 
-/** Resolves at the first SIGTERM or Ctrl-C. npm passes on a Ctrl-C that the terminal has sent already, so a second signal counts only after a second. */
+/**
+ * Resolves at the first SIGTERM or Ctrl-C. A second signal exits at once, but only if it comes over a second later,
+ * because npm forwards a Ctrl-C that the terminal has already sent.
+ */
 function stopSignal(): Promise<void> {
   let first: number | undefined;
   return new Promise((resolve) => {
@@ -50,68 +53,55 @@ function stopSignal(): Promise<void> {
   });
 }
 
-/** Next reports on its start to standard output, which is kept for the URL and the JSON log. */
+/** Hides Next's start-up messages, since standard output is reserved for the URL and the JSON log. */
 async function withoutConsoleLog<T>(start: () => Promise<T>): Promise<T> {
   const { log } = console;
   console.log = () => undefined;
   return start().finally(() => (console.log = log));
 }
 
-function refuseLogs(): never {
-  throw new Problem(
-    "demo",
-    "This is the demo, whose store is thrown away. Start Spoor without “demo” to load your own logs.",
-    409,
-  );
-}
+const DEMO_ONLY = "This is the demo, whose store is thrown away. Start Spoor without “demo” to load your own logs.";
 
-/** Serves until told to stop, and gives the exit code. */
+/** Serves until SIGTERM or Ctrl-C, and returns the exit code. */
 export async function runServer(config: Config, { paths, demo, dev }: ServeOptions): Promise<number> {
   const token = randomBytes(32).toString("base64url");
-  const shared = {
-    access: await openAccess(config, token),
-    log: openLog(config),
-    metrics: createMetrics(),
-  };
+  const shared = { access: await openAccess(config, token), log: openLog(config), metrics: createMetrics() };
   const closers: (() => unknown)[] = [];
-  const opened = (workspace: Workspace): Workspace => (closers.push(workspace.close), workspace);
+  const closeOnExit = (workspace: Workspace): Workspace => (closers.push(workspace.close), workspace);
   const stopped = stopSignal();
   try {
     if (!demo) await refuseSecondServer(config.dataDir);
-    const own = demo
-      ? undefined
-      : opened(await openWorkspace(config, shared.metrics, config.writable || paths.length > 0));
+    const writable = config.writable || paths.length > 0;
+    // `own` is the user's workspace. The demo is shown in its place for as long as it is empty.
+    const own = demo ? undefined : closeOnExit(await openWorkspace(config, shared.metrics, writable));
     const showsOwn = own && (paths.length > 0 || !config.demo || !(await isEmpty(own)));
-    const first = showsOwn ? own : opened(await openDemoWorkspace(config, shared.metrics));
+    const initial = showsOwn ? own : closeOnExit(await openDemoWorkspace(config, shared.metrics));
 
     let leaving: Promise<void> | undefined;
     const leaveDemo = async (): Promise<void> => {
-      if (!own) refuseLogs();
+      if (!own) throw new Problem("demo", DEMO_ONLY, 409);
       await work.stop();
       Object.assign(runtime, own);
       work = await startBackgroundWork(runtime, []);
-      await first.close();
+      await initial.close();
       say("Your logs are arriving, so the demo has ended.");
     };
-    const runtime: Runtime = { ...shared, ...first, loading: true, leaveDemo: () => (leaving ??= leaveDemo()) };
+    const runtime: Runtime = { ...shared, ...initial, loading: true, leaveDemo: () => (leaving ??= leaveDemo()) };
     setRuntime(runtime);
 
     let work = await startBackgroundWork(runtime, paths);
     closers.push(() => work.stop());
-    // A path that does not exist fails before the URL is printed.
+    // This rejects if loading fails and otherwise stays pending, so that a missing path ends the command before the URL is printed.
     const failed = work.loaded.then(() => new Promise<never>(() => undefined));
     const { url, drain } = await Promise.race([withoutConsoleLog(() => serveApp(runtime, dev)), failed]);
-    // Links in alerts need the port that was really taken.
-    config.port = first.config.port = Number(new URL(url).port || 80);
+    // Links in notifications need the actual port, which `--port 0` leaves to the system.
+    config.port = initial.config.port = Number(new URL(url).port || 80);
     if (own) closers.push(writeServerFile(config.dataDir, { url, token, pid: process.pid, store: own.store.kind }));
     closers.push(drain);
 
     process.stdout.write(`Spoor is at ${url}\n`);
-    say(
-      runtime.demo
-        ? "Showing a simulated shop. For your own logs, give a path or --es URL."
-        : `Reading ${runtime.store.label}.`,
-    );
+    if (runtime.demo) say("Showing a simulated shop. For your own logs, give a path or --es URL.");
+    else say(`Reading ${runtime.store.label}.`);
     shared.log.info({ url }, "server started");
     await Promise.race([stopped, failed]);
     shared.log.info("server stopping");

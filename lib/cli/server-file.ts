@@ -7,7 +7,7 @@ import { withoutBrackets } from "@/lib/auth/request/addresses";
 import { messageOf, Problem } from "@/lib/util/problem";
 import type { LogStore } from "@/lib/store/store";
 
-/** How a server tells other commands that it has the data folder, and how to hand it lines. */
+/** The content of server.json, by which other commands find the server that has the data folder open and send it lines. */
 export interface ServerFile {
   url: string;
   token: string;
@@ -17,7 +17,7 @@ export interface ServerFile {
 
 const pathIn = (dataDir: string): string => join(dataDir, "server.json");
 
-/** The server that has this folder. A killed one leaves its file behind, so its process and its port must both be there. */
+/** Finds the server that has this folder open. A killed server leaves its file behind, so its process and port are checked too. */
 export async function findServer(dataDir: string): Promise<ServerFile | undefined> {
   try {
     const server = JSON.parse(readFileSync(pathIn(dataDir), "utf8")) as ServerFile;
@@ -35,21 +35,17 @@ export async function findServer(dataDir: string): Promise<ServerFile | undefine
 export async function refuseSecondServer(dataDir: string): Promise<void> {
   const other = await findServer(dataDir);
   if (!other) return;
-  const advice = "Stop it, or give this one another --data-dir.";
-  throw new Problem(
-    "data_dir_in_use",
-    `Another Spoor (process ${other.pid}, at ${other.url}) has ${dataDir} open. ${advice}`,
-    409,
-  );
+  const inUse = `Another Spoor (process ${other.pid}, at ${other.url}) has ${dataDir} open.`;
+  throw new Problem("data_dir_in_use", `${inUse} Stop it, or give this one another --data-dir.`, 409);
 }
 
-/** Returns what removes the file again. */
+/** Writes server.json, and returns a function that removes it. */
 export function writeServerFile(dataDir: string, server: ServerFile): () => void {
   try {
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
     writeFileAtomic.sync(pathIn(dataDir), JSON.stringify(server), { mode: 0o600 });
   } catch (error) {
-    // Reading logs needs no disk, and a full one is when people need it most.
+    // The server starts all the same: reading logs needs no free space, and people need their logs most when a disk is full.
     process.stderr.write(`Spoor cannot write in ${dataDir} (${messageOf(error)}), so nothing can be saved there.\n`);
     return () => undefined;
   }

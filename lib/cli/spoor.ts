@@ -9,21 +9,16 @@ import { addSettings, configFrom } from "./options";
 
 const USAGE_EXIT_CODE = 2;
 
-const { version, description } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as Record<
-  string,
-  string
->;
+const packageJson = readFileSync(join(packageRoot(), "package.json"), "utf8");
+const { version, description }: { version: string; description: string } = JSON.parse(packageJson);
 
-const program = addHelp(new Command("spoor")).description(description!).version(version!).exitOverride();
+const program = addHelp(new Command("spoor")).description(description).version(version).exitOverride();
 
 // Each command's code loads only when it runs.
 async function serve(paths: string[], demo: boolean): Promise<void> {
   const { runServer } = await import("./serve");
-  process.exitCode = await runServer(configFrom(program, paths.length > 0), {
-    paths,
-    demo,
-    dev: Boolean(program.opts().dev),
-  });
+  const config = configFrom(program, paths.length > 0);
+  process.exitCode = await runServer(config, { paths, demo, dev: Boolean(program.opts().dev) });
 }
 
 addSettings(program)
@@ -62,10 +57,10 @@ program
 
 program
   .command("hash-password")
-  .description("read a password from standard input, and print a hash to put in its place in the settings")
+  .description("read a password from standard input, and print its hash for use in the settings")
   .action(async () => (await import("./hash-password")).runHashPassword());
 
-// A file that reaches its size limit must fail the write, not end the process, as a library's exit hook would make it.
+// When a file reaches its size limit, the write must fail. Without this handler, a library's exit hook would end the process.
 if (process.platform !== "win32") process.on("SIGXFSZ", () => undefined);
 
 try {
@@ -77,5 +72,5 @@ try {
     process.exitCode = error.code === "bad_config" ? USAGE_EXIT_CODE : 1;
   } else throw error;
 }
-// Next and the clients keep handles open; what was written must be out before the process ends.
+// Next and the cluster client keep handles open, so the process exits explicitly, after flushing its output.
 process.stdout.write("", () => process.stderr.write("", () => process.exit()));

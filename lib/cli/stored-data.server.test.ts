@@ -5,11 +5,11 @@ import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { runSpoor, startSpoor, tempFolder } from "./testing/spoor";
 
-// A data folder as format 1 wrote it, with what the API answered then. It is never made anew: later releases must open it.
+// A data folder as format 1 wrote it, with the API's responses at that time. Never regenerate it: later releases must open it.
 const FIXTURE = fileURLToPath(new URL("fixtures/format-1", import.meta.url));
 const read = (name) => readFileSync(join(FIXTURE, name));
 
-test("a data folder of format 1 opens whole, and saved things of a newer format are refused", async () => {
+test("a data folder of format 1 opens whole, and saved items of a newer format are refused", async () => {
   const dataDir = tempFolder({ "events.duckdb": gunzipSync(read("events.duckdb.gz")) });
   cpSync(join(FIXTURE, "state"), join(dataDir, "state"), { recursive: true });
   const spoor = await startSpoor([], { dataDir });

@@ -12,7 +12,7 @@ import { FileState } from "@/lib/state/file-state";
 import { StoreReader } from "@/lib/store/reader";
 import { openState, openStore } from "./open-store";
 
-/** A store with what is saved beside it and the way into it. A server shows one at a time: the user's, or the demo's. */
+/** A log store with its saved items and its ingest. A server shows one workspace at a time: the user's or the demo's. */
 export interface Workspace extends Pick<Runtime, "config" | "store" | "state" | "ingest" | "demo"> {
   close(): Promise<void>;
 }
@@ -25,7 +25,7 @@ export async function openWorkspace(config: Config, metrics: Metrics, writable: 
   return { config, store, state, ingest, demo: false, close };
 }
 
-/** Lives in a temporary folder, and knows nothing of the user's cluster, webhooks or file rules. */
+/** The demo's workspace is in a temporary folder, and ignores the user's cluster, objectives, webhooks and file rules. */
 export async function openDemoWorkspace(config: Config, metrics: Metrics): Promise<Workspace> {
   const dataDir = mkdtempSync(join(tmpdir(), "spoor-demo-"));
   const { host, port, publicUrl, tz, queryTimeout, memoryLimit } = config;
@@ -35,7 +35,10 @@ export async function openDemoWorkspace(config: Config, metrics: Metrics): Promi
   return { ...workspace, demo: true, close };
 }
 
-/** A cluster never counts as empty: it may only be away. Nor do saved things, since rules and snapshots outlive their logs. */
+/**
+ * Whether there are no events and no saved items; rules and snapshots can outlive their logs.
+ * A cluster never counts as empty, since it may only be unreachable.
+ */
 export async function isEmpty({ store, state }: Workspace): Promise<boolean> {
   if (store.kind !== "embedded" || !(state instanceof FileState && (await state.isEmpty()))) return false;
   return !(await new StoreReader(store).page({ range: ALL_TIME, where: ALWAYS, limit: 1 })).events.length;

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { z } from "zod";
-import { httpUrl, onOrOff, period, setting, textList } from "./setting";
+import { httpUrl, onOrOff, optionalText, period, setting, textList } from "./setting";
 
 const listOf = <T extends z.ZodType<unknown, string>>(item: T) => textList().pipe(z.array(item)).default([]);
 
@@ -14,22 +14,11 @@ const password = () =>
     )
     .optional();
 
-const tokens = () =>
-  listOf(
-    z
-      .string()
-      .regex(
-        /^[\w.@-]+:[^\s:,]{16,}$/,
-        "use NAME:SECRET, with a secret of at least 16 characters and no colon or comma",
-      ),
-  );
+const TOKEN_HINT = "use NAME:SECRET, with a secret of at least 16 characters and no colon or comma";
+const tokens = () => listOf(z.string().regex(/^[\w.@-]+:[^\s:,]{16,}$/, TOKEN_HINT));
 
-const people = () =>
-  listOf(
-    z
-      .string()
-      .refine((rule) => rule === "*" || /^[^*]+$/.test(rule), "use ana@example.com, @example.com, group:NAME or *"),
-  );
+const ROLE_RULE_HINT = "use ana@example.com, @example.com, group:NAME or *";
+const roleRules = () => listOf(z.string().regex(/^(?:\*|[^*]+)$/, ROLE_RULE_HINT));
 
 const header = () =>
   z
@@ -48,8 +37,8 @@ export const ACCESS_SETTINGS = {
   oidcIssuer: setting(httpUrl("https://accounts.google.com").optional(), {
     help: "log in through this OpenID Connect provider",
   }),
-  oidcClientId: setting(z.string().min(1).optional(), { help: "Spoor's client id at the provider" }),
-  oidcClientSecret: setting(z.string().min(1).optional(), { help: "its secret; leave out for a public client" }),
+  oidcClientId: setting(optionalText(), { help: "Spoor's client id at the provider" }),
+  oidcClientSecret: setting(optionalText(), { help: "its secret; leave out for a public client" }),
   oidcScope: setting(z.string().default("openid email profile"), { help: "scopes to ask for" }),
   oidcGroupsClaim: setting(z.string().default("groups"), { help: "the claim that lists a person's groups" }),
   oidcTrustEmail: setting(onOrOff().default(false), {
@@ -58,22 +47,22 @@ export const ACCESS_SETTINGS = {
   proxyUserHeader: setting(header(), { help: "the header in which a trusted proxy names the user" }),
   proxyGroupsHeader: setting(header(), { help: "the header in which it lists their groups" }),
   trustedProxies: setting(listOf(z.string().refine(isNetwork, "use an address or a range, such as 10.0.0.0/24")), {
-    help: "addresses whose user and X-Forwarded-For headers are believed",
+    help: "addresses whose user and X-Forwarded-For headers are trusted",
   }),
-  editors: setting(people(), { help: "who may change things: ana@example.com, @example.com, group:NAME or *" }),
-  viewers: setting(people(), { help: "who may only read, in the same forms" }),
+  editors: setting(roleRules(), { help: "who may change things: ana@example.com, @example.com, group:NAME or *" }),
+  viewers: setting(roleRules(), { help: "who may only read, in the same forms" }),
   readTokens: setting(tokens(), { help: "API tokens that may read, as NAME:SECRET" }),
   ingestTokens: setting(tokens(), { help: "API tokens that may only send logs, as NAME:SECRET" }),
   allowAnonymous: setting(onOrOff().default(false), {
     flag: "",
-    help: "serve beyond loopback with no login: all who can connect may read and change everything",
+    help: "serve beyond loopback with no login: anybody who can connect may read and change everything",
   }),
   allowedHosts: setting(listOf(z.string().regex(/^[\w.-]+$/, "use a host's name, with no scheme or port")), {
     flag: "<names>",
-    help: "more host names to answer to with no login, or with a proxy's",
+    help: "more host names to accept when there is no login, or a proxy's login",
   }),
   sessionLifetime: setting(period().prefault("12h"), { help: "how long a login lasts (default: 12h)" }),
-  auditLog: setting(z.string().min(1).optional(), {
+  auditLog: setting(optionalText(), {
     help: "file of the audit log (default: audit.log in the data folder)",
   }),
 };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { period, queryText, setting, succeeds } from "./setting";
+import { optionalText, period, queryTextSchema, setting, succeeds } from "./setting";
 
 const TARGET_HINT = "use a percentage below 100, such as 99.9";
 const NAME_HINT = "use a name of up to 80 characters";
@@ -7,20 +7,17 @@ const name = z.string(NAME_HINT).trim().min(1, NAME_HINT).max(80, NAME_HINT);
 const hasUniqueNames = (items: { name: string }[]): boolean =>
   new Set(items.map((item) => item.name)).size === items.length;
 
-const OBJECTIVE = z.strictObject({
+export const objectiveSchema = z.strictObject({
   name,
-  /** The percentage of requests that must be good. */
-  target: z.number(TARGET_HINT).gt(0, TARGET_HINT).lt(100, TARGET_HINT),
-  /** With this, a good request takes no longer. Without it, a good request is one that does not end in a 5xx. */
+  target: z.number(TARGET_HINT).gt(0, TARGET_HINT).lt(100, TARGET_HINT).describe("The percentage that must be good"),
+  /** With this, a request is good if it takes no longer. Without it, a request is good if it did not fail. */
   latencyMs: z.number("use a number of milliseconds").positive("use a number above 0").optional(),
-  /** Without this, requests to the whole system, counted at its edge. */
-  service: z.string().min(1).optional(),
-  /** KQL that narrows the requests. */
-  query: queryText.optional(),
+  service: optionalText().describe("Without it, requests to the whole system are counted at its edge"),
+  query: queryTextSchema.optional().describe("KQL that the requests must match"),
   window: period().prefault("30d"),
 });
 
-const WEBHOOK = z.strictObject({
+export const webhookSchema = z.strictObject({
   name,
   url: z.url({ protocol: /^https?$/, error: "use an http or https URL" }),
   format: z.enum(["generic", "slack"], "use generic or slack").default("generic"),
@@ -30,22 +27,22 @@ const WEBHOOK = z.strictObject({
     .default({}),
 });
 
-export type Objective = z.output<typeof OBJECTIVE>;
-export type Webhook = z.output<typeof WEBHOOK>;
+export type Objective = z.output<typeof objectiveSchema>;
+export type Webhook = z.output<typeof webhookSchema>;
 
 const DEFAULT_OBJECTIVE = { name: "Availability", target: 99.5 };
 
 export const ALERT_SETTINGS = {
   objectives: z
-    .array(OBJECTIVE)
+    .array(objectiveSchema)
     .refine(hasUniqueNames, "give each objective its own name")
     .prefault([DEFAULT_OBJECTIVE]),
-  // No flag, variable or route sets these, so only whoever can edit the file decides where the server sends requests.
-  webhooks: z.array(WEBHOOK).refine(hasUniqueNames, "give each webhook its own name").default([]),
+  // No flag, variable or route sets webhooks, so that only someone who can edit the file decides where the server sends requests.
+  webhooks: z.array(webhookSchema).refine(hasUniqueNames, "give each webhook its own name").default([]),
   alertInterval: setting(period().prefault("30s"), { help: "how often alert rules are checked (default: 30s)" }),
 };
 
-/** The percentage of requests that must not fail: the service's own objective, else the whole system's. */
+/** The percentage of requests that must not fail, from the service's own objective, or else the whole system's. */
 export function availabilityTarget(objectives: Objective[], service?: string): number {
   const general = objectives.filter(({ latencyMs, query }) => latencyMs === undefined && !query);
   const own = general.find((objective) => objective.service === service);

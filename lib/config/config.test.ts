@@ -6,7 +6,7 @@ import { loadConfig, SETTING_KEYS } from "./config";
 
 const fileWith = (text) => join(tempFolder({ "spoor.yaml": text }), "spoor.yaml");
 
-test("flags outrank variables, which outrank the file", () => {
+test("flags override variables, which override the file", () => {
   const config = fileWith("port: 1\nhost: file\ntz: Asia/Tokyo");
   expect(loadConfig({ config, port: "3" }, { SPOOR_PORT: "2", SPOOR_HOST: "variable" })).toMatchObject({
     port: 3,

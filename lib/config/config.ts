@@ -12,7 +12,7 @@ import { INGEST_SETTINGS } from "./ingest";
 import { SERVER_SETTINGS } from "./server";
 import { SETTING_INFO, type SettingInfo } from "./setting";
 
-const SCHEMA = z.strictObject({
+const configSchema = z.strictObject({
   ...SERVER_SETTINGS,
   ...CLUSTER_SETTINGS,
   ...INGEST_SETTINGS,
@@ -20,26 +20,28 @@ const SCHEMA = z.strictObject({
   ...ALERT_SETTINGS,
 });
 
-export type Config = z.output<typeof SCHEMA>;
+export type Config = z.output<typeof configSchema>;
 type Values = Record<string, unknown>;
 
-export const SETTING_KEYS = Object.keys(SCHEMA.shape);
+export const SETTING_KEYS = Object.keys(configSchema.shape);
 
 export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
 const variableOf = (key: string): string => `SPOOR_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 
-/** The settings that have a variable, and perhaps a flag. */
-export const VARIABLE_SETTINGS: [string, SettingInfo][] = Object.entries(SCHEMA.shape).flatMap(([key, schema]) => {
-  const exposure = SETTING_INFO.get(schema);
-  return exposure ? [[key, exposure]] : [];
-});
+/** The settings that have a `SPOOR_*` variable. Some of them have a flag too. */
+export const VARIABLE_SETTINGS: [string, SettingInfo][] = Object.entries(configSchema.shape).flatMap(
+  ([key, schema]) => {
+    const info = SETTING_INFO.get(schema);
+    return info ? [[key, info]] : [];
+  },
+);
 
 const configError = (message: string): Problem => new Problem("bad_config", message);
 
 function readFile(path: string): Values {
   let parsed: unknown;
   try {
-    // Without pretty errors, since those quote the line, which may hold a password.
+    // Pretty errors are off because they quote the line, which may hold a password.
     parsed = parseYaml(readFileSync(path, "utf8"), { prettyErrors: false }) ?? {};
   } catch (error) {
     if (codeOf(error) === "ENOENT") throw configError(`There is no configuration file at ${path}.`);
@@ -52,7 +54,7 @@ function readFile(path: string): Values {
   return parsed;
 }
 
-function describe(issue: z.core.$ZodIssue, origins: Map<string, string>, file: string): string {
+function describeIssue(issue: z.core.$ZodIssue, origins: Map<string, string>, file: string): string {
   const path = issue.path.join(".");
   if (issue.code !== "unrecognized_keys")
     return `${origins.get(String(issue.path[0])) ?? `${path} in ${file}`}: ${issue.message}.`;
@@ -63,14 +65,15 @@ function describe(issue: z.core.$ZodIssue, origins: Map<string, string>, file: s
   return `${path && `${path}.`}${key} in ${file} is not a setting. ${hint}`;
 }
 
-/** Checks values given as spoor.yaml would give them, and fills in the defaults. */
+/** Validates settings and fills in the defaults. For error messages, `origins` names the flag or variable that set a key. */
 export function configOf(values: Values, origins = new Map<string, string>(), file = "spoor.yaml"): Config {
-  const result = SCHEMA.safeParse(values);
-  if (!result.success) throw configError(result.error.issues.map((issue) => describe(issue, origins, file)).join("\n"));
+  const result = configSchema.safeParse(values);
+  if (!result.success)
+    throw configError(result.error.issues.map((issue) => describeIssue(issue, origins, file)).join("\n"));
   return { ...result.data, dataDir: resolve(result.data.dataDir) };
 }
 
-/** Flags outrank variables, which outrank the file. */
+/** Flags override variables, which override the file. */
 export function loadConfig(flags: Values, env: Record<string, string | undefined> = process.env): Config {
   const named = (flags.config as string | undefined) ?? (env.SPOOR_CONFIG || undefined);
   const file = named ?? "spoor.yaml";

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { SECRET_KINDS } from "@/lib/event/redaction/redactor";
-import { durationUnit, httpUrl, onOrOff, period, setting, succeeds, zone } from "./setting";
+import { durationUnit, httpUrl, onOrOff, optionalText, period, setting, succeeds, zone } from "./setting";
 
 const name = () => z.string().trim().min(1).max(200);
 const encoding = () =>
   z.string().refine((label) => succeeds(() => new TextDecoder(label)), "use an encoding such as gbk or windows-1252");
 
-const FORMAT = z
+const formatSchema = z
   .strictObject({
     name: name(),
     nginx: z.string().optional(),
@@ -19,7 +19,7 @@ const FORMAT = z
     "give one pattern, under nginx, tomcat or logback",
   );
 
-const FILE_RULE = z.strictObject({
+const fileRuleSchema = z.strictObject({
   match: z.string().min(1),
   service: name().optional(),
   tz: zone().optional(),
@@ -27,7 +27,7 @@ const FILE_RULE = z.strictObject({
   durationUnit: durationUnit().optional(),
 });
 
-const REDACTION_RULE = z
+const redactionRuleSchema = z
   .strictObject({
     name: name(),
     fields: z.array(name()).optional(),
@@ -44,7 +44,7 @@ export const INGEST_SETTINGS = {
     flag: "<url>",
     help: "ingest: send the lines to this running Spoor",
   }),
-  toToken: setting(z.string().min(1).optional(), { help: "ingest: the token for the Spoor at --to" }),
+  toToken: setting(optionalText(), { help: "ingest: the token for the Spoor at --to" }),
   service: setting(name().optional(), {
     flag: "<name>",
     help: "service of the lines that are loaded (default: from each line or file name)",
@@ -59,15 +59,15 @@ export const INGEST_SETTINGS = {
   }),
   redact: setting(onOrOff().default(true), {
     flag: "<on|off>",
-    help: "take out passwords, tokens, card numbers and e-mail addresses (default: on)",
+    help: "remove passwords, tokens, card numbers and e-mail addresses (default: on)",
   }),
   retention: setting(period().optional(), {
     flag: "<period>",
     help: "delete the events that Spoor stored once they are this old (default: never)",
   }),
-  formats: z.array(FORMAT).default([]),
-  files: z.array(FILE_RULE).default([]),
+  formats: z.array(formatSchema).default([]),
+  files: z.array(fileRuleSchema).default([]),
   redaction: z
-    .strictObject({ off: z.array(z.enum(SECRET_KINDS)).default([]), rules: z.array(REDACTION_RULE).default([]) })
+    .strictObject({ off: z.array(z.enum(SECRET_KINDS)).default([]), rules: z.array(redactionRuleSchema).default([]) })
     .prefault({}),
 };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { queryText } from "@/lib/config/setting";
+import { queryTextSchema } from "@/lib/config/setting";
 import { isTextField } from "@/lib/event/fields";
 import { fieldNamed } from "@/lib/query/field-names";
 import { parseInstant } from "@/lib/time/range";
@@ -38,7 +38,7 @@ const time = z
   .refine((text) => parseInstant(text, { now: Date.now(), zone: "UTC" }) !== undefined, "use a time such as now-1h");
 
 const SPEC_SHAPE = {
-  query: queryText.default(""),
+  query: queryTextSchema.default(""),
   metric: oneOf(METRICS).default("count"),
   field: fieldName.optional(),
   by: fieldName.optional(),
@@ -69,7 +69,7 @@ export const PANEL = z
 
 const CONTENT = {
   name: label("the dashboard a name"),
-  query: queryText.default(""),
+  query: queryTextSchema.default(""),
   from: time.optional(),
   to: time.optional(),
   panels: z.array(PANEL, "use a list of panels").max(MAX_PANELS, `use ${MAX_PANELS} panels at most`),

@@ -18,10 +18,10 @@ async function read(path: string): Promise<SavedItem | DamagedItem | undefined> 
   return text === undefined ? undefined : parseSavedItem(text, path);
 }
 
-/** Keeps each saved thing in a JSON file of its own, replaced whole, so that a crash or a full disk damages none. */
+/** Keeps each saved item in its own JSON file. Files are replaced atomically, so a crash or a full disk damages none. */
 export class FileState implements StateStore {
-  /** The folder belongs to one server, so writes that take turns here cannot come between an update's two steps. */
-  private readonly inTurn = pLimit(1);
+  /** Only one server uses the folder, so running its writes one at a time makes `update` atomic. */
+  private readonly writeQueue = pLimit(1);
 
   constructor(private readonly folder: string) {}
 
@@ -46,11 +46,11 @@ export class FileState implements StateStore {
   }
 
   put(kind: string, saved: SavedItem): Promise<void> {
-    return this.inTurn(() => this.write(kind, saved));
+    return this.writeQueue(() => this.write(kind, saved));
   }
 
   update(kind: string, id: string, change: (saved: SavedItem) => SavedItem): Promise<SavedItem | undefined> {
-    return this.inTurn(async () => {
+    return this.writeQueue(async () => {
       const before = await this.get(kind, id);
       const after = before && change(before);
       if (after) await this.write(kind, after);
@@ -59,7 +59,7 @@ export class FileState implements StateStore {
   }
 
   delete(kind: string, id: string): Promise<boolean> {
-    return this.inTurn(() => unlink(this.pathOf(kind, id)).then(() => true, orMissing(false)));
+    return this.writeQueue(() => unlink(this.pathOf(kind, id)).then(() => true, orMissing(false)));
   }
 
   private async write(kind: string, saved: SavedItem): Promise<void> {
@@ -72,7 +72,7 @@ export class FileState implements StateStore {
     }
   }
 
-  /** Ids come from URLs, and some file systems ignore case, so a file is named by a hash. */
+  /** A file is named by a hash of the id, because ids come from URLs and some file systems ignore case. */
   private pathOf(kind: string, id: string): string {
     return join(this.folder, kind, `${hash("sha256", id, "hex").slice(0, 32)}.json`);
   }

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { isObject } from "@/lib/util/json";
 import { Problem, type Warning } from "@/lib/util/problem";
 
-/** Rises when the stored shape of any saved thing changes; `Collection` is where older ones are then migrated. */
+/** Raise this when the stored shape of any saved item changes, and migrate older items in `Collection`. */
 export const STATE_FORMAT = 1;
 
 export interface SavedItem {
@@ -11,22 +11,22 @@ export interface SavedItem {
   value: unknown;
 }
 
-/** Stands in a list for a thing that is there and cannot be read. */
+/** Takes the place, in a list, of an item that exists but cannot be parsed. */
 export interface DamagedItem {
-  /** A sentence that says which, and why. */
+  /** A sentence that names the item and its fault. */
   damage: string;
 }
 
-/** Hears why a list is incomplete, as a `Reader` does. */
+/** Receives the reasons why a list is incomplete. A `StoreReader` is one. */
 export interface WarningSink {
   warn(warning: Warning): void;
 }
 
 const damageProblemOf = ({ damage }: DamagedItem): Problem => new Problem("bad_state", damage, 500);
 
-/** `place` tells a person where the text is kept. */
+/** `place` names the file or document that holds the text, for the error message. */
 export function parseSavedItem(text: string, place: string): SavedItem | DamagedItem {
-  const damaged = (fault: string): DamagedItem => ({ damage: `${place} ${fault}. Mend it or delete it.` });
+  const damaged = (fault: string): DamagedItem => ({ damage: `${place} ${fault}. Repair it or delete it.` });
   try {
     const parsed: unknown = JSON.parse(text);
     return isObject(parsed) && typeof parsed.format === "number" && typeof parsed.id === "string"
@@ -42,21 +42,21 @@ export function requireUndamaged(saved: SavedItem | DamagedItem): SavedItem {
   return saved;
 }
 
-/** Where saved searches, links, triage and the like are kept. A write is visible to the next read. */
+/** Holds saved items: searches, links, triage, snapshots, dashboards and alert rules. A write is visible to the next read. */
 export interface StateStore {
   get(kind: string, id: string): Promise<SavedItem | undefined>;
   list(kind: string): Promise<(SavedItem | DamagedItem)[]>;
   put(kind: string, saved: SavedItem): Promise<void>;
   /**
-   * Replaces a thing by what `change` makes of it, with no other write between. `change` may be called more than once,
-   * and may throw to refuse. Gives what was written; undefined when the thing is not there.
+   * Atomically replaces an item with the result of `change`, which may be called more than once and may throw to abort.
+   * Returns what was written, or undefined when the item does not exist.
    */
   update(kind: string, id: string, change: (saved: SavedItem) => SavedItem): Promise<SavedItem | undefined>;
-  /** Says whether it was there. */
+  /** Returns whether the item existed. */
   delete(kind: string, id: string): Promise<boolean>;
 }
 
-/** The saved things of one kind. */
+/** The saved items of one kind, validated with a schema as they are read. */
 export class Collection<T> {
   constructor(
     private readonly state: StateStore,
@@ -69,18 +69,18 @@ export class Collection<T> {
     return saved && this.read(saved);
   }
 
-  /** Leaves out what is damaged, and leaves it as it is. With no `asker` to tell of that, it fails instead. */
-  async list(asker?: WarningSink): Promise<T[]> {
+  /** Skips damaged items with a warning, and does not delete them. Without a `sink` for the warning, it throws instead. */
+  async list(sink?: WarningSink): Promise<T[]> {
     return (await this.state.list(this.kind)).flatMap((saved) => {
       const checked = "damage" in saved ? saved : this.check(saved);
       if ("value" in checked) return [checked.value];
-      if (!asker) throw damageProblemOf(checked);
-      asker.warn({ code: "damaged_item", message: `Something saved is left out. ${checked.damage}` });
+      if (!sink) throw damageProblemOf(checked);
+      sink.warn({ code: "damaged_item", message: `A saved item is left out. ${checked.damage}` });
       return [];
     });
   }
 
-  /** With those that are damaged. */
+  /** The count includes damaged items. */
   async count(): Promise<number> {
     return (await this.state.list(this.kind)).length;
   }

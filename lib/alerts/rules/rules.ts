@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Config } from "@/lib/config/config";
-import { period, queryText } from "@/lib/config/setting";
+import { period, queryTextSchema } from "@/lib/config/setting";
 import { numberOf } from "@/lib/util/numbers";
 import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
@@ -16,7 +16,7 @@ const periodText = z.string().refine((text) => PERIOD.safeParse(text).success, "
 
 const CONDITION_SHAPE = {
   kind: z.enum(RULE_KINDS, `use one of ${RULE_KINDS.join(", ")}`),
-  query: queryText.default(""),
+  query: queryTextSchema.default(""),
   window: periodText.default("5m"),
   threshold: z
     .preprocess((value) => numberOf(value) ?? value, z.number("use a number").min(0, "use 0 or more"))

@@ -1,6 +1,6 @@
 const BASE = "http://spoor.invalid";
 
-/** Where to go after a login: a page of this site, whatever the link asked for. */
+/** The page to open after a login. Anything but a path of this site gives `/`, which prevents an open redirect. */
 export function safeNextPath(next: string | undefined): string {
   try {
     const { origin, pathname, search, hash } = new URL(next ?? "/", BASE);

@@ -61,7 +61,7 @@ test.each([
   expect(auditOf(spoor).at(-1)).toMatchObject({ action: "login", outcome: "refused" });
 });
 
-test("the provider's answer works once, and only in the browser that asked", async () => {
+test("the provider's callback works once, and only in the browser that began the login", async () => {
   const [own, other] = [browser(), browser()];
   const callback = await own.logIn("ana", /\/callback\?/);
   expect(await other.visit(callback)).toBe(failure("login_expired", "/"));

@@ -12,7 +12,7 @@ const COOKIE = "spoor_login";
 const LOGIN_TIMEOUT_MS = 10 * 60_000;
 
 interface PendingLogin {
-  /** Ties the login to the browser that began it. */
+  /** The value of a cookie, which ties the login to the browser that began it. */
   browser: string;
   verifier: string;
   nonce: string;
@@ -21,7 +21,7 @@ interface PendingLogin {
 
 export interface Oidc {
   begin(headers: Headers, next: string | undefined): Promise<{ location: string; cookie: string }>;
-  /** Takes the query string that the provider sent the browser back with. A failure's details hold `next`. */
+  /** `query` is that of the provider's callback. When the login fails, the problem's details hold `next`. */
   finish(headers: Headers, query: URLSearchParams): Promise<{ principal: Principal; next: string }>;
 }
 
@@ -48,18 +48,16 @@ export function openOidc(config: Config): Oidc {
   });
   let discovered: client.Configuration | undefined;
 
-  // Asked at the first login, so that Spoor starts while its provider is down.
+  // Discovery waits for the first login, so that Spoor can start while its provider is down.
   async function provider(): Promise<client.Configuration> {
     if (discovered) return discovered;
     const { oidcClientId: id, oidcClientSecret: secret } = config;
     const options = { timeout: 10, execute: issuer.protocol === "http:" ? [client.allowInsecureRequests] : [] };
-    // Basic is the protocol's default, but a provider may take the secret only in the body.
+    // Basic is the protocol's default, but some providers accept the secret only in the body.
     const authenticate: client.ClientAuth = (server, ...rest) => {
       const basic = server.token_endpoint_auth_methods_supported?.includes("client_secret_basic") ?? true;
-      return (!secret ? client.None() : basic ? client.ClientSecretBasic(secret) : client.ClientSecretPost(secret))(
-        server,
-        ...rest,
-      );
+      if (!secret) return client.None()(server, ...rest);
+      return (basic ? client.ClientSecretBasic : client.ClientSecretPost)(secret)(server, ...rest);
     };
     return (discovered = await client.discovery(issuer, id!, undefined, authenticate, options));
   }
@@ -73,8 +71,8 @@ export function openOidc(config: Config): Oidc {
     const checks = { pkceCodeVerifier: verifier, expectedState: state, expectedNonce: nonce };
     const tokens = await client.authorizationCodeGrant(server, url, checks);
     const claims = tokens.claims()!;
-    const whole = claims.email && claims[config.oidcGroupsClaim];
-    if (whole || !server.serverMetadata().userinfo_endpoint) return claims;
+    const hasAllClaims = claims.email && claims[config.oidcGroupsClaim];
+    if (hasAllClaims || !server.serverMetadata().userinfo_endpoint) return claims;
     return { ...claims, ...(await client.fetchUserInfo(server, tokens.access_token, claims.sub)) };
   }
 
@@ -87,7 +85,7 @@ export function openOidc(config: Config): Oidc {
     async begin(headers, next) {
       const origin = originOf(headers, config);
       const [state, nonce, verifier] = [client.randomState(), client.randomNonce(), client.randomPKCECodeVerifier()];
-      // Tabs that log in side by side share one cookie.
+      // An existing cookie is reused, so that several tabs can log in at the same time.
       const browser = /^[\w-]{43}$/.exec(readCookie(headers, COOKIE) ?? "")?.[0] ?? client.randomState();
       const location = client.buildAuthorizationUrl(await provider().catch(providerFailed), {
         redirect_uri: origin + CALLBACK_PATH,
@@ -109,10 +107,8 @@ export function openOidc(config: Config): Oidc {
       pending.delete(state);
       const url = new URL(`${CALLBACK_PATH}?${query}`, originOf(headers, config));
       try {
-        return {
-          principal: principalOf(await claimsOf(url, state, login).catch(providerFailed), config),
-          next: login.next,
-        };
+        const claims = await claimsOf(url, state, login).catch(providerFailed);
+        return { principal: principalOf(claims, config), next: login.next };
       } catch (error) {
         const { code, message, status, details } = error as Problem;
         throw new Problem(code, message, status, { ...details, next: login.next });

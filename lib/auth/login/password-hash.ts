@@ -1,6 +1,6 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 
-/** 16 MB of memory, five times over. Stored hashes depend on these figures. */
+/** scrypt uses 16 MB of memory, in five passes. A hash does not record these parameters, so changing them breaks stored hashes. */
 const COST = { N: 2 ** 14, r: 8, p: 5 };
 
 function derive(password: string, salt: string): Promise<Buffer> {

@@ -1,9 +1,9 @@
 import type { Config } from "@/lib/config/config";
 import type { Role } from "../roles";
 
-/** Somebody that a provider or a proxy vouches for. */
+/** A user whom an OIDC provider or a trusted proxy has authenticated. */
 export interface Identity {
-  /** An address or a user name that rules may rely on. */
+  /** A verified e-mail address or a user name. */
   id?: string;
   groups: string[];
 }

@@ -4,30 +4,27 @@ import type { Config } from "@/lib/config/config";
 import { Problem } from "@/lib/util/problem";
 import { isLoopback, withoutBrackets } from "./addresses";
 
-const parsed = (url: string): URL | undefined => (URL.canParse(url) ? new URL(url) : undefined);
+const parseUrl = (url: string): URL | undefined => (URL.canParse(url) ? new URL(url) : undefined);
 
-/** A web page can point a name of its own at this machine (DNS rebinding), and would then count as Spoor's own page. */
+/** Refuses an unknown Host. Otherwise a page could point its own domain at this machine (DNS rebinding) and count as same-origin. */
 export function checkHost(headers: Headers, { host, publicUrl, allowedHosts }: Config): void {
-  const name = parsed(`http://${headers.get("host") ?? ""}`)?.hostname ?? "";
-  const own = [host, hostname(), parsed(publicUrl ?? "")?.hostname, ...allowedHosts];
+  const name = parseUrl(`http://${headers.get("host") ?? ""}`)?.hostname ?? "";
+  const own = [host, hostname(), parseUrl(publicUrl ?? "")?.hostname, ...allowedHosts];
   if (isLoopback(name) || isIP(withoutBrackets(name)) || own.some((known) => known?.toLowerCase() === name)) return;
-  throw new Problem(
-    "unknown_host",
-    `Spoor does not answer to the name “${name}”. If it should, add the name to allowedHosts.`,
-    403,
-  );
+  const message = `Spoor does not accept the host name “${name}”. If it should, add the name to allowedHosts.`;
+  throw new Problem("unknown_host", message, 403);
 }
 
 function isOwnOrigin(origin: string, headers: Headers, publicUrl: string | undefined): boolean {
-  return origin === parsed(publicUrl ?? "")?.origin || parsed(origin)?.host === headers.get("host")?.toLowerCase();
+  return origin === parseUrl(publicUrl ?? "")?.origin || parseUrl(origin)?.host === headers.get("host")?.toLowerCase();
 }
 
-/** Another site's page may link to Spoor, and nothing more. Programs send none of these headers. */
+/** Refuses every cross-origin request except a followed link. Clients that are not browsers send none of these headers, and pass. */
 export function checkOrigin(method: string, headers: Headers, { publicUrl }: Config): void {
   const [site, origin] = [headers.get("sec-fetch-site"), headers.get("origin")];
   if (site === "same-origin" || site === "none") return;
   if (method === "GET" && headers.get("sec-fetch-mode") === "navigate") return;
-  // Browsers send Sec-Fetch-Site only over TLS and to loopback.
+  // Browsers send Sec-Fetch-Site only over TLS and to loopback. Without it, Origin decides.
   if (!site && (origin === null || isOwnOrigin(origin, headers, publicUrl))) return;
   const message =
     "This request came from another site's page. If it came from Spoor's own, through a proxy, set publicUrl.";

@@ -6,20 +6,20 @@ import { codeOf, messageOf } from "@/lib/util/problem";
 
 const MAX_LOGOUTS_KEPT = 10_000;
 
-/** The sessions that were ended while their cookies are still good. */
+/** The sessions that were logged out and whose signed cookies have not expired yet. */
 export interface Logouts {
   has(sessionId: string): boolean;
   add(sessionId: string, expiresAt: number): Promise<void>;
 }
 
-/** Kept in the data folder, a line for each, so that a restart brings none of them back. */
+/** Keeps the logouts in a file too, as lines of `ID EXPIRY`, so that a restart does not make their cookies valid again. */
 export async function openLogouts(dataDir: string): Promise<Logouts> {
   const path = join(dataDir, "logouts");
-  // A full disk must keep nobody from logging in or out.
-  const complain = (error: unknown): void =>
+  // A file error is only reported, since a full disk must not stop people from logging in or out.
+  const reportError = (error: unknown): void =>
     console.error(`Logouts may not outlast a restart, since ${path} cannot be used: ${messageOf(error)}`);
   const stored = await readFile(path, "utf8").catch((error: unknown) => {
-    if (codeOf(error) !== "ENOENT") complain(error);
+    if (codeOf(error) !== "ENOENT") reportError(error);
     return "";
   });
   const expiries = new LRUCache<string, number>({ max: MAX_LOGOUTS_KEPT });
@@ -30,9 +30,8 @@ export async function openLogouts(dataDir: string): Promise<Logouts> {
     async add(sessionId, expiresAt) {
       expiries.set(sessionId, expiresAt);
       const live = [...expiries.entries()].reverse().filter(([, until]) => until > Date.now());
-      await writeFileAtomic(path, live.map((entry) => `${entry.join(" ")}\n`).join(""), { mode: 0o600 }).catch(
-        complain,
-      );
+      const text = live.map((entry) => `${entry.join(" ")}\n`).join("");
+      await writeFileAtomic(path, text, { mode: 0o600 }).catch(reportError);
     },
   };
 }

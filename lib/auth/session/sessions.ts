@@ -14,12 +14,12 @@ const KEY_BYTES = 32;
 
 export interface Sessions {
   read(headers: Headers): Promise<Principal | undefined>;
-  /** Both give a Set-Cookie value. */
+  /** `begin` and `end` return a Set-Cookie value. */
   begin(principal: Principal, headers: Headers): Promise<string>;
   end(headers: Headers): Promise<string>;
 }
 
-async function storedSecret(dataDir: string): Promise<Buffer> {
+async function readOrCreateSecret(dataDir: string): Promise<Buffer> {
   const path = join(dataDir, "session.key");
   const stored = await readFile(path).catch(() => undefined);
   if (stored?.length === KEY_BYTES) return stored;
@@ -33,14 +33,13 @@ async function storedSecret(dataDir: string): Promise<Buffer> {
   return secret;
 }
 
-/** A session is a signed cookie, so it outlives a restart and needs no cluster. */
+/** A session is a signed cookie (a JWT), so it survives a restart and needs no store. */
 export async function openSessions(config: Config): Promise<Sessions> {
   const { password, viewerPassword, oidcIssuer, editors, viewers, sessionLifetime } = config;
-  // A change to who may log in changes the key, which logs everybody out.
+  // The signing key depends on who may log in, so that a change to those settings logs everybody out.
   const rules = JSON.stringify([password, viewerPassword, oidcIssuer, editors, viewers]);
-  const key = createHmac("sha256", await storedSecret(config.dataDir))
-    .update(rules)
-    .digest();
+  const secret = await readOrCreateSecret(config.dataDir);
+  const key = createHmac("sha256", secret).update(rules).digest();
   const logouts = await openLogouts(config.dataDir);
 
   async function claimsOf(headers: Headers): Promise<JWTPayload | undefined> {

@@ -25,7 +25,7 @@ function providerFor(issuer, spoorUrl) {
   });
 }
 
-/** A Spoor and a real OIDC provider, at which whoever `signedIn.account` names is logged in with no questions. */
+/** A Spoor and a real OIDC provider, at which whoever `signedIn.account` names is logged in without a prompt. */
 export async function startWithProvider(args = []) {
   const server = createServer((_, response) => response.writeHead(503).end());
   await once(server.listen(0, "127.0.0.1"), "listening");

@@ -30,7 +30,7 @@ export async function rejectIfForbidden(
   );
   const { method = "GET", url = "/" } = request;
   try {
-    access.screen(method, headers);
+    access.rejectCrossSite(method, headers);
   } catch (error) {
     if (!isProblem(error)) throw error;
     refuse(response, headers, error);
