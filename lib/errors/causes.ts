@@ -1,16 +1,25 @@
 import { allOf, equals, exists } from "@/lib/query/condition";
-import { widenRange, type TimeRange } from "@/lib/time/range";
-import type { StoreReader } from "@/lib/store/reader";
-import type { Selection } from "@/lib/store/store";
 import { fetchTimelines } from "@/lib/requests/build-timelines";
 import type { TimelineLine, Span, Timeline } from "@/lib/requests/timeline";
+import type { StoreReader } from "@/lib/store/reader";
+import type { AggregateRow, Selection } from "@/lib/store/store";
+import { widenRange, type TimeRange } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import { groupBy } from "@/lib/util/collections";
 import type { Cause } from "./group";
 
 const GROUPS_SAMPLED = 60;
 const REQUESTS_PER_GROUP = 8;
 const TIMELINES_PER_GROUP = 2;
 const MIN_SHARED_FRACTION = 0.7;
-const REQUEST_MARGIN_MS = 60_000;
+/** A request's other errors may lie this far outside the range. */
+const REQUEST_MARGIN_MS = MINUTE_MS;
+
+/** Takes the rows of an aggregation by hash and then by request id. */
+function requestIdsByHash(rows: AggregateRow[]): Map<string, string[]> {
+  const byHash = groupBy(rows, ({ keys }) => String(keys[0]));
+  return new Map([...byHash].map(([hash, group]) => [hash, group.map(({ keys }) => String(keys[1]))]));
+}
 
 /** A few request ids for each of the largest groups. */
 async function sampleRequests(reader: StoreReader, { range, where }: Selection): Promise<Map<string, string[]>> {
@@ -22,40 +31,41 @@ async function sampleRequests(reader: StoreReader, { range, where }: Selection):
       { terms: "traceId", size: REQUESTS_PER_GROUP },
     ],
   });
-  const ids = new Map<string, string[]>();
-  for (const [hash, id] of rows.map(({ keys }) => keys.map(String))) ids.set(hash!, [...(ids.get(hash!) ?? []), id!]);
-  return ids;
+  return requestIdsByHash(rows);
 }
 
-/** The handled requests that a line lies within, innermost first. */
+/** The ids of the visits (server spans) that a line lies within, innermost first. */
 function enclosingVisits({ spanId }: TimelineLine, spans: Map<string, Span>): string[] {
-  const hops: string[] = [];
+  const visits: string[] = [];
   for (let span = spans.get(spanId); span; span = spans.get(span.parentId ?? "")) {
-    if (span.kind === "server") hops.push(span.id);
+    if (span.kind === "server") visits.push(span.id);
   }
-  return hops;
+  return visits;
 }
 
-/** The errors that can have led to the group's, deepest first: those of its callees, and its own earlier ones. */
+/** The errors in a trace that may have caused the group's, deepest first: those in callees, and earlier ones in its visit. */
 function possibleCauses(hash: string, timeline: Timeline): TimelineLine[] {
   const spans = new Map(timeline.spans.map((span) => [span.id, span]));
   const errors = timeline.lines
     .filter(({ event }) => event.error)
-    .map((line) => ({ line, hops: enclosingVisits(line, spans) }));
+    .map((line) => ({ line, visits: enclosingVisits(line, spans) }));
   const effect = errors.find(({ line }) => line.event.error!.hash === hash);
-  if (!effect?.hops[0]) return [];
+  if (!effect?.visits[0]) return [];
   // A line that only reports a status may be written before the error that explains it.
   const latest = effect.line.event.error!.basis === "status" ? Infinity : errors.indexOf(effect);
   return errors
-    .filter(({ line, hops }, index) => {
-      const level = hops.indexOf(effect.hops[0]!);
-      return line.event.error!.basis !== "status" && (level > 0 || (level === 0 && index < latest));
+    .filter(({ line, visits }, index) => {
+      const depth = visits.indexOf(effect.visits[0]!);
+      return line.event.error!.basis !== "status" && (depth > 0 || (depth === 0 && index < latest));
     })
-    .sort((a, b) => b.hops.length - a.hops.length)
+    .sort((a, b) => b.visits.length - a.visits.length)
     .map(({ line }) => line);
 }
 
-/** For each group, the other groups that most of its sampled requests also had, with those requests. */
+/**
+ * For each group, `others` has the groups that most of its sampled requests also had, with those requests' ids.
+ * `examples` are the requests that have the most of those groups, and so are the most worth building a trace of.
+ */
 async function findCooccurring(reader: StoreReader, samples: Map<string, string[]>, range: TimeRange) {
   const ids = [...new Set([...samples.values()].flat())];
   const rows = await reader.aggregate({
@@ -66,22 +76,20 @@ async function findCooccurring(reader: StoreReader, samples: Map<string, string[
       { terms: "traceId", size: ids.length },
     ],
   });
-  const requestsOf = new Map<string, Set<unknown>>();
-  for (const { keys } of rows)
-    requestsOf.set(String(keys[0]), (requestsOf.get(String(keys[0])) ?? new Set()).add(keys[1]));
+  const requestsOf = requestIdsByHash(rows);
   return [...samples].flatMap(([hash, sampled]) => {
     const others = [...requestsOf]
-      .map(([other, requests]) => [other, sampled.filter((id) => requests.has(id))] as const)
+      .map(([other, requests]) => [other, sampled.filter((id) => requests.includes(id))] as const)
       .filter(([other, shared]) => other !== hash && shared.length >= MIN_SHARED_FRACTION * sampled.length);
     const count = (id: string): number => others.filter(([, shared]) => shared.includes(id)).length;
-    const telling = sampled.toSorted((a, b) => count(b) - count(a)).slice(0, TIMELINES_PER_GROUP);
-    return others.length ? [{ hash, sampled: sampled.length, others: new Map(others), telling }] : [];
+    const examples = sampled.toSorted((a, b) => count(b) - count(a)).slice(0, TIMELINES_PER_GROUP);
+    return others.length ? [{ hash, sampled: sampled.length, others: new Map(others), examples }] : [];
   });
 }
 
 /**
- * For each sampled group, the deeper error that most of its requests also had. Times cannot tell which is deeper:
- * a callee goes on failing after its caller gave up, and clocks differ. So a few timelines are built.
+ * Finds each large group's cause: the deeper error that most of its requests also had. Timestamps cannot show which
+ * error is deeper, since clocks differ and a callee may fail after its caller gave up. So a few traces are built.
  */
 export async function findCauses(reader: StoreReader, selection: Selection): Promise<Map<string, Cause>> {
   const { range } = selection;
@@ -91,25 +99,19 @@ export async function findCauses(reader: StoreReader, selection: Selection): Pro
   if (!suspects.length) return causes;
   const timelines = await fetchTimelines(
     reader,
-    suspects.flatMap(({ telling }) => telling),
+    suspects.flatMap(({ examples }) => examples),
     range,
   );
-  for (const { hash, sampled, others, telling } of suspects) {
-    const below = telling
+  for (const { hash, sampled, others, examples } of suspects) {
+    const candidates = examples
       .flatMap((id) => timelines.get(id) ?? [])
       .flatMap((timeline) => possibleCauses(hash, timeline));
-    const cause = below.find(({ event }) => others.has(event.error!.hash))?.event;
+    const cause = candidates.find(({ event }) => others.has(event.error!.hash))?.event;
     if (!cause?.error) continue;
-    const { type, message = cause.message } = cause.error;
-    const shared = others.get(cause.error.hash)!.length;
-    causes.set(hash, {
-      hash: cause.error.hash,
-      type,
-      message: message.slice(0, 500),
-      service: cause.service,
-      shared,
-      sampled,
-    });
+    const { service, error } = cause;
+    const message = (error.message ?? cause.message).slice(0, 500);
+    const shared = others.get(error.hash)!.length;
+    causes.set(hash, { hash: error.hash, type: error.type, message, service, shared, sampled });
   }
   return causes;
 }

@@ -3,6 +3,7 @@ import type { LogEvent } from "@/lib/event/event";
 import { allOf, exists } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import type { AggregateRow, Selection } from "@/lib/store/store";
+import { groupBy } from "@/lib/util/collections";
 import type { ErrorGroup } from "./group";
 import { throwSitesOf } from "./throw-sites";
 
@@ -25,7 +26,7 @@ function servicesAndTrend(cells: AggregateRow[], edges: number[]): Pick<ErrorGro
   return { trend, services: [...services].sort((a, b) => b[1] - a[1]).map(([service]) => service) };
 }
 
-/** The selection's groups, largest first, with what their own events tell. One round trip. */
+/** Counts the selection's groups, largest first. `readGroups` fills in what needs more reads, such as `isNew` and `state`. */
 export async function countGroups(reader: StoreReader, selection: Selection, edges: number[]): Promise<CountedGroup[]> {
   const errors = { range: selection.range, where: allOf(exists("error.hash"), selection.where) };
   const byHash = { terms: "error.hash", size: MAX_GROUPS } as const;
@@ -46,20 +47,19 @@ export async function countGroups(reader: StoreReader, selection: Selection, edg
     const message = `Only the ${MAX_GROUPS} largest error groups were counted. Narrow the query or the time range.`;
     reader.warn({ code: "too_many_groups", message });
   }
-  const cellsOf = new Map(totals.map(({ keys }) => [keys[0], [] as AggregateRow[]]));
-  for (const cell of cells) cellsOf.get(cell.keys[0])?.push(cell);
-  const places = throwSitesOf(totals.flatMap(({ sample }) => sample?.error ?? []));
+  const cellsOf = groupBy(cells, ({ keys }) => String(keys[0]));
+  const throwSites = throwSitesOf(totals.flatMap(({ sample }) => sample?.error ?? []));
 
   const counted = totals.flatMap(({ keys, count, values, sample }): CountedGroup[] => {
     if (!sample?.error) return [];
     const { basis, type, message } = sample.error;
-    const { services, trend } = servicesAndTrend(cellsOf.get(keys[0])!, edges);
+    const { services, trend } = servicesAndTrend(cellsOf.get(String(keys[0])) ?? [], edges);
     const group: ErrorGroup = {
       hash: String(keys[0]),
       basis,
       type,
       message: withoutIds(message ?? sample.message).slice(0, 500),
-      ...places.get(sample.error.hash),
+      ...throwSites.get(sample.error.hash),
       count,
       users: values.users ?? 0,
       firstSeen: new Date(values.first ?? sample.time).toISOString(),

@@ -16,8 +16,8 @@ import { traitSchema, traitsOf } from "./traits";
 
 const SAMPLE_SIZE = 200;
 
-export const occurrencesSchema = z.object({ events: z.array(eventViewSchema), nextCursor: z.string().optional() });
-export type Occurrences = z.infer<typeof occurrencesSchema>;
+export const occurrencePageSchema = z.object({ events: z.array(eventViewSchema), nextCursor: z.string().optional() });
+export type OccurrencePage = z.infer<typeof occurrencePageSchema>;
 
 export const groupDetailSchema = errorGroupSchema.extend({
   hashVersion: z.number(),
@@ -40,16 +40,16 @@ export async function readOccurrences(
   hash: string,
   selection: Selection,
   paging: { limit: number; cursor?: string },
-): Promise<Occurrences> {
+): Promise<OccurrencePage> {
   const { events, nextCursor } = await reader.page({ ...narrowToGroup(selection, hash), ...paging });
   return { events: events.map(listView), nextCursor };
 }
 
-/** The selection, or if it holds none of the group's events, the group's whole life: an old link still opens. */
+/** If the range has none of the group's events, replaces it with the range of all of them, so that an old link still opens. */
 export async function widenToGroup(reader: StoreReader, hash: string, selection: Selection): Promise<Selection> {
-  const own = narrowToGroup(selection, hash);
-  if ((await reader.page({ ...own, limit: 1 })).events.length) return selection;
-  const range = await extentOf(reader, own.where, ALL_TIME);
+  const inGroup = narrowToGroup(selection, hash);
+  if ((await reader.page({ ...inGroup, limit: 1 })).events.length) return selection;
+  const range = await extentOf(reader, inGroup.where, ALL_TIME);
   if (!range) return selection;
   const message = "This group has no event in the chosen time range, so these are its events of all time.";
   reader.warn({ code: "range_widened", message });
@@ -62,30 +62,28 @@ export async function readGroupDetail(
   selection: Selection,
   options: GroupOptions,
 ): Promise<GroupDetail> {
-  const own = narrowToGroup(selection, hash);
+  const inGroup = narrowToGroup(selection, hash);
   const [{ counted, edges }, { events }, causes, service, host, version, ownRoutes] = await Promise.all([
-    readGroups(reader, own, { ...options, buckets: 60, skipCauses: true }),
-    reader.page({ ...own, limit: SAMPLE_SIZE }),
-    findCauses(reader, own),
-    sharesOf(reader, own, "service"),
-    sharesOf(reader, own, "host"),
-    sharesOf(reader, own, "version"),
-    sharesOf(reader, own, "route"),
+    readGroups(reader, inGroup, { ...options, buckets: 60, skipCauses: true }),
+    reader.page({ ...inGroup, limit: SAMPLE_SIZE }),
+    findCauses(reader, inGroup),
+    sharesOf(reader, inGroup, "service"),
+    sharesOf(reader, inGroup, "host"),
+    sharesOf(reader, inGroup, "version"),
+    sharesOf(reader, inGroup, "route"),
   ]);
   if (!counted[0]) {
-    const message = `No event of error group ${hash} fits this query and time range. Its logs may have expired.`;
+    const message = `No event of error group ${hash} matches this query and time range. Its logs may have expired.`;
     throw new Problem("not_found", message, 404);
   }
   const { group, newest } = counted[0];
-  // Lines may arrive between the reads. Every line has a service, so a whole list of those is its own total.
-  const ofAll = (shares: Share[], isWhole = false) => ({
-    shares,
-    total: Math.max(
-      isWhole ? 0 : group.count,
-      sumOf(shares, ({ count }) => count),
-    ),
-  });
-  const route = ownRoutes.length ? ofAll(ownRoutes) : await routesOf(reader, events, own.range);
+  // Events may arrive between the reads, so a total is never less than the sum of its shares. Every event has a
+  // service, so a complete list of services is totalled by that sum alone.
+  const withTotal = (shares: Share[], isComplete = false) => {
+    const sum = sumOf(shares, ({ count }) => count);
+    return { shares, total: isComplete ? sum : Math.max(sum, group.count) };
+  };
+  const route = ownRoutes.length ? withTotal(ownRoutes) : await routesOf(reader, events, inGroup.range);
   return {
     ...group,
     followsFrom: causes.get(group.hash),
@@ -95,6 +93,11 @@ export async function readGroupDetail(
     stack: listView(newest).error?.stack,
     sampled: events.length,
     variants: variantsOf(events),
-    spread: { service: ofAll(service, service.length < MAX_SHARES), host: ofAll(host), route, version: ofAll(version) },
+    spread: {
+      service: withTotal(service, service.length < MAX_SHARES),
+      host: withTotal(host),
+      route,
+      version: withTotal(version),
+    },
   };
 }

@@ -1,16 +1,17 @@
 import { allOf, ALWAYS, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
+import type { TimeRange } from "@/lib/time/range";
+import { DAY_MS } from "@/lib/time/units";
 import type { CountedGroup } from "./count-groups";
 import type { GroupLink } from "./group";
 
-const LOOKBACK_MS = 7 * 86_400_000;
-/** By chance alone, a steady error is silent for this many of its usual gaps less than once in 100 times. */
+const LOOKBACK_MS = 7 * DAY_MS;
+/** An error at a steady rate stays silent for this many of its average gaps with a probability of under 1%. */
 const SILENT_GAPS = 5;
 
 const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0, from - LOOKBACK_MS), to });
 
-/** From the first line of any kind in the week before the range, to the range's last. */
+/** The time that the logs cover: from the first event of any kind, up to a week before the range, to the range's last. */
 export async function findLoggedRange(reader: StoreReader, range: TimeRange): Promise<TimeRange> {
   const [first, last] = await Promise.all([
     reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true, brief: true }),
@@ -19,7 +20,10 @@ export async function findLoggedRange(reader: StoreReader, range: TimeRange): Pr
   return { from: first.events[0]?.time ?? range.from, to: (last.events[0]?.time ?? range.to) + 1 };
 }
 
-/** The groups that began in the range: absent in the week before it, and from enough logs for that to mean something. */
+/**
+ * The hashes of the groups that began in the range. A group must be absent from the week before it, and the logs must
+ * reach back far enough before its first event that its absence is unlikely to be chance.
+ */
 export async function findNewGroups(
   reader: StoreReader,
   counted: CountedGroup[],
@@ -37,26 +41,26 @@ export async function findNewGroups(
           by: [{ terms: "error.hash", size: hashes.length }],
         });
   const known = new Set(earlier.map(({ keys }) => keys[0]));
-  const fresh = counted.filter(({ group: { hash, firstSeen, count } }) => {
+  const newGroups = counted.filter(({ group: { hash, firstSeen, count } }) => {
     const first = Date.parse(firstSeen);
     const usualGap = Math.max(1000, (logged.to - first) / count);
-    const long = Math.max(SILENT_GAPS * usualGap, (logged.to - logged.from) / 10);
-    return !known.has(hash) && first - logged.from > Math.min(long, LOOKBACK_MS / 2);
+    const requiredSilence = Math.max(SILENT_GAPS * usualGap, (logged.to - logged.from) / 10);
+    return !known.has(hash) && first - logged.from > Math.min(requiredSilence, LOOKBACK_MS / 2);
   });
-  return new Set(fresh.map(({ group }) => group.hash));
+  return new Set(newGroups.map(({ group }) => group.hash));
 }
 
-/** Once it is compiled, code that keeps throwing one of these gets a shared instance with no message and no stack. */
+/** When compiled code throws one of these often, the JVM reuses an instance with no message and no stack. */
 const FAST_THROWN = /^java\.lang\.(?:NullPointer|Arithmetic|ArrayIndexOutOfBounds|ArrayStore|ClassCast)Exception$/;
 
-/** For each stackless group, the service's largest group of the same type that has a stack. */
+/** For each group whose stack the JVM dropped, finds the service's largest group of the same type that has a stack. */
 export async function findLikelyGroups(
   reader: StoreReader,
   counted: CountedGroup[],
   range: TimeRange,
 ): Promise<Map<string, GroupLink>> {
   const stackless = counted.filter(
-    // A line that only quotes the exception has lost no stack.
+    // A message that only quotes an exception, as `Type: text`, never had a stack.
     ({ group, newest }) =>
       group.basis === "message" && FAST_THROWN.test(group.type ?? "") && !newest.message.includes(`${group.type}: `),
   );

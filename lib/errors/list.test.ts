@@ -78,7 +78,7 @@ test("groups come largest first, and lines that only report a status are kept ap
   expect(echoes.map(({ message }) => message).sort()).toEqual(["/charge answered 500", "/pay answered 500"]);
 });
 
-test("other orders, and a limit that leaves the totals whole", async () => {
+test("other orders, and a limit that does not change the totals", async () => {
   expect(await list({ sort: "users", limit: 1 })).toMatchObject({
     groups: [{ type: "OldException", users: 5 }],
     totals: { all: 5 },
@@ -112,7 +112,7 @@ test("an error follows from its callee's, even one logged later or left out by t
   expect((await findCauses(new StoreReader(store), HOUR)).has(callee.hash)).toBe(false);
 });
 
-test("a request's own line is an echo when its real error is grouped, and an error when it is not", async () => {
+test("a request line is an echo when its real error is grouped, and an error when it is not", async () => {
   const ended = (requestId, error) =>
     line("web", at(2), { requestId, method: "GET", url: "/a", status: 500, duration: 5, error: { message: error } });
   const lines = [
@@ -137,10 +137,10 @@ test("an exception that lost its stack points to the largest earlier group of it
   expect(reader.warnings).toMatchObject([{ code: "range_widened" }]);
 });
 
-test("a resolved group that returns is regressed, and an ignored one stays away", async () => {
+test("a resolved group that returns is regressed, and an ignored one stays off the open list", async () => {
   const { hash } = await groupOf("SteadyException");
-  const mark = (verdict, minute) =>
-    triageIn(state).put(hash, { hash, state: verdict, note: "", by: "ana", at: new Date(at(minute)).toISOString() });
+  const mark = (newState, minute) =>
+    triageIn(state).put(hash, { hash, state: newState, note: "", by: "ana", at: new Date(at(minute)).toISOString() });
   const openState = async () => (await groupOf("SteadyException", { show: "open" }))?.state;
   await mark("resolved", 59);
   expect(await openState()).toBeUndefined();

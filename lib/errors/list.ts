@@ -19,7 +19,7 @@ export interface GroupOptions {
   tz?: string;
   /** About how many buckets a trend has. */
   buckets?: number;
-  /** Spares the store the questions that tell whether a stackless group is an echo. */
+  /** Skips the costly reads that tell whether a group with no stack is an echo. */
   skipCauses?: boolean;
 }
 
@@ -37,11 +37,11 @@ export const errorListSchema = z.object({
 });
 export type ErrorList = z.infer<typeof errorListSchema>;
 
-/** A stackless error on a request's or a call's own line may only repeat what its callee said. */
+/** An error with no stack on a request line or a call's line may be an echo, which only repeats a deeper error. */
 const mayEcho = ({ group, newest }: CountedGroup): boolean =>
   group.basis === "message" && Boolean(newest.kind && newest.traceId);
 
-/** Every group of the selection, largest first. Only those that may be echoes get `followsFrom`, which is costly. */
+/** Every group of the selection, largest first. Finding a cause is costly, so only possible echoes get `followsFrom`. */
 export async function readGroups(
   reader: StoreReader,
   selection: Selection,
@@ -54,19 +54,19 @@ export async function readGroups(
     findLoggedRange(reader, range),
     triageIn(state).list(reader),
   ]);
-  const doubtful = skipCauses ? [] : counted.filter(mayEcho).map(({ group }) => group.hash);
-  const [fresh, likely, causes] = await Promise.all([
+  const possibleEchoes = skipCauses ? [] : counted.filter(mayEcho).map(({ group }) => group.hash);
+  const [newHashes, likely, causes] = await Promise.all([
     findNewGroups(reader, counted, range, logged),
     findLikelyGroups(reader, counted, range),
-    doubtful.length
-      ? findCauses(reader, { range, where: allOf(equals("error.hash", ...doubtful), selection.where) })
+    possibleEchoes.length
+      ? findCauses(reader, { range, where: allOf(equals("error.hash", ...possibleEchoes), selection.where) })
       : undefined,
   ]);
   const triageOf = new Map(triages.map((triage) => [triage.hash, triage]));
   const complete = (group: ErrorGroup): ErrorGroup => ({
     ...withTriage(group, triageOf.get(group.hash)),
     ...riseOf(group.trend, edges, logged),
-    isNew: fresh.has(group.hash),
+    isNew: newHashes.has(group.hash),
     followsFrom: causes?.get(group.hash),
     likelyGroup: likely.get(group.hash),
   });

@@ -6,10 +6,12 @@ import { allOf, equals } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
 import type { TimeRange } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import { groupBy } from "@/lib/util/collections";
 
 export const MAX_SHARES = 8;
-/** A request's own line is written when it ends, which may be after the range does. */
-const REQUEST_MARGIN_MS = 60_000;
+/** A request line is written when the request ends, which may be after the end of the range. */
+const REQUEST_MARGIN_MS = MINUTE_MS;
 
 export const shareSchema = z.object({ value: z.string(), count: z.number() });
 export type Share = z.infer<typeof shareSchema>;
@@ -26,7 +28,7 @@ export async function sharesOf(reader: StoreReader, selection: Selection, field:
   return largestFirst(rows.map(({ keys, count }) => ({ value: String(keys[0]), count })));
 }
 
-/** A line with a stack seldom names its route, so this asks the requests that the lines belong to. */
+/** A line with a stack seldom names its route, so this takes the routes from the request lines with the same ids. */
 export async function routesOf(reader: StoreReader, events: LogEvent[], range: TimeRange): Promise<Spread> {
   const ids = [...new Set(events.flatMap(({ traceId }) => traceId ?? []))];
   const services = [...new Set(events.map(({ service }) => service))];
@@ -41,12 +43,8 @@ export async function routesOf(reader: StoreReader, events: LogEvent[], range: T
   return { shares: largestFirst(shares), total: ids.length };
 }
 
-/** The templates of the events' messages. */
+/** The commonest templates of the events' messages. */
 export function variantsOf(events: LogEvent[]): Share[] {
-  const counts = new Map<string, number>();
-  for (const { error, message } of events) {
-    const template = templateOf(error?.message ?? message);
-    counts.set(template, (counts.get(template) ?? 0) + 1);
-  }
-  return largestFirst([...counts].map(([value, count]) => ({ value: value || "(none)", count })));
+  const byTemplate = groupBy(events, ({ error, message }) => templateOf(error?.message ?? message));
+  return largestFirst([...byTemplate].map(([value, { length }]) => ({ value: value || "(none)", count: length })));
 }

@@ -7,19 +7,19 @@ type ThrowSite = Pick<ErrorGroup, "site" | "via" | "rootType">;
 function describeStack({ hash, type, stack = "" }: ErrorFields) {
   const chain = parseStack(stack).filter(({ suppressed }) => !suppressed);
   const frames = chain.toReversed().flatMap((exception) => exception.frames.filter(({ origin }) => origin === "app"));
-  const place: ThrowSite = { site: frames[0]?.label, rootType: chain.length > 1 ? chain.at(-1)!.type : undefined };
-  const look = [type, place.rootType, frames[0]?.identity].join();
-  return { hash, place, look, callers: [...new Set(frames.map(({ name }) => name))] };
+  const throwSite: ThrowSite = { site: frames[0]?.label, rootType: chain.length > 1 ? chain.at(-1)!.type : undefined };
+  const signature = [type, throwSite.rootType, frames[0]?.identity].join();
+  return { hash, throwSite, signature, callers: [...new Set(frames.map(({ name }) => name))] };
 }
 
-/** Where each group is thrown, from one error of each. Groups that would look alike are told apart by a caller. */
+/** By hash, where each error was thrown. Errors with the same types and site get `via`: a caller in which they differ. */
 export function throwSitesOf(errors: ErrorFields[]): Map<string, ThrowSite> {
   const stacks = errors.filter(({ basis }) => basis === "stack").map(describeStack);
   return new Map(
-    stacks.map(({ hash, place, look, callers }) => {
-      const twins = stacks.filter((other) => other.look === look);
-      const via = callers.find((name) => twins.some((twin) => !twin.callers.includes(name)));
-      return [hash, { ...place, via }];
+    stacks.map(({ hash, throwSite, signature, callers }) => {
+      const similar = stacks.filter((other) => other.signature === signature);
+      const via = callers.find((name) => similar.some((other) => !other.callers.includes(name)));
+      return [hash, { ...throwSite, via }];
     }),
   );
 }

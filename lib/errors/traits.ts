@@ -28,5 +28,5 @@ function sharedBy(event: LogEvent): Trait[] {
   ];
 }
 
-/** Why the event is in its group. */
+/** The values that the event's hash was made from, with a label for each. */
 export const traitsOf = (event: LogEvent): Trait[] => sharedBy(event).filter(({ value }) => value);

@@ -2,7 +2,7 @@ import type { TimeRange } from "@/lib/time/range";
 
 const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 
-/** Compares the last third of a trend with the rate before it. Buckets outside `logged` say nothing of a rate. */
+/** Compares the last third of a trend with the rate before it. Buckets outside `logged` have no logs, and are ignored. */
 export function riseOf(trend: number[], edges: number[], logged: TimeRange): { rise: number; rising: boolean } {
   const counts = trend.filter((_, i) => edges[i + 1]! > logged.from && edges[i]! < logged.to);
   const cut = counts.length - Math.round(counts.length / 3);

@@ -8,17 +8,17 @@ export interface Bounds {
   lte?: number;
 }
 
-/** What stores are asked. Matching ignores case, in values and in the names of own fields. */
+/** The filter that every store takes. Matching ignores case, in values and in the names of own fields. */
 export type Condition = { op: "and" | "or"; of: Condition[] } | { op: "not"; of: Condition } | Leaf;
 
 export type Leaf =
-  /** These words, next to each other; in the whole line when there is no field. See `toWords`. */
+  /** Adjacent `words` (see `toWords`), in the field or else anywhere in the event. `text` is them as typed. */
   | { op: "phrase"; field?: TextField; words: string[]; text: string }
-  /** One word that fits these parts with anything between them. */
+  /** A single word matches a wildcard pattern. `parts` is the text between the stars: `a*` is `["a", ""]`. */
   | { op: "word"; field?: TextField; parts: string[] }
-  /** The whole value is one of these. */
+  /** The field's whole value is one of `values`. */
   | { op: "equals"; field: Field; values: string[] }
-  /** The whole value fits these parts with anything between them. */
+  /** The field's whole value matches a wildcard pattern, with `parts` as above. */
   | { op: "pattern"; field: Field; parts: string[] }
   | ({ op: "range"; field: Field } & Bounds)
   | { op: "exists"; field: Field };
@@ -31,11 +31,14 @@ function combine(op: "and" | "or", conditions: (Condition | undefined | false)[]
   return of.length === 1 ? of[0]! : { op, of };
 }
 
+// Both skip `false` and `undefined`, so that a caller can write `allOf(a, flag && b)`.
 export const allOf = (...conditions: (Condition | undefined | false)[]): Condition => combine("and", conditions);
 export const anyOf = (...conditions: (Condition | undefined | false)[]): Condition => combine("or", conditions);
 export const not = (of: Condition): Condition => ({ op: "not", of });
 export const exists = (field: Field): Condition => ({ op: "exists", field });
 export const between = (field: Field, bounds: Bounds): Condition => ({ op: "range", field, ...bounds });
+
+export const contains = (field: Field, text: string): Condition => ({ op: "pattern", field, parts: ["", text, ""] });
 
 export function equals(field: Field, ...values: string[]): Condition {
   return values.length ? { op: "equals", field, values } : NEVER;
@@ -54,15 +57,15 @@ export interface ConditionCompiler<T> {
   leaf(leaf: Leaf): T;
 }
 
-/** Compiles a condition from its leaves up. */
-export function compileCondition<T>(condition: Condition, folding: ConditionCompiler<T>): T {
+/** Translates a condition from its leaves up, as into SQL, the query DSL or a predicate. */
+export function compileCondition<T>(condition: Condition, compiler: ConditionCompiler<T>): T {
   switch (condition.op) {
     case "and":
     case "or":
-      return folding[condition.op](condition.of.map((part) => compileCondition(part, folding)));
+      return compiler[condition.op](condition.of.map((part) => compileCondition(part, compiler)));
     case "not":
-      return folding.not(compileCondition(condition.of, folding));
+      return compiler.not(compileCondition(condition.of, compiler));
     default:
-      return folding.leaf(condition);
+      return compiler.leaf(condition);
   }
 }

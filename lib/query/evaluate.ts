@@ -1,14 +1,14 @@
-import type { LogEvent, Scalar } from "@/lib/event/event";
 import type { TextField } from "@/lib/event/core-fields";
-import { listOf } from "@/lib/util/collections";
-import { numberOf } from "@/lib/util/numbers";
+import type { LogEvent, Scalar } from "@/lib/event/event";
 import { isOwnField, nameOf, valuesOf, type Field } from "@/lib/event/fields";
 import { searchWords, toWords } from "@/lib/event/words";
+import { listOf } from "@/lib/util/collections";
+import { numberOf } from "@/lib/util/numbers";
 import { compileCondition, withinBounds, type Condition, type Leaf } from "./condition";
 
 export type Predicate = (event: LogEvent) => boolean;
 
-/** Whether the text is these parts with anything between them. Linear, as a regular expression would not be. */
+/** Whether the text matches the pattern `parts.join("*")`. Unlike a regular expression, this never backtracks. */
 export function matchesWildcard(text: string, parts: string[]): boolean {
   const [first = "", last = ""] = [parts[0], parts.at(-1)];
   if (!text.startsWith(first)) return false;
@@ -30,8 +30,18 @@ function valueGetter(field: Field): (event: LogEvent) => Scalar[] {
     );
 }
 
-function wordsIn(event: LogEvent, field: TextField | undefined): string {
-  return field ? toWords(valuesOf(event, field).join(" ")) : searchWords(event);
+const wordsIn = (event: LogEvent, field: TextField | undefined): string =>
+  field ? toWords(valuesOf(event, field).join(" ")) : searchWords(event);
+
+function valueTest(leaf: Exclude<Leaf, { op: "phrase" | "word" }>): (value: Scalar) => boolean {
+  if (leaf.op === "exists") return () => true;
+  if (leaf.op === "range") return (value) => withinBounds(numberOf(value) ?? NaN, leaf);
+  if (leaf.op === "equals") {
+    const wanted = new Set(leaf.values.map((value) => value.toLowerCase()));
+    return (value) => wanted.has(String(value).toLowerCase());
+  }
+  const parts = leaf.parts.map((part) => part.toLowerCase());
+  return (value) => matchesWildcard(String(value).toLowerCase(), parts);
 }
 
 function leafPredicate(leaf: Leaf): Predicate {
@@ -39,33 +49,15 @@ function leafPredicate(leaf: Leaf): Predicate {
     const phrase = ` ${leaf.words.join(" ")} `;
     return (event) => wordsIn(event, leaf.field).includes(phrase);
   }
-  if (leaf.op === "word")
-    return (event) =>
-      wordsIn(event, leaf.field)
-        .split(" ")
-        .some((word) => matchesWildcard(word, leaf.parts));
-  const read = valueGetter(leaf.field);
-  const some =
-    (test: (value: Scalar) => boolean): Predicate =>
-    (event) =>
-      read(event).some(test);
-  switch (leaf.op) {
-    case "exists":
-      return some(() => true);
-    case "range":
-      return some((value) => withinBounds(numberOf(value) ?? NaN, leaf));
-    case "equals": {
-      const wanted = new Set(leaf.values.map((value) => value.toLowerCase()));
-      return some((value) => wanted.has(String(value).toLowerCase()));
-    }
-    case "pattern": {
-      const parts = leaf.parts.map((part) => part.toLowerCase());
-      return some((value) => matchesWildcard(String(value).toLowerCase(), parts));
-    }
+  if (leaf.op === "word") {
+    const matches = (word: string): boolean => matchesWildcard(word, leaf.parts);
+    return (event) => wordsIn(event, leaf.field).split(" ").some(matches);
   }
+  const [getValues, matches] = [valueGetter(leaf.field), valueTest(leaf)];
+  return (event) => getValues(event).some(matches);
 }
 
-/** A condition as a test on events in memory. */
+/** Compiles a condition to a function that tests an event in memory, with the same result as a store. */
 export function toPredicate(condition: Condition): Predicate {
   return compileCondition<Predicate>(condition, {
     and: (parts) => (event) => parts.every((part) => part(event)),

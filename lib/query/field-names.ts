@@ -1,7 +1,8 @@
 import type { CoreField } from "@/lib/event/core-fields";
-import { isCoreName, ownField, type Field } from "@/lib/event/fields";
 import { FIELD_ALIASES, type FieldRole } from "@/lib/event/field-aliases";
+import { isCoreName, ownField, type Field } from "@/lib/event/fields";
 
+/** Other names that a query may use for a core field, in lower case. */
 const ALIASES = new Map<string, CoreField>([
   ["requestid", "traceId"],
   ["traceid", "traceId"],
@@ -21,7 +22,7 @@ const ALIASES = new Map<string, CoreField>([
   ["http.response.status_code", "status"],
 ]);
 
-/** Events keep these once, so their spellings must lead to the core field. */
+/** A message or a stack is not kept again as an own field, so a name such as `msg` must find the core field. */
 const TEXT_FIELDS_BY_FACT: Partial<Record<FieldRole, CoreField>> = { message: "message", stack: "error.stack" };
 
 export function coreFieldNamed(name: string): CoreField | undefined {
@@ -34,7 +35,7 @@ export function textFieldSpelledAs(name: string): CoreField | undefined {
   return fact && TEXT_FIELDS_BY_FACT[fact];
 }
 
-/** The field that a name stands for. */
+/** The field that a name in a query, a column or a sort refers to: a core field, or else an own field. */
 export function fieldNamed(name: string): Field {
   return coreFieldNamed(name) ?? ownField(name);
 }

@@ -1,10 +1,12 @@
 import { CORE_FIELDS, type CoreField, type TextField } from "@/lib/event/core-fields";
-import { numberOf } from "@/lib/util/numbers";
 import { isNumberField, isOwnField, isTextField, ownField, type Field } from "@/lib/event/fields";
-import { LEVELS, parseLevel } from "@/lib/event/levels";
-import { Problem } from "@/lib/util/problem";
 import { HTTP_METHODS } from "@/lib/event/http";
+import { LEVELS, parseLevel } from "@/lib/event/levels";
 import { splitWords } from "@/lib/event/words";
+import { parseInstant, type TimeContext } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import { numberOf } from "@/lib/util/numbers";
+import { Problem } from "@/lib/util/problem";
 import {
   allOf,
   ALWAYS,
@@ -19,24 +21,24 @@ import {
   type Condition,
 } from "./condition";
 import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "./field-names";
-import { parseInstant } from "@/lib/time/range";
 import { BOUND_NAMES, type MatchNode, type QueryNode, type RangeNode } from "./syntax/tree";
 
-export interface ResolveContext {
-  now: number;
-  zone: string;
-  /** Names that no event has. Such a `name:value` is more likely pasted text, and is searched as text too. */
+export interface ResolveContext extends TimeContext {
+  /** Names that no event has as an own field. Such a `name:value` may be pasted text, so it is also searched as text. */
   unknownFields?: ReadonlySet<string>;
 }
 
-/** A letter that no log uses, which carries a wildcard through the splitting into words. */
+/** Stands in for `*` while text is split into words, which would drop a star. It is a letter that logs do not use. */
 const WILDCARD_PLACEHOLDER = "\u01c1";
+/** Core fields with everyday names, which a line may also use for something else. A query searches both meanings. */
+const AMBIGUOUS_FIELDS = new Set<CoreField>(["id", "kind", "format", "source", "version", "user", "route"]);
 
+/** Full-text search: each run of plain words is a phrase, and each word with a wildcard is matched by itself. */
 function textCondition(parts: string[], field?: TextField): Condition {
   const pieces: Condition[] = [];
   let run: string[] = [];
   const endRun = (): void => {
-    // The text as typed suits other people's analysers better, where it is all one phrase.
+    // With no wildcard, keep the text as typed: an index that is not Spoor's splits it with its own analyser.
     if (run.length)
       pieces.push({ op: "phrase", field, words: run, text: parts.length === 1 ? parts[0]! : run.join(" ") });
     run = [];
@@ -50,7 +52,7 @@ function textCondition(parts: string[], field?: TextField): Condition {
     }
   }
   endRun();
-  // Punctuation is not searched, so alone it narrows nothing.
+  // Punctuation is not searched, so text with no words matches every event.
   return allOf(...pieces);
 }
 
@@ -60,6 +62,7 @@ function valueCondition(field: Field, parts: string[]): Condition {
   return parts.length > 1 ? { op: "pattern", field, parts } : equals(field, parts[0]!);
 }
 
+/** A class of statuses, such as `5xx` or `40*`. */
 function statusCondition(parts: string[]): Condition | undefined {
   const [, digits] = /^([1-5]\d?)(?:\*|x+)$/i.exec(parts.join("*")) ?? [];
   if (!digits) return undefined;
@@ -67,6 +70,7 @@ function statusCondition(parts: string[]): Condition | undefined {
   return between("status", { gte: Number(digits) * width, lt: (Number(digits) + 1) * width });
 }
 
+/** `name:value` for a core field. A value that the core field cannot hold is looked for in the own field of that name. */
 function coreCondition(field: CoreField, name: string, parts: string[], context: ResolveContext): Condition {
   const own = valueCondition(ownField(name), parts);
   const text = parts.join("*");
@@ -83,53 +87,39 @@ function coreCondition(field: CoreField, name: string, parts: string[], context:
       : between(field, { gte: value, lte: value });
   }
   const core = valueCondition(field, parts);
-  switch (field) {
-    case "traceId":
-      return anyOf(core, valueCondition("otherId", parts));
-    case "method":
-      return HTTP_METHODS.has(text.toUpperCase()) ? core : anyOf(core, own);
-    case "path":
-      // A path finds its requests whatever their query string.
-      if (!text.startsWith("/")) return anyOf(core, own);
-      return anyOf(
-        core,
-        !/[?]|\*$/.test(text) && { op: "pattern", field, parts: [...parts.slice(0, -1), `${parts.at(-1)}?`, ""] },
-      );
-    case "id":
-    case "kind":
-    case "format":
-    case "source":
-    case "version":
-    case "user":
-    case "route":
-      // Common words, which a document may also use for something of its own.
-      return context.unknownFields?.has(name) ? core : anyOf(core, own);
-    default:
-      return core;
+  if (field === "traceId") return anyOf(core, valueCondition("otherId", parts));
+  if (field === "method") return HTTP_METHODS.has(text.toUpperCase()) ? core : anyOf(core, own);
+  if (field === "path") {
+    if (!text.startsWith("/")) return anyOf(core, own);
+    // `path:/a` also finds `/a?b=1`, unless the value has a query string or ends in a wildcard already.
+    const withQueryString = [...parts.slice(0, -1), `${parts.at(-1)}?`, ""];
+    return anyOf(core, !/[?]|\*$/.test(text) && { op: "pattern", field, parts: withQueryString });
   }
+  return AMBIGUOUS_FIELDS.has(field) && !context.unknownFields?.has(name) ? anyOf(core, own) : core;
 }
 
 function resolveMatch({ field: name, parts }: MatchNode, context: ResolveContext): Condition {
   if (name === undefined) return textCondition(parts);
   const core = coreFieldNamed(name);
   if (core) return coreCondition(core, name, parts, context);
-  const text = textFieldSpelledAs(name);
-  const pasted = !text && context.unknownFields?.has(name) && parts.join("") !== "";
+  const textField = textFieldSpelledAs(name);
+  const mayBeText = !textField && context.unknownFields?.has(name) && parts.join("") !== "";
   return anyOf(
     valueCondition(ownField(name), parts),
-    text && valueCondition(text, parts),
-    pasted && textCondition([`${name}:${parts[0]}`, ...parts.slice(1)]),
+    textField && valueCondition(textField, parts),
+    mayBeText && textCondition([`${name}:${parts[0]}`, ...parts.slice(1)]),
   );
 }
 
-function parseBound(field: Field, text: string, { now, zone }: ResolveContext): number | undefined {
-  if (field === "time") return parseInstant(text, { now, zone });
+/** A value as the number that it is compared by: epoch milliseconds, a level's rank, milliseconds, or itself. */
+function parseBound(field: Field, text: string, context: ResolveContext): number | undefined {
+  if (field === "time") return parseInstant(text, context);
   if (field === "level") {
     const level = parseLevel(text);
     return level && LEVELS.indexOf(level);
   }
   const [, amount, unit] = (field === "durationMs" && /^([\d.]+)(ms|s|m)$/.exec(text)) || [];
-  return amount ? numberOf(Number(amount) * (unit === "m" ? 60_000 : unit === "s" ? 1000 : 1)) : numberOf(text);
+  return amount ? numberOf(Number(amount) * (unit === "m" ? MINUTE_MS : unit === "s" ? 1000 : 1)) : numberOf(text);
 }
 
 function resolveRange(node: RangeNode, context: ResolveContext): Condition {
@@ -150,7 +140,7 @@ function resolveRange(node: RangeNode, context: ResolveContext): Condition {
   return anyOf(between(field, bounds), alsoOwn && between(ownField(node.field), bounds));
 }
 
-/** Gives a query its meaning, the same for every store. */
+/** Turns a syntax tree into a `Condition`. What names and values mean is decided here, so all stores agree on it. */
 export function resolveQuery(node: QueryNode, context: ResolveContext): Condition {
   switch (node.type) {
     case "all":
@@ -160,7 +150,7 @@ export function resolveQuery(node: QueryNode, context: ResolveContext): Conditio
     case "or":
       return anyOf(...node.children.map((child) => resolveQuery(child, context)));
     case "not": {
-      // Negations cancel out here, since a long run of them would nest deeper than a store allows.
+      // Double negations are removed, since a long run of them would nest deeper than a store allows.
       const child = resolveQuery(node.child, context);
       return child.op === "not" ? child.of : not(child);
     }

@@ -6,7 +6,7 @@ export const SORT_PARAM = z
   .optional()
   .describe("A field to sort by; with a leading minus, descending");
 
-export const FILTERS_PARAM = z.string().optional().describe("KQL that must hold too, and is left as it is");
+export const FILTERS_PARAM = z.string().optional().describe("KQL that must match too; suggestions never change it");
 
 export const EVENT_TIME_PARAM = z.coerce
   .number()

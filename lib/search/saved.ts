@@ -18,7 +18,7 @@ export const savedSearchSchema = searchToSaveSchema.extend({
 export type SavedSearch = z.infer<typeof savedSearchSchema>;
 
 export const linkSchema = z.object({
-  // Browsers read a backslash as a slash and drop tabs, which could make a path name another host.
+  // Browsers read a backslash as a slash and drop tabs, so a path with either could lead to another host.
   path: z
     .string()
     .max(MAX_URL_LENGTH)
@@ -29,8 +29,8 @@ const searchesIn = (state: StateStore) => new Collection(state, "search", savedS
 const linksIn = (state: StateStore) => new Collection(state, "link", linkSchema);
 const shortHash = (text: string): string => hash("sha256", text, "base64url").replace(/[-_]/g, "").slice(0, 11);
 
-export async function listSearches(state: StateStore, asker?: WarningSink): Promise<SavedSearch[]> {
-  return (await searchesIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
+export async function listSearches(state: StateStore, warned?: WarningSink): Promise<SavedSearch[]> {
+  return (await searchesIn(state).list(warned)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 /** Replaces a search of the same name. */

@@ -3,18 +3,18 @@ import { tokenize, unquote } from "./tokens";
 
 /** What is being typed at the cursor. */
 export interface CursorContext {
-  /** The field whose value goes here; undefined where a whole term does. */
+  /** The field whose value is being typed; undefined at the start of a term. */
   field?: string;
-  /** What has been typed of it so far, without quotes. */
+  /** The word before the cursor, without quotes. */
   typed: string;
-  /** The text that a suggestion replaces. */
+  /** The offsets of the text that a suggestion replaces. */
   start: number;
   end: number;
-  /** A term comes before, so "and" and "or" fit. */
+  /** A complete term comes before the cursor, so `and` and `or` may follow. */
   joinable: boolean;
-  /** It follows `<` or `>`, where listed values are of no help. */
+  /** The cursor follows `<` or `>`, where suggesting values is of no help. */
   compared: boolean;
-  /** The terms before, when they narrow what is being typed, so that counts can take them in. */
+  /** The earlier terms, if they are joined to this one by `and`. Suggested values are counted within them. */
   scope: string;
 }
 
@@ -27,21 +27,21 @@ function scopeOf(before: string): string {
 export function cursorContextAt(text: string, cursor: number): CursorContext {
   const tokens = tokenize(text).filter(({ start }) => start < cursor);
   const last = tokens.at(-1);
-  // A keyword may be the beginning of a longer word: "or" of "order".
+  // A keyword counts as a word being typed, since "or" may be the start of "order".
   const word =
     last && (last.kind === "value" || last.kind === "field" || /^[a-z]+$/i.test(last.text)) ? last : undefined;
   const start = word?.start ?? cursor;
   const earlier = tokens.filter((token) => token !== word && token.kind !== "space");
   const previous = earlier.at(-1);
   const field = last?.field;
+  const wordEnd = word ? word.start + word.text.length : cursor;
   const termStart = field === undefined ? start : (earlier.findLast(({ kind }) => kind === "field")?.start ?? start);
   return {
     field,
     typed: unquote(text.slice(start, cursor)),
     start,
-    end: word
-      ? word.start + word.text.length + Number(word.kind === "field" && text[word.start + word.text.length] === ":")
-      : cursor,
+    // A suggested field brings its own colon.
+    end: word?.kind === "field" && text[wordEnd] === ":" ? wordEnd + 1 : wordEnd,
     joinable: previous?.kind === "value" || previous?.text === ")",
     compared: previous?.kind === "operator" && previous.text !== ":",
     scope: scopeOf(text.slice(0, termStart)),

@@ -1,14 +1,14 @@
 import { tryParseQuery } from "../syntax/parse";
 import { allOfQueries, escapeTrailingBackslash } from "../syntax/print";
 
-/** A query that stands beside the typed one, as a pill. */
+/** A filter pill: a query that applies together with the one in the query box. */
 export interface Filter {
   query: string;
   negated?: boolean;
   disabled?: boolean;
 }
 
-/** In a URL, `~` before a filter disables it, and then `!` negates it. */
+/** Parses a filter as the URL holds it: its query, after `~` if it is disabled and then `!` if it is negated. */
 export function parseFilter(text: string): Filter {
   const [, disabled, negated, query = ""] = /^(~)?(!)?(.*)$/s.exec(text)!;
   return { query, negated: Boolean(negated), disabled: Boolean(disabled) };

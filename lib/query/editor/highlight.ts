@@ -3,28 +3,31 @@ import { coreFieldNamed } from "../field-names";
 import { tryParseQuery } from "../syntax/parse";
 import type { MatchNode, QueryNode } from "../syntax/tree";
 
-/** Cuts a field's text at its matches: the pieces at odd places are the ones that match. */
+/** Splits a field's text at the query's matches. The pieces at odd indices are the matches. */
 export type Highlighter = (text: string, field?: string) => string[];
 
 const LETTER = String.raw`[\p{L}\p{N}\p{M}]`;
 const GAP = String.raw`[^\p{L}\p{N}\p{M}]*`;
 const unspaced = new RegExp(UNSPACED);
+const WORD_START = `(?:(?<!${LETTER})|(?<=${UNSPACED}))`;
+const WORD_END = `(?:(?!${LETTER})|(?=${UNSPACED}))`;
 
-function positiveTerms(node: QueryNode, wanted = true): MatchNode[] {
-  if (node.type === "not") return positiveTerms(node.child, !wanted);
-  if (node.type === "and" || node.type === "or") return node.children.flatMap((child) => positiveTerms(child, wanted));
-  return node.type === "match" && wanted ? [node] : [];
+/** The terms that are not negated. */
+function positiveTerms(node: QueryNode, positive = true): MatchNode[] {
+  if (node.type === "not") return positiveTerms(node.child, !positive);
+  if (node.type === "and" || node.type === "or")
+    return node.children.flatMap((child) => positiveTerms(child, positive));
+  return node.type === "match" && positive ? [node] : [];
 }
 
-/** Only a term's literal parts are marked, so that no wildcard makes the expression backtrack. */
+/** A regular expression for each literal part of a term. Wildcards are left out, so that none can backtrack. */
 function regexSourcesOf({ parts }: MatchNode): string[] {
   return parts.flatMap((part, index) => {
     const words = splitWords(part);
     if (!words.length) return [];
-    const opens = index === 0 && !unspaced.test(words[0]!);
-    const closes = index === parts.length - 1 && !unspaced.test(words.at(-1)!);
-    const [before, after] = [`(?:(?<!${LETTER})|(?<=${UNSPACED}))`, `(?:(?!${LETTER})|(?=${UNSPACED}))`];
-    return (opens ? before : "") + words.join(GAP) + (closes ? after : "");
+    const startsWord = index === 0 && !unspaced.test(words[0]!);
+    const endsWord = index === parts.length - 1 && !unspaced.test(words.at(-1)!);
+    return (startsWord ? WORD_START : "") + words.join(GAP) + (endsWord ? WORD_END : "");
   });
 }
 
@@ -35,12 +38,12 @@ export function highlighterFor(query: string): Highlighter {
   const byField = new Map<string, RegExp | undefined>();
   return (text, field = "") => {
     if (!byField.has(field)) {
-      const shapes = terms
+      const sources = terms
         .filter((term) => !term.field || canonicalName(term.field) === canonicalName(field))
         .flatMap(regexSourcesOf);
-      byField.set(field, shapes.length ? new RegExp(`(${shapes.join("|")})`, "iu") : undefined);
+      byField.set(field, sources.length ? new RegExp(`(${sources.join("|")})`, "iu") : undefined);
     }
-    const shape = byField.get(field);
-    return shape ? text.split(shape) : [text];
+    const pattern = byField.get(field);
+    return pattern ? text.split(pattern) : [text];
   };
 }

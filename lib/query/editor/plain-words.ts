@@ -1,6 +1,6 @@
 import { tryParseQuery } from "../syntax/parse";
 
-/** Everyday words for what people look for, so that they need know no field. */
+/** Everyday words and the terms that they stand for, so that a user need not know any field's name. */
 export const SHORTCUTS = [
   {
     words: ["failed", "failing", "failure", "failures", "fails", "5xx"],
@@ -14,7 +14,7 @@ export const SHORTCUTS = [
 
 const MAX_WORDS = 16;
 
-/** The words of a query that is nothing but two or more plain words, as a sentence is. */
+/** The words of a query that could be a sentence: two or more words, with no field, quote or wildcard. */
 export function plainWordsOf(query: string): string[] | undefined {
   const tree = tryParseQuery(query);
   if (tree?.type !== "and" || tree.children.length > MAX_WORDS) return undefined;
@@ -24,5 +24,5 @@ export function plainWordsOf(query: string): string[] | undefined {
   return words.length === tree.children.length ? words : undefined;
 }
 
-/** A word without its English ending: “checkouts” is found in `/api/checkout`. */
+/** Strips an English ending, so that “checkouts” finds `/api/checkout`. */
 export const stemOf = (word: string): string => word.replace(/(?<=\p{L}{4})(?:s|ed|ing)$/u, "");

@@ -1,14 +1,14 @@
 import { describe, expect, test } from "vitest";
+import { cursorContextAt } from "./cursor-context";
 import { queryOfFilters, parseFilter, withFilter, printFilter } from "./filters";
 import { highlighterFor } from "./highlight";
-import { cursorContextAt } from "./cursor-context";
 import { applySuggestion, suggest } from "./suggest";
 import { tokenize } from "./tokens";
 
 /** `|` is the cursor. */
 const at = (marked) => [marked.replace("|", ""), cursorContextAt(marked.replace("|", ""), marked.indexOf("|"))];
 
-const KNOWN = {
+const DATA = {
   fields: [
     { name: "service", type: "keyword", core: true },
     { name: "status", type: "number", core: true },
@@ -43,8 +43,8 @@ describe("completion", () => {
     ["status >= |", { field: "status", compared: true }],
     ["level:error and not service:p|", { field: "service", scope: "level:error" }],
     ["level:error or service:p|", { scope: "" }],
-  ])("%s", (marked, slot) => {
-    expect(at(marked)[1]).toMatchObject(slot);
+  ])("%s", (marked, context) => {
+    expect(at(marked)[1]).toMatchObject(context);
   });
 
   test.each([
@@ -57,12 +57,12 @@ describe("completion", () => {
     ["a |", "a and "],
     ["time|", "timeout"],
   ])("%s first offers %s", (marked, completed) => {
-    const [query, slot] = at(marked);
-    expect(applySuggestion(query, slot, suggest(query, slot, KNOWN)[0]).text).toBe(completed);
+    const [query, context] = at(marked);
+    expect(applySuggestion(query, context, suggest(query, context, DATA)[0]).text).toBe(completed);
   });
 
   test("a number field's name brings its comparisons", () => {
-    const inserts = suggest(...at("status|"), KNOWN).map(({ insert }) => insert);
+    const inserts = suggest(...at("status|"), DATA).map(({ insert }) => insert);
     expect(inserts).toEqual(expect.arrayContaining(["status:", "status >= ", "status:*", "order.status:"]));
   });
 });

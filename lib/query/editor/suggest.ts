@@ -1,27 +1,26 @@
-import { SHORTCUTS } from "./plain-words";
 import { printEquals, printField, printValue } from "../syntax/print";
 import type { CursorContext } from "./cursor-context";
+import { SHORTCUTS } from "./plain-words";
 
 export interface Suggestion {
-  kind: "history" | "reading" | "term" | "field" | "operator";
-  /** What takes the slot's place. The first two kinds take the whole query's. */
+  kind: "history" | "interpretation" | "term" | "field" | "operator";
+  /** The text that replaces the word at the cursor, or the whole query if `replacesQuery`. */
   insert: string;
   note?: string;
   count?: number;
 }
 
-/** What there is to suggest from. */
 export interface SuggestionData {
   fields: { name: string; type: string; core: boolean }[];
   values: { field: string; value: string; count: number }[];
   history: string[];
-  /** What the whole text most likely means, when it is a sentence. */
-  reading?: { q: string; count: number };
+  /** The query that the whole text most likely means, when the text is a sentence. */
+  interpretation?: { q: string; count: number };
 }
 
 const FIELD_NOTES = new Map(
   Object.entries({
-    service: "The program that wrote the line",
+    service: "The service that wrote the line",
     level: "trace, debug, info, warn, error or fatal",
     status: "HTTP status",
     route: "The path without its ids",
@@ -50,53 +49,52 @@ function operatorsFor(typed: string, { fields }: SuggestionData): Suggestion[] {
   if (!field) return [];
   const name = printField(field.name);
   const comparisons = Object.entries({ ">=": "At least", ">": "More than", "<=": "At most", "<": "Less than" });
-  return [
-    ...(field.type === "number" || field.name === "level" ? comparisons : []).map(([sign, note]): Suggestion => ({
-      kind: "operator",
-      insert: `${name} ${sign} `,
-      note,
-    })),
-    { kind: "term", insert: `${name}:*`, note: "Has any value" },
-  ];
+  const comparable = field.type === "number" || field.name === "level";
+  const operators = comparisons.map(([sign, note]): Suggestion => ({
+    kind: "operator",
+    insert: `${name} ${sign} `,
+    note,
+  }));
+  return [...(comparable ? operators : []), { kind: "term", insert: `${name}:*`, note: "Has any value" }];
 }
 
 function keywordsFor({ joinable }: CursorContext, typed: string): Suggestion[] {
-  const joiners = { ...(joinable && { and: "Both must hold", or: "Either may hold" }), not: "Must not hold" };
-  return Object.entries(joiners)
+  const keywords = { ...(joinable && { and: "Both must match", or: "Either may match" }), not: "Must not match" };
+  return Object.entries(keywords)
     .filter(([word]) => word.startsWith(typed) && (joinable || typed))
     .map(([word, note]) => ({ kind: "operator", insert: `${word} `, note }));
 }
 
-/** What fits in the slot, likeliest first. `query` is the whole text. */
-export function suggest(query: string, slot: CursorContext, known: SuggestionData): Suggestion[] {
-  const typed = slot.typed.toLowerCase();
-  const values = known.values.filter(({ value }) => value.toLowerCase().includes(typed));
-  if (slot.compared) return [];
-  if (slot.field !== undefined) {
+/** The suggestions for the cursor's position, likeliest first. `query` is the whole text. */
+export function suggest(query: string, context: CursorContext, data: SuggestionData): Suggestion[] {
+  const typed = context.typed.toLowerCase();
+  const values = data.values.filter(({ value }) => value.toLowerCase().includes(typed));
+  if (context.compared) return [];
+  if (context.field !== undefined) {
     return values
-      .filter(({ field }) => field === slot.field)
+      .filter(({ field }) => field === context.field)
       .map(({ value, count }) => ({ kind: "term", insert: printValue(value), count }));
   }
-  const history = known.history
+  const history = data.history
     .filter((past) => past !== query.trim() && past.toLowerCase().startsWith(query.toLowerCase()))
     .slice(0, MAX_HISTORY)
     .map((insert): Suggestion => ({ kind: "history", insert }));
-  const intents = SHORTCUTS.filter(
+  const shortcuts = SHORTCUTS.filter(
     ({ words }) => !query || (typed.length > 2 && words.some((word) => word.startsWith(typed))),
   );
-  const readings: Suggestion[] = known.reading
-    ? [{ kind: "reading", insert: known.reading.q, count: known.reading.count }]
-    : [];
-  const fields = fieldsFor(typed, known);
-  const named = fields.filter(({ insert }) => insert.toLowerCase() === `${typed}:`);
+  const { interpretation } = data;
+  const fields = fieldsFor(typed, data);
+  const exactFields = fields.filter(({ insert }) => insert.toLowerCase() === `${typed}:`);
   return [
     ...new Set<Suggestion>([
       ...(query ? [] : history),
-      ...readings,
-      ...keywordsFor(slot, typed),
-      ...named,
-      ...operatorsFor(typed, known),
-      ...intents.map(({ insert, note }): Suggestion => ({ kind: "term", insert, note })),
+      ...(interpretation
+        ? [{ kind: "interpretation", insert: interpretation.q, count: interpretation.count } as const]
+        : []),
+      ...keywordsFor(context, typed),
+      ...exactFields,
+      ...operatorsFor(typed, data),
+      ...shortcuts.map(({ insert, note }): Suggestion => ({ kind: "term", insert, note })),
       ...fields.filter(({ insert }) => insert.toLowerCase().startsWith(typed)),
       ...(typed ? values : []).map(({ field, value, count }): Suggestion => ({
         kind: "term",
@@ -109,14 +107,13 @@ export function suggest(query: string, slot: CursorContext, known: SuggestionDat
   ];
 }
 
-/** The query with the suggestion in place, and where the cursor goes. */
-export function applySuggestion(
-  query: string,
-  slot: CursorContext,
-  { kind, insert }: Suggestion,
-): { text: string; cursor: number } {
-  if (kind === "history" || kind === "reading") return { text: insert, cursor: insert.length };
-  const after = query.slice(slot.end);
-  const head = query.slice(0, slot.start) + insert + (kind === "term" && !/^[\s)]/.test(after) ? " " : "");
+export const replacesQuery = ({ kind }: Suggestion): boolean => kind === "history" || kind === "interpretation";
+
+/** The query with the suggestion inserted, and the cursor's new offset. */
+export function applySuggestion(query: string, context: CursorContext, suggestion: Suggestion) {
+  const { kind, insert } = suggestion;
+  if (replacesQuery(suggestion)) return { text: insert, cursor: insert.length };
+  const after = query.slice(context.end);
+  const head = query.slice(0, context.start) + insert + (kind === "term" && !/^[\s)]/.test(after) ? " " : "");
   return { text: head + after, cursor: head.length };
 }

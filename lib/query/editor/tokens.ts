@@ -4,11 +4,12 @@ export interface Token {
   kind: TokenKind;
   text: string;
   start: number;
-  /** The field that a value after this token, or this value itself, belongs to. */
+  /** For a value, the field that it belongs to. For any other token, the field of a value that would follow it. */
   field?: string;
 }
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*`;
+/** The first rule that matches wins. A third item limits a rule to where a term, or a field's value, is expected. */
 const TOKEN_RULES: [TokenKind, RegExp, ("term" | "value")?][] = [
   ["space", /\s+/y],
   ["bracket", /[()]/y],
@@ -26,30 +27,28 @@ const TOKEN_RULES: [TokenKind, RegExp, ("term" | "value")?][] = [
 ];
 
 /** A name or value without its quotes and escapes. */
-export function unquote(text: string): string {
-  return text.replace(/\\(.)|"/gs, "$1");
-}
+export const unquote = (text: string): string => text.replace(/\\(.)|"/gs, "$1");
 
-/** Cuts any text into tokens, for colouring and completion. Unlike the parser, it takes a half-typed query. */
+/** Splits text into tokens for colouring and completion. Unlike the parser, it accepts a half-typed query. */
 export function tokenize(text: string): Token[] {
   const tokens: Token[] = [];
   /** For each open parenthesis, the field whose values it lists. */
   const groups: (string | undefined)[] = [];
-  let named: string | undefined;
+  let lastName: string | undefined;
   let field: string | undefined;
   for (let start = 0; start < text.length; start += tokens.at(-1)!.text.length) {
     const expecting = field === undefined ? "term" : "value";
-    const [kind, shape] = TOKEN_RULES.find(([, candidate, only = expecting]) => {
+    const [kind, pattern] = TOKEN_RULES.find(([, candidate, only = expecting]) => {
       candidate.lastIndex = start;
       return only === expecting && candidate.test(text);
     })!;
-    const piece = text.slice(start, shape.lastIndex);
-    if (kind === "field") named = unquote(piece);
-    else if (kind === "operator") field ??= named;
+    const piece = text.slice(start, pattern.lastIndex);
+    if (kind === "field") lastName = unquote(piece);
+    else if (kind === "operator") field ??= lastName;
     else if (piece === "(") groups.push(field);
     else if (piece === ")") groups.pop();
     const owner = field;
-    if (kind === "value" || piece === ")") [field, named] = [groups.at(-1), undefined];
+    if (kind === "value" || piece === ")") [field, lastName] = [groups.at(-1), undefined];
     tokens.push({ kind, text: piece, start, field: kind === "value" ? owner : field });
   }
   return tokens;

@@ -1,8 +1,8 @@
-// KQL, with the Lucene habits that its users keep. Nodes are typed in tree.ts.
+// The grammar of KQL, with the Lucene forms that Kibana's users also type. The nodes' types are in tree.ts.
 {{
   const join = (type, head, tail) => (tail.length ? { type, children: [head, ...tail] } : head);
 
-  // A value's text, cut at its wildcards.
+  // Splits a value at its wildcards. A piece is text, or null for a wildcard.
   function toParts(pieces) {
     const parts = [""];
     for (const piece of pieces) {
@@ -24,7 +24,7 @@ Query = _ query:Or? _ { return query ?? { type: "all" }; }
 
 Or = head:And tail:(_ OrWord _ @And)* { return join("or", head, tail); }
 And = head:Not tail:(_ (AndWord _)? @Not)* { return join("and", head, tail); }
-// An alternative that has begun is not tried again as another, which would take exponential time.
+// The lookaheads keep a failed alternative from being parsed again as another, which would take exponential time.
 Not
   = NotWord _ child:Not { return { type: "not", child }; }
   / !NotWord @Clause

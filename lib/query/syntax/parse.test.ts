@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { isProblem } from "@/lib/util/problem";
+import { cursorContextAt } from "../editor/cursor-context";
 import { highlighterFor } from "../editor/highlight";
+import { tokenize } from "../editor/tokens";
+import { resolveQuery } from "../resolve";
+import { noise, rangesOf, treesOf } from "../testing/queries";
 import { queryErrorOf, parseQuery, tryParseQuery } from "./parse";
 import { allOfQueries, printEquals, printQuery } from "./print";
-import { resolveQuery } from "../resolve";
-import { cursorContextAt } from "../editor/cursor-context";
-import { noise, rangesOf, treesOf } from "../testing/queries";
-import { tokenize } from "../editor/tokens";
 
 const RUNS = { numRuns: 2000 };
 const text = noise.filter(Boolean);
@@ -119,7 +119,7 @@ describe("properties", () => {
     `a:(${"-(".repeat(31)}`,
     '"'.repeat(8001),
     "a:(".repeat(31) + "b:",
-  ])("a long or deep query gets an answer (%#)", (query) =>
+  ])("a long or deep query is parsed or refused, and does not hang (%#)", (query) =>
     expect(Boolean(queryErrorOf(query)) || parseQuery(query).type).toBeTruthy(),
   );
 });

@@ -2,15 +2,13 @@ import { isProblem, Problem } from "@/lib/util/problem";
 import { parse, SyntaxError as GrammarError } from "./kql.generated";
 import { leavesOf, type QueryNode } from "./tree";
 
-export const MAX_QUERY_LENGTH = 8192;
+const MAX_QUERY_LENGTH = 8192;
 const MAX_NESTING = 32;
 const MAX_TERMS = 200;
 
-function syntaxProblem(message: string, offset: number): Problem {
-  return new Problem("bad_query", message, 400, { offset });
-}
+const syntaxProblem = (message: string, offset: number): Problem => new Problem("bad_query", message, 400, { offset });
 
-/** The parser recurses, so depth is checked before it runs. */
+/** Runs before the parser, which is recursive and would overflow the stack on a deeply nested query. */
 function checkSize(text: string): void {
   if (text.length > MAX_QUERY_LENGTH)
     throw syntaxProblem(`A query can have ${MAX_QUERY_LENGTH} characters at most.`, MAX_QUERY_LENGTH);
@@ -36,6 +34,7 @@ function describeExpected(error: GrammarError): string {
   return names.has("a value") && !names.has('"not"') ? "a value" : "a word, a phrase in quotes or field:value";
 }
 
+/** Parses KQL to a syntax tree. A syntax error is thrown as a `bad_query` problem, with its offset in the text. */
 export function parseQuery(text: string): QueryNode {
   checkSize(text);
   let tree: QueryNode;
@@ -51,28 +50,23 @@ export function parseQuery(text: string): QueryNode {
   return tree;
 }
 
-export interface QueryError {
-  message: string;
-  /** Where in the text it goes wrong. */
-  offset: number;
-}
-
-/** Why the text is not a query; undefined when it is one. */
-export function queryErrorOf(text: string): QueryError | undefined {
-  try {
-    parseQuery(text);
-    return undefined;
-  } catch (error) {
-    if (!isProblem(error)) throw error;
-    return { message: error.message, offset: Number(error.details?.offset) };
-  }
-}
-
-export function tryParseQuery(text: string): QueryNode | undefined {
+/** As `parseQuery`, but a syntax error is returned. */
+function parseOrProblem(text: string): QueryNode | Problem {
   try {
     return parseQuery(text);
   } catch (error) {
-    if (!isProblem(error)) throw error;
-    return undefined;
+    if (isProblem(error)) return error;
+    throw error;
   }
+}
+
+/** The text's syntax error and where it is, or undefined for a valid query. */
+export function queryErrorOf(text: string): { message: string; offset: number } | undefined {
+  const result = parseOrProblem(text);
+  return isProblem(result) ? { message: result.message, offset: Number(result.details?.offset) } : undefined;
+}
+
+export function tryParseQuery(text: string): QueryNode | undefined {
+  const result = parseOrProblem(text);
+  return isProblem(result) ? undefined : result;
 }

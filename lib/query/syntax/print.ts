@@ -5,23 +5,19 @@ const KEYWORD = /^(?:and|or|not)$/i;
 
 const escapeQuoted = (text: string): string => text.replace(/["\\*]/g, "\\$&").replaceAll("\n", "\\n");
 
-export function quote(text: string): string {
-  return `"${escapeQuoted(text)}"`;
-}
+export const quote = (text: string): string => `"${escapeQuoted(text)}"`;
 
 export function printField(name: string): string {
   return /^[a-zA-Z_@][\w.@$-]*$/.test(name) && !KEYWORD.test(name) ? name : quote(name);
 }
 
-/** A value that stands for itself, in quotes only where it needs them. */
+/** Prints a value so that it matches literally, in quotes only where they are needed. */
 export function printValue(value: Scalar): string {
   const text = String(value);
   return /^[\p{L}\p{N}_][\p{L}\p{N}_./@-]*$/u.test(text) && !KEYWORD.test(text) ? text : quote(text);
 }
 
-export function printEquals(field: string, value: Scalar): string {
-  return `${printField(field)}:${printValue(value)}`;
-}
+export const printEquals = (field: string, value: Scalar): string => `${printField(field)}:${printValue(value)}`;
 
 function printMatch({ field, parts, quoted }: MatchNode): string {
   const escaped = parts.map((part) => part.replace(/[\s()"\\*:<>[{]/g, "\\$&")).join("*");
@@ -60,11 +56,11 @@ export function printQuery(node: QueryNode): string {
   }
 }
 
-/** A last backslash would escape whatever is joined to the query. */
+/** Doubles a backslash at the end of a query, which would otherwise escape whatever is appended. */
 export const escapeTrailingBackslash = (query: string): string =>
   query.replace(/\\(.?)/gs, (escape, next) => (next ? escape : "\\\\"));
 
-/** Joins queries so that all must hold. */
+/** Joins queries with `and`. Empty ones are skipped, and one that has an `or` is put in parentheses. */
 export function allOfQueries(...queries: (string | undefined)[]): string {
   const present = queries.filter((query): query is string => Boolean(query?.trim()));
   if (present.length === 1) return present[0]!;

@@ -1,4 +1,4 @@
-/** A query as it was typed. `resolve` gives it its meaning. */
+/** The syntax tree of a KQL query. `resolveQuery` turns it into a `Condition`. */
 export type QueryNode =
   | { type: "all" }
   | { type: "and" | "or"; children: QueryNode[] }
@@ -9,7 +9,7 @@ export type QueryNode =
 export interface MatchNode {
   type: "match";
   field?: string;
-  /** The value, cut at each wildcard: `a*` is `["a", ""]`. */
+  /** The value, split at each wildcard: `a*` is `["a", ""]`. */
   parts: string[];
   quoted: boolean;
 }

@@ -1,4 +1,4 @@
 import fc from "fast-check";
 
-// So that a commit passes or fails the same way each time.
+// A fixed seed makes the property tests pass or fail the same way on every run.
 fc.configureGlobal({ seed: Number(process.env.SPOOR_TEST_SEED ?? 831_384_633) });

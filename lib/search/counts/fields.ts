@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { CORE_FIELDS, type CoreField } from "@/lib/event/core-fields";
-import { isTextField, type Field } from "@/lib/event/fields";
-import { allOf, exists, type Condition } from "@/lib/query/condition";
+import { isTextField } from "@/lib/event/fields";
+import { contains, allOf, exists } from "@/lib/query/condition";
 import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
+import { countMatches } from "./matches";
 
 export const fieldEntrySchema = z.object({
   name: z.string(),
@@ -25,12 +26,12 @@ export type FieldValues = z.infer<typeof fieldValuesSchema>;
 
 export const topValuesSchema = z.object({ total: z.number(), fields: z.array(fieldValuesSchema) });
 
-/** A longer value is of no use in a list, and its beginning would not filter for it. */
+/** Longer values are not listed. They are not truncated either, since a filter for a truncated value would not match. */
 const MAX_VALUE_LENGTH = 2000;
-/** Where a word that names no field is looked for. */
+/** The fields whose values are suggested for a word that is typed without a field. */
 export const LIKELY_FIELDS: CoreField[] = ["service", "level", "route", "user", "host", "error.type"];
 
-/** Core fields, then the documents' own, less those whose name leads to a core field. */
+/** The core fields, then the own fields. An own field whose name is an alias of a core field is left out. */
 export async function listFields(reader: StoreReader): Promise<FieldEntry[]> {
   const own = new Map((await reader.fields()).map(({ name, type }) => [name, type]));
   return [
@@ -55,11 +56,8 @@ export async function countValues(
   const rows = await reader.aggregate({ ...selection, by: [{ terms: field, size }] });
   const values = rows.map(({ keys, count }) => ({ field: name, value: String(keys[0]), count }));
   const short = values.filter(({ value }) => value.length <= MAX_VALUE_LENGTH);
-  if (short.length < values.length)
-    reader.warn({
-      code: "long_values",
-      message: `Values of ${name} that are over 2,000 characters long are not listed.`,
-    });
+  const message = `Values of ${name} that are over 2,000 characters long are not listed.`;
+  if (short.length < values.length) reader.warn({ code: "long_values", message });
   return short.sort(commonestFirst);
 }
 
@@ -70,28 +68,23 @@ export async function topValues(
   names: string[],
   size: number,
 ): Promise<z.infer<typeof topValuesSchema>> {
-  const metrics = names.map((name, i) => [`has${i}`, { op: "count", where: exists(fieldNamed(name)) }] as const);
-  const [[all], ...lists] = await Promise.all([
-    reader.aggregate({ ...selection, metrics: Object.fromEntries(metrics) }),
+  const hasField = names.map((name) => exists(fieldNamed(name)));
+  const [{ total, counts }, ...lists] = await Promise.all([
+    countMatches(reader, selection, hasField),
     ...names.map((name) => countValues(reader, selection, name, size)),
   ]);
-  return {
-    total: all?.count ?? 0,
-    fields: names.map((field, i) => ({ field, present: all?.values[`has${i}`] ?? 0, values: lists[i]! })),
-  };
+  return { total, fields: names.map((field, i) => ({ field, present: counts[i]!, values: lists[i]! })) };
 }
 
-/** Values that hold `text`: of one field, or of those that people most often mean. */
+/** The values that contain `text`, in `field` or else in `LIKELY_FIELDS`. An exact match comes first. */
 export async function completeValues(
   reader: StoreReader,
   { range, where }: Selection,
   { field, text, size }: { field?: string; text: string; size: number },
 ): Promise<ValueCount[]> {
-  const holding = (name: Field): Condition | false =>
-    text !== "" && { op: "pattern", field: name, parts: ["", text, ""] };
   const lists = await Promise.all(
     (field ? [field] : LIKELY_FIELDS).map((name) =>
-      countValues(reader, { range, where: allOf(where, holding(fieldNamed(name))) }, name, size),
+      countValues(reader, { range, where: allOf(where, text !== "" && contains(fieldNamed(name), text)) }, name, size),
     ),
   );
   const wanted = text.toLowerCase();

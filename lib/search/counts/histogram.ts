@@ -14,14 +14,8 @@ const bucketSchema = timeRangeSchema.extend({
 export type HistogramBucket = z.infer<typeof bucketSchema>;
 
 export const histogramSchema = z.object({ range: timeRangeSchema, buckets: z.array(bucketSchema) });
-export type Histogram = z.infer<typeof histogramSchema>;
 
-export async function histogram(
-  reader: StoreReader,
-  selection: Selection,
-  zone: string,
-  maxBuckets = 60,
-): Promise<Histogram> {
+export async function histogram(reader: StoreReader, selection: Selection, zone: string, maxBuckets = 60) {
   const range = await closedRange(reader, selection);
   const edges = bucketEdges(range, zone, maxBuckets);
   const rows = await reader.aggregate({

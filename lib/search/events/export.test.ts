@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { detailView, listView } from "@/lib/event/view";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
-import { exportEvents } from "./export";
 import { readerAndSelection, jsonLines } from "../testing/lines";
+import { exportEvents } from "./export";
 
 async function exported(lines, options, q) {
   const store = await storeWith({ "shop.log": jsonLines(lines) });
@@ -44,7 +44,7 @@ test("an empty result is a heading, and a warning is the last line", async () =>
   expect(JSON.parse(await exported(["a"], { format: "ndjson" }, "nope:1")).warnings).toHaveLength(1);
 });
 
-test("a 3 MB line is cut for lists and for a closer look, and exported whole", async () => {
+test("a 3 MB line is truncated in the list and detail views, and exported whole", async () => {
   const line = {
     msg: "big ".repeat(250_000),
     body: "x ".repeat(500_000),

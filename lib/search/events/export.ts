@@ -1,36 +1,30 @@
 import { stringify } from "csv-stringify/sync";
 import type { LogEvent, Scalar } from "@/lib/event/event";
 import { valuesOf } from "@/lib/event/fields";
-import type { Warning } from "@/lib/util/problem";
 import { wholeView } from "@/lib/event/view";
 import { fieldNamed } from "@/lib/query/field-names";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Page, Selection } from "@/lib/store/store";
+import type { Warning } from "@/lib/util/problem";
 import { orderOf } from "./search";
 
 export interface ExportOptions {
   format: "csv" | "ndjson";
-  /** For CSV. NDJSON has every field. */
+  /** The columns of a CSV file. NDJSON always has every field. */
   columns: string[];
   sort?: string;
 }
 
-export interface Export {
-  total: number;
-  type: string;
-  body: ReadableStream<Uint8Array>;
-}
-
 interface Writer {
   type: string;
-  head: string;
+  header: string;
   rows(events: LogEvent[]): string;
-  note(warnings: Warning[]): string;
+  footer(warnings: Warning[]): string;
 }
 
 const PAGE_SIZE = 2000;
 
-/** A spreadsheet runs a cell that begins with one of these, unless it is a plain number. */
+/** Prevents CSV injection: a spreadsheet runs a cell that begins with `=`, `+`, `-` or `@`, unless it is a number. */
 function escapeFormula(cell: string): string {
   return /^[\s\p{Cf}]*[=+\-@＝＋－＠]|^[\t\r]/u.test(cell) && !/^-\d+(?:\.\d+)?$/.test(cell) ? `'${cell}` : cell;
 }
@@ -52,37 +46,37 @@ function writerFor({ format, columns }: ExportOptions): Writer {
   if (format === "ndjson") {
     return {
       type: "application/x-ndjson",
-      head: "",
+      header: "",
       rows: (events) => events.map((event) => `${JSON.stringify(wholeView(event))}\n`).join(""),
-      note: (warnings) => `${JSON.stringify({ warnings })}\n`,
+      footer: (warnings) => `${JSON.stringify({ warnings })}\n`,
     };
   }
   return {
     type: "text/csv; charset=utf-8",
     // The byte order mark tells Excel that this is UTF-8.
-    head: `\ufeff${csv([columns])}`,
+    header: `\ufeff${csv([columns])}`,
     rows: (events) => csv(events.map((event) => columns.map((column) => cellOf(event, column)))),
-    note: (warnings) => csv([[`# Warning: ${warnings.map(({ message }) => message).join(" ")}`]]),
+    footer: (warnings) => csv([[`# Warning: ${warnings.map(({ message }) => message).join(" ")}`]]),
   };
 }
 
 /**
- * The whole selection, read a page at a time as the receiver takes it. The first page is read at once, so that
- * a bad query is an error and not a broken file. Warnings make the last line, so that the file says what it lacks.
+ * Streams the whole selection, reading a page at a time as the client consumes it. The first page is read before the
+ * response begins, so that a bad query gives an error and not a broken file. Any warnings are the file's last line.
  */
-export async function exportEvents(reader: StoreReader, selection: Selection, options: ExportOptions): Promise<Export> {
+export async function exportEvents(reader: StoreReader, selection: Selection, options: ExportOptions) {
   const writer = writerFor(options);
   const request = { ...selection, ...orderOf(options.sort), limit: PAGE_SIZE };
   let page: Page | undefined = await reader.page({ ...request, count: true });
   let cursor: string | undefined;
   const total = page.total ?? 0;
   const body = new ReadableStream<Uint8Array>({
-    start: (controller) => (writer.head ? controller.enqueue(Buffer.from(writer.head)) : undefined),
+    start: (controller) => (writer.header ? controller.enqueue(Buffer.from(writer.header)) : undefined),
     async pull(controller) {
       const { events, nextCursor } = page ?? (await reader.page({ ...request, cursor }));
       [page, cursor] = [undefined, nextCursor];
-      const note = !cursor && reader.warnings.length ? writer.note(reader.warnings) : "";
-      controller.enqueue(Buffer.from(writer.rows(events) + note));
+      const footer = !cursor && reader.warnings.length ? writer.footer(reader.warnings) : "";
+      controller.enqueue(Buffer.from(writer.rows(events) + footer));
       if (!cursor) controller.close();
     },
   });

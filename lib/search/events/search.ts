@@ -22,11 +22,11 @@ export interface SearchOptions {
   count?: boolean;
 }
 
-/** Reads `durationMs` (ascending) or `-durationMs` (descending). */
+/** The page order for a `sort` parameter, such as `durationMs` (ascending) or `-durationMs` (descending). */
 export function orderOf(sort = "-time"): Pick<PageRequest, "oldestFirst" | "sortBy"> {
   const descending = sort.startsWith("-");
   const name = descending ? sort.slice(1) : sort;
-  // The core field holds a process id as text, where 100 would come before 20.
+  // The core field holds a process id as text, where 100 would sort before 20. The own field has it as a number.
   const field = name === "pid" ? ownField(name) : fieldNamed(name);
   return field === "time" ? { oldestFirst: !descending } : { sortBy: { field, descending } };
 }

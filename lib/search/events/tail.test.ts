@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { ALWAYS } from "@/lib/query/condition";
 import { StoreReader } from "@/lib/store/reader";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
-import { tail } from "./tail";
 import { jsonLines, messagesOf } from "../testing/lines";
+import { tail } from "./tail";
 
 test("a line that turns searchable ten seconds after it arrived is still sent", async () => {
   const store = await storeWith({});
@@ -12,11 +12,11 @@ test("a line that turns searchable ten seconds after it arrived is still sent", 
   const blind = await tail(reader, ALWAYS, undefined, Date.now() + 10_000);
   await store.append(eventsOf("shop.log", jsonLines(["late"])));
   expect(messagesOf((await tail(reader, ALWAYS, blind.nextCursor)).events)).toEqual(["late"]);
-  // A caller whose answer was lost asks with the same cursor again.
+  // A caller whose response was lost polls with the same cursor again.
   expect(messagesOf((await tail(reader, ALWAYS, blind.nextCursor)).events)).toEqual(["late"]);
 });
 
-test("a flood is cut, and says so; a foreign cursor is refused", async () => {
+test("too many events are capped with a warning; a cursor that is not the tail's is refused", async () => {
   const store = await storeWith({});
   const reader = new StoreReader(store);
   const { nextCursor } = await tail(reader, ALWAYS);

@@ -18,8 +18,8 @@ export type TailResult = z.infer<typeof tailResultSchema>;
 const MAX_EVENTS_PER_POLL = 5000;
 
 /**
- * The ids that each cursor's holder has, which spares it the overlap between polls.
- * Forgetting them, in a restart or behind a load balancer, costs only repeats.
+ * For each cursor, the ids that its client has already been sent. Polls overlap, and this avoids sending the overlap
+ * again. If an entry is lost, as in a restart or behind a load balancer, the client only gets some events twice.
  */
 const sentIds = new LRUCache<string, Set<string>>({
   maxSize: 200_000,
@@ -33,7 +33,7 @@ function sinceOf(cursor: string): number {
   throw new Problem("bad_cursor", "This cursor is not from a live tail. Leave it out to start again.");
 }
 
-/** Follows the time of arrival, and looks back as far as the store may lag, so that a late line is not missed. */
+/** Polls by time of arrival, and looks back by as much as the store may lag, so that no late event is missed. */
 export async function tail(
   reader: StoreReader,
   where: Condition,
@@ -42,14 +42,14 @@ export async function tail(
 ): Promise<TailResult> {
   const arrivedSince = (cursor ? sinceOf(cursor) : now) - reader.store.arrivalLagMs;
   const page = await reader.page({ where, range: ALL_TIME, arrivedSince, limit: MAX_PAGE_SIZE });
-  const had = sentIds.get(cursor ?? "");
-  const fresh = page.events.filter(({ id }) => !had?.has(id));
-  if (page.nextCursor || fresh.length > MAX_EVENTS_PER_POLL) {
+  const alreadySent = sentIds.get(cursor ?? "");
+  const unsent = page.events.filter(({ id }) => !alreadySent?.has(id));
+  if (page.nextCursor || unsent.length > MAX_EVENTS_PER_POLL) {
     const message = "Lines arrive faster than a live tail can show them, so some are left out. Narrow the query.";
     reader.warn({ code: "tail_overflow", message });
   }
   const nextCursor = `${now}.${randomUUID()}`;
   sentIds.delete(cursor ?? "");
   sentIds.set(nextCursor, new Set(page.events.map(({ id }) => id)));
-  return { events: fresh.slice(0, MAX_EVENTS_PER_POLL).map(listView), nextCursor };
+  return { events: unsent.slice(0, MAX_EVENTS_PER_POLL).map(listView), nextCursor };
 }

@@ -3,14 +3,15 @@ import { LEVELS, type Level } from "@/lib/event/levels";
 import { templateOf } from "@/lib/event/message-template";
 import { toWords } from "@/lib/event/words";
 import { printEquals, quote } from "@/lib/query/syntax/print";
+import { groupBy } from "@/lib/util/collections";
 
 /** One service's lines that differ only in their ids, numbers and quoted values. */
 export interface Pattern {
-  /** The message, with marks such as `<id>` and `<n>` where it varies. */
+  /** The message, with placeholders such as `<id>` and `<n>` where it varies. */
   template: string;
   /** KQL that finds its lines. */
   query: string;
-  /** The gravest level among its lines. */
+  /** The highest level among its lines. */
   level?: Level;
   service: string;
   events: LogEvent[];
@@ -19,25 +20,27 @@ export interface Pattern {
 const PLACEHOLDER = /<(?:\*|url|time|id|ip|n)>/;
 const MAX_PHRASES = 6;
 const MAX_EXCLUSIONS = 6;
-/** Telling patterns apart compares each with each, so only the commonest take part. */
+/** To find exclusions, every pattern is compared with this many of the commonest patterns. */
 const MAX_COMPARED = 300;
 
 const wordsOf = ({ message }: LogEvent): string => toWords(message.slice(0, 4000));
 
-/** An access line's message is its URL, which its route describes better. */
+/** The method, route and status of an access-log line. They make a better template than its message, which is a URL. */
 function accessLogFields({ kind, http, message }: LogEvent): [string, string | number][] | undefined {
   const { method, path, route, status } = http ?? {};
   if (kind !== "request" || !method || !path || !route || !status || !message.includes(path)) return undefined;
   return Object.entries({ method, route, status });
 }
 
-/** The template of the pattern that the event belongs to. */
-export function patternOf(event: LogEvent): string {
-  const facts = accessLogFields(event);
-  return facts ? facts.map(([, value]) => value).join(" ") : templateOf(event.message);
+function patternOf(event: LogEvent): string {
+  const accessFields = accessLogFields(event);
+  return accessFields ? accessFields.map(([, value]) => value).join(" ") : templateOf(event.message);
 }
 
-/** The template's fixed runs of text. One that touches a mark, or was cut, may not be whole words in the lines. */
+/**
+ * The runs of fixed text in a template, to search for as phrases. A run next to a placeholder, or at the end of a
+ * truncated template, may end within a word. So each is checked against two events, and tried without its last word.
+ */
 function phrasesOf(template: string, events: LogEvent[]): string[] {
   const samples = [events[0]!, events.at(-1)!].map(wordsOf);
   const isWhole = (phrase: string): boolean => {
@@ -51,10 +54,7 @@ function phrasesOf(template: string, events: LogEvent[]): string[] {
     .slice(0, MAX_PHRASES);
 }
 
-interface Group {
-  template: string;
-  service: string;
-  events: LogEvent[];
+interface Group extends Pick<Pattern, "template" | "service" | "events"> {
   phrases: string[];
   /** The words of one of its messages. */
   words: string;
@@ -62,7 +62,7 @@ interface Group {
 
 const inMessage = (phrase: string): string => `message:${quote(phrase)}`;
 
-/** A term that shuts out the rival's lines and none of the group's: “settled” must not take in “settled late”. */
+/** A term that excludes the rival's events and none of the group's: the query for “settled” must not find “settled late”. */
 function exclusionFor(rival: Group, { events }: Group): string[] {
   if (accessLogFields(rival.events[0]!) && events.every(({ kind }) => kind !== "request")) return ["not kind:request"];
   const isAbsent = (words: string): boolean => !events.some((event) => wordsOf(event).includes(words));
@@ -70,10 +70,11 @@ function exclusionFor(rival: Group, { events }: Group): string[] {
   return phrase ? [`not ${inMessage(phrase)}`] : [];
 }
 
+/** The KQL terms that find a group's events within its service. */
 function termsOf(group: Group, rivals: Group[]): string[] {
   const { template, service, events, phrases } = group;
-  const facts = accessLogFields(events[0]!);
-  if (facts) return ["kind:request", ...facts.map(([name, value]) => printEquals(name, value))];
+  const accessFields = accessLogFields(events[0]!);
+  if (accessFields) return ["kind:request", ...accessFields.map(([name, value]) => printEquals(name, value))];
   if (!template) return ["not message:*"];
   const wanted = phrases.map(toWords);
   const exclusions = rivals
@@ -85,15 +86,20 @@ function termsOf(group: Group, rivals: Group[]): string[] {
 
 /** Collapses events to their patterns, commonest first. */
 export function collapseToPatterns(events: LogEvent[]): Pattern[] {
-  const members = new Map<string, Pick<Group, "template" | "service" | "events">>();
-  for (const event of events) {
-    const [template, service] = [patternOf(event), event.service];
-    const key = `${service}\n${template}`;
-    if (!members.get(key)?.events.push(event)) members.set(key, { template, service, events: [event] });
-  }
-  const groups = [...members.values()]
-    .sort((a, b) => b.events.length - a.events.length)
-    .map((group) => ({ ...group, phrases: phrasesOf(group.template, group.events), words: wordsOf(group.events[0]!) }));
+  const byTemplate = groupBy(events, (event) => `${event.service}\n${patternOf(event)}`);
+  const groups = [...byTemplate.values()]
+    .sort((a, b) => b.length - a.length)
+    .map((members): Group => {
+      const first = members[0]!;
+      const template = patternOf(first);
+      return {
+        template,
+        service: first.service,
+        events: members,
+        phrases: phrasesOf(template, members),
+        words: wordsOf(first),
+      };
+    });
   const rivals = groups.slice(0, MAX_COMPARED);
   return groups.map((group) => ({
     template: group.template,

@@ -7,6 +7,7 @@ import { sampleLines } from "@/lib/store/sample";
 import { TIME_EXTENT } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 import { bucketIndex } from "@/lib/time/buckets";
+import { clamp } from "@/lib/util/numbers";
 import { collapseToPatterns } from "./collapse";
 
 const countedPatternSchema = z.object({
@@ -34,24 +35,21 @@ export async function countPatterns(
   selection: Selection,
   { limit = 100, sampleSize = 5000 } = {},
 ): Promise<PatternCounts> {
-  const [row] = await reader.aggregate({
-    ...selection,
-    metrics: TIME_EXTENT,
-  });
+  const [row] = await reader.aggregate({ ...selection, metrics: TIME_EXTENT });
   const { first, last } = row?.values ?? {};
   if (!row || first === undefined || last === undefined) return { total: 0, sampled: 0, edges: [], patterns: [] };
 
   const step = (last + 1 - first) / TREND_BUCKETS;
   const edges = [...new Set(Array.from({ length: TREND_BUCKETS + 1 }, (_, i) => first + Math.round(i * step)))];
   const { events: sample, share } = await sampleLines(reader, { ...selection, total: row.count }, sampleSize);
-  // Weighed by how many lines chance really picked, so that the counts add up to the total.
+  // The weight follows from the sample's actual size, which varies by chance, so that the counts add up to the total.
   const weight = share < 1 ? row.count / sample.length : 1;
 
   // Newest first, so that each pattern's example is its newest line.
   const patterns = collapseToPatterns(sample.toReversed()).map(({ events, ...pattern }) => {
     const trend = edges.slice(1).map(() => 0);
     // A line that arrived since the count may lie past the last edge.
-    for (const event of events) trend[bucketIndex(edges, Math.max(first, Math.min(last, event.time)))]! += weight;
+    for (const event of events) trend[bucketIndex(edges, clamp(event.time, first, last))]! += weight;
     const count = Math.round(trend.reduce((sum, part) => sum + part));
     return { ...pattern, count, trend: trend.map(Math.round), example: events[0]! };
   });
@@ -59,21 +57,14 @@ export async function countPatterns(
   const number = (value: number): string => value.toLocaleString("en");
   if (sample.length < row.count) {
     const size = `a sample of ${number(sample.length)} of the ${number(row.count)} lines`;
-    reader.warn({
-      code: "sampled",
-      message: `Patterns are from ${size}: counts are estimates, and rare ones may be missing.`,
-    });
+    const message = `Patterns are from ${size}: counts are estimates, and rare ones may be missing.`;
+    reader.warn({ code: "sampled", message });
   }
-  if (patterns.length > limit)
-    reader.warn({
-      code: "capped",
-      message: `Only the commonest ${limit} of ${number(patterns.length)} patterns are listed.`,
-    });
+  if (patterns.length > limit) {
+    const message = `Only the commonest ${limit} of ${number(patterns.length)} patterns are listed.`;
+    reader.warn({ code: "capped", message });
+  }
   const commonest = patterns.sort((a, b) => b.count - a.count).slice(0, limit);
-  return {
-    total: row.count,
-    sampled: sample.length,
-    edges,
-    patterns: commonest.map((pattern) => ({ ...pattern, example: listView(pattern.example) })),
-  };
+  const listed = commonest.map((pattern) => ({ ...pattern, example: listView(pattern.example) }));
+  return { total: row.count, sampled: sample.length, edges, patterns: listed };
 }

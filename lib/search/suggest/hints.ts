@@ -7,6 +7,7 @@ import type { QueryNode } from "@/lib/query/syntax/tree";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf, parseSelection, type SearchParams } from "@/lib/store/select";
 import { timeRangeSchema } from "@/lib/time/schema";
+import { countMatches } from "../counts/matches";
 
 const alternativeSchema = z.object({
   term: z.string().describe("The term that is dropped or replaced"),
@@ -31,7 +32,7 @@ function withWildcards(node: QueryNode): QueryNode | undefined {
   return { ...node, quoted: false, parts: ["", stemOf(node.parts[0]!), ""] };
 }
 
-function nearbyQueries(tree: QueryNode): Omit<Alternative, "count">[] {
+function similarQueries(tree: QueryNode): Omit<Alternative, "count">[] {
   const terms = tree.type === "and" ? tree.children : [tree];
   const replacing = (index: number, ...others: QueryNode[]): string => {
     const children = terms.toSpliced(index, 1, ...others);
@@ -46,17 +47,17 @@ function nearbyQueries(tree: QueryNode): Omit<Alternative, "count">[] {
   });
 }
 
-/** `filters` must hold too, and is left as it is. */
-export async function hintsFor(reader: StoreReader, question: SearchParams, filters?: string): Promise<Hints> {
-  const nearby = nearbyQueries(parseQuery(question.q ?? ""));
-  const [fixed, asked, ...others] = await Promise.all(
-    [filters, question.q, ...nearby.map(({ q }) => q)].map((q) => parseSelection(reader, { ...question, q })),
+/** Finds other times and similar queries that have matches. `filters` is KQL that applies to all of them, unchanged. */
+export async function hintsFor(reader: StoreReader, params: SearchParams, filters?: string): Promise<Hints> {
+  const similar = similarQueries(parseQuery(params.q ?? ""));
+  const [filtered, original, ...others] = await Promise.all(
+    [filters, params.q, ...similar.map(({ q }) => q)].map((q) => parseSelection(reader, { ...params, q })),
   );
-  const metrics = others.map(({ where }, i) => [`q${i}`, { op: "count", where }] as const);
-  const [extent, [row]] = await Promise.all([
-    extentOf(reader, allOf(fixed!.where, asked!.where)),
-    nearby.length ? reader.aggregate({ ...fixed!, metrics: Object.fromEntries(metrics) }) : [],
+  const conditions = others.map(({ where }) => where);
+  const [extent, matches] = await Promise.all([
+    extentOf(reader, allOf(filtered!.where, original!.where)),
+    similar.length ? countMatches(reader, filtered!, conditions) : undefined,
   ]);
-  const counted = nearby.map((alternative, i) => ({ ...alternative, count: row?.values[`q${i}`] ?? 0 }));
+  const counted = similar.map((alternative, i) => ({ ...alternative, count: matches?.counts[i] ?? 0 }));
   return { extent, alternatives: counted.filter(({ count }) => count > 0) };
 }

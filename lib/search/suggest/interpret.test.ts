@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
-import { interpretSentence } from "./interpret";
 import { jsonLines } from "../testing/lines";
+import { interpretSentence } from "./interpret";
 
 const request = (path, status, userId, more) => ({
   msg: "done",
@@ -37,4 +37,4 @@ test.each([
   "failed checkouts of user 4",
   "done deal",
   "show me the logs",
-])("%s has no other reading", async (q) => expect(await interpretSentence(reader, { q, tz: "UTC" })).toBeUndefined());
+])("%s has no interpretation", async (q) => expect(await interpretSentence(reader, { q, tz: "UTC" })).toBeUndefined());

@@ -21,6 +21,7 @@ const MAX_CANDIDATES = 20;
 const MAX_PHRASE_LENGTH = 300;
 const MAX_LINES_AT_ONE_TIME = 1000;
 
+/** The id in a link to a timeline, in a W3C `traceparent` value, and after a name such as `X-Request-ID`. */
 const ID_PATTERNS = [
   /\/trace\/([^\s/?#]+)/g,
   /\b[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}\b/gi,
@@ -33,22 +34,22 @@ function parseAsLine(text: string, zone: string): NewEvent | undefined {
   return reader.flush().find(({ format }) => format !== PLAIN_FORMAT);
 }
 
-/** A query that narrows by a field means a search, even when it holds an id. */
+/** Whether the text is meant as a search, as when it filters by a field, even though it may contain a request id. */
 function isDeliberateQuery(text: string): boolean {
   const tree = tryParseQuery(text);
   if (!tree || /:\s/.test(text)) return false;
   const leaves = leavesOf(tree);
   const fields = leaves.flatMap(({ field }) => (field && coreFieldNamed(field)) || []);
   if (tree.type === "match") return fields.some((field) => field !== "traceId");
-  // Prose has "or" and "not" too, but with many words between.
+  // Prose also has the word "or", but with several words on each side.
   const onlyAlternatives = tree.type === "or" && tree.children.length === leaves.length;
   return onlyAlternatives || tree.type === "not" || fields.length > 0;
 }
 
-/** What in the text could be a request id, likeliest first. */
+/** The pieces of the text that could be a request id, likeliest first. */
 function candidatesIn(text: string, line: NewEvent | undefined): string[] {
   if (!line && isDeliberateQuery(text)) return [];
-  const named = ID_PATTERNS.flatMap((shape) => [...text.matchAll(shape)].map(([, id]) => decodePercents(id!)));
+  const named = ID_PATTERNS.flatMap((pattern) => [...text.matchAll(pattern)].map(([, id]) => decodePercents(id!)));
   const tokens = text.split(/[^\w.-]+/).map((token) => token.replace(/^[.-]+|\.+$/g, ""));
   const idLike = tokens.filter((token) => token.length >= 8 && /\d/.test(token)).sort((a, b) => b.length - a.length);
   const whole = /\s/.test(text) ? [] : [text, text.replace(/^["'`<[(]+|["'`>\]),.;]+$/g, "")];
@@ -70,7 +71,7 @@ async function findTraceId(reader: StoreReader, ids: string[]): Promise<string |
 const threadAndFirstLine = ({ message, span }: NewEvent | LogEvent): string =>
   `${span?.thread} ${message.split("\n", 1)[0]}`;
 
-/** The request that adopts a pasted line with no id. Of two stored lines that read alike, either could be meant. */
+/** Finds the stored copy of a pasted line that has no id, and then its request. Gives up if several copies match. */
 async function findRequestOfLine(reader: StoreReader, line: NewEvent): Promise<string | undefined> {
   const { events, nextCursor } = await reader.page({
     range: { from: line.time, to: line.time + 1 },
@@ -81,7 +82,7 @@ async function findRequestOfLine(reader: StoreReader, line: NewEvent): Promise<s
   return alike.length === 1 && !nextCursor ? findRequestId(reader, alike[0]!) : undefined;
 }
 
-/** The text as a query: itself where it is one, else a phrase. A log line is searched by its message. */
+/** Valid KQL stays as it is, and other text becomes a phrase. A header is searched by value, and a log line by message. */
 function queryFor(text: string, line: NewEvent | undefined): string {
   const [, headerValue] = /^(?:x-[\w-]+|traceparent):\s+(\S+)$/i.exec(text) ?? [];
   if (headerValue) return printValue(headerValue);
@@ -91,7 +92,7 @@ function queryFor(text: string, line: NewEvent | undefined): string {
   return quote(phrase.length > MAX_PHRASE_LENGTH ? phrase.slice(0, MAX_PHRASE_LENGTH).replace(/\W\w*$/, "") : phrase);
 }
 
-/** `zone` is that of lines which name none. */
+/** Finds the request that pasted text refers to. `zone` is the time zone of a pasted line whose time has none. */
 export async function locate(reader: StoreReader, pasted: string, zone = "UTC"): Promise<Located> {
   const text = pasted.trim();
   const line = parseAsLine(text, zone);

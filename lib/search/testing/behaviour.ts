@@ -4,12 +4,12 @@ import { toPredicate } from "@/lib/query/evaluate";
 import { printEquals, printQuery } from "@/lib/query/syntax/print";
 import { StoreReader } from "@/lib/store/reader";
 import { eventsOf } from "@/lib/store/testing/stores";
-import { contextOf, findEvent } from "../events/context";
-import { exportEvents } from "../events/export";
 import { completeValues, topValues } from "../counts/fields";
 import { histogram } from "../counts/histogram";
-import { locate } from "../suggest/locate";
+import { contextOf, findEvent } from "../events/context";
+import { exportEvents } from "../events/export";
 import { tail } from "../events/tail";
+import { locate } from "../suggest/locate";
 import { allEvents, readerAndSelection, jsonLines, messagesOf, START } from "./lines";
 import { SAMPLE_LINES, sampleQueries } from "./samples";
 
@@ -43,7 +43,7 @@ export const loadingInto = (store) => ({
 
 /** What search must do on every store. `open` gives an empty one, with a way to add a file of JSON lines to it. */
 export function describeSearch(open, { randomQueries }) {
-  const holding = async (source, text) => {
+  const storeOf = async (source, text) => {
     const { store, add } = await open();
     await add(source, text);
     return store;
@@ -51,7 +51,7 @@ export function describeSearch(open, { randomQueries }) {
 
   describe("queries", () => {
     let store;
-    beforeAll(async () => void (store = await holding("shop.log", SHOP)));
+    beforeAll(async () => void (store = await storeOf("shop.log", SHOP)));
 
     test("a long run of negations means what a short one does", async () => {
       expect(await messagesOf(await allEvents(store, `${"not -".repeat(800)}gateway`))).toEqual(["bad gateway"]);
@@ -114,7 +114,7 @@ export function describeSearch(open, { randomQueries }) {
       n,
       side: n < 10_000 ? "old" : "new",
     }));
-    beforeAll(async () => void (store = await holding("many.log", jsonLines(lines))));
+    beforeAll(async () => void (store = await storeOf("many.log", jsonLines(lines))));
 
     test("is paged to its end in the order written", async () => {
       expect(messagesOf(await allEvents(store, ""))).toEqual(lines.map(({ msg }) => msg).reverse());
@@ -158,7 +158,7 @@ export function describeSearch(open, { randomQueries }) {
       level: i ? "info" : "fatal",
       msg: "tick",
     }));
-    const store = await holding("clock.log", jsonLines(hourly));
+    const store = await storeOf("clock.log", jsonLines(hourly));
     const { buckets } = await histogram(...(await readerAndSelection(store)), "Europe/Berlin", 4);
     expect(buckets.map(({ count, errors }) => [count, errors])).toEqual([
       [24, 1],
@@ -180,7 +180,7 @@ export function describeSearch(open, { randomQueries }) {
 
   test("random queries find just the events that they describe", async () => {
     const events = eventsOf("sample.log", SAMPLE_LINES);
-    const store = await holding("sample.log", SAMPLE_LINES);
+    const store = await storeOf("sample.log", SAMPLE_LINES);
     const agrees = async (q) => {
       const [, { where }] = await readerAndSelection(store, q);
       const places = (list) => list.map(({ time }) => (new Date(time) - START) / 1000).sort((a, b) => a - b);

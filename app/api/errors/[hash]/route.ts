@@ -1,7 +1,7 @@
 import { z } from "zod";
 import {
   groupDetailSchema,
-  occurrencesSchema,
+  occurrencePageSchema,
   readGroupDetail,
   readOccurrences,
   widenToGroup,
@@ -22,8 +22,8 @@ export const GET = route(
       widen: z.stringbool().default(false).describe("Use all time if the range has none of the group's events"),
     }),
     response: z.union([
-      groupDetailSchema.extend(occurrencesSchema.shape),
-      occurrencesSchema.extend({ hash: z.string() }),
+      groupDetailSchema.extend(occurrencePageSchema.shape),
+      occurrencePageSchema.extend({ hash: z.string() }),
     ]),
   },
   async ({ query, params, reader, runtime }) => {

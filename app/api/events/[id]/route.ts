@@ -5,7 +5,7 @@ import { findEvent } from "@/lib/search/events/context";
 import { EVENT_TIME_PARAM } from "@/lib/search/params";
 import { route } from "@/lib/server/api/route";
 
-const whole = z.stringbool().default(false).describe("true leaves even very long text uncut");
+const whole = z.stringbool().default(false).describe("true returns even very long text in full");
 
 export const GET = route(
   {
