@@ -10,7 +10,7 @@ export default function PageError({ error }: { error: Error }) {
     </Button>
   );
   return (
-    <Page title="This page could not be drawn">
+    <Page title="This page could not be shown">
       <Notice tone="danger" action={reload}>
         {error.message}
       </Notice>

@@ -1,8 +1,3 @@
-import type { Metadata } from "next";
-import { ErrorsPage } from "@/components/errors/errors-page";
+export { ErrorsPage as default } from "@/components/errors/errors-page";
 
-export const metadata: Metadata = { title: "Errors" };
-
-export default function Errors() {
-  return <ErrorsPage />;
-}
+export const metadata = { title: "Errors" };

@@ -1,7 +1,3 @@
-import { SearchPage } from "@/components/search/search-page";
+export { SearchPage as default } from "@/components/search/search-page";
 
 export const metadata = { title: "Search" };
-
-export default function Page() {
-  return <SearchPage />;
-}

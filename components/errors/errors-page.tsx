@@ -2,10 +2,10 @@
 import { CircleCheck } from "lucide-react";
 import { parseAsString, parseAsStringLiteral, useQueryStates } from "nuqs";
 import { QueryBox } from "@/components/query/query-box";
-import { AutoRefresh } from "@/components/time/auto-refresh";
-import { ShareButton } from "@/components/time/share";
-import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { TimeControls } from "@/components/time/time-controls";
+import { MovedRangeNotice } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
+import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Segmented } from "@/components/ui/form";
 import { useHotkeys } from "@/components/ui/hotkeys";
@@ -13,12 +13,10 @@ import { countOf, formatCount } from "@/components/ui/numbers";
 import { Page } from "@/components/ui/page";
 import { Panel } from "@/components/ui/panel";
 import { Empty, Loaded } from "@/components/ui/states";
-import { useApi } from "@/components/ui/untyped-api";
-import type { ErrorList } from "@/lib/errors/list";
-import { GROUP_FILTERS, GROUP_SORTS, type GroupFilter } from "@/lib/errors/list-options";
+import { GROUP_FILTERS, GROUP_SORTS } from "@/lib/errors/list-options";
 import { GroupList } from "./group-list";
 
-const VIEW = {
+const URL_STATE = {
   q: parseAsString.withDefault(""),
   sort: parseAsStringLiteral(GROUP_SORTS).withDefault("count"),
   show: parseAsStringLiteral(GROUP_FILTERS).withDefault("open"),
@@ -31,33 +29,21 @@ function focusGroup(step: number): void {
   links[Math.max(0, links.findIndex((link) => link === document.activeElement) + step)]?.focus();
 }
 
-function filterCaptions(totals: ErrorList["totals"] | undefined): Record<GroupFilter, string> {
-  const captions = GROUP_FILTERS.map((name) => [name, `${FILTERS[name]} ${totals ? formatCount(totals[name]) : ""}`]);
-  return Object.fromEntries(captions);
-}
-
 export function ErrorsPage() {
-  const [{ q, sort, show }, setView] = useQueryStates(VIEW, { history: "push" });
+  const [{ q, sort, show }, setView] = useQueryStates(URL_STATE, { history: "push" });
   const range = useTimeRange();
-  const query = useApi<ErrorList>("/api/errors", range.params && { ...range.params, q, sort, show, limit: 200 });
+  const query = useApi("/api/errors", range.params && { ...range.params, q, sort, show, limit: 200 });
   const link = { ...range.link, q };
   useHotkeys([
     { keys: ["j"], label: "Next group", run: () => focusGroup(1) },
     { keys: ["k"], label: "Previous group", run: () => focusGroup(-1) },
   ]);
   const { echoes = [], groups = [], totals } = query.data ?? {};
+  const captions = { ...FILTERS };
+  for (const name of GROUP_FILTERS) captions[name] += ` ${totals ? formatCount(totals[name]) : ""}`;
 
   return (
-    <Page
-      title="Errors"
-      actions={
-        <>
-          <AutoRefresh />
-          <TimePicker />
-          <ShareButton />
-        </>
-      }
-    >
+    <Page title="Errors" actions={<TimeControls />}>
       <MovedRangeNotice />
       <QueryBox
         value={q}
@@ -66,12 +52,7 @@ export function ErrorsPage() {
       />
       <Panel>
         <div className="flex flex-wrap justify-between gap-2 p-2">
-          <Segmented
-            label="State"
-            value={show}
-            options={filterCaptions(totals)}
-            onChange={(value) => setView({ show: value })}
-          />
+          <Segmented label="State" value={show} options={captions} onChange={(value) => setView({ show: value })} />
           <Segmented label="Sort" value={sort} options={SORTS} onChange={(value) => setView({ sort: value })} />
         </div>
         <Loaded query={query} height={360}>
@@ -91,7 +72,8 @@ export function ErrorsPage() {
         </Loaded>
         {totals && totals[show] > groups.length && (
           <p className="border-t px-3 py-2 text-muted">
-            These are the first {formatCount(groups.length)} of {countOf(totals[show], "group")}. A query narrows them.
+            These are the first {formatCount(groups.length)} of {countOf(totals[show], "group")}. Type a query to narrow
+            the list.
           </p>
         )}
       </Panel>

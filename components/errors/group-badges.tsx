@@ -6,7 +6,7 @@ export function GroupBadges({ group: { state, isNew, rising, triage } }: { group
   return (
     <>
       {state === "regressed" && (
-        <Badge tone="danger" title="It came back after it was resolved">
+        <Badge tone="danger" title="It occurred again after it was resolved">
           Regressed
         </Badge>
       )}

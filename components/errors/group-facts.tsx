@@ -2,9 +2,9 @@ import { Breakable } from "@/components/ui/breakable";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { Panel } from "@/components/ui/panel";
 import type { GroupDetail } from "@/lib/errors/detail";
-import type { Share } from "@/lib/errors/spread";
+import type { Spread } from "@/lib/errors/spread";
 
-function Shares({ shares, total }: { shares: Share[]; total: number }) {
+function Shares({ shares, total }: Spread) {
   return (
     <ul className="flex flex-col gap-0.5">
       {shares.map(({ value, count }) => (
@@ -26,15 +26,17 @@ function Shares({ shares, total }: { shares: Share[]; total: number }) {
   );
 }
 
-const SPREAD = { service: "Service", route: "Route", host: "Host", version: "Version" };
+const SPREAD_LABELS = { service: "Service", route: "Route", host: "Host", version: "Version" };
 
-export function Spread({ group: { spread } }: { group: GroupDetail }) {
-  const known = (Object.keys(SPREAD) as (keyof typeof SPREAD)[]).filter((name) => spread[name].shares.length);
+export function SpreadPanel({ group: { spread } }: { group: GroupDetail }) {
+  const known = (Object.keys(SPREAD_LABELS) as (keyof typeof SPREAD_LABELS)[]).filter(
+    (name) => spread[name].shares.length,
+  );
   return (
     <Panel title="Spread">
       {known.map((name) => (
         <div key={name} className="px-3 pb-3">
-          <h3 className="mb-1 text-xs text-faint">{SPREAD[name]}</h3>
+          <h3 className="mb-1 text-xs text-faint">{SPREAD_LABELS[name]}</h3>
           <Shares {...spread[name]} />
         </div>
       ))}
@@ -54,7 +56,7 @@ export function Variants({ group: { variants, sampled, count } }: { group: Group
 
 const REASONS = {
   stack: "These events have the following in common. Line numbers, folders and generated frames do not count.",
-  message: "These events have no stack, so they are grouped by their message, less its ids and numbers.",
+  message: "These events have no stack, so they are grouped by their message, ignoring its ids and numbers.",
   status: "These lines only say that a request or a call failed.",
 };
 

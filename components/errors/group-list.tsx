@@ -5,12 +5,12 @@ import { Sparkline } from "@/components/charts/sparkline";
 import { formatTime } from "@/components/time/format";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
-import { Link } from "@/components/ui/link";
+import { useApi } from "@/components/ui/api";
 import { ServiceName } from "@/components/ui/badges";
+import { Link } from "@/components/ui/link";
 import { formatCount } from "@/components/ui/numbers";
 import { errorUrl, traceUrl, type Params } from "@/components/ui/urls";
-import type { Cause, ErrorGroup } from "@/lib/errors/group";
+import type { ErrorGroup } from "@/lib/errors/group";
 import { GroupBadges } from "./group-badges";
 import { shortType, errorTitleOf } from "./names";
 import { RelatedGroup } from "./related-group";
@@ -61,7 +61,7 @@ function Summary({ group, link }: { group: ErrorGroup; link: Params }) {
 
 interface GroupListProps {
   groups: ErrorGroup[];
-  /** Only the error, its trend and its count. */
+  /** Shows only the error, its trend and its count. */
   compact?: boolean;
   /** The range and query that links keep; by default, the page's range. */
   link?: Params;
@@ -69,15 +69,10 @@ interface GroupListProps {
 
 export function GroupList({ groups, compact, link }: GroupListProps) {
   const range = useTimeRange();
-  const { causes } =
-    useApi<{ causes: Record<string, Cause> }>("/api/errors/causes", range.params && { ...range.params, q: link?.q })
-      .data ?? {};
-  // In a range that is long past, every age would read the same.
-  const days = new Set(
-    groups.flatMap(({ firstSeen, lastSeen }) =>
-      [firstSeen, lastSeen].map((time) => formatTime(time, range.zone, "date")),
-    ),
-  );
+  const causes = useApi("/api/errors/causes", range.params && { ...range.params, q: link?.q }).data?.causes;
+  const times = groups.flatMap(({ firstSeen, lastSeen }) => [firstSeen, lastSeen]);
+  const days = new Set(times.map((time) => formatTime(time, range.zone, "date")));
+  // Ages suit only a range that ends now. In an old one, they would all be the same.
   const timeStyle = range.to.startsWith("now") ? "age" : days.size > 1 ? "date" : "seconds";
   const wide = "max-lg:hidden";
   return (

@@ -3,29 +3,27 @@ import { ChartGantt, Search } from "lucide-react";
 import { useQueryState } from "nuqs";
 import { bucketsBetween } from "@/components/charts/model";
 import { TimeChart } from "@/components/charts/time-chart";
-import { AutoRefresh } from "@/components/time/auto-refresh";
-import { ShareButton } from "@/components/time/share";
 import { Time } from "@/components/time/time";
-import { TimePicker } from "@/components/time/time-picker";
+import { TimeControls } from "@/components/time/time-controls";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
+import { ServiceName } from "@/components/ui/badges";
 import { Button, LinkButton } from "@/components/ui/button";
 import { levelColor } from "@/components/ui/colors";
 import { CopyButton } from "@/components/ui/copy";
 import { Stat } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
-import { ServiceName } from "@/components/ui/badges";
 import { Notice } from "@/components/ui/notice";
 import { formatCount } from "@/components/ui/numbers";
 import { Page } from "@/components/ui/page";
 import { Panel } from "@/components/ui/panel";
 import { Loaded } from "@/components/ui/states";
 import { serviceUrl, traceUrl, withParams } from "@/components/ui/urls";
-import type { GroupDetail, Occurrences as Found } from "@/lib/errors/detail";
-import { Spread, Variants, WhyGrouped } from "./group-facts";
+import type { GroupDetail, OccurrencePage } from "@/lib/errors/detail";
 import { GroupBadges } from "./group-badges";
+import { SpreadPanel, Variants, WhyGrouped } from "./group-facts";
 import { errorTitleOf } from "./names";
-import { Occurrences } from "./occurrences";
+import { Occurrences, type OccurrenceParams } from "./occurrences";
 import { RelatedGroup } from "./related-group";
 import { StackView } from "./stack-view";
 import { TriageActions } from "./triage-actions";
@@ -34,7 +32,7 @@ function TriageNote({ group: { triage, state } }: { group: GroupDetail }) {
   if (!triage) return null;
   return (
     <Notice tone={state === "regressed" ? "danger" : state === "resolved" ? "ok" : "info"}>
-      {state === "regressed" && "It has come back. "}
+      {state === "regressed" && "It has occurred again. "}
       {triage.state === "resolved" ? "Resolved" : "Ignored"} by {triage.by} <Time value={triage.at} style="age" />
       {triage.note ? `: ${triage.note}` : "."}
     </Notice>
@@ -96,76 +94,74 @@ function Overview({ group }: { group: GroupDetail }) {
   );
 }
 
+function GroupBody({ group, params }: { group: GroupDetail & OccurrencePage; params: OccurrenceParams }) {
+  const { link } = useTimeRange();
+  const { stack, followsFrom, likelyGroup } = group;
+  return (
+    <>
+      <TriageNote group={group} />
+      {(followsFrom || likelyGroup) && (
+        <Notice>
+          <RelatedGroup group={group} link={link} withEvidence />
+        </Notice>
+      )}
+      <Overview group={group} />
+      <div className="grid items-start gap-3 lg:grid-cols-[minmax(0,1fr)_24rem]">
+        <div className="flex min-w-0 flex-col gap-3">
+          {stack && (
+            <Panel
+              title="Stack"
+              note="of the newest event"
+              actions={<CopyButton text={stack} label="Copy the stack" />}
+            >
+              <StackView stack={stack} markHashed={group.basis === "stack"} />
+            </Panel>
+          )}
+          <Panel title="Occurrences" note="newest first">
+            <Occurrences params={params} page={group} />
+          </Panel>
+        </div>
+        <div className="flex min-w-0 flex-col gap-3">
+          <SpreadPanel group={group} />
+          <Variants group={group} />
+          <WhyGrouped group={group} />
+        </div>
+      </div>
+    </>
+  );
+}
+
 export function GroupPage({ hash }: { hash: string }) {
   const range = useTimeRange();
   const [q, setQ] = useQueryState("q", { history: "push" });
-  const path = `/api/errors/${encodeURIComponent(hash)}`;
-  const params = { ...range.params, q, limit: 20, widen: true };
-  const query = useApi<GroupDetail & Found>(path, range.params && params);
+  const params = { ...range.params, hash, q, limit: 20, widen: true };
+  const query = useApi("/api/errors/{hash}", range.params && params);
+  // Only a first page has the group's details, and this request sends no cursor.
+  const group = query.data && "count" in query.data ? query.data : undefined;
+  const title = (
+    <>
+      <Link href={withParams("/errors", { ...range.link, q })} className="font-normal text-muted hover:text-ink">
+        Errors
+      </Link>
+      <span className="mx-2 font-normal text-faint">/</span>
+      {group ? errorTitleOf(group) : hash}
+    </>
+  );
+  const showAll = (
+    <Button small onClick={() => setQ(null)}>
+      Show all
+    </Button>
+  );
 
   return (
-    <Page
-      title={
-        <>
-          <Link href={withParams("/errors", { ...range.link, q })} className="font-normal text-muted hover:text-ink">
-            Errors
-          </Link>
-          <span className="mx-2 font-normal text-faint">/</span>
-          {query.data ? errorTitleOf(query.data) : hash}
-        </>
-      }
-      actions={
-        <>
-          <AutoRefresh />
-          <TimePicker />
-          <ShareButton />
-        </>
-      }
-    >
+    <Page title={title} actions={<TimeControls />}>
       {q && (
-        <Notice
-          action={
-            <Button small onClick={() => setQ(null)}>
-              Show all
-            </Button>
-          }
-        >
-          Only the events that match <code className="text-xs">{q}</code>
+        <Notice action={showAll}>
+          Showing only the events that match <code className="text-xs">{q}</code>
         </Notice>
       )}
       <Loaded query={query} height={480}>
-        {(group) => (
-          <>
-            <TriageNote group={group} />
-            {(group.followsFrom || group.likelyGroup) && (
-              <Notice>
-                <RelatedGroup group={group} link={range.link} reasoned />
-              </Notice>
-            )}
-            <Overview group={group} />
-            <div className="grid items-start gap-3 lg:grid-cols-[minmax(0,1fr)_24rem]">
-              <div className="flex min-w-0 flex-col gap-3">
-                {group.stack && (
-                  <Panel
-                    title="Stack"
-                    note="of the newest event"
-                    actions={<CopyButton text={group.stack} label="Copy the stack" />}
-                  >
-                    <StackView stack={group.stack} markHashed={group.basis === "stack"} />
-                  </Panel>
-                )}
-                <Panel title="Occurrences" note="newest first">
-                  <Occurrences path={path} params={params} page={group} />
-                </Panel>
-              </div>
-              <div className="flex min-w-0 flex-col gap-3">
-                <Spread group={group} />
-                <Variants group={group} />
-                <WhyGrouped group={group} />
-              </div>
-            </div>
-          </>
-        )}
+        {() => group && <GroupBody group={group} params={params} />}
       </Loaded>
     </Page>
   );

@@ -1,26 +1,23 @@
 "use client";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi, type ApiParams } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
 import { Loaded } from "@/components/ui/states";
-import { traceUrl, type Params } from "@/components/ui/urls";
-import type { Occurrences as Found } from "@/lib/errors/detail";
+import { traceUrl } from "@/components/ui/urls";
+import type { OccurrencePage } from "@/lib/errors/detail";
 
-interface OccurrencesProps {
-  path: string;
-  params: Params;
-  page: Found;
+export type OccurrenceParams = ApiParams<"/api/errors/{hash}">;
+
+function LaterPage({ params }: { params: OccurrenceParams }) {
+  const query = useApi("/api/errors/{hash}", params, { fresh: true });
+  return <Loaded query={query}>{(page) => <Occurrences params={params} page={page} />}</Loaded>;
 }
 
-function LaterPage({ path, params }: Omit<OccurrencesProps, "page">) {
-  const query = useApi<Found>(path, params, { fresh: true });
-  return <Loaded query={query}>{(page) => <Occurrences path={path} params={params} page={page} />}</Loaded>;
-}
-
-/** One page of a group's events, and on request the pages after it. */
-export function Occurrences({ path, params, page: { events, nextCursor } }: OccurrencesProps) {
+/** One page of a group's events, with a button that loads the next page below it. */
+export function Occurrences({ params, page }: { params: OccurrenceParams; page: OccurrencePage }) {
+  const { events, nextCursor } = page;
   const [cursor, setCursor] = useState<string>();
   return (
     <>
@@ -40,7 +37,7 @@ export function Occurrences({ path, params, page: { events, nextCursor } }: Occu
           </li>
         ))}
       </ul>
-      {nextCursor && cursor === nextCursor && <LaterPage path={path} params={{ ...params, cursor, limit: 100 }} />}
+      {nextCursor && cursor === nextCursor && <LaterPage params={{ ...params, cursor, limit: 100 }} />}
       {nextCursor && cursor !== nextCursor && (
         <div className="border-t p-2 text-center">
           <Button small variant="ghost" onClick={() => setCursor(nextCursor)}>

@@ -6,13 +6,12 @@ import { errorTitleOf } from "./names";
 interface RelatedGroupProps {
   group: ErrorGroup;
   link: Params;
-  /** Also give the evidence. */
-  reasoned?: boolean;
+  withEvidence?: boolean;
 }
 
 /** Says which other group explains this one. */
-export function RelatedGroup({ group: { followsFrom, likelyGroup }, link, reasoned }: RelatedGroupProps) {
-  const to = (other: GroupLink, params: Params) => (
+export function RelatedGroup({ group: { followsFrom, likelyGroup }, link, withEvidence }: RelatedGroupProps) {
+  const linkTo = (other: GroupLink, params: Params) => (
     <Link href={errorUrl(other.hash, params)} className="link relative">
       {errorTitleOf(other)}
     </Link>
@@ -20,8 +19,8 @@ export function RelatedGroup({ group: { followsFrom, likelyGroup }, link, reason
   if (likelyGroup) {
     return (
       <>
-        No stack; probably the same as {to(likelyGroup, { from: "0" })}
-        {reasoned &&
+        No stack; probably the same as {linkTo(likelyGroup, { from: "0" })}
+        {withEvidence &&
           ". The JVM drops the stack of an exception that is thrown often, unless it runs with -XX:-OmitStackTraceInFastThrow."}
       </>
     );
@@ -29,8 +28,8 @@ export function RelatedGroup({ group: { followsFrom, likelyGroup }, link, reason
   if (!followsFrom) return null;
   return (
     <>
-      Follows from {to(followsFrom, link)} in {followsFrom.service}
-      {reasoned && `, which ${followsFrom.shared} of ${followsFrom.sampled} sampled requests also had.`}
+      Follows from {linkTo(followsFrom, link)} in {followsFrom.service}
+      {withEvidence && `, which ${followsFrom.shared} of ${followsFrom.sampled} sampled requests also had.`}
     </>
   );
 }

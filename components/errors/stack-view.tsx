@@ -7,7 +7,7 @@ import type { Frame } from "@/lib/event/stacks/frames";
 import { groupingOf } from "@/lib/event/stacks/grouping";
 import { parseStack, type Exception } from "@/lib/event/stacks/parse";
 
-/** Neighbouring frames that are all the application's, or all not. */
+/** Splits frames into runs of application frames and runs of library frames. */
 function runsOf(frames: Frame[]): Frame[][] {
   const runs: Frame[][] = [];
   for (const frame of frames) {
@@ -18,14 +18,14 @@ function runsOf(frames: Frame[]): Frame[][] {
   return runs;
 }
 
-function Frames({ frames, deciding }: { frames: Frame[]; deciding: Set<Frame> }) {
+function Frames({ frames, hashed }: { frames: Frame[]; hashed: Set<Frame> }) {
   return frames.map((frame, index) => (
     <div
       key={index}
-      title={deciding.has(frame) ? "This frame is part of the group's hash" : undefined}
+      title={hashed.has(frame) ? "This frame is part of the group's hash" : undefined}
       className={clsx(
         "border-l-2 py-0.5 pr-3 pl-6 font-mono text-xs wrap-anywhere",
-        deciding.has(frame) ? "border-l-accent bg-accent/5" : "border-l-transparent",
+        hashed.has(frame) ? "border-l-accent bg-accent/5" : "border-l-transparent",
         frame.origin !== "app" && "text-faint",
       )}
     >
@@ -34,7 +34,7 @@ function Frames({ frames, deciding }: { frames: Frame[]; deciding: Set<Frame> })
   ));
 }
 
-function ExceptionItem({ exception, role, deciding }: { exception: Exception; role?: string; deciding: Set<Frame> }) {
+function ExceptionItem({ exception, role, hashed }: { exception: Exception; role?: string; hashed: Set<Frame> }) {
   const runs = runsOf(exception.frames);
   return (
     <li className="border-t pb-2 first:border-t-0">
@@ -49,13 +49,13 @@ function ExceptionItem({ exception, role, deciding }: { exception: Exception; ro
       </p>
       {runs.map((frames, index) =>
         frames[0]!.origin === "app" ? (
-          <Frames key={index} frames={frames} deciding={deciding} />
+          <Frames key={index} frames={frames} hashed={hashed} />
         ) : (
           <details key={index} open={runs.length === 1 && frames.length <= 12}>
             <summary className="py-1 pl-3.5 text-xs text-faint hover:text-ink">
               {countOf(frames.length, "library frame")}
             </summary>
-            <Frames frames={frames} deciding={deciding} />
+            <Frames frames={frames} hashed={hashed} />
           </details>
         ),
       )}
@@ -66,19 +66,14 @@ function ExceptionItem({ exception, role, deciding }: { exception: Exception; ro
 /** A stack's cause chain, with the application's frames open and the rest folded. */
 export function StackView({ stack, markHashed }: { stack: string; markHashed?: boolean }) {
   const chain = useMemo(() => parseStack(stack), [stack]);
-  const deciding = new Set(markHashed ? groupingOf(chain).links.flatMap(({ frames }) => frames) : []);
+  const hashed = new Set(markHashed ? groupingOf(chain).links.flatMap(({ frames }) => frames) : []);
   const root = chain.findLast(({ suppressed }) => !suppressed);
   const roleOf = (exception: Exception): string =>
     exception.suppressed ? "Suppressed" : exception === root ? "Root cause" : "Caused by";
   return (
     <ol>
       {chain.map((exception, index) => (
-        <ExceptionItem
-          key={index}
-          exception={exception}
-          role={index ? roleOf(exception) : undefined}
-          deciding={deciding}
-        />
+        <ExceptionItem key={index} exception={exception} role={index ? roleOf(exception) : undefined} hashed={hashed} />
       ))}
     </ol>
   );

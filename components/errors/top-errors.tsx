@@ -1,24 +1,17 @@
 "use client";
 import { CircleCheck } from "lucide-react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Link } from "@/components/ui/link";
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import type { ErrorList } from "@/lib/errors/list";
 import { GroupList } from "./group-list";
 
-interface TopErrorsProps {
-  q?: string;
-  limit?: number;
-  className?: string;
-}
-
 /** A panel with the largest open groups of the page's time range. */
-export function TopErrors({ q, limit = 6, className }: TopErrorsProps) {
+export function TopErrors({ q, limit = 6, className }: { q?: string; limit?: number; className?: string }) {
   const range = useTimeRange();
-  const query = useApi<ErrorList>("/api/errors", range.params && { ...range.params, q, limit, show: "open" });
+  const query = useApi("/api/errors", range.params && { ...range.params, q, limit, show: "open" });
   const link = { ...range.link, q };
   const all = (
     <Link href={withParams("/errors", link)} className="link text-xs">

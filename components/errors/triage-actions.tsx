@@ -1,29 +1,26 @@
 "use client";
-import { BellOff, Check, RotateCcw, type LucideIcon } from "lucide-react";
+import { BellOff, Check, RotateCcw } from "lucide-react";
 import { useState } from "react";
-import { sendJson } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Labelled, Textarea } from "@/components/ui/form";
 import { Popover } from "@/components/ui/popover";
 import { useCanEdit } from "@/components/ui/session";
 import type { ErrorGroup, Triage } from "@/lib/errors/group";
 
+const ACTIONS = {
+  resolved: { verb: "Resolve", icon: Check, hint: "If it happens again, it returns as regressed." },
+  ignored: { verb: "Ignore", icon: BellOff, hint: "It leaves the open list until somebody reopens it." },
+};
+
 function useTriage(hash: string) {
-  const send = (change: { state: Triage["state"] | "open"; note?: string }) =>
-    sendJson("PUT", `/api/errors/${hash}/triage`, change);
+  const send = (body: { state: Triage["state"] | "open"; note?: string }) =>
+    sendJson("PUT", "/api/errors/{hash}/triage", { params: { hash }, body });
   return useApiMutation(send, "/api/errors");
 }
 
-interface TriageButtonProps {
-  hash: string;
-  state: Triage["state"];
-  verb: string;
-  icon: LucideIcon;
-  hint: string;
-}
-
-function TriageButton({ hash, state, verb, icon, hint }: TriageButtonProps) {
+function TriageButton({ hash, state }: Pick<Triage, "hash" | "state">) {
+  const { verb, icon, hint } = ACTIONS[state];
   const [open, setOpen] = useState(false);
   const [note, setNote] = useState("");
   const triage = useTriage(hash);
@@ -59,20 +56,8 @@ export function TriageActions({ group: { hash, state } }: { group: ErrorGroup })
   }
   return (
     <>
-      <TriageButton
-        hash={hash}
-        state="resolved"
-        verb="Resolve"
-        icon={Check}
-        hint="If it happens again, it returns as regressed."
-      />
-      <TriageButton
-        hash={hash}
-        state="ignored"
-        verb="Ignore"
-        icon={BellOff}
-        hint="It leaves the open list until somebody reopens it."
-      />
+      <TriageButton hash={hash} state="resolved" />
+      <TriageButton hash={hash} state="ignored" />
     </>
   );
 }

@@ -1,27 +1,22 @@
 import clsx from "clsx";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/states";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { EventView } from "@/lib/event/view-schema";
-import type { EventContext } from "@/lib/search/events/context";
 import { EventSummary } from "./event-summary";
+import { eventParams } from "./use-event";
 
 const LINE_COUNTS = [10, 50, 200, 500];
 
-function scrollToCentre(item: HTMLElement | null): void {
-  item?.scrollIntoView({ block: "center" });
-}
+const scrollToCentre = (item: HTMLElement | null): void => void item?.scrollIntoView({ block: "center" });
 
-/** The lines around an event in its source, whatever the query. */
+/** The events before and after one in its source, whether or not they match the query. */
 export function ContextLines({ event }: { event: EventView }) {
   const [lines, setLines] = useState(LINE_COUNTS[0]!);
-  const query = useApi<EventContext>(`/api/events/${encodeURIComponent(event.id)}/context`, {
-    time: Date.parse(event.time),
-    lines,
-  });
+  const query = useApi("/api/events/{id}/context", { ...eventParams(event), lines });
   const more = LINE_COUNTS.find((size) => size > lines);
   return (
     <Loaded query={query} height={300}>

@@ -2,8 +2,6 @@
 import { Bug, ChartGantt, ChartLine } from "lucide-react";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
-import type { ApiQuery } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { CopyButton } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";
@@ -14,19 +12,10 @@ import type { EventView } from "@/lib/event/view-schema";
 import { ContextLines } from "./context-lines";
 import { FieldTable, type FieldActions } from "./field-table";
 import { LongText } from "./long-text";
-import { useRequestId } from "./request-id";
+import { useEvent, useRequestId } from "./use-event";
 
 const TABS = { table: "Table", json: "JSON", original: "Original", context: "Context" };
 type Tab = keyof typeof TABS;
-
-/** One event with its original line. It waits while `event` is undefined. */
-export function useEvent(
-  event: Pick<EventView, "id" | "time"> | undefined,
-  whole = false,
-): ApiQuery<{ event: EventView }> {
-  const params = event ? { time: Date.parse(event.time), whole } : false;
-  return useApi(`/api/events/${encodeURIComponent(event?.id ?? "")}`, params, { fresh: true });
-}
 
 function CopyableText({ text, label }: { text: string; label: string }) {
   return (
@@ -40,7 +29,7 @@ function CopyableText({ text, label }: { text: string; label: string }) {
 function TimelineLink({ event, tz }: { event: EventView; tz?: string }) {
   const traceId = useRequestId(event);
   if (!traceId) return null;
-  const title = event.traceId ? undefined : "This line has no id. It was adopted by the request that it fits.";
+  const title = event.traceId ? undefined : "This line has no request id. Spoor inferred which request it belongs to.";
   return (
     <LinkButton small variant="primary" icon={ChartGantt} href={traceUrl(traceId, { tz })} title={title}>
       Timeline
@@ -68,11 +57,11 @@ function Links({ event, inTrace }: { event: EventView; inTrace?: boolean }) {
 
 interface EventDetailProps extends FieldActions {
   event: EventView;
-  /** It is shown on its own timeline, and needs no link there. */
+  /** The event is shown on its own timeline, so the link to that is left out. */
   inTrace?: boolean;
 }
 
-/** An event as a table, as JSON, as it was written, and among its neighbours. */
+/** The tabs for one event. It starts from the list's copy, and fetches more only for Original or to undo truncation. */
 export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailProps) {
   const [tab, setTab] = useState<Tab>("table");
   const [wholeId, setWholeId] = useState<string>();
@@ -80,6 +69,11 @@ export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailP
   const loaded = useEvent(whole || tab === "original" ? listed : undefined, whole);
   const event = loaded.data?.event ?? listed;
   const { raw, ...json } = event;
+  const loadWhole = (
+    <Button small disabled={loaded.isFetching} onClick={() => (whole ? loaded.refetch() : setWholeId(listed.id))}>
+      Load it whole
+    </Button>
+  );
   return (
     <div>
       <div className="flex flex-wrap items-center justify-between gap-2 px-3 py-2">
@@ -87,19 +81,7 @@ export function EventDetail({ event: listed, inTrace, ...actions }: EventDetailP
         <Links event={event} inTrace={inTrace} />
       </div>
       {event.trimmed && tab !== "context" && (
-        <Notice
-          tone={loaded.error ? "danger" : "warn"}
-          className="mx-3 mb-2"
-          action={
-            <Button
-              small
-              disabled={loaded.isFetching}
-              onClick={() => (whole ? loaded.refetch() : setWholeId(listed.id))}
-            >
-              Load it whole
-            </Button>
-          }
-        >
+        <Notice tone={loaded.error ? "danger" : "warn"} className="mx-3 mb-2" action={loadWhole}>
           {loaded.error?.message ?? "This line is very long, so it is cut short here."}
         </Notice>
       )}

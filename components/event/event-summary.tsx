@@ -12,7 +12,7 @@ const MAX_FIELDS = 6;
 
 const truncate = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
 
-/** One line about an event: its message, what the message leaves out of the request, and some of its own fields. */
+/** An event on one line: its message, then the request, error and own fields that the message does not already show. */
 export function EventSummary({ event }: { event: EventView }) {
   const highlight = useContext(HighlightContext);
   const { message, http = {}, error, durationMs, fields } = event;
@@ -23,7 +23,7 @@ export function EventSummary({ event }: { event: EventView }) {
     .map(([name, value]) => ({ name, text: truncate(String(value), MAX_VALUE_LENGTH) }))
     .filter(({ text }) => text.length > 1 && !message.includes(text) && text !== event.service && text !== http.path)
     .map((field) => ({ ...field, matches: highlight(field.text, field.name).length > 1 }))
-    // A field that matches shows why the line was found. One with a known name is in a column or the detail.
+    // An alias of a core field is left to the columns and the detail, unless it shows why the event matched.
     .filter(({ name, matches }) => matches || !FIELD_ALIASES.has(name))
     .sort((a, b) => Number(b.matches) - Number(a.matches));
   return (

@@ -7,7 +7,7 @@ export const ON_HOVER = "opacity-0 group-focus-within:opacity-100 group-hover:op
 
 interface FilterButtonsProps {
   query: string;
-  /** What the buttons' labels call it. */
+  /** The filter's name in the buttons' labels. */
   subject: string;
   onFilter(filter: Filter): void;
 }

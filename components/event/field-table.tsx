@@ -14,7 +14,7 @@ import { fieldsOf, type EventField } from "./values";
 
 export interface FieldActions {
   onFilter?(filter: Filter): void;
-  /** The table's columns, when fields can be added to it. */
+  /** The columns of the results table, on a page that has one. */
   columns?: string[];
   onToggleColumn?(name: string): void;
 }
@@ -61,35 +61,34 @@ function FieldRow({ name, values, onFilter, columns, onToggleColumn }: EventFiel
 }
 
 export function FieldTable({ event, ...actions }: { event: EventView } & FieldActions) {
-  const [wanted, setWanted] = useState("");
+  const [filterText, setFilterText] = useState("");
   const { core, own } = fieldsOf(event);
-  const stack = core.filter(({ name }) => name === "error.stack");
-  const sections = { "Common fields": core.filter((field) => !stack.includes(field)), "The line's own fields": own };
-  const fits = ({ name, values }: EventField): boolean =>
-    `${name} ${values}`.toLowerCase().includes(wanted.toLowerCase());
+  const stack = event.error?.stack;
+  const sections = { "Core fields": core.filter(({ name }) => name !== "error.stack"), "The line's own fields": own };
+  const matches = ({ name, values }: EventField): boolean =>
+    `${name} ${values}`.toLowerCase().includes(filterText.toLowerCase());
   return (
     <>
-      {stack.map(({ values }) => (
+      {stack !== undefined && (
         <section
-          key="stack"
           aria-label="Stack trace"
           tabIndex={0}
           className="mx-3 mb-2 max-h-56 overflow-y-auto rounded-md border border-danger/25 bg-danger/5 p-2"
         >
-          <LongText text={String(values)} field="error.stack" />
+          <LongText text={stack} field="error.stack" />
         </section>
-      ))}
+      )}
       <div className="px-3 pb-1">
         <Input
           aria-label="Find a field or value"
           placeholder="Find a field or value"
           className="w-full"
-          value={wanted}
-          onChange={({ target }) => setWanted(target.value)}
+          value={filterText}
+          onChange={({ target }) => setFilterText(target.value)}
         />
       </div>
       {Object.entries(sections).map(([title, fields]) => {
-        const shown = fields.filter(fits);
+        const shown = fields.filter(matches);
         return (
           shown.length > 0 && (
             <table key={title} className="mb-1 w-full table-fixed text-left">

@@ -1,11 +1,11 @@
+import { CORE_NAMES } from "@/lib/event/core-fields";
 import type { Scalar } from "@/lib/event/event";
-import { CORE_FIELDS } from "@/lib/event/core-fields";
-import { listOf } from "@/lib/util/collections";
 import { valuesOf } from "@/lib/event/fields";
 import type { EventView } from "@/lib/event/view-schema";
 import { coreFieldNamed, fieldNamed } from "@/lib/query/field-names";
+import { listOf } from "@/lib/util/collections";
 
-/** The values that a name in a query or a column stands for. */
+/** An event's values for a field name, as a query or a column spells it. */
 export function valuesNamed(event: EventView, name: string): Scalar[] {
   const field = fieldNamed(name);
   return field === "time" ? [event.time] : valuesOf({ ...event, time: 0, raw: "" }, field);
@@ -16,13 +16,11 @@ export interface EventField {
   values: Scalar[];
 }
 
-const FIRST_FIELDS = ["message", "traceId", "user"];
+const CORE_ORDER = [...new Set(["message", "traceId", "user", ...CORE_NAMES.filter((name) => name !== "id"), "id"])];
 
-/** The event's core fields, then its own, less those that only repeat a core one under the same name. */
+/** The fields that an event has. An own field is left out if it has the name and the value of a core field. */
 export function fieldsOf(event: EventView): { core: EventField[]; own: EventField[] } {
-  const core = [...new Set([...FIRST_FIELDS, ...Object.keys(CORE_FIELDS).filter((name) => name !== "id"), "id"])].map(
-    (name) => ({ name, values: valuesNamed(event, name) }),
-  );
+  const core = CORE_ORDER.map((name) => ({ name, values: valuesNamed(event, name) }));
   const own = Object.entries(event.fields).map(([name, value]) => ({ name, values: listOf(value) }));
   return {
     core: core.filter(({ values }) => values.length),

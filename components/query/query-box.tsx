@@ -1,12 +1,12 @@
 "use client";
 import clsx from "clsx";
 import { Search, X } from "lucide-react";
-import { useId, useRef, useState, type ComponentProps, type KeyboardEvent, type RefObject } from "react";
+import { useId, useRef, useState, type ComponentProps, type KeyboardEvent } from "react";
 import { flushSync } from "react-dom";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
+import { replacesQuery, applySuggestion, type Suggestion } from "@/lib/query/editor/suggest";
 import { queryErrorOf } from "@/lib/query/syntax/parse";
-import { applySuggestion, type Suggestion } from "@/lib/query/editor/suggest";
 import { QueryText } from "./query-text";
 import { SuggestionList } from "./suggestion-list";
 import { useHistory, useSuggestions } from "./use-suggestions";
@@ -18,43 +18,34 @@ interface QueryBoxProps extends Pick<ComponentProps<"input">, "placeholder" | "a
   /** On every edit, for a form that is sent by a button of its own. */
   onChange?(text: string): void;
   label?: string;
-  /** A query that holds too, which the counts of suggestions take in. */
+  /** Another query that also applies, such as the filter pills. Suggested values are counted within it. */
   within?: string;
-  /** The large box that takes pasted text as well as queries, and acts only on Enter. */
+  /** Makes the box large, and lets it submit text that is not valid KQL. Picking a term then does not submit. */
   anyText?: boolean;
 }
 
-function useSlashToFocus(input: RefObject<HTMLInputElement | null>): void {
-  useHotkeys([{ keys: ["/"], label: "Go to the query box", run: () => input.current?.focus() }]);
-}
-
-export function QueryBox({
-  value,
-  onSubmit,
-  onChange,
-  label = "Query",
-  within,
-  anyText,
-  className,
-  ...props
-}: QueryBoxProps) {
+/** A KQL input with completion. The input's own text is transparent, and a coloured copy is drawn behind it. */
+export function QueryBox(props: QueryBoxProps) {
+  const { value, onSubmit, onChange, label = "Query", within, anyText, className, ...inputProps } = props;
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
   const [draft, setDraft] = useState({ from: value, text: value });
+  // The suggestion list is closed while `cursor` is undefined.
   const [cursor, setCursor] = useState<number>();
   const [chosen, setChosen] = useState<string>();
-  const [refused, setRefused] = useState<string>();
+  const [checkedText, setCheckedText] = useState<string>();
   const [scrollLeft, setScrollLeft] = useState(0);
-  const [, remember] = useHistory();
-  useSlashToFocus(input);
+  const [, addToHistory] = useHistory();
+  useHotkeys([{ keys: ["/"], label: "Go to the query box", run: () => input.current?.focus() }]);
 
+  // A new `value`, as after Back, replaces what was typed.
   if (draft.from !== value) setDraft({ from: value, text: draft.text.trim() === value ? draft.text : value });
   const { text } = draft;
-  const [slot, suggestions] = useSuggestions(text, cursor, within);
-  // The choice is held by its text, since suggestions that arrive late move it in the list.
+  const { context, suggestions } = useSuggestions(text, cursor, within);
+  // The chosen suggestion is remembered by its text, since suggestions that arrive late change its index.
   const active = suggestions.findIndex(({ kind, insert }) => kind + insert === chosen);
-  // A query that is being typed is not yet wrong.
-  const fault = !anyText && (text === refused || (text === value && !onChange)) ? queryErrorOf(text) : undefined;
+  // A syntax error shows only after Enter or blur, or in a query from the URL, and never while typing.
+  const error = !anyText && (text === checkedText || (text === value && !onChange)) ? queryErrorOf(text) : undefined;
 
   function edit(next: string, at: number | undefined): void {
     setDraft({ from: value, text: next });
@@ -65,31 +56,30 @@ export function QueryBox({
 
   function submit(query: string): void {
     setCursor(undefined);
-    setRefused(query);
+    setCheckedText(query);
     const found = queryErrorOf(query);
     if (found && !anyText) return input.current?.setSelectionRange(found.offset, found.offset);
-    if (!anyText) remember(query.trim());
+    if (!anyText) addToHistory(query.trim());
     onSubmit(query.trim());
   }
 
   function pick(suggestion: Suggestion): void {
-    const next = applySuggestion(text, slot!, suggestion);
+    const next = applySuggestion(text, context!, suggestion);
     flushSync(() => edit(next.text, next.cursor));
     input.current?.setSelectionRange(next.cursor, next.cursor);
-    const complete =
-      suggestion.kind === "history" || suggestion.kind === "reading" || (suggestion.kind === "term" && !anyText);
+    const complete = suggestion.kind === "term" ? !anyText : replacesQuery(suggestion);
     if (complete && !queryErrorOf(next.text)) submit(next.text);
   }
 
   function choose(step: number): void {
-    // One place past each end is the text as typed.
+    // Moving past either end of the list returns to the text as typed.
     const next = suggestions[((active + 1 + step + suggestions.length + 1) % (suggestions.length + 1)) - 1];
     setChosen(next && next.kind + next.insert);
   }
 
   function onKeyDown(event: KeyboardEvent<HTMLInputElement>): void {
     const { key, currentTarget, shiftKey, nativeEvent } = event;
-    const completion = suggestions[active] ?? (slot?.typed ? suggestions[0] : undefined);
+    const completion = suggestions[active] ?? (context?.typed ? suggestions[0] : undefined);
     if (nativeEvent.isComposing) return;
     if (key === "ArrowDown" || key === "ArrowUp") {
       if (suggestions.length) choose(key === "ArrowDown" ? 1 : -1);
@@ -120,7 +110,7 @@ export function QueryBox({
         <div aria-hidden className={clsx(line, "pointer-events-none absolute inset-0 border border-transparent")}>
           <div className="flex h-full items-center overflow-hidden">
             <span className="whitespace-pre" style={{ marginLeft: -scrollLeft }}>
-              <QueryText text={text.slice(0, 10_000)} faultAt={fault?.offset} />
+              <QueryText text={text.slice(0, 10_000)} errorAt={error?.offset} />
             </span>
           </div>
         </div>
@@ -132,8 +122,8 @@ export function QueryBox({
           aria-expanded={suggestions.length > 0}
           aria-controls={suggestions.length ? id : undefined}
           aria-activedescendant={active < 0 ? undefined : `${id}-${active}`}
-          aria-invalid={Boolean(fault)}
-          aria-describedby={fault && `${id}-fault`}
+          aria-invalid={Boolean(error)}
+          aria-describedby={error && `${id}-error`}
           autoComplete="off"
           autoCapitalize="off"
           autoCorrect="off"
@@ -145,7 +135,7 @@ export function QueryBox({
           onClick={({ currentTarget }) => setCursor(currentTarget.selectionStart ?? 0)}
           onBlur={() => {
             setCursor(undefined);
-            setRefused(text);
+            setCheckedText(text);
           }}
           onScroll={({ currentTarget }) => setScrollLeft(currentTarget.scrollLeft)}
           onKeyDown={onKeyDown}
@@ -153,7 +143,7 @@ export function QueryBox({
             line,
             "relative block w-full rounded-md border border-line-strong text-transparent caret-ink selection:bg-accent/25 placeholder:font-sans placeholder:text-sm placeholder-shown:text-ellipsis placeholder:text-faint aria-invalid:border-danger aria-invalid:outline-danger",
           )}
-          {...props}
+          {...inputProps}
         />
         {text && (
           <IconButton
@@ -170,9 +160,9 @@ export function QueryBox({
         )}
         {suggestions.length > 0 && <SuggestionList id={id} suggestions={suggestions} active={active} onPick={pick} />}
       </div>
-      {fault && (
-        <p id={`${id}-fault`} role="alert" className="mt-1 text-xs text-danger">
-          {fault.message}
+      {error && (
+        <p id={`${id}-error`} role="alert" className="mt-1 text-xs text-danger">
+          {error.message}
         </p>
       )}
     </div>

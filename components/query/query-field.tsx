@@ -1,15 +1,14 @@
 "use client";
 import { QueryBox } from "./query-box";
 
-export function QueryField({
-  value,
-  placeholder,
-  onChange,
-}: {
+interface QueryFieldProps {
   value: string;
   placeholder: string;
   onChange(query: string): void;
-}) {
+}
+
+/** A query box with a label, for a form. */
+export function QueryField({ value, placeholder, onChange }: QueryFieldProps) {
   return (
     <div className="col-span-full flex flex-col gap-1">
       <span aria-hidden className="text-xs font-medium text-muted">

@@ -10,19 +10,19 @@ const COLORS: Partial<Record<TokenKind, string>> = {
 
 const ERROR_STYLE = "bg-danger/15 underline decoration-danger decoration-wavy underline-offset-4";
 
-/** A query in colour. `faultAt` marks the token at which it goes wrong, or the place after its end. */
-export function QueryText({ text, faultAt = NaN }: { text: string; faultAt?: number }) {
+/** A query with syntax colouring. `errorAt` is the offset of a syntax error, which may be just past the end. */
+export function QueryText({ text, errorAt = NaN }: { text: string; errorAt?: number }) {
   return (
     <>
       {tokenize(text).map(({ kind, text: piece, start }) => {
-        const faulty = start <= faultAt && faultAt < start + piece.length;
+        const hasError = start <= errorAt && errorAt < start + piece.length;
         return (
-          <span key={start} data-fault={faulty || undefined} className={clsx(COLORS[kind], faulty && ERROR_STYLE)}>
+          <span key={start} data-fault={hasError || undefined} className={clsx(COLORS[kind], hasError && ERROR_STYLE)}>
             {piece}
           </span>
         );
       })}
-      {faultAt >= text.length && (
+      {errorAt >= text.length && (
         <span data-fault className={ERROR_STYLE}>
           {"\u00a0"}
         </span>

@@ -4,7 +4,7 @@ import { formatCount } from "@/components/ui/numbers";
 import type { Suggestion } from "@/lib/query/editor/suggest";
 import { QueryText } from "./query-text";
 
-const ICONS = { history: History, reading: Lightbulb, term: Search, field: Columns3, operator: Equal };
+const ICONS = { history: History, interpretation: Lightbulb, term: Search, field: Columns3, operator: Equal };
 
 interface SuggestionListProps {
   id: string;

@@ -1,13 +1,12 @@
 import { useMemo } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
 import { useDebounced } from "@/components/ui/use-debounced";
+import { cursorContextAt } from "@/lib/query/editor/cursor-context";
+import { plainWordsOf } from "@/lib/query/editor/plain-words";
+import { suggest } from "@/lib/query/editor/suggest";
 import { allOfQueries } from "@/lib/query/syntax/print";
-import { cursorContextAt, type CursorContext } from "@/lib/query/editor/cursor-context";
-import { suggest, type Suggestion } from "@/lib/query/editor/suggest";
-import type { FieldEntry, ValueCount } from "@/lib/search/counts/fields";
-import { useInterpretation } from "./use-interpretation";
 
 const DEBOUNCE_MS = 150;
 const MAX_HISTORY = 50;
@@ -19,27 +18,26 @@ export function useHistory(): [string[], (query: string) => void] {
   return [history, (query) => setHistory([...new Set([query, ...history])].filter(Boolean).slice(0, MAX_HISTORY))];
 }
 
-/** What fits at the cursor. With no cursor the list is closed, and nothing is fetched. `within` narrows the counts. */
-export function useSuggestions(
-  text: string,
-  cursor: number | undefined,
-  within?: string,
-): [CursorContext | undefined, Suggestion[]] {
+/** The query that the text most likely means, if the text is a sentence. */
+export function useInterpretation(text: string, filters?: string) {
+  const { params } = useTimeRange();
+  const request = params && plainWordsOf(text) !== undefined && { ...params, q: text.trim(), filters };
+  return useApi("/api/search/reading", request, { fresh: true }).data?.reading;
+}
+
+/** The suggestions at the cursor, counted `within` another query. With no cursor there are none, and nothing is fetched. */
+export function useSuggestions(text: string, cursor: number | undefined, within?: string) {
   const { params } = useTimeRange();
   const [history] = useHistory();
-  const slot = useMemo(() => (cursor === undefined ? undefined : cursorContextAt(text, cursor)), [text, cursor]);
-  const asked = useDebounced(slot, DEBOUNCE_MS);
-  const wanted =
-    asked && !asked.compared && (asked.field || asked.typed.length > 1) && asked.typed.length < MAX_TYPED_LENGTH;
-  const fields = useApi<{ fields: FieldEntry[] }>("/api/fields", slot ? {} : false);
-  const values = useApi<{ values: ValueCount[] }>(
-    "/api/complete",
-    wanted && params
-      ? { ...params, q: allOfQueries(within, asked.scope), field: asked.field, text: asked.typed }
-      : false,
-  );
-  const settledText = useDebounced(text, DEBOUNCE_MS);
-  const reading = useInterpretation(slot && settledText === text ? text : "", within);
-  const known = { reading, fields: fields.data?.fields ?? [], values: (wanted && values.data?.values) || [], history };
-  return [slot, slot ? suggest(text, slot, known) : []];
+  const context = useMemo(() => (cursor === undefined ? undefined : cursorContextAt(text, cursor)), [text, cursor]);
+  const debounced = useDebounced(context, DEBOUNCE_MS);
+  const { field, typed = "", scope, compared } = debounced ?? {};
+  const needsValues = !compared && Boolean(field || typed.length > 1) && typed.length < MAX_TYPED_LENGTH;
+  const valueParams = needsValues && params && { ...params, q: allOfQueries(within, scope), field, text: typed };
+  const values = useApi("/api/complete", valueParams).data?.values ?? [];
+  const fields = useApi("/api/fields", context ? {} : false).data?.fields ?? [];
+  const hasPaused = useDebounced(text, DEBOUNCE_MS) === text;
+  const interpretation = useInterpretation(context && hasPaused ? text : "", within);
+  const data = { interpretation, fields, values: needsValues ? values : [], history };
+  return { context, suggestions: context ? suggest(text, context, data) : [] };
 }

@@ -1,6 +1,6 @@
 import type { Warning } from "@/lib/util/problem";
 
-/** Why an answer's figures may be off; empty when they are exact. An unknown field makes none of them wrong. */
+/** The warnings that make a response's counts inexact, as one text. An unknown field does not make them inexact. */
 export function caveatOf(warnings: Warning[] = []): string {
   return warnings
     .filter(({ code }) => code !== "unknown_field")

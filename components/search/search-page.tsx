@@ -6,7 +6,7 @@ import { AddToDashboard } from "@/components/dashboards/editor/add-to-dashboard"
 import { HighlightContext } from "@/components/event/highlighted";
 import { QueryBox } from "@/components/query/query-box";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
-import { usePreference } from "@/components/ui/browser";
+import { usePreference, useNarrow } from "@/components/ui/browser";
 import { Button, IconButton } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { useHotkeys } from "@/components/ui/hotkeys";
@@ -14,24 +14,23 @@ import { useCanEdit } from "@/components/ui/session";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import { highlighterFor } from "@/lib/query/editor/highlight";
-import { ExportMenu } from "./toolbar/export-menu";
-import { FieldSidebar } from "./sidebar/field-sidebar";
-import { FilterPills } from "./toolbar/filter-pills";
 import { LiveResults } from "./live/live-results";
+import { useRefresh } from "./paging/use-results";
 import { Patterns } from "./results/patterns";
 import { Results } from "./results/results";
+import { FieldSidebar } from "./sidebar/field-sidebar";
+import { ExportMenu } from "./toolbar/export-menu";
+import { FilterPills } from "./toolbar/filter-pills";
 import { SavedSearches } from "./toolbar/saved-searches";
 import { ShareMenu } from "./toolbar/share-menu";
-import { useNarrow } from "./use-narrow";
-import { useRefresh } from "./paging/use-results";
 import { NEWEST_FIRST, useSearchState, type SearchState } from "./use-search-state";
 
 function View({ state }: { state: SearchState }) {
   if (!state.valid) {
     return (
       <div className="flex-1">
-        <Empty icon={TextCursorInput} title="The query has a mistake">
-          Mend it at the marked spot, or put the text in quotes to search for it as it is.
+        <Empty icon={TextCursorInput} title="The query has a syntax error">
+          Correct it where it is underlined, or put the text in quotes to search for it as it is.
         </Empty>
       </div>
     );
@@ -41,9 +40,7 @@ function View({ state }: { state: SearchState }) {
 }
 
 export function SearchPage() {
-  const url = useSearchState();
-  // A range that has ended, as in a shared link, has nothing to follow.
-  const state = { ...url, live: url.live && url.range.to === "now" };
+  const state = useSearchState();
   const { q, query, live, range, set } = state;
   const router = useRouter();
   const canEdit = useCanEdit();
@@ -57,15 +54,12 @@ export function SearchPage() {
     if (!live && range.to !== "now") range.setRange("now-15m", "now");
     void set({ live: !live, view: "events", sort: NEWEST_FIRST, event: null });
   }
+  const toggleView = () => set({ view: state.view === "events" ? "patterns" : "events", live: false });
   const toggleFields = (): void => (narrow ? setFloating(!floating) : setDocked(!docked));
 
   useHotkeys([
     { keys: ["l"], label: "Turn the live tail on or off", run: toggleLive },
-    {
-      keys: ["p"],
-      label: "Switch between lines and patterns",
-      run: () => set({ view: state.view === "events" ? "patterns" : "events", live: false }),
-    },
+    { keys: ["p"], label: "Switch between lines and patterns", run: toggleView },
     { keys: ["f"], label: "Show or hide the fields", run: toggleFields },
     { keys: ["r"], label: "Search again", run: refresh },
   ]);

@@ -7,8 +7,8 @@ import {
   useQueryStates,
 } from "nuqs";
 import { useMemo } from "react";
+import type { EventKey } from "@/components/event/use-event";
 import { useTimeRange } from "@/components/time/use-time-range";
-import type { EventView } from "@/lib/event/view-schema";
 import { queryOfFilters, parseFilter, withFilter, printFilter, type Filter } from "@/lib/query/editor/filters";
 import { queryErrorOf } from "@/lib/query/syntax/parse";
 import { allOfQueries } from "@/lib/query/syntax/print";
@@ -27,14 +27,12 @@ const URL_STATE = {
   event: parseAsString,
 };
 
-type EventKey = Pick<EventView, "id" | "time">;
-
 function parseEventKey(text: string | null): EventKey | undefined {
   const [, time, id] = /^(\d{1,13})\.(.+)$/.exec(text ?? "") ?? [];
   return id ? { id, time: new Date(Number(time)).toISOString() } : undefined;
 }
 
-/** All that makes one view of the search page, which is all in its URL. */
+/** The search page's state, all of which is kept in its URL. */
 export function useSearchState() {
   const [url, setUrl] = useQueryStates(URL_STATE, { history: "push" });
   const range = useTimeRange();
@@ -55,7 +53,8 @@ export function useSearchState() {
     q: url.q,
     sort: url.sort,
     view: url.view,
-    live: url.live,
+    // A range that has ended, as in a shared link, has no live tail.
+    live: url.live && range.to === "now",
     open: parseEventKey(url.event),
     range,
     columns,
@@ -64,7 +63,7 @@ export function useSearchState() {
     valid,
     /** The typed query and the filters together. */
     query,
-    /** For API calls; false until there is something to ask. */
+    /** The parameters for API calls; false while the query is invalid or the range is not yet known. */
     params: valid && range.params && { ...range.params, q: query },
     set: setUrl,
     setFilters,

@@ -5,13 +5,11 @@ import { useTheme } from "next-themes";
 import { usePathname, useRouter } from "next/navigation";
 import { useState } from "react";
 import { useLocate } from "@/components/query/use-locate";
-import { PAGES } from "./pages";
 import { rangeLabel } from "@/components/time/range-label";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { serviceUrl, withParams } from "@/components/ui/urls";
-import type { FieldValues } from "@/lib/search/counts/fields";
-import type { SavedSearch } from "@/lib/search/saved";
+import { PAGES } from "./pages";
 
 interface Action {
   label: string;
@@ -27,27 +25,20 @@ function useActions(text: string): Record<string, Action[]> {
   const { params, link, zone, setRange } = useTimeRange();
   const { resolvedTheme, setTheme } = useTheme();
   const { mutate: locate } = useLocate();
-  const saved = useApi<{ searches: SavedSearch[] }>("/api/saved-searches");
-  const services = useApi<{ fields: FieldValues[] }>(
-    "/api/fields/values",
-    params && { ...params, fields: "service", limit: 100 },
-  );
-  const going = (label: string, icon: LucideIcon, url: string): Action => ({
-    label,
-    icon,
-    run: () => router.push(url),
-  });
-  const timed = PAGES.some((page) => page.timed && page.path === path) || path.startsWith("/services/");
+  const saved = useApi("/api/saved-searches", {});
+  const services = useApi("/api/fields/values", params && { ...params, fields: "service", limit: 100 });
+  const goTo = (label: string, icon: LucideIcon, url: string): Action => ({ label, icon, run: () => router.push(url) });
+  const hasTimeRange = PAGES.some((page) => page.hasTimeRange && page.path === path) || path.startsWith("/services/");
   const otherTheme = resolvedTheme === "dark" ? "light" : "dark";
   const groups = {
-    "Go to": PAGES.map((page) => going(page.title, ArrowRight, withParams(page.path, page.timed ? link : {}))),
+    "Go to": PAGES.map((page) => goTo(page.title, ArrowRight, withParams(page.path, page.hasTimeRange ? link : {}))),
     "Saved searches": (saved.data?.searches ?? []).map((search) =>
-      going(search.name, Bookmark, `/search?${search.params}`),
+      goTo(search.name, Bookmark, `/search?${search.params}`),
     ),
     Services: (services.data?.fields[0]?.values ?? []).map(({ value }) =>
-      going(value, ChartLine, serviceUrl(value, link)),
+      goTo(value, ChartLine, serviceUrl(value, link)),
     ),
-    "Time range": (timed ? RANGES : []).map((from) => ({
+    "Time range": (hasTimeRange ? RANGES : []).map((from) => ({
       label: rangeLabel(from, "now", zone),
       icon: Clock,
       run: () => setRange(from, "now"),
@@ -55,14 +46,14 @@ function useActions(text: string): Record<string, Action[]> {
     Appearance: [{ label: `Switch to the ${otherTheme} theme`, icon: SunMoon, run: () => setTheme(otherTheme) }],
   };
   const words = text.toLowerCase().split(/\s+/);
-  const fits = ({ label }: Action): boolean => words.every((word) => label.toLowerCase().includes(word));
+  const matches = ({ label }: Action): boolean => words.every((word) => label.toLowerCase().includes(word));
   return {
-    ...Object.fromEntries(Object.entries(groups).map(([heading, actions]) => [heading, actions.filter(fits)])),
+    ...Object.fromEntries(Object.entries(groups).map(([heading, actions]) => [heading, actions.filter(matches)])),
     Logs: text.trim() ? [{ label: `Find “${text.slice(0, 200)}”`, icon: Search, run: () => locate({ text }) }] : [],
   };
 }
 
-/** Goes anywhere by keyboard. Open for as long as it is rendered. */
+/** The Ctrl K palette of pages, saved searches, services and ranges. It is open for as long as it is rendered. */
 export default function CommandPalette({ onClose }: { onClose(): void }) {
   const [text, setText] = useState("");
   const groups = Object.entries(useActions(text)).filter(([, actions]) => actions.length);

@@ -7,18 +7,18 @@ import { Link } from "@/components/ui/link";
 import { withParams } from "@/components/ui/urls";
 import { PAGES } from "./pages";
 
-/** Tabs, or on a phone, which has room for only half of them, a list under one button. */
+/** The pages as tabs. A phone has no room for the tabs, so it gets a button that opens a list. */
 export function Nav() {
   const here = usePathname();
   const params = useSearchParams();
   const listId = useId();
   const range = { from: params.get("from"), to: params.get("to"), tz: params.get("tz") };
-  const current = PAGES.find(({ path, also }) => here === path || (also && here.startsWith(also)));
+  const current = PAGES.find(({ path, subpages }) => here === path || (subpages && here.startsWith(subpages)));
   const links = (className: string) =>
     PAGES.map((page) => (
       <Link
         key={page.path}
-        href={withParams(page.path, page.timed ? range : { tz: range.tz })}
+        href={withParams(page.path, page.hasTimeRange ? range : { tz: range.tz })}
         aria-current={page === current ? "page" : undefined}
         className={`flex items-center font-medium text-muted hover:text-ink aria-[current]:text-ink ${className}`}
       >

@@ -1,11 +1,11 @@
-/** The pages in the top bar. `also` are the paths that count as being on one; `timed` ones take the current range along. */
+/** The pages in the top bar. Paths under `subpages` highlight the same tab. Links keep the range if `hasTimeRange`. */
 export const PAGES = [
-  { path: "/", title: "Overview", also: "/services/", timed: true },
-  { path: "/search", title: "Search", timed: true },
-  { path: "/traces", title: "Traces", also: "/trace/", timed: true },
-  { path: "/errors", title: "Errors", also: "/errors/", timed: true },
-  { path: "/incident", title: "Incident", timed: true },
-  { path: "/dashboards", title: "Dashboards", also: "/dashboards/", timed: true },
+  { path: "/", title: "Overview", subpages: "/services/", hasTimeRange: true },
+  { path: "/search", title: "Search", hasTimeRange: true },
+  { path: "/traces", title: "Traces", subpages: "/trace/", hasTimeRange: true },
+  { path: "/errors", title: "Errors", subpages: "/errors/", hasTimeRange: true },
+  { path: "/incident", title: "Incident", hasTimeRange: true },
+  { path: "/dashboards", title: "Dashboards", subpages: "/dashboards/", hasTimeRange: true },
   { path: "/alerts", title: "Alerts" },
   { path: "/sources", title: "Sources" },
 ];

@@ -9,7 +9,7 @@ import { notify } from "@/components/ui/toast";
 
 function createClient(): QueryClient {
   return new QueryClient({
-    // A Spoor on loopback answers with no network at all.
+    // Requests are sent even when the browser is offline, since a server on localhost can still be reached.
     defaultOptions: {
       queries: { retry: false, refetchOnWindowFocus: false, staleTime: 5000, networkMode: "always" },
       mutations: { networkMode: "always" },

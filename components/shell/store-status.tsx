@@ -2,10 +2,10 @@
 import { useIsFetching, useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef } from "react";
 import { getJson } from "@/components/ui/api";
-import { Link } from "@/components/ui/link";
 import { Badge } from "@/components/ui/badges";
+import { Link } from "@/components/ui/link";
 
-/** Says when the store is loading or away, and reloads the page's answers once it is whole. */
+/** Shows when the store is loading or unreachable, and reloads the page's data once it is ready again. */
 export function StoreStatus() {
   const client = useQueryClient();
   const health = useQuery({
@@ -13,7 +13,7 @@ export function StoreStatus() {
     queryFn: ({ signal }) => getJson("/api/health", {}, signal),
     refetchInterval: ({ state }) => (state.data?.status === "ok" && !state.error ? 15_000 : 1500),
   });
-  const status = health.error ? "gone" : health.data?.status;
+  const status = health.error ? "server unreachable" : health.data?.status;
   const before = useRef(status);
   useEffect(() => {
     if (status === "ok" && before.current && before.current !== "ok") {
@@ -26,12 +26,12 @@ export function StoreStatus() {
   if (status === "loading") return <Badge tone="warn">Loading logs…</Badge>;
   return (
     <Link href="/sources" className="flex">
-      <Badge tone="danger">{status === "gone" ? "Spoor is unreachable" : "Store unreachable"}</Badge>
+      <Badge tone="danger">{status === "server unreachable" ? "Spoor is unreachable" : "Store unreachable"}</Badge>
     </Link>
   );
 }
 
-/** A thin line under the top bar while an answer is on its way. Quick answers end before it shows. */
+/** A progress line under the top bar while a request is running. It starts late, so that quick requests show none. */
 export function Activity() {
   const busy = useIsFetching({ queryKey: ["api"] }) > 0;
   return (

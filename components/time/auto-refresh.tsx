@@ -7,12 +7,9 @@ import { useTimeRange } from "./use-time-range";
 
 const INTERVAL_SECONDS = [0, 5, 15, 60] as const;
 
-/** Reloads the page's answers while its range ends at the present. */
-export function AutoRefresh({ initialSeconds = 15 }: { initialSeconds?: (typeof INTERVAL_SECONDS)[number] }) {
-  const [seconds, setSeconds] = useQueryState(
-    "refresh",
-    parseAsNumberLiteral(INTERVAL_SECONDS).withDefault(initialSeconds),
-  );
+/** Reloads the page's data at a chosen interval, as long as its range ends now. */
+export function AutoRefresh() {
+  const [seconds, setSeconds] = useQueryState("refresh", parseAsNumberLiteral(INTERVAL_SECONDS).withDefault(15));
   const { params } = useTimeRange();
   const live = params && params.to.startsWith("now");
   const client = useQueryClient();

@@ -14,7 +14,7 @@ test.each([
   ["2026-03-04T10:00:00Z", "2026-03-04T10:30:00Z", "Mar 4, 10:00 – 10:30"],
   ["2026-03-04T10:00:05Z", "2026-03-04T10:30:00Z", "Mar 4, 10:00:05 – 10:30:00"],
   ["2025-12-31T10:00:05Z", "2026-01-01T10:30:00Z", "Dec 31 2025, 10:00 – Jan 1, 10:30"],
-])("a span says only what tells its ends apart: %s to %s", (from, to, label) => {
+])("a span leaves out the day, year and seconds where it can: %s to %s", (from, to, label) => {
   expect(formatSpan(from, to, "UTC", NOW)).toBe(label);
 });
 

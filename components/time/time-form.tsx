@@ -25,7 +25,7 @@ export default function TimeForm({ onDone }: { onDone(): void }) {
   const range = useTimeRange();
   const [, setZone] = useQueryState("tz");
   const [typed, setTyped] = useState<{ from?: string; to?: string }>({});
-  const [mistake, setMistake] = useState<string>();
+  const [error, setError] = useState<string>();
   const { zone } = range;
 
   function choose(from: string | number, to: string | number): void {
@@ -35,13 +35,13 @@ export default function TimeForm({ onDone }: { onDone(): void }) {
 
   function apply(event: FormEvent): void {
     event.preventDefault();
-    const clock = { now: Date.now(), zone };
+    const context = { now: Date.now(), zone };
     const [from, to] = [(typed.from ?? range.from).trim(), (typed.to ?? range.to).trim()];
-    const [start, end] = [parseInstant(from, clock), parseInstant(to, clock, true)];
+    const [start, end] = [parseInstant(from, context), parseInstant(to, context, true)];
     if (start === undefined || end === undefined) {
-      return setMistake(`“${start === undefined ? from : to}” is not a time. Try 2026-03-29 14:05, 14:05 or now-2h.`);
+      return setError(`“${start === undefined ? from : to}” is not a time. Try 2026-03-29 14:05, 14:05 or now-2h.`);
     }
-    if (start >= end) return setMistake("The range must end after it begins.");
+    if (start >= end) return setError("The range must end after it begins.");
     choose(from.startsWith("now") ? from : start, to.startsWith("now") ? to : end);
   }
 
@@ -70,12 +70,12 @@ export default function TimeForm({ onDone }: { onDone(): void }) {
       </div>
       <form onSubmit={apply} className="flex w-72 max-w-full flex-col gap-2.5">
         <Labelled label="From">{endInput("from")}</Labelled>
-        <Labelled label="To" hint="Paste a time as any log spells it, or use date math: now-2h.">
+        <Labelled label="To" hint="Paste a time in any log's format, or use date math: now-2h.">
           {endInput("to")}
         </Labelled>
-        {mistake && (
+        {error && (
           <p role="alert" className="text-xs text-danger">
-            {mistake}
+            {error}
           </p>
         )}
         <Button type="submit" variant="primary">

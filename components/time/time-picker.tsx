@@ -9,7 +9,7 @@ import { Skeleton } from "@/components/ui/states";
 import { useTimeRange } from "./use-time-range";
 import { browserZone } from "./zone";
 
-// The form reads pasted times, which takes a date library that the first load can do without.
+// The form parses pasted times with luxon, so it is loaded lazily to keep that out of the first page load.
 const loadForm = () => import("./time-form");
 const TimeForm = lazy(loadForm);
 
@@ -38,7 +38,7 @@ export function TimePicker() {
   );
 }
 
-/** Says so when a page went to where the data is. */
+/** Tells the user that the default range was moved back to the newest logs. */
 export function MovedRangeNotice() {
   const { moved, label } = useTimeRange();
   return moved ? <Notice>Nothing was logged in the last hour, so this shows the newest logs: {label}.</Notice> : null;

@@ -15,7 +15,7 @@ interface TimeProps {
   className?: string;
 }
 
-/** A time in the page's zone. Hovering gives its other forms. */
+/** A time in the page's zone. Its tooltip has the full time, UTC, epoch milliseconds and the age. */
 export function Time({ value, style = "dateSeconds", className }: TimeProps) {
   const zone = useZone();
   return (

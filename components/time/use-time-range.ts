@@ -1,6 +1,6 @@
 import { parseAsString, useQueryStates } from "nuqs";
 import { useCallback, useMemo } from "react";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { useHydrated } from "@/components/ui/browser";
 import type { DefaultRange } from "@/lib/store/default-range";
 import { rangeLabel } from "./range-label";
@@ -18,9 +18,9 @@ export interface ViewRange {
   to: string;
   zone: string;
   label: string;
-  /** The URL names no range, and the last hour is empty, so this is where the data is. */
+  /** The URL names no range, and the last hour is empty, so this is the range of the newest logs. */
   moved: boolean;
-  /** Takes date math or epoch milliseconds. Back undoes it. */
+  /** Takes date math or epoch milliseconds. It adds an entry to the browser's history. */
   setRange(from: string | number, to: string | number): void;
 }
 
@@ -31,7 +31,7 @@ export function useTimeRange(): ViewRange {
   const [url, setUrl] = useQueryStates(RANGE, { history: "push" });
   const zone = useZone();
   const named = Boolean(url.from || url.to);
-  const found = useApi<DefaultRange>("/api/default-range", !named && {});
+  const found = useApi("/api/default-range", !named && {});
   const known = useHydrated() && (named || found.data !== undefined || found.errorUpdateCount > 0);
   const fallback = found.data ?? LAST_HOUR;
   const [from, to] = named ? [url.from || "0", url.to || "now"] : [fallback.from, fallback.to];

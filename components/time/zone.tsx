@@ -9,13 +9,13 @@ export const browserZone = (): string => (ownZone ??= Intl.DateTimeFormat().reso
 
 const UrlZone = createContext<string | undefined>(undefined);
 
-/** Watches the URL once for the whole page. A watcher in each row's time makes scrolling slow. */
+/** Subscribes to the URL's `tz` once for the whole page. A subscription in each row would make scrolling slow. */
 export function ZoneProvider({ children }: { children: ReactNode }) {
   const [zone] = useQueryState("tz");
   return <UrlZone value={zone && isKnownZone(zone) ? zone : undefined}>{children}</UrlZone>;
 }
 
-/** The zone that times are shown in: the URL's, else the viewer's. */
+/** The zone that times are shown in: the URL's, or else the browser's. */
 export function useZone(): string {
   const hydrated = useHydrated();
   return useContext(UrlZone) ?? (hydrated ? browserZone() : "UTC");

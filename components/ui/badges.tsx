@@ -47,7 +47,7 @@ export function ServiceName({ name, className }: { name: string; className?: str
   );
 }
 
-/** Healthy levels stay plain, so that colour means trouble. */
+/** An event's level. Only warn and above are coloured, so that they stand out. */
 export function LevelMark({ level }: { level: Level | undefined }) {
   const color = isFailureLevel(level) ? "text-danger" : level === "warn" ? "text-warn" : undefined;
   return (

@@ -1,6 +1,6 @@
 import { Fragment } from "react";
 
-/** After a dot, slash or underscore, and before a bracket. A version, or a file's name with its line, stays whole. */
+/** A line may break after a dot, slash or underscore, or before a parenthesis, but not in `1.2` or `Cart.java:9`. */
 const BREAK_POINTS = /(?<=[./_])(?!\d\b|[a-z]+:\d)|(?=\()/;
 
 /** A long name, such as a stack frame, that wraps between its parts and not in the middle of a word. */

@@ -1,14 +1,24 @@
-import { useCallback, useMemo, useSyncExternalStore } from "react";
+import { useMemo, useSyncExternalStore } from "react";
 
 const subscribeToNothing = () => () => undefined;
+const falseOnServer = () => false;
 
-/** False on the server and while hydrating, when what only the browser knows must not be drawn. */
+/** False on the server and during hydration, when a value that only the browser knows would cause a mismatch. */
 export function useHydrated(): boolean {
-  return useSyncExternalStore(
-    subscribeToNothing,
-    () => true,
-    () => false,
-  );
+  return useSyncExternalStore(subscribeToNothing, () => true, falseOnServer);
+}
+
+const NARROW = "(width < 48rem)";
+
+function subscribeToWidth(listener: () => void): () => void {
+  const media = matchMedia(NARROW);
+  media.addEventListener("change", listener);
+  return () => media.removeEventListener("change", listener);
+}
+
+/** Whether the window is as narrow as a phone's. */
+export function useNarrow(): boolean {
+  return useSyncExternalStore(subscribeToWidth, () => matchMedia(NARROW).matches, falseOnServer);
 }
 
 // Browsers may refuse storage; preferences then last as long as the page.
@@ -46,7 +56,7 @@ export function writePreference(name: string, value: unknown): void {
   }
 }
 
-/** A value that this browser remembers. */
+/** Like `useState`, but kept in localStorage and shared by every component that uses the same name. */
 export function usePreference<T>(name: string, fallback: T): [T, (value: T) => void] {
   const text = useSyncExternalStore(
     subscribe,
@@ -54,12 +64,9 @@ export function usePreference<T>(name: string, fallback: T): [T, (value: T) => v
     () => null,
   );
   const value = useMemo(() => parseStored<T>(text), [text]);
-  const set = useCallback(
-    (next: T) => {
-      writePreference(name, next);
-      for (const listener of listeners) listener();
-    },
-    [name],
-  );
+  function set(next: T): void {
+    writePreference(name, next);
+    for (const listener of listeners) listener();
+  }
   return [value ?? fallback, set];
 }

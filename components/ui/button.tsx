@@ -19,61 +19,31 @@ interface StyleProps {
 const BASE =
   "inline-flex shrink-0 items-center justify-center gap-1.5 rounded-md font-medium whitespace-nowrap transition-colors disabled:opacity-50";
 
-function classOf({ variant = "plain", small }: StyleProps, className?: string): string {
-  return clsx(BASE, VARIANTS[variant], small ? "h-6 px-2 text-xs" : "h-8 px-2.5 text-sm", className);
-}
-
-interface ContentProps {
+interface ButtonProps extends StyleProps {
   icon?: LucideIcon;
   /** On a phone only the icon shows, so that a row of buttons stays one row. */
   terse?: boolean;
+  className?: string;
   children?: ReactNode;
 }
 
-function ButtonContent({ icon: Icon, terse, children }: ContentProps) {
-  return (
-    <>
-      {Icon && <Icon size={14} aria-hidden />}
-      {terse ? <span className="max-md:sr-only">{children}</span> : children}
-    </>
-  );
+/** Turns the props of a button's look into `className` and `children`, and passes the others on. */
+function styled<Props extends ButtonProps>(props: Props) {
+  const { variant = "plain", small, icon: Icon, terse, className, children, ...others } = props;
+  return {
+    ...others,
+    className: clsx(BASE, VARIANTS[variant], small ? "h-6 px-2 text-xs" : "h-8 px-2.5 text-sm", className),
+    children: (
+      <>
+        {Icon && <Icon size={14} aria-hidden />}
+        {terse ? <span className="max-md:sr-only">{children}</span> : children}
+      </>
+    ),
+  };
 }
 
-export function Button({
-  variant,
-  small,
-  icon,
-  terse,
-  className,
-  children,
-  ...props
-}: StyleProps & ContentProps & ComponentProps<"button">) {
-  return (
-    <button type="button" className={classOf({ variant, small }, className)} {...props}>
-      <ButtonContent icon={icon} terse={terse}>
-        {children}
-      </ButtonContent>
-    </button>
-  );
-}
-
-export function LinkButton({
-  variant,
-  small,
-  icon,
-  terse,
-  className,
-  children,
-  ...props
-}: StyleProps & ContentProps & ComponentProps<typeof Link>) {
-  return (
-    <Link className={classOf({ variant, small }, className)} {...props}>
-      <ButtonContent icon={icon} terse={terse}>
-        {children}
-      </ButtonContent>
-    </Link>
-  );
-}
+export const Button = (props: ButtonProps & ComponentProps<"button">) => <button type="button" {...styled(props)} />;
+export const LinkButton = (props: ButtonProps & ComponentProps<typeof Link>) => <Link {...styled(props)} />;
 
 type IconButtonProps = StyleProps & ComponentProps<"button"> & { icon: LucideIcon; label: string };
 

@@ -10,8 +10,8 @@ export const levelColor = (level: Level | undefined): string => `var(--level-${l
 let seen: string[] | undefined;
 
 /**
- * A service's colour in every view. Colours go out in the order that this browser first met the services:
- * by a hash of the name, two of six services would share one more often than not.
+ * A service's colour, the same in every view. Colours are assigned in the order that this browser first saw the
+ * services. With a hash of the name, two of six services would share a colour more often than not.
  */
 export function serviceColor(service: string): string {
   if (typeof window === "undefined") return "var(--line-strong)";

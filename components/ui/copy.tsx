@@ -3,7 +3,7 @@ import { Copy } from "lucide-react";
 import { IconButton } from "./button";
 import { notify } from "./toast";
 
-/** Browsers keep the clipboard API from pages served over plain HTTP, as on many teams' networks. */
+/** The fallback for a page served over plain HTTP, where browsers do not offer the clipboard API. */
 function copyBySelection(text: string): boolean {
   const onCopy = (event: ClipboardEvent): void => {
     event.clipboardData?.setData("text/plain", text);

@@ -5,14 +5,14 @@ import { Dialog as Radix } from "radix-ui";
 import type { ReactNode } from "react";
 import { IconButton } from "./button";
 
-interface DialogProps {
+export interface DialogProps {
   title: string;
   wide?: boolean;
   onClose(): void;
   children: ReactNode;
 }
 
-/** Open for as long as it is rendered. */
+/** A modal dialog, which is open for as long as it is rendered. */
 export function Dialog({ title, wide, onClose, children }: DialogProps) {
   return (
     <Radix.Root open onOpenChange={onClose}>
@@ -27,7 +27,7 @@ export function Dialog({ title, wide, onClose, children }: DialogProps) {
         >
           <Radix.Title className="mb-3 pr-8 text-base font-semibold">{title}</Radix.Title>
           {children}
-          {/* Last, so that focus starts on the dialog's own first control. */}
+          {/* This comes last, so that focus starts on the dialog's own first control. */}
           <Radix.Close asChild>
             <IconButton icon={X} label="Close" className="absolute top-3 right-3" />
           </Radix.Close>

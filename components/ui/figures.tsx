@@ -23,7 +23,7 @@ export function Duration({ ms, atLeast, className }: DurationProps) {
 
 interface StatProps {
   label: string;
-  /** Under the figure: a comparison, an objective. */
+  /** Small text under the figure, such as a comparison or an objective. */
   note?: ReactNode;
   className?: string;
   children: ReactNode;

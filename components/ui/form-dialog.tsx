@@ -1,18 +1,13 @@
 "use client";
-import type { ReactNode } from "react";
 import { Button } from "./button";
-import { Dialog } from "./dialog";
+import { Dialog, type DialogProps } from "./dialog";
 
-interface FormDialogProps {
-  title: string;
-  wide?: boolean;
-  /** The caption of the button that sends it. */
+interface FormDialogProps extends DialogProps {
+  /** The caption of the submit button. */
   action: string;
   danger?: boolean;
   busy: boolean;
   onSubmit(): void;
-  onClose(): void;
-  children: ReactNode;
 }
 
 export function FormDialog({ action, danger, busy, onSubmit, children, ...dialog }: FormDialogProps) {

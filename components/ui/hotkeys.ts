@@ -11,8 +11,8 @@ export interface Hotkey {
 
 const registrations = new Set<{ current: Hotkey[] }>();
 
-/** The bindings of all that is on screen. */
-export const activeHotkeys = (): Hotkey[] => [...registrations].flatMap((table) => table.current);
+/** The hotkeys of every mounted component. */
+export const activeHotkeys = (): Hotkey[] => [...registrations].flatMap((registration) => registration.current);
 
 const TAKES_ALL_KEYS = "input, textarea, select, [contenteditable], [role=dialog], [role=menu]";
 
@@ -32,13 +32,13 @@ function dispatch(event: KeyboardEvent): void {
 
 /** Binds keys while the component is mounted, and lists them in the `?` help. Typing in a control is left alone. */
 export function useHotkeys(hotkeys: Hotkey[]): void {
-  const table = useRef(hotkeys);
+  const registration = useRef(hotkeys);
   useEffect(() => {
-    table.current = hotkeys;
+    registration.current = hotkeys;
   });
   useEffect(() => {
-    registrations.add(table);
+    registrations.add(registration);
     addEventListener("keydown", dispatch);
-    return () => void registrations.delete(table);
+    return () => void registrations.delete(registration);
   }, []);
 }

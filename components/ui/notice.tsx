@@ -31,7 +31,7 @@ export function Notice({ tone = "info", action, className, children }: NoticePro
   );
 }
 
-/** Why an answer is incomplete or inexact. Only the first reason shows until asked, so the answer keeps its room. */
+/** A response's warnings. All but the first are folded away, to leave room for the data. */
 export function Warnings({ warnings = [], className }: { warnings?: Warning[]; className?: string }) {
   const [first, ...others] = warnings;
   if (!first) return null;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { formatBytes, formatDuration, formatPercent } from "./numbers";
 
-test("some never rounds to none, nor most to all", () => {
+test("a small share is never rounded to 0%, nor a large one to 100%", () => {
   expect([0, 0.00001, 0.0042, 0.125, 0.9952, 0.999999, 1, null].map(formatPercent)).toEqual([
     "0%",
     "<0.01%",

@@ -1,3 +1,5 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -14,7 +16,7 @@ export const formatCompact = (value: MaybeNumber): string => (isNumber(value) ? 
 export const countOf = (count: number, noun: string, plural = `${noun}s`): string =>
   `${formatCount(count)} ${count === 1 ? noun : plural}`;
 
-/** A share from 0 to 1. Some never rounds to none, nor most to all. */
+/** Formats a share from 0 to 1. Only exactly 0 shows as 0%, and only exactly 1 as 100%. */
 export function formatPercent(share: MaybeNumber): string {
   if (!isNumber(share)) return NONE;
   if (share > 0 && share < 0.0001) return "<0.01%";
@@ -23,26 +25,16 @@ export function formatPercent(share: MaybeNumber): string {
   return `${Number((share * 100).toFixed(digits))}%`;
 }
 
-function inUnits(value: MaybeNumber, units: [string, number][]): string {
+/** Formats a value in the largest unit that it fills. `sizes` has the units' sizes, smallest first. */
+function inUnits(value: MaybeNumber, sizes: Record<string, number>): string {
   if (!isNumber(value)) return NONE;
+  const units = Object.entries(sizes);
   const [name, size] = units.findLast(([, least]) => Math.abs(value) >= least * 0.9995) ?? units[0]!;
   return `${THREE_DIGITS.format(Math.round((value / size) * 100) / 100)} ${name}`;
 }
 
 export const formatDuration = (ms: MaybeNumber): string =>
-  inUnits(ms, [
-    ["ms", 1],
-    ["s", 1000],
-    ["min", 60_000],
-    ["h", 3_600_000],
-    ["d", 86_400_000],
-  ]);
+  inUnits(ms, { ms: 1, s: 1000, min: MINUTE_MS, h: HOUR_MS, d: DAY_MS });
 
 export const formatBytes = (bytes: MaybeNumber): string =>
-  inUnits(bytes, [
-    ["B", 1],
-    ["kB", 1e3],
-    ["MB", 1e6],
-    ["GB", 1e9],
-    ["TB", 1e12],
-  ]);
+  inUnits(bytes, { B: 1, kB: 1e3, MB: 1e6, GB: 1e9, TB: 1e12 });

@@ -6,7 +6,7 @@ interface PageProps {
   /** Dimmed, beside the title. */
   note?: ReactNode;
   actions?: ReactNode;
-  /** Take the window's height and width, for a page whose parts scroll by themselves. */
+  /** Takes the window's height and width, for a page whose parts scroll by themselves. */
   fill?: boolean;
   children: ReactNode;
 }

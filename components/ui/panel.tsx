@@ -28,14 +28,9 @@ export function Panel({ title, note, actions, className, children }: PanelProps)
   );
 }
 
-/** A panel that shows one answer. */
-export function QueryPanel<T>({
-  query,
-  height,
-  quiet,
-  children,
-  ...panel
-}: Omit<PanelProps, "children"> & LoadedProps<T>) {
+/** A `Panel` whose body is `Loaded` from one API call. */
+export function QueryPanel<T>(props: Omit<PanelProps, "children"> & LoadedProps<T>) {
+  const { query, height, quiet, children, ...panel } = props;
   return (
     <Panel {...panel}>
       <Loaded query={query} height={height} quiet={quiet}>

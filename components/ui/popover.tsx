@@ -8,19 +8,18 @@ interface PopoverProps {
   trigger: ReactElement;
   open?: boolean;
   onOpenChange?(open: boolean): void;
-  align?: "start" | "center" | "end";
   className?: string;
   children: ReactNode;
 }
 
-export function Popover({ label, trigger, open, onOpenChange, align = "end", className, children }: PopoverProps) {
+export function Popover({ label, trigger, open, onOpenChange, className, children }: PopoverProps) {
   return (
     <Radix.Root open={open} onOpenChange={onOpenChange}>
       <Radix.Trigger asChild>{trigger}</Radix.Trigger>
       <Radix.Portal>
         <Radix.Content
           aria-label={label}
-          align={align}
+          align="end"
           sideOffset={6}
           collisionPadding={8}
           className={clsx(

@@ -9,5 +9,5 @@ export interface Session {
 
 export const SessionContext = createContext<Session>({ demo: false });
 
-/** Whether to offer changes. The server decides whether to make them. */
+/** Whether to show the controls that change things. The server checks the role again itself. */
 export const useCanEdit = (): boolean => useContext(SessionContext).principal?.role === "editor";

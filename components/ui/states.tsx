@@ -32,7 +32,7 @@ export function Empty({ icon: Icon = Inbox, title, action, children }: EmptyProp
   );
 }
 
-export function Failed({ error, onRetry }: { error: ApiError; onRetry(): void }) {
+function Failed({ error, onRetry }: { error: ApiError; onRetry(): void }) {
   return (
     <div role="alert" className="flex flex-col items-center gap-1 px-4 py-8 text-center">
       <CircleAlert size={20} aria-hidden className="mb-1 text-danger" />
@@ -57,16 +57,16 @@ export function Stale({ error, since, className }: { error: Error; since: number
 
 export interface LoadedProps<T> {
   query: ApiQuery<T>;
-  /** The height to hold while the first answer loads. */
+  /** The height to hold while the first response loads. */
   height?: number;
-  /** Leave the answer's warnings to another panel that shows the same answer. */
+  /** Hides the response's warnings, where another panel shows the same response. */
   quiet?: boolean;
-  children(answer: WithWarnings<T>): ReactNode;
+  children(response: WithWarnings<T>): ReactNode;
 }
 
-/** Draws an answer in each of its states: loading, failed, stale, partial and whole. */
+/** Renders an API call: a skeleton, an error, or its data with any warnings and a notice if a reload failed. */
 export function Loaded<T>({ query, height, quiet, children }: LoadedProps<T>) {
-  // With no answer yet, a retry clears the error. Holding it keeps the reason from blinking to a skeleton.
+  // Until there is data, each retry clears `query.error`. Keeping the last error stops it flickering to a skeleton.
   const [lastError, setLastError] = useState<ApiError | null>(null);
   const error = query.error ?? (query.isPending && query.errorUpdateCount > 0 ? lastError : null);
   if (error !== lastError) setLastError(error);
@@ -82,7 +82,7 @@ export function Loaded<T>({ query, height, quiet, children }: LoadedProps<T>) {
   );
 }
 
-/** A skeleton or the failure, for a caller that draws the answer elsewhere. */
+/** The skeleton or the error of an API call, for a caller that renders the data elsewhere. */
 export function LoadingOrError({ query, height }: Pick<LoadedProps<unknown>, "query" | "height">) {
   return (
     <Loaded query={query} height={height}>

@@ -9,7 +9,7 @@ interface Toast {
 
 const EVENT = "spoor:toast";
 
-/** Says briefly what an action did. */
+/** Shows a toast for a few seconds. */
 export function notify(message: string, failed = false): void {
   dispatchEvent(new CustomEvent<Toast>(EVENT, { detail: { message, failed } }));
 }

@@ -1,11 +1,11 @@
 import { useEffect, useState } from "react";
 
-/** A value once it has stopped changing, so that the server is not asked at every key. */
+/** A value once it has stopped changing for `pauseMs`, so that typing does not send a request for every key. */
 export function useDebounced<T>(value: T, pauseMs = 350): T {
-  const [settled, setSettled] = useState(value);
+  const [debounced, setDebounced] = useState(value);
   useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), pauseMs);
+    const timer = setTimeout(() => setDebounced(value), pauseMs);
     return () => clearTimeout(timer);
   }, [value, pauseMs]);
-  return settled;
+  return debounced;
 }

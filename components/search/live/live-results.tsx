@@ -4,15 +4,15 @@ import { Button } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
 import { countOf, formatCount } from "@/components/ui/numbers";
 import { Empty, Skeleton } from "@/components/ui/states";
-import { EventTable } from "../table/event-table";
 import { ResultsFrame } from "../results/results-frame";
-import { MAX_TAIL_LINES, type TailBuffer } from "./tail-buffer";
+import { EventTable } from "../table/event-table";
 import type { SearchState } from "../use-search-state";
+import { MAX_TAIL_LINES, type TailBuffer } from "./tail-buffer";
 import { useTail } from "./use-tail";
 
 const PAUSE_AFTER_PX = 16;
 
-/** New lines as they arrive. Scrolling or opening one holds the list still, while lines go on gathering. */
+/** The live tail. Scrolling or opening a line freezes the list, while new lines are still collected behind it. */
 export function LiveResults({ state }: { state: SearchState }) {
   const { buffer, warnings, failure } = useTail(state.query, state.range.zone);
   const scroller = useRef<HTMLDivElement>(null);
@@ -51,7 +51,7 @@ export function LiveResults({ state }: { state: SearchState }) {
     <ResultsFrame state={state} summary={summary} events={shown?.events}>
       {failure && (
         <Notice tone="danger" className="m-2">
-          {failure} The tail goes on trying, and will catch up.
+          {failure} The live tail keeps retrying, and will catch up.
         </Notice>
       )}
       <Warnings warnings={warnings} className="m-2" />
@@ -68,7 +68,7 @@ export function LiveResults({ state }: { state: SearchState }) {
         />
       ) : (
         <Empty icon={Radio} title="Waiting for lines">
-          Those that match will show here as they arrive.
+          Matching lines will show here as they arrive.
         </Empty>
       )}
     </ResultsFrame>

@@ -1,22 +1,20 @@
 import { useEffect, useState } from "react";
-import { getJson } from "@/components/ui/untyped-api";
+import { getJson } from "@/components/ui/api";
 import { messageOf, uniqueWarnings, type Warning } from "@/lib/util/problem";
-import type { SearchResult } from "@/lib/search/events/search";
-import type { TailResult } from "@/lib/search/events/tail";
 import { withArrivals, type TailBuffer } from "./tail-buffer";
 
 const POLL_MS = 1000;
 const MAX_WARNINGS = 10;
 
-export interface Tail {
-  /** Undefined until the first answer. */
+interface Tail {
+  /** Undefined until the first response. */
   buffer?: TailBuffer;
   warnings: Warning[];
-  /** Why the last poll failed. The next one takes up where the last good one ended. */
+  /** Why the last poll failed. The next poll resumes from the last successful one. */
   failure?: string;
 }
 
-/** Follows a query for as long as the component is mounted. */
+/** Polls for new lines that match a query, for as long as the component is mounted. */
 export function useTail(q: string, tz: string): Tail {
   const [tail, setTail] = useState<Tail>({ warnings: [] });
   useEffect(() => {
@@ -29,13 +27,13 @@ export function useTail(q: string, tz: string): Tail {
     async function poll(): Promise<void> {
       let failure: string | undefined;
       try {
-        const answer = await getJson<TailResult>("/api/tail", { q, tz, cursor }, stop.signal);
-        // The lines from before are read after the tail has begun, so that none falls between the two.
+        const response = await getJson("/api/tail", { q, tz, cursor }, stop.signal);
+        // Earlier lines are fetched only after the first poll, so that no line falls between the two requests.
         const earlier = { q, tz, from: "now-1h", count: false };
-        buffer ??= { events: (await getJson<SearchResult>("/api/search", earlier, stop.signal)).events, arrived: 0 };
-        buffer = withArrivals(buffer, answer.events);
-        warnings = uniqueWarnings(warnings, answer.warnings).slice(-MAX_WARNINGS);
-        cursor = answer.nextCursor;
+        buffer ??= { events: (await getJson("/api/search", earlier, stop.signal)).events, arrived: 0 };
+        buffer = withArrivals(buffer, response.events);
+        warnings = uniqueWarnings(warnings, response.warnings).slice(-MAX_WARNINGS);
+        cursor = response.nextCursor;
       } catch (error) {
         failure = messageOf(error);
       }

@@ -1,6 +1,7 @@
+// Back and Forward restore a search's loaded pages and scroll position. Any other way to a search runs it again.
 const MAX_SEARCHES = 20;
 
-/** The latest showing of each search, by which its loaded pages are cached. */
+/** For each recent search, the key under which the pages of its latest run are cached. */
 const cacheKeys = new Map<string, number>();
 let lastKey = 0;
 /** Back or Forward was the last thing that the user did. */
@@ -12,18 +13,18 @@ if (typeof window !== "undefined") {
   for (const action of ["pointerdown", "keydown"]) addEventListener(action, () => (cameFromHistory = false), true);
 }
 
-/** Back returns to the lines that were on screen. Any other way to a search runs it anew. */
+/** The key of the search's last run after Back or Forward, and otherwise a new key. */
 export function cacheKeyFor(search: string): number {
-  const visit = (cameFromHistory && cacheKeys.get(search)) || ++lastKey;
+  const key = (cameFromHistory && cacheKeys.get(search)) || ++lastKey;
   cacheKeys.delete(search);
-  cacheKeys.set(search, visit);
+  cacheKeys.set(search, key);
   if (cacheKeys.size > MAX_SEARCHES) cacheKeys.delete(cacheKeys.keys().next().value!);
-  return visit;
+  return key;
 }
 
 export function rememberScroll(run: number, scrollTop: number): void {
   lastScroll = { run, scrollTop };
 }
 
-/** How far down the user was in this run of a search. */
+/** The scroll position to restore. `run` is the `startedAt` of the search's first page. */
 export const scrollTopOf = (run: number | undefined): number => (run === lastScroll.run ? lastScroll.scrollTop : 0);

@@ -1,18 +1,18 @@
 import type { Params } from "@/components/ui/urls";
 import type { EventView } from "@/lib/event/view-schema";
 
-/** How many pages on each side of the one in view keep their lines. */
+/** How many pages on each side of the one in view keep their events in memory. */
 const KEPT_PAGES = 6;
 
-/** A row is undefined while its line is not in memory. */
+/** A row is undefined while its event is not in memory. */
 export type Rows = (EventView | undefined)[];
 
 export interface ResultPage {
-  /** What to ask to get the page again. */
+  /** The parameters of `/api/search` that fetch this page again. */
   params: Params;
   size: number;
   lastId?: string;
-  /** Dropped once the user has scrolled far away. */
+  /** Undefined once the page is evicted. */
   events?: EventView[];
 }
 
@@ -22,19 +22,19 @@ export function pageAt(pages: ResultPage[], row: number): number {
   return index < 0 ? pages.length - 1 : index;
 }
 
-/** The first page and the last always stay, since they tell what the list spans. */
+/** The first and last pages are never evicted, since the table takes the list's time span from them. */
 export const isEvictable = (pages: ResultPage[], index: number, viewed: number): boolean =>
   Boolean(pages[index]?.events) && index > 0 && index < pages.length - 1 && Math.abs(index - viewed) > KEPT_PAGES;
 
-/** Lines that came late or expired move a page's end, so that its rows no longer meet the next page's. */
-export const hasShifted = ({ size, lastId }: ResultPage, reread: EventView[]): boolean =>
-  reread[size - 1]?.id !== lastId;
+/** Whether a refetched page ends at another event than before, as when events arrived late or were deleted. */
+export const hasShifted = ({ size, lastId }: ResultPage, refetched: EventView[]): boolean =>
+  refetched[size - 1]?.id !== lastId;
 
-/** Each page keeps its size, whatever has been read again for it, so that no row moves. */
-export function rowsOf(pages: ResultPage[], reread: (page: ResultPage) => EventView[] | undefined): Rows {
+/** Joins the pages into rows. Each page keeps its first size, even when evicted or refetched, so that no row moves. */
+export function rowsOf(pages: ResultPage[], refetched: (page: ResultPage) => EventView[] | undefined): Rows {
   const rows: Rows = [];
   for (const page of pages) {
-    const events = page.events ?? reread(page);
+    const events = page.events ?? refetched(page);
     for (let index = 0; index < page.size; index++) rows.push(events?.[index]);
   }
   return rows;

@@ -1,50 +1,43 @@
 import { keepPreviousData, useInfiniteQuery, useQueryClient, type InfiniteData } from "@tanstack/react-query";
 import { useCallback, useMemo } from "react";
-import { getJson } from "@/components/ui/untyped-api";
-import { RETRY_MS, type WithWarnings, type ApiError } from "@/components/ui/api";
+import { getJson, RETRY_MS, type WithWarnings, type ApiError } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
-import { uniqueWarnings } from "@/lib/util/problem";
 import type { SearchResult } from "@/lib/search/events/search";
+import { uniqueWarnings } from "@/lib/util/problem";
+import { cacheKeyFor } from "./back-navigation";
 import type { ResultPage } from "./result-pages";
 import { useRows } from "./use-rows";
-import { cacheKeyFor } from "./back-navigation";
 
 const FIRST_PAGE_SIZE = 100;
 const LATER_PAGE_SIZE = 500;
 
-/** When the first page was asked for names one run of a search. */
-type Page = WithWarnings<Omit<SearchResult, "events"> & ResultPage & { askedAt: number; tookMs: number }>;
+/** The first page's `startedAt` also identifies one run of a search. */
+type Page = WithWarnings<Omit<SearchResult, "events"> & ResultPage & { startedAt: number; tookMs: number }>;
 
 async function fetchPage(params: Params, signal: AbortSignal): Promise<Page> {
-  const askedAt = performance.now();
-  const answer = await getJson<SearchResult>("/api/search", params, signal);
-  const { events } = answer;
-  return {
-    ...answer,
-    params,
-    size: events.length,
-    lastId: events.at(-1)?.id,
-    askedAt,
-    tookMs: performance.now() - askedAt,
-  };
+  const startedAt = performance.now();
+  const response = await getJson("/api/search", params, signal);
+  const { events } = response;
+  const tookMs = performance.now() - startedAt;
+  return { ...response, params, size: events.length, lastId: events.at(-1)?.id, startedAt, tookMs };
 }
 
-type Joined = Page & { pages: Page[] };
+type JoinedPages = Page & { pages: Page[] };
 
 const NO_PAGES: Page[] = [];
 
-function joinPages({ pages }: InfiniteData<Page>): Joined {
+function joinPages({ pages }: InfiniteData<Page>): JoinedPages {
   const warnings = uniqueWarnings(...pages.map((page) => page.warnings));
   return { ...pages[0]!, pages, warnings };
 }
 
-/** The pages of a search that have been loaded so far. */
+/** Fetches a search from `/api/search` a page at a time, and gives the rows that have been loaded so far. */
 export function useResults(params: Params | false) {
   const search = JSON.stringify(params);
-  const visit = useMemo(() => cacheKeyFor(search), [search]);
+  const cacheKey = useMemo(() => cacheKeyFor(search), [search]);
   const client = useQueryClient();
-  const results = useInfiniteQuery<Page, ApiError, Joined, unknown[], Params>({
-    queryKey: ["results", params, visit],
+  const results = useInfiniteQuery<Page, ApiError, JoinedPages, unknown[], Params>({
+    queryKey: ["results", params, cacheKey],
     queryFn: ({ pageParam, signal }) => fetchPage({ ...params, ...pageParam }, signal),
     enabled: params !== false,
     initialPageParam: { limit: FIRST_PAGE_SIZE },
@@ -56,21 +49,22 @@ export function useResults(params: Params | false) {
     staleTime: Infinity,
     refetchInterval: ({ state }) => (state.error?.retryable && !state.data ? RETRY_MS : false),
   });
-  const drop = useCallback(
-    (spare: ResultPage[]) => {
-      const cursors = new Set(spare.map((page) => page.params.cursor));
-      const lighten = (page: Page): Page => (cursors.has(page.params.cursor) ? { ...page, events: undefined } : page);
+  const evict = useCallback(
+    (pages: ResultPage[]) => {
+      const cursors = new Set(pages.map((page) => page.params.cursor));
+      const withoutEvents = (page: Page): Page =>
+        cursors.has(page.params.cursor) ? { ...page, events: undefined } : page;
       client.setQueriesData<InfiniteData<Page>>(
         { queryKey: ["results"], type: "active" },
-        (data) => data && { ...data, pages: data.pages.map(lighten) },
+        (data) => data && { ...data, pages: data.pages.map(withoutEvents) },
       );
     },
     [client],
   );
-  return { results, ...useRows(results.data?.pages ?? NO_PAGES, drop) };
+  return { results, ...useRows(results.data?.pages ?? NO_PAGES, evict) };
 }
 
-/** Asks the page's questions again. The results start over from their first page. */
+/** Returns a function that reloads everything on the page. The results start over from their first page. */
 export function useRefresh(): () => void {
   const client = useQueryClient();
   return () => {

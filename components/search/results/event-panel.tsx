@@ -1,16 +1,18 @@
 import { X } from "lucide-react";
-import { EventDetail, useEvent } from "@/components/event/event-detail";
+import { EventDetail } from "@/components/event/event-detail";
+import { useEvent } from "@/components/event/use-event";
 import { Time } from "@/components/time/time";
+import { LevelMark, ServiceName } from "@/components/ui/badges";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
-import { LevelMark, ServiceName } from "@/components/ui/badges";
 import { LoadingOrError } from "@/components/ui/states";
 import type { Rows } from "../paging/result-pages";
 import type { SearchState } from "../use-search-state";
 
-function OpenEvent({ state, events }: EventPanelProps) {
+/** The side panel for the event that the URL names. */
+export function EventPanel({ state, events }: { state: SearchState; events: Rows }) {
   const listed = events.find((event) => event?.id === state.open?.id);
-  // A shared link may name a line that is far down the list, or no longer in it.
+  // A shared link may name an event that is far down the list, or no longer in it.
   const fetched = useEvent(listed ? undefined : state.open);
   const event = listed ?? fetched.data?.event;
 
@@ -49,14 +51,4 @@ function OpenEvent({ state, events }: EventPanelProps) {
       </div>
     </aside>
   );
-}
-
-interface EventPanelProps {
-  state: SearchState;
-  events: Rows;
-}
-
-/** The event that the URL names, if it names one. */
-export function EventPanel(props: EventPanelProps) {
-  return props.state.open ? <OpenEvent {...props} /> : null;
 }

@@ -3,19 +3,21 @@ import { useState, type PointerEvent } from "react";
 import { cssPercent } from "@/components/charts/model";
 import { TimeAxis } from "@/components/charts/time-axis";
 import { formatSpan } from "@/components/time/format";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { levelColor } from "@/components/ui/colors";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { countOf, formatCount } from "@/components/ui/numbers";
-import type { Histogram as HistogramAnswer, HistogramBucket } from "@/lib/search/counts/histogram";
+import type { HistogramBucket } from "@/lib/search/counts/histogram";
+import { sumOf } from "@/lib/util/collections";
+import { clamp } from "@/lib/util/numbers";
 import { caveatOf } from "../caveat";
 import type { SearchState } from "../use-search-state";
 
 const HEIGHT_PX = 60;
 const LIVE_REFRESH_MS = 5000;
 
-function Bar({ bucket: { count, errors, warnings }, most }: { bucket: HistogramBucket; most: number }) {
+function Bar({ bucket: { count, errors, warnings }, maxCount }: { bucket: HistogramBucket; maxCount: number }) {
   const parts = [
     ["error", errors],
     ["warn", warnings],
@@ -23,24 +25,17 @@ function Bar({ bucket: { count, errors, warnings }, most }: { bucket: HistogramB
   ] as const;
   return (
     <div className="flex min-w-0 flex-1 flex-col-reverse px-[0.5px]">
-      {parts.map(
-        // One error among a million lines must still show.
-        ([level, part]) =>
-          part > 0 && (
-            <div
-              key={level}
-              className="min-h-px"
-              style={{ height: (part / most) * HEIGHT_PX, background: levelColor(level) }}
-            />
-          ),
-      )}
+      {parts.map(([level, part]) => {
+        const style = { height: (part / maxCount) * HEIGHT_PX, background: levelColor(level) };
+        // The minimum height keeps one error among a million lines visible.
+        return part > 0 && <div key={level} className="min-h-px" style={style} />;
+      })}
     </div>
   );
 }
 
 function describe(buckets: HistogramBucket[], zone: string): string {
-  const sum = (key: "count" | "errors" | "warnings"): number =>
-    buckets.reduce((total, bucket) => total + bucket[key], 0);
+  const sum = (key: "count" | "errors" | "warnings"): number => sumOf(buckets, (bucket) => bucket[key]);
   const figures = [countOf(sum("count"), "line"), countOf(sum("errors"), "error"), countOf(sum("warnings"), "warning")];
   return `${formatSpan(buckets[0]!.from, buckets.at(-1)!.to, zone)}: ${figures.join(", ")}`;
 }
@@ -49,14 +44,14 @@ function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchSt
   const { zone, setRange } = state.range;
   const [hovered, setHovered] = useState<number>();
   const [pressed, setPressed] = useState<number>();
-  const most = Math.max(1, ...buckets.map(({ count }) => count));
+  const maxCount = Math.max(1, ...buckets.map(({ count }) => count));
   const ends = hovered === undefined ? [] : [hovered, pressed ?? hovered];
   const first = Math.min(...ends);
   const picked = buckets.slice(first, Math.max(...ends) + 1);
 
   function indexAt({ currentTarget, clientX }: PointerEvent): number {
     const { left, width } = currentTarget.getBoundingClientRect();
-    return Math.max(0, Math.min(buckets.length - 1, Math.floor(((clientX - left) / width) * buckets.length)));
+    return clamp(Math.floor(((clientX - left) / width) * buckets.length), 0, buckets.length - 1);
   }
 
   function press(event: PointerEvent): void {
@@ -93,7 +88,7 @@ function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchSt
         style={{ height: HEIGHT_PX + 1 }}
       >
         {buckets.map((bucket) => (
-          <Bar key={bucket.from} bucket={bucket} most={most} />
+          <Bar key={bucket.from} bucket={bucket} maxCount={maxCount} />
         ))}
         {picked.length > 0 && (
           <div
@@ -116,10 +111,9 @@ function Chart({ buckets, state }: { buckets: HistogramBucket[]; state: SearchSt
 /** Lines over time, with errors at the base. Dragging across it sets the time range. */
 export function Histogram({ state }: { state: SearchState }) {
   const params = state.params && { ...state.params, buckets: 120 };
-  const { data, error } = useApi<HistogramAnswer>("/api/search/histogram", params, {
-    refreshMs: state.live ? LIVE_REFRESH_MS : undefined,
-  });
-  const most = Math.max(0, ...(data?.buckets ?? []).map(({ count }) => count));
+  const refreshMs = state.live ? LIVE_REFRESH_MS : undefined;
+  const { data, error } = useApi("/api/search/histogram", params, { refreshMs });
+  const maxCount = Math.max(0, ...(data?.buckets ?? []).map(({ count }) => count));
 
   function zoomOut(): void {
     if (!data) return;
@@ -142,7 +136,7 @@ export function Histogram({ state }: { state: SearchState }) {
       )}
       <div className="flex min-w-8 flex-col items-center justify-between pb-5">
         <span title={caveat || "The tallest bar"} className={caveat ? "text-2xs text-warn" : "text-2xs text-faint"}>
-          {most > 0 && `${caveat ? "≈" : ""}${formatCount(most)}`}
+          {maxCount > 0 && `${caveat ? "≈" : ""}${formatCount(maxCount)}`}
         </span>
         <IconButton small icon={ZoomOut} label="Zoom out" onClick={zoomOut} />
       </div>

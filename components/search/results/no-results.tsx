@@ -1,27 +1,25 @@
 import { SearchX, TriangleAlert } from "lucide-react";
 import { QueryText } from "@/components/query/query-text";
-import { useInterpretation } from "@/components/query/use-interpretation";
+import { useInterpretation } from "@/components/query/use-suggestions";
 import { formatSpan } from "@/components/time/format";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { countOf } from "@/components/ui/numbers";
 import { Empty } from "@/components/ui/states";
 import type { Warning } from "@/lib/util/problem";
-import type { Hints } from "@/lib/search/suggest/hints";
 import { caveatOf } from "../caveat";
 import type { SearchState } from "../use-search-state";
 
-/** Says what was searched, and offers the nearest searches that do find something. */
+/** Says which range was searched, and offers other times and similar queries that have matches. */
 export function NoResults({ state, warnings }: { state: SearchState; warnings: Warning[] }) {
   const { q, query, filterQuery, range, set } = state;
-  const { data } = useApi<Hints>("/api/search/hints", range.params && { ...range.params, q, filters: filterQuery }, {
-    fresh: true,
-  });
+  const hintParams = range.params && { ...range.params, q, filters: filterQuery };
+  const { data } = useApi("/api/search/hints", hintParams, { fresh: true });
   const { extent, alternatives = [] } = data ?? {};
-  const reading = useInterpretation(q, filterQuery);
+  const interpretation = useInterpretation(q, filterQuery);
   const partial = caveatOf(warnings) !== "";
   const nearby = [
-    ...(reading ? [{ ...reading, verb: "Did you mean", text: reading.q }] : []),
+    ...(interpretation ? [{ ...interpretation, verb: "Did you mean", text: interpretation.q }] : []),
     ...alternatives.map(({ term, replacement, ...rest }) => ({
       ...rest,
       verb: replacement ? "Try" : "Drop",
@@ -43,10 +41,10 @@ export function NoResults({ state, warnings }: { state: SearchState; warnings: W
     <div className="overflow-y-auto">
       <Empty
         icon={partial ? TriangleAlert : SearchX}
-        title={partial ? "No lines match in what could be searched" : "No lines match"}
+        title={partial ? "No lines match in the logs that could be searched" : "No lines match"}
         action={actions}
       >
-        Searched: {range.label}.{data && !extent && !partial && " There is none at any other time either."}
+        Searched: {range.label}.{data && !extent && !partial && " No lines match at any other time either."}
       </Empty>
       {nearby.length > 0 && (
         <ul aria-label="Nearby searches" className="mx-auto mb-6 max-w-2xl px-3">

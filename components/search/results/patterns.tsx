@@ -1,16 +1,16 @@
 import clsx from "clsx";
 import { Sparkline } from "@/components/charts/sparkline";
 import { FilterButtons } from "@/components/event/field-actions";
-import { useApi } from "@/components/ui/untyped-api";
-import { usePreference } from "@/components/ui/browser";
+import { useApi } from "@/components/ui/api";
 import { LevelMark, ServiceName } from "@/components/ui/badges";
+import { usePreference } from "@/components/ui/browser";
 import { countOf, formatCount, formatPercent } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
 import { withFilter, printFilter, type Filter } from "@/lib/query/editor/filters";
 import type { PatternCounts } from "@/lib/search/patterns/count";
+import type { SearchState } from "../use-search-state";
 import { NoResults } from "./no-results";
 import { ResultsFrame } from "./results-frame";
-import type { SearchState } from "../use-search-state";
 
 function Template({ text }: { text: string }) {
   if (!text) return <span className="text-faint">(no message)</span>;
@@ -21,9 +21,9 @@ function Template({ text }: { text: string }) {
   ));
 }
 
-function PatternTable({ answer: { patterns, total, sampled }, state }: { answer: PatternCounts; state: SearchState }) {
+function PatternTable({ result: { patterns, total, sampled }, state }: { result: PatternCounts; state: SearchState }) {
   const [wrap] = usePreference("search.wrap", false);
-  /** Filtering for a pattern leaves only that one, so its lines are shown instead. */
+  // Filtering for a pattern would leave a list of one, so the view switches to its lines.
   const onFilter = (filter: Filter): void =>
     void state.set({
       f: withFilter(state.filters, filter).map(printFilter),
@@ -92,7 +92,7 @@ function PatternTable({ answer: { patterns, total, sampled }, state }: { answer:
 }
 
 export function Patterns({ state }: { state: SearchState }) {
-  const query = useApi<PatternCounts>("/api/patterns", state.params);
+  const query = useApi("/api/patterns", state.params);
   const summary = query.data && (
     <strong role="status" className="font-semibold">
       {countOf(query.data.patterns.length, "pattern")}{" "}
@@ -102,11 +102,11 @@ export function Patterns({ state }: { state: SearchState }) {
   return (
     <ResultsFrame state={state} summary={summary}>
       <Loaded query={query} height={320}>
-        {(answer) =>
-          answer.total ? (
-            <PatternTable answer={answer} state={state} />
+        {(result) =>
+          result.total ? (
+            <PatternTable result={result} state={state} />
           ) : (
-            <NoResults state={state} warnings={answer.warnings} />
+            <NoResults state={state} warnings={result.warnings} />
           )
         }
       </Loaded>

@@ -1,24 +1,24 @@
 import { WrapText } from "lucide-react";
 import type { ReactNode } from "react";
-import { IconButton } from "@/components/ui/button";
 import { usePreference } from "@/components/ui/browser";
+import { IconButton } from "@/components/ui/button";
 import { Segmented } from "@/components/ui/form";
-import { EventPanel } from "./event-panel";
-import { Histogram } from "./histogram";
 import type { Rows } from "../paging/result-pages";
 import type { SearchState } from "../use-search-state";
+import { EventPanel } from "./event-panel";
+import { Histogram } from "./histogram";
 
 const VIEWS = { events: "Lines", patterns: "Patterns" };
 
 interface ResultsFrameProps {
   state: SearchState;
-  /** What was found, in a few words. */
+  /** The heading, such as the number of lines found. */
   summary: ReactNode;
   events?: Rows;
   children: ReactNode;
 }
 
-/** What lines, patterns and the live tail share: a heading, the histogram, and the open event at the side. */
+/** The layout around the lines, the patterns and the live tail: a heading, the histogram and the event panel. */
 export function ResultsFrame({ state, summary, events = [], children }: ResultsFrameProps) {
   const [wrap, setWrap] = usePreference("search.wrap", false);
   return (
@@ -37,7 +37,7 @@ export function ResultsFrame({ state, summary, events = [], children }: ResultsF
         <Histogram state={state} />
         {children}
       </section>
-      <EventPanel state={state} events={events} />
+      {state.open && <EventPanel state={state} events={events} />}
     </>
   );
 }

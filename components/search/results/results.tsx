@@ -3,12 +3,12 @@ import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { countOf, formatDuration } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
+import { scrollTopOf, rememberScroll } from "../paging/back-navigation";
+import { useResults } from "../paging/use-results";
 import { EventTable } from "../table/event-table";
+import type { SearchState } from "../use-search-state";
 import { NoResults } from "./no-results";
 import { ResultsFrame } from "./results-frame";
-import { useResults } from "../paging/use-results";
-import type { SearchState } from "../use-search-state";
-import { scrollTopOf, rememberScroll } from "../paging/back-navigation";
 
 export function Results({ state }: { state: SearchState }) {
   const params = state.params && { ...state.params, sort: state.sort };
@@ -16,7 +16,7 @@ export function Results({ state }: { state: SearchState }) {
   const { data, hasNextPage, isFetching, isError, isPlaceholderData, fetchNextPage } = results;
   const scroller = useRef<HTMLDivElement>(null);
 
-  const run = data?.askedAt;
+  const run = data?.startedAt;
   useEffect(() => void scroller.current?.scrollTo({ top: scrollTopOf(run) }), [run]);
 
   const canLoad = hasNextPage && !isFetching && !isError;
@@ -56,7 +56,7 @@ export function Results({ state }: { state: SearchState }) {
         </Notice>
       )}
       <Loaded query={results} height={320}>
-        {({ total, warnings, askedAt }) =>
+        {({ total, warnings, startedAt }) =>
           rows.length || hasNextPage ? (
             <EventTable
               events={rows}
@@ -66,7 +66,7 @@ export function Results({ state }: { state: SearchState }) {
               footer={footer}
               onNearEnd={loadMore}
               onView={onView}
-              onScroll={(top) => rememberScroll(askedAt, top)}
+              onScroll={(top) => rememberScroll(startedAt, top)}
             />
           ) : (
             !isPlaceholderData && <NoResults state={state} warnings={warnings} />

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { ChevronRight, Columns3 } from "lucide-react";
 import { useState } from "react";
 import { ON_HOVER } from "@/components/event/field-actions";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { usePreference } from "@/components/ui/browser";
 import { IconButton } from "@/components/ui/button";
 import { Input } from "@/components/ui/form";
@@ -10,23 +10,23 @@ import { formatCount } from "@/components/ui/numbers";
 import { Loaded } from "@/components/ui/states";
 import type { FieldEntry } from "@/lib/search/counts/fields";
 import { caveatOf } from "../caveat";
-import { fieldsParam, ValueList, type TopValues } from "./field-values";
 import type { SearchState } from "../use-search-state";
+import { fieldsParam, ValueList } from "./field-values";
 
 const OPEN_BY_DEFAULT = ["level", "service", "status", "route", "user"];
-const LISTED_NEXT = ["host", "durationMs", "error.type", "method", "path", "version", "traceId"];
-const ORDER = [...OPEN_BY_DEFAULT, ...LISTED_NEXT];
+/** These fields are listed first, in this order. */
+const ORDER = [...OPEN_BY_DEFAULT, "host", "durationMs", "error.type", "method", "path", "version", "traceId"];
 const MAX_OPEN = 20;
 const MAX_LISTED = 200;
 const LIVE_REFRESH_MS = 10_000;
 
-/** The fields, with the top values of the open ones over the whole result. */
+/** Lists the fields. An expanded field shows its top values, counted over all matching events. */
 export function FieldSidebar({ state }: { state: SearchState }) {
-  const [wanted, setWanted] = useState("");
+  const [filterText, setFilterText] = useState("");
   const [open, setOpen] = usePreference("search.fields", OPEN_BY_DEFAULT);
-  const catalogue = useApi<{ fields: FieldEntry[] }>("/api/fields");
+  const catalogue = useApi("/api/fields", {});
   const params = open.length > 0 && state.params && { ...state.params, fields: fieldsParam(open), limit: 6 };
-  const top = useApi<TopValues>("/api/fields/values", params, { refreshMs: state.live ? LIVE_REFRESH_MS : undefined });
+  const top = useApi("/api/fields/values", params, { refreshMs: state.live ? LIVE_REFRESH_MS : undefined });
   const caveat = caveatOf(top.data?.warnings);
 
   function item({ name, type }: FieldEntry) {
@@ -68,10 +68,10 @@ export function FieldSidebar({ state }: { state: SearchState }) {
   function sections(all: FieldEntry[]) {
     const rank = ({ name }: FieldEntry): number => (ORDER.includes(name) ? ORDER.indexOf(name) : ORDER.length);
     const fields = all
-      .filter(({ name }) => name.toLowerCase().includes(wanted.toLowerCase()))
+      .filter(({ name }) => name.toLowerCase().includes(filterText.toLowerCase()))
       .sort((a, b) => rank(a) - rank(b));
     const groups = {
-      "Common fields": fields.filter(({ core }) => core),
+      "Core fields": fields.filter(({ core }) => core),
       "The logs' own fields": fields.filter(({ core }) => !core),
     };
     if (!fields.length) return <p className="px-3 text-xs text-faint">No field has this in its name.</p>;
@@ -97,8 +97,8 @@ export function FieldSidebar({ state }: { state: SearchState }) {
         aria-label="Find a field"
         placeholder="Find a field"
         className="m-2 shrink-0"
-        value={wanted}
-        onChange={({ target }) => setWanted(target.value)}
+        value={filterText}
+        onChange={({ target }) => setFilterText(target.value)}
       />
       <div className="min-h-0 flex-1 overflow-y-auto">
         {caveat && (

@@ -1,17 +1,12 @@
 import { CircleMinus } from "lucide-react";
 import { useState } from "react";
 import { ON_HOVER } from "@/components/event/field-actions";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { printEquals, printField } from "@/lib/query/syntax/print";
 import type { FieldValues } from "@/lib/search/counts/fields";
 import type { SearchState } from "../use-search-state";
-
-export interface TopValues {
-  total: number;
-  fields: FieldValues[];
-}
 
 const EXPANDED_LIMIT = 50;
 
@@ -21,7 +16,7 @@ export const fieldsParam = (names: string[]): string => names.map((name) => name
 export function ValueList({ top, total, state }: { top: FieldValues; total: number; state: SearchState }) {
   const { field, present } = top;
   const [expanded, setExpanded] = useState(false);
-  const more = useApi<TopValues>(
+  const more = useApi(
     "/api/fields/values",
     expanded && state.params && { ...state.params, fields: fieldsParam([field]), limit: EXPANDED_LIMIT },
   );

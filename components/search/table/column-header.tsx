@@ -1,8 +1,9 @@
 import { ArrowDown, ArrowLeft, ArrowRight, ArrowUp, ChevronDown, X } from "lucide-react";
 import type { KeyboardEvent, PointerEvent } from "react";
+import { ON_HOVER } from "@/components/event/field-actions";
 import { IconButton } from "@/components/ui/button";
 import { Menu, MenuItem } from "@/components/ui/menu";
-import { ON_HOVER } from "@/components/event/field-actions";
+import { clamp } from "@/lib/util/numbers";
 import type { SearchState } from "../use-search-state";
 
 const MIN_WIDTH_PX = 48;
@@ -11,7 +12,7 @@ const KEY_STEP_PX = 16;
 const DRAG_DATA_TYPE = "text/x-spoor-column";
 
 function ResizeHandle({ name, width, onResize }: Omit<ColumnHeaderProps, "state">) {
-  const resize = (next: number): void => onResize(Math.round(Math.min(MAX_WIDTH_PX, Math.max(MIN_WIDTH_PX, next))));
+  const resize = (next: number): void => onResize(Math.round(clamp(next, MIN_WIDTH_PX, MAX_WIDTH_PX)));
 
   function onPointerMove({ currentTarget, pointerId, clientX }: PointerEvent<HTMLElement>): void {
     if (currentTarget.hasPointerCapture(pointerId))

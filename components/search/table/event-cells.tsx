@@ -6,8 +6,8 @@ import { Highlighted } from "@/components/event/highlighted";
 import { valuesNamed } from "@/components/event/values";
 import type { TimeStyle } from "@/components/time/format";
 import { Time } from "@/components/time/time";
-import { Link } from "@/components/ui/link";
 import { LevelMark, ServiceName, StatusCode } from "@/components/ui/badges";
+import { Link } from "@/components/ui/link";
 import { formatDuration } from "@/components/ui/numbers";
 import { traceUrl } from "@/components/ui/urls";
 import type { EventView } from "@/lib/event/view-schema";
@@ -19,10 +19,11 @@ interface EventCellsProps {
   columns: string[];
   timeStyle: TimeStyle;
   wrap: boolean;
-  /** The zone that the URL names, for links to keep. */
+  /** The URL's time zone, if it has one, which links keep. */
   tz?: string;
 }
 
+/** A few core fields have their own look. Any other field, core or own, is shown as text. */
 function Value({ event, name, timeStyle }: { event: EventView; name: string; timeStyle: TimeStyle }) {
   if (name === "time") return <Time value={event.time} style={timeStyle} className="text-muted" />;
   if (name === "level") return <LevelMark level={event.level} />;

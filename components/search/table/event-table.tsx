@@ -2,19 +2,18 @@ import { useVirtualizer } from "@tanstack/react-virtual";
 import clsx from "clsx";
 import { useEffect, useId, useMemo, type ReactNode, type RefObject } from "react";
 import { formatTime } from "@/components/time/format";
-import { usePreference } from "@/components/ui/browser";
+import { usePreference, useNarrow } from "@/components/ui/browser";
 import { isFailureLevel } from "@/lib/event/levels";
+import type { Rows } from "../paging/result-pages";
+import { DEFAULT_COLUMNS, type SearchState } from "../use-search-state";
 import { ColumnHeader } from "./column-header";
 import { EventCells } from "./event-cells";
-import type { Rows } from "../paging/result-pages";
-import { useNarrow } from "../use-narrow";
 import { useRowKeys } from "./use-row-keys";
-import { DEFAULT_COLUMNS, type SearchState } from "../use-search-state";
 
-const ROW_HEIGHT = 24;
-const LINK_WIDTH = 28;
+const ROW_HEIGHT_PX = 24;
+const LINK_WIDTH_PX = 28;
 const LOAD_AHEAD_ROWS = 60;
-const DEFAULT_WIDTH = 170;
+const DEFAULT_WIDTH_PX = 170;
 const TIME_WIDTHS = { seconds: 72, millis: 104, full: 184 };
 const WIDTHS = {
   level: 70,
@@ -29,15 +28,15 @@ const WIDTHS = {
 
 interface EventTableProps {
   events: Rows;
-  /** How many there are in all, where that is known. */
+  /** How many events match in all, where that is known. */
   total?: number;
   state: SearchState;
   scroller: RefObject<HTMLDivElement | null>;
-  /** The place of the first row that is older than the live tail. */
+  /** The index of the first row from before the live tail began. A line is drawn above it. */
   divider?: number;
   footer?: ReactNode;
   onNearEnd?(): void;
-  /** Told the first row in view. */
+  /** Called with the index of the first rendered row whenever that changes. */
   onView?(row: number): void;
   onScroll?(top: number): void;
 }
@@ -45,42 +44,39 @@ interface EventTableProps {
 function useColumns({ columns: chosen, range }: SearchState, events: Rows) {
   const narrow = useNarrow();
   const [resized, setResized] = usePreference<Record<string, number>>("search.widths", {});
+  // The array keeps its identity while its names stay the same, so that memoised rows do not render again.
   const key = JSON.stringify(narrow && String(chosen) === String(DEFAULT_COLUMNS) ? ["time", "message"] : chosen);
   const columns = useMemo(() => JSON.parse(key) as string[], [key]);
   const days = [events[0], events.at(-1)].map((event) => event && formatTime(event.time, range.zone, "date"));
   const timeStyle: keyof typeof TIME_WIDTHS = narrow ? "seconds" : days[0] === days[1] ? "millis" : "full";
   const widthOf = new Map(Object.entries({ ...WIDTHS, time: TIME_WIDTHS[timeStyle], ...resized }));
-  const widths = columns.map((name) => widthOf.get(name) ?? DEFAULT_WIDTH);
+  const widths = columns.map((name) => widthOf.get(name) ?? DEFAULT_WIDTH_PX);
   // The last column takes the room that is left.
   const fixed = widths.slice(0, -1);
   const style = {
-    "--columns": [...fixed.map((width) => `${width}px`), "minmax(0, 1fr)", `${LINK_WIDTH}px`].join(" "),
-    minWidth: fixed.reduce((sum, width) => sum + width, LINK_WIDTH + DEFAULT_WIDTH),
+    "--columns": [...fixed.map((width) => `${width}px`), "minmax(0, 1fr)", `${LINK_WIDTH_PX}px`].join(" "),
+    minWidth: fixed.reduce((sum, width) => sum + width, LINK_WIDTH_PX + DEFAULT_WIDTH_PX),
   };
-  return {
-    columns,
-    widths,
-    timeStyle,
-    style,
-    resize: (name: string, width: number) => setResized({ ...resized, [name]: width }),
-  };
+  const resize = (name: string, width: number): void => setResized({ ...resized, [name]: width });
+  return { columns, widths, timeStyle, style, resize };
 }
 
-/** Mounts only the rows that are in view. */
+/** A virtualised table of events, which mounts only the rows that are in view. */
 export function EventTable(props: EventTableProps) {
   const { events, total, state, scroller, divider, footer, onNearEnd, onView, onScroll } = props;
   const id = useId();
+  const { tz } = state.range.link;
   const [wrap] = usePreference("search.wrap", false);
   const { columns, widths, timeStyle, style, resize } = useColumns(state, events);
   const virtualizer = useVirtualizer({
     count: events.length,
     getScrollElement: () => scroller.current,
-    estimateSize: () => ROW_HEIGHT,
+    estimateSize: () => ROW_HEIGHT_PX,
     overscan: 8,
     // Rendering in the scroll event would make one long task of it and the frame's layout and paint.
     useFlushSync: false,
-    scrollMargin: ROW_HEIGHT,
-    scrollPaddingStart: ROW_HEIGHT,
+    scrollMargin: ROW_HEIGHT_PX,
+    scrollPaddingStart: ROW_HEIGHT_PX,
   });
   // Only wrapped rows differ in height. The others go unmeasured, which saves a layout each time that rows mount.
   useEffect(() => {
@@ -147,22 +143,16 @@ export function EventTable(props: EventTableProps) {
                 aria-rowindex={index + 2}
                 aria-selected={index === current}
                 data-index={index}
-                // Selecting text is not a wish to open the line.
+                // A click that ends a text selection does not open the event.
                 onClick={() => getSelection()?.isCollapsed !== false && openRow(event)}
-                style={{ top: start - ROW_HEIGHT }}
+                style={{ top: start - ROW_HEIGHT_PX }}
                 className={clsx(
                   "group absolute inset-x-0 grid cursor-pointer grid-cols-(--columns) hover:bg-raised aria-selected:bg-accent/10 aria-selected:shadow-[inset_2px_0_var(--accent)]",
                   tint,
                   index === divider && "shadow-[inset_0_1px_var(--accent)]",
                 )}
               >
-                <EventCells
-                  event={event}
-                  columns={columns}
-                  timeStyle={timeStyle}
-                  wrap={wrap}
-                  tz={state.range.link.tz}
-                />
+                <EventCells event={event} columns={columns} timeStyle={timeStyle} wrap={wrap} tz={tz} />
               </div>
             );
           })}

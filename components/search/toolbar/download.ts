@@ -7,8 +7,9 @@ export interface Progress {
 
 const [NEWLINE, QUOTE] = [10, 34];
 
-/** Counts the rows in each piece of a file. In CSV, a line break between quotes is part of a cell. */
-export function rowCounter(csv: boolean): (bytes: Uint8Array) => number {
+/** Keeps a running count of a file's rows as its chunks arrive. In CSV, a line break in quotes is part of a cell. */ function rowCounter(
+  csv: boolean,
+): (bytes: Uint8Array) => number {
   let quoted = false;
   let rows = csv ? -1 : 0;
   return (bytes) => {
@@ -20,12 +21,8 @@ export function rowCounter(csv: boolean): (bytes: Uint8Array) => number {
   };
 }
 
-/** Saves an export as a file, but only once all of it has come. */
-export async function download(
-  url: string,
-  signal: AbortSignal,
-  onProgress: (progress: Progress) => void,
-): Promise<Progress> {
+/** Downloads an export, and saves it only once it is complete, so that a failure leaves no partial file. */
+export async function download(url: string, signal: AbortSignal, onProgress: (progress: Progress) => void) {
   const { headers, body } = await request(url, { signal });
   const progress = { rows: 0, total: Number(headers.get("x-total-count")) };
   const count = rowCounter(Boolean(headers.get("content-type")?.includes("csv")));

@@ -1,14 +1,13 @@
 import { Download, X } from "lucide-react";
 import { useRef, useState } from "react";
-import { ApiError } from "@/components/ui/api";
+import { apiUrl, ApiError } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { countOf, formatCount } from "@/components/ui/numbers";
 import { notify } from "@/components/ui/toast";
-import { withParams } from "@/components/ui/urls";
-import { download, type Progress } from "./download";
 import { fieldsParam } from "../sidebar/field-values";
 import { DEFAULT_COLUMNS, type SearchState } from "../use-search-state";
+import { download, type Progress } from "./download";
 
 export function ExportMenu({ state: { params, columns, sort } }: { state: SearchState }) {
   const [progress, setProgress] = useState<Progress>();
@@ -19,20 +18,14 @@ export function ExportMenu({ state: { params, columns, sort } }: { state: Search
     const chosen = String(columns) === String(DEFAULT_COLUMNS) ? undefined : fieldsParam(columns);
     setProgress({ rows: 0, total: 0 });
     try {
-      const { rows, total } = await download(
-        withParams("/api/export", { ...params, format, sort, columns: chosen }),
-        signal,
-        setProgress,
-      );
+      const url = apiUrl("/api/export", { ...params, format, sort, columns: chosen });
+      const { rows, total } = await download(url, signal, setProgress);
+      const mismatch = `The file has ${countOf(rows, "row")}, but the search counted ${countOf(total, "line")}.`;
       if (rows === total) notify(`Exported ${countOf(rows, "line")}`);
-      else
-        notify(
-          `The file has ${countOf(rows, "row")} for ${countOf(total, "line")} counted. Any warning is in its last row.`,
-          true,
-        );
+      else notify(`${mismatch} Any warning is in the file's last row.`, true);
     } catch (error) {
-      if (!signal.aborted)
-        notify(error instanceof ApiError ? error.message : "The export broke off, so no file was saved.", true);
+      const message = error instanceof ApiError ? error.message : "The export was interrupted, so no file was saved.";
+      if (!signal.aborted) notify(message, true);
     }
     setProgress(undefined);
   }

@@ -1,8 +1,7 @@
 import { Bookmark, Trash2 } from "lucide-react";
 import { useState, type FormEvent } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson, useApi } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { Checkbox, Input } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
@@ -25,15 +24,15 @@ function withRange(params: URLSearchParams, { from, to }: { from?: string; to?: 
 function SaveForm({ searches, onDone }: { searches: SavedSearch[]; onDone(): void }) {
   const { link, label } = useTimeRange();
   const [name, setName] = useState("");
-  const [timed, setTimed] = useState(false);
-  const save = useApiMutation((params: string) => sendJson("POST", PATH, { name, params }), PATH);
+  const [keepsRange, setKeepsRange] = useState(false);
+  const save = useApiMutation((params: string) => sendJson("POST", PATH, { body: { name, params } }), PATH);
   const taken = searches.some((search) => search.name.toLowerCase() === name.trim().toLowerCase());
 
   function submit(event: FormEvent): void {
     event.preventDefault();
     const params = new URLSearchParams(location.search);
     params.delete("event");
-    save.mutate(withRange(params, timed ? link : {}), {
+    save.mutate(withRange(params, keepsRange ? link : {}), {
       onSuccess() {
         notify(`Saved “${name.trim()}”`);
         onDone();
@@ -60,8 +59,8 @@ function SaveForm({ searches, onDone }: { searches: SavedSearch[]; onDone(): voi
       </div>
       <Checkbox
         label={`With its time range: ${label}`}
-        checked={timed}
-        onChange={({ target }) => setTimed(target.checked)}
+        checked={keepsRange}
+        onChange={({ target }) => setKeepsRange(target.checked)}
       />
     </form>
   );
@@ -70,8 +69,8 @@ function SaveForm({ searches, onDone }: { searches: SavedSearch[]; onDone(): voi
 function SavedItem({ search: { id, name, params: text }, onOpen }: { search: SavedSearch; onOpen(): void }) {
   const { link } = useTimeRange();
   const canEdit = useCanEdit();
-  const [asking, setAsking] = useState(false);
-  const remove = useApiMutation(() => sendJson("DELETE", `${PATH}/${id}`), PATH);
+  const [confirming, setConfirming] = useState(false);
+  const remove = useApiMutation(() => sendJson("DELETE", `${PATH}/{id}`, { params: { id } }), PATH);
   const params = new URLSearchParams(text);
   return (
     <li className="flex items-center gap-1 rounded pr-1 hover:bg-raised">
@@ -86,12 +85,12 @@ function SavedItem({ search: { id, name, params: text }, onOpen }: { search: Sav
         </span>
       </Link>
       {canEdit &&
-        (asking ? (
-          <Button small autoFocus variant="danger" onClick={() => remove.mutate()} onBlur={() => setAsking(false)}>
+        (confirming ? (
+          <Button small autoFocus variant="danger" onClick={() => remove.mutate()} onBlur={() => setConfirming(false)}>
             Delete for everyone
           </Button>
         ) : (
-          <IconButton small icon={Trash2} label={`Delete ${name}`} onClick={() => setAsking(true)} />
+          <IconButton small icon={Trash2} label={`Delete ${name}`} onClick={() => setConfirming(true)} />
         ))}
     </li>
   );
@@ -100,7 +99,7 @@ function SavedItem({ search: { id, name, params: text }, onOpen }: { search: Sav
 export function SavedSearches() {
   const [open, setOpen] = useState(false);
   const canEdit = useCanEdit();
-  const query = useApi<{ searches: SavedSearch[] }>(PATH, open && {});
+  const query = useApi(PATH, open && {});
   const close = (): void => setOpen(false);
   const trigger = (
     <Button terse icon={Bookmark}>

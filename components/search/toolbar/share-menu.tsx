@@ -1,8 +1,7 @@
 import { ChevronDown, Clock, Link2 } from "lucide-react";
 import { pinnedUrl, ShareButton } from "@/components/time/share";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { Menu, MenuItem } from "@/components/ui/menu";
@@ -11,7 +10,7 @@ export function ShareMenu() {
   const range = useTimeRange();
   const shorten = useApiMutation(async () => {
     const { pathname, search } = await pinnedUrl(range);
-    const { path } = await sendJson<{ path: string }>("POST", "/api/links", { path: pathname + search });
+    const { path } = await sendJson("POST", "/api/links", { body: { path: pathname + search } });
     await copyText(location.origin + path, "Short link copied, with its time range pinned");
   }, "/api/links");
   return (
@@ -22,7 +21,7 @@ export function ShareMenu() {
           Copy a short link
         </MenuItem>
         <MenuItem icon={Clock} onSelect={() => copyText(location.href, "Link copied; its time range is not pinned")}>
-          Copy a link that follows the clock
+          Copy a link without pinning its time range
         </MenuItem>
       </Menu>
     </div>
