@@ -9,13 +9,15 @@ import { principalOfPage } from "@/lib/server/page";
 import { getRuntime } from "@/lib/server/runtime";
 import "./globals.css";
 
-// Each page carries its own nonce, so none can be built ahead.
+// Each response has its own Content-Security-Policy nonce, so no page can be prerendered.
 export const dynamic = "force-dynamic";
 
 export const metadata: Metadata = {
   title: { default: "Spoor", template: "%s · Spoor" },
   description: "Log search, request timelines, error groups and RED charts",
   robots: { index: false },
+  icons: { icon: { url: "/icon.svg", type: "image/svg+xml" }, apple: "/apple-touch-icon.png" },
+  manifest: "/manifest.webmanifest",
 };
 
 export default async function RootLayout({ children }: { children: ReactNode }) {

@@ -141,6 +141,22 @@ test("every page sends nobody to the login with its link, and shows no logs to a
   expect(await (await call("viewer", "GET", filled("/errors/[hash]"), undefined, html)).text()).toContain(SECRET_TEXT);
 });
 
+test("the icons, the manifest and robots.txt need no login, and the pages link to them", async () => {
+  const fetched = async (path) => {
+    const response = await call("nobody", "GET", path);
+    expect(response.status, path).toBe(200);
+    return response;
+  };
+  const page = await (await fetched("/login")).text();
+  const linked = (rel) => fetched(new RegExp(`<link rel="${rel}" href="([^"]+)"`).exec(page)[1]);
+  expect((await linked("icon")).headers.get("content-type")).toBe("image/svg+xml");
+  expect((await linked("apple-touch-icon")).headers.get("content-type")).toBe("image/png");
+  const { name, icons } = await (await linked("manifest")).json();
+  expect([name, icons.length]).toEqual(["Spoor", 3]);
+  for (const { src, type } of icons) expect((await fetched(src)).headers.get("content-type")).toBe(type);
+  expect(await (await fetched("/robots.txt")).text()).toContain("User-agent: *\nDisallow: /\n");
+});
+
 test("a page's scripts run only with that answer's nonce", async () => {
   const pages = await Promise.all([1, 2].map(() => call("nobody", "GET", "/login")));
   const nonces = pages.map(

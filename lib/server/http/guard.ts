@@ -1,11 +1,16 @@
+import { readdirSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { join } from "node:path";
 import type { Access } from "@/lib/auth/access";
 import { PEER_HEADER } from "@/lib/auth/request/addresses";
 import { challengeFor, loginRequired } from "@/lib/auth/authorize";
+import { packageRoot } from "@/lib/config/package-root";
 import { isProblem, type Problem } from "@/lib/util/problem";
 
-/** What needs no login, and the API, where each route decides for itself. */
-const OPEN_PATHS = /^\/(?:login$|icon\.svg$|s\/[^/]+$|_next\/static\/|api\/)/;
+/** The pages and scripts that need no login, and the API, where each route checks access itself. */
+const OPEN_PATHS = /^\/(?:login$|s\/[^/]+$|_next\/static\/|api\/)/;
+/** Browsers and crawlers fetch the files of public/ without a session. */
+const PUBLIC_FILES = new Set(readdirSync(join(packageRoot(), "public")).map((name) => `/${name}`));
 
 function refuse(response: ServerResponse, headers: Headers, { status, code, message }: Problem): void {
   response.writeHead(status, {
@@ -16,8 +21,8 @@ function refuse(response: ServerResponse, headers: Headers, { status, code, mess
 }
 
 /**
- * Answers the request itself, and says so, when it comes from another site or asks for a page with no login.
- * It only points the way: data is guarded where it is read, by `route` and `readerForPage`.
+ * Rejects a request from another site, and redirects one for a page to the login if it has no session. Returns whether
+ * it has responded. The redirect is only a convenience: `route` and `readerForPage` check access where data is read.
  */
 export async function rejectIfForbidden(
   access: Access,
@@ -36,7 +41,8 @@ export async function rejectIfForbidden(
     refuse(response, headers, error);
     return true;
   }
-  if (OPEN_PATHS.test(url.split("?", 1)[0]!) || (await access.identify(headers))) return false;
+  const path = url.split("?", 1)[0]!;
+  if (OPEN_PATHS.test(path) || PUBLIC_FILES.has(path) || (await access.identify(headers))) return false;
   if (method !== "GET" || !(headers.get("accept")?.includes("text/html") ?? false))
     refuse(response, headers, loginRequired());
   else
