@@ -3,7 +3,7 @@ import { hasRole, type Principal } from "@/lib/auth/roles";
 import { StoreReader } from "@/lib/store/reader";
 import { getRuntime } from "./runtime";
 
-/** A title is not worth keeping the page waiting for. */
+/** Pages read the store only for their titles, which are not worth a long wait. */
 const PAGE_READ_TIMEOUT_MS = 2000;
 
 export async function principalOfPage(): Promise<Principal | undefined> {

@@ -7,7 +7,7 @@ import type { Ingest } from "@/lib/ingest/ingest";
 import type { Logger } from "./log";
 import type { Metrics } from "./metrics";
 
-/** What the command opened, for the routes to use. */
+/** Everything that the `spoor` command opened at start. Routes reach it through `getRuntime`. */
 export interface Runtime {
   config: Config;
   store: LogStore;

@@ -17,11 +17,11 @@ export interface LineSample {
 type LineRequest = Selection & Pick<PageRequest, "brief" | "share">;
 
 /** The selection's lines, oldest first, over as many pages as it takes. */
-export async function fetchUpTo(reader: StoreReader, reading: LineRequest, cap: number): Promise<FetchedLines> {
+export async function fetchUpTo(reader: StoreReader, request: LineRequest, cap: number): Promise<FetchedLines> {
   let events: LogEvent[] = [];
   let cursor: string | undefined;
   do {
-    const page = await reader.page({ ...reading, limit: Math.min(MAX_PAGE_SIZE, cap), cursor, oldestFirst: true });
+    const page = await reader.page({ ...request, limit: Math.min(MAX_PAGE_SIZE, cap), cursor, oldestFirst: true });
     events = events.concat(page.events);
     cursor = page.nextCursor;
   } while (cursor && events.length < cap);
@@ -33,16 +33,16 @@ export async function countOf(reader: StoreReader, { range, where }: Selection):
   return row?.count ?? 0;
 }
 
-/** About `size` of the selection's lines, or all if there are no more. Each line has the same chance, so no burst is missed. */
+/** About `size` of the selection's lines, or all if there are no more. Each line has the same chance, so the sample is even over time. */
 export async function sampleLines(
   reader: StoreReader,
-  { total, ...reading }: Omit<LineRequest, "share"> & { total?: number },
+  { total, ...request }: Omit<LineRequest, "share"> & { total?: number },
   size: number,
 ): Promise<LineSample> {
-  const lines = total ?? (await countOf(reader, reading));
+  const lines = total ?? (await countOf(reader, request));
   if (!lines) return { events: [], share: 1 };
   const share = Math.min(1, size / lines);
-  // Chance may pick more than were asked for, and cutting those off would drop the newest.
-  const { events } = await fetchUpTo(reader, { ...reading, ...(share < 1 && { share }) }, 2 * size + 100);
+  // The hash may pick more than `size` lines. The cap is generous, since it would cut off the newest and bias the sample.
+  const { events } = await fetchUpTo(reader, { ...request, ...(share < 1 && { share }) }, 2 * size + 100);
   return { events, share };
 }

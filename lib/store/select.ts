@@ -1,15 +1,16 @@
 import { closest, distance } from "fastest-levenshtein";
-import { CORE_FIELDS } from "@/lib/event/core-fields";
+import { CORE_NAMES } from "@/lib/event/core-fields";
 import { ALWAYS, type Condition } from "@/lib/query/condition";
 import { coreFieldNamed, textFieldSpelledAs } from "@/lib/query/field-names";
 import { parseQuery } from "@/lib/query/syntax/parse";
 import { resolveQuery } from "@/lib/query/resolve";
 import { ALL_TIME, parseRange, type TimeRange } from "@/lib/time/range";
 import { leavesOf, type QueryNode } from "@/lib/query/syntax/tree";
+import { HOUR_MS } from "@/lib/time/units";
 import type { StoreReader } from "./reader";
 import type { Selection } from "./store";
 
-/** A question as a URL carries it. `tz` is the viewer's zone. */
+/** A query and a time range as a URL carries them. `tz` is the viewer's zone. */
 export interface SearchParams {
   q?: string;
   from?: string;
@@ -17,7 +18,7 @@ export interface SearchParams {
   tz: string;
 }
 
-/** Finds the names that no event has as a field of its own, and warns of those that mean nothing at all. */
+/** The query's field names that are no own field of any event. Warns about those that are no core field either. */
 async function findUnknownFields(reader: StoreReader, tree: QueryNode): Promise<Set<string>> {
   const used = new Set(leavesOf(tree).flatMap(({ field }) => field ?? []));
   if (!used.size) return used;
@@ -26,23 +27,23 @@ async function findUnknownFields(reader: StoreReader, tree: QueryNode): Promise<
   const unknown = new Set([...used].filter((name) => !known.has(name.toLowerCase())));
   for (const name of unknown) {
     if (coreFieldNamed(name) || textFieldSpelledAs(name)) continue;
-    const nearest = closest(name, [...Object.keys(CORE_FIELDS), ...names]);
+    const nearest = closest(name, [...CORE_NAMES, ...names]);
     const hint = distance(name, nearest) <= Math.max(2, name.length / 3) ? ` Did you mean ${nearest}?` : "";
     reader.warn({ code: "unknown_field", message: `No event has a field named ${name}.${hint}` });
   }
   return unknown;
 }
 
-/** Reads a query and a time range. An end that is left out is open. */
+/** Turns a URL's query and time range into what a store takes. */
 export async function parseSelection(
   reader: StoreReader,
   { q = "", from, to, tz }: SearchParams,
   now = Date.now(),
 ): Promise<Selection> {
-  const clock = { now, zone: tz };
-  const range = parseRange(from, to, clock);
+  const timeContext = { now, zone: tz };
+  const range = parseRange(from, to, timeContext);
   const tree = parseQuery(q);
-  return { range, where: resolveQuery(tree, { ...clock, unknownFields: await findUnknownFields(reader, tree) }) };
+  return { range, where: resolveQuery(tree, { ...timeContext, unknownFields: await findUnknownFields(reader, tree) }) };
 }
 
 /** The times of the oldest and the newest event of a group. */
@@ -54,22 +55,18 @@ export async function extentOf(
   where: Condition = ALWAYS,
   range = ALL_TIME,
 ): Promise<TimeRange | undefined> {
-  const [row] = await reader.aggregate({
-    range,
-    where,
-    metrics: TIME_EXTENT,
-  });
+  const [row] = await reader.aggregate({ range, where, metrics: TIME_EXTENT });
   const { first, last } = row?.values ?? {};
   return first === undefined || last === undefined ? undefined : { from: first, to: last + 1 };
 }
 
-/** The range with its open ends closed at the data's, as a chart needs. */
+/** The range, with an open start or end replaced by the time of the oldest or newest match. A chart needs both ends. */
 export async function closedRange(reader: StoreReader, { range, where }: Selection): Promise<TimeRange> {
   const [openStart, openEnd] = [range.from === ALL_TIME.from, range.to === ALL_TIME.to];
   if (!openStart && !openEnd) return range;
   const now = Date.now();
   const extent = (await extentOf(reader, where, range)) ?? {
-    from: Math.min(now, range.to) - 3_600_000,
+    from: Math.min(now, range.to) - HOUR_MS,
     to: Math.max(now, range.from + 1),
   };
   return { from: openStart ? extent.from : range.from, to: openEnd ? extent.to : range.to };

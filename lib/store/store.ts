@@ -6,7 +6,7 @@ import type { TimeRange } from "@/lib/time/range";
 import type { EncodedBatch } from "./batch";
 import type { StoreCache } from "./cache";
 
-/** Which events a question is about. The range is of each line's own time. */
+/** Which events to read. The range applies to the time on each line, not to the time of ingest. */
 export interface Selection {
   range: TimeRange;
   where: Condition;
@@ -19,7 +19,7 @@ export interface PageRequest extends Selection {
   limit: number;
   /** By time, then by order of arrival. Newest first unless set. */
   oldestFirst?: boolean;
-  /** Outranks time. Numbers sort as numbers; events that lack the field come last. */
+  /** Sorts by this field first, and then by time. Numbers sort as numbers; events that lack the field come last. */
   sortBy?: { field: Field; descending: boolean };
   /** The `nextCursor` of the page before, from a request that was otherwise the same. */
   cursor?: string;
@@ -28,8 +28,8 @@ export interface PageRequest extends Selection {
   /** Only events that reached the store at or after this instant. See `arrivalLagMs`. */
   arrivedSince?: number;
   /**
-   * Only about this share of the selection, from 0 to 1. A hash picks each event apart from the others, so the picks are
-   * even over time, the same when asked again, and among those of any larger share. `count` is not to be asked with it.
+   * Samples about this share of the selection, from 0 to 1. A hash of each event decides, so the sample is even over time,
+   * repeatable, and a subset of any larger sample. Do not combine it with `count`.
    */
   share?: number;
   /** The caller reads neither `raw` nor `fields`, so the store may leave them empty. */
@@ -46,7 +46,7 @@ export interface Page {
 export type Dimension =
   /** The `size` commonest values of the field within each group of the dimensions before. Keys are strings. */
   | { terms: Field; size: number }
-  /** Values from each edge up to the next. The key is the bucket's index. */
+  /** A histogram: each bucket holds the values from one edge up to the next. The key is the bucket's index. */
   | { buckets: Field; edges: number[] };
 
 export type Metric =
@@ -75,16 +75,16 @@ export interface AggregateRow<Name extends string = string> {
   sample?: LogEvent;
 }
 
-/** A field of the documents' own. Core fields are in `CORE_FIELDS`. */
+/** One of the events' own fields. Core fields are in `CORE_FIELDS`. */
 export interface FieldInfo {
   name: string;
   type: "number" | "keyword";
 }
 
-/** What comes with every read. */
+/** Passed with every read. `StoreReader` is the usual one. */
 export interface ReadContext {
   signal?: AbortSignal;
-  /** Takes each reason why the answer is incomplete or inexact. */
+  /** Reports a reason why the result is incomplete or inexact. */
   warn(warning: Warning): void;
 }
 
@@ -105,10 +105,10 @@ export interface AppendOptions {
  */
 export interface LogStore {
   readonly kind: "embedded" | "elasticsearch";
-  /** Where the logs are, in words fit to show: no credentials. */
+  /** Where the logs are, for messages to the user. It holds no credentials. */
   readonly label: string;
   readonly cache: StoreCache;
-  /** How long after its arrival an event may still turn searchable. */
+  /** The longest time from an event's arrival until it is searchable. Live tail looks back this far. */
   readonly arrivalLagMs: number;
   /** How many bulk batches the store may hold back, to write them as one. */
   readonly bulkBatches?: number;

@@ -1,5 +1,6 @@
 import { DateTime, Duration, type DurationLikeObject } from "luxon";
 import { lengthOf, type TimeRange } from "./range";
+import { MINUTE_MS } from "./units";
 
 const steps = (unit: keyof DurationLikeObject, amounts: number[]): DurationLikeObject[] =>
   amounts.map((amount) => ({ [unit]: amount }));
@@ -21,14 +22,14 @@ function floorTo(time: DateTime, step: DurationLikeObject): DateTime {
   if (step.days) return time.startOf(step.days === 7 ? "week" : "day");
   if (step.hours) return time.startOf("hour").set({ hour: time.hour - (time.hour % step.hours) });
   const size = Duration.fromObject(step).toMillis();
-  return time.minus((((time.toMillis() + time.offset * 60_000) % size) + size) % size);
+  return time.minus((((time.toMillis() + time.offset * MINUTE_MS) % size) + size) % size);
 }
 
-function next(time: DateTime, step: DurationLikeObject): DateTime {
-  // Where daylight saving skips a midnight, that day begins at one, and the next must not.
+function nextEdge(time: DateTime, step: DurationLikeObject): DateTime {
+  // Where daylight saving skips a midnight, that day begins at 01:00. The day after must begin at midnight again.
   if (step.days || step.months || step.years) return time.plus(step).startOf("day");
   if (!step.hours || step.hours === 1) return time.plus(step);
-  // By the wall clock, so that a bucket takes in the hour that daylight saving adds or drops.
+  // Hours are counted on the wall clock, so one bucket absorbs the hour that daylight saving adds or drops.
   const hour = time.hour - (time.hour % step.hours) + step.hours;
   return hour >= 24 ? time.plus({ days: 1 }).startOf("day") : time.set({ hour });
 }
@@ -42,7 +43,7 @@ export function bucketEdges({ from, to }: TimeRange, zone: string, target = 60):
     STEPS.find((candidate) => (to - from) / Duration.fromObject(candidate).toMillis() <= target) ?? STEPS.at(-1)!;
   let time = floorTo(DateTime.fromMillis(from, { zone }), step);
   const edges = [time.toMillis()];
-  do edges.push((time = next(time, step)).toMillis());
+  do edges.push((time = nextEdge(time, step)).toMillis());
   while (time.toMillis() < to);
   return edges;
 }

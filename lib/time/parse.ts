@@ -1,16 +1,15 @@
 import { DateTime, Info } from "luxon";
 import { fullYear, splitTime, type TimeParts } from "./text";
+import { DAY_MS, QUARTER_HOUR_MS } from "./units";
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
-const QUARTER_HOUR = 900_000;
-const DAY = 86_400_000;
 const offsets = new Map<string, number>();
 let latest = { zone: "", quarter: 0, offset: 0 };
 
 /** Zones change their offset only on a quarter of an hour, so one look-up serves many lines. */
 function zoneOffsetMs(wallClock: number, zone: string): number {
-  const quarter = Math.floor(wallClock / QUARTER_HOUR) * QUARTER_HOUR;
+  const quarter = Math.floor(wallClock / QUARTER_HOUR_MS) * QUARTER_HOUR_MS;
   if (latest.quarter === quarter && latest.zone === zone) return latest.offset;
   const key = zone + quarter;
   let offset = offsets.get(key);
@@ -30,7 +29,7 @@ function instantOf({ year, month, day, clockMs, offsetMs }: TimeParts, zone: str
   return Math.max(0, midnight + clockMs - (offsetMs ?? zoneOffsetMs(midnight + clockMs, zone)));
 }
 
-// Each time is read twice, to find it and to use it, and neighbouring lines often share one.
+// The last result is cached: a line's time is parsed once to recognise it and again to use it, and neighbours often share it.
 let [lastText, lastParts]: [string, TimeParts | undefined] = ["", undefined];
 
 function partsOf(text: string): TimeParts | undefined {
@@ -38,16 +37,16 @@ function partsOf(text: string): TimeParts | undefined {
   return lastParts;
 }
 
-/** How many milliseconds one unit of an epoch number is, going by its size; undefined if it is no recent instant. */
+/** Guesses an epoch number's unit from its size, in milliseconds. Undefined unless some unit gives a year from 1973 to 2255. */
 export function epochUnitMs(value: number): number | undefined {
   return [1000, 1, 1e-3, 1e-6].find((unit) => value * unit >= 1e11 && value * unit < 9e12);
 }
 
-/** Epoch milliseconds of a time as logs write it, if it is whole and plain. `zone` is for times that name none. */
+/** Epoch milliseconds of a complete and unambiguous time, as logs write it. `zone` is for times that name none. */
 export function parseTime(value: unknown, zone: string): number | undefined {
   if (typeof value === "number") {
     const unit = epochUnitMs(value);
-    // The nudge undoes binary rounding of fractions such as .221.
+    // Without the 0.001, a fraction such as .221 would be rounded down, since a double holds it as .22099.
     return unit === undefined ? undefined : Math.floor(value * unit + 0.001);
   }
   if (typeof value !== "string") return undefined;
@@ -58,7 +57,7 @@ export function parseTime(value: unknown, zone: string): number | undefined {
 
 export interface CompletedTime {
   time: number;
-  /** What the text did not settle. */
+  /** What had to be guessed: the order of day and month, the year, or the whole date. */
   guessed?: "order" | "year" | "date";
 }
 
@@ -67,7 +66,7 @@ function inOrder([a, b, c]: [number, number, number], order: DateOrder): TimePar
   return { year: fullYear(c), month: order === "dmy" ? b : a, day: order === "dmy" ? a : b };
 }
 
-/** Reads a time that lacks its year, date or hour, or whose date could be meant two ways, as close to `near` as it can be. */
+/** Parses a time that lacks its year, date or hour, or whose date is ambiguous. The candidate closest to `near` wins. */
 export function completeTime(text: string, zone: string, near: number, order?: DateOrder): CompletedTime | undefined {
   const parts = partsOf(text);
   if (!parts) return undefined;
@@ -76,20 +75,21 @@ export function completeTime(text: string, zone: string, near: number, order?: D
     const date = new Date(time + zoneOffsetMs(near, zone));
     return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
   };
-  let readings: TimeParts[];
-  if (unordered) readings = (order ? [order] : (["mdy", "dmy", "ymd"] as const)).map((one) => inOrder(unordered, one));
-  else if (!month) readings = [-DAY, 0, DAY].map((shift) => dayOf(near + shift));
-  else if (!year) readings = [-1, 0, 1].map((shift) => ({ year: dayOf(near).year! + shift }));
-  else readings = [{ clockMs: parts.clockMs ?? 0 }];
-  const times = readings.flatMap((reading) => instantOf({ ...parts, ...reading }, zone) ?? []);
-  // Logs are about the past, so a reading after tomorrow is the last resort.
-  const distance = (time: number): number => Math.abs(time - near) * (time > Date.now() + DAY ? 1000 : 1);
+  let candidates: TimeParts[];
+  if (unordered)
+    candidates = (order ? [order] : (["mdy", "dmy", "ymd"] as const)).map((one) => inOrder(unordered, one));
+  else if (!month) candidates = [-DAY_MS, 0, DAY_MS].map((shift) => dayOf(near + shift));
+  else if (!year) candidates = [-1, 0, 1].map((shift) => ({ year: dayOf(near).year! + shift }));
+  else candidates = [{ clockMs: parts.clockMs ?? 0 }];
+  const times = candidates.flatMap((candidate) => instantOf({ ...parts, ...candidate }, zone) ?? []);
+  // Logs are about the past, so a time after tomorrow is the last resort.
+  const distance = (time: number): number => Math.abs(time - near) * (time > Date.now() + DAY_MS ? 1000 : 1);
   const [time] = times.sort((a, b) => distance(a) - distance(b));
   if (time === undefined) return undefined;
   return { time, guessed: times.length < 2 ? undefined : unordered ? "order" : month ? "year" : "date" };
 }
 
-/** Whether `parseTime` or `completeTime` can make something of the text. */
+/** Whether `parseTime` or `completeTime` accepts the text. */
 export function isTimeText(text: string): boolean {
   return partsOf(text) !== undefined || parseTime(text, "utc") !== undefined;
 }

@@ -13,6 +13,7 @@ export interface TimeContext {
   zone: string;
 }
 
+/** About the last instant that Elasticsearch's `date_nanos` can hold. */
 const LATEST = Date.UTC(2262, 0, 1);
 export const ALL_TIME: TimeRange = { from: 0, to: LATEST };
 
@@ -20,7 +21,7 @@ export const lengthOf = ({ from, to }: TimeRange): number => to - from;
 
 /** The shortest range that covers them all. */
 export const enclosingRange = (ranges: TimeRange[]): TimeRange =>
-  ranges.reduce((hull, { from, to }) => ({ from: Math.min(hull.from, from), to: Math.max(hull.to, to) }), {
+  ranges.reduce((all, { from, to }) => ({ from: Math.min(all.from, from), to: Math.max(all.to, to) }), {
     from: Infinity,
     to: -Infinity,
   });
@@ -54,7 +55,7 @@ const PASTED_FORMATS = [
   "yyyy/MM/dd",
 ];
 
-function readAbsolute(text: string, { now, zone }: TimeContext): number | undefined {
+function parseAbsolute(text: string, { now, zone }: TimeContext): number | undefined {
   // Ten digits as milliseconds would be in 1970, so they are seconds.
   if (/^\d{1,13}$/.test(text)) return Number(text) * (text.length === 10 ? 1000 : 1);
   const clock = /^(\d\d?):(\d\d)(?::(\d\d))?$/.exec(text);
@@ -73,12 +74,12 @@ function readAbsolute(text: string, { now, zone }: TimeContext): number | undefi
 }
 
 /** An ISO time, epoch milliseconds, a time as logs spell it, or date math. `roundUp` makes `now/d` the day's end. */
-export function parseInstant(input: string, clock: TimeContext, roundUp = false): number | undefined {
+export function parseInstant(input: string, context: TimeContext, roundUp = false): number | undefined {
   const text = input.trim();
   const [, anchor, steps = ""] = DATE_MATH.exec(text) ?? [];
-  const start = anchor === "now" ? clock.now : readAbsolute(anchor?.slice(0, -2) ?? text, clock);
+  const start = anchor === "now" ? context.now : parseAbsolute(anchor?.slice(0, -2) ?? text, context);
   if (start === undefined) return undefined;
-  let time = DateTime.fromMillis(start, { zone: clock.zone });
+  let time = DateTime.fromMillis(start, { zone: context.zone });
   for (const [, sign, amount, letter = ""] of steps.matchAll(/([+ /-])(\d*)(\w)/g)) {
     const unit = UNITS[letter]!;
     if (sign === "/") time = time.startOf(unit).plus({ [unit]: roundUp ? 1 : 0 });
@@ -87,8 +88,8 @@ export function parseInstant(input: string, clock: TimeContext, roundUp = false)
   return time.isValid ? Math.min(LATEST, Math.max(0, time.toMillis())) : undefined;
 }
 
-function readEnd(name: string, text: string, clock: TimeContext): number {
-  const instant = parseInstant(text, clock, name === "to");
+function parseEnd(name: string, text: string, context: TimeContext): number {
+  const instant = parseInstant(text, context, name === "to");
   if (instant !== undefined) return instant;
   throw new Problem(
     "bad_time",
@@ -96,11 +97,11 @@ function readEnd(name: string, text: string, clock: TimeContext): number {
   );
 }
 
-/** An end that is left out is open. */
-export function parseRange(from: string | undefined, to: string | undefined, clock: TimeContext): TimeRange {
+/** If `from` or `to` is left out, the range is open on that side. */
+export function parseRange(from: string | undefined, to: string | undefined, context: TimeContext): TimeRange {
   const range = {
-    from: from ? readEnd("from", from, clock) : ALL_TIME.from,
-    to: to ? readEnd("to", to, clock) : ALL_TIME.to,
+    from: from ? parseEnd("from", from, context) : ALL_TIME.from,
+    to: to ? parseEnd("to", to, context) : ALL_TIME.to,
   };
   if (range.from > range.to) throw new Problem("bad_time", "The time range ends before it begins.");
   return range;

@@ -1,17 +1,19 @@
+// Splits a time's text into its parts, which parse.ts turns into an instant.
+
 /** A time as it is written. What the text leaves out is absent. */
 export interface TimeParts {
   year?: number;
   month?: number;
   day?: number;
-  /** Since midnight. */
+  /** The time of day, in milliseconds since midnight. */
   clockMs?: number;
   offsetMs?: number;
   wholeSecond?: boolean;
-  /** The date is all numbers, such as 01/02/2026, and could be meant another way round. These are as written. */
+  /** The three numbers, in written order, of an ambiguous date such as 01/02/2026. */
   unordered?: [number, number, number];
 }
 
-/** Abbreviations that mean one thing. CST, IST and BST do not, so they go by the zone that is set. */
+/** Unambiguous abbreviations. CST, IST and BST each name several zones, so the configured zone is used for them. */
 // prettier-ignore
 const ZONE_HOURS: Record<string, number> = {
   Z: 0, UTC: 0, GMT: 0, WET: 0, WEST: 1, CET: 1, CEST: 2, MEZ: 1, MESZ: 2, EET: 2, EEST: 3, MSK: 3, SGT: 8, HKT: 8,
@@ -78,10 +80,10 @@ function clockOf({ hour, minute, second = "0", fraction = "", half }: Record<str
 
 export const fullYear = (year: number): number => (year < 70 ? 2000 + year : year < 100 ? 1900 + year : year);
 
-const USUAL = /^20\d\d-(?!00)\d\d-\d\d[T /](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:[.,]\d{3})?Z?$/;
+const ISO_TIME = /^20\d\d-(?!00)\d\d-\d\d[T /](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:[.,]\d{3})?Z?$/;
 
-/** Most times are written this way, and reading digits by their places is ten times quicker than named groups. */
-function splitUsualTime(text: string): TimeParts {
+/** Most times are in ISO form, where reading digits by position is ten times quicker than a pattern with named groups. */
+function splitIsoTime(text: string): TimeParts {
   const digit = (at: number): number => text.charCodeAt(at) - 48;
   const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
   const wholeSecond = text.length < 23;
@@ -96,7 +98,7 @@ function splitUsualTime(text: string): TimeParts {
 }
 
 export function splitTime(text: string): TimeParts | undefined {
-  if (USUAL.test(text)) return splitUsualTime(text);
+  if (ISO_TIME.test(text)) return splitIsoTime(text);
   let groups: Record<string, string | undefined> | undefined;
   for (const pattern of PATTERNS) if ((groups = pattern.exec(text)?.groups)) break;
   if (!groups) return undefined;

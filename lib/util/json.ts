@@ -2,7 +2,7 @@ import { parse } from "lossless-json";
 
 const LONG_INTEGER = /[:,[]\s{0,200}-?\d{16,}\s*[,}\]]/;
 
-function readNumber(text: string): number | string {
+function parseNumber(text: string): number | string {
   const value = Number(text);
   return /^-?\d+$/.test(text) && !Number.isSafeInteger(value) ? text : value;
 }
@@ -11,7 +11,7 @@ function readNumber(text: string): number | string {
 export function parseJson(text: string): unknown {
   if (!LONG_INTEGER.test(text)) return JSON.parse(text);
   try {
-    return parse(text, null, { parseNumber: readNumber, onDuplicateKey: ({ newValue }) => newValue });
+    return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue });
   } catch {
     // The lossless parser recurses, so very deep nesting is left to the built-in one.
     return JSON.parse(text);
@@ -22,7 +22,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** The object that this text spells, if it spells one. */
+/** Undefined unless the text is a JSON object. */
 export function parseJsonObject(text: string): Record<string, unknown> | undefined {
   try {
     const value = parseJson(text);

@@ -1,4 +1,4 @@
-/** Why an answer may be incomplete or inexact. */
+/** Why a response may be incomplete or inexact. */
 export interface Warning {
   code: string;
   message: string;
@@ -8,7 +8,7 @@ export function uniqueWarnings(...lists: Warning[][]): Warning[] {
   return [...new Map(lists.flat().map((warning) => [warning.message, warning])).values()];
 }
 
-/** A failure whose message is fit to show to the user. */
+/** An error whose message is written for the user. A route sends it with `status` as the HTTP status. */
 export class Problem extends Error {
   override readonly name = "SpoorProblem";
 
@@ -22,7 +22,7 @@ export class Problem extends Error {
   }
 }
 
-/** The command and the routes are separate bundles, so `instanceof` cannot tell. */
+/** The command and the routes are separate bundles, each with its own `Problem` class, so `instanceof` would fail. */
 export function isProblem(error: unknown): error is Problem {
   return error instanceof Error && error.name === "SpoorProblem";
 }

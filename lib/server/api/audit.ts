@@ -4,7 +4,7 @@ import { isObject } from "@/lib/util/json";
 import { queryOf } from "./input";
 import type { Runtime } from "../runtime";
 
-/** A full disk must not keep people from their logs, so an entry that cannot be written goes to Spoor's own log. */
+/** An entry that cannot be written goes to Spoor's own log, so that a full disk does not make the request fail. */
 export async function audit({ access, log }: Runtime, request: Request, entry: AuditEntry): Promise<void> {
   await access
     .audit(request.headers, entry)
@@ -15,19 +15,19 @@ export interface ApiCall {
   request: Request;
   params: Record<string, string>;
   principal: Principal | undefined;
-  /** Set once it has been read and checked. */
+  /** The request's body, once it has been validated. */
   body?: unknown;
 }
 
-/** The parts of a body that say what it is about. The rest may hold secrets, such as a webhook's address. */
+/** The keys of a body that are audited. The others may hold secrets, such as a webhook's address. */
 const SUBJECT_KEYS = ["id", "traceId", "name", "title", "state", "path"];
 const MAX_VALUE_LENGTH = 2000;
 /** Enough of a snapshot's token to recognise it, and too little to open it. */
 const TOKEN_PREFIX_LENGTH = 6;
 
 function subjectOf({ request, params, body }: ApiCall): Record<string, string> {
-  const told = isObject(body) ? Object.entries(body).filter(([name]) => SUBJECT_KEYS.includes(name)) : [];
-  const parts = [...Object.entries(queryOf(new URL(request.url))).slice(0, 20), ...told, ...Object.entries(params)];
+  const fromBody = isObject(body) ? Object.entries(body).filter(([name]) => SUBJECT_KEYS.includes(name)) : [];
+  const parts = [...Object.entries(queryOf(new URL(request.url))).slice(0, 20), ...fromBody, ...Object.entries(params)];
   return Object.fromEntries(
     parts.map(([name, value]) => [
       name.slice(0, 50),

@@ -3,12 +3,12 @@ import { isProblem, Problem } from "@/lib/util/problem";
 import { audit } from "./audit";
 import type { Runtime } from "../runtime";
 
-export function requireLoginMethod<T>(way: T | undefined, name: string): T {
-  if (!way) throw new Problem("not_found", `This Spoor has no login by ${name}.`, 404);
-  return way;
+export function requireLoginMethod<T>(method: T | undefined, name: string): T {
+  if (!method) throw new Problem("not_found", `This Spoor has no login by ${name}.`, 404);
+  return method;
 }
 
-/** Runs one attempt and audits it. A success gets the session's Set-Cookie value. */
+/** Runs one login attempt and audits it. On success, `cookie` is the new session's Set-Cookie value. */
 export async function logIn<T extends { principal: Principal }>(
   runtime: Runtime,
   request: Request,
@@ -21,7 +21,7 @@ export async function logIn<T extends { principal: Principal }>(
     await audit(runtime, request, { action: "login", outcome: "done", user, role, details: { way } });
     return { ...result, cookie: await runtime.access.sessions!.begin(result.principal, request.headers) };
   } catch (error) {
-    // Attempts that cost their sender nothing are left out, so that they cannot fill the disk.
+    // These two refusals are not rate-limited, so auditing them would let anybody fill the disk.
     if (isProblem(error) && !["too_many_attempts", "login_expired"].includes(error.code)) {
       const user = error.details?.user as string | undefined;
       await audit(runtime, request, {
@@ -42,7 +42,7 @@ export function redirect(location: string, cookie?: string): Response {
   });
 }
 
-/** Back to the login page, which words the code itself: text from a link could say anything. */
+/** Only the error's code goes in the URL. If the login page showed text from its URL, a forged link could make it say anything. */
 export function redirectToLogin({ log }: Runtime, error: unknown, next?: string): Response {
   if (!isProblem(error)) throw error;
   if (error.code === "provider_failed") log.error(error.message);

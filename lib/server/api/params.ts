@@ -1,11 +1,10 @@
 import { z } from "zod";
 import { isZone } from "@/lib/time/parse";
 
-/** A time parameter. */
 export const timeParam = (what: string) =>
   z.string().max(100).optional().describe(`${what}: an ISO time, epoch milliseconds or date math such as now-1h`);
 
-/** The parameters that `select` reads. */
+/** The parameters that `parseSelection` reads. */
 export const SEARCH_PARAMS = {
   q: z.string().optional().describe("A KQL query"),
   from: timeParam("Start; open when left out"),

@@ -4,12 +4,12 @@ import type { Logger } from "../log";
 
 const PLAUSIBLE_ID = /^[\w.-]{8,128}$/;
 
-/** The query string holds what people searched for, and a snapshot's token is a secret. */
+/** Leaves out the query string, which holds what people searched for, and a snapshot's token, which is a secret. */
 function loggedPath(url: string): string {
   return url.replace(/\?.*/s, "").replace(/^(\/s|\/api\/snapshots)\/[^/]+/, "$1/:token");
 }
 
-/** Gives the request an id, or keeps its proxy's, and logs it when it ends in the shape that Spoor reads as a request. */
+/** Gives the request an id, or keeps the proxy's. When it ends, logs it as pino-http would, a format that Spoor itself parses. */
 export function logRequest(log: Logger, request: IncomingMessage, response: ServerResponse): void {
   const given = request.headers["x-request-id"];
   const reqId = typeof given === "string" && PLAUSIBLE_ID.test(given) ? given : randomUUID();

@@ -7,7 +7,7 @@ export function setSecurityHeaders(request: IncomingMessage, response: ServerRes
   const policy = [
     "default-src 'self'",
     `script-src 'nonce-${nonce}' 'strict-dynamic'${dev ? " 'unsafe-eval'" : ""}`,
-    // Bars, charts and popovers are placed by style attributes, and dialogs add a style sheet to hold the page still.
+    // Bars, charts and popovers are placed by style attributes, and dialogs add a style sheet to lock scrolling.
     "style-src 'self' 'unsafe-inline'",
     "img-src 'self' data:",
     "object-src 'none'",

@@ -12,9 +12,9 @@ import type { Runtime } from "../runtime";
 import { setSecurityHeaders } from "./security-headers";
 
 export interface WebServer {
-  /** Where this machine reaches it. */
+  /** The server's URL as seen from this machine. */
   url: string;
-  /** Takes no new request, and lets those under way end. */
+  /** Stops accepting connections, and waits for the requests in progress. */
   drain(): Promise<void>;
 }
 
@@ -63,7 +63,7 @@ function drain(server: Server): Promise<void> {
 
 /** Serves the built app, or with `dev` its source. */
 export async function serveApp(runtime: Runtime, dev: boolean): Promise<WebServer> {
-  // An upload or a piped stream may take any time, so requests have no time limit of Node's.
+  // An upload or a piped stream may take any time, so Node's request time-out is off.
   const server = createServer({
     keepAliveTimeout: KEEP_ALIVE_MS,
     maxHeaderSize: MAX_HEADER_BYTES,
