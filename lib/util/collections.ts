@@ -11,9 +11,14 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
+/** The groups of `groupBy` without their keys, in the order of their first items. */
+export function groupsOf<Item>(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[][] {
+  return [...groupBy(items, keyOf).values()];
+}
+
 /** The first item with each key, in the items' order. */
 export function uniqueBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[] {
-  return [...groupBy(items, keyOf).values()].map(([first]) => first!);
+  return groupsOf(items, keyOf).map(([first]) => first!);
 }
 
 export function sumOf<Item>(items: Iterable<Item>, amountOf: (item: Item) => number): number {
@@ -41,6 +46,17 @@ export function compact<T extends object>(object: T): T | undefined {
   let kept: Partial<T> | undefined;
   for (const key in object) if (object[key] !== undefined) (kept ??= {} as Partial<T>)[key] = object[key];
   return kept as T | undefined;
+}
+
+/** The nodes of some trees, each before its children. It does not recurse, so any depth fits. */
+export function depthFirst<Node>(roots: Node[], childrenOf: (node: Node) => Node[]): Node[] {
+  const ordered: Node[] = [];
+  const stack = roots.toReversed();
+  for (let node = stack.pop(); node; node = stack.pop()) {
+    ordered.push(node);
+    for (const child of childrenOf(node).toReversed()) stack.push(child);
+  }
+  return ordered;
 }
 
 /** Union-find: `join` merges the sets of two names, and `find` gives the name that represents a set. */
