@@ -3,19 +3,14 @@ import { Badge } from "@/components/ui/badges";
 import type { ErrorGroup } from "@/lib/errors/group";
 
 export function GroupBadges({ group: { state, isNew, rising, triage } }: { group: ErrorGroup }) {
+  const stateBadges = {
+    regressed: { tone: "danger", title: "It occurred again after it was resolved", children: "Regressed" },
+    resolved: { tone: "ok", title: triage?.note, children: "Resolved" },
+    ignored: { title: triage?.note, children: "Ignored" },
+  } as const;
   return (
     <>
-      {state === "regressed" && (
-        <Badge tone="danger" title="It occurred again after it was resolved">
-          Regressed
-        </Badge>
-      )}
-      {state === "resolved" && (
-        <Badge tone="ok" title={triage?.note}>
-          Resolved
-        </Badge>
-      )}
-      {state === "ignored" && <Badge title={triage?.note}>Ignored</Badge>}
+      {state !== "open" && <Badge {...stateBadges[state]} />}
       {isNew && (
         <Badge tone="accent" title="It began in this range, and was not seen in the week before">
           New

@@ -1,4 +1,3 @@
-"use client";
 import clsx from "clsx";
 import { CornerDownRight } from "lucide-react";
 import { Sparkline } from "@/components/charts/sparkline";
@@ -63,13 +62,13 @@ interface GroupListProps {
   groups: ErrorGroup[];
   /** Shows only the error, its trend and its count. */
   compact?: boolean;
-  /** The range and query that links keep; by default, the page's range. */
-  link?: Params;
+  /** The range and query that links keep. */
+  link: Params;
 }
 
 export function GroupList({ groups, compact, link }: GroupListProps) {
   const range = useTimeRange();
-  const causes = useApi("/api/errors/causes", range.params && { ...range.params, q: link?.q }).data?.causes;
+  const causes = useApi("/api/errors/causes", range.params && { ...range.params, q: link.q }).data?.causes;
   const times = groups.flatMap(({ firstSeen, lastSeen }) => [firstSeen, lastSeen]);
   const days = new Set(times.map((time) => formatTime(time, range.zone, "date")));
   // Ages suit only a range that ends now. In an old one, they would all be the same.
@@ -96,10 +95,7 @@ export function GroupList({ groups, compact, link }: GroupListProps) {
         {groups.map((group) => (
           <tr key={group.hash} className="focus-within:bg-raised/60">
             <td className="relative">
-              <Summary
-                group={{ ...group, followsFrom: group.followsFrom ?? causes?.[group.hash] }}
-                link={link ?? range.link}
-              />
+              <Summary group={{ ...group, followsFrom: group.followsFrom ?? causes?.[group.hash] }} link={link} />
             </td>
             <td className="max-sm:hidden">
               <Sparkline

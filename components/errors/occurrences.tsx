@@ -1,4 +1,3 @@
-"use client";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
 import { useApi, type ApiParams } from "@/components/ui/api";

@@ -1,4 +1,3 @@
-"use client";
 import clsx from "clsx";
 import { useMemo } from "react";
 import { Breakable } from "@/components/ui/breakable";

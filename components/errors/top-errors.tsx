@@ -1,4 +1,3 @@
-"use client";
 import { CircleCheck } from "lucide-react";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";

@@ -1,4 +1,3 @@
-"use client";
 import { BellOff, Check, RotateCcw } from "lucide-react";
 import { useState } from "react";
 import { sendJson, useApiMutation } from "@/components/ui/api";

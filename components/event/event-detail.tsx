@@ -1,4 +1,3 @@
-"use client";
 import { Bug, ChartGantt, ChartLine } from "lucide-react";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";

@@ -1,4 +1,3 @@
-"use client";
 import clsx from "clsx";
 import type { ClipboardEvent } from "react";
 import { QueryBox } from "./query-box";

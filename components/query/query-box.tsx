@@ -1,4 +1,3 @@
-"use client";
 import clsx from "clsx";
 import { Search, X } from "lucide-react";
 import { useId, useRef, useState, type ComponentProps, type KeyboardEvent } from "react";

@@ -1,4 +1,3 @@
-"use client";
 import { QueryBox } from "./query-box";
 
 interface QueryFieldProps {

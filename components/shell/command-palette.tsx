@@ -1,4 +1,3 @@
-"use client";
 import { Command } from "cmdk";
 import { ArrowRight, Bookmark, ChartLine, Clock, Search, SunMoon, type LucideIcon } from "lucide-react";
 import { useTheme } from "next-themes";

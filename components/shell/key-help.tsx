@@ -1,4 +1,3 @@
-"use client";
 import { Dialog } from "@/components/ui/dialog";
 import { activeHotkeys } from "@/components/ui/hotkeys";
 import { Kbd } from "@/components/ui/badges";

@@ -1,4 +1,3 @@
-"use client";
 import { useIsFetching, useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef } from "react";
 import { getJson } from "@/components/ui/api";

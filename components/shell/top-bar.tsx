@@ -34,10 +34,12 @@ export function TopBar() {
   const { principal, demo } = useContext(SessionContext);
   const { resolvedTheme, setTheme } = useTheme();
   const [open, setOpen] = useState<"help" | "palette">();
+  const openHelp = (): void => setOpen("help");
+  const openPalette = (): void => setOpen("palette");
   const close = (): void => setOpen(undefined);
   useHotkeys([
-    { keys: ["?"], label: "Show this help", run: () => setOpen("help") },
-    { keys: ["mod+k"], label: "Open the command palette", run: () => Boolean(principal) && setOpen("palette") },
+    { keys: ["?"], label: "Show this help", run: openHelp },
+    { keys: ["mod+k"], label: "Open the command palette", run: () => Boolean(principal) && openPalette() },
   ]);
 
   return (
@@ -51,19 +53,9 @@ export function TopBar() {
         </Badge>
       )}
       {principal && (
-        <IconButton
-          icon={Command}
-          label="Command palette"
-          className="max-sm:hidden"
-          onClick={() => setOpen("palette")}
-        />
+        <IconButton icon={Command} label="Command palette" className="max-sm:hidden" onClick={openPalette} />
       )}
-      <IconButton
-        icon={Keyboard}
-        label="Keyboard shortcuts"
-        className="max-md:hidden"
-        onClick={() => setOpen("help")}
-      />
+      <IconButton icon={Keyboard} label="Keyboard shortcuts" className="max-md:hidden" onClick={openHelp} />
       <IconButton
         icon={SunMoon}
         label="Switch theme"

@@ -76,12 +76,7 @@ export function formatSpan(from: Instant, to: Instant, zone: string, now = Date.
   return `${day(from, start)}${formatTime(from, zone, style)} – ${endDay}${formatTime(to, zone, style)}`;
 }
 
-const AGE_UNITS: [string, number][] = [
-  ["s", 1000],
-  ["min", MINUTE_MS],
-  ["h", HOUR_MS],
-  ["d", DAY_MS],
-];
+const AGE_UNITS = Object.entries({ s: 1000, min: MINUTE_MS, h: HOUR_MS, d: DAY_MS });
 
 /** `5 min ago` */
 export function formatAge(time: Instant, now = Date.now()): string {

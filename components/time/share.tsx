@@ -1,4 +1,3 @@
-"use client";
 import { Link2 } from "lucide-react";
 import { Button } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";

@@ -1,4 +1,3 @@
-"use client";
 import { useQueryState } from "nuqs";
 import { useState, type FormEvent } from "react";
 import { Button } from "@/components/ui/button";

@@ -1,4 +1,3 @@
-"use client";
 import { ChevronDown, Clock } from "lucide-react";
 import { lazy, Suspense, useState } from "react";
 import { Button } from "@/components/ui/button";

@@ -1,4 +1,3 @@
-"use client";
 import clsx from "clsx";
 import { formatAge, formatTime, type Instant, type TimeStyle } from "./format";
 import { useZone } from "./zone";

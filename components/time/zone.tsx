@@ -1,4 +1,3 @@
-"use client";
 import { useQueryState } from "nuqs";
 import { createContext, useContext, type ReactNode } from "react";
 import { useHydrated } from "@/components/ui/browser";

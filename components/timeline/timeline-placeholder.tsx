@@ -1,7 +1,7 @@
 import type { ComponentProps } from "react";
 import type { ApiQuery } from "@/components/ui/api";
 import { Panel } from "@/components/ui/panel";
-import { Empty, LoadingOrError } from "@/components/ui/states";
+import { Empty, Loaded } from "@/components/ui/states";
 
 interface TimelinePlaceholderProps extends Omit<ComponentProps<typeof Empty>, "children"> {
   query: ApiQuery<unknown>;
@@ -16,7 +16,7 @@ export function TimelinePlaceholder({ query, missingCode, ...empty }: TimelinePl
       {query.error?.code === missingCode ? (
         <Empty {...empty}>{query.error.message}</Empty>
       ) : (
-        <LoadingOrError query={query} height={360} />
+        <Loaded query={query} height={360} />
       )}
     </Panel>
   );

@@ -1,4 +1,3 @@
-"use client";
 import { Copy } from "lucide-react";
 import { IconButton } from "./button";
 import { notify } from "./toast";

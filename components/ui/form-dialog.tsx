@@ -1,4 +1,3 @@
-"use client";
 import { Button } from "./button";
 import { Dialog, type DialogProps } from "./dialog";
 

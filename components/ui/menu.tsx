@@ -1,4 +1,3 @@
-"use client";
 import clsx from "clsx";
 import type { LucideIcon } from "lucide-react";
 import { DropdownMenu as Radix } from "radix-ui";

@@ -61,7 +61,8 @@ export interface LoadedProps<T> {
   height?: number;
   /** Hides the response's warnings, where another panel shows the same response. */
   quiet?: boolean;
-  children(response: WithWarnings<T>): ReactNode;
+  /** Left out by a caller that renders the data elsewhere, and needs only the skeleton or the error. */
+  children?(response: WithWarnings<T>): ReactNode;
 }
 
 /** Renders an API call: a skeleton, an error, or its data with any warnings and a notice if a reload failed. */
@@ -77,16 +78,7 @@ export function Loaded<T>({ query, height, quiet, children }: LoadedProps<T>) {
     <>
       {error && <Stale error={error} since={query.dataUpdatedAt} className="m-2" />}
       {!quiet && <Warnings warnings={query.data.warnings} className="m-2" />}
-      {children(query.data)}
+      {children?.(query.data)}
     </>
-  );
-}
-
-/** The skeleton or the error of an API call, for a caller that renders the data elsewhere. */
-export function LoadingOrError({ query, height }: Pick<LoadedProps<unknown>, "query" | "height">) {
-  return (
-    <Loaded query={query} height={height}>
-      {() => null}
-    </Loaded>
   );
 }

@@ -97,11 +97,8 @@ export async function findCauses(reader: StoreReader, selection: Selection): Pro
   const causes = new Map<string, Cause>();
   const suspects = samples.size ? await findCooccurring(reader, samples, range) : [];
   if (!suspects.length) return causes;
-  const timelines = await fetchTimelines(
-    reader,
-    suspects.flatMap(({ examples }) => examples),
-    range,
-  );
+  const exampleIds = suspects.flatMap(({ examples }) => examples);
+  const timelines = await fetchTimelines(reader, exampleIds, range);
   for (const { hash, sampled, others, examples } of suspects) {
     const candidates = examples
       .flatMap((id) => timelines.get(id) ?? [])

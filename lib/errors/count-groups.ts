@@ -2,6 +2,7 @@ import { withoutIds } from "@/lib/event/error-title";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, exists } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
+import { TIME_EXTENT } from "@/lib/store/select";
 import type { AggregateRow, Selection } from "@/lib/store/store";
 import { groupBy } from "@/lib/util/collections";
 import type { ErrorGroup } from "./group";
@@ -34,11 +35,7 @@ export async function countGroups(reader: StoreReader, selection: Selection, edg
     reader.aggregate({
       ...errors,
       by: [byHash],
-      metrics: {
-        first: { op: "min", field: "time" },
-        last: { op: "max", field: "time" },
-        users: { op: "distinct", field: "user" },
-      },
+      metrics: { ...TIME_EXTENT, users: { op: "distinct", field: "user" } },
       sample: true,
     }),
     reader.aggregate({ ...errors, by: [byHash, { terms: "service", size: MAX_SERVICES }, { buckets: "time", edges }] }),

@@ -2,6 +2,7 @@ import { allOf, ALWAYS, equals } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import type { TimeRange } from "@/lib/time/range";
 import { DAY_MS } from "@/lib/time/units";
+import { sumOf } from "@/lib/util/collections";
 import type { CountedGroup } from "./count-groups";
 import type { GroupLink } from "./group";
 
@@ -24,22 +25,14 @@ export async function findLoggedRange(reader: StoreReader, range: TimeRange): Pr
  * The hashes of the groups that began in the range. A group must be absent from the week before it, and the logs must
  * reach back far enough before its first event that its absence is unlikely to be chance.
  */
-export async function findNewGroups(
-  reader: StoreReader,
-  counted: CountedGroup[],
-  range: TimeRange,
-  logged: TimeRange,
-): Promise<Set<string>> {
-  if (!counted.length) return new Set();
+export async function findNewGroups(reader: StoreReader, counted: CountedGroup[], range: TimeRange, logged: TimeRange) {
+  if (!counted.length) return new Set<string>();
   const hashes = counted.map(({ group }) => group.hash);
-  const earlier =
-    logged.from >= range.from
-      ? []
-      : await reader.aggregate({
-          range: { from: logged.from, to: range.from },
-          where: equals("error.hash", ...hashes),
-          by: [{ terms: "error.hash", size: hashes.length }],
-        });
+  const before = { range: { from: logged.from, to: range.from }, where: equals("error.hash", ...hashes) };
+  const hasHistory = logged.from < range.from;
+  const earlier = hasHistory
+    ? await reader.aggregate({ ...before, by: [{ terms: "error.hash", size: hashes.length }] })
+    : [];
   const known = new Set(earlier.map(({ keys }) => keys[0]));
   const newGroups = counted.filter(({ group: { hash, firstSeen, count } }) => {
     const first = Date.parse(firstSeen);
@@ -86,4 +79,15 @@ export async function findLikelyGroups(
       return error ? [[group.hash, { hash: error.hash, type: error.type, message: error.message ?? "", service }]] : [];
     }),
   );
+}
+
+/** Compares the last third of a trend with the rate before it. Buckets outside `logged` have no logs, and are ignored. */
+export function riseOf(trend: number[], edges: number[], logged: TimeRange): { rise: number; rising: boolean } {
+  const counts = trend.filter((_, i) => edges[i + 1]! > logged.from && edges[i]! < logged.to);
+  const cut = counts.length - Math.round(counts.length / 3);
+  if (cut === counts.length) return { rise: 0, rising: false };
+  const recent = sumOf(counts.slice(cut), Number);
+  const expected = (sumOf(counts.slice(0, cut), Number) / cut) * (counts.length - cut);
+  const rise = Math.round(((recent - expected) / Math.sqrt(expected + 1)) * 10) / 10;
+  return { rise, rising: rise >= 4 && recent >= 2 * expected };
 }

@@ -8,9 +8,8 @@ import { bucketEdges } from "@/lib/time/buckets";
 import { findCauses } from "./causes";
 import { countGroups, type CountedGroup } from "./count-groups";
 import { errorGroupSchema, type ErrorGroup } from "./group";
-import { findLikelyGroups, findNewGroups, findLoggedRange } from "./history";
+import { findLikelyGroups, findNewGroups, findLoggedRange, riseOf } from "./history";
 import { GROUP_FILTERS, type GroupFilter, type GroupSort } from "./list-options";
-import { riseOf } from "./trend";
 import { triageIn, withTriage } from "./triage";
 
 export interface GroupOptions {
@@ -23,7 +22,7 @@ export interface GroupOptions {
   skipCauses?: boolean;
 }
 
-export interface ListOptions extends GroupOptions {
+interface ListOptions extends GroupOptions {
   sort?: GroupSort;
   show?: GroupFilter;
   limit?: number;
@@ -82,15 +81,10 @@ const SORT_KEYS: Record<GroupSort, (group: ErrorGroup) => number> = {
 
 const isEcho = ({ group }: CountedGroup): boolean => group.basis === "status" || Boolean(group.followsFrom);
 
-function isShown({ state }: ErrorGroup, show: GroupFilter): boolean {
-  return show === "all" || show === (state === "regressed" ? "open" : state);
-}
+const isShown = ({ state }: ErrorGroup, show: GroupFilter): boolean =>
+  show === "all" || show === (state === "regressed" ? "open" : state);
 
-export async function listErrorGroups(
-  reader: StoreReader,
-  selection: Selection,
-  options: ListOptions,
-): Promise<ErrorList> {
+export async function listErrorGroups(reader: StoreReader, selection: Selection, options: ListOptions) {
   const { sort = "count", show = "all", limit = 100 } = options;
   const { counted, edges } = await readGroups(reader, selection, options);
   const pick = (echoes: boolean, filter: GroupFilter): ErrorGroup[] =>

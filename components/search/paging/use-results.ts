@@ -1,5 +1,5 @@
 import { keepPreviousData, useInfiniteQuery, useQueryClient, type InfiniteData } from "@tanstack/react-query";
-import { useCallback, useMemo } from "react";
+import { useMemo } from "react";
 import { getJson, RETRY_MS, type WithWarnings, type ApiError } from "@/components/ui/api";
 import type { Params } from "@/components/ui/urls";
 import type { SearchResult } from "@/lib/search/events/search";
@@ -35,7 +35,6 @@ function joinPages({ pages }: InfiniteData<Page>): JoinedPages {
 export function useResults(params: Params | false) {
   const search = JSON.stringify(params);
   const cacheKey = useMemo(() => cacheKeyFor(search), [search]);
-  const client = useQueryClient();
   const results = useInfiniteQuery<Page, ApiError, JoinedPages, unknown[], Params>({
     queryKey: ["results", params, cacheKey],
     queryFn: ({ pageParam, signal }) => fetchPage({ ...params, ...pageParam }, signal),
@@ -49,19 +48,7 @@ export function useResults(params: Params | false) {
     staleTime: Infinity,
     refetchInterval: ({ state }) => (state.error?.retryable && !state.data ? RETRY_MS : false),
   });
-  const evict = useCallback(
-    (pages: ResultPage[]) => {
-      const cursors = new Set(pages.map((page) => page.params.cursor));
-      const withoutEvents = (page: Page): Page =>
-        cursors.has(page.params.cursor) ? { ...page, events: undefined } : page;
-      client.setQueriesData<InfiniteData<Page>>(
-        { queryKey: ["results"], type: "active" },
-        (data) => data && { ...data, pages: data.pages.map(withoutEvents) },
-      );
-    },
-    [client],
-  );
-  return { results, ...useRows(results.data?.pages ?? NO_PAGES, evict) };
+  return { results, ...useRows(results.data?.pages ?? NO_PAGES) };
 }
 
 /** Returns a function that reloads everything on the page. The results start over from their first page. */

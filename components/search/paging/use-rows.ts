@@ -1,4 +1,4 @@
-import { useQueries, type UseQueryResult } from "@tanstack/react-query";
+import { useQueryClient, useQueries, type InfiniteData, type UseQueryResult } from "@tanstack/react-query";
 import { useCallback, useEffect, useMemo, useState } from "react";
 import { getJson, RETRY_MS } from "@/components/ui/api";
 import type { SearchResult } from "@/lib/search/events/search";
@@ -10,14 +10,21 @@ const combine = (queries: UseQueryResult<SearchResult>[]) => ({
 });
 
 /** Bounds memory however far the user scrolls: distant pages are evicted, and fetched again on the way back. */
-export function useRows(pages: ResultPage[], evict: (distant: ResultPage[]) => void) {
+export function useRows(pages: ResultPage[]) {
+  const client = useQueryClient();
   const [viewed, setViewed] = useState(0);
   const onView = useCallback((row: number) => setViewed(pageAt(pages, row)), [pages]);
 
   useEffect(() => {
     const distant = pages.filter((_, index) => isEvictable(pages, index, viewed));
-    if (distant.length) evict(distant);
-  }, [pages, viewed, evict]);
+    const cursors = new Set(distant.map(({ params }) => params.cursor));
+    if (!cursors.size) return;
+    const evict = (page: ResultPage) => (cursors.has(page.params.cursor) ? { ...page, events: undefined } : page);
+    client.setQueriesData<InfiniteData<ResultPage>>(
+      { queryKey: ["results"], type: "active" },
+      (data) => data && { ...data, pages: data.pages.map(evict) },
+    );
+  }, [pages, viewed, client]);
 
   const missing = useMemo(
     () => pages.filter(({ events }, index) => !events && Math.abs(index - viewed) <= 1),

@@ -5,7 +5,7 @@ import { Time } from "@/components/time/time";
 import { LevelMark, ServiceName } from "@/components/ui/badges";
 import { IconButton } from "@/components/ui/button";
 import { useHotkeys } from "@/components/ui/hotkeys";
-import { LoadingOrError } from "@/components/ui/states";
+import { Loaded } from "@/components/ui/states";
 import type { Rows } from "../paging/result-pages";
 import type { SearchState } from "../use-search-state";
 
@@ -46,7 +46,7 @@ export function EventPanel({ state, events }: { state: SearchState; events: Rows
             onToggleColumn={state.toggleColumn}
           />
         ) : (
-          <LoadingOrError query={fetched} />
+          <Loaded query={fetched} />
         )}
       </div>
     </aside>

@@ -32,15 +32,12 @@ export function Results({ state }: { state: SearchState }) {
       </span>
     </>
   );
-  const footer = !hasNextPage ? (
-    "No more lines"
-  ) : isError ? (
+  const retry = (
     <Button small onClick={() => fetchNextPage()}>
       Load more
     </Button>
-  ) : (
-    "Loading more…"
   );
+  const footer = !hasNextPage ? "No more lines" : isError ? retry : "Loading more…";
 
   return (
     <ResultsFrame state={state} summary={summary} events={rows}>

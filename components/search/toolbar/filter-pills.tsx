@@ -12,6 +12,8 @@ function Pill({ filter, state }: { filter: Filter; state: SearchState }) {
   const others = state.filters.filter((other) => other !== filter);
   const moveToQuery = (): void =>
     void state.set({ q: allOfQueries(state.q, queryOfFilters([{ query, negated }])), f: others.map(printFilter) });
+  const enabledFrame = negated ? "border-danger/40 bg-surface" : "border-accent/40 bg-surface";
+  const frame = disabled ? "border-dashed border-line-strong" : enabledFrame;
   const trigger = (
     <button
       type="button"
@@ -24,16 +26,7 @@ function Pill({ filter, state }: { filter: Filter; state: SearchState }) {
     </button>
   );
   return (
-    <li
-      className={clsx(
-        "flex max-w-full items-center rounded-md border",
-        disabled
-          ? "border-dashed border-line-strong"
-          : negated
-            ? "border-danger/40 bg-surface"
-            : "border-accent/40 bg-surface",
-      )}
-    >
+    <li className={clsx("flex max-w-full items-center rounded-md border", frame)}>
       <Menu trigger={trigger}>
         <MenuItem
           icon={negated ? CirclePlus : CircleMinus}

@@ -14,7 +14,6 @@ export const eventContextSchema = z.object({
   event: eventViewSchema,
   after: z.array(eventViewSchema).describe("Oldest first"),
 });
-export type EventContext = z.infer<typeof eventContextSchema>;
 
 /** Finds an event by its id. Given the event's `time`, the store searches only that millisecond. */
 export async function findEvent(reader: StoreReader, id: string, time?: number): Promise<LogEvent> {
@@ -26,7 +25,7 @@ export async function findEvent(reader: StoreReader, id: string, time?: number):
 }
 
 /** Up to `lines` events on each side of an event, from the same source and within a day of it. */
-export async function contextOf(reader: StoreReader, event: LogEvent, lines: number): Promise<EventContext> {
+export async function contextOf(reader: StoreReader, event: LogEvent, lines: number) {
   const { id, time, source, service, host } = event;
   // In a cluster the source may be an index with many files' lines, so the service and host must match too.
   const isCluster = reader.store.kind === "elasticsearch";

@@ -15,7 +15,7 @@ export const searchResultSchema = z.object({
 });
 export type SearchResult = z.infer<typeof searchResultSchema>;
 
-export interface SearchOptions {
+interface SearchOptions {
   limit: number;
   cursor?: string;
   sort?: string;
@@ -31,11 +31,8 @@ export function orderOf(sort = "-time"): Pick<PageRequest, "oldestFirst" | "sort
   return field === "time" ? { oldestFirst: !descending } : { sortBy: { field, descending } };
 }
 
-export async function search(
-  reader: StoreReader,
-  selection: Selection,
-  { limit, cursor, sort, count = true }: SearchOptions,
-): Promise<SearchResult> {
+export async function search(reader: StoreReader, selection: Selection, options: SearchOptions): Promise<SearchResult> {
+  const { limit, cursor, sort, count = true } = options;
   const { total, events, nextCursor } = await reader.page({ ...selection, ...orderOf(sort), limit, cursor, count });
   return { total, events: events.map(listView), nextCursor, range: selection.range };
 }

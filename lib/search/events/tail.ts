@@ -13,7 +13,6 @@ export const tailResultSchema = z.object({
   events: z.array(eventViewSchema).describe("New events, newest first. Some may be repeats, so drop the ids you have"),
   nextCursor: z.string(),
 });
-export type TailResult = z.infer<typeof tailResultSchema>;
 
 const MAX_EVENTS_PER_POLL = 5000;
 
@@ -34,12 +33,7 @@ function sinceOf(cursor: string): number {
 }
 
 /** Polls by time of arrival, and looks back by as much as the store may lag, so that no late event is missed. */
-export async function tail(
-  reader: StoreReader,
-  where: Condition,
-  cursor?: string,
-  now = Date.now(),
-): Promise<TailResult> {
+export async function tail(reader: StoreReader, where: Condition, cursor?: string, now = Date.now()) {
   const arrivedSince = (cursor ? sinceOf(cursor) : now) - reader.store.arrivalLagMs;
   const page = await reader.page({ where, range: ALL_TIME, arrivedSince, limit: MAX_PAGE_SIZE });
   const alreadySent = sentIds.get(cursor ?? "");

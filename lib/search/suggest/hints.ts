@@ -21,7 +21,6 @@ export const hintsSchema = z.object({
   extent: timeRangeSchema.optional().describe("From the query's oldest match to its newest, over all time"),
   alternatives: z.array(alternativeSchema).describe("Similar queries that have matches in the range"),
 });
-export type Hints = z.infer<typeof hintsSchema>;
 
 const MAX_TERMS = 6;
 
@@ -48,7 +47,7 @@ function similarQueries(tree: QueryNode): Omit<Alternative, "count">[] {
 }
 
 /** Finds other times and similar queries that have matches. `filters` is KQL that applies to all of them, unchanged. */
-export async function hintsFor(reader: StoreReader, params: SearchParams, filters?: string): Promise<Hints> {
+export async function hintsFor(reader: StoreReader, params: SearchParams, filters?: string) {
   const similar = similarQueries(parseQuery(params.q ?? ""));
   const [filtered, original, ...others] = await Promise.all(
     [filters, params.q, ...similar.map(({ q }) => q)].map((q) => parseSelection(reader, { ...params, q })),

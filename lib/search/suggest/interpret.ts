@@ -9,7 +9,6 @@ import { countValues, LIKELY_FIELDS, type ValueCount } from "../counts/fields";
 import { countMatches } from "../counts/matches";
 
 export const interpretationSchema = z.object({ q: z.string(), count: z.number().describe("How many events match") });
-export type Interpretation = z.infer<typeof interpretationSchema>;
 
 const STOP_WORD =
   /^(?:an?|all|any|by|customer|find|for|from|get|in|lines?|logs?|me|of|on|requests?|show|that|the|to|with)$/;
@@ -47,11 +46,7 @@ function termFor(word: string, values: ValueCount[]): string {
  * Turns a sentence such as “failed checkouts of user 42” into a query, from the values that the logs have. Returns
  * undefined unless that query has matches, within the KQL of `filters`.
  */
-export async function interpretSentence(
-  reader: StoreReader,
-  params: SearchParams,
-  filters?: string,
-): Promise<Interpretation | undefined> {
+export async function interpretSentence(reader: StoreReader, params: SearchParams, filters?: string) {
   const sentence = (plainWordsOf(params.q ?? "") ?? []).join(" ").toLowerCase();
   const [timePhrase = "", amount = "1", ...units] = RECENT.exec(sentence) ?? [];
   const isFieldName = (word: string): boolean => LIKELY_FIELDS.some((field) => field === word);
