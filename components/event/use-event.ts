@@ -5,7 +5,7 @@ import type { EventView } from "@/lib/event/view-schema";
 export type EventKey = Pick<EventView, "id" | "time">;
 export const eventParams = ({ id, time }: EventKey) => ({ id, time: Date.parse(time) });
 
-/** Fetches an event with its original line, and with `whole` none of it truncated. It waits while `key` is undefined. */
+/** Fetches an event with its original line; `whole` turns off truncation. It waits while `key` is undefined. */
 export function useEvent(key: EventKey | undefined, whole = false) {
   return useApi("/api/events/{id}", key ? { ...eventParams(key), whole } : false, { fresh: true });
 }

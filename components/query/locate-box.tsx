@@ -3,7 +3,7 @@ import type { ClipboardEvent } from "react";
 import { QueryBox } from "./query-box";
 import { useLocate } from "./use-locate";
 
-/** The overview's box. It opens the timeline for a request id, a header or a log line, and searches for anything else. */
+/** Opens the timeline for a request id, a header or a log line, and searches for anything else. */
 export function LocateBox({ className }: { className?: string }) {
   const { mutate: go, isPending } = useLocate();
 

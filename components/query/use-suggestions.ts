@@ -25,7 +25,7 @@ export function useInterpretation(text: string, filters?: string) {
   return useApi("/api/search/reading", request, { fresh: true }).data?.reading;
 }
 
-/** The suggestions at the cursor, counted `within` another query. With no cursor there are none, and nothing is fetched. */
+/** The suggestions at the cursor, counted `within` another query. With no cursor, nothing is fetched or suggested. */
 export function useSuggestions(text: string, cursor: number | undefined, within?: string) {
   const { params } = useTimeRange();
   const [history] = useHistory();

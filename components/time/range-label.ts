@@ -11,7 +11,7 @@ const UNIT_NAMES: Record<string, string> = {
 };
 const NAMED: Record<string, string> = { "now/d now/d": "Today", "now-1d/d now-1d/d": "Yesterday" };
 
-/** Parses an end of a range that is epoch seconds or milliseconds, or an ISO time with its offset. It needs no luxon. */
+/** Parses epoch seconds or milliseconds, or an ISO time with its offset. Unlike `parseInstant`, it needs no luxon. */
 export function fixedInstant(text: string): number | undefined {
   if (/^\d{1,13}$/.test(text)) return Number(text) * (text.length === 10 ? 1000 : 1);
   const time = /^\d{4}-.*T.*(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : NaN;

@@ -43,7 +43,7 @@ function enclosingVisits({ spanId }: TimelineLine, spans: Map<string, Span>): st
   return visits;
 }
 
-/** The errors in a trace that may have caused the group's, deepest first: those in callees, and earlier ones in its visit. */
+/** The errors that may have caused the group's, deepest first: those in callees, and earlier ones in its visit. */
 function possibleCauses(hash: string, timeline: Timeline): TimelineLine[] {
   const spans = new Map(timeline.spans.map((span) => [span.id, span]));
   const errors = timeline.lines

@@ -27,7 +27,7 @@ function servicesAndTrend(cells: AggregateRow[], edges: number[]): Pick<ErrorGro
   return { trend, services: [...services].sort((a, b) => b[1] - a[1]).map(([service]) => service) };
 }
 
-/** Counts the selection's groups, largest first. `readGroups` fills in what needs more reads, such as `isNew` and `state`. */
+/** Counts the selection's groups, largest first. `readGroups` later fills in `isNew`, `state` and the like. */
 export async function countGroups(reader: StoreReader, selection: Selection, edges: number[]): Promise<CountedGroup[]> {
   const errors = { range: selection.range, where: allOf(exists("error.hash"), selection.where) };
   const byHash = { terms: "error.hash", size: MAX_GROUPS } as const;

@@ -12,7 +12,7 @@ const SILENT_GAPS = 5;
 
 const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0, from - LOOKBACK_MS), to });
 
-/** The time that the logs cover: from the first event of any kind, up to a week before the range, to the range's last. */
+/** The time that the logs cover: from the first event, up to a week before the range, to the range's last. */
 export async function findLoggedRange(reader: StoreReader, range: TimeRange): Promise<TimeRange> {
   const [first, last] = await Promise.all([
     reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true, brief: true }),
@@ -81,7 +81,7 @@ export async function findLikelyGroups(
   );
 }
 
-/** Compares the last third of a trend with the rate before it. Buckets outside `logged` have no logs, and are ignored. */
+/** Compares the last third of a trend with the rate before it. Buckets outside `logged` are ignored. */
 export function riseOf(trend: number[], edges: number[], logged: TimeRange): { rise: number; rising: boolean } {
   const counts = trend.filter((_, i) => edges[i + 1]! > logged.from && edges[i]! < logged.to);
   const cut = counts.length - Math.round(counts.length / 3);

@@ -40,7 +40,7 @@ export type ErrorList = z.infer<typeof errorListSchema>;
 const mayEcho = ({ group, newest }: CountedGroup): boolean =>
   group.basis === "message" && Boolean(newest.kind && newest.traceId);
 
-/** Every group of the selection, largest first. Finding a cause is costly, so only possible echoes get `followsFrom`. */
+/** The selection's groups, largest first. Finding a cause is costly, so only possible echoes get `followsFrom`. */
 export async function readGroups(
   reader: StoreReader,
   selection: Selection,

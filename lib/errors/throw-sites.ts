@@ -12,7 +12,7 @@ function describeStack({ hash, type, stack = "" }: ErrorFields) {
   return { hash, throwSite, signature, callers: [...new Set(frames.map(({ name }) => name))] };
 }
 
-/** By hash, where each error was thrown. Errors with the same types and site get `via`: a caller in which they differ. */
+/** By hash, where each error was thrown. Errors with the same types and site also get the caller that differs. */
 export function throwSitesOf(errors: ErrorFields[]): Map<string, ThrowSite> {
   const stacks = errors.filter(({ basis }) => basis === "stack").map(describeStack);
   return new Map(

@@ -24,7 +24,7 @@ import { coreFieldNamed, fieldNamed, textFieldSpelledAs } from "./field-names";
 import { BOUND_NAMES, type MatchNode, type QueryNode, type RangeNode } from "./syntax/tree";
 
 export interface ResolveContext extends TimeContext {
-  /** Names that no event has as an own field. Such a `name:value` may be pasted text, so it is also searched as text. */
+  /** Names that no event has as an own field. Such a `name:value` may be pasted text, so text is searched too. */
   unknownFields?: ReadonlySet<string>;
 }
 
@@ -70,7 +70,7 @@ function statusCondition(parts: string[]): Condition | undefined {
   return between("status", { gte: Number(digits) * width, lt: (Number(digits) + 1) * width });
 }
 
-/** `name:value` for a core field. A value that the core field cannot hold is looked for in the own field of that name. */
+/** `name:value` for a core field. A value that it cannot hold is looked for in the own field of that name. */
 function coreCondition(field: CoreField, name: string, parts: string[], context: ResolveContext): Condition {
   const own = valueCondition(ownField(name), parts);
   const text = parts.join("*");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { FileState } from "@/lib/state/file-state";
-import { deleteSearch, resolveShortLink, LINK, listSearches, saveSearch, createShortLink } from "./saved";
+import { deleteSearch, resolveShortLink, linkSchema, listSearches, saveSearch, createShortLink } from "./saved";
 
 test("saved searches outlast the process, carry a format, and are replaced by name", async () => {
   const folder = tempFolder();
@@ -31,4 +31,4 @@ test.each([
   "/\t/other.example",
   "/.//other.example",
   "search",
-])("%j is no path within Spoor", (path) => expect(LINK.safeParse({ path }).success).toBe(false));
+])("%j is not a path within Spoor", (path) => expect(linkSchema.safeParse({ path }).success).toBe(false));

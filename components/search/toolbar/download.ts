@@ -7,9 +7,8 @@ export interface Progress {
 
 const [NEWLINE, QUOTE] = [10, 34];
 
-/** Keeps a running count of a file's rows as its chunks arrive. In CSV, a line break in quotes is part of a cell. */ function rowCounter(
-  csv: boolean,
-): (bytes: Uint8Array) => number {
+/** Keeps a running count of a file's rows as its chunks arrive. In CSV, a line break in quotes is part of a cell. */
+function rowCounter(csv: boolean): (bytes: Uint8Array) => number {
   let quoted = false;
   let rows = csv ? -1 : 0;
   return (bytes) => {

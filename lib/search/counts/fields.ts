@@ -26,7 +26,7 @@ export type FieldValues = z.infer<typeof fieldValuesSchema>;
 
 export const topValuesSchema = z.object({ total: z.number(), fields: z.array(fieldValuesSchema) });
 
-/** Longer values are not listed. They are not truncated either, since a filter for a truncated value would not match. */
+/** Longer values are left out, and not truncated, since a filter for a truncated value would not match. */
 const MAX_VALUE_LENGTH = 2000;
 /** The fields whose values are suggested for a word that is typed without a field. */
 export const LIKELY_FIELDS: CoreField[] = ["service", "level", "route", "user", "host", "error.type"];

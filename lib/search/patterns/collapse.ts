@@ -62,7 +62,7 @@ interface Group extends Pick<Pattern, "template" | "service" | "events"> {
 
 const inMessage = (phrase: string): string => `message:${quote(phrase)}`;
 
-/** A term that excludes the rival's events and none of the group's: the query for “settled” must not find “settled late”. */
+/** A term that excludes the rival's events but none of the group's, so that “settled” does not find “settled late”. */
 function exclusionFor(rival: Group, { events }: Group): string[] {
   if (accessLogFields(rival.events[0]!) && events.every(({ kind }) => kind !== "request")) return ["not kind:request"];
   const isAbsent = (words: string): boolean => !events.some((event) => wordsOf(event).includes(words));

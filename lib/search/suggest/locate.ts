@@ -82,7 +82,7 @@ async function findRequestOfLine(reader: StoreReader, line: NewEvent): Promise<s
   return alike.length === 1 && !nextCursor ? findRequestId(reader, alike[0]!) : undefined;
 }
 
-/** Valid KQL stays as it is, and other text becomes a phrase. A header is searched by value, and a log line by message. */
+/** Valid KQL is kept, and other text becomes a phrase. A header is searched by value, and a log line by message. */
 function queryFor(text: string, line: NewEvent | undefined): string {
   const [, headerValue] = /^(?:x-[\w-]+|traceparent):\s+(\S+)$/i.exec(text) ?? [];
   if (headerValue) return printValue(headerValue);
