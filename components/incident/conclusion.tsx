@@ -6,7 +6,7 @@ import { useTimeRange } from "@/components/time/use-time-range";
 import { Link } from "@/components/ui/link";
 import { formatDuration } from "@/components/ui/numbers";
 import { serviceUrl, type Params } from "@/components/ui/urls";
-import type { Explanation } from "@/lib/explain/explanation";
+import type { Explanation } from "@/lib/explain/schema";
 import { SuspectBadges } from "./suspect-list";
 
 const LOOKS = {

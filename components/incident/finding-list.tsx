@@ -2,7 +2,7 @@ import { Sparkline } from "@/components/charts/sparkline";
 import { Link } from "@/components/ui/link";
 import { Badge, ServiceName } from "@/components/ui/badges";
 import { withParams, type Params } from "@/components/ui/urls";
-import type { FieldValue, Finding } from "@/lib/explain/explanation";
+import type { FieldValue, Finding } from "@/lib/explain/schema";
 import { formatPValue } from "@/lib/explain/report/wording";
 import { ExampleList, Rank, FractionBar } from "./row-parts";
 

@@ -15,7 +15,7 @@ import { copyText } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";
 import { Page } from "@/components/ui/page";
 import { Panel, QueryPanel } from "@/components/ui/panel";
-import { areFarApart, type Explanation } from "@/lib/explain/explanation";
+import { areFarApart, type Explanation } from "@/lib/explain/schema";
 import { toMarkdown } from "@/lib/explain/report/markdown";
 import type { Red } from "@/lib/red/red";
 import { FindingList } from "./finding-list";

@@ -5,7 +5,7 @@ import { Badge, ServiceName } from "@/components/ui/badges";
 import { formatCount } from "@/components/ui/numbers";
 import { Panel } from "@/components/ui/panel";
 import { errorUrl, withParams, type Params } from "@/components/ui/urls";
-import type { Explanation } from "@/lib/explain/explanation";
+import type { Explanation } from "@/lib/explain/schema";
 
 interface NewMessage {
   url: string;

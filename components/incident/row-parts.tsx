@@ -3,7 +3,7 @@ import { Link } from "@/components/ui/link";
 import { StatusCode } from "@/components/ui/badges";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { traceUrl, type Params } from "@/components/ui/urls";
-import type { Example, Fraction } from "@/lib/explain/explanation";
+import type { Example, Fraction } from "@/lib/explain/schema";
 
 export function Rank({ rank }: { rank: number }) {
   return (

@@ -1,7 +1,7 @@
 import { Link } from "@/components/ui/link";
 import { Badge, ServiceName } from "@/components/ui/badges";
 import { serviceUrl, withParams, type Params } from "@/components/ui/urls";
-import type { Suspect } from "@/lib/explain/explanation";
+import type { Suspect } from "@/lib/explain/schema";
 import { formatPValue } from "@/lib/explain/report/wording";
 import { ExampleList, Rank, FractionBar } from "./row-parts";
 

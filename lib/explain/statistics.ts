@@ -1,5 +1,5 @@
 import { sumOf } from "@/lib/util/collections";
-import type { Fraction } from "./explanation";
+import type { Fraction } from "./schema";
 
 /** The chance, over all of one family's comparisons together, of reporting a change where there is none. */
 export const SIGNIFICANCE = 0.01;

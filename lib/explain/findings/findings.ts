@@ -2,7 +2,7 @@ import type { LogEvent } from "@/lib/event/event";
 import { printEquals } from "@/lib/query/syntax/print";
 import { collectCandidates, fieldValueOf } from "./candidates";
 import { examplesOf } from "../report/examples";
-import type { Example, Finding, Suspect } from "../explanation";
+import type { Example, Finding, Suspect } from "../schema";
 import { mergeCandidates, type Merged } from "./merge";
 import type { TracedRequest } from "../sample/traced-request";
 import { occursBeforeErrors, prevalenceOf, rankCandidates, affectedAmong, type SuspectSample } from "./rank";
@@ -19,25 +19,25 @@ export interface FindingContext {
   verb: string;
   edges: number[];
   /** The start-up lines of the services' processes. */
-  starts: LogEvent[];
+  startupLines: LogEvent[];
 }
 
-function examplesAmong(journeys: TracedRequest[], affected: Set<TracedRequest>): Example[] {
-  const telling = examplesOf(journeys.filter((journey) => affected.has(journey)));
-  return telling.length ? telling : examplesOf(journeys);
+function examplesAmong(requests: TracedRequest[], affected: Set<TracedRequest>): Example[] {
+  const telling = examplesOf(requests.filter((request) => affected.has(request)));
+  return telling.length ? telling : examplesOf(requests);
 }
 
-function trendOf(journeys: TracedRequest[], affected: Set<TracedRequest>, edges: number[]): Finding["trend"] {
+function trendOf(requests: TracedRequest[], affected: Set<TracedRequest>, edges: number[]): Finding["trend"] {
   const splits = edges.slice(1).map(() => new Proportion());
-  for (const journey of journeys) {
-    splits[edges.findLastIndex((edge) => edge <= journey.entry.time)]?.add(affected.has(journey), journey.weight);
+  for (const request of requests) {
+    splits[edges.findLastIndex((edge) => edge <= request.entry.time)]?.add(affected.has(request), request.weight);
   }
   return splits.map(({ yes, no }) => ({ affected: Math.round(yes.weight), others: Math.round(no.weight) }));
 }
 
-function summaryOf(folded: Merged, verb: string): string {
-  const { kind, having, lacking, before } = folded;
-  const [now, then] = prevalenceOf(folded);
+function summaryOf(merged: Merged, verb: string): string {
+  const { kind, having, lacking, before } = merged;
+  const [now, then] = prevalenceOf(merged);
   if (kind === "grew") {
     return `${percent(now.rate)} of requests have it, against ${then.rate ? percent(then.rate) : "none"} in the baseline.`;
   }
@@ -49,10 +49,10 @@ function summaryOf(folded: Merged, verb: string): string {
 
 function wholeService(
   { service, kind }: Suspect,
-  { journeys, affected }: SuspectSample,
+  { requests, affected }: SuspectSample,
   { verb, edges }: FindingContext,
 ): Finding {
-  const [having, before] = [affectedAmong(journeys, true, affected), affectedAmong(journeys, false, affected)];
+  const [having, before] = [affectedAmong(requests, true, affected), affectedAmong(requests, false, affected)];
   const rates = `${percent(having.rate)} of its requests ${verb}, against ${percent(before.rate)} in the baseline.`;
   return {
     field: "service",
@@ -66,35 +66,35 @@ function wholeService(
     lacking: { part: 0, whole: 0 },
     before: fractionOf(before),
     aliases: [],
-    trend: trendOf(journeys, affected, edges),
-    examples: examplesAmong(journeys, affected),
+    trend: trendOf(requests, affected, edges),
+    examples: examplesAmong(requests, affected),
   };
 }
 
 /** The field values that account for the suspect's trouble, strongest first. */
-export function findFindings(suspect: Suspect, inquiry: SuspectSample, telling: FindingContext): Finding[] {
-  const { journeys, affected } = inquiry;
-  const ranked = rankCandidates(collectCandidates(journeys, telling.starts), inquiry);
+export function findFindings(suspect: Suspect, sample: SuspectSample, telling: FindingContext): Finding[] {
+  const { requests, affected } = sample;
+  const ranked = rankCandidates(collectCandidates(requests, telling.startupLines), sample);
   // A value that only the aftermath writes is noise beside a far stronger one.
-  const findings = mergeCandidates(ranked, inquiry)
+  const findings = mergeCandidates(ranked, sample)
     .filter(({ candidate, strength }, _, [first]) => occursBeforeErrors(candidate) || strength >= first!.strength / 3)
     .slice(0, MAX_FINDINGS)
-    .map((folded): Finding => ({
-      ...fieldValueOf(folded.candidate),
-      kind: folded.kind,
-      strength: Math.round(folded.strength * 1000) / 1000,
-      summary: summaryOf(folded, telling.verb),
-      p: folded.p,
-      having: fractionOf(folded.having),
-      lacking: fractionOf(folded.lacking),
-      before: fractionOf(folded.before),
-      aliases: folded.aliases.slice(0, MAX_ALIASES).map(fieldValueOf),
-      explainedBy: folded.explainedBy?.value,
-      trend: trendOf([...folded.candidate.journeys], affected, telling.edges),
-      examples: examplesAmong([...folded.candidate.journeys], affected),
+    .map((merged): Finding => ({
+      ...fieldValueOf(merged.candidate),
+      kind: merged.kind,
+      strength: Math.round(merged.strength * 1000) / 1000,
+      summary: summaryOf(merged, telling.verb),
+      p: merged.p,
+      having: fractionOf(merged.having),
+      lacking: fractionOf(merged.lacking),
+      before: fractionOf(merged.before),
+      aliases: merged.aliases.slice(0, MAX_ALIASES).map(fieldValueOf),
+      explainedBy: merged.explainedBy?.value,
+      trend: trendOf([...merged.candidate.requests], affected, telling.edges),
+      examples: examplesAmong([...merged.candidate.requests], affected),
     }));
   const unexplained = affected.size > 0 && (findings[0]?.strength ?? 0) < WHOLE_SERVICE_STRENGTH;
-  const whole = suspect.kind === "silent" || unexplained ? [wholeService(suspect, inquiry, telling)] : [];
+  const whole = suspect.kind === "silent" || unexplained ? [wholeService(suspect, sample, telling)] : [];
   // What only mirrors a far stronger finding is noise.
   const least = (whole[0] ?? findings[0])?.strength ?? 0;
   return [...whole, ...findings.filter(({ strength }, i) => i < 3 || strength >= least / 3)];

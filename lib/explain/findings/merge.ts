@@ -14,39 +14,39 @@ const MAX_COMPARED = 150;
 
 function overlap(a: Candidate, b: Candidate): number {
   let shared = 0;
-  for (const journey of a.journeys) if (b.journeys.has(journey)) shared++;
-  return shared / (a.journeys.size + b.journeys.size - shared);
+  for (const request of a.requests) if (b.requests.has(request)) shared++;
+  return shared / (a.requests.size + b.requests.size - shared);
 }
 
 /** A release and the instance that runs it may pick out the same requests, and still are two things to know. */
 function sayTheSame(a: Candidate, b: Candidate): boolean {
-  const subjects = [a.subject, b.subject].sort().join();
+  const categories = [a.category, b.category].sort().join();
   const spelledAlike = a.value.includes(b.value) || b.value.includes(a.value);
-  const alike = (a.subject === b.subject && a.subject !== "other") || subjects === "other,place" || spelledAlike;
+  const alike = (a.category === b.category && a.category !== "other") || categories === "other,place" || spelledAlike;
   return alike && overlap(a, b) >= SAME_REQUESTS;
 }
 
-function obscurityOfShape({ field, value, subject }: Candidate): number {
+function obscurityOfShape({ field, value, category }: Candidate): number {
   if (field === "source") return 6;
   if (/^(?:\d+|true|false)$/.test(value)) return 4;
-  return field === "method" || (subject === "place" && isAddress(value)) ? 2 : 0;
+  return field === "method" || (category === "place" && isAddress(value)) ? 2 : 0;
 }
 
 /** Lower is better: a name, then an address, then a bare number, then the file that the line came from. */
 function obscurity(candidate: Candidate, suspect: string): number {
-  const { value, inside, subject, service } = candidate;
+  const { value, embedded, category, service } = candidate;
   // A whole user agent says all that its parts do; of other values, the shortest is the name.
-  const length = (subject === "agent" ? -value.length : value.length / 10) / 100;
-  return obscurityOfShape(candidate) + (service === suspect ? 0 : 0.5) + (inside ? 0.3 : 0) + length;
+  const length = (category === "agent" ? -value.length : value.length / 10) / 100;
+  return obscurityOfShape(candidate) + (service === suspect ? 0 : 0.5) + (embedded ? 0.3 : 0) + length;
 }
 
 /** Whether the weaker value still sets requests apart among those with the stronger one, or among those without. */
-function addsTo(weaker: Scored, stronger: Scored, journeys: TracedRequest[], affected: Set<TracedRequest>): boolean {
+function addsTo(weaker: Scored, stronger: Scored, requests: TracedRequest[], affected: Set<TracedRequest>): boolean {
   if (weaker.kind !== "sets-apart" || overlap(weaker.candidate, stronger.candidate) >= SAME_REQUESTS) return true;
   return [true, false].some((side) => {
-    const stratum = journeys.filter((journey) => stronger.candidate.journeys.has(journey) === side);
+    const stratum = requests.filter((request) => stronger.candidate.requests.has(request) === side);
     const having = affectedAmong(
-      stratum.filter((journey) => weaker.candidate.journeys.has(journey)),
+      stratum.filter((request) => weaker.candidate.requests.has(request)),
       true,
       affected,
     );
@@ -55,29 +55,29 @@ function addsTo(weaker: Scored, stronger: Scored, journeys: TracedRequest[], aff
 }
 
 /** Makes one finding of values that say the same thing, and puts those that a stronger one explains last. */
-export function mergeCandidates(ranked: Scored[], { service, journeys, affected }: SuspectSample): Merged[] {
+export function mergeCandidates(ranked: Scored[], { service, requests, affected }: SuspectSample): Merged[] {
   const groups: Scored[][] = [];
   for (const scored of ranked.slice(0, MAX_COMPARED)) {
     const group = groups.find((members) => members.some(({ candidate }) => sayTheSame(candidate, scored.candidate)));
     if (group) group.push(scored);
     else groups.push([scored]);
   }
-  const folded: Merged[] = [];
+  const merged: Merged[] = [];
   for (const members of groups) {
     const { strength } = members[0]!;
     const cost = ({ candidate, strength: own }: Scored): number =>
       obscurity(candidate, service) + (own < 0.7 * strength ? 10 : 0);
     const [clearest, ...others] = members.toSorted((a, b) => cost(a) - cost(b));
-    const stronger = folded.find((other) => !other.explainedBy && !addsTo(clearest!, other, journeys, affected));
-    const known = folded.flatMap(({ candidate, aliases }) => [candidate, ...aliases]);
+    const stronger = merged.find((other) => !other.explainedBy && !addsTo(clearest!, other, requests, affected));
+    const known = merged.flatMap(({ candidate, aliases }) => [candidate, ...aliases]);
     if (stronger && known.some(({ value }) => value === clearest!.candidate.value)) continue;
     const aliases = others.map(({ candidate }) => candidate);
-    folded.push({
+    merged.push({
       ...clearest!,
       strength: stronger ? strength * 0.7 : strength,
       aliases,
       explainedBy: stronger?.candidate,
     });
   }
-  return folded.sort((a, b) => b.strength - a.strength);
+  return merged.sort((a, b) => b.strength - a.strength);
 }

@@ -5,7 +5,7 @@ import { lengthOf, type TimeRange } from "@/lib/time/range";
 import { collapseToPatterns } from "@/lib/search/patterns/collapse";
 import type { StoreReader } from "@/lib/store/reader";
 import { sampleLines } from "@/lib/store/sample";
-import type { NewError, NewPattern, Periods } from "../explanation";
+import type { NewError, NewPattern, Periods } from "../schema";
 import type { TracedRequest, Templates } from "../sample/traced-request";
 import { gStatistic } from "../statistics";
 
@@ -45,14 +45,14 @@ export async function findNewErrors(reader: StoreReader, periods: Periods): Prom
     .slice(0, MAX_LISTED);
 }
 
-type Lines = Pick<TracedRequest, "lines" | "weight" | "during">;
+type Lines = Pick<TracedRequest, "lines" | "weight" | "inIncident">;
 
 /** Lines that belong to no request, such as a pool's or a proxy's complaints. */
 export async function sampleStandaloneLines(reader: StoreReader, { range, baseline }: Periods): Promise<Lines[]> {
   const where = allOf(not(exists("traceId")), not(exists("kind")));
   const read = async (period: TimeRange): Promise<Lines> => {
     const { events, share } = await sampleLines(reader, { range: period, where, brief: true }, LOOSE_LINES);
-    return { lines: events, weight: 1 / share, during: period === range };
+    return { lines: events, weight: 1 / share, inIncident: period === range };
   };
   return Promise.all([read(range), read(baseline)]);
 }
@@ -60,20 +60,21 @@ export async function sampleStandaloneLines(reader: StoreReader, { range, baseli
 /** Messages that the baseline lacks or has far less of, apart from errors and records of requests. */
 export function findNewPatterns(
   periods: Periods,
-  journeys: TracedRequest[],
+  requests: TracedRequest[],
   templates: Templates,
-  loose: Lines[],
+  standalone: Lines[],
 ): NewPattern[] {
   const origins = new Map<LogEvent, Lines>();
   // A line that a request has adopted is among the loose ones too.
-  for (const sample of loose) for (const line of sample.lines) origins.set(line, sample);
-  for (const journey of journeys) for (const line of journey.lines) if (!line.adopted) origins.set(line, journey);
+  for (const sample of standalone) for (const line of sample.lines) origins.set(line, sample);
+  for (const request of requests) for (const line of request.lines) if (!line.adopted) origins.set(line, request);
   const riseOf = (events: LogEvent[]) => {
-    const sideOf = (during: boolean) => events.map((line) => origins.get(line)!).filter((one) => one.during === during);
+    const sideOf = (inIncident: boolean) =>
+      events.map((line) => origins.get(line)!).filter((one) => one.inIncident === inIncident);
     const [during, before] = [sideOf(true), sideOf(false)];
     const [count, baselineCount] = [sumOf(during, ({ weight }) => weight), sumOf(before, ({ weight }) => weight)];
     // The test is of what was read, since weights add no certainty, and a request's lines count as one.
-    const read = during.filter((one, i) => loose.includes(one) || one !== during[i - 1]).length;
+    const read = during.filter((one, i) => standalone.includes(one) || one !== during[i - 1]).length;
     const risen = hasRisen(periods, read, (baselineCount * read) / count);
     return risen ? { count: Math.round(count), baselineCount: Math.round(baselineCount) } : undefined;
   };
@@ -84,8 +85,8 @@ export function findNewPatterns(
   );
   return collapseToPatterns(kept)
     .flatMap(({ events, ...pattern }) => {
-      const rise = riseOf(events);
-      return rise ? { ...pattern, ...rise } : [];
+      const increase = riseOf(events);
+      return increase ? { ...pattern, ...increase } : [];
     })
     .sort((a, b) => Number(a.baselineCount > 0) - Number(b.baselineCount > 0) || b.count - a.count)
     .slice(0, MAX_LISTED);

@@ -1,5 +1,5 @@
 import type { Candidate } from "./candidates";
-import type { Finding } from "../explanation";
+import type { Finding } from "../schema";
 import type { TracedRequest } from "../sample/traced-request";
 import { pValueOfExcess, holm, phiCoefficient, SIGNIFICANCE, Proportion } from "../statistics";
 
@@ -8,12 +8,12 @@ export interface SuspectSample {
   /** The suspect. */
   service: string;
   /** The requests of both periods that reached it, and those of them that were in trouble. */
-  journeys: TracedRequest[];
+  requests: TracedRequest[];
   affected: Set<TracedRequest>;
   /** The share of the incident's requests that the baseline's pace does not account for. */
   extraShare: number;
   /** Nearly every request that comes to one place in it suffers. Other services' values then only tell which come there. */
-  atOnePlace: boolean;
+  wholeSiteAffected: boolean;
 }
 
 export interface Scored {
@@ -37,12 +37,13 @@ const AFTERMATH_WEIGHT = 0.3;
 const AFTERMATH_IN_CALM_FIELD_WEIGHT = 0.7;
 
 export function affectedAmong(
-  journeys: Iterable<TracedRequest>,
-  during: boolean,
+  requests: Iterable<TracedRequest>,
+  inIncident: boolean,
   affected: Set<TracedRequest>,
 ): Proportion {
   const split = new Proportion();
-  for (const journey of journeys) if (journey.during === during) split.add(affected.has(journey), journey.weight);
+  for (const request of requests)
+    if (request.inIncident === inIncident) split.add(affected.has(request), request.weight);
   return split;
 }
 
@@ -53,13 +54,14 @@ export function prevalenceOf({ having, lacking, before, lackingBefore }: Measure
   return [new Proportion(having.all, lacking.all), new Proportion(before.all, lackingBefore.all)];
 }
 
-function asContrast(measured: Measured, { service, atOnePlace }: SuspectSample): Scored {
+function asContrast(measured: Measured, { service, wholeSiteAffected }: SuspectSample): Scored {
   const { candidate, having, lacking, before } = measured;
   const [now, then] = prevalenceOf(measured);
   // A route that fails as often as it always did sets requests apart, but is not what changed.
   const changed =
     now.rate >= 2 * then.rate || (having.rate >= 1.5 * before.rate && pValueOfExcess(having, before) <= SIGNIFICANCE);
-  const strength = changed && (!atOnePlace || candidate.service === service) ? phiCoefficient(having, lacking) : 0;
+  const strength =
+    changed && (!wholeSiteAffected || candidate.service === service) ? phiCoefficient(having, lacking) : 0;
   return {
     ...measured,
     kind: "sets-apart",
@@ -74,10 +76,10 @@ function asGrowth(measured: Measured, { service, extraShare }: SuspectSample): S
   const covered = having.yes.weight / (having.yes.weight + lacking.yes.weight) || 0;
   // Every release brings new processes, and it is the release that matters.
   const weight =
-    GROWTH_WEIGHT * (candidate.service === service ? 1 : ELSEWHERE_WEIGHT) * (candidate.subject === "place" ? 0.8 : 1);
+    GROWTH_WEIGHT * (candidate.service === service ? 1 : ELSEWHERE_WEIGHT) * (candidate.category === "place" ? 0.8 : 1);
   // Whoever brings the extra traffic matters, though others' requests may suffer as much as theirs.
   const brought = extraShare ? (now.rate - then.rate * (1 - extraShare)) / extraShare : 0;
-  const sender = ["client", "user", "agent"].includes(candidate.subject) ? 1 : 0.9;
+  const sender = ["client", "user", "agent"].includes(candidate.category) ? 1 : 0.9;
   const asTraffic = brought >= 0.5 ? Math.min(brought, 1 / brought) * sender * (1 - then.rate / now.rate) : 0;
   const asArrival = now.rate >= 4 * then.rate ? weight * (covered - then.rate) : 0;
   // A new file is only a rotation.
@@ -85,17 +87,18 @@ function asGrowth(measured: Measured, { service, extraShare }: SuspectSample): S
   return { ...measured, kind: "grew", strength, p: strength >= LEAST_STRENGTH ? pValueOfExcess(now, then) : 1 };
 }
 
-export const occursBeforeErrors = ({ calmly, journeys }: Candidate): boolean => calmly >= 0.2 * journeys.size;
+export const occursBeforeErrors = ({ beforeErrors, requests }: Candidate): boolean =>
+  beforeErrors >= 0.2 * requests.size;
 const placeOf = ({ service, field }: Candidate): string => `${service}\n${field}`;
 
 /** The values that significantly set the affected requests apart, or came with the incident. Strongest first. */
-export function rankCandidates(candidates: Candidate[], inquiry: SuspectSample): Scored[] {
-  const { journeys, affected } = inquiry;
-  const [allDuring, allBefore] = [affectedAmong(journeys, true, affected), affectedAmong(journeys, false, affected)];
+export function rankCandidates(candidates: Candidate[], sample: SuspectSample): Scored[] {
+  const { requests, affected } = sample;
+  const [allDuring, allBefore] = [affectedAmong(requests, true, affected), affectedAmong(requests, false, affected)];
   const tests = candidates.flatMap((candidate) => {
     const [having, before] = [
-      affectedAmong(candidate.journeys, true, affected),
-      affectedAmong(candidate.journeys, false, affected),
+      affectedAmong(candidate.requests, true, affected),
+      affectedAmong(candidate.requests, false, affected),
     ];
     const measured = {
       candidate,
@@ -104,7 +107,7 @@ export function rankCandidates(candidates: Candidate[], inquiry: SuspectSample):
       lacking: allDuring.minus(having),
       lackingBefore: allBefore.minus(before),
     };
-    return [asContrast(measured, inquiry), asGrowth(measured, inquiry)];
+    return [asContrast(measured, sample), asGrowth(measured, sample)];
   });
   const best = new Map<Candidate, Scored>();
   for (const test of holm(tests)) {
@@ -121,7 +124,7 @@ export function rankCandidates(candidates: Candidate[], inquiry: SuspectSample):
     .map((scored) => {
       const { candidate, strength } = scored;
       const aftermath = calmFields.has(placeOf(candidate)) ? AFTERMATH_IN_CALM_FIELD_WEIGHT : AFTERMATH_WEIGHT;
-      const nearness = candidate.service === inquiry.service ? 1 : 0.97;
+      const nearness = candidate.service === sample.service ? 1 : 0.97;
       return { ...scored, strength: strength * nearness * (occursBeforeErrors(candidate) ? 1 : aftermath) };
     })
     .sort((a, b) => b.strength - a.strength);

@@ -8,7 +8,7 @@ import { isOutcomeField } from "./field-categories";
 import { MessageVariables, namesIn } from "./message-variables";
 
 /** `inside` marks a value that was found within a longer text, so that only a phrase search finds it. */
-export type Emit = (field: string, value: string, inside?: boolean) => void;
+export type Emit = (field: string, value: string, embedded?: boolean) => void;
 
 const MAX_VALUE = 200;
 const MAX_TEXT = 2000;
@@ -39,22 +39,22 @@ export class ValueExtractor {
     }
   }
 
-  private readWord(field: string, value: string, inside: boolean, emit: Emit): void {
+  private readWord(field: string, value: string, embedded: boolean, emit: Emit): void {
     const isPathWithIds = value.startsWith("/") && routeOf(value) !== value;
     if (value.length > MAX_VALUE || isPathWithIds || value.includes("redacted") || QUANTITY.test(value)) return;
-    emit(field, value, inside);
+    emit(field, value, embedded);
   }
 
-  private readValue(field: string, value: string, inside: boolean, emit: Emit): void {
+  private readValue(field: string, value: string, embedded: boolean, emit: Emit): void {
     if (!value || value === "-" || value.length > MAX_TEXT || this.isSymptom(field)) return;
-    const object = !inside && value.startsWith("{") ? parseJsonObject(value) : undefined;
+    const object = !embedded && value.startsWith("{") ? parseJsonObject(value) : undefined;
     if (object) {
       for (const [key, held] of Object.entries(flatten(object))) {
         for (const item of listOf(held)) this.readValue(`${field}.${key}`, String(item), true, emit);
       }
-    } else if (!inside && /^[\w.-]+=/.test(value)) this.readPairs(`${field}.`, value, emit);
+    } else if (!embedded && /^[\w.-]+=/.test(value)) this.readPairs(`${field}.`, value, emit);
     else if (LIST.test(value)) for (const item of value.split(/, ?| : /)) this.readWord(field, item, true, emit);
-    else this.readWord(field, value, inside, emit);
+    else this.readWord(field, value, embedded, emit);
   }
 
   private readFields({ fields, service, host, user, version, span }: LogEvent, emit: Emit): void {

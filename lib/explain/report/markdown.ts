@@ -1,6 +1,6 @@
 import { compact } from "@/lib/util/collections";
 import type { TimeRange } from "@/lib/time/range";
-import type { Example, Explanation, Finding, Suspect } from "../explanation";
+import type { Example, Explanation, Finding, Suspect } from "../schema";
 import { count, listed, formatPValue } from "./wording";
 
 const oneLine = (text: string): string => text.replace(/\s+/g, " ");
@@ -29,11 +29,11 @@ function suspectLines(
   range: TimeRange,
   origin: string,
 ): string[] {
-  const signs = evidence.map(({ summary, p, query }) => {
+  const evidenceLines = evidence.map(({ summary, p, query }) => {
     const search = `${origin}/search?from=${iso(range.from)}&to=${iso(range.to)}&q=${segment(query)}`;
     return `   - ${plain(summary)} (${p === undefined ? "" : `${formatPValue(p)}, `}[lines](${search}))`;
   });
-  return [`${index + 1}. ${plain(service)}`, ...signs, ...exampleLines(examples, origin)];
+  return [`${index + 1}. ${plain(service)}`, ...evidenceLines, ...exampleLines(examples, origin)];
 }
 
 function findingLines(

@@ -1,7 +1,7 @@
 import { printEquals, quote } from "@/lib/query/syntax/print";
 import type { Template } from "@/lib/requests/topology/templates";
 import { PLACEHOLDER } from "@/lib/requests/visits/statement";
-import type { SymptomKind } from "../explanation";
+import type { SymptomKind } from "../schema";
 
 export const count = (amount: number): string => Math.round(amount).toLocaleString("en");
 

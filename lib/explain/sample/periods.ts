@@ -6,7 +6,7 @@ import { readRed } from "@/lib/red/red";
 import { findShift } from "@/lib/red/changes/shift";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
-import { areFarApart, type Periods } from "../explanation";
+import { areFarApart, type Periods } from "../schema";
 import { conditionOf, type Scope } from "./scope";
 
 const BUCKETS = 90;

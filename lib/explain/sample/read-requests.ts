@@ -4,7 +4,7 @@ import type { TimeRange } from "@/lib/time/range";
 import { IS_ERROR, IS_FAILURE, IS_REQUEST } from "@/lib/requests/count/conditions";
 import { sampleRequests, type SampledRequest } from "@/lib/requests/sample";
 import type { StoreReader } from "@/lib/store/reader";
-import type { Periods } from "../explanation";
+import type { Periods } from "../schema";
 import { traceRequests } from "./traced-request";
 import { conditionOf, type Scope } from "./scope";
 

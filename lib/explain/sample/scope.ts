@@ -9,7 +9,7 @@ export interface Scope {
 }
 
 /** Whether trouble at this hop of this request is the scope's. */
-export type ScopeFilter = (journey: TracedRequest, hop: SpanNode) => boolean;
+export type ScopeFilter = (request: TracedRequest, node: SpanNode) => boolean;
 
 /** Matches a line of each request in the scope; undefined when that is every request. */
 export const conditionOf = ({ where, service }: Scope): Condition | undefined =>
@@ -19,11 +19,11 @@ export const conditionOf = ({ where, service }: Scope): Condition | undefined =>
  * A scope narrows the trouble that counts, and not the requests that are compared. Otherwise `level:error` would compare
  * failed requests with failed requests, and find no change.
  */
-export function scopeFilterOf({ where, service }: Scope, journeys: TracedRequest[]): ScopeFilter {
+export function scopeFilterOf({ where, service }: Scope, requests: TracedRequest[]): ScopeFilter {
   const matches = where && toPredicate(where);
-  const matching = matches && new Set(journeys.filter(({ lines }) => lines.some(matches)));
+  const matching = matches && new Set(requests.filter(({ lines }) => lines.some(matches)));
   const name = service?.toLowerCase();
-  return (journey, hop) =>
-    (matching?.has(journey) ?? true) &&
-    (!name || pathToRoot(hop).some((above) => above.service.toLowerCase() === name));
+  return (request, node) =>
+    (matching?.has(request) ?? true) &&
+    (!name || pathToRoot(node).some((above) => above.service.toLowerCase() === name));
 }

@@ -11,11 +11,11 @@ export interface SpanNode {
   /** Who answers for it. For a call, that is the callee if it writes logs, else the caller. */
   service: string;
   /** A request that the service handled, not a call to it. */
-  served: boolean;
+  isServer: boolean;
   /** A call to a service that has no record of it. */
-  unanswered: boolean;
+  unloggedByCallee: boolean;
   /** One of its lines is an error. */
-  erred: boolean;
+  hasErrorLine: boolean;
   /** Its lines that are not records of a request or a call, oldest first. */
   lines: (TimelineLine & { template: Template })[];
   parent?: SpanNode;
@@ -25,43 +25,52 @@ export interface SpanNode {
 /** A sampled request with its timeline. */
 export interface TracedRequest extends SampledRequest {
   /** In the incident's period, not the baseline's. */
-  during: boolean;
+  inIncident: boolean;
   /** Parents before their children. */
-  hops: SpanNode[];
+  nodes: SpanNode[];
 }
 
 export type Templates = Map<LogEvent, Template>;
 
 function buildNodes({ spans, lines }: Timeline, callees: Map<string, string>, templates: Templates): SpanNode[] {
   const answers = new Map(spans.filter(({ kind }) => kind === "server").map((span) => [span.parentId, span]));
-  const hops = new Map<string | null, SpanNode>();
+  const nodes = new Map<string | null, SpanNode>();
   for (const span of spans) {
-    const served = span.kind === "server";
-    const answer = served ? undefined : answers.get(span.id);
+    const isServer = span.kind === "server";
+    const answer = isServer ? undefined : answers.get(span.id);
     const callee = answer?.service ?? callees.get(span.peer ?? "");
-    const parent = hops.get(span.parentId);
-    const unanswered = !answer && callee !== undefined;
+    const parent = nodes.get(span.parentId);
+    const unloggedByCallee = !answer && callee !== undefined;
     const service = callee ?? span.service;
-    const hop: SpanNode = { span, service, served, unanswered, erred: false, lines: [], parent, children: [] };
-    parent?.children.push(hop);
-    hops.set(span.id, hop);
+    const node: SpanNode = {
+      span,
+      service,
+      isServer,
+      unloggedByCallee,
+      hasErrorLine: false,
+      lines: [],
+      parent,
+      children: [],
+    };
+    parent?.children.push(node);
+    nodes.set(span.id, node);
   }
   for (const line of lines) {
-    const [hop, template] = [hops.get(line.spanId)!, templates.get(line.event)];
-    hop.erred ||= isFailureLevel(line.event.level);
-    if (template) hop.lines.push({ ...line, template });
+    const [node, template] = [nodes.get(line.spanId)!, templates.get(line.event)];
+    node.hasErrorLine ||= isFailureLevel(line.event.level);
+    if (template) node.lines.push({ ...line, template });
   }
-  return [...hops.values()];
+  return [...nodes.values()];
 }
 
 /** The hop and those above it, from the inside out. */
-export function pathToRoot(hop: SpanNode): SpanNode[] {
+export function pathToRoot(node: SpanNode): SpanNode[] {
   const path = [];
-  for (let above: SpanNode | undefined = hop; above; above = above.parent) path.push(above);
+  for (let above: SpanNode | undefined = node; above; above = above.parent) path.push(above);
   return path;
 }
 
-export const rootsOf = ({ hops }: TracedRequest): SpanNode[] => hops.filter(({ parent }) => !parent);
+export const rootsOf = ({ nodes }: TracedRequest): SpanNode[] => nodes.filter(({ parent }) => !parent);
 
 export const isClientError = ({ span: { status = 0 } }: SpanNode): boolean => status >= 400 && status < 499;
 
@@ -70,15 +79,15 @@ const ordinaryLines = (requests: SampledRequest[]): LogEvent[] =>
 
 /** The requests of both periods, less scheduled jobs, and the template of each of their ordinary lines. */
 export function traceRequests(during: SampledRequest[], before: SampledRequest[]) {
-  const requests = [...during, ...before];
-  const { timelines, callees } = buildTimelines(requests);
+  const sampled = [...during, ...before];
+  const { timelines, callees } = buildTimelines(sampled);
   const templates = learnTemplates(ordinaryLines(before), ordinaryLines(during));
-  const journeys = requests
+  const requests = sampled
     .map((request, i): TracedRequest => ({
       ...request,
-      during: i < during.length,
-      hops: buildNodes(timelines[i]!, callees, templates),
+      inIncident: i < during.length,
+      nodes: buildNodes(timelines[i]!, callees, templates),
     }))
-    .filter(({ hops }) => !hops[0]?.span.job);
-  return { journeys, templates };
+    .filter(({ nodes }) => !nodes[0]?.span.job);
+  return { requests, templates };
 }

@@ -1,7 +1,7 @@
 import { groupBy } from "@/lib/util/collections";
 import { printEquals } from "@/lib/query/syntax/print";
 import { examplesOf } from "../report/examples";
-import type { Evidence, Suspect } from "../explanation";
+import type { Evidence, Suspect } from "../schema";
 import { isClientError, pathToRoot, type SpanNode, type TracedRequest } from "../sample/traced-request";
 import type { Symptom } from "../symptoms/symptom";
 import type { Attribution } from "./attribution";
@@ -18,22 +18,22 @@ const MAX_SUSPECTS = 5;
 const MAX_EVIDENCE = 4;
 
 /** Whether a hop above the one where this sign's trouble began shows it too. */
-function suffers({ kind }: Symptom, hop: SpanNode): boolean {
-  if (kind === "failing") return hop.span.failed;
-  if (kind === "refusing") return isClientError(hop);
-  return kind === "slow" || hop.erred || hop.span.failed;
+function suffers({ kind }: Symptom, node: SpanNode): boolean {
+  if (kind === "failing") return node.span.failed;
+  if (kind === "refusing") return isClientError(node);
+  return kind === "slow" || node.hasErrorLine || node.span.failed;
 }
 
 /** The services above this one that its trouble reaches, from the inside out. */
-function spreadOf({ service, signs }: Attribution, callers: Callers): string[] {
+function spreadOf({ service, symptoms }: Attribution, callers: Callers): string[] {
   const reached = new Set<string>();
-  for (const sign of signs) {
-    for (const [{ during }, origin] of sign.affected) {
-      if (!during) continue;
+  for (const symptom of symptoms) {
+    for (const [{ inIncident }, origin] of symptom.affected) {
+      if (!inIncident) continue;
       const path = pathToRoot(origin);
-      const above = path.slice(path.findLastIndex((hop) => hop.service === service) + 1);
-      for (const hop of above)
-        if (suffers(sign, hop) && callers.get(service)?.has(hop.service)) reached.add(hop.service);
+      const above = path.slice(path.findLastIndex((node) => node.service === service) + 1);
+      for (const node of above)
+        if (suffers(symptom, node) && callers.get(service)?.has(node.service)) reached.add(node.service);
     }
   }
   const depthOf = (name: string): number => callers.get(name)?.size ?? 0;
@@ -47,71 +47,72 @@ function evidenceOf({ kind, what, detail, query, p, during, before }: Symptom): 
 }
 
 function troubledSuspect(trouble: Attribution, known: Callers, rival: string | undefined): Suspect {
-  const { service, signs, insteadOf } = trouble;
+  const { service, symptoms, insteadOf } = trouble;
   const callers = insteadOf ? [] : spreadOf(trouble, known);
   // The gravest sign of each kind comes before a second of any.
-  const leading = [...groupBy(signs, ({ kind }) => kind).values()].map(([first]) => first!);
-  const distinct = [...groupBy([...leading, ...signs], ({ what }) => what).values()].map(([first]) => first!);
+  const leading = [...groupBy(symptoms, ({ kind }) => kind).values()].map(([first]) => first!);
+  const distinct = [...groupBy([...leading, ...symptoms], ({ what }) => what).values()].map(([first]) => first!);
   const evidence = distinct.slice(0, MAX_EVIDENCE).map(evidenceOf);
   const facts = evidence.slice(0, Math.min(2, leading.length)).map(({ summary }) => summary);
   const spread = callers.length ? ` The trouble begins there and spreads to ${listed(callers)}.` : "";
   const doubt = rival ? ` The logs do not rule out ${rival}.` : "";
-  const weak = signs.every(({ p }) => p > SIGNIFICANCE) || undefined;
+  const weak = symptoms.every(({ p }) => p > SIGNIFICANCE) || undefined;
   const reason = insteadOf
-    ? `The signs against ${insteadOf} lie between it and ${service}, so they may be of either.`
+    ? `The symptoms against ${insteadOf} lie between it and ${service}, so they may be of either.`
     : `In ${service}, ${facts.join("; ")}.${spread}${doubt}${weak ? " The evidence is weak." : ""}`;
-  const examples = examplesOf([...signs[0]!.affected.keys()]);
-  return { service, kind: signs[0]!.kind, reason, callers, weak, insteadOf, evidence, examples };
+  const examples = examplesOf([...symptoms[0]!.affected.keys()]);
+  return { service, kind: symptoms[0]!.kind, reason, callers, weak, insteadOf, evidence, examples };
 }
 
 /** Whether the trouble is in calls that this service makes. Requests with no id show only who stands in front. */
-function liesUnder({ service, signs }: Attribution, caller: string, callers: Callers): boolean {
+function liesUnder({ service, symptoms }: Attribution, caller: string, callers: Callers): boolean {
   if (!callers.get(service)?.has(caller) || callers.get(caller)?.has(service)) return false;
-  const origins = [...signs[0]!.affected].filter(([{ during }]) => during);
+  const origins = [...symptoms[0]!.affected].filter(([{ inIncident }]) => inIncident);
   const under = origins.filter(
-    ([{ entry }, hop]) => !entry.traceId || pathToRoot(hop).some((one) => one.service === caller),
+    ([{ entry }, node]) => !entry.traceId || pathToRoot(node).some((one) => one.service === caller),
   );
   return under.length >= DEEPER_SHARE * origins.length;
 }
 
 /** Gravest first, but for a deeper service with much of the trouble, and for those that only may be the cause. */
-function ranked(troubles: Attribution[], callers: Callers): Attribution[] {
-  const own = troubles.filter(({ insteadOf }) => !insteadOf);
+function ranked(attributions: Attribution[], callers: Callers): Attribution[] {
+  const own = attributions.filter(({ insteadOf }) => !insteadOf);
   if (!own[0]) return [];
-  const least = DEEPER_SHARE * own[0].gravity;
-  const holdsUp = ({ signs }: Attribution): boolean => signs.some(({ kind }) => kind === "slow" || kind === "failing");
+  const least = DEEPER_SHARE * own[0].severity;
+  const holdsUp = ({ symptoms }: Attribution): boolean =>
+    symptoms.some(({ kind }) => kind === "slow" || kind === "failing");
   const first = own.reduce((chosen, other) => {
-    const mayHoldUp = holdsUp(chosen) && holdsUp(other) && other.gravity >= least;
+    const mayHoldUp = holdsUp(chosen) && holdsUp(other) && other.severity >= least;
     return mayHoldUp && liesUnder(other, chosen.service, callers) ? other : chosen;
   });
-  const weightOf = ({ gravity, insteadOf }: Attribution): number => (insteadOf ? gravity * DEEPER_SHARE : gravity);
-  const rest = troubles.toSorted((a, b) => weightOf(b) - weightOf(a));
+  const weightOf = ({ severity, insteadOf }: Attribution): number => (insteadOf ? severity * DEEPER_SHARE : severity);
+  const rest = attributions.toSorted((a, b) => weightOf(b) - weightOf(a));
   return [...groupBy([first, ...rest], ({ service }) => service).values()].map(([one]) => one!);
 }
 
 /** Callers that log their calls have stopped making them, so the silence is their doing. */
-function isLeftAlone(service: string, journeys: TracedRequest[]): boolean {
-  const called = journeys.filter(({ hops }) => hops.some((hop) => hop.service === service && !hop.served));
-  return called.length > 0 && called.filter((journey) => journey.during).length < 0.05 * called.length;
+function isLeftAlone(service: string, requests: TracedRequest[]): boolean {
+  const called = requests.filter(({ nodes }) => nodes.some((node) => node.service === service && !node.isServer));
+  return called.length > 0 && called.filter((request) => request.inIncident).length < 0.05 * called.length;
 }
 
 /** What was found in the two periods. */
 export interface Found {
-  journeys: TracedRequest[];
-  troubles: Attribution[];
+  requests: TracedRequest[];
+  attributions: Attribution[];
   silences: Silence[];
   callers: Callers;
 }
 
 /** The outermost silent service that trouble points to: those behind it are silent only because nothing calls them. */
-function tellingSilence(troubled: Suspect | undefined, { silences, journeys, callers }: Found): Silence | undefined {
+function tellingSilence(troubled: Suspect | undefined, { silences, requests, callers }: Found): Silence | undefined {
   const outermost = silences
     .filter(({ service }) => !silences.some((other) => callers.get(service)?.has(other.service)))
     .sort((a, b) => b.expected - a.expected);
   if (!troubled) return outermost[0];
   return (
     silences.find(({ service }) => service === troubled.service) ??
-    outermost.find(({ service }) => callers.get(service)?.has(troubled.service) && !isLeftAlone(service, journeys))
+    outermost.find(({ service }) => callers.get(service)?.has(troubled.service) && !isLeftAlone(service, requests))
   );
 }
 
@@ -133,9 +134,9 @@ function silentSuspect({ service, written, expected, silentMs }: Silence, troubl
 
 /** The services in which the trouble may begin, likeliest first. */
 export function rankSuspects(found: Found): Suspect[] {
-  const troubles = ranked(found.troubles, found.callers);
-  const rivalOf = ({ service }: Attribution) => troubles.find(({ insteadOf }) => insteadOf === service)?.service;
-  const troubled = troubles.map((trouble) => troubledSuspect(trouble, found.callers, rivalOf(trouble)));
+  const attributions = ranked(found.attributions, found.callers);
+  const rivalOf = ({ service }: Attribution) => attributions.find(({ insteadOf }) => insteadOf === service)?.service;
+  const troubled = attributions.map((trouble) => troubledSuspect(trouble, found.callers, rivalOf(trouble)));
   const silence = tellingSilence(troubled[0], found);
   if (!silence) return troubled.slice(0, MAX_SUSPECTS);
   const silent = silentSuspect(silence, troubled[0]);

@@ -17,13 +17,14 @@ const LONGER_RANK = 0.95;
 /** A request that loses this much is hit as badly as it can be by a delay. */
 const WORST_LOSS_MS = 1000;
 
-const nameOf = ({ hop, what }: Checkpoint): string | number =>
-  typeof what === "string" ? `${what} ${hop.span.kind} ${hop.service} ${hop.span.route ?? ""}` : what.id;
+const nameOf = ({ node, what }: Checkpoint): string | number =>
+  typeof what === "string" ? `${what} ${node.span.kind} ${node.service} ${node.span.route ?? ""}` : what.id;
 
-const linkOf = ({ from, to, hop }: Gap): string => `${from.hop.span.service}\n${hop.service}\n${to.hop.span.service}`;
+const linkOf = ({ from, to, node }: Gap): string =>
+  `${from.node.span.service}\n${node.service}\n${to.node.span.service}`;
 
 /** Gaps that are alike, and how long such a gap was in the baseline. */
-interface Place {
+interface Site {
   gaps: Gap[];
   usualMs: number;
   /** Set when they share only their services, not their lines: the other gaps between those services. */
@@ -32,62 +33,62 @@ interface Place {
 
 const usualOf = (gaps: Gap[], rank: number): number =>
   quantile(
-    gaps.map(({ ms, journey }) => ({ value: ms, weight: journey.weight })),
+    gaps.map(({ ms, request }) => ({ value: ms, weight: request.weight })),
     rank,
   );
 
-function placesOf(gaps: Gap[]): Place[] {
+function sitesOf(gaps: Gap[]): Site[] {
   const alike = [...groupBy(gaps, ({ from }) => nameOf(from)).values()]
     .flatMap((own) => [...groupBy(own, ({ to }) => nameOf(to)).values()])
-    .map((own) => ({ own, before: own.filter(({ journey }) => !journey.during) }));
-  const isKnown = (before: Gap[]): boolean => new Set(before.map(({ journey }) => journey)).size >= FEWEST_USUAL;
+    .map((own) => ({ own, before: own.filter(({ request }) => !request.inIncident) }));
+  const isKnown = (before: Gap[]): boolean => new Set(before.map(({ request }) => request)).size >= FEWEST_USUAL;
   return [...groupBy(alike, ({ own }) => linkOf(own[0]!)).values()].flatMap((linked) => {
     const known = linked.filter(({ before }) => isKnown(before));
-    const places = known.map(({ own, before }): Place => ({ gaps: own, usualMs: usualOf(before, 0.5) }));
+    const sites = known.map(({ own, before }): Site => ({ gaps: own, usualMs: usualOf(before, 0.5) }));
     const rare = linked.filter((group) => !known.includes(group)).flatMap(({ own }) => own);
     const before = rare.length ? linked.flatMap((group) => group.before) : [];
-    if (!isKnown(before)) return places;
+    if (!isKnown(before)) return sites;
     const others = known.flatMap(({ own }) => own);
-    return [...places, { gaps: rare, others, usualMs: usualOf(before, LONGER_RANK) }];
+    return [...sites, { gaps: rare, others, usualMs: usualOf(before, LONGER_RANK) }];
   });
 }
 
-const limitOf = ({ usualMs }: Place): number => SLOW_FACTOR * usualMs + SLOW_MARGIN_MS;
+const limitOf = ({ usualMs }: Site): number => SLOW_FACTOR * usualMs + SLOW_MARGIN_MS;
 
 /** The visits of other services that a gap leads out of or into. */
-const calleesOf = ({ from, to, hop }: Gap): SpanNode[] =>
-  [from.hop, to.hop].filter((end) => end.served && end.service !== hop.service);
+const calleesOf = ({ from, to, node }: Gap): SpanNode[] =>
+  [from.node, to.node].filter((end) => end.isServer && end.service !== node.service);
 
 /** The hop that a gap's delay most likely belongs to. A callee that logs its duration has shown that it was not inside. */
-const likeliestOf = (gap: Gap): SpanNode => calleesOf(gap).find((callee) => !hasLoggedDuration(callee)) ?? gap.hop;
+const likeliestOf = (gap: Gap): SpanNode => calleesOf(gap).find((callee) => !hasLoggedDuration(callee)) ?? gap.node;
 
 function describe(gap: Gap): string {
-  const { from, to, hop } = gap;
-  const [outOf, into] = [from, to].map((mark) => calleesOf(gap).includes(mark.hop) && mark.hop.service);
-  if (outOf || into) return `on the way from ${outOf || hop.service} to ${into || hop.service}`;
-  if (!hop.served) return `in calls to ${hop.span.peer ?? hop.service}`;
+  const { from, to, node } = gap;
+  const [outOf, into] = [from, to].map((mark) => calleesOf(gap).includes(mark.node) && mark.node.service);
+  if (outOf || into) return `on the way from ${outOf || node.service} to ${into || node.service}`;
+  if (!node.isServer) return `in calls to ${node.span.peer ?? node.service}`;
   if (typeof from.what !== "string") return `after ${quoteTemplate(from.what)}`;
   if (typeof to.what !== "string") return `before ${quoteTemplate(to.what)}`;
-  return hop.span.route ? `in ${hop.span.route}` : "";
+  return node.span.route ? `in ${node.span.route}` : "";
 }
 
-type Tested = Place & { limitMs: number };
+type Tested = Site & { limitMs: number };
 
-function signOf(rise: Increase<Tested>, bothWays: Set<string>): Symptom {
-  const { gaps, usualMs, limitMs, others } = rise.place;
-  const slow = gaps.filter(({ ms, journey }) => journey.during && ms > limitMs && rise.affected.has(journey));
+function toSymptom(increase: Increase<Tested>, bothWays: Set<string>): Symptom {
+  const { gaps, usualMs, limitMs, others } = increase.site;
+  const slow = gaps.filter(({ ms, request }) => request.inIncident && ms > limitMs && increase.affected.has(request));
   const gap = slow[slow.length >> 1]!;
-  const lost = groupBy(slow, ({ journey }) => journey);
+  const lost = groupBy(slow, ({ request }) => request);
   const likeliest = calleesOf(gap).filter((callee) => !hasLoggedDuration(callee) || bothWays.has(callee.service));
-  const blame = new Map([gap.hop, ...calleesOf(gap)].map(({ service }) => [service, SECONDARY_BLAME]));
-  for (const { service } of likeliest.length ? likeliest : [gap.hop]) blame.set(service, 1);
+  const blame = new Map([gap.node, ...calleesOf(gap)].map(({ service }) => [service, SECONDARY_BLAME]));
+  for (const { service } of likeliest.length ? likeliest : [gap.node]) blame.set(service, 1);
   const times = `${milliseconds(usualOf(slow, 0.5))} where ${others ? "up to " : ""}${milliseconds(usualMs)} is usual`;
   const template = [gap.from.what, gap.to.what].find((what) => typeof what !== "string");
   return {
-    ...rise,
+    ...increase,
     kind: "slow",
     blame,
-    harm: (journey) => sumOf(lost.get(journey) ?? [], ({ ms }) => ms - usualMs) / WORST_LOSS_MS,
+    impact: (request) => sumOf(lost.get(request) ?? [], ({ ms }) => ms - usualMs) / WORST_LOSS_MS,
     what: `were slow ${describe(gap)}`.trim(),
     detail: `taking ${times}`,
     query: template ? templateQuery(template) : printEquals("service", likeliestOf(gap).span.service),
@@ -95,11 +96,11 @@ function signOf(rise: Increase<Tested>, bothWays: Set<string>): Symptom {
 }
 
 /** The callees that are slow both to reach and to hear from, as they are when the network to them is slow. */
-function slowBothWays(rises: Increase<Tested>[]): Set<string> {
+function slowBothWays(increases: Increase<Tested>[]): Set<string> {
   const ends = (side: "from" | "to"): string[] =>
-    rises.flatMap(({ place: { gaps } }) => {
-      const { hop } = gaps[0]![side];
-      return calleesOf(gaps[0]!).includes(hop) ? hop.service : [];
+    increases.flatMap(({ site: { gaps } }) => {
+      const { node } = gaps[0]![side];
+      return calleesOf(gaps[0]!).includes(node) ? node.service : [];
     });
   const into = new Set(ends("to"));
   return new Set(ends("from").filter((service) => into.has(service)));
@@ -107,26 +108,27 @@ function slowBothWays(rises: Increase<Tested>[]): Set<string> {
 
 /** The gaps that have become slow, and how late they made each hop, with all that it called. */
 export function findDelays(
-  journeys: TracedRequest[],
-  concerns: ScopeFilter,
-): { signs: Symptom[]; lateMs: Map<SpanNode, number> } {
-  const family = new TestFamily<Tested>(concerns);
-  for (const [i, place] of placesOf(journeys.flatMap(gapsOf)).entries()) {
+  requests: TracedRequest[],
+  isInScope: ScopeFilter,
+): { symptoms: Symptom[]; lateMs: Map<SpanNode, number> } {
+  const family = new TestFamily<Tested>(isInScope);
+  for (const [i, site] of sitesOf(requests.flatMap(gapsOf)).entries()) {
     for (const multiple of MULTIPLES) {
-      const [key, tested] = [`${i} ${multiple}`, { ...place, limitMs: multiple * limitOf(place) }];
-      for (const { journey } of place.others ?? []) family.observe(key, tested, journey);
-      for (const gap of place.gaps) {
-        family.observe(key, tested, gap.journey, gap.ms > tested.limitMs ? likeliestOf(gap) : undefined);
+      const [key, tested] = [`${i} ${multiple}`, { ...site, limitMs: multiple * limitOf(site) }];
+      for (const { request } of site.others ?? []) family.observe(key, tested, request);
+      for (const gap of site.gaps) {
+        family.observe(key, tested, gap.request, gap.ms > tested.limitMs ? likeliestOf(gap) : undefined);
       }
     }
   }
-  const clearest = [...groupBy(family.rises(), ({ place }) => place.gaps).values()].map(([first]) => first!);
+  const clearest = [...groupBy(family.increases(), ({ site }) => site.gaps).values()].map(([first]) => first!);
   const lateMs = new Map<SpanNode, number>();
-  for (const { place } of clearest) {
-    for (const gap of place.gaps.filter(({ ms }) => ms > limitOf(place))) {
-      for (const hop of pathToRoot(likeliestOf(gap))) lateMs.set(hop, (lateMs.get(hop) ?? 0) + gap.ms - place.usualMs);
+  for (const { site } of clearest) {
+    for (const gap of site.gaps.filter(({ ms }) => ms > limitOf(site))) {
+      for (const node of pathToRoot(likeliestOf(gap)))
+        lateMs.set(node, (lateMs.get(node) ?? 0) + gap.ms - site.usualMs);
     }
   }
   const bothWays = slowBothWays(clearest);
-  return { signs: clearest.map((rise) => signOf(rise, bothWays)), lateMs };
+  return { symptoms: clearest.map((increase) => toSymptom(increase, bothWays)), lateMs };
 }

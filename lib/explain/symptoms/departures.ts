@@ -18,7 +18,7 @@ const CALL = "call ";
 
 /** One thing that a visit did: it wrote a line, made a call, or ended. */
 interface Step extends Transition {
-  hop: SpanNode;
+  node: SpanNode;
   line?: Template;
   call?: SpanNode;
   /** The visit's last line before it, and its last call since that line. */
@@ -29,44 +29,44 @@ interface Step extends Transition {
 const afterCall = (line: string, service: string): string => `${line}\n${service}`;
 
 /** A visit's steps, with those of its callees in their places. A point is named by the last line and the last call. */
-function addSteps(hop: SpanNode, caller: string | undefined, steps: Step[]): void {
+function addSteps(node: SpanNode, caller: string | undefined, steps: Step[]): void {
   const items = [
-    ...hop.lines.map(({ at, template }) => ({ at, line: template, call: undefined })),
-    ...hop.children.map((call) => ({ at: call.span.start, line: undefined, call })),
+    ...node.lines.map(({ at, template }) => ({ at, line: template, call: undefined })),
+    ...node.children.map((call) => ({ at: call.span.start, line: undefined, call })),
   ].sort((a, b) => a.at - b.at);
-  const route = hop.span.route && `${hop.span.method} ${hop.span.route}`;
+  const route = node.span.route && `${node.span.method} ${node.span.route}`;
   // With no route and no caller, the first line only says what kind of request this is.
-  let base = route || caller ? `${hop.service} ${route ?? caller}` : undefined;
+  let base = route || caller ? `${node.service} ${route ?? caller}` : undefined;
   let [after, lastLine, lastCall] = [base, undefined as Template | undefined, undefined as SpanNode | undefined];
   for (const { line, call } of items) {
     const next = line ? String(line.id) : CALL + call.service;
-    if (after) steps.push({ after, next, hop, line, call, lastLine, lastCall });
+    if (after) steps.push({ after, next, node, line, call, lastLine, lastCall });
     if (call) for (const visit of visitsOf(call)) addSteps(visit, base?.replaceAll("\n", " "), steps);
     // Two statements in a row may write the same words.
     if (line) base = `${line.id} ${line === lastLine && !lastCall ? "again" : ""} ${route ?? ""}`;
     [lastLine, lastCall] = [line ?? lastLine, call];
     after = base && (call ? afterCall(base, call.service) : base);
   }
-  if (after) steps.push({ after, next: END, hop, lastLine, lastCall });
+  if (after) steps.push({ after, next: END, node, lastLine, lastCall });
 }
 
-const visitsOf = (hop: SpanNode): SpanNode[] => (hop.served ? [hop] : hop.children.flatMap(visitsOf));
+const visitsOf = (node: SpanNode): SpanNode[] => (node.isServer ? [node] : node.children.flatMap(visitsOf));
 
-function stepsOf(journey: TracedRequest): Step[] {
+function stepsOf(request: TracedRequest): Step[] {
   const steps: Step[] = [];
-  for (const visit of rootsOf(journey).flatMap(visitsOf)) addSteps(visit, undefined, steps);
+  for (const visit of rootsOf(request).flatMap(visitsOf)) addSteps(visit, undefined, steps);
   return steps;
 }
 
-const wentWrong = (hop: SpanNode | undefined): boolean =>
-  hop !== undefined &&
-  (hop.span.failed || isClientError(hop) || hop.span.status === 499 || hop.span.unfinished === true);
+const wentWrong = (node: SpanNode | undefined): boolean =>
+  node !== undefined &&
+  (node.span.failed || isClientError(node) || node.span.status === 499 || node.span.unfinished === true);
 
 /** From here on, the request's lines follow from a failure, which is a sign of its own. */
-const isFailure = ({ line, next, hop, lastCall }: Step): boolean =>
-  line?.error === true || wentWrong(lastCall) || (next === END && wentWrong(hop));
+const isFailure = ({ line, next, node, lastCall }: Step): boolean =>
+  line?.error === true || wentWrong(lastCall) || (next === END && wentWrong(node));
 
-interface Place {
+interface Site {
   step: Step;
   /** The baseline took this way too, though seldom. */
   rare: boolean;
@@ -82,8 +82,8 @@ class Usual {
   }
 
   /** The share of the baseline's other requests that took this step, of those that came to its point. */
-  shareOf(step: Transition, { during }: TracedRequest): number | undefined {
-    const own = during ? 0 : 1;
+  shareOf(step: Transition, { inIncident }: TracedRequest): number | undefined {
+    const own = inIncident ? 0 : 1;
     const reached = this.sequences.reached(step.after);
     return reached < FEWEST_USUAL ? undefined : (this.sequences.took(step) - own) / (reached - own);
   }
@@ -103,33 +103,33 @@ class Usual {
 
   /** The step only adds lines, after which the visit goes on as usual. */
   isAside(step: Step, later: Step[]): boolean {
-    const resumed = later.find(({ hop, line, next }) => hop === step.hop && (!line || this.lines.has(next)));
+    const resumed = later.find(({ node, line, next }) => node === step.node && (!line || this.lines.has(next)));
     const isNew = step.line !== undefined && !this.lines.has(step.next);
     return isNew && resumed !== undefined && this.sequences.took({ after: step.after, next: resumed.next }) > 0;
   }
 }
 
 /** Notes each step of a request, up to the first that the baseline never took. */
-function observe(family: TestFamily<Place>, usual: Usual, journey: TracedRequest, steps: Step[]): void {
+function observe(family: TestFamily<Site>, usual: Usual, request: TracedRequest, steps: Step[]): void {
   for (const [i, step] of steps.entries()) {
-    const share = usual.shareOf(step, journey);
+    const share = usual.shareOf(step, request);
     if (share === undefined) continue;
     // A request that no longer fails where it used to has not gone wrong.
     if (share < RARE_SHARE && (isFailure(step) || usual.insteadOf(step).line?.error)) return;
     const departs = share < RARE_SHARE && !usual.isAside(step, steps.slice(i + 1));
-    family.observe(`rare ${step.after}`, { step, rare: true }, journey, departs ? step.hop : undefined);
-    family.observe(`new ${step.after}`, { step, rare: false }, journey, departs && !share ? step.hop : undefined);
+    family.observe(`rare ${step.after}`, { step, rare: true }, request, departs ? step.node : undefined);
+    family.observe(`new ${step.after}`, { step, rare: false }, request, departs && !share ? step.node : undefined);
     if (departs && !share) return;
   }
 }
 
-function signOf(rise: Increase<Place>, usual: Usual): Symptom {
-  const { step } = rise.place;
-  const { hop, line, call, lastLine, lastCall } = step;
+function toSymptom(increase: Increase<Site>, usual: Usual): Symptom {
+  const { step } = increase.site;
+  const { node, line, call, lastLine, lastCall } = step;
   const missing = usual.missingCallee(step);
   const expected = usual.insteadOf(step);
   // What follows a call may depend on the callee's answer.
-  const [likeliest, other] = missing ? [missing, hop.service] : [hop.service, lastCall?.service];
+  const [likeliest, other] = missing ? [missing, node.service] : [node.service, lastCall?.service];
   const blame = new Map(other ? [[other, SECONDARY_BLAME]] : []).set(likeliest, 1);
   const act = (written?: Template, callee?: string): string =>
     written ? quoteTemplate(written) : callee ? `a call to ${callee}` : "nothing more";
@@ -139,32 +139,34 @@ function signOf(rise: Increase<Place>, usual: Usual): Symptom {
       ? ` after ${quoteTemplate(lastLine)}`
       : "";
   const change = missing
-    ? `${missing} wrote nothing where ${hop.service} usually calls it${point}`
-    : `${hop.service} shows ${act(line, call?.service)}${point}, where ${act(expected.line, expected.callee)} is usual`;
+    ? `${missing} wrote nothing where ${node.service} usually calls it${point}`
+    : `${node.service} shows ${act(line, call?.service)}${point}, where ${act(expected.line, expected.callee)} is usual`;
   const shown = line ?? lastLine;
-  const query = shown ? templateQuery(shown) : printEquals("service", hop.service);
-  return { ...rise, kind: "departing", blame, what: SYMPTOM_VERBS.departing, detail: change, query };
+  const query = shown ? templateQuery(shown) : printEquals("service", node.service);
+  return { ...increase, kind: "departing", blame, what: SYMPTOM_VERBS.departing, detail: change, query };
 }
 
 /** The points at which requests now leave their usual sequence of lines, with no error: a sign of a wrong result. */
-export function findDepartures(journeys: TracedRequest[], concerns: ScopeFilter): Symptom[] {
-  const steps = new Map(journeys.map((journey) => [journey, stepsOf(journey)]));
-  const usual = new Usual(journeys.filter(({ during }) => !during).map((journey) => steps.get(journey)!));
-  const family = new TestFamily<Place>(concerns);
-  for (const [journey, own] of steps) observe(family, usual, journey, own);
-  const risen = family.rises().filter(({ place, during }) => !place.rare || during.rate >= NEARLY_ALL);
+export function findDepartures(requests: TracedRequest[], isInScope: ScopeFilter): Symptom[] {
+  const steps = new Map(requests.map((request) => [request, stepsOf(request)]));
+  const usual = new Usual(requests.filter(({ inIncident }) => !inIncident).map((request) => steps.get(request)!));
+  const family = new TestFamily<Site>(isInScope);
+  for (const [request, own] of steps) observe(family, usual, request, own);
+  const risen = family.increases().filter(({ site, during }) => !site.rare || during.rate >= NEARLY_ALL);
   const byPoint = new Map(
-    [...groupBy(risen, ({ place }) => place.step.after)].map(([after, [rise]]) => [after, rise!]),
+    [...groupBy(risen, ({ site }) => site.step.after)].map(([after, [increase]]) => [after, increase!]),
   );
   // Only the first departure of a request counts, since the later ones follow from it.
-  const firstOf = (journey: TracedRequest): Increase<Place> | undefined =>
+  const firstOf = (request: TracedRequest): Increase<Site> | undefined =>
     steps
-      .get(journey)!
+      .get(request)!
       .map(({ after }) => byPoint.get(after))
-      .find((rise) => rise?.affected.has(journey));
+      .find((increase) => increase?.affected.has(request));
   return [...byPoint.values()]
     .filter(
-      (rise) => [...rise.affected.keys()].filter((one) => firstOf(one) === rise).length >= MOST * rise.affected.size,
+      (increase) =>
+        [...increase.affected.keys()].filter((one) => firstOf(one) === increase).length >=
+        MOST * increase.affected.size,
     )
-    .map((rise) => signOf(rise, usual));
+    .map((increase) => toSymptom(increase, usual));
 }

@@ -1,18 +1,18 @@
 import { groupBy } from "@/lib/util/collections";
-import type { SymptomKind } from "../explanation";
+import type { SymptomKind } from "../schema";
 import type { SpanNode, TracedRequest } from "../sample/traced-request";
 import type { ScopeFilter } from "../sample/scope";
 import { pValueOfExcess, holm, Proportion } from "../statistics";
 
 /** The requests of both periods that came to one place, and the hop at which each that met trouble there met it. */
-interface Test<Place> {
-  place: Place;
+interface Test<Site> {
+  site: Site;
   reached: Set<TracedRequest>;
   affected: Map<TracedRequest, SpanNode>;
 }
 
 /** A test whose share of affected requests has risen. `p` is corrected for the other tests of its family. */
-export interface Increase<Place> extends Test<Place> {
+export interface Increase<Site> extends Test<Site> {
   during: Proportion;
   before: Proportion;
   p: number;
@@ -24,7 +24,7 @@ export interface Symptom extends Omit<Increase<unknown>, "place" | "reached"> {
   /** The services in which it may begin, with 1 for the likeliest and less for the others. */
   blame: Map<string, number>;
   /** From 0 to 1, how badly this request was hit, where that differs between requests. */
-  harm?(journey: TracedRequest): number;
+  impact?(request: TracedRequest): number;
   /** What the affected requests did, to follow “12% of requests”. */
   what: string;
   /** What to say after the figures. */
@@ -46,7 +46,7 @@ const LARGEST_MOMENT = 0.7;
 const WORTH_A_DOUBT = 0.5;
 
 function lasts(affected: Iterable<TracedRequest>): boolean {
-  const during = [...affected].filter((journey) => journey.during);
+  const during = [...affected].filter((request) => request.inIncident);
   const moments = groupBy(during, ({ entry }) => Math.floor(entry.time / MOMENT_MS));
   const largest = Math.max(...[...moments.values()].map((moment) => moment.length));
   const isSpread = moments.size >= FEWEST_MOMENTS && largest <= LARGEST_MOMENT * during.length;
@@ -54,31 +54,31 @@ function lasts(affected: Iterable<TracedRequest>): boolean {
 }
 
 /** Tests of one question at many places. A request counts once at each, however many lines it wrote there. */
-export class TestFamily<Place> {
-  private readonly tests = new Map<string, Test<Place>>();
+export class TestFamily<Site> {
+  private readonly tests = new Map<string, Test<Site>>();
 
-  constructor(private readonly concerns: ScopeFilter) {}
+  constructor(private readonly isInScope: ScopeFilter) {}
 
   /** Notes that the request came to the place with this key, and the hop at which it met trouble there, if it did. */
-  observe(key: string, place: Place, journey: TracedRequest, troubled?: SpanNode): void {
+  observe(key: string, site: Site, request: TracedRequest, troubled?: SpanNode): void {
     let test = this.tests.get(key);
-    if (!test) this.tests.set(key, (test = { place, reached: new Set(), affected: new Map() }));
-    test.reached.add(journey);
-    if (!troubled || !this.concerns(journey, troubled)) return;
+    if (!test) this.tests.set(key, (test = { site, reached: new Set(), affected: new Map() }));
+    test.reached.add(request);
+    if (!troubled || !this.isInScope(request, troubled)) return;
     // A place is described by a request that met the trouble.
-    if (journey.during && !test.affected.size) test.place = place;
-    test.affected.set(journey, troubled);
+    if (request.inIncident && !test.affected.size) test.site = site;
+    test.affected.set(request, troubled);
   }
 
   /**
    * The places where trouble is markedly commoner than in the baseline, and for longer than a moment. The fewer places of
    * the baseline show such trouble at all, the more it says that this one did not (empirical Bayes).
    */
-  rises(): Increase<Place>[] {
+  increases(): Increase<Site>[] {
     const measured = [...this.tests.values()].map((test) => {
       const [during, before] = [new Proportion(), new Proportion()];
-      for (const journey of test.reached) {
-        (journey.during ? during : before).add(test.affected.has(journey), journey.weight);
+      for (const request of test.reached) {
+        (request.inIncident ? during : before).add(test.affected.has(request), request.weight);
       }
       return { ...test, during, before };
     });

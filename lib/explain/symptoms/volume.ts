@@ -4,7 +4,7 @@ import { lengthOf, type TimeRange } from "@/lib/time/range";
 import { evenEdges } from "@/lib/time/buckets";
 import { MAX_SERVICES } from "@/lib/requests/count/conditions";
 import type { StoreReader } from "@/lib/store/reader";
-import type { Periods } from "../explanation";
+import type { Periods } from "../schema";
 import type { TracedRequest } from "../sample/traced-request";
 import { gStatistic, effectiveCounts, Proportion } from "../statistics";
 
@@ -67,21 +67,21 @@ export async function findSilences(reader: StoreReader, { range, baseline }: Per
 }
 
 /** Requests a millisecond in each of a few equal parts of the baseline. */
-function pacesOf(baseline: TimeRange, journeys: TracedRequest[]): number[] {
+function pacesOf(baseline: TimeRange, requests: TracedRequest[]): number[] {
   const edges = evenEdges(baseline, PACE_PARTS);
   return edges.slice(1).map((end, i) => {
-    const own = journeys.filter(({ during, entry }) => !during && entry.time >= edges[i]! && entry.time < end);
+    const own = requests.filter(({ inIncident, entry }) => !inIncident && entry.time >= edges[i]! && entry.time < end);
     return sumOf(own, ({ weight }) => weight) / (end - edges[i]!);
   });
 }
 
 /** How many times the baseline's request rate the range has; 1 when chance, or the baseline's own swings, could explain it. */
-export function trafficRatio({ range, baseline }: Periods, journeys: TracedRequest[]): number {
-  const requests = new Proportion();
-  for (const { during, weight } of journeys) requests.add(during, weight);
-  const [during, before] = effectiveCounts(requests.yes, requests.no);
+export function trafficRatio({ range, baseline }: Periods, requests: TracedRequest[]): number {
+  const periods = new Proportion();
+  for (const { inIncident, weight } of requests) periods.add(inIncident, weight);
+  const [during, before] = effectiveCounts(periods.yes, periods.no);
   const [span, baseSpan] = [lengthOf(range), lengthOf(baseline)];
   if (!before || gStatistic(during, span, before, baseSpan) < SHIFT_DEVIANCE) return 1;
-  const [pace, paces] = [requests.yes.weight / span, pacesOf(baseline, journeys)];
-  return pace > Math.max(...paces) || pace < Math.min(...paces) ? pace / (requests.no.weight / baseSpan) : 1;
+  const [pace, paces] = [periods.yes.weight / span, pacesOf(baseline, requests)];
+  return pace > Math.max(...paces) || pace < Math.min(...paces) ? pace / (periods.no.weight / baseSpan) : 1;
 }
