@@ -15,7 +15,8 @@ import { copyText } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";
 import { Page } from "@/components/ui/page";
 import { Panel, QueryPanel } from "@/components/ui/panel";
-import { areFarApart, type Explanation } from "@/lib/explain/schema";
+import type { Explanation } from "@/lib/explain/schema";
+import { areFarApart } from "@/lib/time/range";
 import { toMarkdown } from "@/lib/explain/report/markdown";
 import type { Red } from "@/lib/red/red";
 import { FindingList } from "./finding-list";
@@ -29,7 +30,7 @@ function regionsOf(explanation: Explanation | undefined): ChartRegion[] {
   if (!explanation) return [];
   const { baseline, range, suspect } = explanation;
   const period: ChartRegion = { ...range, label: suspect ? "Incident" : "Period", tone: suspect ? "danger" : "plain" };
-  return areFarApart(explanation) ? [period] : [{ ...baseline, label: "Baseline", tone: "plain" }, period];
+  return areFarApart(range, baseline) ? [period] : [{ ...baseline, label: "Baseline", tone: "plain" }, period];
 }
 
 export function IncidentPage() {
@@ -42,7 +43,8 @@ export function IncidentPage() {
 
   // The charts show the page's range at once, and widen when the baseline turns out to lie just outside it.
   const widened = edges && (comparison.chosen || !explanation?.detected);
-  const both = widened && !areFarApart(explanation!) && { from: edges[0], to: comparison.until ?? edges.at(-1) };
+  const both = widened &&
+    !areFarApart(explanation!.range, explanation!.baseline) && { from: edges[0], to: comparison.until ?? edges.at(-1) };
   const charted = range.params && { ...range.params, ...both };
   const red = useApi<Red>("/api/red", charted);
   const markers = useMarkers(charted);

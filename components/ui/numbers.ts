@@ -1,6 +1,6 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+import { formatInteger } from "@/lib/util/text";
 
-const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
@@ -9,7 +9,7 @@ const NONE = "–";
 const isNumber = (value: MaybeNumber): value is number => typeof value === "number" && Number.isFinite(value);
 
 /** 28,735 */
-export const formatCount = (value: MaybeNumber): string => (isNumber(value) ? WHOLE.format(value) : NONE);
+export const formatCount = (value: MaybeNumber): string => (isNumber(value) ? formatInteger(value) : NONE);
 /** 28.7K, for axes and tight cells. */
 export const formatCompact = (value: MaybeNumber): string => (isNumber(value) ? COMPACT.format(value) : NONE);
 

@@ -1,131 +1,109 @@
-import type { Level } from "@/lib/event/levels";
-import type { TimeRange } from "@/lib/time/range";
+// The response of /api/explain. Pages import only types from here, so that the browser does not load zod.
+import { z } from "zod";
+import { LEVELS } from "@/lib/event/levels";
+import { timeRangeSchema } from "@/lib/time/schema";
 
-export interface Periods {
-  range: TimeRange;
-  baseline: TimeRange;
-}
+/** `refusing` is a 4xx status, `erring` an error line without a failure, and `departing` an unusual sequence of lines. */
+const symptomKindSchema = z.enum(["failing", "slow", "refusing", "erring", "departing"]);
+export type SymptomKind = z.infer<typeof symptomKindSchema>;
 
-/** More time lies between the periods than in them. They may be two excerpts, with no logs between. */
-export function areFarApart({ range, baseline }: Periods): boolean {
-  const between = Math.max(range.from - baseline.to, baseline.from - range.to);
-  return between > range.to - range.from + (baseline.to - baseline.from);
-}
+/** `part` of `whole` requests. Both are estimates when the requests were sampled. */
+const fractionSchema = z.object({ part: z.number(), whole: z.number() });
+export type Fraction = z.infer<typeof fractionSchema>;
 
-/** `refusing` is 4xx answers; `erring` is error lines, whatever the answer; `departing` is leaving the usual lines. */
-export type SymptomKind = "failing" | "slow" | "refusing" | "erring" | "departing";
+const querySchema = z.string().describe("KQL that finds its lines");
 
-/** `part` of `whole` requests. Estimates when the answer is from a sample. */
-export interface Fraction {
-  part: number;
-  whole: number;
-}
+const exampleSchema = z.object({
+  traceId: z.string(),
+  eventId: z.string().describe("One of the request's events, which tells it from other requests with the same id"),
+  time: z.number(),
+  name: z.string(),
+  status: z.number().optional(),
+  durationMs: z.number().optional(),
+  atLeast: z.boolean().optional().describe("No line states the duration, so it runs from the first line to the last"),
+});
+export type Example = z.infer<typeof exampleSchema>;
 
-/** One sign against a service. */
-export interface Evidence {
-  kind: SymptomKind | "silent" | "surge" | "drop";
-  summary: string;
-  /** KQL that finds the lines that show it. */
-  query: string;
-  /** Corrected for the number of places compared. Silence and traffic have none, and no shares. */
-  p?: number;
-  /** The affected among the requests that came to that place. */
-  during?: Fraction;
-  before?: Fraction;
-}
+const evidenceSchema = z.object({
+  kind: z.enum([...symptomKindSchema.options, "silent", "surge", "drop"]),
+  summary: z.string(),
+  query: querySchema,
+  p: z.number().optional().describe("The corrected p-value; absent for silent, surge and drop, as are the fractions"),
+  during: fractionSchema.optional().describe("The affected among the requests that reached the same point"),
+  before: fractionSchema.optional().describe("The same in the baseline"),
+});
+export type Evidence = z.infer<typeof evidenceSchema>;
 
-export interface Suspect {
-  service: string;
-  kind: Evidence["kind"];
-  reason: string;
-  /** The services whose trouble this one's explains. */
-  callers: string[];
-  /** Its signs are significant at 5%, but not at 1%. */
-  weak?: boolean;
-  /** Its signs lie between it and this likelier suspect, and it has none of its own. */
-  insteadOf?: string;
-  /** Gravest first. */
-  evidence: Evidence[];
-  examples: Example[];
-}
+const suspectSchema = z.object({
+  service: z.string(),
+  kind: evidenceSchema.shape.kind,
+  reason: z.string(),
+  callers: z.array(z.string()).describe("The callers that its trouble spreads to"),
+  weak: z.boolean().optional().describe("Its symptoms are significant at 5%, but not at 1%"),
+  insteadOf: z.string().optional().describe("A likelier suspect, whose symptoms could also come from this service"),
+  evidence: z.array(evidenceSchema).describe("Most severe first"),
+  examples: z.array(exampleSchema),
+});
+export type Suspect = z.infer<typeof suspectSchema>;
 
-export interface FieldValue {
-  field: string;
-  value: string;
-  /** The service on whose lines it is. */
-  service: string;
-  /** KQL that finds those lines. */
-  query: string;
-}
+const fieldValueSchema = z.object({
+  field: z.string(),
+  value: z.string(),
+  service: z.string().describe("The service whose lines have the value"),
+  query: querySchema,
+});
+export type FieldValue = z.infer<typeof fieldValueSchema>;
 
-export interface Example {
-  traceId: string;
-  /** One of its lines, which tells it from other requests with the same id. */
-  eventId: string;
-  time: number;
-  name: string;
-  status?: number;
-  durationMs?: number;
-  /** No line gives its duration, so `durationMs` is from its first line to its last. */
-  atLeast?: boolean;
-}
+const findingSchema = fieldValueSchema.extend({
+  kind: z
+    .enum(["sets-apart", "grew", "service"])
+    .describe("The value sets the affected requests apart, is new or much more common, or names a whole service"),
+  strength: z.number().describe("From 0 to 1"),
+  summary: z.string(),
+  p: z.number().optional().describe("The corrected p-value; absent for a whole service"),
+  having: fractionSchema.describe("The affected among the incident period's requests that have the value"),
+  lacking: fractionSchema.describe("The affected among those that lack it"),
+  before: fractionSchema.describe("The affected among the baseline's requests that have it"),
+  aliases: z.array(fieldValueSchema).describe("Other values that pick out the same requests"),
+  explainedBy: z.string().optional().describe("A stronger finding's value, to which this one adds no information"),
+  trend: z.array(z.object({ affected: z.number(), others: z.number() })).describe("Requests with the value, by bucket"),
+  examples: z.array(exampleSchema),
+});
+export type Finding = z.infer<typeof findingSchema>;
 
-export interface Finding extends FieldValue {
-  /** Whether the value sets the affected requests apart, is new or much commoner, or names a whole service. */
-  kind: "sets-apart" | "grew" | "service";
-  /** From 0 to 1. */
-  strength: number;
-  summary: string;
-  /** Corrected for the number of values compared. Absent for a whole service. */
-  p?: number;
-  /** The affected among the requests that have the value, that lack it, and that had it in the baseline. */
-  having: Fraction;
-  lacking: Fraction;
-  before: Fraction;
-  /** Other values that pick out the same requests. */
-  aliases: FieldValue[];
-  /** It adds nothing once this stronger finding's value is known. */
-  explainedBy?: string;
-  /** Requests with the value between the answer's `edges`. */
-  trend: { affected: number; others: number }[];
-  examples: Example[];
-}
+const countsSchema = z.object({ service: z.string(), count: z.number(), baselineCount: z.number() });
 
-export interface NewError {
-  hash: string;
-  type?: string;
-  message: string;
-  service: string;
-  count: number;
-  baselineCount: number;
-  traceId?: string;
-}
+const newErrorSchema = countsSchema.extend({
+  hash: z.string(),
+  type: z.string().optional(),
+  message: z.string(),
+  traceId: z.string().optional(),
+});
+export type NewError = z.infer<typeof newErrorSchema>;
 
-export interface NewPattern {
-  template: string;
-  service: string;
-  level?: Level;
-  query: string;
-  count: number;
-  baselineCount: number;
-}
+const patternSchema = countsSchema.extend({
+  template: z.string(),
+  level: z.enum(LEVELS).optional(),
+  query: querySchema,
+});
+export type NewPattern = z.infer<typeof patternSchema>;
 
-export interface Explanation extends Periods {
-  verdict: "changed" | "calm" | "no-data" | "no-baseline";
-  summary: string;
-  /** Spoor chose the periods itself, from a shift that it found. */
-  detected: boolean;
-  /** The verdict is `calm` only because there are too few requests to tell. */
-  thin?: boolean;
-  suspect: Suspect | null;
-  /** Likeliest first. The first is `suspect`. */
-  suspects: Suspect[];
-  findings: Finding[];
-  /** Error groups that are new, or much commoner than in the baseline. */
-  newErrors: NewError[];
-  newPatterns: NewPattern[];
-  /** The time buckets of the findings' trends. Periods that lie far apart have one empty bucket between them. */
-  edges: number[];
-  /** How many requests were read whole, of how many in both periods. */
-  sample: Fraction;
-}
+export const explanationSchema = z.object({
+  range: timeRangeSchema.describe("The incident period"),
+  baseline: timeRangeSchema,
+  verdict: z.enum(["changed", "calm", "no-data", "no-baseline"]),
+  summary: z.string(),
+  detected: z.boolean().describe("Spoor chose the periods itself, from a shift that it found"),
+  thin: z.boolean().optional().describe("The verdict is calm only because there are too few requests to tell"),
+  suspect: suspectSchema.nullable(),
+  suspects: z.array(suspectSchema).describe("Likeliest first, beginning with suspect"),
+  findings: z.array(findingSchema),
+  newErrors: z.array(newErrorSchema).describe("Error groups that are new, or much more common than in the baseline"),
+  newPatterns: z.array(patternSchema).describe("Log patterns that are new, or much more common"),
+  edges: z
+    .array(z.number())
+    .describe("The buckets of each trend; periods far apart have one empty bucket between them"),
+  sample: fractionSchema.describe("How many requests were read, of how many in both periods"),
+});
+export type Explanation = z.infer<typeof explanationSchema>;
+export type Periods = Pick<Explanation, "range" | "baseline">;

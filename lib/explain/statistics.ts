@@ -1,34 +1,30 @@
-import { sumOf } from "@/lib/util/collections";
 import type { Fraction } from "./schema";
 
-/** The chance, over all of one family's comparisons together, of reporting a change where there is none. */
+/** The family-wise error rate: the chance that any test of one family reports a change where there is none. */
 export const SIGNIFICANCE = 0.01;
 
-/** Sampled requests, each of which stands for `weight` real ones. */
+/** Counts sampled requests, each of which stands for `weight` real ones. */
 export class WeightedCount {
   sampled = 0;
-  /** The estimate of how many real ones there are. */
+  /** The estimated number of real requests. */
   weight = 0;
-  squares = 0;
+  squaredWeights = 0;
 
   add(weight: number): void {
     this.sampled++;
     this.weight += weight;
-    this.squares += weight * weight;
+    this.squaredWeights += weight * weight;
   }
 
   plus(other: WeightedCount, sign = 1): WeightedCount {
     const sampled = this.sampled + sign * other.sampled;
-    const [weight, squares] = [this.weight + sign * other.weight, this.squares + sign * other.squares];
-    return Object.assign(new WeightedCount(), sampled ? { sampled, weight, squares } : {});
-  }
-
-  minus(other: WeightedCount): WeightedCount {
-    return this.plus(other, -1);
+    const weight = this.weight + sign * other.weight;
+    const squaredWeights = this.squaredWeights + sign * other.squaredWeights;
+    return Object.assign(new WeightedCount(), sampled ? { sampled, weight, squaredWeights } : {});
   }
 }
 
-/** A group of requests, parted by whether something holds of them. */
+/** A group of requests, divided into those for which a condition holds and the rest. */
 export class Proportion {
   constructor(
     readonly yes = new WeightedCount(),
@@ -40,7 +36,7 @@ export class Proportion {
   }
 
   minus(other: Proportion): Proportion {
-    return new Proportion(this.yes.minus(other.yes), this.no.minus(other.no));
+    return new Proportion(this.yes.plus(other.yes, -1), this.no.plus(other.no, -1));
   }
 
   get all(): WeightedCount {
@@ -74,13 +70,13 @@ export function fisher(a: number, b: number, c: number, d: number, prior = 1): n
   return Math.min(1, tail);
 }
 
-/** Scales two tallies to Kish's effective sample size, so that weights add no certainty. Odds ratios stay as they are. */
+/** Scales two counts to Kish's effective sample size, so that weights add no certainty. Odds ratios are unchanged. */
 export function effectiveCounts(first: WeightedCount, second: WeightedCount): [number, number] {
-  const scale = (first.weight + second.weight) / (first.squares + second.squares) || 0;
+  const scale = (first.weight + second.weight) / (first.squaredWeights + second.squaredWeights) || 0;
   return [Math.round(first.weight * scale), Math.round(second.weight * scale)];
 }
 
-/** The p-value of “it holds more often in `group` than in `others`”. */
+/** The one-sided p-value for the condition holding more often in `group` than in `others`. */
 export function pValueOfExcess(group: Proportion, others: Proportion, prior = 1): number {
   if (group.rate <= others.rate) return 1;
   const [a, c] = effectiveCounts(group.yes, others.yes);
@@ -88,7 +84,7 @@ export function pValueOfExcess(group: Proportion, others: Proportion, prior = 1)
   return fisher(a, b, c, d, prior);
 }
 
-/** Holm's correction. Gives the tests that stay significant at this level, with their adjusted p-values. */
+/** Applies Holm's correction. Returns the tests that stay significant, with their adjusted p-values, lowest first. */
 export function holm<Test extends { p: number }>(tests: Test[], level = SIGNIFICANCE): Test[] {
   let adjusted = 0;
   return tests
@@ -97,20 +93,13 @@ export function holm<Test extends { p: number }>(tests: Test[], level = SIGNIFIC
     .filter(({ p }) => p <= level);
 }
 
-/** The phi coefficient: 1 when it holds of all of `group` and of none of `others`, 0 when the groups are alike. */
+/** 1 when the condition holds for all of `group` and none of `others`; 0 when the groups are alike. */
 export function phiCoefficient(group: Proportion, others: Proportion): number {
   const [a, b, c, d] = [group.yes.weight, group.no.weight, others.yes.weight, others.no.weight];
   return (a * d - b * c) / Math.sqrt((a + b) * (c + d) * (a + c) * (b + d)) || 0;
 }
 
-/** The smallest value that has at least `rank` (0 to 1) of the weight at or below it. */
-export function quantile(items: { value: number; weight: number }[], rank: number): number {
-  const sorted = items.toSorted((a, b) => a.value - b.value);
-  let left = rank * sumOf(sorted, ({ weight }) => weight);
-  return (sorted.find(({ weight }) => (left -= weight) <= 0) ?? sorted.at(-1))?.value ?? 0;
-}
-
-/** The likelihood-ratio statistic G for `first` and `second` events in these exposures having one rate. */
+/** The G-test statistic for two counts of events, over exposures such as lengths of time, having the same rate. */
 export function gStatistic(first: number, firstExposure: number, second: number, secondExposure: number): number {
   const rate = (first + second) / (firstExposure + secondExposure);
   const term = (count: number, exposure: number): number => (count ? count * Math.log(count / (rate * exposure)) : 0);

@@ -19,6 +19,10 @@ export const ALL_TIME: TimeRange = { from: 0, to: LATEST };
 
 export const lengthOf = ({ from, to }: TimeRange): number => to - from;
 
+/** Whether more time lies between two ranges than in them. */
+export const areFarApart = (a: TimeRange, b: TimeRange): boolean =>
+  Math.max(a.from - b.to, b.from - a.to) > lengthOf(a) + lengthOf(b);
+
 /** The shortest range that covers them all. */
 export const enclosingRange = (ranges: TimeRange[]): TimeRange =>
   ranges.reduce((all, { from, to }) => ({ from: Math.min(all.from, from), to: Math.max(all.to, to) }), {

@@ -4,3 +4,8 @@ export const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|
 /** Words as a list in a sentence: "a, b and c", or as a disjunction "a, b or c". */
 export const listed = (words: Iterable<string>, type: "conjunction" | "disjunction" = "conjunction"): string =>
   new Intl.ListFormat("en-GB", { type }).format(words);
+
+const INTEGER = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+
+/** Rounds a number and separates its thousands: 28,735. */
+export const formatInteger = (value: number): string => INTEGER.format(value);

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { explainIncident } from "@/lib/explain/explain";
+import { explanationSchema } from "@/lib/explain/schema";
 import { parseRange } from "@/lib/time/range";
 import { timeParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
@@ -10,24 +11,19 @@ export const GET = route(
     summary: "What sets a period apart from a baseline, and the services in which the trouble begins",
     need: "viewer",
     query: z.object({
-      q: SEARCH_PARAMS.q.describe("KQL; only the trouble of requests with a line that matches is explained"),
-      service: z
-        .string()
-        .max(500)
-        .optional()
-        .describe("Only trouble in this service, or in what it calls, is explained"),
-      from: SEARCH_PARAMS.from,
-      to: SEARCH_PARAMS.to,
-      tz: SEARCH_PARAMS.tz,
-      baselineFrom: timeParam("The baseline's start; with neither end, Spoor finds the shift within from and to"),
+      ...SEARCH_PARAMS,
+      q: SEARCH_PARAMS.q.describe("KQL; explains only the trouble of requests that have a matching line"),
+      service: z.string().max(500).optional().describe("Explains only trouble in this service, or in what it calls"),
+      baselineFrom: timeParam("The baseline's start; with no baseline, Spoor looks for a shift between from and to"),
       baselineTo: timeParam("The baseline's end, exclusive; from when left out"),
     }),
+    response: explanationSchema,
     cacheMs: 10_000,
   },
   async ({ reader, query: { q, service, from, to, tz, baselineFrom, baselineTo } }) => {
-    const clock = { now: Date.now(), zone: tz };
-    const baseline = baselineFrom || baselineTo ? parseRange(baselineFrom, baselineTo ?? from, clock) : undefined;
-    const { range, where } = await parseSelection(reader, { q, from, to, tz }, clock.now);
+    const context = { now: Date.now(), zone: tz };
+    const baseline = baselineFrom || baselineTo ? parseRange(baselineFrom, baselineTo ?? from, context) : undefined;
+    const { range, where } = await parseSelection(reader, { q, from, to, tz }, context.now);
     return explainIncident(reader, range, baseline, { where: q?.trim() ? where : undefined, service });
   },
 );

@@ -1,10 +1,10 @@
 import { FIELD_ALIASES, type FieldRole } from "@/lib/event/field-aliases";
 
-/** What a value says of a request. Values of one subject that pick out the same requests are one finding. */
-export type ValueCategory = "route" | "client" | "user" | "agent" | "version" | "place" | "other";
+/** What a value describes. Values of one category that pick out the same requests are merged into one finding. */
+export type ValueCategory = "route" | "client" | "user" | "agent" | "version" | "instance" | "other";
 
-/** Facts that the event holds in a core field, or that are times, ids or outcomes. */
-const KEPT_FACTS = new Set<FieldRole>([
+/** Fields with these roles can be causes. Other roles are times, ids, outcomes, or read from a core field. */
+const CAUSE_ROLES = new Set<FieldRole>([
   "upstreamAddress",
   "address",
   "port",
@@ -16,17 +16,17 @@ const KEPT_FACTS = new Set<FieldRole>([
   "user",
 ]);
 
-const OUTCOME = new RegExp(
+const OUTCOME_WORD = new RegExp(
   `^(?:${[
     "status|statuscode|code|level|severity|ok|success|failed|failure|result|outcome|event|scope|logger|line|caller|thread|tid",
     "errno|syscall|reason|cause|msg|message|stack|attempts?|retry|retries|tries|try|seq|etag|date|datetime|timestamp|time|ts",
     "ms|us|ns|tm|cost|duration|latency|elapsed|took|life|waited|wait|bytes|length|sent|received|connection|remoteport",
   ].join("|")})$`,
 );
-const ANSWER = /^(?:res|response|err|error|exception)$/;
-/** What a shipper adds says where a line was read, not what the request was. */
-const SHIPPING = /^(?:agent|ecs|input|log|data_stream|event)\./;
-/** These are part of the answer, but say where it came from. */
+const RESPONSE_WORD = /^(?:res|response|err|error|exception)$/;
+/** A shipper's fields say where a line was read, not what the request was. */
+const SHIPPER_FIELD = /^(?:agent|ecs|input|log|data_stream|event)\./;
+/** These fields belong to the response, but say which cache or backend served it, so they can be causes. */
 const SERVED_FROM = /cache.?(?:status|result)$|x-(?:cache|served-by|backend|upstream|instance|version)$/i;
 const REQUEST_ID = /(?:request|req|trace|span|session|correlation)[ ._-]?id$/i;
 
@@ -36,17 +36,18 @@ const wordsOf = (name: string): string[] =>
     .toLowerCase()
     .split(/[^a-z\d]+/);
 
-/** Whether the field tells how a request ended, how long it took or which one it was. Such values explain nothing. */
+/** Whether the field says how a request ended, how long it took or which one it was. Such a value is never a cause. */
 export function isOutcomeField(name: string): boolean {
-  const fact = FIELD_ALIASES.get(name)?.role;
-  if ((fact && !KEPT_FACTS.has(fact)) || REQUEST_ID.test(name) || SHIPPING.test(name)) return true;
+  const role = FIELD_ALIASES.get(name)?.role;
+  if ((role && !CAUSE_ROLES.has(role)) || REQUEST_ID.test(name) || SHIPPER_FIELD.test(name)) return true;
   if (SERVED_FROM.test(name)) return false;
   const words = wordsOf(name);
   const last = words.at(-1)!;
   // `countryCode` and `coupon_code` are inputs, unlike `code` and `exit_code`.
   const isInputCode =
     last === "code" && /(?:country|coupon|promo|currency|zip|postal|region|product|lang\w*)\W?_?code$/i.test(name);
-  return (OUTCOME.test(last) && !isInputCode) || /remote_?port$/i.test(name) || words.some((word) => ANSWER.test(word));
+  if (OUTCOME_WORD.test(last) && !isInputCode) return true;
+  return /remote_?port$/i.test(name) || words.some((word) => RESPONSE_WORD.test(word));
 }
 
 const ADDRESS =
@@ -54,18 +55,16 @@ const ADDRESS =
 
 export const isAddress = (value: string): boolean => ADDRESS.test(value);
 
-const SUBJECTS: [ValueCategory, RegExp][] = [
+const CATEGORIES: [ValueCategory, RegExp][] = [
   ["agent", /user.?agent|\bua\b|browser|engine|\bos\b/i],
   ["client", /forwarded|remote.?addr|client.?ip|real.?ip|(?:^|\.)(?:ip|client)$/i],
   ["user", /(?:^|[._-])user(?:.?id)?$|uid$/i],
   ["version", /version|release|build|commit/i],
-  ["place", /host|addr|port$|pid$|pod|instance|^server$|^source$|^peer$|local.?ip/i],
+  ["instance", /host|addr|port$|pid$|pod|instance|^server$|^source$|^peer$|local.?ip/i],
 ];
 
 export function categoryOf(field: string, value: string): ValueCategory {
   if (value.startsWith("/") || field === "method") return "route";
-  return (
-    SUBJECTS.find(([, name]) => name.test(field))?.[0] ??
-    (isAddress(value) || /^https?:/.test(value) ? "place" : "other")
-  );
+  const byValue = isAddress(value) || /^https?:/.test(value) ? "instance" : "other";
+  return CATEGORIES.find(([, name]) => name.test(field))?.[0] ?? byValue;
 }

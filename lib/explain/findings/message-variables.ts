@@ -2,10 +2,10 @@ import { groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { splitUrl } from "@/lib/event/http";
 
-/** A word such as `db-3` or `10.0.0.5:6379`, which names a thing even where no other name takes its place. */
+/** A word such as `db-3` or `10.0.0.5:6379` is a value even if it never varies between messages. */
 const NAME_LIKE = /^(?:[a-z][\w.-]*[-_]\d{1,3}[a-z]?|[\w.-]+:\d{2,5})$/i;
 const UNIT = /^(?:ms|s|us|ns|%|[kmg]i?b|bytes|millis\w*|sec\w*)$/i;
-const MOST_VARYING = 0.6;
+const MAX_VARYING_SHARE = 0.6;
 
 function wordsOf(message: string): string[] {
   const [head = ""] = message.slice(0, 400).split("\n", 1);
@@ -29,11 +29,11 @@ export class MessageVariables {
     this.words = new Map(lines.map((line) => [line, wordsOf(line.message)]));
     for (const [shape, alike] of groupBy(this.words, ([line, words]) => shapeOf(line, words))) {
       const varies = alike[0]![1].map((word, i) => alike.some(([, words]) => words[i] !== word));
-      if (varies.filter(Boolean).length <= MOST_VARYING * varies.length) this.varying.set(shape, varies);
+      if (varies.filter(Boolean).length <= MAX_VARYING_SHARE * varies.length) this.varying.set(shape, varies);
     }
   }
 
-  /** Each value with its field. A bare number goes by the word before it, as in “shelf 7”. */
+  /** A message's values, each with a field name. A bare number is named by the word before it, as in “shelf 7”. */
   valuesOf(line: LogEvent): [string, string][] {
     const words = this.words.get(line) ?? [];
     const varies = this.varying.get(shapeOf(line, words));

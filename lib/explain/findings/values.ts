@@ -7,46 +7,46 @@ import { FIELD_ALIASES } from "@/lib/event/field-aliases";
 import { isOutcomeField } from "./field-categories";
 import { MessageVariables, namesIn } from "./message-variables";
 
-/** `inside` marks a value that was found within a longer text, so that only a phrase search finds it. */
-export type Emit = (field: string, value: string, embedded?: boolean) => void;
+/** `embedded` marks a value that was found within a longer text, so that only a phrase search finds it. */
+type Emit = (field: string, value: string, embedded?: boolean) => void;
 
-const MAX_VALUE = 200;
-const MAX_TEXT = 2000;
+const MAX_VALUE_LENGTH = 200;
+const MAX_TEXT_LENGTH = 2000;
 const MAX_FIELDS = 200;
 const PAIR = /(?:^|[\s?&,;([{])([A-Za-z_][\w.-]{0,40})=("[^"]*"|'[^']*'|[^\s&,;)\]}]+(?:,[\w.:-]+(?![\w.:-]*=))*)/g;
 const LIST = /^[\w.:-]+(?:(?:, ?| : )[\w.:-]+)+$/;
 const QUANTITY = /^[\d.,]+(?:ms|s|us|ns|%|[kmg]i?b)$/i;
-const CORE_FACTS = new Set(["service", "host", "user", "version"]);
+const CORE_ROLES = new Set(["service", "host", "user", "version"]);
 
-/** Reads every value of a line: core fields, own fields, and what lies inside JSON strings, `k=v` text and messages. */
+/** Extracts every value of a line: its fields, and the values within JSON strings, `k=v` text, paths and messages. */
 export class ValueExtractor {
-  private readonly symptoms = new Map<string, boolean>();
-  private readonly slots: MessageVariables;
+  private readonly outcomeFields = new Map<string, boolean>();
+  private readonly variables: MessageVariables;
 
   constructor(lines: LogEvent[]) {
-    this.slots = new MessageVariables(lines.filter((line) => !line.kind));
+    this.variables = new MessageVariables(lines.filter((line) => !line.kind));
   }
 
-  private isSymptom(field: string): boolean {
-    if (!this.symptoms.has(field)) this.symptoms.set(field, isOutcomeField(field));
-    return this.symptoms.get(field)!;
+  private isOutcome(field: string): boolean {
+    if (!this.outcomeFields.has(field)) this.outcomeFields.set(field, isOutcomeField(field));
+    return this.outcomeFields.get(field)!;
   }
 
   private readPairs(prefix: string, text: string, emit: Emit): void {
     if (!text.includes("=")) return;
-    for (const [, key, value] of text.slice(0, MAX_TEXT).matchAll(PAIR)) {
+    for (const [, key, value] of text.slice(0, MAX_TEXT_LENGTH).matchAll(PAIR)) {
       this.readValue(prefix + key, decodePercents(value!.replace(/^["']|["']$/g, "")), true, emit);
     }
   }
 
   private readWord(field: string, value: string, embedded: boolean, emit: Emit): void {
     const isPathWithIds = value.startsWith("/") && routeOf(value) !== value;
-    if (value.length > MAX_VALUE || isPathWithIds || value.includes("redacted") || QUANTITY.test(value)) return;
+    if (value.length > MAX_VALUE_LENGTH || isPathWithIds || value.includes("redacted") || QUANTITY.test(value)) return;
     emit(field, value, embedded);
   }
 
   private readValue(field: string, value: string, embedded: boolean, emit: Emit): void {
-    if (!value || value === "-" || value.length > MAX_TEXT || this.isSymptom(field)) return;
+    if (!value || value === "-" || value.length > MAX_TEXT_LENGTH || this.isOutcome(field)) return;
     const object = !embedded && value.startsWith("{") ? parseJsonObject(value) : undefined;
     if (object) {
       for (const [key, held] of Object.entries(flatten(object))) {
@@ -60,8 +60,8 @@ export class ValueExtractor {
   private readFields({ fields, service, host, user, version, span }: LogEvent, emit: Emit): void {
     let peer = span?.peer;
     for (const name of Object.keys(fields).slice(0, MAX_FIELDS)) {
-      // A core field has the same value, under the name that works on every source.
-      const isCore = CORE_FACTS.has(FIELD_ALIASES.get(name)?.role ?? "");
+      // An own field that only repeats a core field is skipped, since the core field's name works on every source.
+      const isCore = CORE_ROLES.has(FIELD_ALIASES.get(name)?.role ?? "");
       if (isCore && [service, host, user, version].includes(String(fields[name]))) continue;
       if (fields[name] === peer) peer = undefined;
       for (const value of listOf(fields[name])) this.readValue(name, String(value), false, emit);
@@ -84,8 +84,8 @@ export class ValueExtractor {
     if (kind === "request") emit("source", line.source);
     if (kind && path && route) this.readPath(path, route, emit);
     if (!path || !message.includes(path)) this.readPairs("", message, emit);
-    for (const [field, value] of this.slots.valuesOf(line)) {
-      if (field === "message" || !this.isSymptom(field)) this.readWord(field, value, true, emit);
+    for (const [field, value] of this.variables.valuesOf(line)) {
+      if (field === "message" || !this.isOutcome(field)) this.readWord(field, value, true, emit);
     }
     for (const name of namesIn(error?.message ?? "")) emit("error.message", name, true);
   }

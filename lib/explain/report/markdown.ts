@@ -1,11 +1,12 @@
 import { compact } from "@/lib/util/collections";
+import { formatInteger, listed } from "@/lib/util/text";
 import type { TimeRange } from "@/lib/time/range";
-import type { Example, Explanation, Finding, Suspect } from "../schema";
-import { count, listed, formatPValue } from "./wording";
+import type { Example, Explanation, NewError, NewPattern } from "../schema";
+import { formatPValue } from "./wording";
 
 const oneLine = (text: string): string => text.replace(/\s+/g, " ");
 
-/** Logs hold whatever their users typed, which must not become links, images or markup. */
+/** Escapes text from logs. It can hold anything that a user typed, and must not become links, images or markup. */
 const plain = (text: string): string => oneLine(text).replace(/[\\`*_[\]<>|!#~&]|:(?=\/\/)/g, "\\$&");
 
 function code(text: string): string {
@@ -15,96 +16,78 @@ function code(text: string): string {
 }
 
 const iso = (time: number): string => new Date(time).toISOString();
-const during = ({ from, to }: TimeRange): string => `${iso(from)} to ${iso(to)}`;
-const segment = (text: string): string => encodeURIComponent(text).replaceAll("(", "%28").replaceAll(")", "%29");
-
-function exampleLines(examples: Example[], origin: string): string[] {
-  const links = examples.map(({ traceId }) => `[${plain(traceId)}](${origin}/trace/${segment(traceId)})`);
-  return links.length ? [`   - Examples: ${links.join(", ")}`] : [];
-}
-
-function suspectLines(
-  { service, evidence, examples }: Suspect,
-  index: number,
-  range: TimeRange,
-  origin: string,
-): string[] {
-  const evidenceLines = evidence.map(({ summary, p, query }) => {
-    const search = `${origin}/search?from=${iso(range.from)}&to=${iso(range.to)}&q=${segment(query)}`;
-    return `   - ${plain(summary)} (${p === undefined ? "" : `${formatPValue(p)}, `}[lines](${search}))`;
-  });
-  return [`${index + 1}. ${plain(service)}`, ...evidenceLines, ...exampleLines(examples, origin)];
-}
-
-function findingLines(
-  { field, value, service, summary, p, having, aliases, examples }: Finding,
-  index: number,
-  origin: string,
-): string[] {
-  const numbers = [
-    having.part && `${count(having.part)} of ${count(having.whole)} affected`,
-    p !== undefined && formatPValue(p),
-  ].filter(Boolean);
-  const others = [...new Set(aliases.map((alias) => code(`${alias.field} = ${alias.value}`)))];
-  return [
-    `${index + 1}. ${code(`${field} = ${value}`)} in ${plain(service)}: ${plain(summary)}${numbers.length ? ` (${numbers.join(", ")})` : ""}`,
-    ...(others.length ? [`   - The same requests have ${listed(others)}.`] : []),
-    ...exampleLines(examples, origin),
-  ];
-}
+const formatRange = ({ from, to }: TimeRange): string => `${iso(from)} to ${iso(to)}`;
+const encodeForLink = (text: string): string => encodeURIComponent(text).replaceAll("(", "%28").replaceAll(")", "%29");
 
 const section = (title: string, lines: string[]): string[] => (lines.length ? [`## ${title}`, lines.join("\n")] : []);
 
-/** The whole explanation, for a post-mortem. `origin` is where Spoor is served, and `scope` what was asked about. */
+function exampleLines(examples: Example[], origin: string): string[] {
+  const links = examples.map(({ traceId }) => `[${plain(traceId)}](${origin}/trace/${encodeForLink(traceId)})`);
+  return links.length ? [`   - Examples: ${links.join(", ")}`] : [];
+}
+
+function suspectLines({ suspects, range }: Explanation, origin: string): string[] {
+  return suspects.flatMap(({ service, evidence, examples }, i) => {
+    const evidenceLines = evidence.map(({ summary, p, query }) => {
+      const search = `${origin}/search?from=${iso(range.from)}&to=${iso(range.to)}&q=${encodeForLink(query)}`;
+      return `   - ${plain(summary)} (${p === undefined ? "" : `${formatPValue(p)}, `}[lines](${search}))`;
+    });
+    return [`${i + 1}. ${plain(service)}`, ...evidenceLines, ...exampleLines(examples, origin)];
+  });
+}
+
+function findingLines({ findings }: Explanation, origin: string): string[] {
+  return findings.flatMap(({ field, value, service, summary, p, having, aliases, examples }, i) => {
+    const affected = having.part && `${formatInteger(having.part)} of ${formatInteger(having.whole)} affected`;
+    const numbers = [affected, p !== undefined && formatPValue(p)].filter(Boolean).join(", ");
+    const others = new Set(aliases.map((alias) => code(`${alias.field} = ${alias.value}`)));
+    return [
+      `${i + 1}. ${code(`${field} = ${value}`)} in ${plain(service)}: ${plain(summary)}${numbers && ` (${numbers})`}`,
+      ...(others.size ? [`   - The same requests have ${listed(others)}.`] : []),
+      ...exampleLines(examples, origin),
+    ];
+  });
+}
+
+const countsOf = ({ service, count, baselineCount }: NewError | NewPattern): string =>
+  `in ${plain(service)}: ${formatInteger(count)}, against ${formatInteger(baselineCount)} in the baseline`;
+
+/** Writes the whole explanation for a post-mortem. `origin` is the URL at which Spoor is served. */
 export function toMarkdown(
   explanation: Explanation,
   origin: string,
   warnings: { message: string }[] = [],
   scope: { q?: string; service?: string } = {},
 ): string {
-  const { suspect, suspects, summary, range, baseline, findings, newErrors, newPatterns } = explanation;
-  const periods = new URLSearchParams({
+  const { suspect, summary, range, baseline, newErrors, newPatterns } = explanation;
+  const params = new URLSearchParams({
     from: iso(range.from),
     to: iso(range.to),
     baselineFrom: iso(baseline.from),
     baselineTo: iso(baseline.to),
     ...compact(scope),
   });
-  const counts = (item: { service: string; count: number; baselineCount: number }): string =>
-    `in ${plain(item.service)}: ${count(item.count)}, against ${count(item.baselineCount)} in the baseline`;
+  const errorLines = newErrors.map((error) => {
+    const url = `${origin}/errors/${encodeForLink(error.hash)}`;
+    return `- [${plain(error.type ?? "Error")}](${url}) ${code(error.message)} ${countsOf(error)}`;
+  });
+  const patternLines = newPatterns.map((pattern) => `- ${code(pattern.template)} ${countsOf(pattern)}`);
+  const warningLines = warnings.map(({ message }) => `- ${plain(message)}`);
   const blocks = [
     `# ${suspect ? `Incident in ${plain(suspect.service)}` : "No suspect"}`,
     plain(summary),
     [
-      `- Period: ${during(range)}`,
-      `- Baseline: ${during(baseline)}`,
+      `- Period: ${formatRange(range)}`,
+      `- Baseline: ${formatRange(baseline)}`,
       ...(scope.service ? [`- Only the trouble of ${plain(scope.service)}`] : []),
       ...(scope.q ? [`- Only requests that match ${code(scope.q)}`] : []),
-      `- [Open in Spoor](${origin}/incident?${periods})`,
+      `- [Open in Spoor](${origin}/incident?${params})`,
     ].join("\n"),
-    ...section(
-      "Suspects",
-      suspects.flatMap((one, i) => suspectLines(one, i, range, origin)),
-    ),
-    ...section(
-      "Findings",
-      findings.flatMap((finding, i) => findingLines(finding, i, origin)),
-    ),
-    ...section(
-      "New and rising errors",
-      newErrors.map(
-        (error) =>
-          `- [${plain(error.type ?? "Error")}](${origin}/errors/${segment(error.hash)}) ${code(error.message)} ${counts(error)}`,
-      ),
-    ),
-    ...section(
-      "New and rising log patterns",
-      newPatterns.map((pattern) => `- ${code(pattern.template)} ${counts(pattern)}`),
-    ),
-    ...section(
-      "Limits",
-      warnings.map(({ message }) => `- ${plain(message)}`),
-    ),
+    ...section("Suspects", suspectLines(explanation, origin)),
+    ...section("Findings", findingLines(explanation, origin)),
+    ...section("New and rising errors", errorLines),
+    ...section("New and rising log patterns", patternLines),
+    ...section("Limits", warningLines),
   ];
   return `${blocks.join("\n\n")}\n`;
 }

@@ -8,17 +8,17 @@ import type { Periods } from "../schema";
 import { traceRequests } from "./traced-request";
 import { conditionOf, type Scope } from "./scope";
 
-const MOST_REQUESTS = 800;
-const FEWEST_REQUESTS = 400;
-/** Reading lines is what takes the time, so fewer requests are read of a system that writes many for each. */
-const LINES_A_PERIOD = 6000;
-/** The baseline only sets what is usual, while the period is also split by the values of its requests. */
+const MAX_REQUESTS = 800;
+const MIN_REQUESTS = 400;
+/** Reading lines takes most of the time, so the more lines each request writes, the fewer requests are sampled. */
+const LINES_PER_PERIOD = 6000;
+/** The baseline needs a smaller sample than the incident period, which is also divided by field value. */
 const BASELINE_SCALE = 0.6;
-/** Failed requests, slow ones and those in the scope each get a sample of this share of the size. */
+/** Failed, slow and in-scope requests are each sampled separately, at this share of the main sample's size. */
 const STRATUM_SHARE = 0.25;
 
-const OF_A_REQUEST = anyOf(exists("traceId"), IS_REQUEST);
-const IS_TROUBLE = anyOf(IS_FAILURE, IS_ERROR);
+const IS_IN_REQUEST = anyOf(exists("traceId"), IS_REQUEST);
+const IS_FAILURE_OR_ERROR = anyOf(IS_FAILURE, IS_ERROR);
 
 async function readPeriod(
   reader: StoreReader,
@@ -28,27 +28,27 @@ async function readPeriod(
 ): Promise<SampledRequest[]> {
   const metrics = { ids: { op: "distinct", field: "traceId" } } as const;
   const [row] = await reader.aggregate({ range, where: exists("traceId"), metrics });
-  const linesEach = row?.values.ids ? row.count / row.values.ids : 1;
-  const size = Math.round(scale * clamp(LINES_A_PERIOD / linesEach, FEWEST_REQUESTS, MOST_REQUESTS));
+  const linesPerRequest = row?.values.ids ? row.count / row.values.ids : 1;
+  const size = Math.round(scale * clamp(LINES_PER_PERIOD / linesPerRequest, MIN_REQUESTS, MAX_REQUESTS));
   const strata = [
-    { where: OF_A_REQUEST, size },
-    ...rare.map((where) => ({ where: allOf(OF_A_REQUEST, where), size: Math.ceil(size * STRATUM_SHARE) })),
+    { where: IS_IN_REQUEST, size },
+    ...rare.map((where) => ({ where: allOf(IS_IN_REQUEST, where), size: Math.ceil(size * STRATUM_SHARE) })),
   ];
   return sampleRequests(reader, { range, strata });
 }
 
-/** Whole requests of both periods. Nothing is read of the time between them. */
+/** Samples whole requests from both periods, without reading the time between them. */
 export async function readRequests(reader: StoreReader, { range, baseline }: Periods, scope: Scope) {
   const metrics = { p95: { op: "percentile", field: "durationMs", rank: 95 } } as const;
   const [usual] = await reader.aggregate({ range: baseline, where: IS_REQUEST, metrics });
-  const slowMs = usual?.values.p95;
-  const slow = slowMs === undefined ? undefined : allOf(IS_REQUEST, between("durationMs", { gt: 2 * slowMs }));
-  const rare = [IS_TROUBLE, slow, conditionOf(scope)].filter((where) => where !== undefined);
+  const usualMs = usual?.values.p95;
+  const slow = usualMs === undefined ? undefined : allOf(IS_REQUEST, between("durationMs", { gt: 2 * usualMs }));
+  const rare = [IS_FAILURE_OR_ERROR, slow, conditionOf(scope)].filter((where) => where !== undefined);
   const [during, before] = await Promise.all([
     readPeriod(reader, range, rare),
     readPeriod(reader, baseline, rare, BASELINE_SCALE),
   ]);
-  // A request that runs from one period into the other may have met the trouble.
-  const apart = before.filter(({ lines }) => !lines.some(({ time }) => time >= range.from && time < range.to));
-  return traceRequests(during, apart);
+  // A baseline request that runs into the incident period may be affected, so it is left out.
+  const baselineOnly = before.filter(({ lines }) => !lines.some(({ time }) => time >= range.from && time < range.to));
+  return traceRequests(during, baselineOnly);
 }

@@ -4,27 +4,28 @@ import type { SampledRequest } from "@/lib/requests/sample";
 import type { TimelineLine, Span, Timeline } from "@/lib/requests/timeline";
 import { buildTimelines } from "@/lib/requests/build-timelines";
 import { learnTemplates, type Template } from "@/lib/requests/topology/templates";
+import { Proportion } from "../statistics";
 
-/** A span, seen as a place where trouble may begin. */
+/** A span in its trace's tree, with the facts that the tests for symptoms need. */
 export interface SpanNode {
   span: Span;
-  /** Who answers for it. For a call, that is the callee if it writes logs, else the caller. */
+  /** The service to blame for the span. For a call, that is the callee if it writes logs, and otherwise the caller. */
   service: string;
-  /** A request that the service handled, not a call to it. */
+  /** The span is a visit (a server span), not an outgoing call. */
   isServer: boolean;
-  /** A call to a service that has no record of it. */
-  unloggedByCallee: boolean;
-  /** One of its lines is an error. */
-  hasErrorLine: boolean;
-  /** Its lines that are not records of a request or a call, oldest first. */
+  /** The span is a call to a service that writes logs, but has no line for this call. */
+  calleeMissing: boolean;
+  /** One of the span's lines has the level error or fatal. */
+  hasError: boolean;
+  /** The span's ordinary lines, without request and call lines, oldest first. */
   lines: (TimelineLine & { template: Template })[];
   parent?: SpanNode;
   children: SpanNode[];
 }
 
-/** A sampled request with its timeline. */
+/** A sampled request with the spans of its trace. */
 export interface TracedRequest extends SampledRequest {
-  /** In the incident's period, not the baseline's. */
+  /** The request is from the incident period, not from the baseline. */
   inIncident: boolean;
   /** Parents before their children. */
   nodes: SpanNode[];
@@ -33,41 +34,39 @@ export interface TracedRequest extends SampledRequest {
 export type Templates = Map<LogEvent, Template>;
 
 function buildNodes({ spans, lines }: Timeline, callees: Map<string, string>, templates: Templates): SpanNode[] {
-  const answers = new Map(spans.filter(({ kind }) => kind === "server").map((span) => [span.parentId, span]));
+  const serverSpans = new Map(spans.filter(({ kind }) => kind === "server").map((span) => [span.parentId, span]));
   const nodes = new Map<string | null, SpanNode>();
   for (const span of spans) {
     const isServer = span.kind === "server";
-    const answer = isServer ? undefined : answers.get(span.id);
-    const callee = answer?.service ?? callees.get(span.peer ?? "");
+    const serverSpan = isServer ? undefined : serverSpans.get(span.id);
+    const callee = serverSpan?.service ?? callees.get(span.peer ?? "");
     const parent = nodes.get(span.parentId);
-    const unloggedByCallee = !answer && callee !== undefined;
+    const calleeMissing = !serverSpan && callee !== undefined;
     const service = callee ?? span.service;
-    const node: SpanNode = {
-      span,
-      service,
-      isServer,
-      unloggedByCallee,
-      hasErrorLine: false,
-      lines: [],
-      parent,
-      children: [],
-    };
+    const node: SpanNode = { span, service, isServer, calleeMissing, hasError: false, lines: [], parent, children: [] };
     parent?.children.push(node);
     nodes.set(span.id, node);
   }
   for (const line of lines) {
     const [node, template] = [nodes.get(line.spanId)!, templates.get(line.event)];
-    node.hasErrorLine ||= isFailureLevel(line.event.level);
+    node.hasError ||= isFailureLevel(line.event.level);
     if (template) node.lines.push({ ...line, template });
   }
   return [...nodes.values()];
 }
 
-/** The hop and those above it, from the inside out. */
+/** The node and its ancestors, innermost first. */
 export function pathToRoot(node: SpanNode): SpanNode[] {
   const path = [];
   for (let above: SpanNode | undefined = node; above; above = above.parent) path.push(above);
   return path;
+}
+
+/** The proportion of the requests that is affected, in the incident period and in the baseline. */
+export function affectedAmong(requests: Iterable<TracedRequest>, affected: Pick<Set<TracedRequest>, "has">) {
+  const [during, before] = [new Proportion(), new Proportion()];
+  for (const request of requests) (request.inIncident ? during : before).add(affected.has(request), request.weight);
+  return { during, before };
 }
 
 export const rootsOf = ({ nodes }: TracedRequest): SpanNode[] => nodes.filter(({ parent }) => !parent);
@@ -77,7 +76,7 @@ export const isClientError = ({ span: { status = 0 } }: SpanNode): boolean => st
 const ordinaryLines = (requests: SampledRequest[]): LogEvent[] =>
   requests.flatMap(({ lines }) => lines.filter(({ kind }) => !kind));
 
-/** The requests of both periods, less scheduled jobs, and the template of each of their ordinary lines. */
+/** Builds the requests' traces, leaving out scheduled jobs, and finds the template of each ordinary line. */
 export function traceRequests(during: SampledRequest[], before: SampledRequest[]) {
   const sampled = [...during, ...before];
   const { timelines, callees } = buildTimelines(sampled);

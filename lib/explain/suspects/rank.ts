@@ -1,4 +1,5 @@
-import { groupBy } from "@/lib/util/collections";
+import { uniqueBy } from "@/lib/util/collections";
+import { formatInteger, listed } from "@/lib/util/text";
 import { printEquals } from "@/lib/query/syntax/print";
 import { examplesOf } from "../report/examples";
 import type { Evidence, Suspect } from "../schema";
@@ -7,25 +8,26 @@ import type { Symptom } from "../symptoms/symptom";
 import type { Attribution } from "./attribution";
 import type { Silence } from "../symptoms/volume";
 import { fractionOf, SIGNIFICANCE } from "../statistics";
-import { count, duration, listed, percent } from "../report/wording";
+import { roughDuration, roughPercent } from "../report/wording";
 
-/** For each service, those that its requests pass through first. */
+/** Maps each service to all those that call it, directly or through others. */
 export type Callers = Map<string, Set<string>>;
 
-/** A slow callee fills its caller's pools, so the caller's other requests suffer too, and may be the majority. */
-const DEEPER_SHARE = 0.3;
+/** A slow callee fills its caller's pools and so harms its other requests. With this share of the harm, it ranks first. */
+const MIN_CALLEE_SHARE = 0.3;
+const ALTERNATIVE_WEIGHT = 0.3;
 const MAX_SUSPECTS = 5;
 const MAX_EVIDENCE = 4;
 
-/** Whether a hop above the one where this sign's trouble began shows it too. */
-function suffers({ kind }: Symptom, node: SpanNode): boolean {
+/** Whether an ancestor of the span where a symptom began shows the symptom too. */
+function showsSymptom({ kind }: Symptom, node: SpanNode): boolean {
   if (kind === "failing") return node.span.failed;
   if (kind === "refusing") return isClientError(node);
-  return kind === "slow" || node.hasErrorLine || node.span.failed;
+  return kind === "slow" || node.hasError || node.span.failed;
 }
 
-/** The services above this one that its trouble reaches, from the inside out. */
-function spreadOf({ service, symptoms }: Attribution, callers: Callers): string[] {
+/** The callers that the service's symptoms spread to, innermost first. */
+function affectedCallersOf({ service, symptoms }: Attribution, callers: Callers): string[] {
   const reached = new Set<string>();
   for (const symptom of symptoms) {
     for (const [{ inIncident }, origin] of symptom.affected) {
@@ -33,7 +35,7 @@ function spreadOf({ service, symptoms }: Attribution, callers: Callers): string[
       const path = pathToRoot(origin);
       const above = path.slice(path.findLastIndex((node) => node.service === service) + 1);
       for (const node of above)
-        if (suffers(symptom, node) && callers.get(service)?.has(node.service)) reached.add(node.service);
+        if (showsSymptom(symptom, node) && callers.get(service)?.has(node.service)) reached.add(node.service);
     }
   }
   const depthOf = (name: string): number => callers.get(name)?.size ?? 0;
@@ -42,113 +44,108 @@ function spreadOf({ service, symptoms }: Attribution, callers: Callers): string[
 
 function evidenceOf({ kind, what, detail, query, p, during, before }: Symptom): Evidence {
   const about = during.all.weight > during.all.sampled ? "about " : "";
-  const summary = `${about}${percent(during.rate)} of requests ${what} (${percent(before.rate)} before)${detail ? `${kind === "departing" ? ":" : ","} ${detail}` : ""}`;
+  const summary = `${about}${roughPercent(during.rate)} of requests ${what} (${roughPercent(before.rate)} before)${detail ? `${kind === "departing" ? ":" : ","} ${detail}` : ""}`;
   return { kind, summary, query, p, during: fractionOf(during), before: fractionOf(before) };
 }
 
-function troubledSuspect(trouble: Attribution, known: Callers, rival: string | undefined): Suspect {
-  const { service, symptoms, insteadOf } = trouble;
-  const callers = insteadOf ? [] : spreadOf(trouble, known);
-  // The gravest sign of each kind comes before a second of any.
-  const leading = [...groupBy(symptoms, ({ kind }) => kind).values()].map(([first]) => first!);
-  const distinct = [...groupBy([...leading, ...symptoms], ({ what }) => what).values()].map(([first]) => first!);
+function toSuspect(attribution: Attribution, allCallers: Callers, alternative: string | undefined): Suspect {
+  const { service, symptoms, insteadOf } = attribution;
+  const callers = insteadOf ? [] : affectedCallersOf(attribution, allCallers);
+  // The most severe symptom of each kind comes before the second of any kind.
+  const leading = uniqueBy(symptoms, ({ kind }) => kind);
+  const distinct = uniqueBy([...leading, ...symptoms], ({ what }) => what);
   const evidence = distinct.slice(0, MAX_EVIDENCE).map(evidenceOf);
   const facts = evidence.slice(0, Math.min(2, leading.length)).map(({ summary }) => summary);
   const spread = callers.length ? ` The trouble begins there and spreads to ${listed(callers)}.` : "";
-  const doubt = rival ? ` The logs do not rule out ${rival}.` : "";
+  const doubt = alternative ? ` The logs do not rule out ${alternative}.` : "";
   const weak = symptoms.every(({ p }) => p > SIGNIFICANCE) || undefined;
   const reason = insteadOf
-    ? `The symptoms against ${insteadOf} lie between it and ${service}, so they may be of either.`
+    ? `The symptoms appear between ${insteadOf} and ${service}, so either could be the cause.`
     : `In ${service}, ${facts.join("; ")}.${spread}${doubt}${weak ? " The evidence is weak." : ""}`;
   const examples = examplesOf([...symptoms[0]!.affected.keys()]);
   return { service, kind: symptoms[0]!.kind, reason, callers, weak, insteadOf, evidence, examples };
 }
 
-/** Whether the trouble is in calls that this service makes. Requests with no id show only who stands in front. */
-function liesUnder({ service, symptoms }: Attribution, caller: string, callers: Callers): boolean {
+/** Whether enough of the symptoms occur under `caller`. A request with no id is assumed to pass through it. */
+function isCalledThrough({ service, symptoms }: Attribution, caller: string, callers: Callers): boolean {
   if (!callers.get(service)?.has(caller) || callers.get(caller)?.has(service)) return false;
   const origins = [...symptoms[0]!.affected].filter(([{ inIncident }]) => inIncident);
   const under = origins.filter(
     ([{ entry }, node]) => !entry.traceId || pathToRoot(node).some((one) => one.service === caller),
   );
-  return under.length >= DEEPER_SHARE * origins.length;
+  return under.length >= MIN_CALLEE_SHARE * origins.length;
 }
 
-/** Gravest first, but for a deeper service with much of the trouble, and for those that only may be the cause. */
-function ranked(attributions: Attribution[], callers: Callers): Attribution[] {
+/** Orders by severity, except that a callee that may block its caller goes first, and alternatives count less. */
+function rankAttributions(attributions: Attribution[], callers: Callers): Attribution[] {
   const own = attributions.filter(({ insteadOf }) => !insteadOf);
   if (!own[0]) return [];
-  const least = DEEPER_SHARE * own[0].severity;
-  const holdsUp = ({ symptoms }: Attribution): boolean =>
+  const minSeverity = MIN_CALLEE_SHARE * own[0].severity;
+  const canBlockCaller = ({ symptoms }: Attribution): boolean =>
     symptoms.some(({ kind }) => kind === "slow" || kind === "failing");
   const first = own.reduce((chosen, other) => {
-    const mayHoldUp = holdsUp(chosen) && holdsUp(other) && other.severity >= least;
-    return mayHoldUp && liesUnder(other, chosen.service, callers) ? other : chosen;
+    const mayBeCause = canBlockCaller(chosen) && canBlockCaller(other) && other.severity >= minSeverity;
+    return mayBeCause && isCalledThrough(other, chosen.service, callers) ? other : chosen;
   });
-  const weightOf = ({ severity, insteadOf }: Attribution): number => (insteadOf ? severity * DEEPER_SHARE : severity);
+  const weightOf = ({ severity, insteadOf }: Attribution): number => severity * (insteadOf ? ALTERNATIVE_WEIGHT : 1);
   const rest = attributions.toSorted((a, b) => weightOf(b) - weightOf(a));
-  return [...groupBy([first, ...rest], ({ service }) => service).values()].map(([one]) => one!);
+  return uniqueBy([first, ...rest], ({ service }) => service);
 }
 
-/** Callers that log their calls have stopped making them, so the silence is their doing. */
-function isLeftAlone(service: string, requests: TracedRequest[]): boolean {
+/** Whether callers that log their calls have stopped making them, so that the silence is not the service's fault. */
+function isNoLongerCalled(service: string, requests: TracedRequest[]): boolean {
   const called = requests.filter(({ nodes }) => nodes.some((node) => node.service === service && !node.isServer));
   return called.length > 0 && called.filter((request) => request.inIncident).length < 0.05 * called.length;
 }
 
-/** What was found in the two periods. */
-export interface Found {
+/** What the comparison of the two periods has found. */
+interface Observations {
   requests: TracedRequest[];
   attributions: Attribution[];
   silences: Silence[];
   callers: Callers;
 }
 
-/** The outermost silent service that trouble points to: those behind it are silent only because nothing calls them. */
-function tellingSilence(troubled: Suspect | undefined, { silences, requests, callers }: Found): Silence | undefined {
+/** Finds the silence that may be the cause. Services behind a silent one are silent only for lack of calls. */
+function findCausalSilence(top: Suspect | undefined, { silences, requests, callers }: Observations) {
   const outermost = silences
     .filter(({ service }) => !silences.some((other) => callers.get(service)?.has(other.service)))
     .sort((a, b) => b.expected - a.expected);
-  if (!troubled) return outermost[0];
+  if (!top) return outermost[0];
   return (
-    silences.find(({ service }) => service === troubled.service) ??
-    outermost.find(({ service }) => callers.get(service)?.has(troubled.service) && !isLeftAlone(service, requests))
+    silences.find(({ service }) => service === top.service) ??
+    outermost.find(({ service }) => callers.get(service)?.has(top.service) && !isNoLongerCalled(service, requests))
   );
 }
 
-function silentSuspect({ service, written, expected, silentMs }: Silence, troubled: Suspect | undefined): Suspect {
-  const callers = troubled ? [troubled.service, ...troubled.callers].filter((name) => name !== service) : [];
-  const summary = `${written ? count(written) : "no"} lines in ${duration(silentMs)}, where about ${count(expected)} were due`;
+function silentSuspect({ service, written, expected, silentMs }: Silence, top: Suspect | undefined): Suspect {
+  const callers = top ? [top.service, ...top.callers].filter((name) => name !== service) : [];
+  const summary = `${written ? formatInteger(written) : "no"} lines in ${roughDuration(silentMs)}, where about ${formatInteger(expected)} were expected`;
   const effect = callers.length
-    ? `Requests through ${listed(callers)} suffer for it.`
+    ? `Requests through ${listed(callers)} are affected.`
     : "Its callers show no new trouble, so it may be only its logs that have stopped.";
-  return {
-    service,
-    kind: "silent",
-    reason: `${service} has gone silent: ${summary}. ${effect}`,
-    callers,
-    evidence: [{ kind: "silent", summary, query: printEquals("service", service) }],
-    examples: troubled?.examples ?? [],
-  };
+  const reason = `${service} has gone silent: ${summary}. ${effect}`;
+  const evidence: Evidence[] = [{ kind: "silent", summary, query: printEquals("service", service) }];
+  return { service, kind: "silent", reason, callers, evidence, examples: top?.examples ?? [] };
 }
 
-/** The services in which the trouble may begin, likeliest first. */
-export function rankSuspects(found: Found): Suspect[] {
-  const attributions = ranked(found.attributions, found.callers);
-  const rivalOf = ({ service }: Attribution) => attributions.find(({ insteadOf }) => insteadOf === service)?.service;
-  const troubled = attributions.map((trouble) => troubledSuspect(trouble, found.callers, rivalOf(trouble)));
-  const silence = tellingSilence(troubled[0], found);
-  if (!silence) return troubled.slice(0, MAX_SUSPECTS);
-  const silent = silentSuspect(silence, troubled[0]);
-  // Its callers only pass its absence on.
-  const others = troubled.filter(({ service }) => service !== silent.service && !silent.callers.includes(service));
+/** Lists the services in which the trouble may begin, likeliest first. */
+export function rankSuspects(observed: Observations): Suspect[] {
+  const ranked = rankAttributions(observed.attributions, observed.callers);
+  const alternativeOf = ({ service }: Attribution) => ranked.find(({ insteadOf }) => insteadOf === service)?.service;
+  const suspects = ranked.map((attribution) => toSuspect(attribution, observed.callers, alternativeOf(attribution)));
+  const silence = findCausalSilence(suspects[0], observed);
+  if (!silence) return suspects.slice(0, MAX_SUSPECTS);
+  const silent = silentSuspect(silence, suspects[0]);
+  // The silent service's callers only pass on its absence, so they are not suspects.
+  const others = suspects.filter(({ service }) => service !== silent.service && !silent.callers.includes(service));
   return [silent, ...others].slice(0, MAX_SUSPECTS);
 }
 
-/** For a change in traffic that brought no trouble. `service` is where requests enter. */
+/** The suspect for a change in traffic with no other symptom. `service` is where requests enter. */
 export function trafficSuspect(service: string, ratio: number): Suspect {
   const kind = ratio > 1 ? "surge" : "drop";
-  const summary = `${ratio > 1 ? `${ratio.toFixed(1)} times` : `only ${percent(ratio)} of`} the baseline's requests`;
+  const summary = `${ratio > 1 ? `${ratio.toFixed(1)} times` : `only ${roughPercent(ratio)} of`} the baseline's requests`;
   const reason = `${service} receives ${summary}, with no rise in errors or latency.`;
   const evidence: Evidence[] = [{ kind, summary, query: printEquals("service", service) }];
   return { service, kind, reason, callers: [], evidence, examples: [] };
