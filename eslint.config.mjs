@@ -54,7 +54,7 @@ export default defineConfig(
     onlyFrom("event", "formats", "query", "store", "config", "state", ...ANALYSES),
   ),
   imports(["lib/requests/**"], UI, ADAPTERS, onlyFrom("event", "query", "store")),
-  imports(["lib/cli/**", "lib/ingest/workers/encoders.ts"], UI),
+  imports(["lib/cli/**", "lib/ingest/workers/jobs.ts"], UI),
   imports(["app/**"], ADAPTERS),
   imports(["components/**"], ADAPTERS, NODE),
 );

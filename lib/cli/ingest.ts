@@ -3,7 +3,7 @@ import type { Config } from "@/lib/config/config";
 import type { Ingest } from "@/lib/ingest/ingest";
 import { Loader } from "@/lib/ingest/loader";
 import { openIngest } from "@/lib/ingest/open";
-import type { Chunk } from "@/lib/ingest/chunk";
+import type { Chunk } from "@/lib/ingest/schemas";
 import { checkRemote, remoteDestination, type Remote } from "@/lib/ingest/http/remote";
 import { fileRuleOf } from "@/lib/ingest/workers/source-rules";
 import { terminalReport } from "@/lib/ingest/terminal-report";

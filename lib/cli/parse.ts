@@ -1,7 +1,7 @@
 import type { Config } from "@/lib/config/config";
 import { codeOf } from "@/lib/util/problem";
 import { Loader } from "@/lib/ingest/loader";
-import type { Destination } from "@/lib/ingest/chunk";
+import type { Destination } from "@/lib/ingest/ingest";
 import { ParserPool, PARSER_THREADS } from "@/lib/ingest/workers/parser-pool";
 import { terminalReport } from "@/lib/ingest/terminal-report";
 
@@ -11,7 +11,7 @@ export async function runParse(paths: string[], config: Config): Promise<number>
   // A closed pipe is not a failure: programs such as `head` exit early.
   process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
   const print: Destination = async (chunk) => {
-    const { ndjson, ...progress } = await parsers.run({ kind: "print", input: chunk }, chunk.text.length);
+    const { ndjson, ...progress } = await parsers.run({ kind: "print", input: chunk });
     return { ...progress, store: () => new Promise((resolve) => process.stdout.write(ndjson, () => resolve(0))) };
   };
   const report = terminalReport();

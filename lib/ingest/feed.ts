@@ -1,10 +1,13 @@
 import { codeOf } from "@/lib/util/problem";
-import type { SourceLoad } from "./source-load";
 import { decompress } from "./files/decompress";
+import type { Bytes } from "./ingest";
+import type { SourceLoad } from "./source-load";
 
-const SETTLE_MS = 200;
+/** A live source's finished records are stored after a pause this long, or at this interval while it does not pause. */
+const PAUSE_MS = 200;
+const STORE_INTERVAL_MS = 1000;
 
-/** The result, or undefined if the time passes or the signal comes first. */
+/** The promise's result, or undefined if the time passes or the signal fires first. */
 function within<T>(pending: Promise<T>, ms: number | undefined, stop: AbortSignal): Promise<T | undefined> {
   return new Promise<T | undefined>((resolve, reject) => {
     const finish = (result?: T): void => {
@@ -20,36 +23,31 @@ function within<T>(pending: Promise<T>, ms: number | undefined, stop: AbortSigna
 }
 
 /**
- * Feeds a load until the bytes end or the signal comes. The lines of a live source are stored as they arrive.
- * A saved file is never cut where it happens to stall, so that its events do not depend on timing.
+ * Writes the bytes to a load until they end or the signal fires. The lines of a `live` source are stored as they arrive.
+ * A saved file is never flushed during a pause, so that its events do not depend on timing.
  */
-export async function feedLoad(
-  bytes: AsyncIterable<Uint8Array>,
-  load: SourceLoad,
-  live: boolean,
-  stop: AbortSignal,
-): Promise<void> {
-  const chunks = decompress(bytes)[Symbol.asyncIterator]();
-  let [settled, heard] = [Date.now(), Date.now()];
+export async function feedLoad(bytes: Bytes, load: SourceLoad, live: boolean, stop: AbortSignal): Promise<void> {
+  const buffers = decompress(bytes)[Symbol.asyncIterator]();
+  let [storedAt, receivedAt] = [Date.now(), Date.now()];
   try {
-    for (let next = chunks.next(); !stop.aborted;) {
-      const result = await within(next, live && load.waiting ? SETTLE_MS : undefined, stop);
+    for (let next = buffers.next(); !stop.aborted;) {
+      const result = await within(next, live && load.hasPendingLines ? PAUSE_MS : undefined, stop);
       if (result?.done) return await load.end();
       if (result) {
         await load.write(result.value);
-        next = chunks.next();
+        next = buffers.next();
         next.catch(() => undefined);
-        heard = Date.now();
+        receivedAt = Date.now();
       }
-      if (!live || (result && Date.now() - settled < 5 * SETTLE_MS)) continue;
-      await (Date.now() - heard >= load.patienceMs ? load.flush() : load.settle());
-      settled = Date.now();
+      if (!live || (result && Date.now() - storedAt < STORE_INTERVAL_MS)) continue;
+      await (Date.now() - receivedAt >= load.recordTimeoutMs ? load.flush() : load.storeFinished());
+      storedAt = Date.now();
     }
-    await (live ? load.flush() : load.settle());
+    await (live ? load.flush() : load.storeFinished());
   } catch (error) {
     if (codeOf(error) === "bad_gzip") await load.flush();
     throw error;
   } finally {
-    chunks.return?.(undefined).catch(() => undefined);
+    buffers.return?.(undefined).catch(() => undefined);
   }
 }

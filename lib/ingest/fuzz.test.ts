@@ -42,7 +42,7 @@ const record = fc
   );
 const file = fc.array(record, { maxLength: 8 }).map((records) => Buffer.from(`# start\n${records.join("\n")}`));
 
-test("damaged lines give sound events, each with its own id", async () => {
+test("damaged lines give valid events, each with its own id", async () => {
   const property = fc.asyncProperty(file, async (bytes) => {
     const { events, failure } = await readBytes(bytes);
     expect(failure).toBeUndefined();
@@ -60,7 +60,7 @@ test("damaged lines give sound events, each with its own id", async () => {
   await fc.assert(property, RUNS);
 });
 
-test("no line is lost, whatever damage stands around it", async () => {
+test("no line is lost, whatever damaged lines surround it", async () => {
   const property = fc.asyncProperty(fc.array(record, { maxLength: 6 }), async (records) => {
     const { events } = await readBytes(
       ["# start", ...records.map((text, index) => `${text}\nmarker${index};`)].join("\n"),
@@ -72,13 +72,13 @@ test("no line is lost, whatever damage stands around it", async () => {
   await fc.assert(property, RUNS);
 });
 
-test("the events are the same wherever a file is cut into pieces", async () => {
+test("the events are the same wherever a file is cut into chunks", async () => {
   const property = fc.asyncProperty(file, fc.integer({ min: 20, max: 400 }), async (bytes, size) => {
     const events = [];
     const load = loadInto(events);
     for await (const chunk of inChunks(bytes, size)) {
       await load.write(chunk);
-      await load.settle();
+      await load.storeFinished();
     }
     await load.end();
     expect(events).toEqual((await readBytes(bytes)).events);
@@ -86,7 +86,7 @@ test("the events are the same wherever a file is cut into pieces", async () => {
   await fc.assert(property, RUNS);
 });
 
-test("any bytes are read, or refused by name", async () => {
+test("any bytes are parsed, or refused with a known code", async () => {
   const property = fc.asyncProperty(
     fc.constantFrom("", "1f8b08", "fffe", "5b7b22"),
     fc.uint8Array({ maxLength: 300, size: "max" }),

@@ -2,51 +2,50 @@ import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
 import pLimit from "p-limit";
 import type { Config } from "@/lib/config/config";
-import { findFiles, isFileError, recordFileError, type FoundFile } from "./files/find";
-import { Follower } from "./follow/follower";
-import { CheckpointFiles } from "./follow/checkpoints";
-import type { IngestReport, SourceSummary, StreamOptions } from "./ingest";
-import type { Destination } from "./chunk";
+import { sumOf } from "@/lib/util/collections";
 import { feedLoad } from "./feed";
-import { createRetry, type Retry } from "./retry";
-import { fileRuleOf } from "./workers/source-rules";
+import { findFiles, isFileError, READ_BYTES, recordFileError, type FoundFile } from "./files/find";
+import { Follower } from "./follow/follower";
+import { trackProgress } from "./ingest";
+import type { Bytes, Destination, IngestReport, SourceSummary, StreamOptions } from "./ingest";
+import { createRetry, NO_RETRY, type Retry } from "./retry";
 import { SourceLoad, type LoadOptions } from "./source-load";
+import { encodingOf } from "./workers/source-rules";
 
 export interface LoaderOptions {
   config: Config;
   report: IngestReport;
-  /** Names the destination, since each has its own place in a followed file. */
+  /** Names the destination, since each destination has its own checkpoints. */
   label: string;
   destination: (retry: Retry) => Destination;
   filesAtOnce: number;
-  /** How many pieces of one file may be read at once. Only for a destination that stores nothing until asked. */
+  /** How many chunks may be parsed in parallel. Only for a destination that stores nothing until `store` is called. */
   threads?: number;
-  /** For a store that holds back this many batches of saved files, until it is told that no more follow. */
-  bulk?: { batches: number; release(): Promise<void> };
+  /** For a store that buffers up to this many batches of saved files. `flush` makes it write them. */
+  bulk?: { batches: number; flush(): Promise<void> };
 }
 
-type Bytes = AsyncIterable<Uint8Array>;
-
 const STDIN = "-";
-const READ_BYTES = 512 * 1024;
 
-/** Reads files and streams into a destination: a store, another Spoor or standard output. */
+/** Loads files and streams into a destination, with one `SourceLoad` for each. */
 export class Loader {
   private readonly stopping = new AbortController();
+  private readonly stop = this.stopping.signal;
   private readonly running = new Set<Promise<unknown>>();
   private readonly destination: Destination;
+  /** True once a followed file or standard input is being loaded, for which retries never give up. */
   private endless = false;
 
   constructor(private readonly options: LoaderOptions) {
-    setMaxListeners(0, this.stopping.signal);
-    this.destination = options.destination(createRetry(options.report, this.stopping.signal, () => this.endless));
+    setMaxListeners(0, this.stop);
+    this.destination = options.destination(createRetry(options.report, this.stop, () => this.endless));
   }
 
   async loadPaths(paths: string[], { follow }: { follow: boolean }): Promise<SourceSummary[]> {
     const files = paths.filter((path) => path !== STDIN);
-    this.endless ||= follow || files.length < paths.length;
-    const loads = files.length ? [follow ? this.follow(files) : this.readFiles(files)] : [];
-    if (files.length < paths.length) loads.push(this.readStandardInput());
+    this.endless ||= follow || paths.includes(STDIN);
+    const loads = files.length ? [follow ? this.followFiles(files) : this.loadFiles(files)] : [];
+    if (paths.includes(STDIN)) loads.push(this.loadStandardInput());
     try {
       return (await Promise.all(loads.map((load) => this.track(load)))).flat();
     } finally {
@@ -54,15 +53,10 @@ export class Loader {
     }
   }
 
-  async loadStream(
-    name: string,
-    bytes: Bytes,
-    options: StreamOptions = {},
-    destination?: Destination,
-  ): Promise<SourceSummary> {
-    const load = this.begin(name, { ...options }, destination);
-    await this.track(feedLoad(bytes, load, options.modified === undefined, this.stopping.signal));
-    if (this.stopping.signal.aborted) load.summary.failure = "Spoor was stopped before the end.";
+  async loadStream(name: string, bytes: Bytes, options: StreamOptions = {}): Promise<SourceSummary> {
+    const load = this.startLoad(name, options);
+    await this.track(feedLoad(bytes, load, options.modified === undefined, this.stop));
+    if (this.stop.aborted) load.summary.failure = "Spoor was stopped before the end.";
     return load.summary;
   }
 
@@ -71,65 +65,61 @@ export class Loader {
     while (this.running.size) await Promise.allSettled(this.running);
   }
 
+  /** Makes `close` wait for this work. */
   private track<T>(work: Promise<T>): Promise<T> {
     this.running.add(work);
     return work.finally(() => this.running.delete(work));
   }
 
-  private readonly encodingOf = (source: string): string | undefined =>
-    fileRuleOf(this.options.config.files, source).encoding ?? this.options.config.encoding;
+  private readonly startLoad = (source: string, options: LoadOptions): SourceLoad => {
+    const destination = options.failFast ? this.options.destination(NO_RETRY) : this.destination;
+    return new SourceLoad(source, destination, { ...options, encoding: encodingOf(this.options.config, source) });
+  };
 
-  private readonly begin = (source: string, options: LoadOptions, destination = this.destination): SourceLoad =>
-    new SourceLoad(source, destination, Object.assign(options, { encoding: this.encodingOf(source) }));
-
-  private async follow(paths: string[]): Promise<SourceSummary[]> {
-    const { config, report, label } = this.options;
-    const { begin, encodingOf } = this;
-    const [{ dataDir }, stop] = [config, this.stopping.signal];
-    const places = new CheckpointFiles(dataDir, label, report.notice);
-    const follower = new Follower({ paths, dataDir, places, report, stop, begin, encodingOf });
+  private async followFiles(paths: string[]): Promise<SourceSummary[]> {
+    const follower = new Follower({ ...this.options, paths, stop: this.stop, startLoad: this.startLoad });
     const summaries = await follower.catchUp();
     void this.track(follower.follow());
     return summaries;
   }
 
-  private async readStandardInput(): Promise<SourceSummary[]> {
-    let events = 0;
-    const onEvents = (count: number): void => this.options.report.progress(0, 0, (events += count));
-    return [await this.read({ path: "stdin", named: true, piped: true, modified: 0 }, process.stdin, { onEvents })];
+  private async loadStandardInput(): Promise<SourceSummary[]> {
+    const advance = trackProgress(this.options.report, 0);
+    const stdin = { path: "stdin", named: true, piped: true, modified: 0 };
+    return [await this.loadFile(stdin, process.stdin, { onEvents: (count) => advance(0, count) })];
   }
 
-  private async readFiles(paths: string[]): Promise<SourceSummary[]> {
+  private async loadFiles(paths: string[]): Promise<SourceSummary[]> {
     const { config, report, filesAtOnce, threads = 1, bulk } = this.options;
-    const files = await findFiles(paths, config.dataDir, false);
-    const total = files.reduce((sum, file) => sum + file.size, 0);
-    let [done, events] = [0, 0];
-    const onEvents = (count: number): void => report.progress(done, total, (events += count));
-    async function* counted(path: string): Bytes {
-      for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) {
-        done += (chunk as Buffer).length;
-        yield chunk;
+    const files = await findFiles(paths, config.dataDir);
+    const totalBytes = sumOf(files, ({ size }) => size);
+    const advance = trackProgress(report, totalBytes);
+    async function* bytesOf(path: string): Bytes {
+      for await (const bytes of createReadStream(path, { highWaterMark: READ_BYTES })) {
+        advance(bytes.length, 0);
+        yield bytes;
       }
     }
+    // The files that are being loaded share the parser threads and the store's buffer evenly.
     const limit = pLimit(filesAtOnce);
-    const width = (): number => Math.floor(threads / limit.activeCount);
-    const backlog = bulk && { pieces: () => Math.ceil(bulk.batches / limit.activeCount), release: bulk.release };
+    const parallelism = (): number => Math.floor(threads / limit.activeCount);
+    const share = bulk && { maxChunks: () => Math.ceil(bulk.batches / limit.activeCount), flush: bulk.flush };
     const loads = files.map((file) => {
-      const options = { onEvents, width, backlog: file.piped ? undefined : backlog };
-      return limit(() => this.track(this.read(file, counted(file.path), options)));
+      const options = {
+        onEvents: (count: number) => advance(0, count),
+        parallelism,
+        bulk: file.piped ? undefined : share,
+      };
+      return limit(() => this.track(this.loadFile(file, bytesOf(file.path), options)));
     });
     return Promise.all(loads).finally(limit.clearQueue);
   }
 
-  private async read(
-    file: Pick<FoundFile, "path" | "named" | "piped" | "modified">,
-    bytes: Bytes,
-    options: LoadOptions,
-  ): Promise<SourceSummary> {
-    const load = this.begin(file.path, { modified: file.piped ? undefined : file.modified, ...options });
-    if (this.stopping.signal.aborted) return load.summary;
+  private async loadFile(file: Omit<FoundFile, "size" | "inode">, bytes: Bytes, options: LoadOptions) {
+    const load = this.startLoad(file.path, { modified: file.piped ? undefined : file.modified, ...options });
+    if (this.stop.aborted) return load.summary;
     try {
-      await feedLoad(bytes, load, file.piped, this.stopping.signal);
+      await feedLoad(bytes, load, file.piped, this.stop);
     } catch (error) {
       if (!isFileError(error)) throw error;
       recordFileError(load.summary, error, file.named);

@@ -8,7 +8,7 @@ import { inChunks, line, lines, messages, openLoading } from "./testing/loading"
 
 const once = { follow: false };
 
-test("a folder is loaded once, under any name, and what is no log is skipped", async () => {
+test("a folder is loaded once, under any name, and a file that is not text is skipped", async () => {
   const { ingest, storedMessages } = await openLoading();
   const folder = tempFolder({
     "cart.log": lines(0, 3),
@@ -25,7 +25,7 @@ test("a folder is loaded once, under any name, and what is no log is skipped", a
   expect(await storedMessages()).toEqual(messages(0, 3));
 });
 
-test("a path that names nothing is refused, and a named file that is no log fails", async () => {
+test("a path that names nothing is refused, and a named file that is not text fails", async () => {
   const { ingest } = await openLoading();
   const folder = tempFolder({ "core.bin": Buffer.alloc(99, 1) });
   await expect(ingest.loadPaths([join(folder, "none.log")], once)).rejects.toThrow(/no file to read at .*none\.log/);
@@ -67,7 +67,7 @@ test("files wait for a store that is busy, and a sender over HTTP is told at onc
   const append = (batch) =>
     refusals-- > 0 ? Promise.reject(new Problem("store_unavailable", "Busy.", 503)) : store.append(batch);
   const { ingest, notices } = await openLoading({}, { ...store, append });
-  await expect(ingest.loadStream("cart", inChunks(Buffer.from(line(9))), {})).rejects.toThrow("Busy.");
+  await expect(ingest.loadStream("cart", inChunks(Buffer.from(line(9))), { failFast: true })).rejects.toThrow("Busy.");
   await ingest.loadPaths([tempFolder({ "cart.log": lines(0, 3) })], once);
   expect([await storedMessages(), notices]).toEqual([
     messages(0, 3),
@@ -90,7 +90,7 @@ test("retention deletes old events, and keeps them from coming back", async () =
 describe("a bulk request", () => {
   const document = (msg) => JSON.stringify({ time: "2026-03-14T09:26:53Z", level: 30, msg });
 
-  test("answers for each item, and keeps what is not JSON", async () => {
+  test("has a result for each item, and keeps what is not JSON", async () => {
     const { ingest, stored } = await openLoading();
     const body = [
       '{"index":{}}',
@@ -123,7 +123,7 @@ describe("a bulk request", () => {
     expect(await storedMessages()).toEqual(["a", "a"]);
   });
 
-  test("goes by the sender's ids where it gives them", async () => {
+  test("uses the sender's ids where it gives them", async () => {
     const { ingest, storedMessages } = await openLoading();
     const item = (id) => `{"index":{"_id":"${id}"}}\n${document(id)}\n`;
     await ingest.loadBulk(item("a") + item("b"));

@@ -1,54 +1,45 @@
 import type { Config } from "@/lib/config/config";
+import type { EncodedBatch } from "@/lib/store/batch";
 import type { AppendOptions, LogStore } from "@/lib/store/store";
-import type { Ingest, IngestReport } from "./ingest";
-import type { StoreTarget } from "./workers/encoders";
-import type { Batch } from "./workers/jobs";
+import type { Destination, Ingest, IngestReport } from "./ingest";
 import { Loader } from "./loader";
-import type { Destination } from "./chunk";
-import { ParserPool, PARSER_THREADS } from "./workers/parser-pool";
 import { startRetention } from "./retention";
-import type { Retry } from "./retry";
+import { NO_RETRY, type Retry } from "./retry";
 import { terminalReport } from "./terminal-report";
+import { ParserPool, PARSER_THREADS } from "./workers/parser-pool";
 
-/** Reads into this store. Progress and summaries go to standard error unless another report is given. */
+/** Sets up loading into this store. Progress and summaries go to standard error unless another report is given. */
 export function openIngest(store: LogStore, config: Config, report: IngestReport = terminalReport()): Ingest {
-  const readers = new ParserPool(config);
-  const { retention } = config;
+  const parsers = new ParserPool(config);
+  const { retention, indexPrefix } = config;
   const stopRetention = retention === undefined ? undefined : startRetention(store, retention, report);
-  const storing = (): StoreTarget => ({
-    kind: store.kind,
-    indexPrefix: config.indexPrefix,
-    oldest: retention && Date.now() - retention,
-  });
-  async function append(batch: Batch, options?: AppendOptions): Promise<number> {
+  const target = () => ({ kind: store.kind, indexPrefix, oldest: retention && Date.now() - retention });
+
+  /** Resolves with the number of duplicates. */
+  async function append(batch: EncodedBatch | undefined, options?: AppendOptions): Promise<number> {
     if (!batch) return 0;
     const { duplicates } = await store.append(batch, options);
-    // By now the buffer is old, and would wait for a full collection. Moved to a new object, it goes at the next small one.
+    // The buffer is in V8's old generation by now. Transferred to a new object, it is freed by the next minor collection.
     structuredClone(batch.bytes.buffer, { transfer: [batch.bytes.buffer] });
     return duplicates;
   }
 
-  const destination =
-    (retry: Retry): Destination =>
-    async (piece) => {
-      const { batch, ...progress } = await readers.run(
-        { kind: "store", input: { piece, ...storing() } },
-        piece.text.length,
-      );
+  function destination(retry: Retry): Destination {
+    return async (chunk) => {
+      const { batch, ...progress } = await parsers.run({ kind: "store", input: { ...chunk, target: target() } });
       return { ...progress, store: (options) => retry(() => append(batch, options)) };
     };
-  const label = store.kind === "embedded" ? store.kind : store.label;
+  }
+
   const loader = new Loader({
     config,
     report,
-    label,
+    label: store.kind === "embedded" ? store.kind : store.label,
     destination,
     filesAtOnce: PARSER_THREADS,
     threads: PARSER_THREADS,
-    bulk: store.bulkBatches ? { batches: store.bulkBatches, release: () => store.refresh() } : undefined,
+    bulk: store.bulkBatches ? { batches: store.bulkBatches, flush: () => store.refresh() } : undefined,
   });
-  // A sender over HTTP does its own waiting, so it is told at once when the store is down.
-  const impatient = destination((attempt) => attempt());
 
   return {
     async loadPaths(paths, options) {
@@ -56,14 +47,14 @@ export function openIngest(store: LogStore, config: Config, report: IngestReport
       if (summaries.some(({ events }) => events)) await store.refresh();
       return summaries;
     },
-    loadStream: (name, bytes, options) => loader.loadStream(name, bytes, options, options && impatient),
-    async loadPiece(piece) {
-      const { store: storePiece, ...progress } = await impatient(piece);
-      return { ...progress, duplicates: await storePiece() };
+    loadStream: (name, bytes, options) => loader.loadStream(name, bytes, options),
+    async loadChunk(chunk) {
+      const { store: storeChunk, ...progress } = await destination(NO_RETRY)(chunk);
+      return { ...progress, duplicates: await storeChunk() };
     },
-    async loadBulk(body, index) {
-      const request = { body, index, arrived: Date.now() };
-      const { batch, items } = await readers.run({ kind: "bulk", input: { request, ...storing() } }, body.length);
+    async loadBulk(text, index) {
+      const input = { text, index, arrived: Date.now(), target: target() };
+      const { batch, items } = await parsers.run({ kind: "bulk", input });
       await append(batch);
       return items;
     },

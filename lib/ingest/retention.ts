@@ -1,21 +1,22 @@
 import { messageOf } from "@/lib/util/problem";
 import type { LogStore } from "@/lib/store/store";
+import { MINUTE_MS } from "@/lib/time/units";
 import type { IngestReport } from "./ingest";
 
-const DELETE_INTERVAL_MS = 10 * 60_000;
+const DELETE_INTERVAL_MS = 10 * MINUTE_MS;
 
-/** Deletes old events now and from time to time. Returns what stops it. */
+/** Deletes old events now and at intervals. Returns a function that stops this. */
 export function startRetention(store: LogStore, keepMs: number, report: IngestReport): () => Promise<void> {
-  let sweeping = Promise.resolve();
-  const sweep = (): void => {
-    sweeping = sweeping
+  let deleting = Promise.resolve();
+  const deleteOld = (): void => {
+    deleting = deleting
       .then(() => store.deleteBefore(Date.now() - keepMs))
       .catch((error: unknown) => report.notice(`Old events could not be deleted: ${messageOf(error)}`));
   };
-  sweep();
-  const timer = setInterval(sweep, DELETE_INTERVAL_MS).unref();
+  deleteOld();
+  const timer = setInterval(deleteOld, DELETE_INTERVAL_MS).unref();
   return () => {
     clearInterval(timer);
-    return sweeping;
+    return deleting;
   };
 }

@@ -12,20 +12,20 @@ test.each([
     (n) => (n < 60 || n % 9 === 0 ? dated(n) : JSON.stringify({ msg: PADDING })),
   ],
   [
-    "stacks that cross the cuts",
+    "stacks that cross chunk boundaries",
     (n) => (n < 60 ? dated(n) : `2026-03-14 09:26:53 ERROR ${n}\n${PADDING}\n${JAVA_STACK}`),
   ],
   [
-    "requests that cross the cuts",
+    "requests that cross chunk boundaries",
     (n) =>
       n < 100
         ? dated(n, n >= 60 && { reqId: `r${n}`, url: `/${n}`, msg: "incoming request", pad: PADDING })
         : dated(n, { reqId: `r${n - 60}`, status: 200, responseTime: 1 }),
   ],
-])("pieces read side by side give the events of pieces read in turn: %s", async (_, lineOf) => {
+])("chunks parsed in parallel give the same events as chunks parsed in turn: %s", async (_, lineOf) => {
   const text = Array.from({ length: 240 }, (_, n) => `${lineOf(n)}\n`).join("");
-  const read = async (width) => {
-    const { events } = await readBytes(text, { size: 100_000, width: () => width });
+  const read = async (count) => {
+    const { events } = await readBytes(text, { size: 100_000, parallelism: () => count });
     return events.map(({ id, time, position, http, raw }) => [id, time, position, http, raw.length]);
   };
   const inTurn = await read(1);

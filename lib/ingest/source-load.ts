@@ -1,51 +1,44 @@
 import { setImmediate } from "node:timers/promises";
-import type { Warning } from "@/lib/util/problem";
 import { positionAfterLines } from "@/lib/formats/pipeline/lines";
 import type { Bookmark } from "@/lib/formats/pipeline/source-parser";
+import type { Warning } from "@/lib/util/problem";
 import { LineDecoder } from "./files/line-decoder";
-import type { SourceSummary, StreamOptions } from "./ingest";
-import type { Destination, ChunkStats, ParsedChunk } from "./chunk";
+import type { Checkpointer } from "./follow/checkpoints";
+import type { Destination, ParsedChunk, SourceSummary, StreamOptions } from "./ingest";
+import type { ChunkStats } from "./schemas";
 
 const CHUNK_CHARS = 1024 * 1024;
 const RECORD_TIMEOUT_MS = 1000;
 const STACK_TIMEOUT_MS = 5000;
 
-/** Keeps a followed file's place across restarts. */
-export interface Checkpointer {
-  /** Takes the start of the source's text, and gives back what has not been stored yet. */
-  skip(text: string): string;
-  /** Where that text begins. */
-  readonly bookmark?: Bookmark;
-  /** How much of it was being flushed when the last run ended. */
-  readonly flushing: number;
-  /** This text has been stored. */
-  advance(text: string, next: Bookmark): Promise<void>;
-  /** This text is about to be stored, though its last record may be incomplete. */
-  willFlush(text: string): Promise<void>;
-}
-
 export interface LoadOptions extends StreamOptions {
   encoding?: string;
-  keeper?: Checkpointer;
+  /** Only for a followed file. */
+  checkpointer?: Checkpointer;
   onEvents?: (count: number) => void;
-  /** How many pieces may be read at once just now. */
-  width?: () => number;
-  /** Set when the pieces are stored in bulk: how many the store may hold back just now, and how to end that. */
-  backlog?: { pieces(): number; release(): Promise<void> };
+  /** How many chunks may be parsed in parallel at the moment. */
+  parallelism?: () => number;
+  /** Lets the store buffer chunks: how many at the moment, and how to make it write them. */
+  bulk?: { maxChunks(): number; flush(): Promise<void> };
 }
 
-/** Carries one source to a destination, a piece at a time. One piece is read while the one before is stored. */
+/** Cuts one source into chunks and sends them to a destination. Each chunk is parsed while the one before is stored. */
 export class SourceLoad {
   readonly summary: SourceSummary;
+  /** The time of lines, if the source states none. While undefined, such lines take the time of their arrival. */
+  modified: number | undefined;
   private readonly decoder: LineDecoder;
-  /** Whole lines that have not become events. */
+  /** The whole lines that have not become events yet. */
   private text = "";
-  /** How much of that the reader has seen and left open. */
-  private held = 0;
+  /** How much of `text` was in the last chunk, and came back because its record may have more lines. */
+  private openChars = 0;
+  /** The parser's state at the start of `text`. */
   private bookmark: Bookmark | undefined;
-  private flushing: number;
-  /** Every piece so far has ended with nothing left open, as those of access logs and JSON do. */
-  private evenlyCut: boolean | undefined;
+  /** How much text the previous run was flushing when it died. Nothing is sent until that much has been read again. */
+  private replayChars: number;
+  /** No chunk so far has left a record or a request open, as is usual for access logs and JSON. */
+  private chunksAreIndependent: boolean | undefined;
+  /** The chunks that are being stored, oldest first. Each promise also waits for the one before it. */
   private readonly storing: Promise<void>[] = [];
 
   constructor(
@@ -54,12 +47,13 @@ export class SourceLoad {
     private readonly options: LoadOptions,
   ) {
     this.summary = { source, formats: {}, events: 0, duplicates: 0, unread: 0, warnings: [] };
+    this.modified = options.modified;
     this.decoder = new LineDecoder(options.encoding, (warning) => this.warn(warning));
-    this.bookmark = options.keeper?.bookmark;
-    this.flushing = options.keeper?.flushing ?? 0;
+    this.bookmark = options.checkpointer?.bookmark;
+    this.replayChars = options.checkpointer?.replayChars ?? 0;
   }
 
-  get waiting(): boolean {
+  get hasPendingLines(): boolean {
     return this.text.length > 0;
   }
 
@@ -67,104 +61,108 @@ export class SourceLoad {
     return this.decoder.midLine;
   }
 
-  /** How long the source must be silent before its last record counts as complete. Longer, if a stack may be coming. */
-  get patienceMs(): number {
+  /** How long the source must be silent before its last record counts as complete. It is longer if a stack may follow. */
+  get recordTimeoutMs(): number {
     return this.midLine || /error|exception|severe|fatal|\n\s/i.test(this.text) ? STACK_TIMEOUT_MS : RECORD_TIMEOUT_MS;
   }
 
   async write(bytes: Uint8Array): Promise<void> {
     await this.add(this.decoder.write(bytes));
-    const width = (this.evenlyCut && this.options.width?.()) || 1;
-    // A record that stays open is read again each time, so the pieces grow with it.
-    if (this.text.length < width * CHUNK_CHARS + 2 * this.held || this.flushing) return;
-    await (width > 1 ? this.sendAbreast(width) : this.send(this.text.length, false));
+    const count = (this.chunksAreIndependent && this.options.parallelism?.()) || 1;
+    // An open record is parsed again with each chunk. Chunks grow with it, so that the total work stays linear.
+    if (this.text.length < count * CHUNK_CHARS + 2 * this.openChars || this.replayChars) return;
+    await (count > 1 ? this.sendInParallel(count) : this.send(this.text, false));
   }
 
-  /** Stores every finished record. */
-  async settle(): Promise<void> {
-    if (this.text.length > this.held && !this.flushing) await this.send(this.text.length, false);
-    await this.allStored();
+  /** Stores every record but a last one that may have more lines. */
+  async storeFinished(): Promise<void> {
+    if (this.text.length > this.openChars && !this.replayChars) await this.send(this.text, false);
+    await this.waitForStore();
   }
 
   /** Stores every whole line. */
   async flush(): Promise<void> {
-    const { keeper } = this.options;
-    if (keeper) await this.settle();
-    if (this.text && !this.flushing) {
-      await keeper?.willFlush(this.text);
-      await this.send(this.text.length, true);
+    const { checkpointer } = this.options;
+    if (checkpointer) await this.storeFinished();
+    if (this.text && !this.replayChars) {
+      await checkpointer?.beforeFlush(this.text);
+      await this.send(this.text, true);
     }
-    await this.allStored();
+    await this.waitForStore();
   }
 
-  /** Stores the rest, with a last line that has no line feed. */
+  /** Stores everything, even a last line that has no line feed. */
   async end(): Promise<void> {
     await this.add(this.decoder.end());
     await this.flush();
   }
 
-  private async allStored(): Promise<void> {
-    await this.options.backlog?.release();
+  private async waitForStore(): Promise<void> {
+    await this.options.bulk?.flush();
     await this.storing.at(-1);
   }
 
   private async add(text: string): Promise<void> {
-    this.text += this.options.keeper?.skip(text) ?? text;
-    if (!this.flushing || this.text.length < this.flushing) return;
-    // Cut at the same place as before, the record gets the same id.
-    await this.send(this.flushing, true);
-    this.flushing = 0;
+    this.text += this.options.checkpointer?.skipStored(text) ?? text;
+    if (!this.replayChars || this.text.length < this.replayChars) return;
+    // Ending the record where the previous run did gives it the same id, so it is not stored twice.
+    await this.send(this.text.slice(0, this.replayChars), true);
+    this.replayChars = 0;
   }
 
-  private read(text: string, from: Bookmark | undefined, flush: boolean): Promise<ParsedChunk> {
-    const { service, zone, modified, keeper } = this.options;
-    const { source } = this.summary;
-    const live = modified === undefined && !keeper;
-    return this.destination({ source, text, from, flush, fallbackTime: modified ?? Date.now(), live, service, zone });
+  private parse(text: string, from: Bookmark | undefined, flush: boolean): Promise<ParsedChunk> {
+    const { service, zone, checkpointer } = this.options;
+    const live = this.modified === undefined && !checkpointer;
+    const fallbackTime = this.modified ?? Date.now();
+    return this.destination({ source: this.summary.source, text, from, flush, fallbackTime, live, service, zone });
   }
 
-  private async send(length: number, flush: boolean): Promise<void> {
-    const text = this.text.slice(0, length);
-    await this.commit(text, await this.read(text, this.bookmark, flush), 1);
+  private async send(text: string, flush: boolean): Promise<void> {
+    await this.commit(text, await this.parse(text, this.bookmark, flush), 1);
   }
 
-  /** Reads several pieces at once, each as if the one before left nothing open. Where that was wrong, the rest is read again. */
-  private async sendAbreast(width: number): Promise<void> {
-    const reads: [text: string, read: Promise<ParsedChunk>][] = [];
+  /**
+   * Parses the text as `count` chunks at once, on the guess that none depends on the one before. From the first chunk that
+   * does, the results are dropped, and that text is sent again later.
+   */
+  private async sendInParallel(count: number): Promise<void> {
+    const chunks: { text: string; parsing: Promise<ParsedChunk> }[] = [];
     for (let [part, start, from] = [1, 0, this.bookmark!]; start < this.text.length; part++) {
-      const end = this.text.indexOf("\n", Math.max(start, (part * this.text.length) / width)) + 1 || this.text.length;
+      const end = this.text.indexOf("\n", Math.max(start, (part * this.text.length) / count)) + 1 || this.text.length;
       const text = this.text.slice(start, end);
-      reads.push([text, this.read(text, from, false)]);
-      reads.at(-1)![1].catch(() => undefined);
-      // The thread gets its piece before this one is busy finding where the next begins.
+      const parsing = this.parse(text, from, false);
+      parsing.catch(() => undefined);
+      chunks.push({ text, parsing });
+      // Lets the chunk reach its thread before this thread hashes its lines for the next bookmark.
       await setImmediate();
       if ((start = end) < this.text.length) from = { ...from, ...positionAfterLines(from, text) };
     }
-    for (const [index, [text, pending]] of reads.entries()) {
-      const read = await pending;
-      if (index && (!this.evenlyCut || read.borrowedTime)) return;
-      await this.commit(text, read, width);
+    for (const [index, { text, parsing }] of chunks.entries()) {
+      const parsed = await parsing;
+      if (index && (!this.chunksAreIndependent || parsed.borrowedTime)) return;
+      await this.commit(text, parsed, count);
     }
   }
 
-  /** Stores a piece, and waits until no more than `unstored` pieces are on their way. */
-  private async commit(text: string, { used, next, tally, store }: ParsedChunk, unstored: number): Promise<void> {
-    [this.text, this.held, this.bookmark] = [this.text.slice(used), text.length - used, next];
-    this.evenlyCut = this.evenlyCut !== false && !this.held && !next.requests?.length && next.lastTime !== undefined;
-    const { keeper, backlog } = this.options;
-    // Only a keeper needs the text, which would otherwise stay in memory while the store holds the piece back.
-    const storedText = keeper ? text.slice(0, used) : "";
-    const stored = Promise.all([store({ bulk: !!backlog }), this.storing.at(-1)]).then(async ([duplicates]) => {
-      this.count(tally, duplicates);
-      await keeper?.advance(storedText, next);
+  /** Starts storing a chunk. For backpressure, waits until at most `maxInFlight` chunks, and the buffered ones, are unstored. */
+  private async commit(text: string, { used, next, tally, store }: ParsedChunk, maxInFlight: number): Promise<void> {
+    [this.text, this.openChars, this.bookmark] = [this.text.slice(used), text.length - used, next];
+    this.chunksAreIndependent =
+      this.chunksAreIndependent !== false && !this.openChars && !next.requests?.length && next.lastTime !== undefined;
+    const { checkpointer, bulk } = this.options;
+    // Only a checkpointer needs the text, which would otherwise stay in memory while the store buffers the chunk.
+    const storedText = checkpointer ? text.slice(0, used) : "";
+    const stored = Promise.all([store({ bulk: !!bulk }), this.storing.at(-1)]).then(async ([duplicates]) => {
+      this.addToSummary(tally, duplicates);
+      await checkpointer?.afterStore(storedText, next);
     });
-    // The failure reaches whoever next waits for it.
+    // A failure is thrown where the promise is next awaited. Until then it must not count as unhandled.
     stored.catch(() => undefined);
     this.storing.push(stored);
-    while (this.storing.length > unstored + (backlog?.pieces() ?? 0)) await this.storing.shift();
+    while (this.storing.length > maxInFlight + (bulk?.maxChunks() ?? 0)) await this.storing.shift();
   }
 
-  private count({ formats, unread, from, to, warnings }: ChunkStats, duplicates: number): void {
+  private addToSummary({ formats, unread, from, to, warnings }: ChunkStats, duplicates: number): void {
     const { summary } = this;
     for (const [format, count] of Object.entries(formats)) {
       summary.formats[format] = (summary.formats[format] ?? 0) + count;

@@ -11,7 +11,7 @@ function shortPath(path: string): string {
   return near.length < path.length && !near.startsWith("../../") ? near : path;
 }
 
-/** A progress bar, then a line for each file, on standard error. */
+/** Draws a progress bar, and prints a line for each file. */
 export function terminalReport(stream: NodeJS.WriteStream = process.stderr): IngestReport {
   let bar: SingleBar | undefined;
   const began = Date.now();
@@ -19,7 +19,7 @@ export function terminalReport(stream: NodeJS.WriteStream = process.stderr): Ing
   const print = (line: string): void => {
     bar?.stop();
     bar = undefined;
-    // File names and messages may hold control characters.
+    // File names and messages may hold control characters, which the terminal would obey.
     stream.write(`${line.replace(/[^\P{Cc}\n]/gu, "?")}\n`);
     printed = Date.now();
   };

@@ -1,22 +1,21 @@
 import { Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { codeOf, Problem } from "@/lib/util/problem";
-
-type Bytes = AsyncIterable<Uint8Array>;
+import type { Bytes } from "../ingest";
 
 const GZIP_SIGNATURE = "1f8b";
 const OTHER_SIGNATURES: [signature: RegExp, what: string][] = [
   [/^504b0304/, "a zip archive or a spreadsheet"],
-  [/^425a683[1-9]314159/, "packed with bzip2"],
-  [/^fd377a585a/, "packed with xz"],
-  [/^28b52ffd/, "packed with zstd"],
+  [/^425a683[1-9]314159/, "compressed with bzip2"],
+  [/^fd377a585a/, "compressed with xz"],
+  [/^28b52ffd/, "compressed with zstd"],
   [/^377abcaf/, "a 7z archive"],
   [/^.{514}7573746172/, "a tar archive"],
 ];
 
 export const isGzip = (head: Buffer): boolean => head.toString("hex", 0, 2) === GZIP_SIGNATURE;
 
-/** The first bytes, and the whole stream again. */
+/** Returns the stream's first bytes, and a stream that still begins with them. */
 async function peek(bytes: Bytes): Promise<[head: Buffer, all: Bytes]> {
   const iterator = bytes[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
@@ -34,7 +33,7 @@ async function peek(bytes: Bytes): Promise<[head: Buffer, all: Bytes]> {
 
 async function* gunzipBytes(bytes: Bytes): Bytes {
   const [source, gunzip] = [Readable.from(bytes, { objectMode: false }), createGunzip({ chunkSize: 256 * 1024 })];
-  // A stream that fails drops what it has buffered, which for a file that is cut short is good text.
+  // A stream that fails drops its buffer, which for a truncated file holds good text. So it is ended instead, and fails after.
   let failure: Error | undefined;
   const destroy = gunzip.destroy.bind(gunzip);
   gunzip.destroy = (error) => {
@@ -57,7 +56,7 @@ async function* gunzipBytes(bytes: Bytes): Bytes {
   );
 }
 
-/** The bytes, unpacked if they are gzip. Other archives are refused by name. */
+/** Decompresses up to two layers of gzip. Other archives are refused with a message that names their kind. */
 export async function* decompress(bytes: Bytes, depth = 0): Bytes {
   const [head, all] = await peek(bytes);
   if (isGzip(head) && depth < 2) return yield* decompress(gunzipBytes(all), depth + 1);

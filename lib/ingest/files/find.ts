@@ -1,3 +1,4 @@
+import type { BigIntStats } from "node:fs";
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { glob, isDynamicPattern } from "tinyglobby";
@@ -8,13 +9,17 @@ export interface FoundFile {
   path: string;
   size: number;
   modified: number;
-  /** The same under any name. */
+  /** The device and inode number, which a rename does not change. */
   inode: string;
-  /** The user gave this very file, rather than its folder or a pattern. */
+  /** The user named this file itself, not its folder or a glob. */
   named: boolean;
   /** A pipe or a device, such as the shell's `<(command)`. */
   piped: boolean;
 }
+
+export const READ_BYTES = 512 * 1024;
+
+export const inodeOf = ({ dev, ino }: BigIntStats): string => `${dev}:${ino}`;
 
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -23,12 +28,12 @@ export function describeFileError(error: unknown): string {
   return codeOf(error) === "ENOENT" ? "It is no longer there." : messageOf(error);
 }
 
-/** Whether the fault is one file's, and leaves the others to be read. */
+/** Whether the error concerns only one file, so that the others can still be loaded. */
 export const isFileError = (error: unknown): boolean => /^(?:not_text|bad_gzip|E[A-Z]+)$/.test(codeOf(error) ?? "");
 
 export function recordFileError(summary: SourceSummary, error: unknown, named: boolean): void {
   const message = describeFileError(error);
-  // A folder of logs often holds other things too.
+  // A folder of logs often holds other files too, so those only get a warning.
   if (codeOf(error) === "not_text" && !named)
     summary.warnings.push({ code: "skipped", message: `Skipped. ${message}` });
   else summary.failure = message;
@@ -38,7 +43,7 @@ export async function fileAt(path: string, named = false): Promise<FoundFile | u
   const stats = await stat(path, { bigint: true }).catch(() => undefined);
   if (!stats || stats.isDirectory()) return undefined;
   const [size, modified] = [Number(stats.size), Number(stats.mtimeMs)];
-  return { path, size, modified, inode: `${stats.dev}:${stats.ino}`, named, piped: !stats.isFile() };
+  return { path, size, modified, inode: inodeOf(stats), named, piped: !stats.isFile() };
 }
 
 async function expand(path: string): Promise<FoundFile[]> {
@@ -52,15 +57,15 @@ async function expand(path: string): Promise<FoundFile[]> {
   return files.flatMap((file) => (file && !file.piped ? file : []));
 }
 
-/** The files that these paths, folders and globs name, each once. Spoor's own data is never among them. */
-export async function findFiles(paths: string[], dataDir: string, mayBeEmpty: boolean): Promise<FoundFile[]> {
+/** The files that these paths, folders and globs name, each once. The data folder is skipped unless a path leads into it. */
+export async function findFiles(paths: string[], dataDir: string, { mayBeEmpty = false } = {}): Promise<FoundFile[]> {
   const files = new Map<string, FoundFile>();
   for (const path of paths) {
     const found = await expand(path);
     if (!found.length && !mayBeEmpty) throw new Problem("no_files", `There is no file to read at ${path}.`);
-    const holdsData = !resolve(path).startsWith(dataDir);
+    const skipData = !resolve(path).startsWith(dataDir);
     for (const file of found) {
-      if (!files.has(file.inode) && !(holdsData && file.path.startsWith(`${dataDir}/`))) files.set(file.inode, file);
+      if (!files.has(file.inode) && !(skipData && file.path.startsWith(`${dataDir}/`))) files.set(file.inode, file);
     }
   }
   return [...files.values()];

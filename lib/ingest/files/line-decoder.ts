@@ -17,18 +17,19 @@ function utf16Of(head: Buffer): string | undefined {
   return mark.startsWith("feff") || /^(?:00(?!00)..){2}$/.test(mark) ? "utf-16be" : undefined;
 }
 
-/** A file that was truncated under its writer begins with zeros, and is text all the same. */
+/** Leading zeros do not count: a text file gets them when it is truncated while a program is writing to it. */
 function isBinary(head: Buffer): boolean {
   const text = head.toString("latin1", 0, SNIFFED_BYTES).replace(/^\0+/, "");
-  // eslint-disable-next-line no-control-regex -- these are what is counted
+  // eslint-disable-next-line no-control-regex -- control characters are what this counts
   const controls = text.replace(/[^\0-\x06\x0e-\x1a]/g, "").length;
   return controls > 4 && controls > text.length / 20;
 }
 
-/** Turns a source's bytes into whole lines, each ending in a line feed, however the file was saved. */
+/** Turns a source's bytes into whole lines, each ending in a line feed, whatever its encoding and line ends. */
 export class LineDecoder {
+  /** The first bytes, until there are enough to detect the encoding and layout. */
   private head: Buffer | undefined = Buffer.alloc(0);
-  /** Rewrites the bytes so that line feeds part the records. */
+  /** Converts UTF-16, a JSON array or CR line ends to lines that end in line feeds. */
   private prepare = (bytes: Buffer): Buffer => bytes;
   private unfinished: Buffer[] = [];
   private unfinishedSize = 0;
@@ -39,27 +40,27 @@ export class LineDecoder {
     private readonly warn: (warning: Warning) => void,
   ) {}
 
-  /** Part of a line has come. */
+  /** Whether the bytes so far end within a line. */
   get midLine(): boolean {
     return this.unfinishedSize > 0 || Boolean(this.head?.length);
   }
 
-  write(chunk: Uint8Array): string {
-    const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+  write(input: Uint8Array): string {
+    const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
     if (!this.head) return this.cutIntoLines(this.prepare(bytes));
     this.head = Buffer.concat([this.head, bytes]);
-    // The start of an array cannot be told from its bracket alone.
+    // Detection needs a whole line with more than brackets, since a bracket alone may or may not begin a JSON array.
     const undecided = this.head.length < SNIFFED_BYTES && /^[\s\0[{\ufffd\ufeff]*$|^[^\n]*$/.test(this.head.toString());
-    return undecided ? "" : this.begin(this.head);
+    return undecided ? "" : this.detectLayout(this.head);
   }
 
   /** The last line, if no line feed ended it. */
   end(): string {
-    const text = this.head ? this.begin(this.head) : "";
+    const text = this.head ? this.detectLayout(this.head) : "";
     return this.unfinishedSize ? text + this.cutIntoLines(LINE_FEED) : text;
   }
 
-  private begin(head: Buffer): string {
+  private detectLayout(head: Buffer): string {
     this.head = undefined;
     const utf16 = utf16Of(head);
     const steps: ((bytes: Buffer) => Buffer)[] = [];
@@ -80,7 +81,7 @@ export class LineDecoder {
 
   private cutIntoLines(bytes: Buffer): string {
     const [first, last] = [bytes.indexOf(10), bytes.lastIndexOf(10)];
-    this.hold(first < 0 ? bytes : bytes.subarray(0, first));
+    this.keepUnfinished(first < 0 ? bytes : bytes.subarray(0, first));
     if (first < 0) return "";
     const parts = this.unfinished;
     if (this.unfinishedSize > MAX_LINE_LENGTH) {
@@ -88,11 +89,12 @@ export class LineDecoder {
       this.warn({ code: "line_cut", message: `Line ${this.lines + 1} is over 32 MB. The rest of it was left out.` });
     }
     [this.unfinished, this.unfinishedSize] = [[], 0];
-    this.hold(bytes.subarray(last + 1));
+    this.keepUnfinished(bytes.subarray(last + 1));
     return this.decode(Buffer.concat([...parts, bytes.subarray(first, last + 1)]));
   }
 
-  private hold(bytes: Buffer): void {
+  /** Keeps part of a line, without leading zeros and up to the limit. `unfinishedSize` counts past the limit too. */
+  private keepUnfinished(bytes: Buffer): void {
     let start = 0;
     while (!this.unfinishedSize && bytes[start] === 0) start++;
     const room = MAX_LINE_LENGTH - this.unfinishedSize;
@@ -107,8 +109,8 @@ export class LineDecoder {
   }
 
   private readonly onGuess = (encoding: string, index: number): void => {
-    const reading = encoding === "utf-8" ? "has a broken character" : `is not UTF-8, and was read as ${encoding}`;
-    const message = `Line ${this.lines + index + 1} ${reading}. If the text looks wrong, name the encoding with --encoding.`;
+    const problem = encoding === "utf-8" ? "has a broken character" : `is not UTF-8, and was read as ${encoding}`;
+    const message = `Line ${this.lines + index + 1} ${problem}. If the text looks wrong, name the encoding with --encoding.`;
     this.warn({ code: `encoding_guessed_${encoding}`, message });
   };
 }

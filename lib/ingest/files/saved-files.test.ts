@@ -63,7 +63,7 @@ test.each([
   );
 });
 
-test("a named encoding is not guessed at", async () => {
+test("an encoding that is given is used without a guess", async () => {
   const { events, summary } = await readBytes(withBytes("bfc0b7f9"), { encoding: "euc-kr" });
   expect([events[0].message, summary.warnings]).toEqual(["line 1 오류", []]);
 });
@@ -78,7 +78,7 @@ test.each([
   ["504b030414000000", /zip archive/],
   ["28b52ffd04580000", /zstd/],
   ["7f454c4602010100000000000000000003003e00", /not a text file/],
-])("a file that begins %s is refused by name", async (hex, message) => {
+])("a file that begins %s is refused, and its kind is named", async (hex, message) => {
   expect((await readBytes(Buffer.from(hex, "hex"))).failure.message).toMatch(message);
 });
 

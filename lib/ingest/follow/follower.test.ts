@@ -61,7 +61,7 @@ describe.concurrent("following", () => {
     await expectInTheEnd(messages(0, 20));
   });
 
-  test("takes up new files, even with the same first line", async () => {
+  test("picks up new files, even with the same first line", async () => {
     const { folder, expectInTheEnd } = await following(`${line(0)}${line(1)}`, "*.log");
     writeFileSync(join(folder, "pay.log"), `${line(0)}${line(2)}`);
     await expectInTheEnd(messages(0, 3));
@@ -83,7 +83,7 @@ describe.concurrent("following", () => {
 
   test("does not store a record twice that was stored unfinished just before a crash", async () => {
     const { path, store, restart, expectInTheEnd } = await following(line(0));
-    // The store takes the events, and the process never hears so.
+    // The store writes the events, but the process dies before it saves a checkpoint.
     const crashing = {
       ...store,
       append: (batch) => store.append(batch).then(() => Promise.reject(new Error("killed"))),
@@ -99,15 +99,15 @@ test.each([
   ["shorter", 12],
   ["longer", 40],
 ])(
-  "skips nothing of a file that is truncated just as its saved place is found, and is then %s",
+  "skips nothing of a file that is truncated just as its checkpoint is found, and is then %s",
   async (_, end) => {
     const { path, restart, expectInTheEnd } = await following(lines(0, 10));
-    const { keeperFor } = CheckpointFiles.prototype;
-    const spy = vi.spyOn(CheckpointFiles.prototype, "keeperFor").mockImplementationOnce(async function (...args) {
-      const keeper = await keeperFor.apply(this, args);
+    const { resume } = CheckpointFiles.prototype;
+    const spy = vi.spyOn(CheckpointFiles.prototype, "resume").mockImplementationOnce(async function (...args) {
+      const checkpointer = await resume.apply(this, args);
       copyFileSync(path, `${path}.1`);
       writeFileSync(path, lines(10, end));
-      return keeper;
+      return checkpointer;
     });
     onTestFinished(() => spy.mockRestore());
     await restart(() => undefined);

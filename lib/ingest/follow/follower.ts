@@ -1,103 +1,111 @@
 import { open, type FileHandle } from "node:fs/promises";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf } from "@/lib/util/problem";
+import type { Config } from "@/lib/config/config";
 import { digest } from "@/lib/formats/pipeline/lines";
-import { LineDecoder } from "../files/line-decoder";
-import { describeFileError, findFiles, isFileError, recordFileError, type FoundFile } from "../files/find";
-import type { IngestReport, SourceSummary } from "../ingest";
+import { HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+import { sumOf } from "@/lib/util/collections";
+import { codeOf } from "@/lib/util/problem";
 import { feedLoad } from "../feed";
+import { decompress, isGzip } from "../files/decompress";
+import { describeFileError, findFiles, inodeOf, isFileError, recordFileError } from "../files/find";
+import { LineDecoder } from "../files/line-decoder";
+import { trackProgress, type IngestReport, type SourceSummary } from "../ingest";
 import type { LoadOptions, SourceLoad } from "../source-load";
-import { isGzip, decompress } from "../files/decompress";
-import type { CheckpointFiles } from "./checkpoints";
-import { findRotated } from "./rotated";
-import { bytesOf, markEnd, Tail } from "./tail";
+import { encodingOf } from "../workers/source-rules";
+import { CheckpointFiles } from "./checkpoints";
+import { findRotated, type FollowedFile } from "./rotated";
+import { bytesOf, readAt, Tail, watchForTruncation } from "./tail";
 
-export interface FollowerOptions {
+interface FollowerOptions {
   paths: string[];
-  dataDir: string;
-  places: CheckpointFiles;
+  config: Config;
+  /** Names the destination. */
+  label: string;
   report: IngestReport;
   stop: AbortSignal;
-  encodingOf(source: string): string | undefined;
-  begin(source: string, options: LoadOptions): SourceLoad;
+  startLoad(source: string, options: LoadOptions): SourceLoad;
 }
-
-/** `of` is the followed path that the file was rotated from. */
-type Candidate = FoundFile & { of?: string };
 
 const POLL_MS = 250;
 const POLLS_PER_SCAN = 4;
-const PRUNE_INTERVAL_MS = 3_600_000;
+const PRUNE_INTERVAL_MS = HOUR_MS;
 /** A file is closed once it has been quiet this long, and opened again if it grows. */
-const IDLE_MS = 10 * 60_000;
-/** A program may write to a renamed file for a moment more. */
+const IDLE_MS = 10 * MINUTE_MS;
+/** A rotated file is kept open this long, because a program may still write to it after the rename. */
 const ROTATED_IDLE_MS = 5000;
-const UNFINISHED = { code: "unfinished_line", message: "The last line has no line feed yet, and waits for one." };
+const UNFINISHED = { code: "unfinished_line", message: "The last line is not stored until its line feed is written." };
 
 const stateOf = ({ size, modified }: { size: number; modified: number }): string => `${size} ${modified}`;
 
-/** Follows files by polling, which works on every file system. Files are known by inode, and their text by hash. */
+/** Follows files by polling, which works on every file system. It tracks a file by its inode, so through renames. */
 export class Follower {
+  /** The open files, by inode. */
   private readonly tails = new Map<string, { tail: Tail; path: string; rotated: boolean }>();
-  /** The files that are not open, as they were when last read. */
+  /** The `stateOf` each closed file when it was last read, by inode. */
   private closed = new Map<string, string>();
+  /** When following each path began. Files that were rotated away before then are not loaded. */
   private since: Record<string, number> = {};
   private readonly sinceFile: string;
-  private readonly told = new Set<string>();
-  private progress: { done: number; total: number; events: number } | undefined;
+  private readonly checkpoints: CheckpointFiles;
+  private readonly notices = new Set<string>();
+  /** Set only during `catchUp`. */
+  private advanceProgress: ReturnType<typeof trackProgress> | undefined;
 
   constructor(private readonly options: FollowerOptions) {
+    this.checkpoints = new CheckpointFiles(options.config.dataDir, options.label, options.report.notice);
     this.sinceFile = `${digest(options.paths.map((path) => resolve(path)).join("\n"))}.since`;
   }
 
   /** Stores what the files hold now. */
   async catchUp(): Promise<SourceSummary[]> {
-    const { places, paths, report } = this.options;
-    this.since = (await places.read<Record<string, number>>(this.sinceFile)) ?? {};
+    const { paths, report, stop } = this.options;
+    this.since = (await this.checkpoints.read<Record<string, number>>(this.sinceFile)) ?? {};
     const files = await this.scan();
     if (!files.length) report.notice(`There is no file at ${paths.join(", ")} yet. Waiting for one.`);
-    this.progress = { done: 0, total: files.reduce((sum, { size }) => sum + size, 0), events: 0 };
+    const totalBytes = sumOf(files, ({ size }) => size);
+    this.advanceProgress = trackProgress(report, totalBytes);
     const summaries = [];
     for (const file of files) {
-      if (this.options.stop.aborted) break;
+      if (stop.aborted) break;
       summaries.push(await this.open(file));
       report.summary({ ...summaries.at(-1)!, source: file.path });
     }
-    this.progress = undefined;
+    this.advanceProgress = undefined;
     return summaries;
   }
 
-  /** Goes on until the signal comes. */
+  /** Polls the open files, and looks for new ones, until the signal fires. */
   async follow(): Promise<void> {
-    const { stop, places } = this.options;
-    for (let [polls, pruned] = [1, 0]; !stop.aborted; polls++) {
+    const { stop } = this.options;
+    for (let [polls, prunedAt] = [1, 0]; !stop.aborted; polls++) {
       await sleep(POLL_MS, undefined, { signal: stop }).catch(() => undefined);
-      for (const [inode, { path }] of this.tails) await this.guarded(path, () => this.poll(inode), inode);
+      for (const [inode, { path }] of this.tails) await this.attempt(path, () => this.poll(inode), inode);
       if (polls % POLLS_PER_SCAN) continue;
-      await this.guarded("Looking for files", () => this.openNewFiles());
-      if (Date.now() - pruned > PRUNE_INTERVAL_MS) {
-        pruned = Date.now();
-        await this.guarded("Forgetting old files", () => places.prune());
+      await this.attempt("Looking for files", () => this.openNewFiles());
+      if (Date.now() - prunedAt > PRUNE_INTERVAL_MS) {
+        prunedAt = Date.now();
+        await this.attempt("Deleting old checkpoints", () => this.checkpoints.prune());
       }
     }
     for (const [inode, { path, tail }] of this.tails) {
-      await this.guarded(path, () => tail.load.flush());
+      await this.attempt(path, () => tail.load.flush());
       await this.drop(inode);
     }
   }
 
-  private async scan(): Promise<Candidate[]> {
-    const { paths, dataDir, places } = this.options;
-    const found = (await findFiles(paths, dataDir, true)).filter(({ piped }) => !piped);
+  /** The files that the paths name now, after those that they were rotated to. */
+  private async scan(): Promise<FollowedFile[]> {
+    const { paths, config } = this.options;
+    const found = (await findFiles(paths, config.dataDir, { mayBeEmpty: true })).filter(({ piped }) => !piped);
     const rotated = await findRotated(this.since, found);
-    const since: Record<string, number> = {};
-    for (const { of } of rotated) since[of] = this.since[of]!;
-    for (const { path, modified } of found) since[path] = this.since[path] ?? Math.min(modified, Date.now());
-    const changed = found.some(({ path }) => !(path in this.since));
-    // A path that is missing for a moment, between a rename and a new file, keeps its time.
-    this.since = changed ? since : this.since;
-    if (changed) await places.write(this.sinceFile, since);
+    // Only a new path rewrites the list, so a path that is missing between a rename and its new file keeps its time.
+    if (found.some(({ path }) => !(path in this.since))) {
+      const since: Record<string, number> = {};
+      for (const { rotatedFrom } of rotated) since[rotatedFrom] = this.since[rotatedFrom]!;
+      for (const { path, modified } of found) since[path] = this.since[path] ?? Math.min(modified, Date.now());
+      await this.checkpoints.write(this.sinceFile, (this.since = since));
+    }
     return [...rotated, ...found];
   }
 
@@ -109,51 +117,51 @@ export class Follower {
     for (const file of files) {
       if (this.options.stop.aborted || this.tails.has(file.inode) || this.closed.get(file.inode) === stateOf(file))
         continue;
-      await this.guarded(file.path, async () => {
+      await this.attempt(file.path, async () => {
         const { failure } = await this.open(file);
-        if (failure) this.tell(file.path, failure);
+        if (failure) this.noticeOnce(`${file.path}: ${failure}`);
       });
     }
   }
 
-  private async open(file: Candidate): Promise<SourceSummary> {
-    const { begin, places, stop } = this.options;
-    const source = file.of ?? file.path;
-    let load = begin(source, {});
+  /** Loads a file from its checkpoint. A plain file then stays open as a tail; a gzip file is read once. */
+  private async open(file: FollowedFile): Promise<SourceSummary> {
+    const { startLoad, stop } = this.options;
+    const source = file.rotatedFrom ?? file.path;
+    let load = startLoad(source, {});
     let handle: FileHandle | undefined;
     try {
       handle = await open(file.path);
-      const { dev, ino } = await handle.stat({ bigint: true });
-      // Rotated since it was found: the next scan sees both files.
-      if (`${dev}:${ino}` !== file.inode) return load.summary;
-      const placeHolds = await markEnd(handle);
-      const keeper = await places.keeperFor(file.inode, this.textsOf(handle, source));
-      const packed = isGzip((await handle.read(Buffer.alloc(2), 0, 2, 0)).buffer);
-      const modified = packed || this.progress ? file.modified : undefined;
-      const options: LoadOptions = { keeper, modified, onEvents: (count) => this.advance(0, count) };
-      load = begin(source, options);
-      load.summary.resumedAt = keeper.bookmark?.line;
-      if (packed) {
+      // The file was rotated since the scan. The next scan finds both files.
+      if (inodeOf(await handle.stat({ bigint: true })) !== file.inode) return load.summary;
+      const isIntact = await watchForTruncation(handle);
+      const checkpointer = await this.checkpoints.resume(file.inode, this.textsOf(handle, source));
+      const gzipped = isGzip(await readAt(handle, 0, 2));
+      const modified = gzipped || this.advanceProgress ? file.modified : undefined;
+      load = startLoad(source, { checkpointer, modified, onEvents: (count) => this.advanceProgress?.(0, count) });
+      load.summary.resumedAt = checkpointer.bookmark?.line;
+      if (gzipped) {
         await feedLoad(bytesOf(handle), load, false, stop);
-        this.advance(file.size, 0);
-        this.closed.set(file.inode, stateOf(file));
-      } else if (file.size < 2) this.closed.set(file.inode, stateOf(file));
+        this.advanceProgress?.(file.size, 0);
+      }
+      // A file of under two bytes may yet turn out to be gzip.
+      if (gzipped || file.size < 2) this.closed.set(file.inode, stateOf(file));
       else {
-        const tail = new Tail(handle, load, placeHolds, (count) => this.advance(count, 0));
-        this.tails.set(file.inode, { tail, path: file.path, rotated: file.of !== undefined });
+        const tail = new Tail(handle, load, isIntact, (count) => this.advanceProgress?.(count, 0));
+        this.tails.set(file.inode, { tail, path: file.path, rotated: file.rotatedFrom !== undefined });
         handle = undefined;
         await this.poll(file.inode);
         // From here on, a line with no time takes the time of its arrival.
-        options.modified = undefined;
+        load.modified = undefined;
         if (load.midLine && tail.quietMs > ROTATED_IDLE_MS) load.summary.warnings.push(UNFINISHED);
       }
     } catch (error) {
       await this.drop(file.inode);
       if (!isFileError(error)) throw error;
-      // What may not be read now is tried again, since a change of owner leaves no other trace.
+      // A forbidden file is tried at each scan, since new permissions change neither its size nor its time.
       if (codeOf(error) !== "EACCES") this.closed.set(file.inode, stateOf(file));
-      const stillPacking = codeOf(error) === "bad_gzip" && Date.now() - file.modified < ROTATED_IDLE_MS;
-      if (!stillPacking) recordFileError(load.summary, error, file.named);
+      const stillCompressing = codeOf(error) === "bad_gzip" && Date.now() - file.modified < ROTATED_IDLE_MS;
+      if (!stillCompressing) recordFileError(load.summary, error, file.named);
     } finally {
       await handle?.close();
     }
@@ -161,7 +169,7 @@ export class Follower {
   }
 
   private async *textsOf(handle: FileHandle, source: string): AsyncIterable<string> {
-    const decoder = new LineDecoder(this.options.encodingOf(source), () => undefined);
+    const decoder = new LineDecoder(encodingOf(this.options.config, source), () => undefined);
     for await (const bytes of decompress(bytesOf(handle))) yield decoder.write(bytes);
     yield decoder.end();
   }
@@ -178,6 +186,7 @@ export class Follower {
     this.closed.set(inode, stateOf(tail));
   }
 
+  /** Closes and forgets a file, so that the next scan opens it again at its checkpoint. */
   private async drop(inode: string): Promise<void> {
     const entry = this.tails.get(inode);
     this.tails.delete(inode);
@@ -185,24 +194,19 @@ export class Follower {
     await entry?.tail.handle.close();
   }
 
-  /** A failure drops the file, which the next scan opens again at its saved place. */
-  private async guarded(subject: string, work: () => Promise<void>, inode?: string): Promise<void> {
+  /** Runs the work. If it fails, reports that and drops the file with this inode. */
+  private async attempt(subject: string, work: () => Promise<void>, inode?: string): Promise<void> {
     try {
       await work();
     } catch (error) {
-      this.tell(subject, describeFileError(error));
+      this.noticeOnce(`${subject}: ${describeFileError(error)}`);
       if (inode) await this.drop(inode);
     }
   }
 
-  private tell(subject: string, reason: string): void {
-    const message = `${subject}: ${reason}`;
-    if (this.told.size > 1000) this.told.clear();
-    if (this.told.size < this.told.add(message).size) this.options.report.notice(message);
-  }
-
-  private advance(bytes: number, events: number): void {
-    const { progress } = this;
-    if (progress) this.options.report.progress((progress.done += bytes), progress.total, (progress.events += events));
+  private noticeOnce(message: string): void {
+    if (this.notices.size > 1000) this.notices.clear();
+    if (!this.notices.has(message)) this.options.report.notice(message);
+    this.notices.add(message);
   }
 }

@@ -2,7 +2,10 @@ import { readdir } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
 import { fileAt, type FoundFile } from "../files/find";
 
-/** `app.log.1`, `app.log-20260131.gz` and `app.2026-01-31.0.log` are what `app.log` becomes. */
+/** `rotatedFrom` is the followed path that the file had before it was rotated. */
+export type FollowedFile = FoundFile & { rotatedFrom?: string };
+
+/** Rotations of `app.log` have names such as `app.log.1`, `app.log-20260131.gz` and `app.2026-01-31.0.log`. */
 export function isRotationOf(live: string, name: string): boolean {
   const extension = extname(live);
   const stem = basename(live, extension);
@@ -14,13 +17,13 @@ export function isRotationOf(live: string, name: string): boolean {
 }
 
 /**
- * The files that followed paths were rotated to since following them began, which no pattern names.
- * They hold the lines written just before a copy-truncate, or while Spoor was not running.
+ * The files, other than those `found`, that each path was rotated to after its time in `since`, oldest first.
+ * They hold the lines that were written just before a copy-truncate, or while Spoor was not running.
  */
 export async function findRotated(
   since: Record<string, number>,
   found: FoundFile[],
-): Promise<(FoundFile & { of: string })[]> {
+): Promise<Required<FollowedFile>[]> {
   const named = new Set(found.map(({ path }) => path));
   const others = new Map<string, string[]>();
   const rotated = [];
@@ -31,7 +34,7 @@ export async function findRotated(
     others.set(folder, names);
     for (const name of names.filter((other) => isRotationOf(basename(path), other))) {
       const file = await fileAt(join(folder, name));
-      if (file && !file.piped && file.modified >= time) rotated.push({ ...file, of: path });
+      if (file && !file.piped && file.modified >= time) rotated.push({ ...file, rotatedFrom: path });
     }
   }
   return rotated.sort((a, b) => a.modified - b.modified);

@@ -1,76 +1,76 @@
 import type { FileHandle } from "node:fs/promises";
+import { clamp } from "@/lib/util/numbers";
+import { READ_BYTES } from "../files/find";
 import type { SourceLoad } from "../source-load";
 
-const READ_BYTES = 512 * 1024;
+/** How many bytes are compared to tell whether a file was truncated. */
 const CHECKED_BYTES = 512;
 
-export async function* bytesOf(handle: FileHandle): AsyncIterable<Buffer> {
-  for (let position = 0; ;) {
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(READ_BYTES), 0, READ_BYTES, position);
-    if (!bytesRead) return;
-    position += bytesRead;
-    yield buffer.subarray(0, bytesRead);
-  }
+/** The result is shorter than `length` at the end of the file. */
+export async function readAt(handle: FileHandle, offset: number, length: number): Promise<Buffer> {
+  const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), 0, length, offset);
+  return buffer.subarray(0, bytesRead);
 }
 
-/** Notes the file's last bytes. The result tells whether they are still there, as they are until it is truncated. */
-export async function markEnd(handle: FileHandle): Promise<() => Promise<boolean>> {
+export async function* bytesOf(handle: FileHandle): AsyncIterable<Buffer> {
+  for (let offset = 0, bytes; (bytes = await readAt(handle, offset, READ_BYTES)).length; offset += bytes.length)
+    yield bytes;
+}
+
+/** Returns a function that tells whether the file's present last bytes are still at their offset. */
+export async function watchForTruncation(handle: FileHandle): Promise<() => Promise<boolean>> {
   const { size } = await handle.stat();
   const length = Math.min(size, CHECKED_BYTES);
-  const read = async (): Promise<Buffer | undefined> => {
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), 0, length, size - length);
-    return bytesRead === length ? buffer : undefined;
-  };
-  const marked = await read();
-  return async () => marked !== undefined && (await read())?.equals(marked) === true;
+  const lastBytes = await readAt(handle, size - length, length);
+  return async () => lastBytes.length === length && lastBytes.equals(await readAt(handle, size - length, length));
 }
 
-/** An open file that is read as it grows, under whatever name it then has. */
+/** An open file that is read as it grows, even after it is renamed. */
 export class Tail {
-  /** The file as it was when last read. */
+  /** How many bytes have been read, and the file's modification time at the last poll. */
   size = 0;
   modified = 0;
   private lastBytes = Buffer.alloc(0);
-  private lastGrown: number | undefined;
+  private grewAt: number | undefined;
 
   constructor(
     readonly handle: FileHandle,
     readonly load: SourceLoad,
-    /** Whether the file still has the text in which the load's place was found. */
-    private readonly placeHolds: () => Promise<boolean>,
+    /** Whether the file still has the text in which the load's checkpoint was found. */
+    private readonly isIntact: () => Promise<boolean>,
     private readonly onBytes: (count: number) => void,
   ) {}
 
   get quietMs(): number {
-    return Date.now() - (this.lastGrown ?? Date.now());
+    return Date.now() - (this.grewAt ?? Date.now());
   }
 
-  /** Stores what has been added. False if the file was truncated, so that it is now another. */
-  async poll(stop?: AbortSignal): Promise<boolean> {
+  /** Stores what has been added. Returns false if the file was truncated, and must be opened as a new one. */
+  async poll(stop: AbortSignal): Promise<boolean> {
     const { size, mtimeMs } = await this.handle.stat({ bigint: true });
     if (Number(size) !== this.size || Number(mtimeMs) !== this.modified) {
       this.modified = Number(mtimeMs);
-      this.lastGrown = this.lastGrown === undefined ? Math.min(Date.now(), this.modified) : Date.now();
+      this.grewAt = this.grewAt === undefined ? Math.min(Date.now(), this.modified) : Date.now();
       if (!(await this.readTo(Number(size), stop))) return false;
     }
-    await (this.quietMs >= this.load.patienceMs && !stop?.aborted ? this.load.flush() : this.load.settle());
+    await (this.quietMs >= this.load.recordTimeoutMs && !stop.aborted ? this.load.flush() : this.load.storeFinished());
     return true;
   }
 
-  /** Each read overlaps the one before, which shows a file that was truncated and has already grown again. */
-  private async readTo(end: number, stop?: AbortSignal): Promise<boolean> {
+  /** Each read overlaps the one before, to detect a file that was truncated and has already grown past its old size. */
+  private async readTo(end: number, stop: AbortSignal): Promise<boolean> {
     do {
       const overlap = this.lastBytes.length;
-      const length = overlap + Math.max(0, Math.min(READ_BYTES, end - this.size));
-      const { buffer, bytesRead } = await this.handle.read(Buffer.allocUnsafe(length), 0, length, this.size - overlap);
-      if (bytesRead < overlap || !buffer.subarray(0, overlap).equals(this.lastBytes)) return false;
-      if (!overlap && !(await this.placeHolds())) return false;
-      if (bytesRead === overlap) break;
-      this.lastBytes = Buffer.from(buffer.subarray(Math.max(0, bytesRead - CHECKED_BYTES), bytesRead));
-      this.size += bytesRead - overlap;
-      this.onBytes(bytesRead - overlap);
-      await this.load.write(buffer.subarray(overlap, bytesRead));
-    } while (this.size < end && !stop?.aborted);
+      const bytes = await readAt(this.handle, this.size - overlap, overlap + clamp(end - this.size, 0, READ_BYTES));
+      if (!bytes.subarray(0, overlap).equals(this.lastBytes)) return false;
+      if (!overlap && !(await this.isIntact())) return false;
+      const added = bytes.subarray(overlap);
+      if (!added.length) break;
+      this.lastBytes = Buffer.from(bytes.subarray(-CHECKED_BYTES));
+      this.size += added.length;
+      this.onBytes(added.length);
+      await this.load.write(added);
+    } while (this.size < end && !stop.aborted);
     return true;
   }
 }

@@ -1,7 +1,7 @@
 const PROTOCOL = "/api/es";
 const SHIPPER = "(?:.*[Bb]eat|Elastic|elastic|[Ll]ogstash|Manticore|Fluent|Faraday|Vector|opensearch).*";
 
-/** Gives Elasticsearch's own paths to the shippers' route, so that a shipper needs only Spoor's address. */
+/** Next.js rewrites from Elasticsearch's own paths to the shippers' route, so that a shipper needs only Spoor's address. */
 export const SHIPPER_REWRITES = [
   { source: "/", has: [{ type: "header", key: "user-agent", value: SHIPPER }], destination: PROTOCOL },
   {

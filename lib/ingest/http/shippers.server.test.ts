@@ -39,7 +39,7 @@ describe("POST /api/ingest", () => {
     ["/api/ingest/pieces", "plain text", 400, /Send plain logs to/],
     ["/_bulk", "not json\n", 400, /Line 1 is not an action/],
     ["/_bulk", gzipSync(Buffer.alloc(101 * 2 ** 20, "a"), { level: 1 }), 413, /over the limit of 100 MB/],
-  ])("%s refuses bad input by name (%#)", async (path, body, status, message) => {
+  ])("%s refuses bad input and says why (%#)", async (path, body, status, message) => {
     const response = await post(path, body);
     expect([response.status, (await response.json()).error.message]).toEqual([status, expect.stringMatching(message)]);
   });

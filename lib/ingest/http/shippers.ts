@@ -3,7 +3,7 @@ import { isProblem, Problem } from "@/lib/util/problem";
 import type { Ingest } from "../ingest";
 import { bodyText } from "./request-body";
 
-/** The release whose protocol is spoken. Shippers choose their dialect by it. */
+/** The Elasticsearch version that Spoor claims to be. Shippers choose their requests by it. */
 const VERSION = "8.19.0";
 
 const CLUSTER_INFO = {
@@ -20,11 +20,11 @@ const CLUSTER_INFO = {
   tagline: "You Know, for Search",
 };
 
-/** Templates, policies and pipelines mean nothing to Spoor. It says that each is there, so that none is sent. */
+/** Spoor ignores templates, policies and pipelines. It reports that each exists, so that shippers do not send them. */
 const SETUP_ENDPOINT = /^_(?:template|index_template|component_template|ilm|ingest|data_stream|alias)(?:\/|$)/;
 
 function respond(body: object, status = 200): Response {
-  // The official clients refuse an answer without this header.
+  // The official clients refuse a response without this header.
   return Response.json(body, {
     status,
     headers: { "x-elastic-product": "Elasticsearch", "cache-control": "no-store" },
@@ -47,8 +47,8 @@ async function storeDocument(request: Request, [index, , id]: string[], ingest: 
   const text = await bodyText(request);
   const document = parseJsonObject(text) ? text.replace(/[\r\n]+/g, " ") : JSON.stringify({ message: text });
   const [item] = await ingest.loadBulk(`${JSON.stringify({ index: { _id: id } })}\n${document}`, index);
-  const { status, ...answer } = item!.index!;
-  return respond({ ...answer, _version: 1 }, status);
+  const { status, ...result } = item!.index!;
+  return respond({ ...result, _version: 1 }, status);
 }
 
 async function dispatch(request: Request, path: string[], ingest: Ingest): Promise<Response> {
@@ -63,14 +63,10 @@ async function dispatch(request: Request, path: string[], ingest: Ingest): Promi
   if (writes && (path[1] === "_doc" || path[1] === "_create")) return storeDocument(request, path, ingest);
   const known = writes ? SETUP_ENDPOINT.test(path[0] ?? "") && { acknowledged: true } : cannedResponseOf(path);
   if (known) return respond(known);
-  throw new Problem(
-    "not_supported",
-    "Spoor takes documents by Elasticsearch's protocol, and does nothing else by it.",
-    404,
-  );
+  throw new Problem("not_supported", "Of Elasticsearch's API, Spoor supports only storing documents.", 404);
 }
 
-/** Answers as much of Elasticsearch's protocol as shippers need, failures too. */
+/** Serves the part of Elasticsearch's API that log shippers use. Errors are in Elasticsearch's form too. */
 export async function handleShipperRequest(request: Request, path: string[], ingest: Ingest): Promise<Response> {
   try {
     return await dispatch(request, path, ingest);

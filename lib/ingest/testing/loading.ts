@@ -3,7 +3,7 @@ import { ALWAYS } from "@/lib/query/condition";
 import { openEmbeddedStore } from "@/lib/store/embedded/open";
 import { StoreReader } from "@/lib/store/reader";
 import { tempFolder } from "@/lib/cli/testing/spoor";
-import { parseChunk } from "../chunk";
+import { parseChunk } from "../workers/parse-chunk";
 import { openIngest } from "../open";
 import { feedLoad } from "../feed";
 import { SourceRules } from "../workers/source-rules";
@@ -21,15 +21,15 @@ const rules = new SourceRules(configOf({ tz: "UTC" }));
 
 /** A load that gathers its events in a list. */
 export function loadInto(events, options = {}) {
-  const destination = async (piece) => {
-    const read = [];
-    const progress = parseChunk(JSON.parse(JSON.stringify(piece)), rules, (event) => read.push(event));
-    return { ...progress, store: async () => (events.push(...read), 0) };
+  const destination = async (chunk) => {
+    const parsed = [];
+    const progress = parseChunk(JSON.parse(JSON.stringify(chunk)), rules, (event) => parsed.push(event));
+    return { ...progress, store: async () => (events.push(...parsed), 0) };
   };
   return new SourceLoad("cart.log", destination, { modified: Date.parse("2026-03-14T12:00Z"), ...options });
 }
 
-/** Reads a saved file's bytes, arriving in chunks of `size`. */
+/** Reads a saved file's bytes, arriving in buffers of `size` bytes. */
 export async function readBytes(bytes, { size, ...options } = {}) {
   const events = [];
   const load = loadInto(events, options);

@@ -1,43 +1,51 @@
+// The work of the parser threads. Each job returns bytes or text, which cost far less to send between threads than events.
 import type { NewEvent } from "@/lib/event/event";
 import { wholeView } from "@/lib/event/view";
 import type { BatchEncoder, EncodedBatch } from "@/lib/store/batch";
-import { encoderFor, type StoreTarget } from "./encoders";
+import { DocumentEncoder } from "@/lib/store/elasticsearch/own/encoder";
+import { RowEncoder } from "@/lib/store/embedded/write/encoder";
+import type { LogStore } from "@/lib/store/store";
+import type { Chunk, ChunkProgress } from "../schemas";
 import { parseBulk, type BulkItem, type BulkRequest } from "./parse-bulk";
-import { parseChunk, type Chunk, type ChunkProgress } from "../chunk";
+import { parseChunk } from "./parse-chunk";
 import type { SourceRules } from "./source-rules";
 
-/** Absent when there is nothing to store. */
-export type Batch = EncodedBatch | undefined;
+/** Names the store that a job's events are for, since an encoder cannot be sent to a thread. */
+interface StoreTarget {
+  kind: LogStore["kind"];
+  indexPrefix: string;
+  /** Events before this time are past the retention period, and are left out. */
+  oldest?: number;
+}
 
 interface Inputs {
-  store: StoreTarget & { piece: Chunk };
-  bulk: StoreTarget & { request: BulkRequest };
+  store: Chunk & { target: StoreTarget };
+  bulk: BulkRequest & { target: StoreTarget };
   print: Chunk;
 }
 
+/** `batch` is undefined when there is nothing to store. */
 export interface Outputs {
-  store: ChunkProgress & { batch: Batch };
-  bulk: { items: BulkItem[]; batch: Batch };
+  store: ChunkProgress & { batch?: EncodedBatch };
+  bulk: { items: BulkItem[]; batch?: EncodedBatch };
   print: ChunkProgress & { ndjson: string };
 }
 
 export type JobKind = keyof Inputs;
-
-/** Work that a reading thread can do. Each ends in the form that is cheapest to hand back. */
-export interface Job<Kind extends JobKind = JobKind> {
-  kind: Kind;
-  input: Inputs[Kind];
-}
-
+export type Job<Kind extends JobKind = JobKind> = { kind: Kind; input: Inputs[Kind] };
 export type JobResult = { output: Outputs[JobKind] } | { failure: { code?: string; message: string } };
 
 const EXPIRED = { code: "expired", message: "Events older than the retention period were left out." };
 
-function batcherFor(target: StoreTarget) {
-  const { oldest = -Infinity } = target;
+/** The only code outside the command that picks an adapter. */
+function encoderFor({ kind, indexPrefix, oldest = -Infinity }: StoreTarget) {
   let encoder: BatchEncoder | undefined;
   return {
-    add: (event: NewEvent) => void (event.time >= oldest && (encoder ??= encoderFor(target)).add(event)),
+    add(event: NewEvent): void {
+      if (event.time < oldest) return;
+      encoder ??= kind === "embedded" ? new RowEncoder() : new DocumentEncoder(indexPrefix);
+      encoder.add(event);
+    },
     finish: () => encoder?.finish(),
   };
 }
@@ -46,21 +54,21 @@ const ndjsonLineOf = ({ stream, ...event }: NewEvent): string =>
   `${JSON.stringify(wholeView({ ...event, sequence: 0 }))}\n`;
 
 const JOBS: { [Kind in JobKind]: (input: Inputs[Kind], rules: SourceRules) => Outputs[Kind] } = {
-  store(input, rules) {
-    const batcher = batcherFor(input);
-    const progress = parseChunk(input.piece, rules, batcher.add);
-    if (progress.tally.from! < input.oldest!) progress.tally.warnings.push(EXPIRED);
-    return { ...progress, batch: batcher.finish() };
+  store({ target, ...chunk }, rules) {
+    const encoder = encoderFor(target);
+    const progress = parseChunk(chunk, rules, encoder.add);
+    if (progress.tally.from! < target.oldest!) progress.tally.warnings.push(EXPIRED);
+    return { ...progress, batch: encoder.finish() };
   },
-  bulk(input, rules) {
-    const batcher = batcherFor(input);
-    const { events, items } = parseBulk(input.request, rules);
-    events.forEach(batcher.add);
-    return { items, batch: batcher.finish() };
+  bulk({ target, ...request }, rules) {
+    const encoder = encoderFor(target);
+    const { events, items } = parseBulk(request, rules);
+    events.forEach(encoder.add);
+    return { items, batch: encoder.finish() };
   },
-  print(piece, rules) {
+  print(chunk, rules) {
     let ndjson = "";
-    const progress = parseChunk(piece, rules, (event) => (ndjson += ndjsonLineOf(event)));
+    const progress = parseChunk(chunk, rules, (event) => (ndjson += ndjsonLineOf(event)));
     return { ...progress, ndjson };
   },
 };

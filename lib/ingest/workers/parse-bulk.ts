@@ -7,16 +7,17 @@ import { eventOf, LogRecord } from "@/lib/formats/pipeline/record";
 import { serviceOfIndex } from "@/lib/formats/origin/service-name";
 import type { SourceRules } from "./source-rules";
 
-/** One entry of the `items` in Elasticsearch's answer, under the name of its action. */
+/** One entry of the `items` in Elasticsearch's response, under the name of its action. */
 export type BulkItem = Record<
   string,
   { _index: string; _id?: string; status: number; result?: string; error?: { type: string; reason: string } }
 >;
 
 export interface BulkRequest {
-  body: string;
-  /** For actions that name none. */
+  text: string;
+  /** The index of actions that name none. */
   index?: string;
+  /** The time of documents that state none. */
   arrived: number;
 }
 
@@ -32,9 +33,9 @@ function parseAction(line: string, number: number): { action: string; index?: st
   return { action, index: text(details._index), id: text(details._id) };
 }
 
-/** Each document is an event. One with no `_id` is always new, as in Elasticsearch: a burst of like lines fills like requests. */
+/** Makes an event of each document. One with no `_id` is always new, because a burst of equal lines makes equal requests. */
 export function parseBulk(request: BulkRequest, rules: SourceRules): { events: NewEvent[]; items: BulkItem[] } {
-  const lines = request.body.trimEnd().split("\n");
+  const lines = request.text.trimEnd().split("\n");
   const [events, items]: [NewEvent[], BulkItem[]] = [[], []];
   const rulesByIndex = new Map<string, ReturnType<SourceRules["forSource"]>>();
   const stream = digest(randomUUID());
@@ -55,7 +56,7 @@ export function parseBulk(request: BulkRequest, rules: SourceRules): { events: N
     const options = rulesByIndex.get(index) ?? rules.forSource(index);
     rulesByIndex.set(index, options);
     const record = new LogRecord(document, options);
-    // Even a document that is not JSON is kept, since most shippers drop what is refused.
+    // Even a document that is not JSON is stored, since most shippers drop a document that is refused.
     const finished = record.finish((program) => serviceOfIndex(index, program));
     const position = events.length + 1;
     const identity = givenId

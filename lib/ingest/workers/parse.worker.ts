@@ -5,7 +5,7 @@ import { SourceRules, type ParserSettings } from "./source-rules";
 
 const rules = new SourceRules(workerData as ParserSettings);
 
-function answer(job: Job): JobResult {
+function tryJob(job: Job): JobResult {
   try {
     return { output: runJob(job, rules) };
   } catch (error) {
@@ -14,7 +14,7 @@ function answer(job: Job): JobResult {
 }
 
 parentPort!.on("message", (job: Job) => {
-  const reply = answer(job);
-  const batch = "output" in reply && "batch" in reply.output ? reply.output.batch : undefined;
-  parentPort!.postMessage(reply, batch ? [batch.bytes.buffer] : []);
+  const result = tryJob(job);
+  const batch = "output" in result && "batch" in result.output ? result.output.batch : undefined;
+  parentPort!.postMessage(result, batch ? [batch.bytes.buffer] : []);
 });

@@ -8,22 +8,22 @@ import { runJob, type Job, type JobResult, type JobKind, type Outputs } from "./
 import { SourceRules, type ParserSettings } from "./source-rules";
 
 const WORKER_URL = new URL("./parse.worker.js", import.meta.url);
-/** Less text than this is read sooner than it is sent to a thread. */
+/** Shorter text is parsed on the main thread, which is quicker than sending it to a worker. */
 const MIN_THREADED_CHARS = 16_000;
-/** Events die young, a few at a time, so more room would only be more memory. */
+/** Only a few events are alive at a time, so a larger young generation would only waste memory. */
 const WORKER_HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
 const IDLE_MS = 20_000;
 
-/** Reading is most of the work of a load. The store cannot keep up with more threads than these. */
+/** Parsing is most of the work of loading. The store cannot keep up with more threads than these. */
 export const PARSER_THREADS = Math.min(4, availableParallelism());
 
-/** Reads text into events on worker threads, which start when needed and end when idle. */
+/** Runs parsing jobs on worker threads, which start when needed and end when idle. */
 export class ParserPool {
   private readonly settings: ParserSettings;
   private readonly rules: SourceRules;
   private readonly limit = pLimit(PARSER_THREADS);
   private readonly idle = new Map<Worker, NodeJS.Timeout>();
-  // Run from its source, the code has no bundled worker beside it.
+  // Tests run the source, which has no bundled worker beside it, and so parse on the main thread.
   private readonly threaded = existsSync(WORKER_URL);
 
   constructor({ tz, service, dateOrder, formats, files, redact, redaction }: ParserSettings) {
@@ -31,25 +31,25 @@ export class ParserPool {
     this.rules = new SourceRules(this.settings);
   }
 
-  async run<Kind extends JobKind>(job: Job<Kind>, size: number): Promise<Outputs[Kind]> {
-    if (size < MIN_THREADED_CHARS || !this.threaded) return runJob(job, this.rules);
-    const answer = await this.limit(() => this.ask(job));
-    if ("output" in answer) return answer.output as Outputs[Kind];
-    const { code, message } = answer.failure;
+  async run<Kind extends JobKind>(job: Job<Kind>): Promise<Outputs[Kind]> {
+    if (job.input.text.length < MIN_THREADED_CHARS || !this.threaded) return runJob(job, this.rules);
+    const result = await this.limit(() => this.runOnWorker(job));
+    if ("output" in result) return result.output as Outputs[Kind];
+    const { code, message } = result.failure;
     throw code ? new Problem(code, message) : new Error(message);
   }
 
-  private async ask(job: Job): Promise<JobResult> {
+  private async runOnWorker(job: Job): Promise<JobResult> {
     const [worker = new Worker(WORKER_URL, { workerData: this.settings, resourceLimits: WORKER_HEAP_LIMITS })] =
       this.idle.keys();
     clearTimeout(this.idle.get(worker));
     this.idle.delete(worker);
     worker.ref();
     worker.postMessage(job);
-    const [answer] = (await once(worker, "message")) as [JobResult];
+    const [result] = (await once(worker, "message")) as [JobResult];
     worker.unref();
     const retire = (): void => void (this.idle.delete(worker) && worker.terminate());
     this.idle.set(worker, setTimeout(retire, IDLE_MS).unref());
-    return answer;
+    return result;
   }
 }

@@ -3,7 +3,7 @@ import type { Config } from "@/lib/config/config";
 import { compileParseRules } from "@/lib/formats/pipeline/rules";
 import type { ParseRules } from "@/lib/formats/pipeline/record";
 
-/** The part of the configuration that decides how lines are read. It can be sent to a worker. */
+/** The part of the configuration that decides how lines are parsed. It can be sent to a worker. */
 export type ParserSettings = Pick<
   Config,
   "tz" | "service" | "dateOrder" | "formats" | "files" | "redact" | "redaction"
@@ -11,7 +11,7 @@ export type ParserSettings = Pick<
 
 type FileRule = Partial<Config["files"][number]>;
 
-/** The entries of `files` that match a path, merged. A pattern may begin at any folder. */
+/** The entries of `files` that match a path, merged so that the earlier wins. A pattern may begin at any folder. */
 export function fileRuleOf(files: Config["files"], source: string): FileRule {
   const path = source.replaceAll("\\", "/").replace(/^\//, "");
   const matches = ({ match }: FileRule): boolean =>
@@ -19,7 +19,10 @@ export function fileRuleOf(files: Config["files"], source: string): FileRule {
   return files.filter(matches).reduceRight((merged, rule) => ({ ...merged, ...rule }), {});
 }
 
-/** The settings, compiled. */
+export const encodingOf = (config: Config, source: string): string | undefined =>
+  fileRuleOf(config.files, source).encoding ?? config.encoding;
+
+/** Compiles the settings once, and adds to them the rules of each source. */
 export class SourceRules {
   private readonly common: ParseRules;
 
