@@ -2,7 +2,7 @@
 import { BellRing, Plus } from "lucide-react";
 import { parseAsString, useQueryStates } from "nuqs";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";
@@ -10,7 +10,7 @@ import { QueryPanel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { Empty } from "@/components/ui/states";
 import type { AlertsOverview } from "@/lib/alerts/overview";
-import type { Rule } from "@/lib/alerts/model";
+import type { Rule } from "@/lib/alerts/rules/schema";
 import { History } from "./history";
 import { Objectives } from "./objectives";
 import { RuleForm } from "./rule-form";
@@ -18,9 +18,14 @@ import { RuleList } from "./rule-list";
 import { Webhooks } from "./webhooks";
 
 /** `edit` is a rule's id, or `new`. A new rule begins as a count of `q`, or as the burn rate of `objective`. */
-const FORM = { edit: parseAsString, q: parseAsString, objective: parseAsString };
+const FORM_PARAMS = { edit: parseAsString, q: parseAsString, objective: parseAsString };
 
-function CheckerWarning({ board: { outage, stalledSince } }: { board: AlertsOverview }) {
+function newRuleOf(query: string | null, objective: string | null): Partial<Rule> {
+  if (objective) return { kind: "burn-rate", objective, name: `${objective} is burning` };
+  return query ? { kind: "count", query } : {};
+}
+
+function CheckerWarning({ overview: { outage, stalledSince } }: { overview: AlertsOverview }) {
   if (stalledSince) {
     return (
       <Notice tone="danger">
@@ -39,18 +44,14 @@ function CheckerWarning({ board: { outage, stalledSince } }: { board: AlertsOver
 }
 
 export function AlertsPage() {
-  const query = useApi<AlertsOverview>("/api/alerts", {}, { refreshMs: 5000 });
-  const [{ edit, q, objective }, setForm] = useQueryStates(FORM);
+  const query = useApi("/api/alerts", {}, { refreshMs: 5000 });
+  const [{ edit, q, objective }, setForm] = useQueryStates(FORM_PARAMS);
   const canEdit = useCanEdit();
-  const board = query.data;
-  const firing = board?.rules.filter(({ state }) => state === "firing").length;
-  const fresh: Partial<Rule> = objective
-    ? { kind: "burn-rate", objective, name: `${objective} is burning` }
-    : q
-      ? { kind: "count", query: q }
-      : {};
-  const start = edit === "new" ? fresh : board?.rules.find(({ id }) => id === edit);
-  const add = canEdit && (
+  const overview = query.data;
+  const firing = overview?.rules.filter(({ state }) => state === "firing").length;
+
+  const start = edit === "new" ? newRuleOf(q, objective) : overview?.rules.find(({ id }) => id === edit);
+  const addButton = canEdit && (
     <Button variant="primary" icon={Plus} onClick={() => setForm({ edit: "new" })}>
       New rule
     </Button>
@@ -60,30 +61,35 @@ export function AlertsPage() {
     <Page
       title="Alerts"
       note={firing ? <span className="font-medium text-danger">{firing} firing</span> : undefined}
-      actions={add}
+      actions={addButton}
     >
-      {board && <CheckerWarning board={board} />}
+      {overview && <CheckerWarning overview={overview} />}
       <QueryPanel title="Rules" query={query} height={160} className="overflow-hidden">
-        {(answer) =>
-          answer.rules.length ? (
-            <RuleList board={answer} onEdit={({ id }) => setForm({ edit: id })} />
+        {(loaded) =>
+          loaded.rules.length ? (
+            <RuleList overview={loaded} onEdit={({ id }) => setForm({ edit: id })} />
           ) : (
             <Empty icon={BellRing} title="No rules yet">
-              A rule watches an error rate, a latency, a count, a silence or new errors. It runs in the server, with no
-              browser open.
+              A rule watches an error rate, a latency, a count, a silence or new errors. The server checks it, so no
+              browser needs to be open.
             </Empty>
           )
         }
       </QueryPanel>
       <Objectives onAlert={canEdit ? (name) => setForm({ edit: "new", objective: name }) : undefined} />
-      {board && (
+      {overview && (
         <div className="grid items-start gap-3 lg:grid-cols-3">
-          <History notices={board.notices} />
-          <Webhooks webhooks={board.webhooks} />
+          <History notifications={overview.notices} />
+          <Webhooks webhooks={overview.webhooks} />
         </div>
       )}
-      {board && start && canEdit && (
-        <RuleForm start={start} webhooks={board.webhooks} objectives={board.objectives} onClose={() => setForm(null)} />
+      {overview && start && canEdit && (
+        <RuleForm
+          start={start}
+          webhooks={overview.webhooks}
+          objectives={overview.objectives}
+          onClose={() => setForm(null)}
+        />
       )}
     </Page>
   );

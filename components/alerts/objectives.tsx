@@ -4,7 +4,7 @@ import { BellPlus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { TimeChart } from "@/components/charts/time-chart";
 import { Time } from "@/components/time/time";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { Stat } from "@/components/ui/figures";
@@ -15,26 +15,26 @@ import { withParams } from "@/components/ui/urls";
 import { BasisNote } from "@/components/overview/basis-note";
 import { useZone } from "@/components/time/zone";
 import type { ObjectiveReport } from "@/lib/alerts/objectives";
+import { isoRange } from "@/lib/time/iso";
 import type { TimeRange } from "@/lib/time/range";
 
-const LOW_BUDGET = 0.25;
+const LOW_BUDGET_SHARE = 0.25;
 
-function describe({ target, latencyMs, service, query, window }: ObjectiveReport): string {
+function describeObjective({ target, latencyMs, service, query, window }: ObjectiveReport): string {
   const requests = ["requests", service && `to ${service}`, query && `with ${query}`].filter(Boolean).join(" ");
   const good = latencyMs === undefined ? "do not fail" : `take ${formatDuration(latencyMs)} or less`;
   return `${target}% of ${requests} ${good}, over ${formatDuration(window)}`;
 }
 
-/** Rounded down, so that a miss never reads as the target. */
+/** Rounds down, so that a value just under the target is never shown as the target. */
 const formatAttained = (percent: number): string => `${Math.floor(percent * 1000 + 1e-6) / 1000}%`;
 
-const spelled = ({ from, to }: TimeRange) => ({ from: new Date(from).toISOString(), to: new Date(to).toISOString() });
-
-function Figures({ report }: { report: ObjectiveReport }) {
+function BudgetSummary({ report }: { report: ObjectiveReport }) {
   const { name, range, requests, bad, attained = 0, budgetLeft = 0, burnRates, series, badQuery } = report;
   const router = useRouter();
-  const badUrl = (within: TimeRange): string => withParams("/search", { ...spelled(within), q: badQuery });
+  const badUrl = (within: TimeRange): string => withParams("/search", { ...isoRange(within), q: badQuery });
   const spent = series.map((point) => 1 - point.budgetLeft);
+  const color = budgetLeft < 0 ? levelColor("error") : seriesColor(0);
   const missed = (
     <>
       <Link href={badUrl(range)} className="link">
@@ -53,7 +53,7 @@ function Figures({ report }: { report: ObjectiveReport }) {
           label="Error budget left"
           note={budgetLeft < 0 && `${formatCompact(1 - budgetLeft)}× the budget is spent`}
         >
-          <span className={clsx(budgetLeft < 0 ? "text-danger" : budgetLeft < LOW_BUDGET && "text-warn")}>
+          <span className={clsx(budgetLeft < 0 ? "text-danger" : budgetLeft < LOW_BUDGET_SHARE && "text-warn")}>
             {budgetLeft < 0 ? "None" : formatPercent(budgetLeft)}
           </span>
         </Stat>
@@ -81,18 +81,11 @@ function Figures({ report }: { report: ObjectiveReport }) {
           label={`Budget of ${name} spent`}
           height={76}
           buckets={series}
-          series={[
-            {
-              name: "Spent",
-              kind: "area",
-              color: budgetLeft < 0 ? levelColor("error") : seriesColor(0),
-              values: spent,
-            },
-          ]}
+          series={[{ name: "Spent", kind: "area", color, values: spent }]}
           format={formatPercent}
           threshold={1}
           urlOf={({ time, end }) => badUrl({ from: time, to: end })}
-          onSelect={(selected) => router.push(withParams("/incident", spelled(selected)))}
+          onSelect={(selected) => router.push(withParams("/incident", isoRange(selected)))}
         />
       </div>
     </div>
@@ -100,7 +93,7 @@ function Figures({ report }: { report: ObjectiveReport }) {
 }
 
 export function Objectives({ onAlert }: { onAlert?(objective: string): void }) {
-  const query = useApi<{ objectives: ObjectiveReport[] }>("/api/objectives", { tz: useZone() }, { refreshMs: 60_000 });
+  const query = useApi("/api/objectives", { tz: useZone() }, { refreshMs: 60_000 });
   return (
     <QueryPanel title="Objectives" note="from spoor.yaml" query={query} height={170}>
       {({ objectives }) => (
@@ -109,16 +102,16 @@ export function Objectives({ onAlert }: { onAlert?(objective: string): void }) {
             <li key={report.name} aria-label={report.name} className="border-t p-3">
               <div className="flex flex-wrap items-center gap-x-3 gap-y-1 wrap-anywhere">
                 <h3 className="font-medium">{report.name}</h3>
-                <p className="mr-auto text-xs text-muted">{describe(report)}</p>
+                <p className="mr-auto text-xs text-muted">{describeObjective(report)}</p>
                 {onAlert && (
                   <Button small variant="ghost" icon={BellPlus} onClick={() => onAlert(report.name)}>
-                    Alert on its burn
+                    Alert on its burn rate
                   </Button>
                 )}
               </div>
               {report.requests ? (
                 <>
-                  <Figures report={report} />
+                  <BudgetSummary report={report} />
                   <BasisNote
                     basis={report}
                     topic={report.latencyMs === undefined ? "errors" : "durations"}
@@ -126,11 +119,11 @@ export function Objectives({ onAlert }: { onAlert?(objective: string): void }) {
                   />
                 </>
               ) : (
-                <p className="mt-1 text-muted">No such request in the last {formatDuration(report.window)}.</p>
+                <p className="mt-1 text-muted">No matching request in the last {formatDuration(report.window)}.</p>
               )}
             </li>
           ))}
-          {!objectives.length && <li className="px-3 pb-3 text-muted">The configuration file lists none.</li>}
+          {!objectives.length && <li className="px-3 pb-3 text-muted">The configuration file has no objectives.</li>}
         </ul>
       )}
     </QueryPanel>

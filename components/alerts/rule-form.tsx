@@ -1,24 +1,18 @@
 "use client";
 import { useState } from "react";
 import { QueryField } from "@/components/query/query-field";
-import { sendJson, useApi } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
-import { Checkbox, Input, Labelled, Select } from "@/components/ui/form";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
+import { InputField, SelectField } from "@/components/ui/fields";
+import { Checkbox } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { Loaded } from "@/components/ui/states";
 import { useDebounced } from "@/components/ui/use-debounced";
 import type { AlertsOverview } from "@/lib/alerts/overview";
-import {
-  KINDS_ON_REQUESTS,
-  KINDS_WITH_THRESHOLD,
-  RULE_KINDS,
-  type Measurement,
-  type Rule,
-  type RuleDraft,
-  type RuleKind,
-} from "@/lib/alerts/model";
+import { KINDS_ON_REQUESTS, KINDS_WITH_THRESHOLD, RULE_KINDS, type RuleKind } from "@/lib/alerts/model";
+import type { Rule, RuleDraft } from "@/lib/alerts/rules/schema";
 
+/** Each kind's label and unit, and the threshold and window that a new rule starts with. */
 const KINDS: Record<RuleKind, { label: string; unit?: string; threshold?: number; window: string }> = {
   "error-rate": { label: "Error rate", unit: "% of requests", threshold: 5, window: "5m" },
   p95: { label: "p95 latency", unit: "ms", threshold: 1000, window: "5m" },
@@ -28,7 +22,7 @@ const KINDS: Record<RuleKind, { label: string; unit?: string; threshold?: number
   "new-error": { label: "New or regressed error", window: "15m" },
 };
 
-const PERIOD = { pattern: "[1-9][0-9]*[smhd]", title: "A period such as 30s, 5m, 1h or 1d" };
+const PERIOD_INPUT = { pattern: "[1-9][0-9]*[smhd]", title: "A period such as 30s, 5m, 1h or 1d" };
 
 const VERDICTS = {
   breached: { tone: "warn", lead: "It would fire now." },
@@ -37,8 +31,8 @@ const VERDICTS = {
 } as const;
 
 function Preview({ draft }: { draft: RuleDraft }) {
-  const { name, hold, webhooks, ...trigger } = useDebounced(draft);
-  const query = useApi<Measurement>("/api/alerts/preview", trigger, { fresh: true });
+  const { name, hold, webhooks, ...condition } = useDebounced(draft);
+  const query = useApi("/api/alerts/preview", condition, { fresh: true });
   return (
     <Loaded query={query} height={54}>
       {({ verdict, summary }) => (
@@ -52,7 +46,7 @@ function Preview({ draft }: { draft: RuleDraft }) {
 }
 
 interface RuleFormProps extends Pick<AlertsOverview, "webhooks" | "objectives"> {
-  /** The rule to change, or how a new one begins. */
+  /** The rule to edit, or the first values of a new one. */
   start: Partial<Rule>;
   onClose(): void;
 }
@@ -67,24 +61,22 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
     objective: kind === "burn-rate" ? objectives[0] : undefined,
   });
   const [draft, setDraft] = useState<RuleDraft>(() => {
-    const {
-      name = "",
-      kind = "error-rate",
-      query = "",
-      minRequests = 20,
-      hold,
-      webhooks: chosen = names.slice(0, 1),
-    } = start;
+    const { name = "", kind = "error-rate", query = "", minRequests = 20, hold } = start;
     const { threshold, window, direction, objective } = { ...defaultsOf(kind), ...start };
-    const listening = chosen.filter((webhook) => names.includes(webhook));
-    return { name, kind, query, minRequests, hold, threshold, window, direction, objective, webhooks: listening };
+    const chosen = (start.webhooks ?? names.slice(0, 1)).filter((webhook) => names.includes(webhook));
+    return { name, kind, query, minRequests, hold, threshold, window, direction, objective, webhooks: chosen };
   });
   const change = (changes: Partial<RuleDraft>): void => setDraft({ ...draft, ...changes });
   const save = useApiMutation(
-    () => sendJson(start.id ? "PUT" : "POST", `/api/alerts${start.id ? `/${start.id}` : ""}`, draft),
+    () =>
+      start.id
+        ? sendJson("PUT", "/api/alerts/{id}", { params: { id: start.id }, body: draft })
+        : sendJson("POST", "/api/alerts", { body: draft }),
     "/api/alerts",
   );
-  const { kind } = draft;
+  const setWebhook = (name: string, on: boolean): void =>
+    change({ webhooks: on ? [...draft.webhooks, name] : draft.webhooks.filter((other) => other !== name) });
+  const { kind, objective = "" } = draft;
   const onRequests = KINDS_ON_REQUESTS.includes(kind);
 
   return (
@@ -97,88 +89,85 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
       onClose={onClose}
     >
       <div className="grid grid-cols-2 gap-3 sm:grid-cols-4">
-        <Labelled label="Name" className="col-span-2">
-          <Input
-            required
-            maxLength={100}
-            value={draft.name}
-            onChange={({ target }) => change({ name: target.value })}
-          />
-        </Labelled>
-        <Labelled label="Watch" className="col-span-2">
-          <Select value={kind} onChange={({ target }) => change(defaultsOf(target.value as RuleKind))}>
-            {RULE_KINDS.map((option) => (
-              <option key={option} value={option} disabled={option === "burn-rate" && !objectives.length}>
-                {KINDS[option].label}
-              </option>
-            ))}
-          </Select>
-        </Labelled>
+        <InputField
+          required
+          label="Name"
+          className="col-span-2"
+          maxLength={100}
+          value={draft.name}
+          onChange={(name) => change({ name })}
+        />
+        <SelectField
+          label="Watch"
+          className="col-span-2"
+          value={kind}
+          options={RULE_KINDS}
+          labelOf={(option) => KINDS[option].label}
+          disabledOption={objectives.length ? undefined : "burn-rate"}
+          onChange={(option) => change(defaultsOf(option))}
+        />
         <QueryField
           value={draft.query}
           placeholder={onRequests ? "All requests; or service:checkout" : "All events; or service:checkout"}
           onChange={(query) => change({ query })}
         />
         {kind === "burn-rate" && (
-          <Labelled label="Objective" className="col-span-full" hint="At 14.4×, an hour spends 2% of a 30-day budget.">
-            <Select value={draft.objective} onChange={({ target }) => change({ objective: target.value })}>
-              {[...new Set([...objectives, draft.objective])].map((name) => (
-                <option key={name}>{name}</option>
-              ))}
-            </Select>
-          </Labelled>
+          <SelectField
+            label="Objective"
+            className="col-span-full"
+            hint="At 14.4×, an hour spends 2% of a 30-day budget."
+            value={objective}
+            options={[...new Set([...objectives, objective])]}
+            onChange={(objective) => change({ objective })}
+          />
         )}
         {kind === "count" && (
-          <Labelled label="Fire when">
-            <Select
-              value={draft.direction}
-              onChange={({ target }) => change({ direction: target.value as RuleDraft["direction"] })}
-            >
-              <option value="above">Above</option>
-              <option value="below">Below</option>
-            </Select>
-          </Labelled>
+          <SelectField
+            label="Fire when"
+            value={draft.direction}
+            options={["above", "below"]}
+            labelOf={(direction) => (direction === "above" ? "Above" : "Below")}
+            onChange={(direction) => change({ direction })}
+          />
         )}
         {KINDS_WITH_THRESHOLD.includes(kind) && (
-          <Labelled label={`Threshold (${KINDS[kind].unit})`}>
-            <Input
-              key={kind}
-              required
-              type="number"
-              min={0}
-              step="any"
-              defaultValue={draft.threshold}
-              onChange={({ target }) => change({ threshold: target.value ? target.valueAsNumber : undefined })}
-            />
-          </Labelled>
-        )}
-        <Labelled label="Over the last">
-          <Input
+          <InputField
+            key={kind}
             required
-            {...PERIOD}
-            value={draft.window}
-            onChange={({ target }) => change({ window: target.value })}
+            label={`Threshold (${KINDS[kind].unit})`}
+            type="number"
+            min={0}
+            step="any"
+            defaultValue={draft.threshold}
+            onChange={(text) => change({ threshold: text ? Number(text) : undefined })}
           />
-        </Labelled>
-        {onRequests && (
-          <Labelled label="Fewest requests" hint="With fewer, it cannot tell">
-            <Input
-              required
-              type="number"
-              min={1}
-              defaultValue={draft.minRequests}
-              onChange={({ target }) => change({ minRequests: target.valueAsNumber || 1 })}
-            />
-          </Labelled>
         )}
-        <Labelled label="Hold" hint="Before it fires or recovers">
-          <Input
-            {...PERIOD}
-            placeholder="None"
-            value={draft.hold ?? ""}
-            onChange={({ target }) => change({ hold: target.value || undefined })}
+        <InputField
+          required
+          label="Over the last"
+          {...PERIOD_INPUT}
+          value={draft.window}
+          onChange={(window) => change({ window })}
+        />
+        {onRequests && (
+          <InputField
+            required
+            label="Minimum requests"
+            hint="With fewer, it cannot tell"
+            type="number"
+            min={1}
+            defaultValue={draft.minRequests}
+            onChange={(text) => change({ minRequests: Number(text) || 1 })}
           />
-        </Labelled>
+        )}
+        <InputField
+          label="Hold"
+          hint="Before it fires or recovers"
+          {...PERIOD_INPUT}
+          placeholder="None"
+          value={draft.hold ?? ""}
+          onChange={(text) => change({ hold: text || undefined })}
+        />
       </div>
       <fieldset className="flex flex-wrap gap-x-4 gap-y-1">
         <legend className="mb-1 text-xs font-medium text-muted">Notify</legend>
@@ -187,11 +176,7 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
             key={name}
             label={name}
             checked={draft.webhooks.includes(name)}
-            onChange={({ target }) =>
-              change({
-                webhooks: target.checked ? [...draft.webhooks, name] : draft.webhooks.filter((other) => other !== name),
-              })
-            }
+            onChange={({ target }) => setWebhook(name, target.checked)}
           />
         ))}
         {!names.length && (

@@ -4,8 +4,7 @@ import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { QueryText } from "@/components/query/query-text";
 import { Time } from "@/components/time/time";
-import { sendJson } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton, LinkButton } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/link";
@@ -13,9 +12,9 @@ import { Badge, type Tone } from "@/components/ui/badges";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
 import type { AlertsOverview, RuleReport } from "@/lib/alerts/overview";
-import { describeRuleCondition, isMuted, type RuleState } from "@/lib/alerts/model";
+import { isMuted, type RuleKind } from "@/lib/alerts/model";
 
-const STATES: Record<RuleState, [string, Tone]> = {
+const STATES: Record<RuleReport["state"], [string, Tone]> = {
   firing: ["Firing", "danger"],
   unchecked: ["Not checked", "warn"],
   pending: ["Pending", "warn"],
@@ -26,14 +25,27 @@ const STATES: Record<RuleState, [string, Tone]> = {
 
 const MUTES = { "1h": "1 hour", "8h": "8 hours", "1d": "1 day", "7d": "1 week" };
 
+function describeCondition({ kind, window, threshold, direction, objective }: RuleReport): string {
+  const phrases: Record<RuleKind, string> = {
+    "error-rate": `Error rate above ${threshold}% over ${window}`,
+    p95: `p95 above ${threshold} ms over ${window}`,
+    "burn-rate": `${objective} burning above ${threshold}× over ${window}`,
+    count: `${direction === "above" ? "More" : "Fewer"} than ${threshold} events in ${window}`,
+    silence: `No events for ${window}`,
+    "new-error": `A new or regressed error in the last ${window}`,
+  };
+  return phrases[kind];
+}
+
 function RuleMenu({ rule, muted, onEdit }: { rule: RuleReport; muted: boolean; onEdit(): void }) {
   const [deleting, setDeleting] = useState(false);
-  const path = `/api/alerts/${rule.id}`;
+  const params = { id: rule.id };
   const mute = useApiMutation(
-    (period?: string) => sendJson(period ? "PUT" : "DELETE", `${path}/mute`, period && { for: period }),
+    (period?: string) =>
+      sendJson(period ? "PUT" : "DELETE", "/api/alerts/{id}/mute", { params, body: period && { for: period } }),
     "/api/alerts",
   );
-  const remove = useApiMutation(() => sendJson("DELETE", path), "/api/alerts");
+  const remove = useApiMutation(() => sendJson("DELETE", "/api/alerts/{id}", { params }), "/api/alerts");
   return (
     <>
       <Menu trigger={<IconButton small icon={Ellipsis} label={`Actions for ${rule.name}`} />}>
@@ -64,7 +76,7 @@ function RuleMenu({ rule, muted, onEdit }: { rule: RuleReport; muted: boolean; o
           onClose={() => setDeleting(false)}
         >
           <p className="wrap-anywhere">
-            “{rule.name}” and its history will be gone.
+            “{rule.name}” and its history will be deleted.
             {rule.state === "firing" && " It is firing, and no recovery will be sent."}
           </p>
         </FormDialog>
@@ -75,7 +87,7 @@ function RuleMenu({ rule, muted, onEdit }: { rule: RuleReport; muted: boolean; o
 
 function LastCheck({ rule: { status } }: { rule: RuleReport }) {
   if (status?.problem) return <p className="text-warn">{status.problem.message}</p>;
-  if (!status?.measurement) return <p className="text-faint">Its first check is due.</p>;
+  if (!status?.measurement) return <p className="text-faint">Waiting for its first check.</p>;
   return (
     <Link href={status.measurement.path} className="line-clamp-3 whitespace-pre-line hover:underline">
       {status.measurement.summary}
@@ -109,7 +121,7 @@ function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(
           )}
         </div>
         <p className="text-xs text-muted">
-          {describeRuleCondition(rule)}
+          {describeCondition(rule)}
           {hold && `, held for ${hold}`}
           {query && (
             <code className="ml-2 font-mono text-2xs">
@@ -134,7 +146,13 @@ function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(
   );
 }
 
-export function RuleList({ board: { rules, now }, onEdit }: { board: AlertsOverview; onEdit(rule: RuleReport): void }) {
+export function RuleList({
+  overview: { rules, now },
+  onEdit,
+}: {
+  overview: AlertsOverview;
+  onEdit(rule: RuleReport): void;
+}) {
   return (
     <ul>
       {rules.map((rule) => (

@@ -1,7 +1,6 @@
 "use client";
 import { Send } from "lucide-react";
-import { sendJson } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Badge } from "@/components/ui/badges";
 import { Panel } from "@/components/ui/panel";
@@ -17,8 +16,8 @@ const EXAMPLE = `webhooks:
 export function Webhooks({ webhooks }: Pick<AlertsOverview, "webhooks">) {
   const canEdit = useCanEdit();
   const test = useApiMutation(async (name: string) => {
-    await sendJson("POST", `/api/webhooks/${encodeURIComponent(name)}/test`);
-    notify(`${name} took the test message.`);
+    await sendJson("POST", "/api/webhooks/{name}/test", { params: { name } });
+    notify(`${name} accepted the test message.`);
   }, "/api/webhooks/{name}/test");
   return (
     <Panel title="Webhooks" note="from spoor.yaml">

@@ -1,6 +1,6 @@
 "use client";
 import { LogOut } from "lucide-react";
-import { sendJson } from "@/components/ui/untyped-api";
+import { sendJson } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { Badge } from "@/components/ui/badges";
 import { notify } from "@/components/ui/toast";

@@ -1,11 +1,10 @@
 "use client";
 import { useState, type FormEvent } from "react";
-import { sendJson } from "@/components/ui/untyped-api";
+import { apiUrl, sendJson } from "@/components/ui/api";
 import { useHydrated } from "@/components/ui/browser";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
-import { withParams } from "@/components/ui/urls";
 import { messageOf } from "@/lib/util/problem";
 
 const FAILURES = new Map([
@@ -15,12 +14,12 @@ const FAILURES = new Map([
     "Your provider has not verified your e-mail address. If it never does, Spoor needs the setting oidcTrustEmail.",
   ],
   ["login_expired", "That login took too long, or was begun in another browser. Try again."],
-  ["provider_failed", "The login provider refused, or did not answer. Spoor's log has the reason."],
+  ["provider_failed", "The login provider refused the login, or could not be reached. Spoor's log has the reason."],
 ]);
 
 interface LoginFormProps {
   next: string;
-  /** The code of the failure that led back here. */
+  /** The error code of an OIDC login that failed. */
   failed?: string;
   password: boolean;
   oidc: boolean;
@@ -30,14 +29,15 @@ export function LoginForm({ next, failed, password, oidc }: LoginFormProps) {
   const [failure, setFailure] = useState(FAILURES.get(failed ?? ""));
   const [busy, setBusy] = useState(false);
   const ready = useHydrated() && !busy;
-  // The server never sees a link's fragment, but the browser keeps it through the redirect to here.
+  // The server never sees a link's fragment, but the browser keeps it across the redirect to this page.
   const target = (): string => next + (next.includes("#") ? "" : location.hash);
 
   async function submit(event: FormEvent<HTMLFormElement>): Promise<void> {
     event.preventDefault();
     setBusy(true);
+    const entered = new FormData(event.currentTarget).get("password");
     try {
-      await sendJson("POST", "/api/login", { password: new FormData(event.currentTarget).get("password") });
+      await sendJson("POST", "/api/login", { body: { password: entered } });
       location.replace(target());
     } catch (error) {
       setFailure(messageOf(error));
@@ -49,14 +49,14 @@ export function LoginForm({ next, failed, password, oidc }: LoginFormProps) {
     <div className="mx-auto mt-[14dvh] flex w-[min(22rem,calc(100%-24px))] flex-col gap-4 rounded-lg border bg-surface p-6">
       <div>
         <h1 className="text-base font-semibold tracking-tight">Log in to Spoor</h1>
-        {next !== "/" && <p className="text-muted">Your link opens right after.</p>}
+        {next !== "/" && <p className="text-muted">Your link will open after you log in.</p>}
       </div>
       {failure && <Notice tone="danger">{failure}</Notice>}
       {oidc && (
         <Button
           variant="primary"
           disabled={!ready}
-          onClick={() => location.assign(withParams("/api/login/oidc", { next: target() }))}
+          onClick={() => location.assign(apiUrl("/api/login/oidc", { next: target() }))}
         >
           Continue with single sign-on
         </Button>

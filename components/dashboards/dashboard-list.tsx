@@ -3,7 +3,7 @@ import { LayoutDashboard, Plus, Upload } from "lucide-react";
 import { useRouter, useSearchParams } from "next/navigation";
 import { useRef, useState } from "react";
 import { Time } from "@/components/time/time";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
 import { countOf } from "@/components/ui/numbers";
@@ -12,11 +12,11 @@ import { Panel } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { Empty, Loaded } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
-import type { Dashboard } from "@/lib/dashboards/model";
+import type { Dashboard } from "@/lib/dashboards/schema";
 import { NameDialog } from "./name-dialog";
-import { PANEL_KINDS } from "./panels/panel-types";
-import { createDashboard, DASHBOARDS_API, useDashboards } from "./api";
+import { PANEL_TYPE_INFO } from "./panels/panel-types";
 
+/** The server validates the content. */
 async function readExport(file: File): Promise<unknown> {
   try {
     return JSON.parse(await file.text());
@@ -30,7 +30,7 @@ function Card({ dashboard: { name, panels, savedAt }, href }: { dashboard: Dashb
     <Link href={href} className="block h-full rounded-lg border bg-surface p-3 hover:border-accent">
       <div aria-hidden className="mb-2.5 grid h-28 auto-rows-[34px] grid-cols-4 gap-1 overflow-hidden rounded-md">
         {panels.map(({ type, width }, index) => {
-          const Icon = PANEL_KINDS[type].icon;
+          const Icon = PANEL_TYPE_INFO[type].icon;
           return (
             <span
               key={index}
@@ -51,17 +51,18 @@ function Card({ dashboard: { name, panels, savedAt }, href }: { dashboard: Dashb
 }
 
 export function DashboardList() {
-  const query = useDashboards();
+  const query = useApi("/api/dashboards", {});
   const router = useRouter();
   const params = useSearchParams();
   const [naming, setNaming] = useState(false);
   const picker = useRef<HTMLInputElement>(null);
   const urlOf = ({ id }: Dashboard): string =>
     withParams(`/dashboards/${id}`, { from: params.get("from"), to: params.get("to"), tz: params.get("tz") });
+  // The source is an exported file to import, or the name of an empty dashboard.
   const create = useApiMutation(async (source: File | string) => {
-    const draft = typeof source === "string" ? { name: source, panels: [] } : await readExport(source);
-    router.push(urlOf(await createDashboard(draft)));
-  }, DASHBOARDS_API);
+    const body = typeof source === "string" ? { name: source, panels: [] } : await readExport(source);
+    router.push(urlOf((await sendJson("POST", "/api/dashboards", { body })).dashboard));
+  }, "/api/dashboards");
 
   const actions = useCanEdit() && (
     <>

@@ -1,6 +1,6 @@
 "use client";
 import { useState } from "react";
-import { Input, Labelled } from "@/components/ui/form";
+import { InputField } from "@/components/ui/fields";
 import { FormDialog } from "@/components/ui/form-dialog";
 
 interface NameDialogProps {
@@ -15,9 +15,7 @@ export function NameDialog({ start = "", onSave, ...dialog }: NameDialogProps) {
   const [name, setName] = useState(start);
   return (
     <FormDialog action="Save" onSubmit={() => onSave(name)} {...dialog}>
-      <Labelled label="Name">
-        <Input required maxLength={120} value={name} onChange={({ target }) => setName(target.value)} />
-      </Labelled>
+      <InputField required label="Name" maxLength={120} value={name} onChange={setName} />
     </FormDialog>
   );
 }

@@ -1,17 +1,18 @@
+import { isoRange } from "@/lib/time/iso";
 import type { TimeRange } from "@/lib/time/range";
-import type { RuleCondition } from "./model";
-import { periodMs } from "./rules/rules";
+import { MINUTE_MS } from "@/lib/time/units";
+import { periodMs, type RuleCondition } from "./rules/schema";
 
-const MIN_BASELINE_MS = 30 * 60_000;
+const MIN_BASELINE_MS = 30 * MINUTE_MS;
 
-/** A page of Spoor at a fixed time, so that the link shows the same tomorrow. */
-export function pathAt(page: string, { from, to }: TimeRange, q?: string): string {
-  const params = new URLSearchParams({ from: new Date(from).toISOString(), to: new Date(to).toISOString() });
+/** A link to a page with an absolute time range, so that it shows the same thing later. */
+export function pathAt(page: string, range: TimeRange, q?: string): string {
+  const params = new URLSearchParams(isoRange(range));
   if (q) params.set("q", q);
   return `${page}?${params}`;
 }
 
-/** The incident page for a rule that has been breached since then. It finds a shift only with calm time before it. */
+/** A link to the incident page for a breach. Its range starts well before the breach, because explain needs a baseline. */
 export function incidentPathOf({ window }: RuleCondition, since: number, now: number): string {
   const began = since - periodMs(window);
   return pathAt("/incident", { from: Math.max(0, began - Math.max(MIN_BASELINE_MS, now - began)), to: now });

@@ -18,12 +18,12 @@ const report = (objective, time = now) =>
 
 test("availability counts each request once, at the edge", async () => {
   const { requests, errors } = truth.services.edge;
-  const answer = await report({});
-  expect(answer).toMatchObject({ requests, bad: errors, badQuery: "kind:request and service:edge and status >= 500" });
-  expect(answer.attained).toBeCloseTo(100 * (1 - errors / requests));
-  expect(answer.budgetLeft).toBeCloseTo(1 - errors / (requests / 100));
-  expect(answer.series[10].budgetLeft).toBeGreaterThan(0.5);
-  const [recent, hour] = answer.burnRates.map(({ rate }) => rate);
+  const result = await report({});
+  expect(result).toMatchObject({ requests, bad: errors, badQuery: "kind:request and service:edge and status >= 500" });
+  expect(result.attained).toBeCloseTo(100 * (1 - errors / requests));
+  expect(result.budgetLeft).toBeCloseTo(1 - errors / (requests / 100));
+  expect(result.series[10].budgetLeft).toBeGreaterThan(0.5);
+  const [recent, hour] = result.burnRates.map(({ rate }) => rate);
   expect(hour).toBeCloseTo((100 * errors) / requests);
   expect(recent).toBeGreaterThan(1.5 * hour);
 });
@@ -43,7 +43,7 @@ test("a latency objective counts the slow among the requests of its query", asyn
   });
 });
 
-test("no requests is not a kept objective", async () => {
+test("an objective with no requests is not reported as met", async () => {
   expect(await report({ window: "1d" }, now + 2 * 86_400_000)).toMatchObject({
     attained: undefined,
     budgetLeft: undefined,

@@ -1,9 +1,13 @@
+import { z } from "zod";
 import { sumOf } from "@/lib/util/collections";
-import type { Objective } from "@/lib/config/alerts";
+import { objectiveSchema, type Objective } from "@/lib/config/alerts";
 import { bucketEdges, bucketIndex } from "@/lib/time/buckets";
 import { allOf, between, equals, exists } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
-import { basisOfSum, type CountingBasis } from "@/lib/requests/count/basis";
+import { timeRangeSchema } from "@/lib/time/schema";
+import { HOUR_MS } from "@/lib/time/units";
+import { countingBasisSchema } from "@/lib/requests/schema";
+import { basisOfSum } from "@/lib/requests/count/basis";
 import { ERROR_QUERY, IS_FAILURE, IS_REQUEST } from "@/lib/requests/count/conditions";
 import { countVisitsTogether, type VisitCount } from "@/lib/requests/count/count-visits";
 import { findServicesWithRequests, idPeriodsOf } from "@/lib/requests/count/services";
@@ -13,34 +17,32 @@ import { allOfQueries, printEquals } from "@/lib/query/syntax/print";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf, parseSelection } from "@/lib/store/select";
 
-const HOUR_MS = 3_600_000;
 const BURN_WINDOWS_MS = { "5m": HOUR_MS / 12, "1h": HOUR_MS, "6h": 6 * HOUR_MS };
 
-interface Counts {
-  requests: number;
-  bad: number;
-}
+const requestTotalsSchema = countingBasisSchema.extend({
+  requests: z.number(),
+  bad: z.number().describe("The requests that missed the objective"),
+  badQuery: z.string().describe("KQL that finds their lines"),
+});
+type RequestTotals = z.infer<typeof requestTotalsSchema>;
+type Counts = Pick<RequestTotals, "requests" | "bad">;
 
-export interface RequestTotals extends Counts, CountingBasis {
-  /** Finds the lines of the bad requests. */
-  badQuery: string;
-}
-
-export interface ObjectiveReport extends Objective, RequestTotals {
-  /** The window, or as much of it as has requests. */
-  range: TimeRange;
-  /** The percentage of good requests; absent with none at all. */
-  attained?: number;
-  /** The share of the error budget that is left, from 1 down. It is negative once overspent. */
-  budgetLeft?: number;
-  /** At a rate of 1, the budget lasts exactly one window. */
-  burnRates: { window: string; rate?: number }[];
-  /** `budgetLeft` at the end of each bucket. */
-  series: { time: number; end: number; budgetLeft: number }[];
-}
+export const objectiveReportSchema = requestTotalsSchema.extend({
+  ...objectiveSchema.shape,
+  window: z.number().describe("In milliseconds"),
+  range: timeRangeSchema.describe("The window, or the part of it since the first request"),
+  attained: z.number().optional().describe("The percentage of good requests; absent with no requests"),
+  budgetLeft: z.number().optional().describe("The share of the error budget that is left; negative once overspent"),
+  burnRates: z.array(z.object({ window: z.string(), rate: z.number().optional() })),
+  series: z.array(
+    z.object({ time: z.number(), end: z.number(), budgetLeft: z.number().describe("At the bucket's end") }),
+  ),
+});
+export type ObjectiveReport = z.infer<typeof objectiveReportSchema>;
 
 const allowedShare = ({ target }: Objective): number => 1 - target / 100;
 
+/** How fast the error budget is being spent. At a rate of 1, it lasts exactly one window. */
 export function burnRate(objective: Objective, { requests, bad }: Counts): number | undefined {
   return requests ? bad / requests / allowedShare(objective) : undefined;
 }
@@ -48,10 +50,10 @@ export function burnRate(objective: Objective, { requests, bad }: Counts): numbe
 function badRequestsQuery({ query, latencyMs }: Objective, { byLines, byIds }: CountedServices): string {
   const named = (services: string[]): string => services.map((name) => printEquals("service", name)).join(" or ");
   const bad = latencyMs === undefined ? "status >= 500" : `durationMs > ${latencyMs}`;
-  const recorded = allOfQueries("kind:request", named(byLines), query, bad);
-  if (!byIds.length) return recorded;
-  const logged = allOfQueries(named(byIds), query, latencyMs === undefined ? ERROR_QUERY : undefined);
-  return byLines.length ? `(${recorded}) or (${logged})` : logged;
+  const fromRequestLines = allOfQueries("kind:request", named(byLines), query, bad);
+  if (!byIds.length) return fromRequestLines;
+  const fromIds = allOfQueries(named(byIds), query, latencyMs === undefined ? ERROR_QUERY : undefined);
+  return byLines.length ? `(${fromRequestLines}) or (${fromIds})` : fromIds;
 }
 
 function countsOfVisits({ visits, buckets }: VisitCount, { latencyMs }: Objective, edges: number[]): Counts[] {
@@ -68,10 +70,10 @@ const sumOfCounts = (parts: Counts[]): Counts => ({
   bad: Math.round(sumOf(parts, ({ bad }) => bad)),
 });
 
-/** Counts at the outermost services that match, so that a request counts once. */
+/** Counts requests only at the outermost services that match the objective, so that each request counts once. */
 async function countRequests(
   reader: StoreReader,
-  traffic: CountingPlan,
+  plan: CountingPlan,
   objective: Objective,
   range: TimeRange,
   edges = [range.from, range.to],
@@ -80,19 +82,17 @@ async function countRequests(
   const selected = await parseSelection(reader, { q: query, tz: "UTC" });
   const where = allOf(selected.where, service !== undefined && equals("service", service));
   const timed = latencyMs !== undefined;
-  const requests = allOf(traffic.requests, timed && exists("durationMs"));
-  const entrances = entryServicesOf(
-    traffic.tiers,
-    await findServicesWithRequests(reader, { ...traffic, requests }, { range, where }),
-  );
+  const requests = allOf(plan.requests, timed && exists("durationMs"));
+  const services = await findServicesWithRequests(reader, { ...plan, requests }, { range, where });
+  const entryServices = entryServicesOf(plan.tiers, services);
   const [rows, count] = await Promise.all([
     reader.aggregate({
       range,
-      where: allOf(requests, where, equals("service", ...entrances.byLines)),
+      where: allOf(requests, where, equals("service", ...entryServices.byLines)),
       by: [{ buckets: "time", edges }],
       metrics: { bad: { op: "count", where: timed ? between("durationMs", { gt: latencyMs }) : IS_FAILURE } },
     }),
-    countVisitsTogether(reader, idPeriodsOf(traffic, entrances.byIds), { range, where }, edges),
+    countVisitsTogether(reader, idPeriodsOf(plan, entryServices.byIds), { range, where }, edges),
   ]);
   const byLines = rows.map(({ keys, count, values }) => ({ index: keys[0], requests: count, bad: values.bad ?? 0 }));
   const byIds = (count ? countsOfVisits(count, objective, edges) : []).map((counts, index) => ({ index, ...counts }));
@@ -104,20 +104,20 @@ async function countRequests(
   return {
     ...sumOfCounts(all),
     ...basis,
-    badQuery: badRequestsQuery(objective, entrances),
+    badQuery: badRequestsQuery(objective, entryServices),
     badByBucket: edges.slice(1).map((_, i) => sumOf(all, ({ index, bad }) => (index === i ? bad : 0))),
   };
 }
 
-/** The requests of each of these periods up to `to`. */
+/** Counts the requests in periods of these lengths, all of which end at `to`. */
 export async function countRequestsInPeriods(
   reader: StoreReader,
   objective: Objective,
   to: number,
   periodsMs: number[],
 ): Promise<RequestTotals[]> {
-  const traffic = await planCounting(reader, { from: to - Math.max(...periodsMs), to });
-  return Promise.all(periodsMs.map((ms) => countRequests(reader, traffic, objective, { from: to - ms, to })));
+  const plan = await planCounting(reader, { from: to - Math.max(...periodsMs), to });
+  return Promise.all(periodsMs.map((ms) => countRequests(reader, plan, objective, { from: to - ms, to })));
 }
 
 export async function reportObjective(
@@ -127,15 +127,15 @@ export async function reportObjective(
   zone: string,
 ): Promise<ObjectiveReport> {
   const window = { from: Math.max(0, now - objective.window), to: now };
-  const [traffic, recent] = await Promise.all([
+  const [plan, recent] = await Promise.all([
     planCounting(reader, window),
     countRequestsInPeriods(reader, objective, now, Object.values(BURN_WINDOWS_MS)),
   ]);
-  const extent = await extentOf(reader, traffic.idPeriods.length ? countedLines(traffic) : IS_REQUEST, window);
+  const extent = await extentOf(reader, plan.idPeriods.length ? countedLines(plan) : IS_REQUEST, window);
   const range = { from: extent?.from ?? window.from, to: now };
   const edges = bucketEdges(range, zone, 60);
-  const { badByBucket, ...tally } = await countRequests(reader, traffic, objective, range, edges);
-  const budget = tally.requests * allowedShare(objective);
+  const { badByBucket, ...totals } = await countRequests(reader, plan, objective, range, edges);
+  const budget = totals.requests * allowedShare(objective);
   let spent = 0;
   const series = (budget ? edges.slice(1) : []).map((end, index) => {
     spent += badByBucket[index]!;
@@ -143,14 +143,11 @@ export async function reportObjective(
   });
   return {
     ...objective,
-    ...tally,
+    ...totals,
     range,
-    attained: budget ? 100 * (1 - tally.bad / tally.requests) : undefined,
+    attained: budget ? 100 * (1 - totals.bad / totals.requests) : undefined,
     budgetLeft: series.at(-1)?.budgetLeft,
-    burnRates: Object.keys(BURN_WINDOWS_MS).map((name, index) => ({
-      window: name,
-      rate: burnRate(objective, recent[index]!),
-    })),
+    burnRates: Object.keys(BURN_WINDOWS_MS).map((window, i) => ({ window, rate: burnRate(objective, recent[i]!) })),
     series,
   };
 }

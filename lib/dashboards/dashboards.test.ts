@@ -2,17 +2,21 @@ import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { FileState } from "@/lib/state/file-state";
 import { addPanel, changeDashboard, createDashboard, exportDashboard, findDashboard } from "./dashboards";
-import { DASHBOARD_DRAFT, PANEL } from "./schema";
+import { dashboardDraftSchema, panelSchema } from "./schema";
 
 const state = new FileState(tempFolder());
-const panel = (title) => PANEL.parse({ title, type: "top", by: "route" });
+const panel = (title) => panelSchema.parse({ title, type: "top", by: "route" });
 const create = () =>
-  createDashboard(state, DASHBOARD_DRAFT.parse({ name: "Café <b>", from: "now-6h", panels: [panel("First")] }), "root");
+  createDashboard(
+    state,
+    dashboardDraftSchema.parse({ name: "Café <b>", from: "now-6h", panels: [panel("First")] }),
+    "root",
+  );
 
 test("an export imports as the same dashboard, with nothing of the old one's identity", async () => {
   const original = await create();
   const exported = exportDashboard(original);
-  const copy = await createDashboard(state, DASHBOARD_DRAFT.parse(JSON.parse(exported)));
+  const copy = await createDashboard(state, dashboardDraftSchema.parse(JSON.parse(exported)));
   expect(exportDashboard(copy)).toBe(exported);
   expect(copy.id).not.toBe(original.id);
   expect(exported).not.toContain("root");
@@ -42,6 +46,6 @@ test.each([
     "panels.0.display: a pie",
   ],
 ])("an import with %j is refused with its reason", (fault, reason) => {
-  const [{ path, message }] = DASHBOARD_DRAFT.safeParse({ name: "Name", panels: [], ...fault }).error.issues;
+  const [{ path, message }] = dashboardDraftSchema.safeParse({ name: "Name", panels: [], ...fault }).error.issues;
   expect(`${path.join(".")}: ${message}`).toContain(reason);
 });

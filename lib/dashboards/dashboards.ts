@@ -1,25 +1,18 @@
 import { randomBytes } from "node:crypto";
 import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
-import type { Dashboard, DashboardDraft, Panel } from "./model";
-import { DASHBOARD, EXPORT_FORMAT, MAX_PANELS } from "./schema";
+import { dashboardSchema, EXPORT_FORMAT, MAX_PANELS, type Dashboard, type DashboardDraft, type Panel } from "./schema";
 
-const dashboardsIn = (state: StateStore): Collection<Dashboard> => new Collection(state, "dashboard", DASHBOARD);
+const dashboardsIn = (state: StateStore) => new Collection(state, "dashboard", dashboardSchema);
 const dashboardNotFound = (): Problem =>
   new Problem("not_found", "This dashboard does not exist. It may have been deleted.", 404);
-const contentOf = ({ name, query, from, to, panels }: DashboardDraft): DashboardDraft => ({
-  name,
-  query,
-  from,
-  to,
-  panels,
-});
+const contentOf = ({ name, query, from, to, panels }: DashboardDraft) => ({ name, query, from, to, panels });
 
 function dashboardOf(id: string, revision: number, draft: DashboardDraft, savedBy?: string): Dashboard {
   return { id, ...contentOf(draft), revision, savedAt: new Date().toISOString(), savedBy };
 }
 
-/** Saves the next revision, made from the one that is saved now. */
+/** Saves the next revision, which `change` makes from the current one with no other write between. */
 async function saveRevision(
   state: StateStore,
   id: string,
@@ -32,8 +25,8 @@ async function saveRevision(
   return dashboard;
 }
 
-export async function listDashboards(state: StateStore, asker?: WarningSink): Promise<Dashboard[]> {
-  return (await dashboardsIn(state).list(asker)).sort((a, b) => a.name.localeCompare(b.name, "en"));
+export async function listDashboards(state: StateStore, sink?: WarningSink): Promise<Dashboard[]> {
+  return (await dashboardsIn(state).list(sink)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 export async function findDashboard(state: StateStore, id: string): Promise<Dashboard> {
@@ -56,11 +49,8 @@ export function changeDashboard(
 ): Promise<Dashboard> {
   return saveRevision(state, id, savedBy, ({ revision }) => {
     if (revision === change.revision) return change;
-    throw new Problem(
-      "conflict",
-      "This dashboard was saved elsewhere after you opened it, so your change was not saved.",
-      409,
-    );
+    const message = "This dashboard was saved elsewhere after you opened it, so your change was not saved.";
+    throw new Problem("conflict", message, 409);
   });
 }
 

@@ -1,6 +1,7 @@
-import { RULE_DRAFT, saveRule } from "@/lib/alerts/rules/rules";
+import { saveRule } from "@/lib/alerts/rules/rules";
+import { ruleDraftSchema } from "@/lib/alerts/rules/schema";
 import { createDashboard } from "@/lib/dashboards/dashboards";
-import { DASHBOARD_DRAFT } from "@/lib/dashboards/schema";
+import { dashboardDraftSchema } from "@/lib/dashboards/schema";
 import type { Runtime } from "@/lib/server/runtime";
 
 const AT_EDGE = "service:edge and kind:request";
@@ -48,6 +49,6 @@ export async function seedExamples({ state, config }: Runtime): Promise<void> {
     window: "15m",
     threshold: 14.4,
   }));
-  await createDashboard(state, DASHBOARD_DRAFT.parse(DASHBOARD));
-  for (const rule of [...RULES, ...burnRateRules]) await saveRule(state, config, RULE_DRAFT.parse(rule));
+  await createDashboard(state, dashboardDraftSchema.parse(DASHBOARD));
+  for (const rule of [...RULES, ...burnRateRules]) await saveRule(state, config, ruleDraftSchema.parse(rule));
 }

@@ -15,8 +15,8 @@ test("the demo holds an hour with one incident, in the server's zone, and goes o
   await until(() => count({ from: loadedAt, q: "service:orders" }));
 
   const { rules } = await until(async () => {
-    const board = await spoor.get("/api/alerts");
-    return board.rules.every(({ state }) => state !== "waiting") && board;
+    const overview = await spoor.get("/api/alerts");
+    return overview.rules.every(({ state }) => state !== "waiting") && overview;
   });
   expect(
     rules

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { reportObjective } from "@/lib/alerts/objectives";
+import { objectiveReportSchema, reportObjective } from "@/lib/alerts/objectives";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 
@@ -8,6 +8,7 @@ export const GET = route(
     summary: "Each objective's attainment, error budget and burn rates",
     need: "viewer",
     query: z.object({ tz: SEARCH_PARAMS.tz }),
+    response: z.object({ objectives: z.array(objectiveReportSchema) }),
     cacheMs: 5000,
   },
   async ({ reader, query, runtime }) => {

@@ -1,14 +1,15 @@
-import { z } from "zod";
-import { readPanel } from "@/lib/dashboards/panels/panel-data";
-import { checkSpec, COMPUTED_SPEC_SHAPE } from "@/lib/dashboards/schema";
+import { COMPUTED_TYPES } from "@/lib/dashboards/model";
+import { panelDataSchema, readPanel } from "@/lib/dashboards/panels/panel-data";
+import { checkSpec, oneOf, panelSpecSchema } from "@/lib/dashboards/schema";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {
-    summary: "The figures of a dashboard panel, of the events that match both query and q",
+    summary: "The data of a dashboard panel, from the events that match both query and q",
     need: "viewer",
-    query: z.object({ ...SEARCH_PARAMS, ...COMPUTED_SPEC_SHAPE }).superRefine(checkSpec),
+    query: panelSpecSchema.extend({ ...SEARCH_PARAMS, type: oneOf(COMPUTED_TYPES) }).superRefine(checkSpec),
+    response: panelDataSchema,
     cacheMs: 2000,
   },
   ({ reader, query }) => readPanel(reader, query, query),

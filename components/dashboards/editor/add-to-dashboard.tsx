@@ -6,7 +6,7 @@ import { useCanEdit } from "@/components/ui/session";
 
 const AddDialog = lazy(() => import("./add-dialog"));
 
-/** A button that makes a panel of a query. */
+/** A button that adds a query to a dashboard as a panel. */
 export function AddToDashboard({ query }: { query: string }) {
   const [open, setOpen] = useState(false);
   if (!useCanEdit()) return null;

@@ -1,25 +1,17 @@
 "use client";
 import { useId } from "react";
 import { QueryField } from "@/components/query/query-field";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
-import { Input, Labelled, Select } from "@/components/ui/form";
-import {
-  isAdditive,
-  DISPLAYS,
-  hasMetric,
-  METRICS,
-  needsField,
-  type MetricName,
-  type Panel,
-  type PanelType,
-} from "@/lib/dashboards/model";
+import { InputField, SelectField } from "@/components/ui/fields";
+import { DISPLAYS, isAdditive, METRICS, needsField, PANEL_OPTIONS } from "@/lib/dashboards/model";
+import type { Panel } from "@/lib/dashboards/schema";
 import { useDebounced } from "@/components/ui/use-debounced";
-import type { FieldEntry } from "@/lib/search/counts/fields";
-import { PanelBody } from "../panels/panel-body";
-import { METRIC_LABELS, newPanel, PANEL_KINDS, suggestedTitle } from "../panels/panel-types";
 
-const WIDTHS = ["A quarter", "Half", "Three quarters", "Full"];
+import { PanelBody } from "../panels/panel-body";
+import { METRIC_LABELS, newPanel, PANEL_TYPE_INFO, suggestedTitle } from "../panels/panel-types";
+
+const WIDTH_LABELS = ["A quarter", "Half", "Three quarters", "Full"];
 const DISPLAY_LABELS = { bar: "Bars", pie: "Pie", table: "Table" };
 
 export const withTitle = (panel: Panel): Panel => ({
@@ -31,30 +23,33 @@ interface FieldInputProps {
   label: string;
   value: string | undefined;
   required: boolean;
-  /** Offer numbers first. Text that holds numbers can be measured too. */
+  /** Suggest only number fields. Any name can still be typed, since text that holds numbers can be measured too. */
   numeric?: boolean;
   onChange(name: string | undefined): void;
 }
 
 function FieldInput({ label, value = "", required, numeric, onChange }: FieldInputProps) {
   const list = useId();
-  const fields = useApi<{ fields: FieldEntry[] }>("/api/fields").data?.fields ?? [];
-  const offered = fields.filter(({ name, type }) => name !== "time" && (numeric ? type === "number" : type !== "text"));
+  const fields = useApi("/api/fields", {}).data?.fields ?? [];
+  const suggested = fields.filter(
+    ({ name, type }) => name !== "time" && (numeric ? type === "number" : type !== "text"),
+  );
   return (
-    <Labelled label={label}>
-      <Input
+    <>
+      <InputField
+        label={label}
         list={list}
         required={required}
         placeholder={required ? "" : "Nothing"}
         value={value}
-        onChange={({ target }) => onChange(target.value || undefined)}
+        onChange={(name) => onChange(name || undefined)}
       />
       <datalist id={list}>
-        {offered.map(({ name }) => (
+        {suggested.map(({ name }) => (
           <option key={name} value={name} />
         ))}
       </datalist>
-    </Labelled>
+    </>
   );
 }
 
@@ -65,14 +60,14 @@ interface PanelFieldsProps {
   onChange(panel: Panel): void;
 }
 
-/** The controls that make a panel, over a preview of it. */
+/** The controls of the panel editor, with a preview below them. */
 export function PanelFields({ panel, filter = "", onChange }: PanelFieldsProps) {
   const { type, metric, by, display } = panel;
   const previewed = useDebounced(panel);
   const change = (changes: Partial<Panel>): void => onChange({ ...panel, ...changes });
-  const splits = type === "series" || type === "top";
+  const options = PANEL_OPTIONS[type];
 
-  function measure(next: MetricName): void {
+  function setMetric(next: Panel["metric"]): void {
     const keepsField = metric !== "count" && (metric === "distinct") === (next === "distinct");
     const field = next === "count" ? undefined : keepsField ? panel.field : next === "distinct" ? "user" : "durationMs";
     change({ metric: next, field, display: display === "pie" && !isAdditive(next) ? "bar" : display });
@@ -81,30 +76,29 @@ export function PanelFields({ panel, filter = "", onChange }: PanelFieldsProps) 
   return (
     <>
       <div className="grid grid-cols-2 gap-3 sm:grid-cols-4">
-        <Labelled label="Title" className="col-span-2 sm:col-span-3">
-          <Input
-            maxLength={120}
-            placeholder={suggestedTitle(panel)}
-            value={panel.title}
-            onChange={({ target }) => change({ title: target.value })}
-          />
-        </Labelled>
-        <Labelled label="Width" className="max-sm:hidden">
-          <Select value={panel.width} onChange={({ target }) => change({ width: Number(target.value) })}>
-            {WIDTHS.map((label, index) => (
-              <option key={label} value={index + 1}>
-                {label}
-              </option>
-            ))}
-          </Select>
-        </Labelled>
+        <InputField
+          label="Title"
+          className="col-span-2 sm:col-span-3"
+          maxLength={120}
+          placeholder={suggestedTitle(panel)}
+          value={panel.title}
+          onChange={(title) => change({ title })}
+        />
+        <SelectField
+          label="Width"
+          className="max-sm:hidden"
+          value={panel.width}
+          options={[1, 2, 3, 4]}
+          labelOf={(width) => WIDTH_LABELS[width - 1]}
+          onChange={(width) => change({ width })}
+        />
         <div role="group" aria-label="Type" className="col-span-full flex flex-wrap gap-1.5">
-          {Object.entries(PANEL_KINDS).map(([option, { label, icon }]) => (
+          {Object.entries(PANEL_TYPE_INFO).map(([option, { label, icon }]) => (
             <Button
               key={option}
               icon={icon}
               aria-pressed={option === type}
-              onClick={() => option !== type && onChange(newPanel(option as PanelType, panel.query, panel.title))}
+              onClick={() => option !== type && onChange(newPanel(option as Panel["type"], panel.query, panel.title))}
             >
               {label}
             </Button>
@@ -117,16 +111,14 @@ export function PanelFields({ panel, filter = "", onChange }: PanelFieldsProps) 
         />
       </div>
       <div className="grid grid-cols-2 gap-3 empty:hidden sm:grid-cols-5">
-        {hasMetric(type) && (
-          <Labelled label="Measure">
-            <Select value={metric} onChange={({ target }) => measure(target.value as MetricName)}>
-              {METRICS.map((option) => (
-                <option key={option} value={option}>
-                  {METRIC_LABELS[option]}
-                </option>
-              ))}
-            </Select>
-          </Labelled>
+        {options.metric && (
+          <SelectField
+            label="Metric"
+            value={metric}
+            options={METRICS}
+            labelOf={(option) => METRIC_LABELS[option]}
+            onChange={setMetric}
+          />
         )}
         {needsField(panel) && (
           <FieldInput
@@ -137,35 +129,38 @@ export function PanelFields({ panel, filter = "", onChange }: PanelFieldsProps) 
             onChange={(field) => change({ field })}
           />
         )}
-        {splits && (
-          <FieldInput label="Split by" required={type === "top"} value={by} onChange={(name) => change({ by: name })} />
+        {options.by && (
+          <FieldInput
+            label="Split by"
+            required={options.by === "required"}
+            value={by}
+            onChange={(by) => change({ by })}
+          />
         )}
-        {((splits && by) || type === "logs" || type === "errors") && (
-          <Labelled label="How many">
-            <Input
-              key={type}
-              required
-              type="number"
-              min={1}
-              max={50}
-              defaultValue={panel.size}
-              onChange={({ target }) => change({ size: target.valueAsNumber || 1 })}
-            />
-          </Labelled>
+        {(options.size || (options.by && by)) && (
+          <InputField
+            key={type}
+            required
+            label="How many"
+            type="number"
+            min={1}
+            max={50}
+            defaultValue={panel.size}
+            onChange={(text) => change({ size: Number(text) || 1 })}
+          />
         )}
-        {type === "top" && (
-          <Labelled label="Show as">
-            <Select value={display} onChange={({ target }) => change({ display: target.value as Panel["display"] })}>
-              {DISPLAYS.map((option) => (
-                <option key={option} value={option} disabled={option === "pie" && !isAdditive(metric)}>
-                  {DISPLAY_LABELS[option]}
-                </option>
-              ))}
-            </Select>
-          </Labelled>
+        {options.display && (
+          <SelectField
+            label="Show as"
+            value={display}
+            options={DISPLAYS}
+            labelOf={(option) => DISPLAY_LABELS[option]}
+            disabledOption={isAdditive(metric) ? undefined : "pie"}
+            onChange={(display) => change({ display })}
+          />
         )}
       </div>
-      {/* Inert, since its links would leave the form unsaved. */}
+      {/* The preview is inert, because following one of its links would lose the unsaved panel. */}
       <div inert data-preview className="h-64 overflow-hidden rounded-lg border pt-2">
         <PanelBody panel={previewed} filter={filter} />
       </div>

@@ -1,7 +1,7 @@
 "use client";
 import { useState } from "react";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { Panel } from "@/lib/dashboards/model";
+import type { Panel } from "@/lib/dashboards/schema";
 import { PanelFields, withTitle } from "./panel-fields";
 
 interface PanelFormProps {

@@ -6,23 +6,24 @@ import { Sparkline } from "@/components/charts/sparkline";
 import { Link } from "@/components/ui/link";
 import { formatCompact, formatPercent } from "@/components/ui/numbers";
 import { isAdditive } from "@/lib/dashboards/model";
-import type { HeatmapData, NumberData, SeriesData } from "@/lib/dashboards/panels/panel-data";
+import type { PanelData } from "@/lib/dashboards/panels/panel-data";
 import { printField } from "@/lib/query/syntax/print";
 import { colorOf, useDrillDown, type VisualizationProps } from "./drill-down";
 import { formatterOf, metricLabelOf } from "./panel-types";
 
-const PLOT_HEIGHT = 170;
+const PLOT_HEIGHT_PX = 170;
 
-function describeChange({ value, previous }: NumberData): string {
+function describeChange({ value, previous }: PanelData<"number">): string {
   if (value === undefined) return "No matching events";
-  if (previous === undefined) return "No period before";
-  if (value === previous) return "As in the period before";
+  if (previous === undefined) return "No earlier period to compare with";
+  if (value === previous) return "Same as in the period before";
   if (previous <= 0) return `${value > previous ? "Up" : "Down"} from ${formatCompact(previous)} in the period before`;
   const ratio = value / previous;
-  return `${ratio >= 3 ? `${formatCompact(ratio)}×` : `${ratio > 1 ? "Up" : "Down"} ${formatPercent(Math.abs(ratio - 1))} on`} the period before`;
+  if (ratio >= 3) return `${formatCompact(ratio)}× the period before`;
+  return `${ratio > 1 ? "Up" : "Down"} ${formatPercent(Math.abs(ratio - 1))} on the period before`;
 }
 
-export function NumberPanel(props: VisualizationProps<NumberData>) {
+export function NumberPanel(props: VisualizationProps<"number">) {
   const { data, panel } = props;
   const urlOf = useDrillDown(props);
   return (
@@ -41,7 +42,7 @@ export function NumberPanel(props: VisualizationProps<NumberData>) {
   );
 }
 
-export function SeriesPanel(props: VisualizationProps<SeriesData>) {
+export function SeriesPanel(props: VisualizationProps<"series">) {
   const { data, panel } = props;
   const urlOf = useDrillDown(props);
   const series = data.lines.map(({ name, values }, index): Series => ({
@@ -54,7 +55,7 @@ export function SeriesPanel(props: VisualizationProps<SeriesData>) {
     <div className="flex flex-col gap-1.5 px-3 pb-3">
       <TimeChart
         label={panel.title || metricLabelOf(panel)}
-        height={PLOT_HEIGHT}
+        height={PLOT_HEIGHT_PX}
         buckets={data.buckets}
         series={series}
         format={formatterOf(panel)}
@@ -65,7 +66,7 @@ export function SeriesPanel(props: VisualizationProps<SeriesData>) {
   );
 }
 
-export function HeatmapPanel(props: VisualizationProps<HeatmapData>) {
+export function HeatmapPanel(props: VisualizationProps<"heatmap">) {
   const { data, panel } = props;
   const urlOf = useDrillDown(props);
   const field = printField(panel.field ?? "");
@@ -73,7 +74,7 @@ export function HeatmapPanel(props: VisualizationProps<HeatmapData>) {
     <div className="px-3 pb-3">
       <Heatmap
         label={panel.title || field}
-        height={PLOT_HEIGHT + 20}
+        height={PLOT_HEIGHT_PX + 20}
         buckets={data.buckets}
         levels={data.edges}
         counts={data.counts}

@@ -1,7 +1,7 @@
 "use client";
 import { Pie, PieChart } from "recharts";
 
-export default function Ring({ slices }: { slices: { value: number; color: string }[] }) {
+export default function DonutChart({ slices }: { slices: { value: number; color: string }[] }) {
   return (
     <PieChart
       responsive

@@ -1,32 +1,25 @@
 import { useTimeRange } from "@/components/time/use-time-range";
 import { seriesColor, serviceColor } from "@/components/ui/colors";
 import { withParams } from "@/components/ui/urls";
-import { needsField, type Panel } from "@/lib/dashboards/model";
+import { needsField, PANEL_OPTIONS, type ComputedType } from "@/lib/dashboards/model";
+import type { PanelData } from "@/lib/dashboards/panels/panel-data";
+import type { Panel } from "@/lib/dashboards/schema";
 import { allOfQueries, printField } from "@/lib/query/syntax/print";
-import type { TimeRange } from "@/lib/time/range";
+import { isoRange } from "@/lib/time/iso";
 
-export interface VisualizationProps<Data> {
-  data: Data & { range: TimeRange };
+export interface VisualizationProps<Type = ComputedType> {
+  data: PanelData & { type: Type };
   panel: Panel;
-  /** The panel's query under the dashboard's filter. */
+  /** The panel's query combined with the dashboard's filter. */
   q: string;
 }
 
-/** Makes links to the events behind a part of a panel. */
-export function useDrillDown({
-  panel,
-  q,
-  data,
-}: VisualizationProps<unknown>): (narrower?: string, range?: TimeRange) => string {
+/** Returns a function that makes the search link for a part of a panel, given that part's query and time range. */
+export function useDrillDown({ panel, q, data }: VisualizationProps) {
   const { link } = useTimeRange();
-  const measured = needsField(panel) && panel.type !== "heatmap" ? `${printField(panel.field ?? "")}:*` : "";
-  return (narrower, { from, to } = data.range) =>
-    withParams("/search", {
-      q: allOfQueries(q, measured, narrower),
-      from: new Date(from).toISOString(),
-      to: new Date(to).toISOString(),
-      tz: link.tz,
-    });
+  const hasField = PANEL_OPTIONS[panel.type].metric && needsField(panel) ? `${printField(panel.field ?? "")}:*` : "";
+  return (part?: string, range = data.range): string =>
+    withParams("/search", { q: allOfQueries(q, hasField, part), ...isoRange(range), tz: link.tz });
 }
 
 /** Services and levels keep the colours that they have everywhere else. */

@@ -1,22 +1,21 @@
 "use client";
 import { CircleCheck } from "lucide-react";
+import type { ReactElement } from "react";
 import { RedCharts } from "@/components/charts/red-charts";
 import { GroupList } from "@/components/errors/group-list";
 import { BasisNote } from "@/components/overview/basis-note";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Empty, Loaded } from "@/components/ui/states";
-import type { Panel } from "@/lib/dashboards/model";
-import type { PanelData } from "@/lib/dashboards/panels/panel-data";
-import type { ErrorList } from "@/lib/errors/list";
+import type { Panel } from "@/lib/dashboards/schema";
+import type { ComputedType } from "@/lib/dashboards/model";
 import { allOfQueries } from "@/lib/query/syntax/print";
-import type { Red } from "@/lib/red/red";
-import type { SearchResult } from "@/lib/search/events/search";
+import type { VisualizationProps } from "./drill-down";
 import { HeatmapPanel, NumberPanel, SeriesPanel } from "./charts";
 import { LogList } from "./log-list";
 import { TopValuesPanel } from "./top-values";
 
-const HEIGHT = 220;
+const HEIGHT_PX = 220;
 
 interface BodyProps {
   panel: Panel;
@@ -24,51 +23,51 @@ interface BodyProps {
   filter: string;
 }
 
-function Nothing({ what }: { what: string }) {
+function NoMatches({ what }: { what: string }) {
   return <Empty title={`No matching ${what}`}>{useTimeRange().label}</Empty>;
 }
 
-function Computed({ panel, filter }: BodyProps) {
+/** The return type makes a computed type that has no case here a compile error. */
+function Visualization({ data, ...props }: VisualizationProps): ReactElement {
+  if (!data.events && data.type !== "number") return <NoMatches what="events" />;
+  switch (data.type) {
+    case "number":
+      return <NumberPanel data={data} {...props} />;
+    case "series":
+      return <SeriesPanel data={data} {...props} />;
+    case "top":
+      return <TopValuesPanel data={data} {...props} />;
+    case "heatmap":
+      return <HeatmapPanel data={data} {...props} />;
+  }
+}
+
+function ComputedPanel({ type, panel, filter }: BodyProps & { type: ComputedType }) {
   const { params } = useTimeRange();
   const { title, display, width, ...spec } = panel;
-  const query = useApi<PanelData>("/api/panels", params && { ...params, ...spec, q: filter });
-  const props = { panel, q: allOfQueries(filter, panel.query) };
+  const query = useApi("/api/panels", params && { ...params, ...spec, q: filter });
   return (
-    <Loaded query={query} height={panel.type === "number" ? 68 : HEIGHT}>
-      {(data) => {
-        if (data.type === "number") return <NumberPanel data={data} {...props} />;
-        if (!data.events) return <Nothing what="events" />;
-        if (data.type === "series") return <SeriesPanel data={data} {...props} />;
-        return data.type === "top" ? (
-          <TopValuesPanel data={data} {...props} />
-        ) : (
-          <HeatmapPanel data={data} {...props} />
-        );
-      }}
+    <Loaded query={query} height={type === "number" ? 68 : HEIGHT_PX}>
+      {(data) => <Visualization data={data} panel={panel} q={allOfQueries(filter, panel.query)} />}
     </Loaded>
   );
 }
 
-function useAnswer<T>(path: string, { panel, filter }: BodyProps, more = {}) {
+function LogsPanel({ q, size }: { q: string; size: number }) {
   const { params } = useTimeRange();
-  const q = allOfQueries(filter, panel.query);
-  return [useApi<T>(path, params && { ...params, q, ...more }), q] as const;
-}
-
-function Logs(props: BodyProps) {
-  const [query] = useAnswer<SearchResult>("/api/search", props, { limit: props.panel.size, count: false });
+  const query = useApi("/api/search", params && { ...params, q, limit: size, count: false });
   return (
-    <Loaded query={query} height={HEIGHT}>
-      {({ events }) => (events.length ? <LogList events={events} /> : <Nothing what="events" />)}
+    <Loaded query={query} height={HEIGHT_PX}>
+      {({ events }) => (events.length ? <LogList events={events} /> : <NoMatches what="events" />)}
     </Loaded>
   );
 }
 
-function Errors(props: BodyProps) {
-  const { link, label } = useTimeRange();
-  const [query, q] = useAnswer<ErrorList>("/api/errors", props, { limit: props.panel.size, show: "open" });
+function ErrorsPanel({ q, size }: { q: string; size: number }) {
+  const { params, link, label } = useTimeRange();
+  const query = useApi("/api/errors", params && { ...params, q, limit: size, show: "open" });
   return (
-    <Loaded query={query} height={HEIGHT}>
+    <Loaded query={query} height={HEIGHT_PX}>
       {({ groups, echoes }) =>
         groups.length || echoes.length ? (
           <GroupList compact groups={groups.length ? groups : echoes} link={{ ...link, q }} />
@@ -82,10 +81,11 @@ function Errors(props: BodyProps) {
   );
 }
 
-function Requests(props: BodyProps) {
-  const [query, q] = useAnswer<Red>("/api/red", props);
+function RedPanel({ q }: { q: string }) {
+  const { params } = useTimeRange();
+  const query = useApi("/api/red", params && { ...params, q });
   return (
-    <Loaded query={query} height={HEIGHT}>
+    <Loaded query={query} height={HEIGHT_PX}>
       {({ total }) =>
         total.requests ? (
           <>
@@ -93,16 +93,19 @@ function Requests(props: BodyProps) {
             <BasisNote basis={total} />
           </>
         ) : (
-          <Nothing what="requests" />
+          <NoMatches what="requests" />
         )
       }
     </Loaded>
   );
 }
 
-export function PanelBody(props: BodyProps) {
-  const { type } = props.panel;
-  if (type === "logs") return <Logs {...props} />;
-  if (type === "errors") return <Errors {...props} />;
-  return type === "red" ? <Requests {...props} /> : <Computed key={type} {...props} />;
+export function PanelBody({ panel, filter }: BodyProps) {
+  const { type, size } = panel;
+  const q = allOfQueries(filter, panel.query);
+  if (type === "logs") return <LogsPanel q={q} size={size} />;
+  if (type === "errors") return <ErrorsPanel q={q} size={size} />;
+  if (type === "red") return <RedPanel q={q} />;
+  // The key keeps the previous type's data from being shown while the new type's loads.
+  return <ComputedPanel key={type} type={type} panel={panel} filter={filter} />;
 }

@@ -3,21 +3,21 @@ import dynamic from "next/dynamic";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
 import { isAdditive } from "@/lib/dashboards/model";
-import type { TopData } from "@/lib/dashboards/panels/panel-data";
 import { printEquals } from "@/lib/query/syntax/print";
+import { sumOf } from "@/lib/util/collections";
 import { colorOf, useDrillDown, type VisualizationProps } from "./drill-down";
 import { formatterOf, METRIC_LABELS } from "./panel-types";
 
-const Ring = dynamic(() => import("./donut-chart"), { ssr: false, loading: () => <div aria-busy /> });
+const DonutChart = dynamic(() => import("./donut-chart"), { ssr: false, loading: () => <div aria-busy /> });
 
 interface Item {
   name: string;
   value: number;
-  /** The value in words. */
+  /** The formatted value. */
   text: string;
   color: string;
   count?: number;
-  /** Absent for the rest. */
+  /** Absent for “Other”. */
   href?: string;
 }
 
@@ -55,7 +55,7 @@ function Pie({ items, total }: { items: Item[]; total: number }) {
   return (
     <div className="flex flex-wrap items-center justify-center gap-x-5 gap-y-3 px-3 pb-3">
       <div aria-hidden className="size-36 shrink-0">
-        <Ring slices={items} />
+        <DonutChart slices={items} />
       </div>
       <ul className="flex max-w-sm min-w-44 flex-1 flex-col gap-0.5">
         {items.map((item, index) => (
@@ -73,7 +73,7 @@ function Pie({ items, total }: { items: Item[]; total: number }) {
   );
 }
 
-export function TopValuesPanel(props: VisualizationProps<TopData>) {
+export function TopValuesPanel(props: VisualizationProps<"top">) {
   const { data, panel } = props;
   const { by = "", display, metric } = panel;
   const urlOf = useDrillDown(props);
@@ -86,7 +86,7 @@ export function TopValuesPanel(props: VisualizationProps<TopData>) {
   }));
   if (data.other && data.other > 0)
     items.push({ name: "Other", value: data.other, text: format(data.other), color: "var(--level-debug)" });
-  const total = items.reduce((sum, { value }) => sum + value, 0);
+  const total = sumOf(items, ({ value }) => value);
 
   if (display === "pie" && items.every(({ value }) => value >= 0)) return <Pie items={items} total={total} />;
   if (display !== "table") return <Bars items={items} />;

@@ -3,59 +3,58 @@ import { Bookmark, Copy, Download, Ellipsis, Pencil, Trash2 } from "lucide-react
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { sendJson } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { apiUrl, sendJson, useApiMutation } from "@/components/ui/api";
 import { IconButton } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
 import { notify } from "@/components/ui/toast";
 import { withParams } from "@/components/ui/urls";
-import type { Dashboard } from "@/lib/dashboards/model";
+import type { Dashboard } from "@/lib/dashboards/schema";
 import { NameDialog } from "../name-dialog";
-import { apiPathOf, createDashboard, DASHBOARDS_API } from "../api";
 import type { Saving } from "./use-saving";
 
 export function DashboardMenu({ dashboard, filter, saving }: { dashboard: Dashboard; filter: string; saving: Saving }) {
-  const [asking, setAsking] = useState<"rename" | "copy" | "delete">();
+  const [dialog, setDialog] = useState<"rename" | "copy" | "delete">();
   const { from, to, link } = useTimeRange();
   const router = useRouter();
-  const close = (): void => setAsking(undefined);
+  const params = { id: dashboard.id };
+  const close = (): void => setDialog(undefined);
   const copy = useApiMutation(async (name: string) => {
-    const { id } = await createDashboard({ ...dashboard, name });
-    router.push(withParams(`/dashboards/${id}`, link));
-  }, DASHBOARDS_API);
+    const created = await sendJson("POST", "/api/dashboards", { body: { ...dashboard, name } });
+    router.push(withParams(`/dashboards/${created.dashboard.id}`, link));
+  }, "/api/dashboards");
   const remove = useApiMutation(async () => {
-    await sendJson("DELETE", apiPathOf(dashboard.id));
+    await sendJson("DELETE", "/api/dashboards/{id}", { params });
     router.replace("/dashboards");
-  }, DASHBOARDS_API);
-  const keepView = (): void =>
+  }, "/api/dashboards");
+  const saveViewAsDefault = (): void =>
     saving.save({ query: filter, from, to }, () => notify("The dashboard now opens with this filter and time range."));
 
   return (
     <>
       <Menu trigger={<IconButton variant="plain" icon={Ellipsis} label="Dashboard actions" />}>
-        <MenuItem icon={Download} onSelect={() => location.assign(`${apiPathOf(dashboard.id)}/export`)}>
+        <MenuItem icon={Download} onSelect={() => location.assign(apiUrl("/api/dashboards/{id}/export", params))}>
           Export as JSON
         </MenuItem>
         {useCanEdit() && (
           <>
-            <MenuItem icon={Bookmark} onSelect={keepView}>
+            <MenuItem icon={Bookmark} onSelect={saveViewAsDefault}>
               Open with this filter and range
             </MenuItem>
-            <MenuItem icon={Pencil} onSelect={() => setAsking("rename")}>
+            <MenuItem icon={Pencil} onSelect={() => setDialog("rename")}>
               Rename
             </MenuItem>
-            <MenuItem icon={Copy} onSelect={() => setAsking("copy")}>
+            <MenuItem icon={Copy} onSelect={() => setDialog("copy")}>
               Make a copy
             </MenuItem>
-            <MenuItem danger icon={Trash2} onSelect={() => setAsking("delete")}>
+            <MenuItem danger icon={Trash2} onSelect={() => setDialog("delete")}>
               Delete
             </MenuItem>
           </>
         )}
       </Menu>
-      {asking === "rename" && (
+      {dialog === "rename" && (
         <NameDialog
           title="Rename the dashboard"
           start={dashboard.name}
@@ -64,7 +63,7 @@ export function DashboardMenu({ dashboard, filter, saving }: { dashboard: Dashbo
           onClose={close}
         />
       )}
-      {asking === "copy" && (
+      {dialog === "copy" && (
         <NameDialog
           title="Make a copy"
           start={`${dashboard.name} (copy)`}
@@ -73,7 +72,7 @@ export function DashboardMenu({ dashboard, filter, saving }: { dashboard: Dashbo
           onClose={close}
         />
       )}
-      {asking === "delete" && (
+      {dialog === "delete" && (
         <FormDialog
           danger
           title="Delete the dashboard?"
@@ -82,7 +81,7 @@ export function DashboardMenu({ dashboard, filter, saving }: { dashboard: Dashbo
           onSubmit={remove.mutate}
           onClose={close}
         >
-          <p className="wrap-anywhere">“{dashboard.name}” will be gone for everybody.</p>
+          <p className="wrap-anywhere">“{dashboard.name}” will be deleted for everybody.</p>
         </FormDialog>
       )}
     </>

@@ -7,26 +7,30 @@ import { QueryBox } from "@/components/query/query-box";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { Page } from "@/components/ui/page";
 import { Panel as Card } from "@/components/ui/panel";
 import { useCanEdit } from "@/components/ui/session";
 import { Empty, Loaded } from "@/components/ui/states";
-import type { Dashboard, Panel } from "@/lib/dashboards/model";
+import type { Dashboard, Panel } from "@/lib/dashboards/schema";
 import { DashboardMenu } from "./dashboard-menu";
 import { PanelForm } from "../editor/panel-form";
 import { PanelGrid, type Editing } from "./panel-grid";
 import { newPanel } from "../panels/panel-types";
-import { apiPathOf } from "../api";
 import { useFullScreen } from "./use-full-screen";
 import { useSaving } from "./use-saving";
 
-const VIEW = { q: parseAsString, from: parseAsString, to: parseAsString };
+type PanelAt = { index: number; panel: Panel };
 
-/** The panels with one replaced. Others may have changed the list since, so it is found by what it was; if it is gone, the new one is added. */
-function replaced(panels: Panel[], index: number, before: Panel, after: Panel): Panel[] {
+const VIEW_PARAMS = { q: parseAsString, from: parseAsString, to: parseAsString };
+
+/**
+ * Replaces an edited panel. Somebody else may have changed the list meanwhile, so the panel is found by its old content.
+ * If it is gone, the new one is appended.
+ */
+function replacePanel(panels: Panel[], index: number, before: Panel, after: Panel): Panel[] {
   const isBefore = (panel?: Panel): boolean => JSON.stringify(panel) === JSON.stringify(before);
   const at = isBefore(panels[index]) ? index : panels.findIndex(isBefore);
   return at < 0 ? [...panels, after] : panels.with(at, after);
@@ -34,14 +38,15 @@ function replaced(panels: Panel[], index: number, before: Panel, after: Panel): 
 
 function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): void }) {
   const { name, panels } = dashboard;
-  const [view, setView] = useQueryStates(VIEW);
+  const [view, setView] = useQueryStates(VIEW_PARAMS);
   const [full, setFull] = useFullScreen();
-  const [edited, setEdited] = useState<{ index: number; panel: Panel }>();
-  const [removed, setRemoved] = useState<{ index: number; panel: Panel }>();
+  const [edited, setEdited] = useState<PanelAt>();
+  const [removed, setRemoved] = useState<PanelAt>();
   const saving = useSaving(dashboard, reload);
   const canEdit = useCanEdit() && !full;
   const filter = view.q ?? dashboard.query;
 
+  // With no range in the URL, the dashboard's saved range is put there before any panel loads.
   const awaitsRange = !view.from && !view.to && Boolean(dashboard.from);
   useEffect(() => {
     if (awaitsRange) void setView({ from: dashboard.from, to: dashboard.to ?? "now" });
@@ -54,6 +59,9 @@ function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): 
       saving.save({ panels: panels.toSpliced(index, 1) }, () => setRemoved({ index, panel: panels[index]! })),
     arrange: (arranged) => saving.save({ panels: arranged }),
   };
+  const addPanel = (): void => setEdited({ index: panels.length, panel: newPanel("series") });
+  const restore = ({ index, panel }: PanelAt): void =>
+    saving.save({ panels: panels.toSpliced(index, 0, panel) }, () => setRemoved(undefined));
   const actions = (
     <>
       <AutoRefresh />
@@ -84,11 +92,7 @@ function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): 
               onSubmit={(q) => setView({ q: q || (dashboard.query ? "" : null) }, { history: "push" })}
             />
             {canEdit && (
-              <Button
-                variant="primary"
-                icon={Plus}
-                onClick={() => setEdited({ index: panels.length, panel: newPanel("series") })}
-              >
+              <Button variant="primary" icon={Plus} onClick={addPanel}>
                 Add panel
               </Button>
             )}
@@ -97,14 +101,7 @@ function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): 
         {removed && canEdit && (
           <Notice
             action={
-              <Button
-                small
-                onClick={() =>
-                  saving.save({ panels: panels.toSpliced(removed.index, 0, removed.panel) }, () =>
-                    setRemoved(undefined),
-                  )
-                }
-              >
+              <Button small onClick={() => restore(removed)}>
                 Undo
               </Button>
             }
@@ -128,7 +125,7 @@ function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): 
           filter={filter}
           busy={saving.busy}
           onSave={(panel) =>
-            saving.save({ panels: replaced(panels, edited.index, edited.panel, panel) }, () => setEdited(undefined))
+            saving.save({ panels: replacePanel(panels, edited.index, edited.panel, panel) }, () => setEdited(undefined))
           }
           onClose={() => setEdited(undefined)}
         />
@@ -138,7 +135,7 @@ function DashboardView({ dashboard, reload }: { dashboard: Dashboard; reload(): 
 }
 
 export function DashboardPage({ id }: { id: string }) {
-  const query = useApi<{ dashboard: Dashboard }>(apiPathOf(id), {}, { fresh: true });
+  const query = useApi("/api/dashboards/{id}", { id }, { fresh: true });
   const loaded = (
     <Loaded query={query} height={400}>
       {({ dashboard }) => <DashboardView key={id} dashboard={dashboard} reload={query.refetch} />}

@@ -7,11 +7,11 @@ import { useTimeRange } from "@/components/time/use-time-range";
 import { IconButton } from "@/components/ui/button";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { withParams } from "@/components/ui/urls";
-import type { Panel } from "@/lib/dashboards/model";
+import type { Panel } from "@/lib/dashboards/schema";
 import { allOfQueries } from "@/lib/query/syntax/print";
 import { PanelBody } from "../panels/panel-body";
 
-const SPANS = ["", "sm:col-span-2", "sm:col-span-2 lg:col-span-3", "sm:col-span-2 lg:col-span-4"];
+const WIDTH_CLASSES = ["", "sm:col-span-2", "sm:col-span-2 lg:col-span-3", "sm:col-span-2 lg:col-span-4"];
 
 export interface Editing {
   edit(index: number): void;
@@ -19,29 +19,27 @@ export interface Editing {
   arrange(panels: Panel[]): void;
 }
 
-const moved = (panels: Panel[], from: number, to: number): Panel[] =>
+const movePanel = (panels: Panel[], from: number, to: number): Panel[] =>
   panels.toSpliced(from, 1).toSpliced(to, 0, panels[from]!);
 
-/** Panels have no ids. Keying by content keeps each one's answer with it as they move. */
+/** Panels have no ids, so React's keys are made from their content. That keeps a panel's loaded data when it moves. */
 function keysOf(panels: Panel[]): string[] {
   const texts = panels.map((panel) => JSON.stringify(panel));
   return texts.map((text, index) => text + texts.slice(0, index).filter((other) => other === text).length);
 }
 
-function PanelMenu({
-  panels,
-  index,
-  filter,
-  editing,
-}: {
+interface PanelGridProps {
   panels: Panel[];
-  index: number;
   filter: string;
+  /** Absent where the user may not edit. */
   editing?: Editing;
-}) {
+}
+
+function PanelMenu({ panels, index, filter, editing }: PanelGridProps & { index: number }) {
   const panel = panels[index]!;
   const { link } = useTimeRange();
   const router = useRouter();
+  const moveTo = (to: number) => () => editing?.arrange(movePanel(panels, index, to));
   const page = panel.type === "errors" ? "errors" : "search";
   const q = allOfQueries(filter, panel.query, panel.type === "red" ? "kind:request" : "");
   return (
@@ -57,18 +55,10 @@ function PanelMenu({
           <MenuItem icon={Copy} onSelect={() => editing.arrange(panels.toSpliced(index, 0, panel))}>
             Duplicate
           </MenuItem>
-          <MenuItem
-            icon={ArrowLeft}
-            disabled={index === 0}
-            onSelect={() => editing.arrange(moved(panels, index, index - 1))}
-          >
+          <MenuItem icon={ArrowLeft} disabled={index === 0} onSelect={moveTo(index - 1)}>
             Move earlier
           </MenuItem>
-          <MenuItem
-            icon={ArrowRight}
-            disabled={index === panels.length - 1}
-            onSelect={() => editing.arrange(moved(panels, index, index + 1))}
-          >
+          <MenuItem icon={ArrowRight} disabled={index === panels.length - 1} onSelect={moveTo(index + 1)}>
             Move later
           </MenuItem>
           <MenuItem danger icon={Trash2} onSelect={() => editing.remove(index)}>
@@ -80,7 +70,7 @@ function PanelMenu({
   );
 }
 
-export function PanelGrid({ panels, filter, editing }: { panels: Panel[]; filter: string; editing?: Editing }) {
+export function PanelGrid({ panels, filter, editing }: PanelGridProps) {
   const [drag, setDrag] = useState<{ from: number; to: number }>();
   const keys = keysOf(panels);
   return (
@@ -94,10 +84,10 @@ export function PanelGrid({ panels, filter, editing }: { panels: Panel[]; filter
             event.preventDefault();
             if (drag.to !== index) setDrag({ ...drag, to: index });
           }}
-          onDrop={() => drag && drag.from !== index && editing?.arrange(moved(panels, drag.from, index))}
+          onDrop={() => drag && drag.from !== index && editing?.arrange(movePanel(panels, drag.from, index))}
           className={clsx(
             "group/panel min-w-0 rounded-lg border bg-surface",
-            SPANS[panel.width - 1],
+            WIDTH_CLASSES[panel.width - 1],
             drag?.from === index ? "opacity-50" : drag?.to === index && "border-accent ring-1 ring-accent",
           )}
         >

@@ -2,16 +2,16 @@ import { parseAsBoolean, useQueryState } from "nuqs";
 import { useEffect } from "react";
 import { useHotkeys } from "@/components/ui/hotkeys";
 
-/** The mode is in the URL, so that a wall screen opens in it. The browser hides its own frame only after a click or a key. */
+/** Full screen is kept in the URL, so that a wall display can open in it. Browsers hide their own frame only after a click or a key. */
 export function useFullScreen(): [boolean, (full: boolean) => void] {
   const [full, setFull] = useQueryState("full", parseAsBoolean.withDefault(false));
 
   useEffect(() => {
     if (!full) return;
-    const follow = (): void => void (document.fullscreenElement || setFull(false));
-    document.addEventListener("fullscreenchange", follow);
+    const onChange = (): void => void (document.fullscreenElement || setFull(false));
+    document.addEventListener("fullscreenchange", onChange);
     return () => {
-      document.removeEventListener("fullscreenchange", follow);
+      document.removeEventListener("fullscreenchange", onChange);
       if (document.fullscreenElement) void document.exitFullscreen();
     };
   }, [full, setFull]);

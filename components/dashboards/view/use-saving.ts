@@ -1,18 +1,16 @@
-import { sendJson } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
-import type { Dashboard } from "@/lib/dashboards/model";
-import { apiPathOf, DASHBOARDS_API } from "../api";
+import { sendJson, useApiMutation } from "@/components/ui/api";
+import type { Dashboard } from "@/lib/dashboards/schema";
 
 export interface Saving {
   busy: boolean;
   save(changes: Partial<Dashboard>, then?: () => void): void;
 }
 
-/** Saves each change at once. When somebody else got there first, `reload` fetches theirs. */
+/** Saves each change at once. When that fails, as it does if somebody else saved first, `reload` fetches the current revision. */
 export function useSaving(dashboard: Dashboard, reload: () => void): Saving {
   const { mutate, isPending } = useApiMutation(
-    (changed: Dashboard) => sendJson("PUT", apiPathOf(changed.id), changed),
-    DASHBOARDS_API,
+    (changed: Dashboard) => sendJson("PUT", "/api/dashboards/{id}", { params: { id: changed.id }, body: changed }),
+    "/api/dashboards",
   );
   return {
     busy: isPending,

@@ -5,7 +5,8 @@ import { configFor, usePrefixes } from "@/lib/store/elasticsearch/testing/cluste
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
 import { ES_URL, load } from "@/lib/store/elasticsearch/testing/requests";
 import { RuleChecker } from "./checker";
-import { RULE_DRAFT, saveRule } from "../rules/rules";
+import { saveRule } from "../rules/rules";
+import { ruleDraftSchema } from "../rules/schema";
 import { startReceiver } from "../testing/receiver";
 import { at } from "../testing/watch";
 
@@ -14,7 +15,7 @@ const newPrefix = usePrefixes();
 const requests = (minute, statusCode) =>
   Array(20).fill({ "@timestamp": new Date(at(minute)), service: "shop", url: "/cart", statusCode, durationMs: 9 });
 
-const round = (minute) => async (checker) => {
+const checkAt = (minute) => async (checker) => {
   await checker.check(at(minute));
   await checker.deliver(at(minute));
 };
@@ -25,39 +26,39 @@ async function watchCluster(es = ES_URL) {
   onTestFinished(receiver.stop);
   await load(`${prefix}-logs`, [...requests(0, 500), ...requests(8, 200)]);
   const config = configFor(prefix, { es, state: "elasticsearch", webhooks: [{ name: "pager", url: receiver.url }] });
-  const draft = RULE_DRAFT.parse({ name: "Failing", kind: "error-rate", threshold: 50, webhooks: ["pager"] });
+  const draft = ruleDraftSchema.parse({ name: "Failing", kind: "error-rate", threshold: 50, webhooks: ["pager"] });
   await saveRule(openClusterState(config), config, draft);
-  const complaints = [];
+  const errors = [];
   async function start() {
     const store = await openClusterStore(config, { writable: false });
     onTestFinished(() => store.close());
-    return new RuleChecker({ config, store, state: openClusterState(config) }, (message) => complaints.push(message));
+    return new RuleChecker({ config, store, state: openClusterState(config) }, (message) => errors.push(message));
   }
-  return { start, complaints, told: () => receiver.taken.map(({ status }) => status) };
+  return { start, errors, sent: () => receiver.taken.map(({ status }) => status) };
 }
 
 test("instances that share their state notify once between them", async () => {
-  const { start, complaints, told } = await watchCluster();
+  const { start, errors, sent } = await watchCluster();
   const instances = await Promise.all([start(), start(), start()]);
-  await Promise.all(instances.map(round(2)));
-  for (const checker of instances) await round(3)(checker);
-  for (const checker of instances) await checker.resign();
-  await round(4)(await start());
-  await round(10)(await start());
-  expect([told(), complaints]).toEqual([["firing", "recovered"], []]);
+  await Promise.all(instances.map(checkAt(2)));
+  for (const checker of instances) await checkAt(3)(checker);
+  for (const checker of instances) await checker.shutDown();
+  await checkAt(4)(await start());
+  await checkAt(10)(await start());
+  expect([sent(), errors]).toEqual([["firing", "recovered"], []]);
 });
 
 test("a cluster that drops its connections is reported, and recovery waits for its return", async () => {
   let down = false;
   const proxy = await startProxy(ES_URL, { intercept: (_, response) => down && response.destroy() });
   onTestFinished(proxy.close);
-  const { start, told } = await watchCluster(proxy.url);
+  const { start, sent } = await watchCluster(proxy.url);
   const checker = await start();
-  await round(2)(checker);
+  await checkAt(2)(checker);
   down = true;
-  for (const minute of [10, 11]) await round(minute)(checker);
-  expect(told()).toEqual(["firing", "unreachable"]);
+  for (const minute of [10, 11]) await checkAt(minute)(checker);
+  expect(sent()).toEqual(["firing", "unreachable"]);
   down = false;
-  await round(12)(checker);
-  expect(told().slice(2).sort()).toEqual(["reachable", "recovered"]);
+  await checkAt(12)(checker);
+  expect(sent().slice(2).sort()).toEqual(["reachable", "recovered"]);
 });

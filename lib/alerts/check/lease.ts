@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { Collection, type StateStore } from "@/lib/state/state";
 
-const CLAIM = z.object({ id: z.string(), until: z.number() });
+const claimSchema = z.object({ id: z.string(), until: z.number() });
 
 /**
- * Lets one of the instances that share their state check the rules. Each writes a claim and then reads all claims:
- * of two that claim at once, at least one sees the other and steps back.
+ * Elects one of the instances that share a state store to check the rules. Each instance writes its claim and then reads
+ * all claims, so if two claim at once, at least one sees the other and withdraws.
  */
 export class Lease {
   private readonly id = randomUUID();
@@ -17,15 +17,15 @@ export class Lease {
     state: StateStore,
     private readonly lengthMs: number,
   ) {
-    this.claims = new Collection(state, "alert-lease", CLAIM);
+    this.claims = new Collection(state, "alert-lease", claimSchema);
   }
 
-  /** Takes or renews the lease. `taken` means that another may have held it since this instance last did. */
+  /** Takes or renews the lease. `taken` means that another instance may have held it in the meantime. */
   async hold(now: number): Promise<"kept" | "taken" | "refused"> {
     const held = this.heldUntil > now;
-    if (!held && (await this.hasRival(now))) return "refused";
+    if (!held && (await this.isHeldByOther(now))) return "refused";
     await this.claims.put(this.id, { id: this.id, until: now + this.lengthMs });
-    if (!held && (await this.hasRival(now))) {
+    if (!held && (await this.isHeldByOther(now))) {
       await this.claims.delete(this.id);
       return "refused";
     }
@@ -38,8 +38,8 @@ export class Lease {
     this.heldUntil = 0;
   }
 
-  private async hasRival(now: number): Promise<boolean> {
-    // A live rival writes its claim anew each round, so a damaged one is nobody's.
+  private async isHeldByOther(now: number): Promise<boolean> {
+    // Damaged claims are ignored: a live instance rewrites its claim at every check.
     const others = (await this.claims.list({ warn: () => undefined })).filter(({ id }) => id !== this.id);
     await Promise.all(others.filter(({ until }) => until <= now).map(({ id }) => this.claims.delete(id)));
     return others.some(({ until }) => until > now);

@@ -11,12 +11,14 @@ import type { StateStore } from "@/lib/state/state";
 import type { StoreReader } from "@/lib/store/reader";
 import { parseSelection } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
-import type { Measurement, RuleKind, RuleCondition } from "../model";
+import { MINUTE_MS } from "@/lib/time/units";
+import type { RuleKind } from "../model";
 import { burnRate, countRequestsInPeriods } from "../objectives";
 import { pathAt } from "../links";
-import { findConfigured, periodMs } from "../rules/rules";
+import { findConfigured } from "../rules/rules";
+import { periodMs, type RuleCondition } from "../rules/schema";
+import type { Measurement } from "../rules/statuses";
 
-/** What alerts need beside the logs. */
 export interface AlertContext {
   config: Config;
   state: StateStore;
@@ -25,12 +27,12 @@ export interface AlertContext {
 type Measure = (
   reader: StoreReader,
   selection: Selection,
-  trigger: RuleCondition,
-  setup: AlertContext,
+  rule: RuleCondition,
+  context: AlertContext,
 ) => Promise<Measurement>;
 
 const MAX_GROUPS_IN_SUMMARY = 5;
-/** A burn must show in the last twelfth of its window too, so that the alert ends soon after the trouble does. */
+/** A burn rate must also be high in the last twelfth of its window, so that the alert recovers soon after the errors stop. */
 const SHORT_WINDOW_DIVISOR = 12;
 
 const formatNumber = (value: number): string =>
@@ -43,37 +45,25 @@ async function countEvents(reader: StoreReader, selection: Selection): Promise<n
   return row?.count ?? 0;
 }
 
-/** A service that has stopped answering has no error rate, and that is not a recovery. */
+/** Decides a rule on requests. Too few requests give `unknown`, so that a service that gets none does not seem to recover. */
 function compareWithThreshold(
-  trigger: RuleCondition,
-  requests: number,
-  path: string,
-  value: number | undefined,
-  summary: string,
+  { threshold = 0, minRequests, window }: RuleCondition,
+  totals: CountingBasis & { requests: number },
+  topic: "errors" | "durations",
+  { value, summary: measured, path }: Omit<Measurement, "verdict">,
 ): Measurement {
-  const { threshold = 0, minRequests, window } = trigger;
   if (value === undefined)
-    return { verdict: "unknown", summary: `No requests to judge by in the last ${window}.`, path };
-  if (requests >= minRequests) return { verdict: verdictOf(value > threshold), value, summary, path };
-  return {
-    verdict: "unknown",
-    value,
-    summary: `${summary} That is too few to judge by: the rule needs ${minRequests}.`,
-    path,
-  };
+    return { verdict: "unknown", summary: `No requests to measure in the last ${window}.`, path };
+  const summary = `${measured} ${describeBasis(totals, topic)}`.trimEnd();
+  const unknown = (why: string): Measurement => ({ verdict: "unknown", value, summary: `${summary} ${why}`, path });
+  if (totals.requests < minRequests) return unknown(`That is too few requests: the rule needs ${minRequests}.`);
+  // A lower bound can show that requests are too slow, but never that they are fast enough.
+  if (value <= threshold && topic === "durations" && totals.lowerBounds)
+    return { ...unknown("They may be slower than their lines show, so the rule cannot tell."), endsFiring: true };
+  return { verdict: verdictOf(value > threshold), value, summary, path };
 }
 
-const withBasis = (summary: string, basis: CountingBasis, topic: "errors" | "durations"): string =>
-  `${summary} ${describeBasis(basis, topic)}`.trimEnd();
-
-/** A lower bound can show that requests are too slow, but never that they are fast enough. */
-function allowForLowerBounds(measurement: Measurement, { lowerBounds }: CountingBasis): Measurement {
-  if (!lowerBounds || measurement.verdict !== "clear") return measurement;
-  const summary = `${measurement.summary} They may be slower than their lines show, so the rule cannot tell.`;
-  return { ...measurement, verdict: "unknown", endsFiring: true, summary };
-}
-
-/** A group stays regressed until somebody resolves it again, but it is news only when it first comes back. */
+/** Whether the group came back within the range. It stays `regressed` until it is resolved again, but should alert only once. */
 async function firstRegressedIn(reader: StoreReader, { range, where }: Selection, group: ErrorGroup): Promise<boolean> {
   if (group.state !== "regressed") return false;
   const before = { from: Date.parse(group.triage!.at) + 1, to: range.from };
@@ -104,120 +94,98 @@ const MEASURES: Record<RuleKind, Measure> = {
       verdict: verdictOf(!value),
       value,
       summary: `${value ? counted(value, "matching event") : "No matching event"} in the last ${window}.`,
-      // Wide enough to show the last lines before the silence.
+      // The link covers four windows, to show the last lines before the silence.
       path: pathAt("/search", { from: Math.max(0, from - 3 * (to - from)), to }, query),
     };
   },
 
-  async "error-rate"(reader, selection, trigger) {
+  async "error-rate"(reader, selection, rule) {
     const { total } = await readRed(reader, selection, { buckets: 0 });
     const { requests, errors } = total;
     const percent = requests ? (100 * errors) / requests : undefined;
-    const summary = `${formatNumber(percent ?? 0)}% of requests failed in the last ${trigger.window}: ${formatNumber(errors)} of ${formatNumber(requests)}.`;
+    const summary = `${formatNumber(percent ?? 0)}% of requests failed in the last ${rule.window}: ${formatNumber(errors)} of ${formatNumber(requests)}.`;
     const failed = `kind:request and status >= 500${isCountedByIds(total) ? ` or ${ERROR_QUERY}` : ""}`;
-    const path = pathAt("/search", selection.range, allOfQueries(trigger.query, failed));
-    return compareWithThreshold(trigger, requests, path, percent, withBasis(summary, total, "errors"));
+    const path = pathAt("/search", selection.range, allOfQueries(rule.query, failed));
+    return compareWithThreshold(rule, total, "errors", { value: percent, summary, path });
   },
 
-  async p95(reader, selection, trigger) {
+  async p95(reader, selection, rule) {
     const { total } = await readRed(reader, selection, { buckets: 0 });
     const { requests, p95, lowerBounds } = total;
-    const { query, window, threshold } = trigger;
+    const { query, window, threshold } = rule;
     const path = lowerBounds
       ? `${pathAt("/traces", selection.range, query)}&sort=slowest`
       : pathAt("/search", selection.range, allOfQueries(query, `kind:request and durationMs > ${threshold}`));
     if (requests && p95 === undefined) {
       const summary = `The lines give no p95 for the ${counted(requests, "request")} of the last ${window}.`;
-      return { verdict: "unknown", endsFiring: lowerBounds && requests >= trigger.minRequests, summary, path };
+      return { verdict: "unknown", endsFiring: lowerBounds && requests >= rule.minRequests, summary, path };
     }
     const summary = `p95 was ${lowerBounds ? "at least " : ""}${formatNumber(p95 ?? 0)} ms in the last ${window}, over ${counted(requests, "request")}.`;
-    return allowForLowerBounds(
-      compareWithThreshold(trigger, requests, path, p95, withBasis(summary, total, "durations")),
-      total,
-    );
+    return compareWithThreshold(rule, total, "durations", { value: p95, summary, path });
   },
 
-  async "burn-rate"(reader, { range }, trigger, { config }) {
-    const named = findConfigured("objective", config.objectives, trigger.objective);
-    const objective = { ...named, query: allOfQueries(named.query, trigger.query) };
+  async "burn-rate"(reader, { range }, rule, { config }) {
+    const named = findConfigured("objective", config.objectives, rule.objective);
+    const objective = { ...named, query: allOfQueries(named.query, rule.query) };
     const windowMs = range.to - range.from;
-    const shortMinutes = Math.ceil(windowMs / SHORT_WINDOW_DIVISOR / 60_000);
-    const [long, short] = await countRequestsInPeriods(reader, objective, range.to, [windowMs, shortMinutes * 60_000]);
+    const shortMinutes = Math.ceil(windowMs / SHORT_WINDOW_DIVISOR / MINUTE_MS);
+    const periodsMs = [windowMs, shortMinutes * MINUTE_MS];
+    const [long, short] = await countRequestsInPeriods(reader, objective, range.to, periodsMs);
     const [longRate, shortRate] = [burnRate(objective, long!), burnRate(objective, short!)];
     const summary =
-      `The error budget of ${objective.name} burned at ${formatNumber(longRate ?? 0)}× in the last ${trigger.window}` +
+      `The error budget of ${objective.name} burned at ${formatNumber(longRate ?? 0)}× in the last ${rule.window}` +
       (shortRate === undefined ? "" : `, and at ${formatNumber(shortRate)}× in the last ${shortMinutes}m`) +
       `: ${formatNumber(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
     const value = longRate === undefined ? undefined : Math.min(longRate, shortRate ?? longRate);
-    const timed = objective.latencyMs !== undefined;
-    const path = pathAt("/search", range, long!.badQuery);
-    const judged = compareWithThreshold(
-      trigger,
-      long!.requests,
-      path,
-      value,
-      withBasis(summary, long!, timed ? "durations" : "errors"),
-    );
-    return timed ? allowForLowerBounds(judged, long!) : judged;
+    const topic = objective.latencyMs === undefined ? "errors" : "durations";
+    return compareWithThreshold(rule, long!, topic, { value, summary, path: pathAt("/search", range, long!.badQuery) });
   },
 
   async "new-error"(reader, selection, { query, window }, { state }) {
     const options = { state, show: "open", skipCauses: true, limit: Infinity } as const;
     const { groups } = await listErrorGroups(reader, selection, options);
-    const cameBack = await Promise.all(groups.map((group) => firstRegressedIn(reader, selection, group)));
-    const news = groups.filter((group, index) => group.isNew || cameBack[index]);
-    news.sort((a, b) => b.firstSeen.localeCompare(a.firstSeen));
-    const lines = news.slice(0, MAX_GROUPS_IN_SUMMARY).map(describeGroup);
-    if (news.length > MAX_GROUPS_IN_SUMMARY) lines.push(`And ${news.length - MAX_GROUPS_IN_SUMMARY} more.`);
+    const regressed = await Promise.all(groups.map((group) => firstRegressedIn(reader, selection, group)));
+    const alerting = groups.filter((group, index) => group.isNew || regressed[index]);
+    alerting.sort((a, b) => b.firstSeen.localeCompare(a.firstSeen));
+    const { range } = selection;
+    const lines = alerting.slice(0, MAX_GROUPS_IN_SUMMARY).map(describeGroup);
+    if (alerting.length > MAX_GROUPS_IN_SUMMARY) lines.push(`And ${alerting.length - MAX_GROUPS_IN_SUMMARY} more.`);
     return {
-      verdict: verdictOf(news.length > 0),
-      value: news.length,
+      verdict: verdictOf(alerting.length > 0),
+      value: alerting.length,
       summary: lines.join("\n") || `No new or regressed error in the last ${window}.`,
-      subjects: news.map(({ hash }) => hash),
-      path:
-        news.length === 1
-          ? pathAt(`/errors/${news[0]!.hash}`, selection.range)
-          : pathAt("/errors", selection.range, query),
+      subjects: alerting.map(({ hash }) => hash),
+      path: alerting.length === 1 ? pathAt(`/errors/${alerting[0]!.hash}`, range) : pathAt("/errors", range, query),
     };
   },
 };
 
-/** These say that events are missing from an answer, not only that it is an estimate. */
+/** The warnings that mean events are missing from a result. Others mean only that it is an estimate. */
 const MISSING_EVENTS_CODES = ["index_failed", "shards_failed", "timed_out", "distinct_too_low"];
 
-/** A scan that was cut short still gives a fair rate, but not a count. */
+/** A capped scan still gives a representative rate, but its count is too low. */
 const meansMissingEvents = ({ code }: Warning, kind: RuleKind): boolean =>
   MISSING_EVENTS_CODES.includes(code) || (code === "scan_capped" && (kind === "count" || kind === "silence"));
 
-/** Missing events can make a rule look healthy, or a service silent. They cannot make a count too high. */
-function allowForMissingEvents(
-  measurement: Measurement,
-  { kind, direction }: RuleCondition,
-  gap: Warning,
-): Measurement {
-  const firesOnAbsence = kind === "silence" || direction === "below";
-  if ((measurement.verdict === "breached") !== firesOnAbsence) return measurement;
-  return {
-    ...measurement,
-    verdict: "unknown",
-    endsFiring: undefined,
-    summary: `The answer is incomplete. ${gap.message}`,
-  };
-}
-
-/** Measures the window that ends as near to `now` as lines have had time to arrive. */
+/** Measures a rule's window. The window ends before `now`, by the time that lines take to reach the store. */
 export async function measure(
   reader: StoreReader,
-  trigger: RuleCondition,
-  setup: AlertContext,
+  rule: RuleCondition,
+  context: AlertContext,
   now: number,
 ): Promise<Measurement> {
   const to = now - reader.store.arrivalLagMs;
-  const { where } = await parseSelection(reader, { q: trigger.query, tz: setup.config.tz }, now);
-  const range = { from: Math.max(0, to - periodMs(trigger.window)), to };
-  const measurement = await MEASURES[trigger.kind](reader, { range, where }, trigger, setup);
-  const gap = reader.warnings.find((warning) => meansMissingEvents(warning, trigger.kind));
-  if (gap) return allowForMissingEvents(measurement, trigger, gap);
+  const { where } = await parseSelection(reader, { q: rule.query, tz: context.config.tz }, now);
+  const range = { from: Math.max(0, to - periodMs(rule.window)), to };
+  const measurement = await MEASURES[rule.kind](reader, { range, where }, rule, context);
+  const missing = reader.warnings.find((warning) => meansMissingEvents(warning, rule.kind));
+  if (missing) {
+    // Missing events can make a rule look healthy or a service silent. A verdict that rests on events that were found holds.
+    const firesOnAbsence = rule.kind === "silence" || rule.direction === "below";
+    if ((measurement.verdict === "breached") !== firesOnAbsence) return measurement;
+    const summary = `The result is incomplete. ${missing.message}`;
+    return { ...measurement, verdict: "unknown", endsFiring: undefined, summary };
+  }
   const typo = reader.warnings.find(({ code }) => code === "unknown_field");
   return typo ? { ...measurement, summary: `${measurement.summary} ${typo.message}` } : measurement;
 }

@@ -1,7 +1,9 @@
 import type { Config } from "@/lib/config/config";
-import { titleOf, type AlertNotification } from "../model";
+import { isoTime } from "@/lib/time/iso";
+import { titleOf } from "../model";
+import type { AlertNotification } from "../rules/statuses";
 
-/** What a generic webhook gets. */
+/** The JSON body that a `generic` webhook receives. */
 export interface WebhookMessage {
   id: string;
   status: string;
@@ -15,20 +17,21 @@ export interface WebhookMessage {
   evidenceUrl?: string;
 }
 
+/** The base URL of the links in notifications. */
 export function baseUrlOf({ publicUrl, host, port }: Config): string {
   const name = host === "0.0.0.0" || host === "::" ? "localhost" : host.includes(":") ? `[${host}]` : host;
   return publicUrl?.replace(/\/+$/, "") ?? `http://${name}:${port}`;
 }
 
-export function webhookMessageOf(notice: AlertNotification, baseUrl: string): WebhookMessage {
-  const { id, type, summary, time, since, rule, value, path, evidencePath } = notice;
+export function webhookMessageOf(notification: AlertNotification, baseUrl: string): WebhookMessage {
+  const { id, type, summary, time, since, rule, value, path, evidencePath } = notification;
   return {
     id,
     status: type,
-    title: titleOf(notice),
+    title: titleOf(notification),
     summary,
-    time: new Date(time).toISOString(),
-    since: new Date(since).toISOString(),
+    time: isoTime(time),
+    since: isoTime(since),
     rule,
     value,
     url: baseUrl + path,

@@ -1,12 +1,12 @@
 import type { WebhookMessage } from "./message";
 
-/** Escaping can make text five times as long, and Slack refuses a block of over 3,000 characters. */
+/** Slack refuses a block of over 3,000 characters. Text is cut after escaping, which can make it five times as long. */
 const MAX_BLOCK_LENGTH = 2900;
 
 const escapeForSlack = (text: string): string =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-/** Rule names and log text go only where Slack reads no markup, so they cannot mention a channel or pose as a link. */
+/** Rule names and log text are sent only as plain text, so that they cannot mention a channel or pose as a link. */
 export function slackBody({ title, summary, url, evidenceUrl }: WebhookMessage): object {
   const plain = (text: string): object => ({
     type: "section",

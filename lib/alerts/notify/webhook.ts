@@ -7,14 +7,14 @@ import { slackBody } from "./slack";
 const TIMEOUT_MS = 10_000;
 
 export interface DeliveryFailure {
-  /** Fit to show: it never has the address, which is a secret. */
+  /** Safe to show: it never holds the webhook's URL, which is a secret. */
   error: string;
-  /** The receiver understood, and said no. */
-  final?: boolean;
+  /** The receiver refused the message, so a retry is unlikely to help. */
+  rejected?: boolean;
   retryAfterMs?: number;
 }
 
-/** One try. Gives the reason when the message was not taken. */
+/** Makes one attempt. Returns undefined if the webhook accepted the message. */
 export async function postToWebhook(
   { url, format, headers }: Webhook,
   message: WebhookMessage,
@@ -26,7 +26,7 @@ export async function postToWebhook(
       method: "POST",
       headers: sent,
       body: JSON.stringify(format === "slack" ? slackBody(message) : message),
-      // A redirect would lead to an address that the configuration does not name.
+      // A redirect is not followed, since it would lead to an address that the configuration does not name.
       redirect: "manual",
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
@@ -35,7 +35,7 @@ export async function postToWebhook(
     const { status } = response;
     return {
       error: `It answered ${status}${status < 400 ? ", a redirect, which is not followed" : ""}.`,
-      final: status < 500 && status !== 408 && status !== 429,
+      rejected: status < 500 && status !== 408 && status !== 429,
       retryAfterMs: 1000 * Number(response.headers.get("retry-after")) || undefined,
     };
   } catch (error) {
@@ -50,7 +50,7 @@ export async function postToWebhook(
 
 export async function sendTestMessage(webhook: Webhook, config: Config): Promise<void> {
   const now = new Date();
-  const refusal = await postToWebhook(webhook, {
+  const failure = await postToWebhook(webhook, {
     id: `test-${now.getTime()}`,
     status: "test",
     title: "A test from Spoor",
@@ -58,5 +58,5 @@ export async function sendTestMessage(webhook: Webhook, config: Config): Promise
     time: now.toISOString(),
     url: `${baseUrlOf(config)}/alerts`,
   });
-  if (refusal) throw new Problem("webhook_failed", `${webhook.name} did not take the message. ${refusal.error}`, 502);
+  if (failure) throw new Problem("webhook_failed", `${webhook.name} did not accept the message. ${failure.error}`, 502);
 }

@@ -2,10 +2,11 @@ import { expect, test } from "vitest";
 import { tempFolder } from "@/lib/cli/testing/spoor";
 import { configOf } from "@/lib/config/config";
 import { FileState } from "@/lib/state/file-state";
-import { deleteRule, listRules, muteRule, RULE_DRAFT, saveRule } from "./rules";
+import { deleteRule, listRules, muteRule, saveRule } from "./rules";
+import { ruleDraftSchema } from "./schema";
 
 const config = configOf({});
-const draft = (threshold) => RULE_DRAFT.parse({ name: "Errors", kind: "count", threshold });
+const draft = (threshold) => ruleDraftSchema.parse({ name: "Errors", kind: "count", threshold });
 
 test("a rule that is changed and muted at once keeps both", async () => {
   const state = new FileState(tempFolder());

@@ -7,7 +7,8 @@ import { FileState } from "@/lib/state/file-state";
 import { eventsOf, storeWith } from "@/lib/store/testing/stores";
 import { readAlertsOverview } from "../overview";
 import { RuleChecker } from "../check/checker";
-import { RULE_DRAFT, saveRule } from "../rules/rules";
+import { saveRule } from "../rules/rules";
+import { ruleDraftSchema } from "../rules/schema";
 import { startReceiver } from "./receiver";
 
 export const START = Date.UTC(2026, 2, 3, 9);
@@ -38,9 +39,9 @@ export async function watch(draft, settings = {}) {
   const config = configOf({ webhooks, publicUrl: "https://spoor.example/", tz: "UTC", ...rest });
   const faults = { store: {}, state: {} };
   const [store, state] = [breakable(realStore, faults.store), breakable(new FileState(tempFolder()), faults.state)];
-  const rule = await saveRule(state, config, RULE_DRAFT.parse({ name: "Rule", webhooks: ["pager"], ...draft }));
-  const complaints = [];
-  const start = () => new RuleChecker({ store, state, config }, (message) => complaints.push(message));
+  const rule = await saveRule(state, config, ruleDraftSchema.parse({ name: "Rule", webhooks: ["pager"], ...draft }));
+  const errors = [];
+  const start = () => new RuleChecker({ store, state, config }, (message) => errors.push(message));
   const first = start();
   let written = 0;
   return {
@@ -49,12 +50,12 @@ export async function watch(draft, settings = {}) {
     faults,
     state,
     rule,
-    complaints,
+    errors,
     start,
     checker: first,
-    told: () => receiver.taken.map(({ status }) => status),
-    board: (minutes) => readAlertsOverview({ state, config }, at(minutes)),
-    async round(minutes, checker = first) {
+    sent: () => receiver.taken.map(({ status }) => status),
+    overview: (minutes) => readAlertsOverview({ state, config }, at(minutes)),
+    async checkAt(minutes, checker = first) {
       await checker.check(at(minutes));
       await checker.deliver(at(minutes));
     },

@@ -3,7 +3,7 @@ import { afterAll, expect, test } from "vitest";
 import { StoreReader } from "@/lib/store/reader";
 import { storeWith } from "@/lib/store/testing/stores";
 import { readPanel } from "./panel-data";
-import { PANEL } from "../schema";
+import { panelSchema } from "../schema";
 import { valueEdges } from "./value-edges";
 
 const START = Date.UTC(2026, 2, 3, 9);
@@ -24,9 +24,9 @@ afterAll(() => store.close());
 
 async function panel(spec, q, minutes = 60) {
   const reader = new StoreReader(store);
-  const question = { q, from: String(START), to: String(START + minutes * 60_000), tz: "UTC" };
+  const filter = { q, from: String(START), to: String(START + minutes * 60_000), tz: "UTC" };
   return {
-    ...(await readPanel(reader, PANEL.parse({ title: "Panel", ...spec }), question)),
+    ...(await readPanel(reader, panelSchema.parse({ title: "Panel", ...spec }), filter)),
     warnings: reader.warnings,
   };
 }

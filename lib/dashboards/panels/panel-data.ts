@@ -1,59 +1,56 @@
+import { z } from "zod";
 import { groupBy, sumOf } from "@/lib/util/collections";
 import { isNumberField, isOwnField, nameOf, type Field } from "@/lib/event/fields";
 import { Problem } from "@/lib/util/problem";
 import { allOf, ALWAYS, exists } from "@/lib/query/condition";
 import { fieldNamed } from "@/lib/query/field-names";
-import type { TimeRange } from "@/lib/time/range";
-import type { Bucket } from "@/lib/red/series/axis";
-import { axisOf } from "@/lib/red/series/axis";
+import { timeRangeSchema } from "@/lib/time/schema";
+import { axisOf, bucketSchema, type Bucket } from "@/lib/red/series/axis";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
 import type { Dimension, Metric, AggregateRow, Selection } from "@/lib/store/store";
-import { isAdditive, needsField, type MetricName, type PanelSpec } from "../model";
+import { isAdditive, needsField, PANEL_OPTIONS, type ComputedType, type MetricName } from "../model";
+import type { PanelSpec } from "../schema";
 import { valueEdges } from "./value-edges";
 
-/** Stores rank values by how common they are, so ranking by anything else looks at this many. */
+/** A store ranks values only by count, so a ranking by another metric is among this many of the most common values. */
 const MAX_RANKED_VALUES = 500;
 
-export interface NumberData {
-  type: "number";
-  value?: number;
-  /** In the period of the same length just before; absent when the logs do not reach back to its start. */
-  previous?: number;
-  trend: (number | null)[];
-}
+const commonSchema = z.object({ range: timeRangeSchema, events: z.number().describe("How many events were measured") });
+const valuesSchema = z.array(z.number().nullable()).describe("A value for each bucket; null with nothing to measure");
 
-export interface SeriesData {
-  type: "series";
-  buckets: Bucket[];
-  /** Commonest first. A value is null where there was nothing to measure. */
-  lines: { name: string; values: (number | null)[] }[];
-}
+export const panelDataSchema = z.discriminatedUnion("type", [
+  commonSchema.extend({
+    type: z.literal("number"),
+    value: z.number().optional(),
+    previous: z.number().optional().describe("In the equally long period before, if the logs reach back to its start"),
+    trend: valuesSchema,
+  }),
+  commonSchema.extend({
+    type: z.literal("series"),
+    buckets: z.array(bucketSchema),
+    lines: z.array(z.object({ name: z.string(), values: valuesSchema })).describe("Most events first"),
+  }),
+  commonSchema.extend({
+    type: z.literal("top"),
+    rows: z.array(z.object({ name: z.string(), value: z.number(), count: z.number() })),
+    other: z.number().optional().describe("For a count or a sum, the total of the values that are not listed"),
+  }),
+  commonSchema.extend({
+    type: z.literal("heatmap"),
+    buckets: z.array(bucketSchema),
+    edges: z.array(z.number()),
+    counts: z.array(z.array(z.number())).describe("Indexed by time bucket, then by value bucket"),
+  }),
+]);
+export type PanelData<Type = ComputedType> = Extract<z.infer<typeof panelDataSchema>, { type: Type }>;
 
-export interface TopData {
-  type: "top";
-  rows: { name: string; value: number; count: number }[];
-  /** Of a count or a sum: what the values that are not listed add up to. */
-  other?: number;
-}
-
-export interface HeatmapData {
-  type: "heatmap";
-  buckets: Bucket[];
-  edges: number[];
-  /** By bucket of time, then of value. */
-  counts: number[][];
-}
-
-type Figures = NumberData | SeriesData | TopData | HeatmapData;
-export type PanelData = Figures & { range: TimeRange; events: number };
-
-type Compute = (
+type Compute<Type> = (
   reader: StoreReader,
   selection: Selection,
   spec: PanelSpec,
   zone: string,
-) => Promise<Figures & { events: number }>;
+) => Promise<Omit<PanelData<Type>, "range">>;
 
 function metricOf(metric: Exclude<MetricName, "count">, field: Field): Metric {
   if (metric === "p50" || metric === "p95" || metric === "p99")
@@ -67,11 +64,8 @@ function aggregateMetric(
   { metric, field }: PanelSpec,
   ...by: Dimension[]
 ): Promise<AggregateRow[]> {
-  return reader.aggregate({
-    ...selection,
-    by,
-    metrics: metric === "count" ? undefined : { value: metricOf(metric, fieldNamed(field!)) },
-  });
+  const metrics = metric === "count" ? undefined : { value: metricOf(metric, fieldNamed(field!)) };
+  return reader.aggregate({ ...selection, by, metrics });
 }
 
 function valueOf(row: AggregateRow | undefined, { metric }: PanelSpec): number | undefined {
@@ -89,24 +83,25 @@ function valuesOver(buckets: Bucket[], rows: AggregateRow[], spec: PanelSpec): (
 
 const countOf = (rows: AggregateRow[]): number => sumOf(rows, (row) => row.count);
 
-const computeNumber: Compute = async (reader, { range, where }, spec, zone) => {
+const computeNumber: Compute<"number"> = async (reader, { range, where }, spec, zone) => {
   const { dimension, buckets } = axisOf(reader, range, { zone, buckets: 40 });
   const before = { from: Math.max(0, 2 * range.from - range.to), to: range.from };
   const lengthMs = before.to - before.from;
+  // The previous period is compared only if the store has events from about its start, or it would look too low.
   const aroundItsStart = { from: Math.max(0, before.from - lengthMs), to: Math.ceil(before.from + lengthMs / 20) };
-  const [oldLogs, [whole], [earlier], points] = await Promise.all([
+  const [oldEvents, [total], [earlier], points] = await Promise.all([
     reader.page({ range: aroundItsStart, where: ALWAYS, limit: 1 }),
     aggregateMetric(reader, { range, where }, spec),
     aggregateMetric(reader, { range: before, where }, spec),
     aggregateMetric(reader, { range, where }, spec, dimension!),
   ]);
-  const previous = oldLogs.events.length ? valueOf(earlier, spec) : undefined;
-  // Buckets that are cut short or still filling would look like a drop.
+  const previous = oldEvents.events.length ? valueOf(earlier, spec) : undefined;
+  // The first and last buckets are dropped: they are partial, and would look like a dip.
   const trend = valuesOver(buckets, points, spec).slice(1, -1);
-  return { type: "number", events: whole?.count ?? 0, value: valueOf(whole, spec), previous, trend };
+  return { type: "number", events: total?.count ?? 0, value: valueOf(total, spec), previous, trend };
 };
 
-const computeSeries: Compute = async (reader, selection, spec, zone) => {
+const computeSeries: Compute<"series"> = async (reader, selection, spec, zone) => {
   const { dimension, buckets } = axisOf(reader, selection.range, { zone });
   const split = spec.by ? [{ terms: fieldNamed(spec.by), size: spec.size + 1 }] : [];
   const rows = await aggregateMetric(reader, selection, spec, ...split, dimension!);
@@ -119,15 +114,13 @@ const computeSeries: Compute = async (reader, selection, spec, zone) => {
   return { type: "series", events: countOf(rows), buckets, lines };
 };
 
-const computeTop: Compute = async (reader, { range, where }, spec) => {
+const computeTop: Compute<"top"> = async (reader, { range, where }, spec) => {
   const by = fieldNamed(spec.by!);
   const selection = { range, where: allOf(where, exists(by)) };
-  const [[whole], groups] = await Promise.all([
+  const size = spec.metric === "count" ? spec.size : MAX_RANKED_VALUES;
+  const [[total], groups] = await Promise.all([
     aggregateMetric(reader, selection, spec),
-    aggregateMetric(reader, selection, spec, {
-      terms: by,
-      size: spec.metric === "count" ? spec.size : MAX_RANKED_VALUES,
-    }),
+    aggregateMetric(reader, selection, spec, { terms: by, size }),
   ]);
   if (groups.length === MAX_RANKED_VALUES) {
     reader.warn({ code: "capped", message: `Ranked among the ${MAX_RANKED_VALUES} commonest values of ${spec.by}.` });
@@ -139,17 +132,13 @@ const computeTop: Compute = async (reader, { range, where }, spec) => {
     })
     .sort((a, b) => b.value - a.value || a.name.localeCompare(b.name))
     .slice(0, spec.size);
-  const events = whole?.count ?? 0;
+  const events = total?.count ?? 0;
   const unlisted = isAdditive(spec.metric) && events > sumOf(rows, (row) => row.count);
-  return {
-    type: "top",
-    events,
-    rows,
-    other: unlisted ? valueOf(whole, spec)! - sumOf(rows, (row) => row.value) : undefined,
-  };
+  const other = unlisted ? valueOf(total, spec)! - sumOf(rows, (row) => row.value) : undefined;
+  return { type: "top", events, rows, other };
 };
 
-const computeHeatmap: Compute = async (reader, selection, spec, zone) => {
+const computeHeatmap: Compute<"heatmap"> = async (reader, selection, spec, zone) => {
   const field = fieldNamed(spec.field!);
   const { dimension, buckets } = axisOf(reader, selection.range, { zone });
   const [extent] = await reader.aggregate({
@@ -165,11 +154,17 @@ const computeHeatmap: Compute = async (reader, selection, spec, zone) => {
   return { type: "heatmap", events: countOf(rows), buckets, edges, counts };
 };
 
-const COMPUTES = { number: computeNumber, series: computeSeries, top: computeTop, heatmap: computeHeatmap };
+const COMPUTES: { [Type in ComputedType]: Compute<Type> } = {
+  number: computeNumber,
+  series: computeSeries,
+  top: computeTop,
+  heatmap: computeHeatmap,
+};
 
+/** Refuses a core field that cannot be measured, and warns of an own field that no event has. */
 async function checkFields(reader: StoreReader, spec: PanelSpec): Promise<void> {
   const measured = needsField(spec) ? fieldNamed(spec.field!) : undefined;
-  const numeric = spec.type === "heatmap" || spec.metric !== "distinct";
+  const numeric = PANEL_OPTIONS[spec.type].field || spec.metric !== "distinct";
   if (measured && numeric && !isOwnField(measured) && !isNumberField(measured)) {
     throw new Problem("bad_request", `${spec.field} is not a number. Choose a field such as durationMs.`);
   }
@@ -181,18 +176,18 @@ async function checkFields(reader: StoreReader, spec: PanelSpec): Promise<void> 
   }
 }
 
-/** A panel's figures, under a dashboard's filter and time range. */
+/** Computes a panel's data. `filter` has the dashboard's query and time range. */
 export async function readPanel(
   reader: StoreReader,
-  spec: PanelSpec & { type: keyof typeof COMPUTES },
-  question: SearchParams,
+  spec: PanelSpec & { type: ComputedType },
+  filter: SearchParams,
 ): Promise<PanelData> {
-  const [filter, own] = await Promise.all([
-    parseSelection(reader, question),
-    parseSelection(reader, { q: spec.query, tz: question.tz }),
+  const [dashboard, panel] = await Promise.all([
+    parseSelection(reader, filter),
+    parseSelection(reader, { q: spec.query, tz: filter.tz }),
     checkFields(reader, spec),
   ]);
-  const where = allOf(filter.where, own.where, needsField(spec) && exists(fieldNamed(spec.field!)));
-  const range = await closedRange(reader, { range: filter.range, where });
-  return { range, ...(await COMPUTES[spec.type](reader, { range, where }, spec, question.tz)) };
+  const where = allOf(dashboard.where, panel.where, needsField(spec) && exists(fieldNamed(spec.field!)));
+  const range = await closedRange(reader, { range: dashboard.range, where });
+  return { range, ...(await COMPUTES[spec.type](reader, { range, where }, spec, filter.tz)) };
 }

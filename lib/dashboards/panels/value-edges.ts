@@ -13,7 +13,10 @@ function indexAbove(value: number): number {
   return index;
 }
 
-/** Round edges that take in `low` and `high`: ever wider where values span orders of magnitude, as durations do, else even. */
+/**
+ * Round edges for a heatmap's rows, which cover `low` to `high`. They are logarithmic where the values span orders of
+ * magnitude, as durations do, and otherwise linear.
+ */
 export function valueEdges(low: number, high: number): number[] {
   if (low >= 0 && high > 50 * Math.max(low, 1)) {
     const last = indexAbove(high);

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { addPanel, changeDashboard, createDashboard, findDashboard, listDashboards } from "@/lib/dashboards/dashboards";
-import { PANEL } from "@/lib/dashboards/schema";
+import { panelSchema } from "@/lib/dashboards/schema";
 import { openClusterState } from "./state";
 import { configFor, usePrefixes } from "./testing/cluster";
 import { startProxy } from "./testing/proxy";
@@ -8,7 +8,7 @@ import { deleteUnder, ES_URL } from "./testing/requests";
 
 const newPrefix = usePrefixes();
 const DRAFT = { name: "Shop", query: "", panels: [] };
-const panel = (title) => PANEL.parse({ title, type: "number" });
+const panel = (title) => panelSchema.parse({ title, type: "number" });
 const titlesOf = ({ panels }) => panels.map(({ title }) => title).sort();
 
 test("of instances that change one revision of a dashboard at once, one is saved and the others are told", async () => {

@@ -1,11 +1,10 @@
-import { deleteRule, RULE_DRAFT, saveRule } from "@/lib/alerts/rules/rules";
+import { deleteRule, saveRule } from "@/lib/alerts/rules/rules";
+import { ruleDraftSchema, ruleResponseSchema } from "@/lib/alerts/rules/schema";
 import { route } from "@/lib/server/api/route";
 
 export const PUT = route(
-  { summary: "Change an alert rule", need: "editor", body: RULE_DRAFT },
-  async ({ runtime, body, params }) => ({
-    rule: await saveRule(runtime.state, runtime.config, body, params.id),
-  }),
+  { summary: "Change an alert rule", need: "editor", body: ruleDraftSchema, response: ruleResponseSchema },
+  async ({ runtime, body, params }) => ({ rule: await saveRule(runtime.state, runtime.config, body, params.id) }),
 );
 
 export const DELETE = route(

@@ -1,8 +1,14 @@
 import { measure } from "@/lib/alerts/check/measure";
-import { RULE_CONDITION } from "@/lib/alerts/rules/rules";
+import { ruleConditionSchema } from "@/lib/alerts/rules/schema";
+import { measurementSchema } from "@/lib/alerts/rules/statuses";
 import { route } from "@/lib/server/api/route";
 
 export const GET = route(
-  { summary: "Measure what an alert rule would see now", need: "viewer", query: RULE_CONDITION },
+  {
+    summary: "Measure what an alert rule would see now",
+    need: "viewer",
+    query: ruleConditionSchema,
+    response: measurementSchema,
+  },
   ({ reader, query, runtime }) => measure(reader, query, runtime, Date.now()),
 );

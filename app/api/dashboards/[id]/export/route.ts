@@ -5,11 +5,8 @@ export const GET = route(
   { summary: "Download a dashboard as JSON", need: "viewer", audit: "export-dashboard" },
   async ({ runtime, params }) => {
     const dashboard = await findDashboard(runtime.state, params.id!);
-    const name =
-      dashboard.name
-        .toLowerCase()
-        .match(/[a-z\d]+/g)
-        ?.join("-") ?? "dashboard";
+    const words = dashboard.name.toLowerCase().match(/[a-z\d]+/g);
+    const name = words?.join("-") ?? "dashboard";
     return new Response(exportDashboard(dashboard), {
       headers: { "content-type": "application/json", "content-disposition": `attachment; filename="${name}.json"` },
     });
