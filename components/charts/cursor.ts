@@ -1,6 +1,6 @@
 import { useSyncExternalStore } from "react";
 
-// Outside React's state, so that a move of the pointer redraws the cursors and not the charts under them.
+// The cursor is kept outside React's state, so that moving it redraws the overlays and not the series under them.
 let cursorTime: number | undefined;
 const listeners = new Set<() => void>();
 
@@ -14,7 +14,7 @@ export function setCursor(time: number | undefined): void {
   for (const listener of listeners) listener();
 }
 
-/** The time that is pointed at, in any of the page's charts. */
+/** The time under the pointer, which all of a page's charts share. */
 export function useCursor(): number | undefined {
   return useSyncExternalStore(
     subscribe,

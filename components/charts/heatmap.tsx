@@ -1,13 +1,13 @@
 "use client";
 import { formatCount } from "@/components/ui/numbers";
 import type { Bucket } from "@/lib/red/series/axis";
-import { AXIS_WIDTH_PX, fractionOf, TOP_MARGIN_PX, rangeOf, type PlotProps } from "./model";
+import { fractionOf, PLOT_INSET, rangeOf, type PlotProps } from "./model";
 import { Plot, type PlotPosition } from "./plot";
 
 interface HeatmapProps extends PlotProps {
   /** The edges of the rows, lowest first. */
   levels: number[];
-  /** By bucket, then by row. */
+  /** The counts by bucket, then by row. */
   counts: number[][];
   format(level: number): string;
   urlOf?(bucket: Bucket, low: number, high: number): string;
@@ -15,32 +15,28 @@ interface HeatmapProps extends PlotProps {
 
 const MAX_LABELS = 5;
 
-/** How many values fell in each band, over time. */
+/** Shows how many values fell in each band, over time. */
 export function Heatmap({ levels, counts, format, urlOf, ...plot }: HeatmapProps) {
   const { buckets } = plot;
   const range = rangeOf(buckets);
   const rows = Math.max(1, levels.length - 1);
-  const most = counts.reduce((top, column) => Math.max(top, ...column), 2);
+  const maxCount = counts.reduce((top, column) => Math.max(top, ...column), 2);
   const cellOf = ({ index, height }: PlotPosition) => {
     const row = Math.floor(height * rows);
     return { low: levels[row] ?? 0, high: levels[row + 1] ?? 0, count: counts[index]?.[row] ?? 0 };
   };
-  const describe = (spot: PlotPosition) => {
-    const { low, high, count } = cellOf(spot);
+  const describe = (position: PlotPosition) => {
+    const { low, high, count } = cellOf(position);
     return [{ name: `${format(low)} – ${format(high)}`, value: formatCount(count) }];
   };
-  const cellUrl = (spot: PlotPosition): string | undefined => {
-    const { low, high, count } = cellOf(spot);
-    return count ? urlOf?.(buckets[spot.index]!, low, high) : undefined;
+  const cellUrl = (position: PlotPosition): string | undefined => {
+    const { low, high, count } = cellOf(position);
+    return count ? urlOf?.(buckets[position.index]!, low, high) : undefined;
   };
   const labelEvery = Math.ceil(rows / MAX_LABELS);
   return (
     <Plot {...plot} describe={describe} urlOf={cellUrl} rowStep={1 / rows}>
-      <div
-        aria-hidden
-        className="absolute right-0 bottom-0 border-b"
-        style={{ left: AXIS_WIDTH_PX, top: TOP_MARGIN_PX }}
-      >
+      <div aria-hidden className="absolute right-0 bottom-0 border-b" style={PLOT_INSET}>
         {levels.map(
           (level, row) =>
             row % labelEvery === 0 && (
@@ -71,8 +67,8 @@ export function Heatmap({ levels, counts, format, urlOf, ...plot }: HeatmapProps
                     y={rows - row - 1}
                     height={1}
                     vectorEffect="non-scaling-stroke"
-                    // By the logarithm, so that a few slow requests show beside thousands of quick ones.
-                    fillOpacity={0.18 + (0.82 * Math.log(count)) / Math.log(most)}
+                    // The scale is logarithmic, so that a few slow requests still show beside thousands of quick ones.
+                    fillOpacity={0.18 + (0.82 * Math.log(count)) / Math.log(maxCount)}
                   />
                 ),
             ),

@@ -1,19 +1,20 @@
 import type { ReactNode } from "react";
 import type { TimeRange } from "@/lib/time/range";
 import type { Bucket } from "@/lib/red/series/axis";
+import { clamp } from "@/lib/util/numbers";
 
 export interface Series {
   name: string;
   color: string;
-  /** One for each bucket. A line has a gap where there is none. */
+  /** One value for each bucket. A line has a gap where the value is undefined. */
   values: (number | undefined)[];
   /** Bars stack on each other. */
   kind?: "line" | "area" | "bar";
-  /** It is measured less often than once a bucket, so its line runs across the gaps. */
+  /** The values are measured less often than once a bucket, so the line is drawn across the gaps. */
   sparse?: boolean;
 }
 
-/** A moment to point out, such as a release. */
+/** A time to mark with a vertical line, such as a release. */
 export interface ChartMarker {
   time: number;
   label: string;
@@ -24,16 +25,16 @@ export interface ChartRegion extends TimeRange {
   tone: "plain" | "danger";
 }
 
-/** What every chart over time takes. */
+/** The props that all charts over time share. */
 export interface PlotProps {
-  /** Names the chart for those who cannot see it. */
+  /** The accessible name. */
   label: string;
   buckets: Bucket[];
-  /** Of the plot, without its time axis. */
+  /** The height in pixels, without the time axis. */
   height?: number;
   markers?: ChartMarker[];
-  /** Write the markers' labels in the chart, where there is room; otherwise only the tooltip has them. */
-  captions?: boolean;
+  /** Shows the markers' labels in the chart where they fit. Otherwise they are only in the tooltip. */
+  markerLabels?: boolean;
   regions?: ChartRegion[];
   /** Called with the range that the user dragged over. Without it, a drag sets the page's time range. */
   onSelect?(range: TimeRange): void;
@@ -47,9 +48,8 @@ export interface TooltipRow {
   pointed?: boolean;
 }
 
-/** The room left of the plot for the value axis, and above it for that axis's top label. */
-export const AXIS_WIDTH_PX = 52;
-export const TOP_MARGIN_PX = 8;
+/** The space left of the plot for the value axis, and above it for that axis's top label. */
+export const PLOT_INSET = { left: 52, top: 8 };
 
 export const bucketsBetween = (edges: number[]): Bucket[] => edges.slice(1).map((end, i) => ({ time: edges[i]!, end }));
 
@@ -59,8 +59,9 @@ export const rangeOf = (buckets: Bucket[]): TimeRange => ({
 });
 
 /** Where a time lies in the range, from 0 to 1. */
-export const fractionOf = (time: number, { from, to }: TimeRange): number =>
-  Math.min(1, Math.max(0, (time - from) / (to - from)));
+export const fractionOf = (time: number, { from, to }: TimeRange): number => clamp((time - from) / (to - from), 0, 1);
+
+export const middleOf = ({ time, end }: Bucket): number => (time + end) / 2;
 
 /** A fraction as a CSS length. */
 export const cssPercent = (fraction: number): string => `${(fraction * 100).toFixed(3)}%`;

@@ -1,66 +1,55 @@
 import clsx from "clsx";
-import type { CSSProperties } from "react";
+import type { ComponentProps } from "react";
+import { Swatch } from "@/components/ui/badges";
 import type { TimeRange } from "@/lib/time/range";
 import { fractionOf, cssPercent, type ChartMarker, type ChartRegion, type TooltipRow } from "./model";
 
-export function rangeStyle(from: number, to: number, range: TimeRange): CSSProperties {
-  return { left: cssPercent(fractionOf(from, range)), right: cssPercent(1 - fractionOf(to, range)) };
+type BandProps = ComponentProps<"div"> & TimeRange & { range: TimeRange };
+
+/** A full-height overlay from one time to another, in a plot that shows `range`. */
+export function Band({ from, to, range, className, style, ...rest }: BandProps) {
+  const sides = { left: cssPercent(fractionOf(from, range)), right: cssPercent(1 - fractionOf(to, range)) };
+  return <div {...rest} className={clsx("absolute inset-y-0", className)} style={{ ...sides, ...style }} />;
 }
 
-export function Region({ region, range }: { region: ChartRegion; range: TimeRange }) {
-  const tone = region.tone === "danger" ? "border-danger/50 bg-danger/7 text-danger" : "border-line-strong text-faint";
+export function Region({ label, tone, ...band }: ChartRegion & { range: TimeRange }) {
+  const colors = tone === "danger" ? "border-danger/50 bg-danger/7 text-danger" : "border-line-strong text-faint";
   return (
-    <div className={clsx("absolute inset-y-0 border-t-2", tone)} style={rangeStyle(region.from, region.to, range)}>
+    <Band {...band} className={clsx("border-t-2", colors)}>
       <span className="inline-block max-w-full truncate rounded-br-sm bg-surface/70 px-1 align-top text-2xs font-medium">
-        {region.label}
+        {label}
       </span>
-    </div>
+    </Band>
   );
 }
 
-export function MarkerLine({
-  marker,
-  range,
-  captioned,
-}: {
-  marker: ChartMarker;
-  range: TimeRange;
-  captioned: boolean;
-}) {
-  if (marker.time < range.from || marker.time > range.to) return null;
-  const at = fractionOf(marker.time, range);
-  return (
-    <div
-      data-marker={marker.label}
-      className="absolute inset-y-0 border-l border-dashed border-faint/60"
-      style={{ left: cssPercent(at) }}
-    >
-      <span className="absolute -top-[3px] -left-[3.5px] size-1.5 rotate-45 bg-faint" />
-      {captioned && (
-        <span
-          className={clsx(
-            "absolute max-w-32 truncate rounded-sm bg-surface/80 px-1 text-2xs text-muted",
-            // Captions that point at each other keep to rows of their own.
-            at > 0.6 ? "right-0.5 bottom-5" : "bottom-0.5 left-0.5",
-          )}
-        >
-          {marker.label}
-        </span>
-      )}
-    </div>
-  );
-}
+/** The share of the plot's width that a marker's label may need. */
+const LABEL_WIDTH_SHARE = 0.4;
 
-const HATCH = "repeating-linear-gradient(135deg, var(--line-strong) 0 1px, transparent 1px 5px)";
-
-export function UnfinishedHatch({ from, range }: { from: number; range: TimeRange }) {
-  return (
-    <div
-      data-unfinished
-      className="absolute inset-y-0 opacity-70"
-      style={{ ...rangeStyle(from, range.to, range), background: HATCH }}
-    />
-  );
+export function MarkerLines(props: { markers: ChartMarker[]; range: TimeRange; labelled?: boolean }) {
+  const { markers, range, labelled } = props;
+  return markers.map(({ time, label }) => {
+    if (time < range.from || time > range.to) return null;
+    const at = fractionOf(time, range);
+    const crowded = markers.some((next) => next.time > time && fractionOf(next.time, range) - at < LABEL_WIDTH_SHARE);
+    // Labels on the right extend leftwards, so they get a row of their own.
+    const side = at > 0.6 ? "right-0.5 bottom-5" : "bottom-0.5 left-0.5";
+    return (
+      <div
+        key={`${time} ${label}`}
+        data-marker={label}
+        className="absolute inset-y-0 border-l border-dashed border-faint/60"
+        style={{ left: cssPercent(at) }}
+      >
+        <span className="absolute -top-[3px] -left-[3.5px] size-1.5 rotate-45 bg-faint" />
+        {labelled && !crowded && (
+          <span className={clsx("absolute max-w-32 truncate rounded-sm bg-surface/80 px-1 text-2xs text-muted", side)}>
+            {label}
+          </span>
+        )}
+      </div>
+    );
+  });
 }
 
 interface TooltipProps {
@@ -79,7 +68,7 @@ export function Tooltip({ title, rows, notes, hint, at }: TooltipProps) {
       <p className="mb-0.5 font-medium">{title}</p>
       {rows.map(({ name, color, value, pointed }) => (
         <p key={name} className="flex items-center gap-1.5">
-          {color && <span className="size-2 shrink-0 rounded-xs" style={{ background: color }} />}
+          {color && <Swatch color={color} />}
           <span className={clsx("truncate", pointed ? "font-medium" : "text-muted")}>{name}</span>
           <span className="ml-auto pl-3 font-mono whitespace-nowrap">{value}</span>
         </p>

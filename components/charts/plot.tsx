@@ -4,18 +4,12 @@ import { useRouter } from "next/navigation";
 import { useEffect, useState, type KeyboardEvent, type PointerEvent, type ReactNode } from "react";
 import { formatSpan } from "@/components/time/format";
 import { useTimeRange } from "@/components/time/use-time-range";
+import { clamp } from "@/lib/util/numbers";
 import { setCursor, useCursor } from "./cursor";
-import {
-  AXIS_WIDTH_PX,
-  fractionOf,
-  TOP_MARGIN_PX,
-  rangeOf,
-  type ChartMarker,
-  type PlotProps,
-  type TooltipRow,
-} from "./model";
-import { MarkerLine, rangeStyle, Region, Tooltip, UnfinishedHatch } from "./plot-overlays";
+import { fractionOf, middleOf, PLOT_INSET, rangeOf, type PlotProps, type TooltipRow } from "./model";
+import { Band, MarkerLines, Region, Tooltip } from "./plot-overlays";
 import { TimeAxis } from "./time-axis";
+import { pointOf } from "./use-brush";
 
 /** A bucket, and how far up the plot the pointer is, from 0 to 1. */
 export interface PlotPosition {
@@ -24,56 +18,54 @@ export interface PlotPosition {
 }
 
 interface Props extends PlotProps {
-  describe(spot: PlotPosition): TooltipRow[];
-  urlOf?(spot: PlotPosition): string | undefined;
-  /** How far up an arrow key moves, in a plot whose rows can be pointed at. */
+  describe(position: PlotPosition): TooltipRow[];
+  urlOf?(position: PlotPosition): string | undefined;
+  /** How far the up and down arrow keys move, as a share of the height. With 0 they do nothing. */
   rowStep?: number;
   children: ReactNode;
 }
 
-/** The share of the plot's width that a marker's label may need. */
-const CAPTION_ROOM = 0.4;
+const HATCHED = { background: "repeating-linear-gradient(135deg, var(--line-strong) 0 1px, transparent 1px 5px)" };
 
-const clamp = (value: number, high: number): number => Math.min(high, Math.max(0, value));
+/** Keeps a height below 1, so that the very top of the plot belongs to its top row. */
+const clampHeight = (height: number): number => clamp(height, 0, 0.999);
 
-/** The time axis, marks, shared cursor, tooltip, drag and click of a chart. The picture itself is `children`. */
+/** The frame of a chart over time: its axis, overlays, tooltip, and pointer and keyboard input. `children` draws the data. */
 export function Plot(props: Props) {
   const { label, buckets, height = 140, markers = [], regions = [], onSelect, describe, urlOf, rowStep = 0 } = props;
   const { zone, setRange } = useTimeRange();
   const router = useRouter();
   const cursor = useCursor();
   const [pointed, setPointed] = useState<PlotPosition>();
+  // The index of the bucket where a drag began.
   const [anchor, setAnchor] = useState<number>();
   useEffect(() => () => setCursor(undefined), []);
 
   const range = rangeOf(buckets);
-  const spot = pointed && buckets[pointed.index] && pointed;
-  const under = cursor === undefined ? undefined : buckets.find(({ time, end }) => cursor >= time && cursor < end);
+  const position = pointed && buckets[pointed.index] && pointed;
+  const hovered = cursor === undefined ? undefined : buckets.find(({ time, end }) => cursor >= time && cursor < end);
   const [first, last] =
-    spot && anchor !== undefined ? [anchor, spot.index].sort((a, b) => a - b).map((i) => buckets[i]) : [];
+    position && anchor !== undefined ? [anchor, position.index].sort((a, b) => a - b).map((i) => buckets[i]) : [];
   const dragged = first && last && first !== last ? { from: first.time, to: last.end } : undefined;
-  const unfinished = buckets.find((bucket) => bucket.unfinished);
+  const firstUnfinished = buckets.find((bucket) => bucket.unfinished);
+  const unfinished = firstUnfinished && { from: firstUnfinished.time, to: range.to };
 
   const pointAt = (next: PlotPosition | undefined): void => {
     const bucket = next && buckets[next.index];
     setPointed(next);
-    setCursor(bucket && (bucket.time + bucket.end) / 2);
+    setCursor(bucket && middleOf(bucket));
   };
-  const spotOf = ({ clientX, clientY, currentTarget }: PointerEvent): PlotPosition => {
-    const box = currentTarget.getBoundingClientRect();
-    const time = range.from + ((clientX - box.left) / box.width) * (range.to - range.from);
-    const index = Math.max(
-      0,
-      buckets.findLastIndex((bucket) => bucket.time <= time),
-    );
-    return { index, height: clamp((box.bottom - clientY) / box.height, 0.999) };
+  const positionOf = (event: PointerEvent): PlotPosition => {
+    const { x, y } = pointOf(event);
+    const index = buckets.findLastIndex(({ time }) => time <= range.from + x * (range.to - range.from));
+    return { index: Math.max(0, index), height: clampHeight(1 - y) };
   };
   const leave = (): void => {
     pointAt(undefined);
     setAnchor(undefined);
   };
   const finish = (follow: boolean): void => {
-    const url = follow && spot && urlOf?.(spot);
+    const url = follow && position && urlOf?.(position);
     setAnchor(undefined);
     if (dragged) return onSelect ? onSelect(dragged) : setRange(dragged.from, dragged.to);
     if (url) router.push(url);
@@ -81,34 +73,29 @@ export function Plot(props: Props) {
   const onPointerDown = (event: PointerEvent): void => {
     if (event.button !== 0) return;
     event.currentTarget.setPointerCapture(event.pointerId);
-    pointAt(spotOf(event));
-    setAnchor(spotOf(event).index);
+    pointAt(positionOf(event));
+    setAnchor(positionOf(event).index);
   };
   const onKeyDown = (event: KeyboardEvent): void => {
-    const { index, height: up } = spot ?? { index: buckets.length, height: rowStep / 2 };
+    const { index, height: up } = position ?? { index: buckets.length, height: rowStep / 2 };
     const across = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     const rise = rowStep && { ArrowDown: -rowStep, ArrowUp: rowStep }[event.key];
     if (event.key === "Enter") finish(true);
     else if (event.key === "Escape") leave();
     else if (across || rise) {
       event.preventDefault();
-      setAnchor(event.shiftKey && spot ? (anchor ?? index) : undefined);
-      pointAt({ index: clamp(index + (across ?? 0), buckets.length - 1), height: clamp(up + (rise || 0), 0.999) });
+      setAnchor(event.shiftKey && position ? (anchor ?? index) : undefined);
+      pointAt({ index: clamp(index + (across ?? 0), 0, buckets.length - 1), height: clampHeight(up + (rise || 0)) });
     }
   };
 
-  const hasRoom = ({ time }: ChartMarker): boolean =>
-    Boolean(props.captions) &&
-    !markers.some(
-      (other) => other.time > time && fractionOf(other.time, range) - fractionOf(time, range) < CAPTION_ROOM,
-    );
-  const bucket = spot && buckets[spot.index]!;
-  const linked = spot && urlOf?.(spot);
-  const near = (time: number): boolean =>
+  const bucket = position && buckets[position.index]!;
+  const linked = position && urlOf?.(position);
+  const isNear = (time: number): boolean =>
     Boolean(bucket && Math.abs(fractionOf(time, range) - fractionOf(bucket.time, range)) < 0.025);
   return (
     <div className="select-none">
-      <div className="relative" style={{ height: height + TOP_MARGIN_PX }}>
+      <div className="relative" style={{ height: height + PLOT_INSET.top }}>
         {props.children}
         <div
           role="application"
@@ -119,8 +106,8 @@ export function Plot(props: Props) {
             "absolute right-0 bottom-0 touch-pan-y *:pointer-events-none",
             linked && !dragged ? "cursor-pointer" : "cursor-crosshair",
           )}
-          style={{ left: AXIS_WIDTH_PX, top: TOP_MARGIN_PX }}
-          onPointerMove={(event) => pointAt(spotOf(event))}
+          style={PLOT_INSET}
+          onPointerMove={(event) => pointAt(positionOf(event))}
           onPointerDown={onPointerDown}
           onPointerUp={() => finish(anchor !== undefined)}
           onPointerLeave={leave}
@@ -129,45 +116,29 @@ export function Plot(props: Props) {
           onKeyDown={onKeyDown}
         >
           {regions.map((region) => (
-            <Region key={region.label} region={region} range={range} />
+            <Region key={region.label} {...region} range={range} />
           ))}
-          {unfinished && <UnfinishedHatch from={unfinished.time} range={range} />}
-          {markers.map((marker) => (
-            <MarkerLine
-              key={`${marker.time} ${marker.label}`}
-              marker={marker}
-              range={range}
-              captioned={hasRoom(marker)}
-            />
-          ))}
-          {under && (
-            <div
-              data-cursor
-              className="absolute inset-y-0 min-w-px bg-ink/10"
-              style={rangeStyle(under.time, under.end, range)}
-            />
+          {unfinished && <Band data-unfinished {...unfinished} range={range} className="opacity-70" style={HATCHED} />}
+          <MarkerLines markers={markers} range={range} labelled={props.markerLabels} />
+          {hovered && (
+            <Band data-cursor from={hovered.time} to={hovered.end} range={range} className="min-w-px bg-ink/10" />
           )}
-          {dragged && (
-            <div
-              className="absolute inset-y-0 border-x border-accent bg-accent/15"
-              style={rangeStyle(dragged.from, dragged.to, range)}
-            />
-          )}
-          {spot && bucket && (
+          {dragged && <Band {...dragged} range={range} className="border-x border-accent bg-accent/15" />}
+          {position && bucket && (
             <Tooltip
               title={formatSpan(dragged?.from ?? bucket.time, dragged?.to ?? bucket.end, zone)}
-              rows={dragged ? [] : describe(spot)}
+              rows={dragged ? [] : describe(position)}
               notes={[
-                ...markers.filter(({ time }) => near(time)).map((marker) => marker.label),
-                ...(bucket.unfinished ? ["Not over yet"] : []),
+                ...markers.filter(({ time }) => isNear(time)).map((marker) => marker.label),
+                ...(bucket.unfinished ? ["More lines may still arrive"] : []),
               ]}
               hint={`${linked && !dragged ? "Click to open, drag" : "Drag"} to ${onSelect ? "select" : "zoom"}`}
-              at={fractionOf((bucket.time + bucket.end) / 2, range)}
+              at={fractionOf(middleOf(bucket), range)}
             />
           )}
         </div>
       </div>
-      <TimeAxis range={range} zone={zone} indent={AXIS_WIDTH_PX} />
+      <TimeAxis range={range} zone={zone} indent={PLOT_INSET.left} />
     </div>
   );
 }

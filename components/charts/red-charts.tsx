@@ -5,6 +5,7 @@ import { levelColor, seriesColor } from "@/components/ui/colors";
 import { formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
 import type { Params } from "@/components/ui/urls";
 import type { RedPoint } from "@/lib/red/series/points";
+import type { Figures } from "@/lib/requests/count/figures";
 import type { PlotProps, Series } from "./model";
 import { requestsUrl } from "./requests-url";
 import { Legend, TimeChart, type TimeChartProps } from "./time-chart";
@@ -15,7 +16,7 @@ interface RedChartsProps extends Pick<PlotProps, "height" | "markers" | "regions
   filter?: Params;
   /** The share of requests that may fail. */
   errorBudget?: number;
-  /** Requests took at least as long as the points say. */
+  /** The durations are lower bounds. */
   lowerBounds?: boolean;
   className?: string;
 }
@@ -32,12 +33,15 @@ export function TitledChart({ legend = true, ...props }: TimeChartProps & { lege
   );
 }
 
+export const errorRateOf = (figures?: Figures): number | undefined =>
+  figures?.requests ? figures.errors / figures.requests : undefined;
+
 const PERCENTILE_COLORS = { p50: seriesColor(1), p95: seriesColor(0), p99: seriesColor(2) };
 
-/** Rate, errors and duration: side by side where there is room. */
+/** The rate, error and duration charts, side by side where there is room. */
 export function RedCharts({ points, filter, errorBudget, lowerBounds, className, ...plot }: RedChartsProps) {
   const { link } = useTimeRange();
-  const leadingTo = (figure: "requests" | "errors", more?: Params) => ({
+  const propsFor = (figure: "requests" | "errors", more?: Params) => ({
     ...plot,
     buckets: points,
     details: (i: number) => [
@@ -46,19 +50,14 @@ export function RedCharts({ points, filter, errorBudget, lowerBounds, className,
     urlOf: (_: unknown, i: number) =>
       points[i]![figure] ? requestsUrl(points[i]!, { tz: link.tz, ...filter, ...more }) : undefined,
   });
-  const rate: Series = {
-    name: "Per second",
-    color: seriesColor(0),
-    kind: "area",
-    values: points.map((point) => point.rate),
-  };
-  const failing = points.map(({ errors, requests }) => (requests ? errors / requests : undefined));
-  const errors: Series = { name: "Failed", color: levelColor("error"), kind: "bar", values: failing };
+  const rates = points.map(({ rate }) => rate);
+  const rate: Series = { name: "Per second", color: seriesColor(0), kind: "area", values: rates };
+  const errors: Series = { name: "Failed", color: levelColor("error"), kind: "bar", values: points.map(errorRateOf) };
   const durations = (["p99", "p95", "p50"] as const).map((name): Series => ({
     name,
     color: PERCENTILE_COLORS[name],
     values: points.map((point) => point[name]),
-    // A sample leaves some buckets without durations, but a line must not bridge a time with no requests.
+    // Sampling leaves some buckets without durations. The line bridges those, unless some bucket has no requests.
     sparse: lowerBounds && points.slice(1, -1).every(({ requests }) => requests),
   }));
   return (
@@ -66,10 +65,10 @@ export function RedCharts({ points, filter, errorBudget, lowerBounds, className,
       <div className="grid gap-x-5 gap-y-3 @3xl:grid-cols-3">
         <TitledChart
           label="Requests per second"
-          captions
+          markerLabels
           series={[rate]}
           format={formatCompact}
-          {...leadingTo("requests")}
+          {...propsFor("requests")}
         />
         <TitledChart
           label="Error rate"
@@ -77,13 +76,13 @@ export function RedCharts({ points, filter, errorBudget, lowerBounds, className,
           format={formatPercent}
           minTop={0.02}
           threshold={errorBudget}
-          {...leadingTo("errors", { status: "5xx" })}
+          {...propsFor("errors", { status: "5xx" })}
         />
         <TitledChart
           label={lowerBounds ? "Duration, at least" : "Duration"}
           series={durations}
           format={formatDuration}
-          {...leadingTo("requests", { sort: "slowest" })}
+          {...propsFor("requests", { sort: "slowest" })}
         />
       </div>
     </div>

@@ -6,6 +6,6 @@ export const bucketParams = ({ time, end }: Bucket): Params => ({
   to: new Date(end).toISOString(),
 });
 
-/** The list of the requests behind a point. `filter` holds parameters of `/traces`. */
+/** The URL that lists a bucket's requests. `filter` holds parameters of `/traces`. */
 export const requestsUrl = (bucket: Bucket, filter: Params): string =>
   withParams("/traces", { ...filter, ...bucketParams(bucket) });

@@ -3,9 +3,9 @@ import { valueTicks } from "./ticks";
 
 export interface ValueScale {
   series: Series[];
-  /** A level to stay under, drawn as a dashed line. */
+  /** A limit, such as the error budget, drawn as a dashed line. */
   threshold?: number;
-  /** The axis reaches at least this high, so that next to nothing does not look like much. */
+  /** The axis reaches at least this high, so that tiny values do not fill the chart. */
   minTop?: number;
 }
 
@@ -25,7 +25,7 @@ export function ticksOf({ series, threshold = 0, minTop = 0 }: ValueScale): numb
   return valueTicks(Math.min(...values), Math.max(...values), values.every(Number.isInteger));
 }
 
-/** The series that a pointer means: the bar that it is in, else the one whose top is nearest. `height` is 0 to 1. */
+/** The index of the series at the pointer: the bar that it is in, or else the nearest top. `height` is from 0 to 1. */
 export function seriesAt(scaled: ValueScale, index: number, height: number): number {
   const ticks = ticksOf(scaled);
   const level = ticks[0]! + height * (ticks.at(-1)! - ticks[0]!);

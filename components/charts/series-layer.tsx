@@ -1,13 +1,14 @@
 "use client";
 import { memo, useId } from "react";
 import { Area, Bar, CartesianGrid, ComposedChart, ReferenceLine, usePlotArea, XAxis, YAxis } from "recharts";
+import type { BarShapeProps } from "recharts";
 import type { Bucket } from "@/lib/red/series/axis";
-import { AXIS_WIDTH_PX, fractionOf, TOP_MARGIN_PX, rangeOf } from "./model";
+import { fractionOf, middleOf, PLOT_INSET, rangeOf } from "./model";
 import { ticksOf, type ValueScale } from "./scale";
 
 export interface SeriesLayerProps extends ValueScale {
   buckets: Bucket[];
-  /** Words a value, for the axis and the tooltip. */
+  /** Formats a value for the axis and the tooltip. */
   format(value: number): string;
 }
 
@@ -16,59 +17,42 @@ interface Datum {
   middle: number;
 }
 
-/** Recharts gives all bars one width, but a bucket may be cut short, or be a day of 25 hours. */
-function BucketBar({
-  buckets,
-  index = 0,
-  y = 0,
-  height = 0,
-  fill,
-}: {
-  buckets: Bucket[];
-  index?: number;
-  y?: number;
-  height?: number;
-  fill?: string;
-}) {
+/** Recharts supplies every prop but `buckets`. */
+type BucketBarProps = { buckets: Bucket[] } & Partial<Pick<BarShapeProps, "index" | "y" | "height" | "fill">>;
+
+/** Recharts gives all bars one width, but a bucket may be cut short by the range, or be a day of 25 hours. */
+function BucketBar({ buckets, index = 0, y = 0, height = 0, fill }: BucketBarProps) {
   const [area, bucket] = [usePlotArea(), buckets[index]];
   if (!area || !bucket || !height) return null;
-  const [left, right] = [bucket.time, bucket.end].map(
-    (time) => area.x + fractionOf(time, rangeOf(buckets)) * area.width,
-  );
-  const width = Math.max(0.5, right! - left! - (right! - left! > 3 ? 1 : 0));
+  const xOf = (time: number): number => area.x + fractionOf(time, rangeOf(buckets)) * area.width;
+  const fullWidth = xOf(bucket.end) - xOf(bucket.time);
+  const width = Math.max(0.5, fullWidth > 3 ? fullWidth - 1 : fullWidth);
   const size = Math.max(1, Math.abs(height));
-  return (
-    <rect
-      x={left}
-      y={Math.max(y, y + height) - size}
-      width={width}
-      height={size}
-      fill={fill}
-      opacity={bucket.unfinished ? 0.45 : 1}
-    />
-  );
+  const box = { x: xOf(bucket.time), y: Math.max(y, y + height) - size, width, height: size };
+  return <rect {...box} fill={fill} opacity={bucket.unfinished ? 0.45 : 1} />;
 }
 
 function SeriesLayer(props: SeriesLayerProps) {
   const { buckets, series, format, threshold } = props;
   const id = useId();
   const { from, to } = rangeOf(buckets);
-  const data = buckets.map(({ time, end }, index): Datum => ({ index, middle: (time + end) / 2 }));
+  const data = buckets.map((bucket, index): Datum => ({ index, middle: middleOf(bucket) }));
   const ticks = ticksOf(props);
-  const isOpen = (index: number): boolean => Boolean(buckets[index]?.unfinished);
-  const still = { isAnimationActive: false, activeDot: false, type: "linear", strokeWidth: 1.5 } as const;
+  const isUnfinished = (index: number): boolean => Boolean(buckets[index]?.unfinished);
+  const barProps = { isAnimationActive: false, stackId: "bars", barSize: 1 };
+  const lineProps = { isAnimationActive: false, activeDot: false, type: "linear", strokeWidth: 1.5 } as const;
   return (
     <ComposedChart
       responsive
       accessibilityLayer={false}
       data={data}
-      margin={{ top: TOP_MARGIN_PX, right: 0, bottom: 0, left: 0 }}
+      margin={{ top: PLOT_INSET.top, right: 0, bottom: 0, left: 0 }}
       className="size-full [&_svg]:overflow-visible"
     >
       <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
       <XAxis hide type="number" dataKey="middle" domain={[from, to]} allowDataOverflow />
       <YAxis
-        width={AXIS_WIDTH_PX}
+        width={PLOT_INSET.left}
         domain={[ticks[0]!, ticks.at(-1)!]}
         ticks={ticks}
         interval={0}
@@ -81,19 +65,9 @@ function SeriesLayer(props: SeriesLayerProps) {
       {series.map(({ name, color, values, kind = "line", sparse }, i) => {
         const at = ({ index }: Datum): number | null => values[index] ?? null;
         if (kind === "bar") {
-          return (
-            <Bar
-              key={name}
-              dataKey={at}
-              stackId="bars"
-              barSize={1}
-              fill={color}
-              isAnimationActive={false}
-              shape={<BucketBar buckets={buckets} />}
-            />
-          );
+          return <Bar key={name} {...barProps} dataKey={at} fill={color} shape={<BucketBar buckets={buckets} />} />;
         }
-        // A value between two gaps has no line to show it.
+        // A value between two gaps has no line, so it is drawn as a dot.
         const dot = ({ cx, cy, index }: { cx?: number; cy?: number; index: number }) =>
           values[index] !== undefined && values[index - 1] === undefined && values[index + 1] === undefined ? (
             <circle key={index} cx={cx} cy={cy} r={1.5} fill={color} />
@@ -105,17 +79,19 @@ function SeriesLayer(props: SeriesLayerProps) {
               <stop offset="1" stopColor={color} stopOpacity={0.04} />
             </linearGradient>
             <Area
-              {...still}
-              dataKey={(datum: Datum) => (isOpen(datum.index) ? null : at(datum))}
+              {...lineProps}
+              dataKey={(datum: Datum) => (isUnfinished(datum.index) ? null : at(datum))}
               stroke={color}
               fill={kind === "area" ? `url(#${id}-${i})` : "none"}
               dot={dot}
               connectNulls={sparse}
             />
-            {isOpen(buckets.length - 1) && (
+            {isUnfinished(buckets.length - 1) && (
               <Area
-                {...still}
-                dataKey={(datum: Datum) => (isOpen(datum.index + 1) || isOpen(datum.index) ? at(datum) : null)}
+                {...lineProps}
+                dataKey={(datum: Datum) =>
+                  isUnfinished(datum.index + 1) || isUnfinished(datum.index) ? at(datum) : null
+                }
                 stroke={color}
                 strokeDasharray="2 3"
                 fill="none"

@@ -6,7 +6,7 @@ interface SparklineProps {
   counts: number[];
   /** The part of each count that is drawn in red, at its base. */
   bad?: number[];
-  /** Gives the bars their colour. */
+  /** The log level whose colour the bars have. */
   level?: Level;
   className?: string;
 }
@@ -16,10 +16,10 @@ const HEIGHT = 20;
 /** Counts over time, as small bars that fill their box. */
 export function Sparkline({ label, counts, bad, level = "info", className = "h-5 w-28" }: SparklineProps) {
   const top = Math.max(...counts, Number.MIN_VALUE);
-  const bars = (values: number[], least: number): string =>
+  const bars = (values: number[], minHeight: number): string =>
     values
       .map((value, i) =>
-        value > 0 ? `M${i} ${HEIGHT}v-${Math.max(least, (value / top) * HEIGHT).toFixed(1)}h.78V${HEIGHT}z` : "",
+        value > 0 ? `M${i} ${HEIGHT}v-${Math.max(minHeight, (value / top) * HEIGHT).toFixed(1)}h.78V${HEIGHT}z` : "",
       )
       .join("");
   return (

@@ -1,14 +1,14 @@
 import { formatTime } from "@/components/time/format";
 import type { TimeRange } from "@/lib/time/range";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "@/lib/time/units";
 
-const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 const times = (unit: number, amounts: number[]): number[] => amounts.map((amount) => amount * unit);
-const STEPS = [
+const STEPS_MS = [
   ...times(1, [1, 10, 50, 200, 500]),
-  ...times(SECOND, [1, 2, 5, 10, 15, 30]),
-  ...times(MINUTE, [1, 2, 5, 10, 15, 30]),
-  ...times(HOUR, [1, 2, 3, 6, 12]),
-  ...times(DAY, [1, 2, 7, 14, 30, 90, 365, 3650]),
+  ...times(1000, [1, 2, 5, 10, 15, 30]),
+  ...times(MINUTE_MS, [1, 2, 5, 10, 15, 30]),
+  ...times(HOUR_MS, [1, 2, 3, 6, 12]),
+  ...times(DAY_MS, [1, 2, 7, 14, 30, 90, 365, 3650]),
 ];
 const MAX_TIME_TICKS = 7;
 
@@ -17,17 +17,17 @@ const offsetAt = (time: number, zone: string): number =>
 
 /** A few round times of the zone within the range. */
 export function timeTicks({ from, to }: TimeRange, zone: string): number[] {
-  const step = STEPS.find((size) => (to - from) / size <= MAX_TIME_TICKS) ?? to - from;
+  const step = STEPS_MS.find((size) => (to - from) / size <= MAX_TIME_TICKS) ?? to - from;
   const offset = offsetAt(from, zone);
   const ticks: number[] = [];
   for (let tick = Math.ceil((from + offset) / step) * step - offset; tick <= to; tick += step) {
-    // Keeps to the wall clock across a change of daylight saving.
-    ticks.push(step > HOUR ? tick + offset - offsetAt(tick, zone) : tick);
+    // Long steps follow the wall clock across a change of daylight saving time.
+    ticks.push(step > HOUR_MS ? tick + offset - offsetAt(tick, zone) : tick);
   }
   return ticks;
 }
 
-/** Two to four round steps that cover the values and zero. */
+/** Round ticks that cover the values and zero. With `whole`, they are integers. */
 export function valueTicks(lowest: number, highest: number, whole = false): number[] {
   const [low, high] = [Math.min(0, lowest), Math.max(0, highest)];
   const rough = Math.max((high - low || 1) / 4, whole ? 1 : 0);

@@ -4,7 +4,7 @@ import type { TimeRange } from "@/lib/time/range";
 import { fractionOf, cssPercent } from "./model";
 import { timeTicks } from "./ticks";
 
-/** Round times under a chart. `indent` is the width of what lies to the left of its plot. */
+/** The time labels under a chart. `indent` is the distance in pixels to the plot's left edge. */
 export function TimeAxis({ range, zone, indent }: { range: TimeRange; zone: string; indent?: number }) {
   const ticks = timeTicks(range, zone).filter((tick) => Math.abs(fractionOf(tick, range) - 0.5) < 0.46);
   return (

@@ -1,5 +1,6 @@
 "use client";
 import dynamic from "next/dynamic";
+import { Swatch } from "@/components/ui/badges";
 import type { Bucket } from "@/lib/red/series/axis";
 import type { SeriesLayerProps } from "./series-layer";
 import type { PlotProps, Series, TooltipRow } from "./model";
@@ -13,7 +14,7 @@ const MAX_TOOLTIP_ROWS = 12;
 export interface TimeChartProps extends PlotProps, SeriesLayerProps {
   /** Where a click on a bucket leads. `nearest` is the index of the series that was pointed at. */
   urlOf?(bucket: Bucket, index: number, nearest: number): string | undefined;
-  /** More for the tooltip to say. */
+  /** Further rows for the tooltip. */
   details?(index: number): TooltipRow[];
 }
 
@@ -22,7 +23,7 @@ export function Legend({ series }: { series: Pick<Series, "name" | "color">[] })
     <ul className="flex min-w-0 flex-wrap gap-x-3 gap-y-0.5 text-xs text-muted">
       {series.map(({ name, color }) => (
         <li key={name} className="flex min-w-0 items-center gap-1.5">
-          <span aria-hidden className="size-2 shrink-0 rounded-xs" style={{ background: color }} />
+          <Swatch color={color} />
           <span className="max-w-56 truncate">{name}</span>
         </li>
       ))}
@@ -33,18 +34,17 @@ export function Legend({ series }: { series: Pick<Series, "name" | "color">[] })
 /** Lines, areas and stacked bars over time. All of a page's charts share one cursor. */
 export function TimeChart({ series, format, threshold, minTop, urlOf, details, ...plot }: TimeChartProps) {
   const nearestTo = ({ index, height }: PlotPosition): number => seriesAt({ series, threshold, minTop }, index, height);
-  const describe = (spot: PlotPosition): TooltipRow[] => {
-    const nearest = series.length > 1 ? nearestTo(spot) : -1;
+  const describe = (position: PlotPosition): TooltipRow[] => {
+    const nearest = series.length > 1 ? nearestTo(position) : -1;
     const rows = series.slice(0, MAX_TOOLTIP_ROWS).map(({ name, color, values }, i) => {
-      const value = values[spot.index];
+      const value = values[position.index];
       return { name, color, value: value === undefined ? "–" : format(value), pointed: i === nearest };
     });
-    return [...rows, ...(details?.(spot.index) ?? [])];
+    return [...rows, ...(details?.(position.index) ?? [])];
   };
-  const spotUrl = (spot: PlotPosition): string | undefined =>
-    urlOf?.(plot.buckets[spot.index]!, spot.index, nearestTo(spot));
+  const urlAt = (position: PlotPosition) => urlOf?.(plot.buckets[position.index]!, position.index, nearestTo(position));
   return (
-    <Plot {...plot} describe={describe} urlOf={spotUrl} rowStep={series.length > 1 ? 0.1 : 0}>
+    <Plot {...plot} describe={describe} urlOf={urlAt} rowStep={series.length > 1 ? 0.1 : 0}>
       <div aria-hidden className="h-full">
         <SeriesLayer buckets={plot.buckets} series={series} format={format} threshold={threshold} minTop={minTop} />
       </div>

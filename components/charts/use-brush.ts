@@ -1,7 +1,7 @@
 import { useState, type PointerEvent } from "react";
 import { clamp } from "@/lib/util/numbers";
 
-/** From 0 to 1 across and down an element. */
+/** A position in an element, from 0 to 1 across and down. */
 export interface Point {
   x: number;
   y: number;
@@ -14,7 +14,7 @@ export interface Box {
   bottom: number;
 }
 
-const CLICK_PIXELS = 5;
+const MAX_CLICK_PX = 5;
 
 export function pointOf({ currentTarget, clientX, clientY }: PointerEvent): Point {
   const { left, top, width, height } = currentTarget.getBoundingClientRect();
@@ -43,7 +43,7 @@ export function useBrush(onBrush: (box: Box) => void, onClick?: (event: PointerE
       if (!drag) return;
       setDrag(undefined);
       const box = boxOf(drag.from, pointOf(event));
-      if ((box.right - box.left) * event.currentTarget.clientWidth > CLICK_PIXELS) onBrush(box);
+      if ((box.right - box.left) * event.currentTarget.clientWidth > MAX_CLICK_PX) onBrush(box);
       else onClick?.(event);
     },
   };

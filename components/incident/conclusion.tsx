@@ -9,7 +9,7 @@ import { serviceUrl, type Params } from "@/components/ui/urls";
 import type { Explanation } from "@/lib/explain/schema";
 import { SuspectBadges } from "./suspect-list";
 
-const LOOKS = {
+const APPEARANCES = {
   changed: { Icon: Crosshair, tint: "bg-danger/10 text-danger", title: "Suspect:" },
   calm: { Icon: CircleCheck, tint: "bg-ok/10 text-ok", title: "Nothing changed" },
   thin: { Icon: CircleHelp, tint: "bg-raised text-muted", title: "No clear suspect" },
@@ -20,8 +20,8 @@ const LOOKS = {
 export function Conclusion({ explanation, link }: { explanation: Explanation; link: Params }) {
   const { verdict, suspect, summary, findings, range, baseline, detected } = explanation;
   const { zone } = useTimeRange();
-  const { Icon, tint, title } = LOOKS[explanation.thin ? "thin" : verdict];
-  const cause = findings.find(({ kind }, i) => i === 0 && kind !== "service");
+  const { Icon, tint, title } = APPEARANCES[explanation.thin ? "thin" : verdict];
+  const cause = findings[0]?.kind === "service" ? undefined : findings[0];
   return (
     <div className="flex flex-wrap items-start gap-x-8 gap-y-3 p-4">
       <div className="flex min-w-0 flex-1 basis-96 gap-3">
@@ -52,7 +52,7 @@ export function Conclusion({ explanation, link }: { explanation: Explanation; li
         </div>
       </div>
       <dl className="grid grid-cols-[auto_auto] gap-x-3 gap-y-0.5 text-xs">
-        <dt className="text-faint">{detected && suspect ? "Shift found" : "Period"}</dt>
+        <dt className="text-faint">{detected && suspect ? "Detected period" : "Period"}</dt>
         <dd className="font-medium">
           {formatSpan(range.from, range.to, zone)}{" "}
           <span className="font-normal text-faint">{formatDuration(range.to - range.from)}</span>

@@ -9,7 +9,7 @@ import { useMarkers } from "@/components/overview/use-markers";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { Segmented } from "@/components/ui/form";
@@ -18,7 +18,6 @@ import { Panel, QueryPanel } from "@/components/ui/panel";
 import type { Explanation } from "@/lib/explain/schema";
 import { areFarApart } from "@/lib/time/range";
 import { toMarkdown } from "@/lib/explain/report/markdown";
-import type { Red } from "@/lib/red/red";
 import { FindingList } from "./finding-list";
 import { NewMessages } from "./new-messages";
 import { ScopeNotice } from "./scope-notice";
@@ -36,45 +35,37 @@ function regionsOf(explanation: Explanation | undefined): ChartRegion[] {
 export function IncidentPage() {
   const range = useTimeRange();
   const comparison = useComparison();
-  const [scope, setScope] = useQueryState("chart", { defaultValue: "suspect" });
-  const query = useApi<Explanation>("/api/explain", comparison.params);
+  const [chart, setChart] = useQueryState("chart", { defaultValue: "suspect" });
+  const query = useApi("/api/explain", comparison.params);
   const explanation = query.data;
   const { suspect, edges } = explanation ?? {};
 
-  // The charts show the page's range at once, and widen when the baseline turns out to lie just outside it.
-  const widened = edges && (comparison.chosen || !explanation?.detected);
-  const both = widened &&
-    !areFarApart(explanation!.range, explanation!.baseline) && { from: edges[0], to: comparison.until ?? edges.at(-1) };
+  // The charts show the page's range at once, and widen to include a baseline that lies just outside it.
+  const adjacent = explanation && !areFarApart(explanation.range, explanation.baseline);
+  const widens = edges && adjacent && (comparison.chosen || !explanation.detected);
+  const both = widens && { from: edges[0], to: comparison.until ?? edges.at(-1) };
   const charted = range.params && { ...range.params, ...both };
-  const red = useApi<Red>("/api/red", charted);
+  const red = useApi("/api/red", charted);
   const markers = useMarkers(charted);
-  const own = red.data?.services.find(({ service }) => service === suspect?.service);
-  const shown = scope === "suspect" ? own : undefined;
+  const suspectRed = red.data?.services.find(({ service }) => service === suspect?.service);
+  const shown = chart === "suspect" ? suspectRed : undefined;
   const link = {
     ...(explanation && bucketParams({ time: explanation.range.from, end: explanation.range.to })),
     tz: range.link.tz,
   };
 
+  const copyMarkdown = () =>
+    copyText(toMarkdown(explanation!, location.origin, explanation!.warnings, comparison.scope), "Copied as Markdown");
   const actions = (
     <>
       {comparison.chosen ? (
-        <Button icon={Radar} disabled={!red.data} onClick={() => comparison.forget(red.data!.range)}>
-          Find the shift
+        <Button icon={Radar} disabled={!red.data} onClick={() => comparison.reset(red.data!.range)}>
+          Detect the period
         </Button>
       ) : (
         <TimePicker />
       )}
-      <Button
-        terse
-        icon={ClipboardCopy}
-        disabled={!explanation}
-        onClick={() =>
-          copyText(
-            toMarkdown(explanation!, location.origin, explanation!.warnings, comparison.scope),
-            "Copied as Markdown",
-          )
-        }
-      >
+      <Button terse icon={ClipboardCopy} disabled={!explanation} onClick={copyMarkdown}>
         Copy as Markdown
       </Button>
       <ShareButton />
@@ -85,14 +76,14 @@ export function IncidentPage() {
   return (
     <Page title="What changed" actions={actions}>
       <MovedRangeNotice />
-      <ScopeNotice scope={comparison.scope} onClear={comparison.clearScope} />
+      <ScopeNotice {...comparison.scope} onClear={comparison.clearScope} />
       <QueryPanel
         query={query}
         height={110}
         className={stale}
         quiet={explanation?.warnings.every(({ code }) => code === "sampled")}
       >
-        {(answer) => <Conclusion explanation={answer} link={range.link} />}
+        {(data) => <Conclusion explanation={data} link={range.link} />}
       </QueryPanel>
       <QueryPanel
         title="When"
@@ -100,12 +91,12 @@ export function IncidentPage() {
         query={red}
         height={180}
         actions={
-          own && (
+          suspectRed && (
             <Segmented
               label="Chart"
               value={shown ? "suspect" : "all"}
-              options={{ suspect: own.service, all: "Whole system" }}
-              onChange={setScope}
+              options={{ suspect: suspectRed.service, all: "Whole system" }}
+              onChange={setChart}
             />
           )
         }

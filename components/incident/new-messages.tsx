@@ -41,15 +41,9 @@ function NewMessagePanel({ title, items }: { title: string; items: NewMessage[] 
   );
 }
 
-/** The error groups and log patterns that came with the period. */
-export function NewMessages({
-  explanation: { newErrors, newPatterns },
-  link,
-}: {
-  explanation: Explanation;
-  link: Params;
-}) {
-  const errors = newErrors.map((error) => ({
+/** The error groups and log patterns that are new in the incident period, or much more common. */
+export function NewMessages({ explanation, link }: { explanation: Explanation; link: Params }) {
+  const errors = explanation.newErrors.map((error) => ({
     ...error,
     url: errorUrl(error.hash, link),
     text: (
@@ -59,7 +53,7 @@ export function NewMessages({
       </>
     ),
   }));
-  const patterns = newPatterns.map((pattern) => ({
+  const patterns = explanation.newPatterns.map((pattern) => ({
     ...pattern,
     url: withParams("/search", { ...link, q: pattern.query }),
     text: <span className="font-mono text-xs">{pattern.template}</span>,

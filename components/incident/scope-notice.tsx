@@ -1,7 +1,6 @@
 import { Button } from "@/components/ui/button";
-import type { Comparison } from "./use-comparison";
 
-export function ScopeNotice({ scope: { q, service }, onClear }: { scope: Comparison["scope"]; onClear(): void }) {
+export function ScopeNotice({ q, service, onClear }: { q?: string; service?: string; onClear(): void }) {
   if (!q && !service) return null;
   return (
     <div className="flex flex-wrap items-center gap-x-3 gap-y-1 rounded-lg border bg-surface px-3 py-1.5">

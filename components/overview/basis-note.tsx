@@ -7,7 +7,7 @@ interface BasisNoteProps {
   className?: string;
 }
 
-/** Says what figures were counted from, unless that is request lines alone. */
+/** Says what the figures were counted from. It shows nothing when they come from request lines alone. */
 export function BasisNote({ basis, topic, className }: BasisNoteProps) {
   const text = describeBasis(basis, topic);
   return text && <p className={clsx("border-t px-4 py-1.5 text-xs text-faint", className)}>{text}</p>;

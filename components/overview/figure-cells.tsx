@@ -3,8 +3,8 @@ import { Sparkline } from "@/components/charts/sparkline";
 import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
 import { formatCount, formatPercent } from "@/components/ui/numbers";
-import { groupBy, sumOf } from "@/lib/util/collections";
-import type { RedSeries } from "@/lib/red/series/points";
+import { sumOf } from "@/lib/util/collections";
+import type { RedPoint, RedSeries } from "@/lib/red/series/points";
 import type { CountingBasis } from "@/lib/requests/count/basis";
 
 const MAX_BARS = 32;
@@ -25,66 +25,51 @@ export function FigureHeaders({ noun = "Requests" }: { noun?: string }) {
 interface FigureCellsProps {
   name: string;
   figures: RedSeries & Partial<CountingBasis>;
-  /** Where the requests, and the failed ones, are listed. Without them the figures are estimates. */
-  urls?: { requests: string; errors: string };
+  /** The URL that lists the requests, or only the failed ones. Without it, the figures are shown as estimates. */
+  urlOf?(failed: boolean): string;
+}
+
+/** Merges points into a few bars. They show rates, not counts, so that a bucket that is cut short makes no dip. */
+function barsOf(series: RedPoint[]): { counts: number[]; bad: number[] } {
+  const size = Math.ceil(series.length / MAX_BARS);
+  const bars = Array.from({ length: Math.ceil(series.length / size) }, (_, i) =>
+    series.slice(i * size, (i + 1) * size),
+  );
+  const counts = bars.map((points) => {
+    const rates = points.flatMap(({ rate }) => rate ?? []);
+    return sumOf(rates, (rate) => rate) / rates.length || 0;
+  });
+  const failedShares = bars.map((points) => sumOf(points, (one) => one.errors) / sumOf(points, (one) => one.requests));
+  return { counts, bad: counts.map((count, i) => count * failedShares[i]! || 0) };
 }
 
 /** The cells under `FigureHeaders`. */
-export function FigureCells({ name, figures, urls }: FigureCellsProps) {
-  const { requests, errors, p50, p95, p99, series, lowerBounds, estimated = [] } = figures;
-  const about = (figure: "requests" | "errors"): string => (!urls || estimated.includes(figure) ? "≈ " : "");
-  const linked = (amount: number, text: string, url: string | undefined, title: string) =>
-    url && amount ? (
-      <Link href={url} title={title} className="hover:underline">
+export function FigureCells({ name, figures, urlOf }: FigureCellsProps) {
+  const { requests, errors, series, lowerBounds, estimated = [] } = figures;
+  const linked = (figure: "requests" | "errors", value: string, title: string) => {
+    const text = (!urlOf || estimated.includes(figure) ? "≈ " : "") + value;
+    if (!urlOf || !figures[figure]) return text;
+    return (
+      <Link href={urlOf(figure === "errors")} title={title} className="hover:underline">
         {text}
       </Link>
-    ) : (
-      text
     );
-  // By rate, so that a bucket that is cut short is no dip.
-  const merged = Math.ceil(series.length / MAX_BARS);
-  const bars = [...groupBy(series.entries(), ([i]) => Math.floor(i / merged)).values()].map((points) => {
-    const all =
-      sumOf(points, ([, { rate = 0 }]) => rate) / points.filter(([, { rate }]) => rate !== undefined).length || 0;
-    const share = sumOf(points, ([, point]) => point.errors) / sumOf(points, ([, point]) => point.requests);
-    return { all, bad: all * share || 0 };
-  });
+  };
+  const errorColor = errors ? errors / requests >= 0.01 && "text-danger" : "text-faint";
   return (
     <>
       <td className="w-32 max-md:hidden">
-        {series.length > 0 && (
-          <Sparkline
-            label={`Requests and errors of ${name} over time`}
-            counts={bars.map(({ all }) => all)}
-            bad={bars.map(({ bad }) => bad)}
-          />
-        )}
+        {series.length > 0 && <Sparkline label={`Requests and errors of ${name} over time`} {...barsOf(series)} />}
       </td>
-      <td className="number whitespace-nowrap">
-        {linked(requests, about("requests") + formatCount(requests), urls?.requests, "List them")}
+      <td className="number whitespace-nowrap">{linked("requests", formatCount(requests), "List them")}</td>
+      <td className={clsx("number whitespace-nowrap", errorColor)}>
+        {linked("errors", formatPercent(errors / requests), `List the ${formatCount(errors)} that failed`)}
       </td>
-      <td
-        className={clsx(
-          "number whitespace-nowrap",
-          !errors ? "text-faint" : errors / requests >= 0.01 && "text-danger",
-        )}
-      >
-        {linked(
-          errors,
-          about("errors") + formatPercent(errors / requests),
-          urls?.errors,
-          `List the ${formatCount(errors)} that failed`,
-        )}
-      </td>
-      <td className="number max-sm:hidden">
-        <Duration ms={p50} atLeast={lowerBounds} />
-      </td>
-      <td className="number max-sm:hidden">
-        <Duration ms={p95} atLeast={lowerBounds} />
-      </td>
-      <td className="number max-xl:hidden">
-        <Duration ms={p99} atLeast={lowerBounds} />
-      </td>
+      {(["p50", "p95", "p99"] as const).map((rank) => (
+        <td key={rank} className={clsx("number", rank === "p99" ? "max-xl:hidden" : "max-sm:hidden")}>
+          <Duration ms={figures[rank]} atLeast={lowerBounds} />
+        </td>
+      ))}
     </>
   );
 }

@@ -3,29 +3,25 @@ import { CircleCheck } from "lucide-react";
 import { errorTitleOf } from "@/components/errors/names";
 import { Time } from "@/components/time/time";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Link } from "@/components/ui/link";
 import { ServiceName } from "@/components/ui/badges";
 import { formatCount } from "@/components/ui/numbers";
 import { QueryPanel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { errorUrl } from "@/components/ui/urls";
-import type { ErrorList } from "@/lib/errors/list";
 
-const SHOWN = 6;
+const MAX_SHOWN = 6;
 
-/** The groups that began within the page's range, latest first. */
+/** The error groups that were first seen within the page's range, latest first. */
 export function NewErrors({ className }: { className?: string }) {
-  const range = useTimeRange();
-  const query = useApi<ErrorList>(
-    "/api/errors",
-    range.params && { ...range.params, sort: "newest", show: "open", limit: 30 },
-  );
+  const { params, link } = useTimeRange();
+  const query = useApi("/api/errors", params && { ...params, sort: "newest", show: "open", limit: 30 });
   return (
     <QueryPanel title="New errors" query={query} height={240} quiet className={className}>
       {({ groups }) => {
-        const fresh = groups.filter(({ isNew }) => isNew).slice(0, SHOWN);
-        if (!fresh.length)
+        const newGroups = groups.filter(({ isNew }) => isNew).slice(0, MAX_SHOWN);
+        if (!newGroups.length)
           return (
             <Empty icon={CircleCheck} title="No new errors">
               No error was first seen in this range.
@@ -33,11 +29,11 @@ export function NewErrors({ className }: { className?: string }) {
           );
         return (
           <ul>
-            {fresh.map((group) => (
+            {newGroups.map((group) => (
               <li key={group.hash} className="relative border-t px-3 py-1.5 hover:bg-raised/60">
                 <div className="flex items-baseline gap-2">
                   <Link
-                    href={errorUrl(group.hash, range.link)}
+                    href={errorUrl(group.hash, link)}
                     className="max-w-[80%] shrink-0 truncate font-semibold after:absolute after:inset-0"
                   >
                     {errorTitleOf(group)}

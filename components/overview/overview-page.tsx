@@ -5,17 +5,16 @@ import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
-import type { Overview } from "@/lib/red/overview/overview";
 import { NewErrors } from "./new-errors";
 import { RedPanel, IncidentNotice } from "./red-panel";
 import { ServiceMapPanel } from "./service-map";
 import { ServiceTable } from "./service-table";
 
 export function OverviewPage() {
-  const query = useApi<Overview>("/api/overview", useTimeRange().params);
+  const query = useApi("/api/overview", useTimeRange().params);
   const actions = (
     <>
       <AutoRefresh />

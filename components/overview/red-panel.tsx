@@ -30,11 +30,11 @@ function describeIncident({ shift, services, range }: Overview, zone: string): s
   return sentences.join(" ");
 }
 
-/** Points out a plain shift or a silence, and leads to its explanation. */
+/** Reports a clear shift or a silent service, with a link to the explanation. */
 export function IncidentNotice({ overview }: { overview?: Overview }) {
   const { zone, link } = useTimeRange();
-  const trouble = overview && describeIncident(overview, zone);
-  if (!trouble) return null;
+  const description = overview && describeIncident(overview, zone);
+  if (!description) return null;
   const over = overview.shift?.ongoing === false;
   return (
     <div
@@ -45,7 +45,7 @@ export function IncidentNotice({ overview }: { overview?: Overview }) {
       )}
     >
       <Activity size={15} aria-hidden className={over ? "text-warn" : "text-danger"} />
-      <p className="min-w-0 flex-1 basis-52 font-medium wrap-anywhere">{trouble}</p>
+      <p className="min-w-0 flex-1 basis-52 font-medium wrap-anywhere">{description}</p>
       <LinkButton variant="primary" className="h-7!" href={withParams("/incident", link)}>
         See what changed <ArrowRight size={13} aria-hidden />
       </LinkButton>
@@ -57,6 +57,7 @@ export function IncidentNotice({ overview }: { overview?: Overview }) {
 export function RedPanel({ query, service }: { query: ApiQuery<Overview>; service?: string }) {
   const range = useTimeRange();
   const markers = useMarkers(range.params, service);
+  const searchButton = <LinkButton href={withParams("/search", range.link)}>Search the lines</LinkButton>;
   return (
     <QueryPanel query={query} height={285}>
       {(overview) =>
@@ -77,13 +78,7 @@ export function RedPanel({ query, service }: { query: ApiQuery<Overview>; servic
         ) : (
           <Empty
             title="No requests in this range"
-            action={
-              overview.services.length ? (
-                <LinkButton href={withParams("/search", range.link)}>Search the lines</LinkButton>
-              ) : (
-                <LinkButton href="/sources">See the sources</LinkButton>
-              )
-            }
+            action={overview.services.length ? searchButton : <LinkButton href="/sources">See the sources</LinkButton>}
           >
             {range.label}. These charts count the lines that record a request, such as an access log&apos;s, or else the
             request ids on other lines.

@@ -3,7 +3,7 @@ import clsx from "clsx";
 import { Waypoints } from "lucide-react";
 import { useState } from "react";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { levelColor, serviceColor } from "@/components/ui/colors";
 import { Link } from "@/components/ui/link";
 import { countOf, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
@@ -28,11 +28,9 @@ function Edge({ edge, map, focus }: { edge: MapEdge; map: ServiceMap; focus?: st
   const { caller, callee, requests, errors, points } = edge;
   const [from, to] = [caller, callee].map((name) => map.nodes.find((node) => node.name === name)!);
   const half = (Math.sign(to!.y - from!.y) * map.node.height) / 2;
-  const [start, end] = [
-    { x: from!.x, y: from!.y + half },
-    { x: to!.x, y: to!.y - half },
-  ];
-  // A call to the next tier needs no detour, and one curve reads better than dagre's bends.
+  const start = { x: from!.x, y: from!.y + half };
+  const end = { x: to!.x, y: to!.y - half };
+  // An edge to the next tier is one curve. Only longer edges keep dagre's inner bends, to avoid other nodes.
   const stops = [start, ...points.slice(2, -2), end];
   const curves = stops.slice(1).map(({ x, y }, i) => {
     const middle = (stops[i]!.y + y) / 2;
@@ -62,32 +60,21 @@ function Node({ node, map, row }: { node: MapNode; map: ServiceMap; row?: Servic
   const figures = row ?? map.edges.find(({ callee }) => callee === name);
   const failing = figures && figures.errors >= FAILING_SHARE * figures.requests;
   const tone = row ? HEALTH[row.health].tone : failing && "danger";
-  const note =
-    row?.health === "silent"
-      ? "silent"
-      : figures?.requests
-        ? `${formatPercent(figures.errors / figures.requests)} · ${p95Of(figures)}`
-        : "";
+  const summary = figures?.requests ? `${formatPercent(figures.errors / figures.requests)} · ${p95Of(figures)}` : "";
+  const outline = tone === "danger" || tone === "warn" ? OUTLINES[tone] : "fill-none stroke-line-strong";
+  const dashes = external ? "3 3" : undefined;
+  const box = { width, height, rx: 7 };
   return (
     <g transform={`translate(${x - width / 2} ${y - height / 2})`}>
-      <title>{external ? `${name} writes no logs; its figures are its callers'` : name}</title>
-      <rect width={width} height={height} rx={7} className="fill-surface" />
-      <rect
-        width={width}
-        height={height}
-        rx={7}
-        strokeDasharray={external ? "3 3" : undefined}
-        className={clsx(
-          "group-hover:stroke-accent",
-          tone === "danger" || tone === "warn" ? OUTLINES[tone] : "fill-none stroke-line-strong",
-        )}
-      />
+      <title>{external ? `${name} writes no logs; its figures come from its callers` : name}</title>
+      <rect {...box} className="fill-surface" />
+      <rect {...box} strokeDasharray={dashes} className={clsx("group-hover:stroke-accent", outline)} />
       <circle cx={12} cy={12} r={3.5} fill={external ? "var(--line-strong)" : serviceColor(name)} />
       <text x={21} y={16} className="fill-ink text-xs font-medium">
         {label.length > MAX_LETTERS ? `${label.slice(0, MAX_LETTERS - 1)}…` : label}
       </text>
       <text x={21} y={29} className="fill-muted text-[10px]">
-        {note}
+        {row?.health === "silent" ? "silent" : summary}
       </text>
     </g>
   );
@@ -95,11 +82,11 @@ function Node({ node, map, row }: { node: MapNode; map: ServiceMap; row?: Servic
 
 export function ServiceMapPanel({ services = [], className }: { services?: ServiceRow[]; className?: string }) {
   const range = useTimeRange();
-  const query = useApi<ServiceMap>("/api/overview/map", range.params);
+  const query = useApi("/api/overview/map", range.params);
   const [focus, setFocus] = useState<string>();
   const { sampled, leftOut, nodes = [] } = query.data ?? {};
   const note = sampled
-    ? `errors · p95; from ${countOf(sampled, "timeline")}${leftOut ? `, less ${formatCount(leftOut)} rare calls` : ""}`
+    ? `error rate · p95, from ${countOf(sampled, "trace")}${leftOut ? `; ${formatCount(leftOut)} rare calls not shown` : ""}`
     : undefined;
   return (
     <QueryPanel
@@ -121,17 +108,10 @@ export function ServiceMapPanel({ services = [], className }: { services?: Servi
                 <Edge key={`${edge.caller} ${edge.callee}`} edge={edge} map={map} focus={focus} />
               ))}
               {map.nodes.map((node) => {
-                const drawn = (
-                  <Node
-                    key={node.name}
-                    node={node}
-                    map={map}
-                    row={services.find(({ service }) => service === node.name)}
-                  />
-                );
-                return node.external ? (
-                  drawn
-                ) : (
+                const row = services.find(({ service }) => service === node.name);
+                const drawn = <Node key={node.name} node={node} map={map} row={row} />;
+                if (node.external) return drawn;
+                return (
                   <Link
                     key={node.name}
                     href={serviceUrl(node.name, range.link)}

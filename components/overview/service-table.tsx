@@ -14,24 +14,21 @@ export function ServiceTable({ overview: { services, range } }: { overview: Over
   const { link, label } = useTimeRange();
   if (!services.length) return <Empty title="No service wrote a line">{label}</Empty>;
   const whole = { time: range.from, end: range.to };
+  const urlOf = (service: string, failed: boolean): string =>
+    requestsUrl(whole, { service, tz: link.tz, status: failed ? "5xx" : undefined });
   return (
     <div className="max-h-[480px] overflow-auto">
       <table className="data-table">
         <thead>
           <tr>
             <th>Service</th>
-            <th title="Over the last sixth of the time range">Health now</th>
+            <th title="Over the last sixth of the time that has requests">Health now</th>
             <FigureHeaders />
           </tr>
         </thead>
         <tbody>
           {services.map((row) => {
             const { service, edge, health } = row;
-            const filter = { service, tz: link.tz };
-            const urls = {
-              requests: requestsUrl(whole, filter),
-              errors: requestsUrl(whole, { ...filter, status: "5xx" }),
-            };
             return (
               <tr key={service} className="h-10">
                 <td className="w-full max-w-0 py-0!">
@@ -57,7 +54,7 @@ export function ServiceTable({ overview: { services, range } }: { overview: Over
                 <td>
                   <HealthBadge health={health} />
                 </td>
-                <FigureCells name={service} figures={row} urls={urls} />
+                <FigureCells name={service} figures={row} urlOf={(failed) => urlOf(service, failed)} />
               </tr>
             );
           })}

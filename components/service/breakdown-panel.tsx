@@ -1,10 +1,11 @@
 "use client";
 import { parseAsStringLiteral, useQueryState } from "nuqs";
-import { TitledChart } from "@/components/charts/red-charts";
+import { errorRateOf, TitledChart } from "@/components/charts/red-charts";
 import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
 import { FigureCells, FigureHeaders } from "@/components/overview/figure-cells";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
+import { Swatch } from "@/components/ui/badges";
 import { seriesColor } from "@/components/ui/colors";
 import { Segmented } from "@/components/ui/form";
 import { countOf, formatCompact, formatDuration, formatPercent } from "@/components/ui/numbers";
@@ -17,36 +18,26 @@ import type { Bucket } from "@/lib/red/series/axis";
 import type { RedPoint } from "@/lib/red/series/points";
 
 const CAPTIONS: Record<BreakdownKind, string> = { route: "Route", instance: "Instance", dependency: "Dependency" };
-const NOTHING: Record<BreakdownKind, string> = {
+const EMPTY_TITLES: Record<BreakdownKind, string> = {
   route: "No line names the path of a request",
   instance: "No line names a host or a process",
   dependency: "It calls no other service",
 };
-const BY = parseAsStringLiteral(Object.keys(CAPTIONS) as BreakdownKind[]).withDefault("route");
-const CHARTED = 8;
+const BY_PARAM = parseAsStringLiteral(Object.keys(CAPTIONS) as BreakdownKind[]).withDefault("route");
+const MAX_CHARTED = 8;
 
 const CHARTS = [
   { label: "Per second", format: formatCompact, value: ({ rate }: RedPoint) => rate },
-  {
-    label: "Error rate",
-    format: formatPercent,
-    value: ({ errors, requests }: RedPoint) => (requests ? errors / requests : undefined),
-    failed: true,
-  },
+  { label: "Error rate", format: formatPercent, value: errorRateOf, failed: true },
   { label: "p95 duration", format: formatDuration, value: ({ p95 }: RedPoint) => p95 },
 ];
 
 const fullName = ({ name, address }: BreakdownPart): string => (address ? `${name} ${address}` : name);
 
-function Parts({
-  service,
-  breakdown: { by, parts, others, sampled, range },
-}: {
-  service: string;
-  breakdown: Breakdown;
-}) {
+function Parts({ service, breakdown }: { service: string; breakdown: Breakdown }) {
+  const { by, parts, others, sampled, range } = breakdown;
   const { tz } = useTimeRange().link;
-  const charted = parts.filter(({ series }) => series.length).slice(0, CHARTED);
+  const charted = parts.filter(({ series }) => series.length).slice(0, MAX_CHARTED);
   const buckets = charted[0]?.series ?? [];
   const whole = { time: range.from, end: range.to };
   const urlOf = ({ name, query, errorQuery }: BreakdownPart, bucket: Bucket, failed = false): string => {
@@ -93,17 +84,13 @@ function Parts({
           {parts.map((part, i) => (
             <tr key={fullName(part)}>
               <td className="w-full max-w-0 truncate font-mono text-xs" title={fullName(part)}>
-                <span
-                  aria-hidden
-                  className="mr-2 inline-block size-2 rounded-xs"
-                  style={{ background: i < charted.length ? seriesColor(i) : "var(--line)" }}
-                />
+                <Swatch color={i < charted.length ? seriesColor(i) : "var(--line)"} className="mr-2 inline-block" />
                 {part.name} <span className="text-faint">{part.address}</span>
               </td>
               <FigureCells
                 name={fullName(part)}
                 figures={part}
-                urls={part.query ? { requests: urlOf(part, whole), errors: urlOf(part, whole, true) } : undefined}
+                urlOf={part.query ? (failed) => urlOf(part, whole, failed) : undefined}
               />
             </tr>
           ))}
@@ -116,7 +103,7 @@ function Parts({
       )}
       {sampled !== undefined && (
         <p className="border-t px-3 py-1.5 text-xs text-faint">
-          Estimated from {countOf(sampled, "timeline")}, since {service} logs no line for each{" "}
+          Estimated from {countOf(sampled, "trace")}, since {service} logs no line for each{" "}
           {by === "dependency" ? "call" : "request"}.
         </p>
       )}
@@ -126,11 +113,8 @@ function Parts({
 
 export function BreakdownPanel({ service }: { service: string }) {
   const range = useTimeRange();
-  const [by, setBy] = useQueryState("by", BY);
-  const query = useApi<Breakdown>(
-    `/api/services/${encodeURIComponent(service)}/breakdown`,
-    range.params && { ...range.params, by },
-  );
+  const [by, setBy] = useQueryState("by", BY_PARAM);
+  const query = useApi("/api/services/{name}/breakdown", range.params && { ...range.params, name: service, by });
   return (
     <QueryPanel
       title="Breakdown"
@@ -142,7 +126,7 @@ export function BreakdownPanel({ service }: { service: string }) {
         breakdown.parts.length ? (
           <Parts service={service} breakdown={breakdown} />
         ) : (
-          <Empty title={NOTHING[breakdown.by]}>{range.label}</Empty>
+          <Empty title={EMPTY_TITLES[breakdown.by]}>{range.label}</Empty>
         )
       }
     </QueryPanel>

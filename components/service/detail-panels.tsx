@@ -1,10 +1,12 @@
 "use client";
 import { Heatmap } from "@/components/charts/heatmap";
+import type { Series } from "@/components/charts/model";
 import { requestsUrl, bucketParams } from "@/components/charts/requests-url";
 import { Legend, TimeChart } from "@/components/charts/time-chart";
 import { useMarkers } from "@/components/overview/use-markers";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
+import { Swatch } from "@/components/ui/badges";
 import { levelColor, seriesColor } from "@/components/ui/colors";
 import { Link } from "@/components/ui/link";
 import { formatBytes, formatCompact, formatCount, formatDuration, formatPercent } from "@/components/ui/numbers";
@@ -15,7 +17,7 @@ import { printEquals } from "@/lib/query/syntax/print";
 import type { Bucket } from "@/lib/red/series/axis";
 import type { StatusClass } from "@/lib/red/service/detail";
 
-const STATUS_COLORS: Record<StatusClass["name"], string> = {
+const COLORS: Record<StatusClass["name"], string> = {
   "2xx": levelColor("info"),
   "3xx": seriesColor(1),
   "4xx": levelColor("warn"),
@@ -28,8 +30,8 @@ const USAGE = [
   { title: "CPU", measure: "cpu", format: formatPercent },
 ] as const;
 
-/** Status classes and the latency heatmap where requests are `recorded` by lines, and memory and CPU where those are logged. */
-export function DetailPanels({ service, recorded }: { service: string; recorded: boolean }) {
+/** The status and latency charts of a service that writes request lines, and its memory and CPU if it logs them. */
+export function DetailPanels({ service, hasRequestLines }: { service: string; hasRequestLines: boolean }) {
   const range = useTimeRange();
   const { tz } = range.link;
   const query = useApi("/api/services/{name}", range.params && { ...range.params, name: service });
@@ -38,20 +40,21 @@ export function DetailPanels({ service, recorded }: { service: string; recorded:
   const plot = { buckets, markers, height: 150 };
   const urlOf = (bucket: Bucket, q?: string): string => requestsUrl(bucket, { service, q, tz });
   const stacked = statuses.toReversed();
+  const bars = stacked.map(({ name, counts }): Series => ({ name, color: COLORS[name], values: counts, kind: "bar" }));
   const classLinks = statuses.map(({ name, query: q, counts }) => (
     <Link
       key={name}
       href={urlOf({ time: buckets[0]!.time, end: buckets.at(-1)!.end }, q)}
-      title={name === "499" ? "The client left before the answer" : undefined}
+      title={name === "499" ? "The client closed the connection before the response" : undefined}
       className="flex items-center gap-1.5 px-1 text-xs text-muted hover:underline"
     >
-      <span aria-hidden className="size-2 rounded-xs" style={{ background: STATUS_COLORS[name] }} />
+      <Swatch color={COLORS[name]} />
       {name} <span className="font-mono text-ink">{formatCount(counts.reduce((sum, count) => sum + count))}</span>
     </Link>
   ));
   return (
     <div className="grid grid-cols-1 gap-3 empty:hidden lg:grid-cols-2">
-      {recorded && (
+      {hasRequestLines && (
         <>
           <QueryPanel
             title="Status"
@@ -66,12 +69,7 @@ export function DetailPanels({ service, recorded }: { service: string; recorded:
                     {...plot}
                     label="Requests by status class"
                     format={formatCompact}
-                    series={stacked.map(({ name, counts }) => ({
-                      name,
-                      color: STATUS_COLORS[name],
-                      values: counts,
-                      kind: "bar",
-                    }))}
+                    series={bars}
                     urlOf={(bucket, index, nearest) =>
                       stacked[nearest]?.counts[index] ? urlOf(bucket, stacked[nearest].query) : undefined
                     }
@@ -82,7 +80,7 @@ export function DetailPanels({ service, recorded }: { service: string; recorded:
               )
             }
           </QueryPanel>
-          <QueryPanel title="Latency" note="stronger colour is more requests" query={query} height={186} quiet>
+          <QueryPanel title="Latency" note="a stronger colour means more requests" query={query} height={186} quiet>
             {({ latency }) =>
               latency.levels.length > 1 ? (
                 <div className="px-4 pb-2">
@@ -102,7 +100,7 @@ export function DetailPanels({ service, recorded }: { service: string; recorded:
         </>
       )}
       {USAGE.map(({ title, measure, format }) => {
-        // JSON turns a list's gaps into nulls.
+        // Buckets with no measurement arrive as null.
         const series = usage.map((one, i) => ({
           name: one.instance,
           color: seriesColor(i),

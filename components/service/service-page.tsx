@@ -7,7 +7,7 @@ import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { LinkButton } from "@/components/ui/button";
 import { ServiceName } from "@/components/ui/badges";
 import { Page } from "@/components/ui/page";
@@ -15,15 +15,15 @@ import { Panel } from "@/components/ui/panel";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import { printEquals } from "@/lib/query/syntax/print";
-import type { Overview } from "@/lib/red/overview/overview";
 import { BreakdownPanel } from "./breakdown-panel";
 import { DetailPanels } from "./detail-panels";
 
 export function ServicePage({ service }: { service: string }) {
   const { params, link, label } = useTimeRange();
-  const query = useApi<Overview>("/api/overview", params && { ...params, service });
+  const query = useApi("/api/overview", params && { ...params, service });
   const [row] = query.data?.services ?? [];
   const q = printEquals("service", service);
+  const hasRequestLines = query.data?.current.countedFrom.includes("request-lines") ?? true;
   const actions = (
     <>
       <LinkButton terse icon={Search} href={withParams("/search", { ...link, q })}>
@@ -56,10 +56,7 @@ export function ServicePage({ service }: { service: string }) {
           {query.data?.current.requests !== 0 && (
             <>
               <BreakdownPanel service={service} />
-              <DetailPanels
-                service={service}
-                recorded={query.data?.current.countedFrom.includes("request-lines") ?? true}
-              />
+              <DetailPanels service={service} hasRequestLines={hasRequestLines} />
             </>
           )}
           <TopErrors q={q} />

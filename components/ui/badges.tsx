@@ -36,6 +36,11 @@ export function Kbd({ children }: { children: ReactNode }) {
   );
 }
 
+/** The colour of a chart's series, for a legend. */
+export function Swatch({ color, className }: { color: string; className?: string }) {
+  return <span aria-hidden className={clsx("size-2 shrink-0 rounded-xs", className)} style={{ background: color }} />;
+}
+
 export function ServiceName({ name, className }: { name: string; className?: string }) {
   const background = useHydrated() ? serviceColor(name) : undefined;
   return (
