@@ -15,7 +15,7 @@ it("covers the values and zero with round steps", () => {
   expect(valueTicks(0, 1, true)).toEqual([0, 1]);
 });
 
-it("takes a pointer for the bar that it is in, or the nearest line", () => {
+it("picks the bar that the pointer is in, or else the nearest line", () => {
   const bars = [10, 0, 30].map((value) => ({ kind: "bar", values: [value] }));
   expect([0.2, 0.3, 1].map((height) => seriesAt({ series: bars }, 0, height))).toEqual([0, 2, 2]);
   expect(seriesAt({ series: [{ values: [40] }, { values: [undefined] }, { values: [5] }] }, 0, 0.3)).toBe(2);

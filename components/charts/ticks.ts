@@ -1,11 +1,11 @@
 import { formatTime } from "@/components/time/format";
 import type { TimeRange } from "@/lib/time/range";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "@/lib/time/units";
 
 const times = (unit: number, amounts: number[]): number[] => amounts.map((amount) => amount * unit);
 const STEPS_MS = [
   ...times(1, [1, 10, 50, 200, 500]),
-  ...times(1000, [1, 2, 5, 10, 15, 30]),
+  ...times(SECOND_MS, [1, 2, 5, 10, 15, 30]),
   ...times(MINUTE_MS, [1, 2, 5, 10, 15, 30]),
   ...times(HOUR_MS, [1, 2, 3, 6, 12]),
   ...times(DAY_MS, [1, 2, 7, 14, 30, 90, 365, 3650]),

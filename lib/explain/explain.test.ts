@@ -37,7 +37,7 @@ const CAUSES = {
     api.path += `?sort=${pick("title", "rating", "year")}`;
     if (during && api.path.endsWith("rating")) api.ms += 250;
   },
-  // The baseline's p95 is a miss already, so no request is slower than that.
+  // Cache misses already set the baseline's p95, so no request is slower than that p95.
   "vault: cacheStatus=miss": ({ vault, during, random }) => {
     vault.fields.cacheStatus = random() < (during ? 0.7 : 0.12) ? "miss" : "hit";
     if (vault.fields.cacheStatus === "miss") vault.ms += 200;
@@ -58,7 +58,7 @@ describe("the cause", () => {
     expect(named(await explained(shape))).toBe(expected);
   });
 
-  it("is a version that only the start-up line tells", async () => {
+  it("is a version that only the start-up line states", async () => {
     const files = tierLogs(({ api, during, random }) => {
       api.fields.pid = during ? 52 : 41;
       if (during && random() < 0.3) api.status = 500;
@@ -76,7 +76,7 @@ describe("the cause", () => {
     expect(named(await explainFiles(files))).toBe("api: version=2.0.0");
   });
 
-  it("is the whole service when no value parts its requests", async () => {
+  it("is the whole service when no value sets its requests apart", async () => {
     expect(named(await explained(({ vault, during }) => during && (vault.ms += 300)))).toBe("vault: service=vault");
   });
 
@@ -96,7 +96,7 @@ describe("the cause", () => {
 });
 
 describe("findings", () => {
-  it("fold an address into its name, and leave out symptoms and what always failed", async () => {
+  it("merge an address with its name, and leave out outcomes and what always failed", async () => {
     const { findings } = await explained(({ api, vault, during, pick }) => {
       const [pool, address] = pick(["amber", "10.1.0.1:5432"], ["cobalt", "10.1.0.2:5432"]);
       Object.assign(vault.fields, { pool, address });
@@ -191,7 +191,7 @@ describe("the suspect", () => {
     expect(suspect).toBeNull();
   });
 
-  it("is nobody when the requests are too few to tell, and the answer says so", async () => {
+  it("is nobody when the requests are too few to tell, and the response says so", async () => {
     const explanation = await explained(() => {}, { perSecond: 0.2 });
     expect(explanation).toMatchObject({ verdict: "calm", thin: true, suspects: [] });
   });
@@ -202,7 +202,7 @@ describe("the suspect", () => {
   });
 });
 
-describe("with two troubles at once", () => {
+describe("with two faults at once", () => {
   const files = tierLogs(({ gate, vault, during }) => {
     vault.skipped = gate.path === "/books";
     if (during && gate.path === "/books") gate.status = 500;
@@ -210,7 +210,7 @@ describe("with two troubles at once", () => {
   });
   const suspects = async (scope?) => (await explainFiles(files, scope)).suspects.map(({ service }) => service);
 
-  it("both are listed, the graver first", async () => {
+  it("both are listed, the more severe first", async () => {
     expect(await suspects()).toEqual(["gate", "vault"]);
   });
 

@@ -1,10 +1,10 @@
 import { expect, it } from "vitest";
 import { pValueOfExcess, fisher, holm, Proportion } from "./statistics";
 
-function splitOf(yes, no, weights = [1, 1]) {
-  const split = new Proportion();
-  for (let i = 0; i < yes + no; i++) split.add(i < yes, weights[i < yes ? 0 : 1]);
-  return split;
+function proportionOf(yes, no, weights = [1, 1]) {
+  const proportion = new Proportion();
+  for (let i = 0; i < yes + no; i++) proportion.add(i < yes, weights[i < yes ? 0 : 1]);
+  return proportion;
 }
 
 it("gives Fisher's own figures for the lady tasting tea", () => {
@@ -12,16 +12,16 @@ it("gives Fisher's own figures for the lady tasting tea", () => {
   expect(fisher(3, 1, 1, 3)).toBeCloseTo(17 / 70, 10);
 });
 
-it("is surer of a clean baseline where few places show such trouble", () => {
-  // Two trials after none of one, with a prior of a half: 0.5 / 1.5 * 1.5 / 2.5.
+it("gives a lower p-value after a clean baseline when the prior is small", () => {
+  // Two successes in two trials, after none in one, with a prior of a half: 0.5 / 1.5 * 1.5 / 2.5.
   expect(fisher(2, 0, 0, 1, 0.5)).toBeCloseTo(0.2, 10);
   expect(fisher(2, 0, 0, 1)).toBeCloseTo(1 / 3, 10);
 });
 
-it("is no surer of a sample because it stands for many", () => {
-  const exact = pValueOfExcess(splitOf(8, 20), splitOf(2, 30));
+it("gives the same p-value however many requests a sample stands for", () => {
+  const exact = pValueOfExcess(proportionOf(8, 20), proportionOf(2, 30));
   expect(exact).toBe(fisher(8, 20, 2, 30));
-  expect(pValueOfExcess(splitOf(8, 20, [3, 500]), splitOf(2, 30, [3, 500]))).toBe(exact);
+  expect(pValueOfExcess(proportionOf(8, 20, [3, 500]), proportionOf(2, 30, [3, 500]))).toBe(exact);
 });
 
 it("corrects for the number of comparisons, step by step", () => {

@@ -10,12 +10,12 @@ const KINDS = { error: "failing", "wrong result": "departing", "busy service": "
 
 describe("in a random system that writes only ordinary lines", { timeout: 60_000 }, () => {
   it.each(FAULTS.flatMap((fault, i) => [1, 2, 3].map((n) => [fault, 10 * i + n])))(
-    "the suspect for “%s” is the service that it struck (seed %d)",
+    "the suspect for “%s” is the service that has the fault (seed %d)",
     async (fault, seed) => {
       const { files, culprit } = systemLogs(seed, fault);
       const { suspect, suspects } = await explainFiles(files);
       expect(suspect).toMatchObject({ service: culprit, kind: KINDS[fault] });
-      // Its callers only pass the trouble on.
+      // The callers only pass the fault on, so they are not suspects.
       expect(suspects.filter(({ insteadOf }) => !insteadOf)).toEqual([suspect]);
       expect(suspect.examples).toHaveLength(3);
 

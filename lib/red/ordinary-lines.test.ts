@@ -43,7 +43,7 @@ function visit(service, at, traceId, { ms = 40, spanId = `${service}${at}`, thre
 const recorded = (service, at, ms, traceId, more) => ({ ...request(service, at, ms, more), traceId });
 
 describe("a service with no request lines", () => {
-  it("is counted by its span ids, without its jobs or the errors that it outlived", async () => {
+  it("is counted by its span ids, without its jobs or the errors that it recovered from", async () => {
     const { cart, total } = await redOf([
       ...many(50, (i) => visit("cart", i * 1000, `r${i >> 1}`, { unhandled: i % 10 === 0, caught: i % 5 < 2 })),
       ...many(9, (i) => visit("cart", i * 5000, `job${i}`, { thread: "scheduling-1", unhandled: true })),
@@ -78,12 +78,12 @@ describe("a service with no request lines", () => {
     expect(sum(cart.series.slice(0, 40), "errors")).toBe(0);
   });
 
-  it("has the same counts when the middle of a long range is remembered", async () => {
+  it("has the same counts when the middle of a long range is cached", async () => {
     const reader = await readerOf(many(2400, (i) => visit("cart", i * 1000 + 9, `r${i}`)));
     const aggregate = reader.store.aggregate.bind(reader.store);
     let scans = 0;
-    reader.store.aggregate = async (asked, asker) => {
-      const [rows, long] = [await aggregate(asked, asker), asked.range.to - asked.range.from > 30 * MINUTE];
+    reader.store.aggregate = async (asked, context) => {
+      const [rows, long] = [await aggregate(asked, context), asked.range.to - asked.range.from > 30 * MINUTE];
       if (long && asked.metrics?.ids) scans++;
       // Only a range with very many lines is read in pieces.
       const isMiddle = long && !asked.by && asked.where.field === "service";
@@ -164,7 +164,7 @@ it("counts a request once for the system, wherever it enters", async () => {
   expect(total).toMatchObject({ requests: 60, errors: 6, countedFrom: ["request-ids"] });
 });
 
-it("takes a proxy to front a service whose tracing ids no line joins to its own", async () => {
+it("assumes that a proxy is in front of a service when no line joins their ids", async () => {
   const { total, cart } = await redOf(
     many(20, (i) => [
       recorded("edge", i * 1000, 60, `proxy${i}`, { proxy: true }),
@@ -175,12 +175,12 @@ it("takes a proxy to front a service whose tracing ids no line joins to its own"
 });
 
 describe("the list of requests", () => {
-  const question = { from: String(range.from), to: String(range.to), tz: "UTC", sort: "newest", limit: 100 };
+  const params = { from: String(range.from), to: String(range.to), tz: "UTC", sort: "newest", limit: 100 };
 
   async function allRows(reader, more) {
     const rows = [];
     for (let cursor, first = true; first || cursor; first = false) {
-      const page = await listRequests(reader, { ...question, ...more, cursor });
+      const page = await listRequests(reader, { ...params, ...more, cursor });
       rows.push(...page.requests);
       cursor = page.nextCursor;
     }
@@ -227,7 +227,7 @@ describe("alerts on a service with no request lines", () => {
       T0 + 2 * MINUTE,
     );
 
-  it("judge its error rate, and say what it was counted from", async () => {
+  it("check its error rate, and say what it was counted from", async () => {
     const { verdict, value, summary } = await measured({ kind: "error-rate", threshold: 5 });
     expect([verdict, value]).toEqual(["breached", 10]);
     expect(summary).toContain("Counted from span ids");
@@ -266,9 +266,9 @@ describe("the map", () => {
   it("passes on the store's warnings", async () => {
     const { store } = await readerOf(many(5, (i) => calling(i * 500, 10, `r${i}`)));
     const aggregate = store.aggregate.bind(store);
-    store.aggregate = (asked, asker) => {
-      asker.warn({ code: "shards_failed", message: "A shard failed." });
-      return aggregate(asked, asker);
+    store.aggregate = (asked, context) => {
+      context.warn({ code: "shards_failed", message: "A shard failed." });
+      return aggregate(asked, context);
     };
     const reader = new StoreReader(store);
     await readCallGraph(reader, range);

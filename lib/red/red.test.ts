@@ -23,9 +23,9 @@ const json = (service, i, more = {}) =>
 const combined = (i, extras = "") =>
   `10.0.0.1 - - [01/May/2026:12:00:${String(i).padStart(2, "0")} +0000] "GET /items/${i} HTTP/1.1" 200 5 "-" "curl"${extras}`;
 
-async function redOf(files, question = {}, options = {}) {
+async function redOf(files, params = {}, options = {}) {
   const reader = new StoreReader(await storeWith(files));
-  const red = await readRed(reader, await parseSelection(reader, { tz: "UTC", ...question }), options);
+  const red = await readRed(reader, await parseSelection(reader, { tz: "UTC", ...params }), options);
   return { ...red, counts: Object.fromEntries(red.services.map(({ service, requests }) => [service, requests])) };
 }
 

@@ -21,7 +21,7 @@ const readerOf = async (incident) =>
 let reader;
 beforeAll(async () => void (reader = await readerOf("bad-instance")), 60_000);
 
-const listed = async (question) =>
+const listed = async (params) =>
   (
     await listRequests(reader, {
       from: String(range.from),
@@ -29,12 +29,12 @@ const listed = async (question) =>
       tz: "UTC",
       sort: "newest",
       limit: 1,
-      ...question,
+      ...params,
     })
   ).total;
 
 describe("the overview", () => {
-  it("compares with the period before, judges each service and points out the shift", async () => {
+  it("compares with the period before, rates each service's health and points out the shift", async () => {
     const { current, previous, services, shift } = await readOverview(
       reader,
       { from: from + 4 * MINUTE, to: range.to },
