@@ -9,35 +9,40 @@ const unspaced = new RegExp(UNSPACED, "g");
 const separators = new RegExp(SEPARATORS, "gu");
 
 const SPACE = 32;
-/** What each ASCII character becomes. */
-export const FOLDED_ASCII = Uint8Array.from({ length: 128 }, (_, code) => {
+/** Maps an ASCII letter to lower case, a digit to itself, and any other character to a space. */
+const FOLDED_ASCII = Uint8Array.from({ length: 128 }, (_, code) => {
   const char = String.fromCharCode(code).toLowerCase();
   return /[a-z\d]/.test(char) ? char.charCodeAt(0) : SPACE;
 });
-const [encoder, decoder, scratch] = [new TextEncoder(), new TextDecoder(), new Uint8Array(16_384).fill(SPACE, 0, 1)];
-const room = scratch.subarray(1, -1);
 
-/** A loop over bytes is several times quicker than a replacement. */
-function asciiWords(text: string): string | undefined {
-  const { read, written } = encoder.encodeInto(text, room);
-  if (read !== text.length || written !== read) return undefined;
-  let length = 1;
+/**
+ * The fast path of `toWords`: writes each word and a space to `out` from `start`, which needs room for `text.length + 1` bytes.
+ * Returns the offset after them, or undefined if the text is not ASCII.
+ */
+export function writeAsciiWords(text: string, out: Uint8Array, start: number): number | undefined {
+  let at = start;
   let last = SPACE;
-  for (let at = 1; at <= written; at++) {
-    const code = FOLDED_ASCII[scratch[at]!]!;
-    if (code !== SPACE || last !== SPACE) scratch[length++] = code;
-    last = code;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= FOLDED_ASCII.length) return undefined;
+    const folded = FOLDED_ASCII[code]!;
+    if (folded !== SPACE || last !== SPACE) out[at++] = folded;
+    last = folded;
   }
-  if (last !== SPACE) scratch[length++] = SPACE;
-  return decoder.decode(scratch.subarray(0, length));
+  if (last !== SPACE) out[at++] = SPACE;
+  return at;
 }
+
+const [decoder, scratch] = [new TextDecoder(), new Uint8Array(16_384).fill(SPACE, 0, 1)];
 
 /**
  * Lower-case runs of letters and digits, with one space between and around them.
  * Every store searches this form, so a phrase matches the same lines in each.
  */
 export function toWords(text: string): string {
-  return asciiWords(text) ?? ` ${text.toLowerCase()} `.replace(unspaced, " $& ").replace(separators, " ");
+  const end = text.length + 2 <= scratch.length ? writeAsciiWords(text, scratch, 1) : undefined;
+  if (end !== undefined) return decoder.decode(scratch.subarray(0, end));
+  return ` ${text.toLowerCase()} `.replace(unspaced, " $& ").replace(separators, " ");
 }
 
 export function splitWords(text: string): string[] {

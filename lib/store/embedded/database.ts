@@ -6,61 +6,51 @@ import { isProblem, messageOf, Problem } from "@/lib/util/problem";
 import { prepareTables } from "./schema/migrate";
 
 export interface EmbeddedOptions {
-  /** The database file. Left out, the store lives in memory. */
+  /** The database file. Without it, the store lives in memory. */
   path?: string;
   memoryLimit?: string;
   /** How many events are summarised at a time. */
   summaryStep?: number;
 }
 
-/** Words the failures that a user can do something about. */
+/** Turns the failures that a user can do something about into a `Problem` with advice. */
 function toProblem(error: unknown, { path = "memory", memoryLimit }: EmbeddedOptions): unknown {
   if (isProblem(error)) return error;
-  const message = messageOf(error);
+  const cause = messageOf(error);
   const folder = dirname(path);
-  if (/Could not set lock|used by another process/.test(message)) {
-    const pid = /PID (\d+)/.exec(message)?.[1];
-    const advice = "Stop it, or give this one another --data-dir.";
-    return new Problem(
-      "data_dir_in_use",
-      `Another Spoor${pid ? ` (process ${pid})` : ""} has ${folder} open. ${advice}`,
-      409,
-    );
+  if (/Could not set lock|used by another process/.test(cause)) {
+    const pid = /PID (\d+)/.exec(cause)?.[1];
+    const message = `Another Spoor${pid ? ` (process ${pid})` : ""} has ${folder} open.`;
+    return new Problem("data_dir_in_use", `${message} Stop it, or give this one another --data-dir.`, 409);
   }
-  if (/No space left|Disk quota|File too large|ENOSPC/.test(message)) {
-    return new Problem(
-      "disk_full",
-      `The disk that holds ${folder} is full. What was stored before is safe. Free some space, or set retention.`,
-      507,
-    );
+  if (/No space left|Disk quota|File too large|ENOSPC/.test(cause)) {
+    const message = `The disk that holds ${folder} is full. What was stored before is safe.`;
+    return new Problem("disk_full", `${message} Free some space, or set retention.`, 507);
   }
-  if (/Out of Memory|failed to (?:pin|allocate)/.test(message)) {
-    return new Problem(
-      "memory_limit",
-      `This needs more than the embedded store's ${memoryLimit}. Narrow the time range, or raise --memory-limit.`,
-      503,
-    );
+  if (/Out of Memory|failed to (?:pin|allocate)/.test(cause)) {
+    const message = `This needs more than the embedded store's ${memoryLimit}.`;
+    return new Problem("memory_limit", `${message} Narrow the time range, or raise --memory-limit.`, 503);
   }
-  if (/not a valid DuckDB|Corrupt/.test(message)) {
-    return new Problem(
-      "bad_store",
-      `${path} is not a store that Spoor can read. Move it away, or use another --data-dir.`,
-      500,
-    );
+  if (/not a valid DuckDB|Corrupt/.test(cause)) {
+    const message = `${path} is not a store that Spoor can read.`;
+    return new Problem("bad_store", `${message} Move it away, or use another --data-dir.`, 500);
   }
-  if (/Permission denied|Read-only file system|EACCES|EROFS|ENOTDIR|EEXIST/.test(message)) {
+  if (/Permission denied|Read-only file system|EACCES|EROFS|ENOTDIR|EEXIST/.test(cause)) {
     return new Problem("bad_data_dir", `Spoor cannot write in ${folder}. Choose another --data-dir.`, 500);
   }
   return error;
 }
 
-/** A checkpoint compresses the last row group anew, so small groups keep loading quick and its memory low. */
+/** Each DuckDB checkpoint compresses the last row group again, so small groups keep loading fast and its memory low. */
 export const ROW_GROUP_SIZE = 16_384;
-/** A thread that waits for DuckDB's others spins, which takes a core from the reading. */
+/** DuckDB's threads spin while they wait for each other, so during a bulk write half the cores are left to the parsers. */
 const BULK_THREADS = Math.ceil(availableParallelism() / 2);
 const DEFAULT_MEMORY_LIMIT = "512MB";
 const CACHE_WHILE_LOADING = "32MB";
 const DATABASE_NAME = "logs";
+
+/** For ATTACH and SET, which take no bound parameters. */
+const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
 async function connect(instance: DuckDBInstance): Promise<DuckDBConnection> {
   const connection = await instance.connect();
@@ -74,9 +64,9 @@ async function openInstance({ path, memoryLimit = DEFAULT_MEMORY_LIMIT }: Embedd
     memory_limit: memoryLimit,
     checkpoint_threshold: "40MB",
     write_buffer_row_group_count: "1",
-    // A checkpoint holds every merge of short row groups in memory until it ends. The others wait for the next one.
+    // A checkpoint holds all its merges of short row groups in memory until it ends, so each is allowed only one.
     max_vacuum_tasks: "1",
-    // It would scan the events again for each window over their groups.
+    // This optimiser would scan the events again for each window function over their groups.
     disabled_optimizers: "window_self_join",
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
@@ -84,14 +74,11 @@ async function openInstance({ path, memoryLimit = DEFAULT_MEMORY_LIMIT }: Embedd
   });
   const connection = await instance.connect();
   try {
-    // Only ATTACH can set the size of row groups, and it takes no bound parameter.
-    const file = `'${(path ?? ":memory:").replaceAll("'", "''")}'`;
-    await connection.run(
-      `ATTACH ${file} AS ${DATABASE_NAME} (TYPE duckdb, STORAGE_VERSION 'v1.5.0', ROW_GROUP_SIZE ${ROW_GROUP_SIZE}); USE ${DATABASE_NAME}`,
-    );
-    await connection.run(
-      "SET allowed_configs = ['threads', 'memory_limit']; SET enable_external_access = false; SET lock_configuration = true",
-    );
+    // The file is attached to an in-memory instance, because only ATTACH can set the size of row groups.
+    const options = `TYPE duckdb, STORAGE_VERSION 'v1.5.0', ROW_GROUP_SIZE ${ROW_GROUP_SIZE}`;
+    await connection.run(`
+      ATTACH ${literal(path ?? ":memory:")} AS ${DATABASE_NAME} (${options}); USE ${DATABASE_NAME};
+      SET allowed_configs = ['threads', 'memory_limit']; SET enable_external_access = false; SET lock_configuration = true`);
     await prepareTables(connection, path);
     connection.closeSync();
     return instance;
@@ -102,14 +89,14 @@ async function openInstance({ path, memoryLimit = DEFAULT_MEMORY_LIMIT }: Embedd
   }
 }
 
-/** The process's one DuckDB instance. */
+/** The process's one DuckDB instance, and a pool of connections to it. */
 export class Database {
   private instance: Promise<DuckDBInstance> | undefined;
   private readonly busy = new Map<DuckDBConnection, Promise<unknown>>();
   private readonly idle: DuckDBConnection[] = [];
   private closed = false;
-  /** No statement may start while the memory limit is lowered. */
-  private shedding: Promise<void> | undefined;
+  /** Pending while `shrinkCache` has the memory limit lowered. No statement may start meanwhile. */
+  private shrinking: Promise<void> | undefined;
 
   constructor(private readonly options: EmbeddedOptions) {}
 
@@ -118,7 +105,7 @@ export class Database {
     if (this.closed) throw new Problem("store_unavailable", "Spoor is shutting down.", 503);
     const opening = (this.instance ??= openInstance(this.options));
     let connection: DuckDBConnection | undefined;
-    // After a failure it may be within a transaction, or have an interrupt pending.
+    // After a failure a connection may be inside a transaction or have an interrupt pending, so it is closed.
     let reusable = false;
     let interrupter: NodeJS.Timeout | undefined;
     // An interrupt that falls between two statements is lost, so it is repeated.
@@ -126,7 +113,7 @@ export class Database {
     signal?.addEventListener("abort", interrupt);
     try {
       connection = this.idle.pop() ?? (await connect(await opening));
-      await this.shedding?.catch(() => undefined);
+      await this.shrinking?.catch(() => undefined);
       signal?.throwIfAborted();
       const working = work(connection);
       this.busy.set(connection, working);
@@ -134,7 +121,7 @@ export class Database {
       reusable = !signal?.aborted && !this.closed && this.instance === opening;
       return result;
     } catch (error) {
-      // DuckDB shuts itself after a failed checkpoint. Its log is whole, so the next use opens it again.
+      // DuckDB shuts down after a failed checkpoint. Its write-ahead log is intact, so the next use opens it again.
       if (/FATAL|database has been invalidated/.test(messageOf(error)) || !connection) this.discard(opening);
       throw signal?.aborted ? signal.reason : toProblem(error, this.options);
     } finally {
@@ -146,20 +133,20 @@ export class Database {
     }
   }
 
-  /** Like `use`, for a write that shares the machine with the threads that read files. */
+  /** Like `use`, for a write that shares the machine with the parser threads. */
   useForBulk<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
     return this.use(async (connection) => {
       await connection.run(`SET threads = ${BULK_THREADS}`);
       const result = await work(connection);
-      if (this.options.path && this.busy.size === 1) await (this.shedding = this.shedCache(connection));
+      if (this.options.path && this.busy.size === 1) await (this.shrinking = this.shrinkCache(connection));
       return result;
     }).finally(() => this.use((connection) => connection.run("RESET threads")).catch(() => undefined));
   }
 
-  /** DuckDB keeps the blocks that it wrote until it reaches its limit. Lowering that for a moment lets go of them. */
-  private async shedCache(connection: DuckDBConnection): Promise<void> {
-    const limitTo = (limit: string) => connection.run(`SET memory_limit = '${limit.replaceAll("'", "''")}'`);
-    // Refused when more than that is in use, which leaves the limit as it was.
+  /** DuckDB caches the blocks that it has written, up to its memory limit. Lowering the limit for a moment frees them. */
+  private async shrinkCache(connection: DuckDBConnection): Promise<void> {
+    const limitTo = (limit: string) => connection.run(`SET memory_limit = ${literal(limit)}`);
+    // DuckDB refuses a limit below what is in use, which does no harm.
     await limitTo(CACHE_WHILE_LOADING).catch(() => undefined);
     await limitTo(this.options.memoryLimit ?? DEFAULT_MEMORY_LIMIT);
   }

@@ -14,7 +14,7 @@ const all = async (store, where = ALWAYS) =>
   (await new StoreReader(store).page({ range: ALL_TIME, where, limit: 100, oldestFirst: true })).events;
 const newPath = () => join(tempFolder(), "it's here", "events.duckdb");
 
-test("text that holds the packing's own marks, or a NUL, comes back whole", async () => {
+test("text that holds the batch encoding's marks, or a NUL, comes back whole", async () => {
   const store = await openEmbeddedStore();
   const messages = ["a\u0001b", "c\u0002d", "e\u0000f", "g\u00031", "plain", "'); DROP TABLE events; --"];
   const events = eventsOf("a.log", messages.map((_, i) => line(i, { msg: i })).join("\n"));
@@ -22,7 +22,7 @@ test("text that holds the packing's own marks, or a NUL, comes back whole", asyn
   expect((await all(store)).map(({ message }) => message)).toEqual(messages);
 });
 
-test("events, field names and the memory of what was loaded outlast a restart", async () => {
+test("events, field names and the record of loaded batches survive a restart", async () => {
   const path = newPath();
   const events = eventsOf("a.log", [line(1, { msg: "one", size: 5 }), line(2, { msg: "two" })].join("\n"));
   const first = await openEmbeddedStore({ path });
@@ -35,7 +35,7 @@ test("events, field names and the memory of what was loaded outlast a restart", 
   await second.close();
 });
 
-test("a line that is loaded again in another zone replaces its first reading", async () => {
+test("a line that is loaded again in another zone replaces the first event", async () => {
   const store = await openEmbeddedStore();
   const text = "2026-03-04 10:00:00,000 INFO started";
   await store.append(eventsOf("a.log", text));
@@ -43,7 +43,7 @@ test("a line that is loaded again in another zone replaces its first reading", a
   expect((await all(store)).map(({ time }) => new Date(time).toISOString())).toEqual(["2026-03-04T01:00:00.000Z"]);
 });
 
-test("a store of a newer format is refused, and so is a file that is no store", async () => {
+test("a store of a newer format is refused, and so is a file that is not a store", async () => {
   const path = newPath();
   await (await openEmbeddedStore({ path })).close();
   const instance = await DuckDBInstance.create(path);
@@ -66,7 +66,7 @@ async function bulkyStore(options) {
   return store;
 }
 
-test("a look-up by id does not wait behind heavy queries, which stop when their asker leaves", async () => {
+test("a lookup by id does not wait behind heavy queries, which stop when they are aborted", async () => {
   const store = await bulkyStore();
   const leave = new AbortController();
   const by = Array(3).fill({ terms: ".n", size: 1 });
@@ -83,7 +83,7 @@ test("a look-up by id does not wait behind heavy queries, which stop when their 
   expect((await outcomes).map(({ reason }) => reason.name)).toEqual(Array(5).fill("AbortError"));
 });
 
-test("a query past the memory cap is refused with the setting's name, and the store goes on", async () => {
+test("a query past the memory cap is refused with the setting's name, and the store still works", async () => {
   const store = await bulkyStore({ memoryLimit: "60MB" });
   const greedy = new StoreReader(store).aggregate({
     range: ALL_TIME,

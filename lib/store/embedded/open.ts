@@ -3,17 +3,17 @@ import pLimit from "p-limit";
 import { StoreCache } from "../cache";
 import { toBatch } from "../batch";
 import type { AppendResult, LogStore, Selection } from "../store";
-import { readGroups } from "./read/aggregate";
 import { Database, type EmbeddedOptions } from "./database";
-import { MAX_BUFFERED_BATCHES, BulkBuffer } from "./write/bulk-buffer";
+import { readGroups } from "./read/aggregate";
 import { isIdLookup } from "./read/id-lookup";
-import { RecentMatches, type ScanHints } from "./read/matches";
-import { RowEncoder, type RowBatch } from "./write/encoder";
+import { openMatchCache, type ScanHints } from "./read/matches";
 import { readPage } from "./read/page";
 import { Summariser } from "./summaries/summariser";
+import { BulkBuffer, MAX_BUFFERED_BATCHES } from "./write/bulk-buffer";
+import { RowEncoder, type RowBatch } from "./write/encoder";
 import { deleteEventsBefore, Writer } from "./write/writer";
 
-/** DuckDB works on Node's four pool threads. With one kept for writing, one is always free for look-ups. */
+/** Statements run on libuv's four pool threads. With two for scans and one for writes, one is always free for id lookups. */
 const MAX_CONCURRENT_SCANS = 2;
 
 /** The store that needs no server: one DuckDB file. */
@@ -21,11 +21,14 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
   const database = new Database(options);
   const writer = await database.use(Writer.open);
   const summariser = await database.use((connection) => Summariser.open(connection, options.summaryStep));
-  const recent = new RecentMatches();
+  const cache = new StoreCache();
+  const matchCache = openMatchCache(database, cache);
   const [scans, writes] = [pLimit(MAX_CONCURRENT_SCANS), pLimit(1)];
-  const gatherer = new BulkBuffer((batches) => writes(() => database.useForBulk(appending(batches))));
+  const bulkBuffer = new BulkBuffer((batches) =>
+    writes(() => database.useForBulk((connection) => write(connection, batches))),
+  );
 
-  /** Each step takes its turn among the writes. One that fails loses nothing, and is tried again after the next write. */
+  /** Each step queues among the writes. A step that fails loses nothing, and is tried again after the next write. */
   function summariseWhenDue(): void {
     if (!summariser.isDue) return;
     const step = () =>
@@ -33,36 +36,31 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     writes(step).then(summariseWhenDue, () => undefined);
   }
 
-  function appending(batches: RowBatch[]) {
-    return async (connection: DuckDBConnection): Promise<AppendResult[]> => {
-      const outcomes = await writer.append(connection, batches);
-      for (const { stored } of outcomes) summariser.noteStored(stored);
-      summariseWhenDue();
-      return outcomes;
-    };
+  async function write(connection: DuckDBConnection, batches: RowBatch[]): Promise<AppendResult[]> {
+    const results = await writer.append(connection, batches);
+    for (const { stored } of results) summariser.noteStored(stored);
+    summariseWhenDue();
+    return results;
   }
 
-  /** Runs once all that was appended before has been written. */
+  /** Runs the work after every batch that was appended earlier has been written. */
   function afterWrites<T>(work: () => Promise<T> | T): Promise<T> {
-    gatherer.release();
+    bulkBuffer.flush();
     return writes(work);
   }
 
-  /** A read that `seesAll` its matches anyway finds them for the next ones too. */
-  function read<T>(
-    selection: Selection,
-    { signal, seesAll }: { signal?: AbortSignal; seesAll?: boolean },
-    work: (connection: DuckDBConnection, shortcuts: ScanHints) => Promise<T>,
+  /** A read that `visitsAll` its matches anyway also caches them for later reads. Any other only uses what is cached. */
+  function read<Request extends Selection, T>(
+    request: Request,
+    { signal, visitsAll }: { signal?: AbortSignal; visitsAll?: boolean },
+    work: (connection: DuckDBConnection, request: Request, hints: ScanHints) => Promise<T>,
   ): Promise<T> {
-    const start = () =>
-      database.use(async (connection) => {
-        const summarised = summariser.reached;
-        const search = seesAll
-          ? await recent.find(connection, selection, summarised, signal)
-          : recent.recall(selection);
-        return work(connection, { summarised, matches: search?.matches });
-      }, signal);
-    return isIdLookup(selection.where) ? start() : scans(start);
+    async function start(): Promise<T> {
+      const summarised = summariser.reached;
+      const matches = visitsAll ? await matchCache.find(request, summarised, signal) : matchCache.get(request);
+      return database.use((connection) => work(connection, request, { summarised, matches }), signal);
+    }
+    return isIdLookup(request.where) ? start() : scans(start);
   }
 
   summariseWhenDue();
@@ -70,21 +68,18 @@ export async function openEmbeddedStore(options: EmbeddedOptions = {}): Promise<
     kind: "embedded",
     label: "the embedded store",
     slowScatteredReads: true,
-    cache: new StoreCache(),
+    cache,
     arrivalLagMs: 3000,
     fields: async () => [...writer.fieldTypes].map(([name, type]) => ({ name, type })),
-    page(request, { signal }) {
-      const seesAll = request.count && request.arrivedSince === undefined;
-      return read(request, { signal, seesAll }, (connection, shortcuts) => readPage(connection, request, shortcuts));
-    },
-    aggregate: (request, { signal }) =>
-      read(request, { signal, seesAll: true }, (connection, shortcuts) => readGroups(connection, request, shortcuts)),
+    page: (request, { signal }) =>
+      read(request, { signal, visitsAll: request.count && request.arrivedSince === undefined }, readPage),
+    aggregate: (request, { signal }) => read(request, { signal, visitsAll: true }, readGroups),
     bulkBatches: MAX_BUFFERED_BATCHES,
     async append(events, { bulk } = {}) {
       const batch = toBatch(events, new RowEncoder());
       if (!batch.rows) return { stored: 0, duplicates: 0 };
-      if (bulk) return gatherer.add(batch);
-      return (await afterWrites(() => database.use(appending([batch]))))[0]!;
+      if (bulk) return bulkBuffer.add(batch);
+      return (await afterWrites(() => database.use((connection) => write(connection, [batch]))))[0]!;
     },
     refresh: () => afterWrites(() => undefined),
     deleteBefore: (time) => afterWrites(() => database.use((connection) => deleteEventsBefore(connection, time))),

@@ -1,17 +1,28 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { isOwnField } from "@/lib/event/fields";
-import type { Aggregation, Dimension, AggregateRow } from "../../store";
-import type { Bindings } from "../bindings";
+import type { AggregateRow, Aggregation, Dimension } from "../../store";
 import { numberSql, ownValuesSql, selectionSql } from "../conditions";
+import { COLUMN_OF } from "../schema/columns";
+import { unescapeMarks } from "../schema/own-fields";
+import { rowsOf, type Bindings } from "../statements";
+import { summaryFor, weightedSql } from "../summaries/plan";
 import { bySequenceSql, fetchEvents } from "./fetch";
 import { findCandidates } from "./id-lookup";
 import { selectedSql, type ScanHints } from "./matches";
 import { groupEvents, groupWeighted } from "./metrics";
-import { unescapeMarks } from "../schema/own-fields";
-import { COLUMN_OF } from "../schema/columns";
-import { runBound, type ResultRow } from "../statements";
-import { summaryFor, weightedSql } from "../summaries/plan";
 
+/** Past this many events, looking up their ids first is no faster than a scan. */
+const MAX_CANDIDATES = 10_000;
+
+type Hints = ScanHints & { candidates?: number[] };
+type GroupRow = {
+  count: number;
+  sampled?: number;
+  [key: `k${number}`]: string | number;
+  [metric: `m${number}`]: number;
+};
+
+/** The index of a value's bucket: by division where the edges are evenly spaced, else by a binary search. */
 function bucketSql(value: string, edges: number[], bind: Bindings): string {
   if (edges.length < 2) return "NULL::INTEGER";
   const [first, last, step] = [edges[0]!, edges.at(-1)!, edges[1]! - edges[0]!];
@@ -28,7 +39,7 @@ function bucketSql(value: string, edges: number[], bind: Bindings): string {
 }
 
 function keySql(dimension: Dimension, bind: Bindings): string {
-  if ("buckets" in dimension) return bucketSql(`(${numberSql(dimension.buckets, bind)})`, dimension.edges, bind);
+  if ("buckets" in dimension) return bucketSql(numberSql(dimension.buckets, bind), dimension.edges, bind);
   if (!isOwnField(dimension.terms)) return COLUMN_OF[dimension.terms];
   const values = ownValuesSql(dimension.terms, bind);
   return `unnest(CASE len(${values}) WHEN 0 THEN [NULL] WHEN 1 THEN ${values} ELSE list_distinct(${values}) END)`;
@@ -42,26 +53,18 @@ function topTermsSql(groups: string, level: number, size: number, bind: Bindings
           QUALIFY dense_rank() OVER (${within} ORDER BY count${level} DESC, k${level}) <= ${bind.long(size)}`;
 }
 
-/** Past this many lines, looking their ids up first gains nothing on a scan. */
-const MAX_CANDIDATES = 10_000;
-
-function rowsSql(request: Aggregation, shortcuts: ScanHints, candidates: number[] | undefined, bind: Bindings): string {
-  if (!candidates) return selectedSql(request, shortcuts, bind);
+function rowsSql(request: Aggregation, { candidates, ...hints }: Hints, bind: Bindings): string {
+  if (!candidates) return selectedSql(request, hints, bind);
   if (!candidates.length) return "SELECT * FROM events WHERE false";
   return `SELECT * FROM (${bySequenceSql(candidates, bind)}) WHERE ${selectionSql(request, bind)}`;
 }
 
-function aggregationSql(
-  request: Aggregation,
-  shortcuts: ScanHints,
-  candidates: number[] | undefined,
-  bind: Bindings,
-): string {
+function aggregationSql(request: Aggregation, hints: Hints, bind: Bindings): string {
   const { by = [] } = request;
-  const { summarised } = shortcuts;
+  const { summarised } = hints;
   const summary = summarised ? summaryFor(request) : undefined;
-  let rows = summary ? weightedSql(request, summary, summarised, bind) : rowsSql(request, shortcuts, candidates, bind);
-  // One step for each key, since two unnests in one step would be zipped.
+  let rows = summary ? weightedSql(request, summary, summarised, bind) : rowsSql(request, hints, bind);
+  // Each key gets its own SELECT, since DuckDB would zip two unnests in one, where their cross product is needed.
   by.forEach((dimension, i) => (rows = `SELECT *, ${keySql(dimension, bind)} AS k${i} FROM (${rows})`));
   const keys = by.map((_, i) => `k${i}`);
   let groups = (summary ? groupWeighted : groupEvents)(rows, keys, request, bind);
@@ -69,31 +72,26 @@ function aggregationSql(
   return `SELECT * FROM (${groups}) WHERE ${["true", ...keys.map((key) => `${key} IS NOT NULL`)].join(" AND ")}`;
 }
 
-function keyOf(row: ResultRow, dimension: Dimension, level: number): string | number {
-  const key = row[`k${level}`];
-  if ("buckets" in dimension) return key as number;
+function keyOf(key: string | number, dimension: Dimension): string | number {
+  if ("buckets" in dimension) return key;
   return isOwnField(dimension.terms) ? unescapeMarks(String(key)) : String(key);
 }
 
 export async function readGroups<Name extends string>(
   connection: DuckDBConnection,
   request: Aggregation<Name>,
-  shortcuts: ScanHints,
+  hints: ScanHints,
 ): Promise<AggregateRow<Name>[]> {
-  const { summarised } = shortcuts;
-  const candidates = summarised
-    ? await findCandidates(connection, request, { summarised, most: MAX_CANDIDATES })
-    : undefined;
-  const rows = await runBound(connection, (bind) => aggregationSql(request, shortcuts, candidates, bind));
-  const samples = await fetchEvents(
-    connection,
-    rows.flatMap((row) => (row.sampled as number | undefined) ?? []),
-  );
+  const lookup = { summarised: hints.summarised, limit: MAX_CANDIDATES };
+  const candidates = hints.summarised ? await findCandidates(connection, request, lookup) : undefined;
+  const rows = await rowsOf<GroupRow>(connection, (bind) => aggregationSql(request, { ...hints, candidates }, bind));
+  const sampled = rows.flatMap((row) => row.sampled ?? []);
+  const samples = await fetchEvents(connection, sampled);
   const names = Object.keys(request.metrics ?? {});
   return rows.map((row) => ({
-    keys: (request.by ?? []).map((dimension, level) => keyOf(row, dimension, level)),
-    count: row.count as number,
+    keys: (request.by ?? []).map((dimension, level) => keyOf(row[`k${level}`]!, dimension)),
+    count: row.count,
     values: Object.fromEntries(names.map((name, i) => [name, row[`m${i}`]])) as AggregateRow<Name>["values"],
-    ...(row.sampled !== undefined && { sample: samples.get(row.sampled as number) }),
+    ...(row.sampled !== undefined && { sample: samples.get(row.sampled) }),
   }));
 }

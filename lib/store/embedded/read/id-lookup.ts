@@ -1,13 +1,13 @@
+// Finds the events of a few request ids by their hashes: in the `ids` table, and by a scan of the events that it does not cover.
 import type { DuckDBConnection } from "@duckdb/node-api";
-import { groupBy } from "@/lib/util/collections";
-import { allOf, compileCondition, type Condition } from "@/lib/query/condition";
-import type { Selection } from "../../store";
-import type { Bindings } from "../bindings";
 import { hashOfId } from "@/lib/event/id-hash";
-import { conditionSql, ID_HASH_COLUMNS } from "../conditions";
-import { runBound } from "../statements";
+import { allOf, compileCondition, type Condition } from "@/lib/query/condition";
+import { groupBy } from "@/lib/util/collections";
+import type { Selection } from "../../store";
+import { conditionSql, ID_HASH_COLUMNS, rangeSql } from "../conditions";
+import { rowsOf, type Bindings } from "../statements";
 
-/** More ids than this are a sample, not somebody waiting for a timeline. */
+/** A timeline asks for at most this many ids. More are a sample for an analysis, which waits its turn among the scans. */
 const MAX_LOOKUP_IDS = 20;
 
 interface IdHash {
@@ -15,7 +15,7 @@ interface IdHash {
   value: number;
 }
 
-/** The hashed ids of which every matching event has at least one; undefined when the condition is not about ids. */
+/** Every matching event has one of these id hashes. Undefined when the condition does not require an id. */
 export function idHashesOf(condition: Condition): IdHash[] | undefined {
   return compileCondition<IdHash[] | undefined>(condition, {
     and: (parts) => parts.find(Boolean),
@@ -28,47 +28,43 @@ export function idHashesOf(condition: Condition): IdHash[] | undefined {
   });
 }
 
-export const isIdLookup = (condition: Condition): boolean =>
-  (idHashesOf(condition)?.length ?? Infinity) <= MAX_LOOKUP_IDS;
+export const isIdLookup = (where: Condition): boolean => (idHashesOf(where)?.length ?? Infinity) <= MAX_LOOKUP_IDS;
 
-/** Files are stored in runs, so a test of the service lets a scan skip most of the events. */
+/** A file's events are stored next to each other, so a test of the service lets a scan skip most row groups. */
 function serviceConditionOf(where: Condition): Condition {
   const parts = where.op === "and" ? where.of : [];
   return allOf(...parts.filter((part) => part.op === "equals" && part.field === "service"));
 }
 
-function candidatesSql(keys: IdHash[], { range, where }: Selection, summarised: number, bind: Bindings): string {
-  const inRange = `time >= ${bind.long(range.from)} AND time < ${bind.long(range.to)}`;
-  const scan = (table: string, column: string, wanted: IdHash[]): string => {
-    const values = [...new Set(wanted.map(({ value }) => value))];
+function candidatesSql(hashes: IdHash[], { range, where }: Selection, summarised: number, bind: Bindings): string {
+  const inRange = rangeSql(range, bind);
+  const distinct = (wanted: IdHash[]): number[] => [...new Set(wanted.map(({ value }) => value))];
+  const scan = (table: string, column: string, values: number[]): string => {
     const test = values.length === 1 ? `= ${bind.integer(values[0]!)}` : `IN (SELECT unnest(${bind.integers(values)}))`;
     return `SELECT sequence FROM ${table} WHERE ${column} ${test} AND ${inRange}`;
   };
-  // Many keys would leave none of `ids` to skip, whereas the range does skip events.
-  const indexed = keys.length <= MAX_LOOKUP_IDS ? summarised : 0;
-  // Each column has its own scan, since an OR across two reads both whole.
-  const scans = [...groupBy(keys, ({ column }) => column)].map(
-    ([column, wanted]) =>
-      `${scan("events", column, wanted)} AND sequence > ${bind.long(indexed)} AND ${conditionSql(serviceConditionOf(where), bind)}`,
-  );
-  if (indexed) {
-    const distinct = new Map(keys.map((key) => [key.value, key]));
-    scans.push(...[...distinct.values()].map((key) => scan("ids", "key", [key])));
-  }
+  // With many hashes no row group of `ids` could be skipped, whereas the time range does skip those of `events`.
+  const indexed = hashes.length <= MAX_LOOKUP_IDS ? summarised : 0;
+  const unindexed = `sequence > ${bind.long(indexed)} AND ${conditionSql(serviceConditionOf(where), bind)}`;
+  // Each column has its own scan, since an OR across two columns reads all of both.
+  const byColumn = [...groupBy(hashes, ({ column }) => column)];
+  const scans = byColumn.map(([column, wanted]) => `${scan("events", column, distinct(wanted))} AND ${unindexed}`);
+  if (indexed) scans.push(...distinct(hashes).map((value) => scan("ids", "key", [value])));
   return scans.join(" UNION ALL ");
 }
 
-/** The sequences of the events with the selection's ids, and perhaps of a few others; undefined if it names none, or past `most`. */
+/**
+ * The sequences of the events that have the selection's id hashes. The caller must still test the condition on them.
+ * Undefined if the selection requires no id, or if there are more than `limit`.
+ */
 export async function findCandidates(
   connection: DuckDBConnection,
   selection: Selection,
-  { summarised, most }: { summarised: number; most: number },
+  { summarised, limit }: { summarised: number; limit: number },
 ): Promise<number[] | undefined> {
-  const keys = idHashesOf(selection.where);
-  if (!keys?.length) return undefined;
-  const rows = await runBound(
-    connection,
-    (bind) => `${candidatesSql(keys, selection, summarised, bind)} LIMIT ${bind.long(most + 1)}`,
-  );
-  return rows.length > most ? undefined : rows.map((row) => row.sequence as number);
+  const hashes = idHashesOf(selection.where);
+  if (!hashes?.length) return undefined;
+  const sql = (bind: Bindings) => `${candidatesSql(hashes, selection, summarised, bind)} LIMIT ${bind.long(limit + 1)}`;
+  const rows = await rowsOf<{ sequence: number }>(connection, sql);
+  return rows.length > limit ? undefined : rows.map((row) => row.sequence);
 }

@@ -1,117 +1,88 @@
-// A page asks several questions about one search. Remembering which events matched lets them share one scan of the text.
-import type { DuckDBConnection } from "@duckdb/node-api";
-import { LRUCache } from "lru-cache";
+// A search page sends several requests with one query: for its rows, its histogram and its top values. Caching which events
+// matched lets them share one scan of the text.
 import { isOwnField } from "@/lib/event/fields";
-import { compileCondition, type Condition } from "@/lib/query/condition";
+import type { Leaf } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import type { StoreCache } from "../../cache";
 import type { Selection } from "../../store";
-import type { Bindings } from "../bindings";
-import { selectionSql } from "../conditions";
+import { leavesOf, rangeSql, selectionSql } from "../conditions";
+import type { Database } from "../database";
+import { rowsOf, type Bindings } from "../statements";
 import { idHashesOf } from "./id-lookup";
-import { runBound } from "../statements";
-import { MINUTE } from "../summaries/summaries";
 
-/** Neighbouring sequences share one integer, a bit each, so that a word on most lines takes little room too. */
+/** Matches are kept as a bitmap of sequences, in blocks of one integer each, so that even a common word takes little room. */
 const BITS_PER_BLOCK = 60;
 const MAX_BLOCKS = 500_000;
-const MAX_CHARACTERS = 24_000_000;
-const REMEMBER_MS = 5 * MINUTE;
+const TTL_MS = 5 * MINUTE_MS;
 
-/** The matching events up to a sequence. Events never change, and later ones get later sequences, so this stays true. */
+/** The events that match a condition. It never goes stale, since events do not change and later ones get later sequences. */
 interface Matches {
+  range: TimeRange;
+  /** The last sequence that was scanned. */
   upTo: number;
-  /** `block:bits`, joined by commas. */
-  blocks: string;
+  /** `block:bits`, joined by commas. Undefined when there were more than `MAX_BLOCKS`. */
+  blocks?: string;
 }
 
-/** What spares a read some of its scanning. */
+/** What lets a read scan less. */
 export interface ScanHints {
-  /** A sequence that the summaries are known to have reached. */
+  /** The summaries cover the events up to this sequence at least. */
   summarised: number;
   matches?: Matches;
 }
 
-interface Search {
-  range: TimeRange;
-  /** Absent when there were too many. */
-  matches?: Matches;
-}
+const scansText = (leaf: Leaf): boolean => leaf.op === "phrase" || leaf.op === "word" || isOwnField(leaf.field);
 
-const some = (parts: boolean[]): boolean => parts.includes(true);
+export function openMatchCache(database: Database, cache: StoreCache) {
+  const cached = cache.section<Matches>("matches", { ttlMs: TTL_MS, bytesOf: ({ blocks = "" }) => blocks.length });
+  // Scans in progress are shared apart from the results, since a result must be replaced when its range is too narrow.
+  const running = cache.section<Matches>("match scans", { ttlMs: 0 });
 
-const readsText = (condition: Condition): boolean =>
-  compileCondition<boolean>(condition, {
-    and: some,
-    or: some,
-    not: (part) => part,
-    leaf: (leaf) => leaf.op === "phrase" || leaf.op === "word" || isOwnField(leaf.field),
-  });
+  const ifCovers = (matches: Matches | undefined, { from, to }: TimeRange): Matches | undefined =>
+    matches && matches.range.from <= from && matches.range.to >= to ? matches : undefined;
+  const get = ({ range, where }: Selection) => ifCovers(cached.get(JSON.stringify(where)), range);
 
-async function search(connection: DuckDBConnection, { range: asked, where }: Selection, upTo: number): Promise<Search> {
-  // Each of a page's questions has its own "now".
-  const range = { from: asked.from - MINUTE, to: asked.to + MINUTE };
-  const [row] = await runBound(
-    connection,
-    (bind) => `SELECT count(*) AS found, string_agg(block || ':' || bits, ',') AS blocks FROM (
-                 SELECT sequence // ${BITS_PER_BLOCK} AS block, bit_or(1::BIGINT << (sequence % ${BITS_PER_BLOCK})) AS bits FROM events
-                 WHERE sequence <= ${bind.long(upTo)} AND ${selectionSql({ range, where }, bind)}
-                 GROUP BY block LIMIT ${bind.long(MAX_BLOCKS + 1)})`,
-  );
-  const { found, blocks = "" } = row as { found: number; blocks?: string };
-  return found > MAX_BLOCKS ? { range } : { range, matches: { upTo, blocks } };
-}
-
-export class RecentMatches {
-  private readonly searching = new Map<string, Promise<unknown>>();
-  private readonly searches = new LRUCache<string, Search>({
-    max: 200,
-    maxSize: MAX_CHARACTERS,
-    sizeCalculation: ({ matches }, key) => key.length + (matches?.blocks.length ?? 0),
-    ttl: REMEMBER_MS,
-    ttlAutopurge: true,
-  });
-
-  /** What is known already. */
-  recall({ range, where }: Selection): Search | undefined {
-    const known = this.searches.get(JSON.stringify(where));
-    return known && known.range.from <= range.from && known.range.to >= range.to ? known : undefined;
-  }
-
-  /** Scans for the matches, where that is worth it. Every event up to `upTo` must have been written. */
-  async find(
-    connection: DuckDBConnection,
-    selection: Selection,
-    upTo: number,
-    signal?: AbortSignal,
-  ): Promise<Search | undefined> {
-    if (!upTo || !readsText(selection.where) || idHashesOf(selection.where)) return undefined;
-    const key = JSON.stringify(selection.where);
-    // That scan stops if its own asker leaves, and then this one takes over.
-    while (!this.recall(selection) && this.searching.has(key)) await this.searching.get(key);
-    signal?.throwIfAborted();
-    const known = this.recall(selection);
-    if (known) return known;
-    const found = search(connection, selection, upTo)
-      .then((result) => (this.searches.set(key, result), result))
-      .finally(() => this.searching.delete(key));
-    this.searching.set(
-      key,
-      found.catch(() => undefined),
+  async function scan({ range: asked, where }: Selection, upTo: number, signal: AbortSignal): Promise<Matches> {
+    // The range is widened because each request of a page resolves "now" at a slightly different time.
+    const range = { from: asked.from - MINUTE_MS, to: asked.to + MINUTE_MS };
+    const sql = (bind: Bindings) => `
+      SELECT count(*) AS found, coalesce(string_agg(block || ':' || bits, ','), '') AS blocks FROM (
+        SELECT sequence // ${BITS_PER_BLOCK} AS block, bit_or(1::BIGINT << (sequence % ${BITS_PER_BLOCK})) AS bits FROM events
+        WHERE sequence <= ${bind.long(upTo)} AND ${selectionSql({ range, where }, bind)}
+        GROUP BY block LIMIT ${bind.long(MAX_BLOCKS + 1)})`;
+    const [row] = await database.use(
+      (connection) => rowsOf<{ found: number; blocks: string }>(connection, sql),
+      signal,
     );
-    return found;
+    const matches = { range, upTo, blocks: row!.found > MAX_BLOCKS ? undefined : row!.blocks };
+    cached.set(JSON.stringify(where), matches);
+    return matches;
   }
+
+  /** Like `get`, but scans if the condition is costly enough to cache. Every event up to `upTo` must have been written. */
+  async function find(selection: Selection, upTo: number, signal?: AbortSignal): Promise<Matches | undefined> {
+    const { range, where } = selection;
+    if (!upTo || !leavesOf(where).some(scansText) || idHashesOf(where)) return undefined;
+    const compute = (shared: AbortSignal) => scan(selection, upTo, shared);
+    let matches = get(selection);
+    // Another caller's scan may turn out to be of another range.
+    while (!matches) matches = ifCovers(await running.remember(JSON.stringify(where), compute, signal), range);
+    return matches;
+  }
+
+  return { get, find };
 }
 
-/** The selection's events, as a statement. */
+/** Selects the selection's events. With cached matches, only the events after those have their text scanned. */
 export function selectedSql(selection: Selection, { matches }: ScanHints, bind: Bindings): string {
   const scan = `SELECT * FROM events WHERE ${selectionSql(selection, bind)}`;
-  if (!matches) return scan;
+  if (matches?.blocks === undefined) return scan;
   const later = `${scan} AND sequence > ${bind.long(matches.upTo)}`;
   if (!matches.blocks) return later;
-  const { from, to } = selection.range;
   const blocks = `SELECT split_part(pair, ':', 1)::BIGINT AS block, split_part(pair, ':', 2)::BIGINT AS bits
                   FROM (SELECT unnest(string_split(${bind.text(matches.blocks)}, ',')) AS pair)`;
   return `SELECT events.* FROM events JOIN (${blocks}) ON block = sequence // ${BITS_PER_BLOCK}
-          WHERE time >= ${bind.long(from)} AND time < ${bind.long(to)} AND (bits >> (sequence % ${BITS_PER_BLOCK})) & 1 = 1
+          WHERE ${rangeSql(selection.range, bind)} AND (bits >> (sequence % ${BITS_PER_BLOCK})) & 1 = 1
           UNION ALL ${later}`;
 }

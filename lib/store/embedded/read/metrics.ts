@@ -1,12 +1,12 @@
 import { isOwnField, type Field } from "@/lib/event/fields";
 import type { Aggregation, Metric } from "../../store";
-import type { Bindings } from "../bindings";
-import { conditionSql, numberSql, ownValuesSql } from "../conditions";
+import { conditionSql, numberSql, valueSql } from "../conditions";
 import { COLUMN_OF } from "../schema/columns";
+import type { Bindings } from "../statements";
 import { needsOfMetric } from "../summaries/plan";
 
-/** Groups rows that have the columns in `keys`. Each group gets `count`, `m0`, `m1`… and, if asked for, `sampled`. */
-export type Grouping = (rows: string, keys: string[], request: Aggregation, bind: Bindings) => string;
+/** Groups rows that have the columns in `keys`. A group has `count`, its metrics as `m0`, `m1`…, and its sample's sequence as `sampled`. */
+type Grouping = (rows: string, keys: string[], request: Aggregation, bind: Bindings) => string;
 
 function groupsSql(rows: string, keys: string[], count: string, metrics: string[], sampled?: string): string {
   const columns = [...keys, `${count} AS count`, ...metrics.map((sql, i) => `${sql} AS m${i}`)];
@@ -14,9 +14,7 @@ function groupsSql(rows: string, keys: string[], count: string, metrics: string[
   return `SELECT ${columns.join(", ")} FROM (${rows})${keys.length ? ` GROUP BY ${keys.join(", ")}` : ""}`;
 }
 
-function distinctSql(field: Field, bind: Bindings): string {
-  return `count(DISTINCT ${isOwnField(field) ? `${ownValuesSql(field, bind)}[1]` : COLUMN_OF[field]})`;
-}
+const distinctSql = (field: Field, bind: Bindings): string => `count(DISTINCT ${valueSql(field, bind)})`;
 
 function ranksOf(metrics: Metric[], field: Field): number[] {
   return metrics.flatMap((metric) => (metric.op === "percentile" && metric.field === field ? metric.rank : []));
@@ -24,7 +22,7 @@ function ranksOf(metrics: Metric[], field: Field): number[] {
 
 export const groupEvents: Grouping = (rows, keys, request, bind) => {
   const metrics = Object.values(request.metrics ?? {});
-  // DuckDB computes an aggregate once when it is spelled the same, so a field's percentiles share one sort.
+  // DuckDB computes identical aggregates once, so one expression for all of a field's percentiles needs only one sort.
   const quantiles = new Map<Field, string>();
   const measures = metrics.map((metric) => {
     if (metric.op === "count") return `count(*) FILTER (${conditionSql(metric.where, bind)})`;
@@ -41,7 +39,7 @@ export const groupEvents: Grouping = (rows, keys, request, bind) => {
   return groupsSql(rows, keys, "count(*)", measures, request.sample ? "arg_max(sequence, time)" : undefined);
 };
 
-/** Merges equal rows, and gives each how many of its group's events have a duration, and how many of those are no slower. */
+/** Merges equal rows, and adds `timed`, the group's events with a duration, and `no_slower`, those up to the row's duration. */
 function rankedSql(rows: string, keys: string[], metrics: Metric[], sample?: boolean): string {
   const fields = metrics
     .flatMap(needsOfMetric)
@@ -56,14 +54,14 @@ function rankedSql(rows: string, keys: string[], metrics: Metric[], sample?: boo
           FROM (${merged})`;
 }
 
-/** What `quantile_cont` would give, were each row repeated by its weight. */
+/** The result that `quantile_cont` would give if each row were repeated `weight` times. */
 function percentileSql(rank: number, bind: Bindings): string {
-  const place = `(${bind.double(rank / 100)} * (timed - 1))`;
-  const [below, above] = ["floor", "ceil"].map((round) => `min(duration_ms) FILTER (no_slower > ${round}${place})`);
-  return `${below} + (${above} - ${below}) * min(${place} - floor${place})`;
+  const index = `(${bind.double(rank / 100)} * (timed - 1))`;
+  const [below, above] = ["floor", "ceil"].map((round) => `min(duration_ms) FILTER (no_slower > ${round}${index})`);
+  return `${below} + (${above} - ${below}) * min(${index} - floor${index})`;
 }
 
-/** For the rows of `weightedSql`. */
+/** Groups the rows of `weightedSql`. `summaryFor` allows min and max only of the time. */
 export const groupWeighted: Grouping = (rows, keys, request, bind) => {
   const metrics = Object.values(request.metrics ?? {});
   const measures = metrics.map((metric) => {

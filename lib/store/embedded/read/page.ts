@@ -3,14 +3,12 @@ import { oldestFirst } from "@/lib/event/event";
 import { isNumberField, isOwnField } from "@/lib/event/fields";
 import { Problem } from "@/lib/util/problem";
 import type { Page, PageRequest } from "../../store";
+import { numberSql, selectionSql, valueSql } from "../conditions";
+import { rowsOf, scalarOf, type Bindings } from "../statements";
 import { readGroups } from "./aggregate";
-import { Bindings } from "../bindings";
-import { numberSql, ownValuesSql, selectionSql } from "../conditions";
 import { fetchEvents } from "./fetch";
 import { findCandidates } from "./id-lookup";
 import { selectedSql, type ScanHints } from "./matches";
-import { COLUMN_OF } from "../schema/columns";
-import { rowsOf, runBound, type Cell } from "../statements";
 
 interface SortKey {
   sql: string;
@@ -18,7 +16,7 @@ interface SortKey {
   descending: boolean;
 }
 
-/** A cursor holds its sort keys, so they are kept short. */
+/** Text is sorted by this many characters only, because a cursor holds the sort keys of its row. */
 const SORT_KEY_CHARS = 256;
 
 function sortKeys({ sortBy, oldestFirst }: PageRequest, bind: Bindings): SortKey[] {
@@ -30,10 +28,10 @@ function sortKeys({ sortBy, oldestFirst }: PageRequest, bind: Bindings): SortKey
   }));
   if (!sortBy || byTime) return timeKeys;
   const { field, descending } = sortBy;
-  const number = (): SortKey => ({ sql: `(${numberSql(field, bind)})`, type: "double", descending });
-  const text = (sql: string): SortKey => ({ sql: `left(${sql}, ${SORT_KEY_CHARS})`, type: "text", descending });
-  if (isOwnField(field)) return [number(), text(`${ownValuesSql(field, bind)}[1]`), ...timeKeys];
-  return [isNumberField(field) ? number() : text(COLUMN_OF[field]), ...timeKeys];
+  const number = (): SortKey => ({ sql: numberSql(field, bind), type: "double", descending });
+  const text = (): SortKey => ({ sql: `left(${valueSql(field, bind)}, ${SORT_KEY_CHARS})`, type: "text", descending });
+  if (isOwnField(field)) return [number(), text(), ...timeKeys];
+  return [isNumberField(field) ? number() : text(), ...timeKeys];
 }
 
 function parseCursor(cursor: string, keys: SortKey[]): (string | number | null)[] {
@@ -61,10 +59,10 @@ function afterSql(cursor: string, keys: SortKey[], bind: Bindings): string {
   }, "false");
 }
 
-/** Unlike its sequence, a line's time and position are the same whenever it is loaded, and both are quick to read. */
+/** Picks a `share` of events. Unlike the sequence, time and position are the same each time that a file is loaded. */
 const SAMPLE_HASH_SQL = "(hash(xor(hash(time), hash(position))) >> 32)::BIGINT";
 
-/** What a page asks beyond its selection. */
+/** The tests for `arrivedSince` and `share`. A sequence is the microsecond of arrival. */
 function narrowingSql({ arrivedSince, share }: PageRequest, bind: Bindings): string {
   const arrived = arrivedSince === undefined ? "true" : `sequence >= ${bind.long(arrivedSince * 1000)}`;
   return share === undefined || share >= 1
@@ -75,53 +73,41 @@ function narrowingSql({ arrivedSince, share }: PageRequest, bind: Bindings): str
 const filterSql = (request: PageRequest, bind: Bindings): string =>
   `${selectionSql(request, bind)} AND ${narrowingSql(request, bind)}`;
 
-async function countMatches(connection: DuckDBConnection, request: PageRequest, shortcuts: ScanHints): Promise<number> {
+async function countMatches(connection: DuckDBConnection, request: PageRequest, hints: ScanHints) {
   const { range, where, arrivedSince } = request;
-  const [row] =
-    arrivedSince === undefined
-      ? await readGroups(connection, { range, where }, shortcuts)
-      : await runBound(connection, (bind) => `SELECT count(*) AS count FROM events WHERE ${filterSql(request, bind)}`);
-  return row!.count as number;
+  if (arrivedSince === undefined) return (await readGroups(connection, { range, where }, hints))[0]!.count;
+  return scalarOf(connection, (bind) => `SELECT count(*) FROM events WHERE ${filterSql(request, bind)}`);
 }
 
-/** The whole answer to a question about some ids, when it fits in one page. */
-async function readIdLookup(
-  connection: DuckDBConnection,
-  request: PageRequest,
-  summarised: number,
-): Promise<Page | undefined> {
+/** The result of a search for some ids, if it fits in one page. */
+async function readIdLookup(connection: DuckDBConnection, request: PageRequest, { summarised }: ScanHints) {
   if (request.cursor || request.sortBy) return undefined;
-  const sequences = await findCandidates(connection, request, { summarised, most: request.limit });
+  const sequences = await findCandidates(connection, request, { summarised, limit: request.limit });
   if (!sequences) return undefined;
   const found = await fetchEvents(connection, sequences, { ...request, filterSql: (bind) => filterSql(request, bind) });
   const events = [...found.values()].sort(oldestFirst);
   return { events: request.oldestFirst ? events : events.reverse(), ...(request.count && { total: events.length }) };
 }
 
-export async function readPage(
-  connection: DuckDBConnection,
-  request: PageRequest,
-  shortcuts: ScanHints,
-): Promise<Page> {
-  const lookedUp = await readIdLookup(connection, request, shortcuts.summarised);
-  if (lookedUp) return lookedUp;
-  const bind = new Bindings();
+/** Selects the sort keys of the page's rows, and of one more row to tell whether a page follows. The last key is the sequence. */
+function pageKeysSql(request: PageRequest, hints: ScanHints, bind: Bindings): string {
   const keys = sortKeys(request, bind);
-  const rows = await rowsOf(
-    connection,
-    `SELECT ${keys.map(({ sql }, i) => `${sql} AS k${i}`).join(", ")} FROM (${selectedSql(request, shortcuts, bind)})
-     WHERE ${narrowingSql(request, bind)} AND ${request.cursor ? afterSql(request.cursor, keys, bind) : "true"}
-     ORDER BY ${keys.map(({ descending }, i) => `k${i} ${descending ? "DESC" : "ASC"} NULLS LAST`).join(", ")}
-     LIMIT ${bind.long(request.limit + 1)}`,
-    bind,
-  );
-  const kept = rows.slice(0, request.limit).map((row): Cell[] => keys.map((_, i) => row[`k${i}`]));
-  const sequences = kept.map((values) => values.at(-1) as number);
+  return `SELECT ${keys.map(({ sql }, i) => `${sql} AS k${i}`).join(", ")} FROM (${selectedSql(request, hints, bind)})
+          WHERE ${narrowingSql(request, bind)} AND ${request.cursor ? afterSql(request.cursor, keys, bind) : "true"}
+          ORDER BY ${keys.map(({ descending }, i) => `k${i} ${descending ? "DESC" : "ASC"} NULLS LAST`).join(", ")}
+          LIMIT ${bind.long(request.limit + 1)}`;
+}
+
+export async function readPage(connection: DuckDBConnection, request: PageRequest, hints: ScanHints): Promise<Page> {
+  const lookedUp = await readIdLookup(connection, request, hints);
+  if (lookedUp) return lookedUp;
+  const rows = await rowsOf(connection, (bind) => pageKeysSql(request, hints, bind));
+  const kept = rows.slice(0, request.limit).map((row) => Object.values(row));
+  const sequences = kept.map((keys) => Number(keys.at(-1)));
   const found = await fetchEvents(connection, sequences, request);
   const page: Page = { events: sequences.flatMap((sequence) => found.get(sequence) ?? []) };
   const more = rows.length > kept.length;
   if (more && kept.length) page.nextCursor = Buffer.from(JSON.stringify(kept.at(-1))).toString("base64url");
-  if (request.count)
-    page.total = more || request.cursor ? await countMatches(connection, request, shortcuts) : kept.length;
+  if (request.count) page.total = more || request.cursor ? await countMatches(connection, request, hints) : kept.length;
   return page;
 }

@@ -1,5 +1,5 @@
-// A batch travels to DuckDB as one text that it splits itself: a call into the library for each cell costs more than the insert.
-import { FOLDED_ASCII, toWords } from "@/lib/event/words";
+// A batch goes to DuckDB as one text, which SQL splits at the marks. A native call for each cell would cost more than the insert.
+import { toWords, writeAsciiWords } from "@/lib/event/words";
 import { ByteWriter } from "../../batch";
 
 export const [CELL_MARK, ROW_MARK, ESCAPE_MARK] = [1, 2, 3];
@@ -9,14 +9,14 @@ const MARKS = /[\u0001-\u0003]/g;
 
 /** Writes cells as UTF-8. Copying ASCII by hand spares each event the dozens of strings that joining would make. */
 export class CellWriter extends ByteWriter {
-  /** Some text held a mark, which now stands as `ESCAPE_MARK` and its digit. */
+  /** Whether some text contained a mark. That is written as `ESCAPE_MARK` followed by the mark's code as a digit. */
   escaped = false;
 
   mark(code: number): void {
     this.reserve(1)[this.length++] = code;
   }
 
-  /** `escape` is given only text that has more than printable ASCII, tabs and line feeds. */
+  /** `escape` is called only for text that has characters other than printable ASCII, tabs and line feeds. */
   text(text: string, escape?: (text: string) => string): void {
     const buffer = this.reserve(text.length);
     let at = this.length;
@@ -35,31 +35,15 @@ export class CellWriter extends ByteWriter {
     this.mark(CELL_MARK);
   }
 
-  /** The same as `toWords` of these texts, joined by spaces. */
+  /** Writes `toWords` of these texts, joined by spaces. */
   words(texts: string[]): void {
     const start = this.length;
     this.mark(SPACE);
     for (const text of texts) {
-      if (this.asciiWords(text)) continue;
-      this.length = start;
-      return this.encode(toWords(texts.join(" ")));
+      const end = writeAsciiWords(text, this.reserve(text.length + 1), this.length);
+      this.length = end ?? start;
+      if (end === undefined) return this.encode(toWords(texts.join(" ")));
     }
-  }
-
-  private asciiWords(text: string): boolean {
-    const buffer = this.reserve(text.length + 1);
-    let at = this.length;
-    let last = SPACE;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      if (code > LAST_ASCII) return false;
-      const folded = FOLDED_ASCII[code]!;
-      if (folded !== SPACE || last !== SPACE) buffer[at++] = folded;
-      last = folded;
-    }
-    if (last !== SPACE) buffer[at++] = SPACE;
-    this.length = at;
-    return true;
   }
 
   private encode(text: string): void {

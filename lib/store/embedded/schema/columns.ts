@@ -12,7 +12,7 @@ const INTEGER_TYPES: Partial<Record<CoreField, string>> = { time: "BIGINT", stat
 const columnOf = (field: CoreField): string =>
   field === "user" ? "user_id" : field.replace(/\.|(?=[A-Z])/g, "_").toLowerCase();
 
-/** Each core field's name in snake case, but for `user`, which is a word of SQL. */
+/** Each core field's name in snake case, except `user`, which is reserved in SQL. */
 export const COLUMN_OF = Object.fromEntries(CORE_NAMES.map((field) => [field, columnOf(field)])) as Record<
   CoreField,
   string
@@ -21,7 +21,7 @@ export const COLUMN_OF = Object.fromEntries(CORE_NAMES.map((field) => [field, co
 const typeOf = (field: CoreField): string => INTEGER_TYPES[field] ?? (isNumberField(field) ? DOUBLE : TEXT);
 const CORE_COLUMNS = CORE_NAMES.filter((field) => field !== "time");
 
-/** The columns that come from the event, with their types, in the order of `writeCells`. */
+/** The columns of `events` other than `sequence`, with their types, in the order of `writeCells`. */
 export const COLUMNS: Record<string, string> = {
   time: typeOf("time"),
   ...Object.fromEntries(CORE_COLUMNS.map((field) => [COLUMN_OF[field], typeOf(field)])),
@@ -31,6 +31,7 @@ export const COLUMNS: Record<string, string> = {
   position: DOUBLE,
   error_basis: TEXT,
   hash_version: INTEGER,
+  // The span hints that are not core fields, as JSON.
   span: TEXT,
   fields: TEXT,
   raw: TEXT,

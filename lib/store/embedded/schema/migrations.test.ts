@@ -14,7 +14,7 @@ import { MIGRATIONS } from "./migrations";
 import { openEmbeddedStore } from "../open";
 import { rowsOf } from "../statements";
 
-// The store that format 2 made of these lines. It is never made anew: later releases must open it.
+// The store that format 2 made of these lines. Never regenerate it: every later release must open it.
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
 const LINES = String(fixture("format-2.txt")).trim();
 
@@ -65,7 +65,7 @@ test.each([
   await store.close();
 });
 
-test("the migrations make a column for every core field", async () => {
+test("a new store has a column for every core field", async () => {
   const database = new Database({});
   const columns = await database.use((connection) => rowsOf(connection, "DESCRIBE events"));
   await database.close();
@@ -73,4 +73,13 @@ test("the migrations make a column for every core field", async () => {
     sequence: "BIGINT",
     ...COLUMNS,
   });
+});
+
+test("a store that lacks the column of a core field gains it when it is opened", async () => {
+  const store = await storeOfFormat2("ALTER TABLE events DROP COLUMN version");
+  const find = async (where) => (await new StoreReader(store).page({ range: ALL_TIME, where, limit: 9 })).events;
+  expect([(await find(ALWAYS)).length, await find(exists("version"))]).toEqual([4, []]);
+  await store.append([{ ...eventsOf("cart.log", "2026-03-04 10:00:02 INFO new")[0], version: "2.1" }]);
+  expect(await find(equals("version", "2.1"))).toMatchObject([{ message: "new", version: "2.1" }]);
+  await store.close();
 });

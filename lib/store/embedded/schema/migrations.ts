@@ -1,10 +1,10 @@
-// Each released format is written out as it was then. Nothing here may follow the live code, or an old store would be
-// brought to a format that never existed.
+// Each released format is frozen here. Nothing in this file may be derived from the live code, or an old store would be
+// migrated to a format that never existed.
 
 export interface Migration {
-  /** Changes the tables. It runs again after an interruption, so with `fill` it must do no harm the second time. */
+  /** Changes the tables. If there is a `fill`, this runs again after an interruption, and so must be idempotent. */
   tables: string;
-  /** Sets new columns of the events that were there before. It too may run twice. */
+  /** Backfills new columns of the existing events. It must be idempotent too. */
   fill?: { set: string; where: string };
 }
 
@@ -33,7 +33,7 @@ const FORMAT_2 = `
   CREATE TABLE ids (key INTEGER, time BIGINT, sequence BIGINT);
   CREATE OR REPLACE TABLE spoor AS SELECT format, 0::BIGINT AS summarised FROM spoor;`;
 
-/** The summaries are emptied, and so made anew in the background. */
+/** This also empties the summaries, which are then rebuilt in the background. */
 const FORMAT_3 = `
   ALTER TABLE events ADD COLUMN IF NOT EXISTS span_id VARCHAR;
   ALTER TABLE events ADD COLUMN IF NOT EXISTS pid VARCHAR;
@@ -53,5 +53,5 @@ const FILL_3 = {
   where: "contains(span, 'spanId') OR contains(span, 'pid') OR contains(fields, 'thread')",
 };
 
-/** The nth of these makes format n from the one before. Any change to the tables, or to how values are encoded, adds one. */
+/** The nth of these makes format n. Any change to the tables or their encoding adds one, except a new core field's column. */
 export const MIGRATIONS: Migration[] = [{ tables: FORMAT_1 }, { tables: FORMAT_2 }, { tables: FORMAT_3, fill: FILL_3 }];

@@ -1,4 +1,5 @@
-// An event's own fields are kept as one text of marked pairs. Any shape fits, and a search for a value is a substring test.
+// An event's own fields are stored in one cell, each value as NAME_MARK name VALUE_MARK value TYPE_MARK type. So any set of
+// fields fits the table, and a search for a value is a substring test.
 import type { Fields, Scalar } from "@/lib/event/event";
 import type { CellWriter } from "./cell-writer";
 
@@ -22,7 +23,7 @@ export function unescapeMarks(text: string): string {
   return text.replace(ESCAPES, (_, code: string) => String.fromCharCode(code.charCodeAt(0) + 0x1b));
 }
 
-/** The type is s, n or b; in capitals for a member of a list. */
+/** The type is s, n or b, for string, number or boolean. It is in capitals for a member of a list. */
 function writePair(name: string, value: Scalar, types: "snb" | "SNB", out: CellWriter): void {
   out.mark(NAME_MARK.charCodeAt(0));
   out.text(name, escapeMarks);
@@ -44,9 +45,9 @@ export function decodeOwnFields(text: string): Fields {
   const fields: Fields = {};
   for (const entry of text.split(NAME_MARK).slice(1)) {
     const cut = entry.indexOf(VALUE_MARK);
-    const [name, held, type] = [unescapeMarks(entry.slice(0, cut)), entry.slice(cut + 1, -2), entry.at(-1)!];
+    const [name, encoded, type] = [unescapeMarks(entry.slice(0, cut)), entry.slice(cut + 1, -2), entry.at(-1)!];
     const kind = type.toLowerCase();
-    const value = kind === "s" ? unescapeMarks(held) : kind === "n" ? Number(held) : held === "true";
+    const value = kind === "s" ? unescapeMarks(encoded) : kind === "n" ? Number(encoded) : encoded === "true";
     if (type === kind) fields[name] = value;
     else if (Object.hasOwn(fields, name)) (fields[name] as Scalar[]).push(value);
     else fields[name] = [value];

@@ -1,24 +1,21 @@
+// Decides whether a summary can serve an aggregation, and selects its rows.
 import { isDeepStrictEqual } from "node:util";
 import type { Field } from "@/lib/event/fields";
-import { compileCondition, type Condition, type Leaf } from "@/lib/query/condition";
+import type { Condition, Leaf } from "@/lib/query/condition";
+import { MINUTE_MS } from "@/lib/time/units";
 import type { Aggregation, Dimension, Metric, Selection } from "../../store";
-import type { Bindings } from "../bindings";
-import { conditionSql } from "../conditions";
+import { conditionSql, leavesOf, rangeSql } from "../conditions";
 import { COLUMN_OF } from "../schema/columns";
-import { MINUTE, SUMMARIES, survivesCoarsening, wholeMinutesOf, type Summary } from "./summaries";
+import type { Bindings } from "../statements";
+import { SUMMARIES, survivesCoarsening, wholeMinutesOf, type Summary } from "./summaries";
 
-/** What a summary would have to hold. Undefined stands for something that none does. */
+/** A field that a summary must have, exactly or at least in its coarse form. Undefined is a need that no summary meets. */
 type FieldNeed = { field: Field; exact: boolean } | undefined;
 
-/** More minutes than this that must be read from the events make a scan as quick. */
+/** Each partial minute needs a scan of `events`. Past this many, one scan of the whole range is as fast. */
 const MAX_PARTIAL_MINUTES = 24;
 
 const exactly = (field: Field): FieldNeed => ({ field, exact: true });
-
-function leavesOf(condition: Condition): Leaf[] {
-  const flat = (parts: Leaf[][]): Leaf[] => parts.flat();
-  return compileCondition<Leaf[]>(condition, { and: flat, or: flat, not: (part) => part, leaf: (leaf) => [leaf] });
-}
 
 const needsOfLeaf = (leaf: Leaf): FieldNeed => leaf.field && { field: leaf.field, exact: !survivesCoarsening(leaf) };
 const boundsTime = (leaf: Leaf): leaf is Extract<Leaf, { op: "range" }> => leaf.op === "range" && leaf.field === "time";
@@ -35,30 +32,30 @@ function needsOfDimension(dimension: Dimension, { range }: Aggregation): FieldNe
   if ("terms" in dimension) return [exactly(dimension.terms)];
   if (dimension.buckets !== "time") return [exactly(dimension.buckets)];
   const { from, to } = wholeMinutesOf(range);
-  return dimension.edges.every((edge) => edge % MINUTE === 0 || edge <= from || edge >= to) ? [] : [undefined];
+  return dimension.edges.every((edge) => edge % MINUTE_MS === 0 || edge <= from || edge >= to) ? [] : [undefined];
 }
 
-/** The starts of the range's whole minutes in which a condition on time turns from true to false, or back. */
+/** The starts of the minutes that a condition on time selects only in part, which a summary's rows cannot count. */
 function partialMinutesOf({ range, where }: Selection): number[] {
   const { from, to } = wholeMinutesOf(range);
-  const turns = leavesOf(where)
+  const bounds = leavesOf(where)
     .filter(boundsTime)
     .flatMap(({ gte, lt, gt, lte }) => [gte, lt, gt === undefined ? gt : gt + 0.5, lte === undefined ? lte : lte + 0.5])
-    .flatMap((time) => (time !== undefined && time > from && time < to && time % MINUTE ? time : []));
-  return [...new Set(turns.map((time) => Math.floor(time / MINUTE) * MINUTE))];
+    .flatMap((time) => (time !== undefined && time > from && time < to && time % MINUTE_MS ? time : []));
+  return [...new Set(bounds.map((time) => Math.floor(time / MINUTE_MS) * MINUTE_MS))];
 }
 
 const conjunctsOf = (condition: Condition): Condition[] =>
   condition.op === "and" ? condition.of.flatMap(conjunctsOf) : [condition];
 
-/** Says so only where that is plain to see. */
+/** Whether every event that matches `where` also matches `wanted`. It recognises only the obvious cases. */
 function implies(where: Condition, wanted: Condition): boolean {
-  const shows = (part: Condition, goal: Condition): boolean =>
+  const entails = (part: Condition, goal: Condition): boolean =>
     isDeepStrictEqual(part, goal) || (goal.op === "exists" && part.op === "equals" && part.field === goal.field);
-  return conjunctsOf(wanted).every((goal) => conjunctsOf(where).some((part) => shows(part, goal)));
+  return conjunctsOf(wanted).every((goal) => conjunctsOf(where).some((part) => entails(part, goal)));
 }
 
-/** The summary that can answer this, if there is one. */
+/** The summary that can serve this aggregation, if there is one. */
 export function summaryFor(request: Aggregation): Summary | undefined {
   const { range, where, by = [], metrics = {} } = request;
   const { from, to } = wholeMinutesOf(range);
@@ -68,27 +65,27 @@ export function summaryFor(request: Aggregation): Summary | undefined {
     ...by.flatMap((dimension) => needsOfDimension(dimension, request)),
     ...Object.values(metrics).flatMap(needsOfMetric),
   ];
-  const holds = ({ fields, coarse }: Summary, need: FieldNeed): boolean =>
-    [...fields, ...(need?.exact ? [] : coarse)].some((held) => held === need?.field);
-  return SUMMARIES.find((summary) => implies(where, summary.of) && needs.every((need) => holds(summary, need)));
+  const meets = ({ fields, coarse }: Summary, need: FieldNeed): boolean =>
+    [...fields, ...(need?.exact ? [] : coarse)].some((field) => field === need?.field);
+  return SUMMARIES.find((summary) => implies(where, summary.of) && needs.every((need) => meets(summary, need)));
 }
 
-/** The selection as a summary's rows. Events that it has not reached, or in a minute that the selection cuts, weigh one each. */
+/** Selects a summary's rows. Events that it has not reached, or that lie in partial minutes, are added as rows of weight 1. */
 export function weightedSql(selection: Selection, summary: Summary, reached: number, bind: Bindings): string {
   const { range, where } = selection;
   const columns = ["time", ...[...summary.fields, ...summary.coarse].map((field) => COLUMN_OF[field])].join(", ");
   const matching = conditionSql(where, bind);
-  const between = (from: number, to: number): string => `time >= ${bind.long(from)} AND time < ${bind.long(to)}`;
+  const between = (from: number, to: number): string => rangeSql({ from, to }, bind);
   const events = (test: string): string =>
     `SELECT ${columns}, 1, time, time, sequence FROM events WHERE ${test} AND ${matching}`;
   const { from, to } = wholeMinutesOf(range);
-  const cuts = partialMinutesOf(selection).map((minute) => between(minute, minute + MINUTE));
-  const minutes = [between(from, to), ...cuts.map((cut) => `NOT (${cut})`)].join(" AND ");
+  const partial = partialMinutesOf(selection).map((minute) => between(minute, minute + MINUTE_MS));
+  const minutes = [between(from, to), ...partial.map((test) => `NOT (${test})`)].join(" AND ");
   return [
     `SELECT * FROM ${summary.table} WHERE ${minutes} AND ${matching}`,
-    // The bound value lets row groups be skipped. The stored one is exact, should a step end just now.
+    // The bound sequence lets DuckDB skip row groups. The stored one prevents double counting if a step has just ended.
     events(`${minutes} AND sequence > ${bind.long(reached)} AND sequence > (SELECT summarised FROM spoor)`),
-    ...cuts.map(events),
+    ...partial.map(events),
     ...(range.from < from ? [events(between(range.from, from))] : []),
     ...(to < range.to ? [events(between(to, range.to))] : []),
   ].join(" UNION ALL ");

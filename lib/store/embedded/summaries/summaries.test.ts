@@ -42,7 +42,7 @@ const someEvents = fc
     ),
   );
 
-function questionsOn(range) {
+function aggregationsOn(range) {
   const minutes = { buckets: "time", edges: Array.from({ length: 7 }, (_, i) => START + i * MINUTE) };
   const percentile = (rank) => ({ op: "percentile", field: "durationMs", rank });
   const red = {
@@ -71,13 +71,13 @@ function questionsOn(range) {
     { where: requests, metrics: red },
     { where: allOf(requests, exists("status")), by: [{ terms: "service", size: 2 }, minutes], metrics: red },
     { where: exists("error.hash"), by: [{ terms: "error.hash", size: 5 }], metrics: seen, sample: true },
-  ].map((question) => ({ range, ...question }));
+  ].map((request) => ({ range, ...request }));
 }
 
-async function answersOf(store, range) {
+async function resultsOf(store, range) {
   const reader = new StoreReader(store);
   const inOrder = (rows) => rows.sort((a, b) => a.keys.join().localeCompare(b.keys.join()));
-  const groups = await Promise.all(questionsOn(range).map((question) => reader.aggregate(question).then(inOrder)));
+  const groups = await Promise.all(aggregationsOn(range).map((request) => reader.aggregate(request).then(inOrder)));
   const pages = await Promise.all(
     [equals("traceId", "t-1", "t-2"), equals("otherId", "t-1")].map((where) =>
       reader.page({ range, where, limit: 500 }),
@@ -95,8 +95,8 @@ async function answersOf(store, range) {
   return JSON.parse(JSON.stringify({ groups, pages, searched }, rounded));
 }
 
-test("the questions here are ones that summaries answer, and those about other fields are not", () => {
-  expect(questionsOn(ALL_TIME).map((question) => summaryFor(question)?.table)).toEqual([
+test("summaries serve these aggregations, and not those about other fields", () => {
+  expect(aggregationsOn(ALL_TIME).map((request) => summaryFor(request)?.table)).toEqual([
     "event_counts",
     "event_counts",
     "event_counts",
@@ -114,10 +114,10 @@ test("the questions here are ones that summaries answer, and those about other f
     { where: allOf(equals("kind", "request"), between("durationMs", { gte: 10.04 })) },
     { where: ALWAYS, by: [{ buckets: "time", edges: [START, START + 1000] }] },
   ];
-  expect(scanned.filter((question) => summaryFor({ range: ALL_TIME, ...question }))).toEqual([]);
+  expect(scanned.filter((request) => summaryFor({ range: ALL_TIME, ...request }))).toEqual([]);
 });
 
-test("summaries and remembered matches answer as a scan does, through appends, lines read again with other times, and deletion", async () => {
+test("summaries and cached matches give a scan's results, through appends, lines loaded again with other times, and deletion", async () => {
   const instant = fc.integer({ min: START - MINUTE, max: START + 7 * MINUTE });
   const property = fc.asyncProperty(someEvents, instant, instant, instant, async (events, one, other, oldest) => {
     const stores = await Promise.all([openEmbeddedStore(), openEmbeddedStore({ summaryStep: 13 })]);
@@ -130,7 +130,7 @@ test("summaries and remembered matches answer as a scan does, through appends, l
     for (const change of changes) {
       await Promise.all(stores.map(change));
       for (const range of [ALL_TIME, { from: Math.min(one, other), to: Math.max(one, other) }]) {
-        const [scanned, summarised] = await Promise.all(stores.map((store) => answersOf(store, range)));
+        const [scanned, summarised] = await Promise.all(stores.map((store) => resultsOf(store, range)));
         expect(summarised).toEqual(scanned);
       }
     }
@@ -139,22 +139,22 @@ test("summaries and remembered matches answer as a scan does, through appends, l
   await fc.assert(property, { numRuns: 6, endOnFailure: true });
 }, 120_000);
 
-test("a store that was written without summaries makes them when it is opened, and answers the same", async () => {
+test("a store that was written without summaries makes them when it is opened, and gives the same results", async () => {
   const path = join(tempFolder(), "events.duckdb");
   const [events] = fc.sample(someEvents, 1);
   const plain = await openEmbeddedStore({ path });
   await plain.append(events);
-  const expected = await answersOf(plain, ALL_TIME);
+  const expected = await resultsOf(plain, ALL_TIME);
   await plain.close();
 
   await vi.waitFor(
     async () => {
       const store = await openEmbeddedStore({ path, summaryStep: events.length });
-      const answers = await answersOf(store, ALL_TIME).finally(() => store.close());
+      const results = await resultsOf(store, ALL_TIME).finally(() => store.close());
       const database = new Database({ path });
       const [row] = await database.use((connection) => rowsOf(connection, "SELECT sum(weight) AS n FROM event_counts"));
       await database.close();
-      expect([answers, row.n]).toEqual([expected, events.length]);
+      expect([results, row.n]).toEqual([expected, events.length]);
     },
     { timeout: 20_000 },
   );

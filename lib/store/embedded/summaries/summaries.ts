@@ -1,24 +1,23 @@
-// Small tables that answer the commonest questions without a scan of every event. All of them can be made anew from `events`.
+// Summaries are small pre-aggregated tables that serve the commonest aggregations. They can all be rebuilt from `events`.
 import type { CoreField } from "@/lib/event/core-fields";
 import { ALWAYS, equals, exists, type Condition, type Leaf } from "@/lib/query/condition";
 import type { TimeRange } from "@/lib/time/range";
-import type { Bindings } from "../bindings";
+import { MINUTE_MS } from "@/lib/time/units";
 import { conditionSql } from "../conditions";
 import { COLUMN_OF } from "../schema/columns";
+import type { Bindings } from "../statements";
 
-export const MINUTE = 60_000;
-
-/** A table with a row for each minute and each combination of values that events had in it. */
+/** A table with a row for each minute and combination of values. A row's `weight` is its number of events. */
 export interface Summary {
   table: string;
   /** The events that it counts. */
   of: Condition;
   fields: CoreField[];
-  /** Fields with too many values to keep. It holds what `COARSE` makes of them. */
+  /** Fields with too many distinct values, of which it keeps only the `COARSE` form. */
   coarse: (keyof typeof COARSE)[];
 }
 
-/** Smallest first. */
+/** A read uses the first that has what it needs, so the smallest come first. */
 export const SUMMARIES: Summary[] = [
   {
     table: "event_counts",
@@ -46,43 +45,44 @@ export const SUMMARIES: Summary[] = [
   },
 ];
 
-/** `survivesCoarsening` says which tests still work on these. */
 const COARSE = {
-  // Whole milliseconds stay as they are. Fractions move by at most 0.5%, so that they too repeat.
+  // Whole milliseconds stay as they are. Fractions move by at most 0.5%, so that there are few distinct values.
   durationMs: `CASE WHEN duration_ms < 1 THEN duration_ms WHEN duration_ms < 10 THEN round(duration_ms, 2)
     WHEN duration_ms < 100 THEN round(duration_ms, 1) ELSE round(duration_ms) END`,
+  // Of an id, only its presence is kept.
   traceId: "CASE WHEN trace_key IS NOT NULL THEN '' END",
   spanId: "CASE WHEN span_id IS NOT NULL THEN '' END",
   // The threads of a pool differ only in their numbers.
   thread: "regexp_replace(thread, '[0-9]+', '0', 'g')",
 };
 
+/** Whether this test gives the same result on a field's `COARSE` form as on its value. */
 export function survivesCoarsening(leaf: Leaf): boolean {
   if (leaf.op === "exists") return true;
   return leaf.field === "thread" && leaf.op === "pattern" && !/[0-9]/.test(leaf.parts.join(""));
 }
 
-/** A summary's rows for the events that pass this test. */
-export function summarySql({ of, fields, coarse }: Summary, test: string, bind: Bindings): string {
+/** Adds the events that pass this test to a summary. */
+export function insertSummarySql({ table, of, fields, coarse }: Summary, test: string, bind: Bindings): string {
   const columns = [
     ...fields.map((field) => COLUMN_OF[field]),
     ...coarse.map((field) => `${COARSE[field]} AS ${COLUMN_OF[field]}`),
   ];
-  return `SELECT minute AS time, * EXCLUDE (minute) FROM (
-            SELECT time - (time % ${MINUTE} + ${MINUTE}) % ${MINUTE} AS minute, * EXCLUDE (time, sequence),
+  return `INSERT INTO ${table} SELECT minute AS time, * EXCLUDE (minute) FROM (
+            SELECT time - (time % ${MINUTE_MS} + ${MINUTE_MS}) % ${MINUTE_MS} AS minute, * EXCLUDE (time, sequence),
                    count(*) AS weight, min(time) AS first_time, max(time) AS last_time, arg_max(sequence, time) AS newest
             FROM (SELECT time, sequence, ${columns.join(", ")} FROM events WHERE ${test} AND ${conditionSql(of, bind)}) GROUP BY ALL)`;
 }
 
-/** Sorted by key, so that a look-up skips all but one row group of each step. */
-export function idsSql(test: string): string {
+/** Adds the events' id hashes to `ids`. They are sorted, so that a lookup skips all but one row group of each step. */
+export function insertIdsSql(test: string): string {
   const keyed = (column: string): string =>
     `SELECT ${column} AS key, time, sequence FROM events WHERE ${test} AND ${column} IS NOT NULL`;
-  return `${keyed("trace_key")} UNION ALL ${keyed("other_key")} ORDER BY key`;
+  return `INSERT INTO ids ${keyed("trace_key")} UNION ALL ${keyed("other_key")} ORDER BY key`;
 }
 
 /** The whole minutes within a range. */
 export const wholeMinutesOf = ({ from, to }: TimeRange): TimeRange => ({
-  from: Math.ceil(from / MINUTE) * MINUTE,
-  to: Math.floor(to / MINUTE) * MINUTE,
+  from: Math.ceil(from / MINUTE_MS) * MINUTE_MS,
+  to: Math.floor(to / MINUTE_MS) * MINUTE_MS,
 });

@@ -1,81 +1,66 @@
 import type { Fields, NewEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
-import type { BatchEncoder } from "../../batch";
+import type { BatchEncoder, EncodedBatch } from "../../batch";
 import type { FieldInfo } from "../../store";
 import { CellWriter, ROW_MARK } from "../schema/cell-writer";
 import { writeCells } from "../schema/columns";
 
-/** The first and last position that a batch holds of one source. */
-interface PositionRange {
-  first: number;
-  last: number;
-}
-
-export interface RowBatch extends Pick<CellWriter, "escaped"> {
-  bytes: Uint8Array<ArrayBuffer>;
+export interface RowBatch extends EncodedBatch, Pick<CellWriter, "escaped"> {
   rows: number;
-  /** Events left out because the batch had their id already. */
+  /** How many events were left out because the batch had their id already. */
   repeats: number;
-  runs: Map<string, PositionRange>;
+  /** The lowest and highest `position` of the events of each `stream`. */
+  positions: Map<string, { first: number; last: number }>;
+  /** The time of the newest event. */
   newest: number;
   fieldTypes: Map<string, FieldInfo["type"]>;
-  /** See `splitBatch`. */
+  /** Set on the second part that `splitBatch` returns. */
   isRest?: boolean;
 }
 
 export class RowEncoder implements BatchEncoder<RowBatch> {
   private readonly cells = new CellWriter();
   private readonly ids = new Set<string>();
-  private readonly runs: RowBatch["runs"] = new Map();
+  private readonly positions: RowBatch["positions"] = new Map();
   private readonly fieldTypes: RowBatch["fieldTypes"] = new Map();
-  private given = 0;
+  private repeats = 0;
   private newest = 0;
 
   add(event: NewEvent): void {
     const { ids, cells } = this;
-    this.given++;
-    if (ids.size === ids.add(event.id).size) return;
+    if (ids.size === ids.add(event.id).size) return void this.repeats++;
     if (ids.size > 1) cells.mark(ROW_MARK);
     writeCells(event, cells);
     this.newest = Math.max(this.newest, event.time);
-    this.notePlace(event);
+    this.notePosition(event);
     this.noteTypes(event.fields);
   }
 
   finish(): RowBatch {
-    const { cells, ids, runs, newest, fieldTypes } = this;
-    const rows = ids.size;
-    return {
-      bytes: cells.finish(),
-      escaped: cells.escaped,
-      rows,
-      repeats: this.given - rows,
-      runs,
-      newest,
-      fieldTypes,
-    };
+    const { cells, ids, repeats, positions, newest, fieldTypes } = this;
+    return { bytes: cells.finish(), escaped: cells.escaped, rows: ids.size, repeats, positions, newest, fieldTypes };
   }
 
-  private notePlace({ stream, position }: NewEvent): void {
-    const run = this.runs.get(stream);
-    if (!run) this.runs.set(stream, { first: position, last: position });
-    else if (position > run.last) run.last = position;
-    else if (position < run.first) run.first = position;
+  private notePosition({ stream, position }: NewEvent): void {
+    const range = this.positions.get(stream);
+    if (!range) this.positions.set(stream, { first: position, last: position });
+    else if (position > range.last) range.last = position;
+    else if (position < range.first) range.first = position;
   }
 
-  /** A field is a number until it first holds something else. */
+  /** An own field's type is number until one of its values is not a number. */
   private noteTypes(fields: Fields): void {
     for (const name in fields) {
       const known = this.fieldTypes.get(name);
       if (known === "keyword") continue;
-      const held = fields[name];
-      const type = numberOf(Array.isArray(held) ? held[0] : held) === undefined ? "keyword" : "number";
+      const value = fields[name];
+      const type = numberOf(Array.isArray(value) ? value[0] : value) === undefined ? "keyword" : "number";
       if (type !== known) this.fieldTypes.set(name, type);
     }
   }
 }
 
-/** The first `count` rows, and the rest. Both keep the whole batch's `runs`. */
+/** Returns the first `count` rows, and the rest. Both keep the whole batch's `positions`. */
 export function splitBatch(batch: RowBatch, count: number): [RowBatch, RowBatch] {
   const { bytes, rows } = batch;
   const searchable = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -19,7 +19,7 @@ async function loadInBulk(store, batches) {
   return Promise.all(appending);
 }
 
-test("batches that are cut between transactions are stored once and in order, and each is told its own outcome", async () => {
+test("batches that are cut between transactions are stored once and in order, and each gets its own result", async () => {
   const store = await openEmbeddedStore();
   const batches = [batchOf(0, 30_000), [...batchOf(30_000, 5000), event(30_001)], batchOf(35_000, 10)];
   expect(await loadInBulk(store, batches)).toEqual([
@@ -35,14 +35,14 @@ test("batches that are cut between transactions are stored once and in order, an
   expect(page.events.map(({ id }) => id)).toEqual(batchOf(32_760, 20).map(({ id }) => id));
 }, 60_000);
 
-test("a batch that is held back is written before the store answers a refresh or an ordinary append", async () => {
+test("a batch that is buffered is written before an ordinary append", async () => {
   const store = await openEmbeddedStore();
   const held = store.append(batchOf(0, 3), { bulk: true });
   expect(await store.append(batchOf(2, 2))).toEqual({ stored: 1, duplicates: 1 });
   expect(await held).toEqual({ stored: 3, duplicates: 0 });
 });
 
-test("the words that are packed are those that a search is folded to", () => {
+test("the words that are encoded in a batch equal those of toWords", () => {
   const text = fc.oneof(fc.string(), fc.string({ unit: "grapheme" }), fc.string({ unit: "binary-ascii" }));
   fc.assert(
     fc.property(fc.array(text, { minLength: 1 }), (texts) => {

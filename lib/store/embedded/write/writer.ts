@@ -1,110 +1,81 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { AppendResult, FieldInfo } from "../../store";
-import { Bindings } from "../bindings";
 import { CELL_MARK, ESCAPE_MARK, ROW_MARK } from "../schema/cell-writer";
 import { COLUMNS } from "../schema/columns";
-import type { RowBatch } from "./encoder";
-import { rowsOf, runBound } from "../statements";
+import { rowsOf, scalarOf, type Bindings, type SqlBuilder } from "../statements";
 import { resummarise } from "../summaries/summariser";
+import type { RowBatch } from "./encoder";
 
 const MAX_FIELD_NAMES = 20_000;
-/** Blank lines and banners move a line without changing its id. */
+/** Blank lines and banners can move a line this far from its stored position, without changing its id. */
 const POSITION_SLACK = 100;
 
-type SequenceRange = [first: number, last: number] | undefined;
+type SequenceRange = [first: number, last: number];
+type BatchRecord = { stream: string } & Record<`${"first" | "last"}_${"position" | "sequence"}`, number>;
 
-/** The sequences among which these lines would be, had they been stored before. */
-async function findEarlierLoad(connection: DuckDBConnection, { runs }: RowBatch): Promise<SequenceRange> {
-  const bind = new Bindings();
-  const floor = [...runs.values()].reduce((least, run) => Math.min(least, run.first), Infinity);
-  const batches = await rowsOf(
-    connection,
-    `SELECT * FROM batches WHERE last_position >= ${bind.double(floor)} AND stream IN (SELECT unnest(${bind.texts([...runs.keys()])}))`,
-    bind,
-  );
-  const near = batches.filter((batch) => {
-    const run = runs.get(batch.stream as string)!;
-    return (
-      (batch.first_position as number) <= run.last + POSITION_SLACK && (batch.last_position as number) >= run.first
-    );
+/** Where duplicates can be: the sequences of earlier batches with the same lines of the same files. New lines have none. */
+async function findEarlierLoad(connection: DuckDBConnection, batch: RowBatch): Promise<SequenceRange | undefined> {
+  const { positions } = batch;
+  const lowest = [...positions.values()].reduce((least, { first }) => Math.min(least, first), Infinity);
+  const sql = (bind: Bindings) => `SELECT * FROM batches
+    WHERE last_position >= ${bind.double(lowest)} AND stream IN (SELECT unnest(${bind.texts([...positions.keys()])}))`;
+  const overlapping = (await rowsOf<BatchRecord>(connection, sql)).filter((record) => {
+    const { first, last } = positions.get(record.stream)!;
+    return record.first_position <= last + POSITION_SLACK && record.last_position >= first;
   });
-  if (!near.length) return undefined;
+  if (!overlapping.length) return undefined;
   return [
-    near.reduce((least, batch) => Math.min(least, batch.first_sequence as number), Infinity),
-    near.reduce((most, batch) => Math.max(most, batch.last_sequence as number), 0),
+    overlapping.reduce((least, record) => Math.min(least, record.first_sequence), Infinity),
+    overlapping.reduce((most, record) => Math.max(most, record.last_sequence), 0),
   ];
 }
 
-function cellSql(place: number, escaped: boolean): string {
-  const cell = `nullif(cells[${place}], '')`;
-  if (!escaped) return cell;
-  const unescaped = (text: string, mark: number): string =>
-    `replace(${text}, chr(${ESCAPE_MARK}) || '${mark}', chr(${mark}))`;
-  return [CELL_MARK, ROW_MARK, ESCAPE_MARK].reduce(unescaped, cell);
-}
-
+/** Selects the rows that `CellWriter` has encoded. */
 function decodeBatchSql({ bytes, escaped, rows }: RowBatch, firstSequence: number, bind: Bindings): string {
-  const lines = `SELECT unnest(string_split(decode(${bind.blob(bytes)}), chr(${ROW_MARK}))) AS line, unnest(range(${bind.long(rows)})) AS place`;
-  const columns = Object.entries(COLUMNS).map(([name, type], i) =>
-    type === "VARCHAR"
-      ? `${cellSql(i + 1, escaped)} AS ${name}`
-      : `TRY_CAST(${cellSql(i + 1, false)} AS ${type}) AS ${name}`,
-  );
-  return `SELECT ${bind.long(firstSequence)} + place AS sequence, ${columns.join(", ")}
-          FROM (SELECT place, string_split(line, chr(${CELL_MARK})) AS cells FROM (${lines}))`;
+  const unescape = (text: string, mark: number) => `replace(${text}, chr(${ESCAPE_MARK}) || '${mark}', chr(${mark}))`;
+  const columns = Object.entries(COLUMNS).map(([name, type], i) => {
+    const cell = `nullif(cells[${i + 1}], '')`;
+    if (type !== "VARCHAR") return `TRY_CAST(${cell} AS ${type}) AS ${name}`;
+    return `${escaped ? [CELL_MARK, ROW_MARK, ESCAPE_MARK].reduce(unescape, cell) : cell} AS ${name}`;
+  });
+  const lines = `SELECT unnest(string_split(decode(${bind.blob(bytes)}), chr(${ROW_MARK}))) AS line, unnest(range(${bind.long(rows)})) AS nth`;
+  return `SELECT ${bind.long(firstSequence)} + nth AS sequence, ${columns.join(", ")}
+          FROM (SELECT nth, string_split(line, chr(${CELL_MARK})) AS cells FROM (${lines}))`;
 }
 
-async function changedBy(connection: DuckDBConnection, statement: (bind: Bindings) => string): Promise<number> {
-  const [row] = await runBound(connection, statement);
-  return row!.Count as number;
-}
-
-/** Inserts the rows that are not stored yet, and says how many those were. */
-async function insertEvents(
-  connection: DuckDBConnection,
-  batch: RowBatch,
-  firstSequence: number,
-  earlier: SequenceRange,
-): Promise<number> {
-  if (!earlier)
-    return changedBy(connection, (bind) => `INSERT INTO events BY NAME ${decodeBatchSql(batch, firstSequence, bind)}`);
-  const within = (bind: Bindings): string =>
-    `events.sequence BETWEEN ${bind.long(earlier[0])} AND ${bind.long(earlier[1])}`;
-  await changedBy(
+/** Inserts the rows whose ids are not among the `earlier` events, and returns their number. */
+async function insertEvents(connection: DuckDBConnection, rows: SqlBuilder, earlier: SequenceRange | undefined) {
+  if (!earlier) return scalarOf(connection, (bind) => `INSERT INTO events BY NAME ${rows(bind)}`);
+  await rowsOf(connection, (bind) => `CREATE OR REPLACE TEMP TABLE arriving AS ${rows(bind)}`);
+  const within: SqlBuilder = (bind) => `events.sequence BETWEEN ${bind.long(earlier[0])} AND ${bind.long(earlier[1])}`;
+  // A stored line with another time was parsed in another zone, or by an older parser. The new event replaces it.
+  const moved: SqlBuilder = (bind) => `${within(bind)} AND events.id = arriving.id AND events.time <> arriving.time`;
+  const [times] = await rowsOf<{ first?: number; last: number }>(
     connection,
-    (bind) => `CREATE OR REPLACE TEMP TABLE arriving AS ${decodeBatchSql(batch, firstSequence, bind)}`,
-  );
-  // The same line with another time was read in another zone, or by a corrected reader: the new reading wins.
-  const misread = (bind: Bindings): string =>
-    `${within(bind)} AND events.id = arriving.id AND events.time <> arriving.time`;
-  const [times] = await runBound(
-    connection,
-    (bind) => `SELECT min(events.time) AS first, max(events.time) AS last FROM events, arriving WHERE ${misread(bind)}`,
+    (bind) => `SELECT min(events.time) AS first, max(events.time) AS last FROM events, arriving WHERE ${moved(bind)}`,
   );
   if (times?.first !== undefined) {
-    await changedBy(connection, (bind) => `DELETE FROM events USING arriving WHERE ${misread(bind)}`);
-    await resummarise(connection, { from: Number(times.first), to: Number(times.last) + 1 });
+    await rowsOf(connection, (bind) => `DELETE FROM events USING arriving WHERE ${moved(bind)}`);
+    await resummarise(connection, { from: times.first, to: times.last + 1 });
   }
-  return changedBy(
-    connection,
-    (bind) =>
-      `INSERT INTO events BY NAME SELECT * FROM arriving WHERE id NOT IN (SELECT id FROM events WHERE ${within(bind)}) ORDER BY sequence`,
-  );
+  const unseen: SqlBuilder = (bind) => `arriving WHERE id NOT IN (SELECT id FROM events WHERE ${within(bind)})`;
+  return scalarOf(connection, (bind) => `INSERT INTO events BY NAME SELECT * FROM ${unseen(bind)} ORDER BY sequence`);
 }
 
-function recordBatchSql({ runs, newest, rows }: RowBatch, firstSequence: number, bind: Bindings): string {
+/** Adds a row to `batches` for each file of the batch, for `findEarlierLoad`. */
+function recordBatchSql({ positions, newest, rows }: RowBatch, firstSequence: number, bind: Bindings): string {
   const lists = [
-    bind.texts([...runs.keys()]),
-    bind.doubles([...runs.values()].map((run) => run.first)),
-    bind.doubles([...runs.values()].map((run) => run.last)),
+    bind.texts([...positions.keys()]),
+    bind.doubles([...positions.values()].map(({ first }) => first)),
+    bind.doubles([...positions.values()].map(({ last }) => last)),
   ];
   const numbers = [firstSequence, firstSequence + rows - 1, newest];
-  return `INSERT INTO batches SELECT ${lists.map((list) => `unnest(${list})`)}, ${numbers.map((n) => bind.long(n))}`;
+  return `INSERT INTO batches SELECT ${lists.map((list) => `unnest(${list})`)}, ${numbers.map(bind.long)}`;
 }
 
 export async function deleteEventsBefore(connection: DuckDBConnection, time: number): Promise<void> {
-  const deleteFrom = (table: string, column: string): Promise<number> =>
-    changedBy(connection, (bind) => `DELETE FROM ${table} WHERE ${column} < ${bind.long(time)}`);
+  const deleteFrom = (table: string, column: string) =>
+    scalarOf(connection, (bind) => `DELETE FROM ${table} WHERE ${column} < ${bind.long(time)}`);
   await connection.run("BEGIN");
   if (await deleteFrom("events", "time")) {
     await deleteFrom("ids", "time");
@@ -116,51 +87,47 @@ export async function deleteEventsBefore(connection: DuckDBConnection, time: num
 
 /** Appends events, one transaction at a time. */
 export class Writer {
-  private searched: { runs: RowBatch["runs"]; earlier: SequenceRange } | undefined;
+  private lastSearch: { positions: RowBatch["positions"]; earlier?: SequenceRange } | undefined;
 
   private constructor(
     private lastSequence: number,
-    readonly fieldTypes: Map<string, FieldInfo["type"]>,
+    readonly fieldTypes: RowBatch["fieldTypes"],
   ) {}
 
   static async open(connection: DuckDBConnection): Promise<Writer> {
-    const [newest] = await rowsOf(
-      connection,
-      "SELECT greatest(max(last_sequence), (SELECT summarised FROM spoor)) AS sequence FROM batches",
-    );
-    const fields = await rowsOf(connection, "SELECT name, min(type) AS type FROM field_names GROUP BY name");
-    const types = new Map(fields.map(({ name, type }) => [name as string, type as FieldInfo["type"]]));
-    return new Writer(Number(newest?.sequence ?? 0), types);
+    const lastSql = "SELECT greatest(max(last_sequence), (SELECT summarised FROM spoor)) FROM batches";
+    const lastSequence = (await scalarOf(connection, lastSql)) ?? 0;
+    // A field that turned from number to keyword has two rows, and "keyword" sorts first.
+    const fields = await rowsOf<FieldInfo>(connection, "SELECT name, min(type) AS type FROM field_names GROUP BY name");
+    return new Writer(lastSequence, new Map(fields.map(({ name, type }) => [name, type])));
   }
 
   async append(connection: DuckDBConnection, batches: RowBatch[]): Promise<AppendResult[]> {
     const newFields = this.findNewFields(batches);
-    const outcomes: AppendResult[] = [];
+    const results: AppendResult[] = [];
     await connection.run("BEGIN");
-    for (const batch of batches) outcomes.push(await this.insert(connection, batch));
-    if (newFields.size) {
-      await changedBy(
-        connection,
-        (bind) =>
-          `INSERT INTO field_names SELECT unnest(${bind.texts([...newFields.keys()])}), unnest(${bind.texts([...newFields.values()])})`,
-      );
-    }
+    for (const batch of batches) results.push(await this.insert(connection, batch));
+    const fieldsSql: SqlBuilder = (bind) => `INSERT INTO field_names
+      SELECT unnest(${bind.texts([...newFields.keys()])}), unnest(${bind.texts([...newFields.values()])})`;
+    if (newFields.size) await rowsOf(connection, fieldsSql);
     await connection.run("COMMIT");
     for (const [name, type] of newFields) this.fieldTypes.set(name, type);
-    return outcomes;
+    return results;
   }
 
   private async insert(connection: DuckDBConnection, batch: RowBatch): Promise<AppendResult> {
     const first = Math.max(this.lastSequence + 1, Date.now() * 1000);
     this.lastSequence = first + batch.rows - 1;
-    // The rest of a split batch must not take its own start for an earlier load of these lines.
-    if (!batch.isRest || this.searched?.runs !== batch.runs)
-      this.searched = { runs: batch.runs, earlier: await findEarlierLoad(connection, batch) };
-    const stored = await insertEvents(connection, batch, first, this.searched.earlier);
-    if (stored) await changedBy(connection, (bind) => recordBatchSql(batch, first, bind));
+    // The rest of a split batch reuses the search of its first part, or it would take that part for an earlier load.
+    if (!batch.isRest || this.lastSearch?.positions !== batch.positions)
+      this.lastSearch = { positions: batch.positions, earlier: await findEarlierLoad(connection, batch) };
+    const rows: SqlBuilder = (bind) => decodeBatchSql(batch, first, bind);
+    const stored = (await insertEvents(connection, rows, this.lastSearch.earlier)) ?? 0;
+    if (stored) await rowsOf(connection, (bind) => recordBatchSql(batch, first, bind));
     return { stored, duplicates: batch.rows + batch.repeats - stored };
   }
 
+  /** The own fields that are new, or that were numbers and now hold text. */
   private findNewFields(batches: RowBatch[]): RowBatch["fieldTypes"] {
     const found: RowBatch["fieldTypes"] = new Map();
     for (const [name, type] of batches.flatMap(({ fieldTypes }) => [...fieldTypes])) {
