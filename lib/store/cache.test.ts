@@ -78,3 +78,15 @@ test("all sections share one size limit, and the least recently used value goes 
   responses.set("a", "third");
   expect([scans.get("a"), scans.get("b"), responses.get("a")]).toEqual(["first", undefined, "third"]);
 });
+
+test("a section with maxBytes evicts its own least recently used values, and no others", () => {
+  const cache = new StoreCache();
+  const others = responsesIn(cache, 60_000);
+  const events = cache.section("events", { ttlMs: 60_000, bytesOf: () => 10, maxBytes: 20 });
+  others.set("a", "kept");
+  events.set("a", 1);
+  events.set("b", 2);
+  events.get("a");
+  events.set("c", 3);
+  expect([others.get("a"), ...["a", "b", "c"].map(events.get)]).toEqual(["kept", 1, undefined, 3]);
+});

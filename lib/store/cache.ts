@@ -16,6 +16,8 @@ export interface CachePolicy<Value> {
   staleAfter?: Change;
   /** Estimates a value's memory. */
   bytesOf?(value: Value): number;
+  /** Limits what `set` may put in the section, for values so numerous that they would evict all others. */
+  maxBytes?: number;
 }
 
 /** The values of one kind in a store's cache. */
@@ -55,11 +57,19 @@ export class StoreCache {
   }
 
   section<Value>(name: string, policy: CachePolicy<Value>): CacheSection<Value> {
-    const { staleAfter } = policy;
+    const { staleAfter, maxBytes, bytesOf } = policy;
     const fullKey = (key: string): string => `${name} ${staleAfter ? this.generations[staleAfter] : ""} ${key}`;
+    const evict = (_: true, key: string): void => void this.entries.delete(fullKey(key));
+    const quota = maxBytes ? new LRUCache({ maxSize: maxBytes, dispose: evict }) : undefined;
     return {
-      get: (key) => this.entries.get(fullKey(key))?.value as Value | undefined,
-      set: (key, value) => this.store(fullKey(key), value, policy),
+      get: (key) => {
+        quota?.get(key);
+        return this.entries.get(fullKey(key))?.value as Value | undefined;
+      },
+      set: (key, value) => {
+        quota?.set(key, true, { size: bytesOf?.(value) ?? DEFAULT_VALUE_BYTES });
+        this.store(fullKey(key), value, policy);
+      },
       remember: (key, compute, signal) => this.remember(fullKey(key), policy, compute, signal),
     };
   }
