@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { event } from "../testing/sample-events";
 import { openClusterState } from "./state";
 import { querying } from "./testing/querying";
@@ -84,6 +84,43 @@ test("finds a span, process and thread in an index of format 1, in its old lines
   const found = await cluster.find("spanId:00F067aa0ba902b7 and pid:22 and thread:exec-*");
   expect(found.map((line) => line.span)).toEqual([span, span, span]);
   expect(await cluster.counts("", "thread", "spanId")).toEqual({ "exec-1,00f067aa0ba902b7": 3 });
+});
+
+/** A store as a later Spoor would open it, whose table of core fields has these rows too. */
+async function writerWithRows(prefix, rows) {
+  vi.resetModules();
+  onTestFinished(() => void vi.resetModules());
+  const { CORE_FIELDS, CORE_NAMES } = await import("@/lib/event/core-fields");
+  Object.assign(CORE_FIELDS, rows);
+  CORE_NAMES.push(...Object.keys(rows));
+  const store = await (await import("./open")).openClusterStore(configFor(prefix), { writable: true });
+  onTestFinished(() => store.close());
+  return (await import("./testing/querying")).querying(store);
+}
+
+test("a new core field is searched in old, current and new indices, and mapped in the last two", async () => {
+  const prefix = newPrefix();
+  const times = [Date.now() - 2 * 86_400_000, Date.now(), Date.now() + 2 * 86_400_000];
+  const earlier = await writer(prefix);
+  await earlier.store.append([event(0, { time: times[0] }), event(1, { time: times[1] })]);
+  const later = await writerWithRows(prefix, {
+    tenant: { type: "keyword", path: "organization.id" },
+    risk: { type: "number", path: "event.risk_score" },
+    note: { type: "text", path: "spoor.note" },
+  });
+  await later.store.append(
+    times.map((time, i) => event(2 + i, { time, tenant: "Acme", risk: 3 - i, note: "On hold" })),
+  );
+  await later.store.refresh();
+  const sorted = await later.messages('tenant:acme and risk>0 and note:"on hold"', {
+    sortBy: { field: "risk", descending: false },
+  });
+  expect(sorted).toEqual(["line 4", "line 3", "line 2"]);
+  expect(await later.counts("", "tenant", "risk")).toEqual({ "Acme,1": 1, "Acme,2": 1, "Acme,3": 1 });
+  const query = {
+    bool: { filter: [{ term: { "organization.id": "Acme" } }, { exists: { field: "event.risk_score" } }] },
+  };
+  expect((await send("POST", `/${prefix}-*/_search`, { query })).hits.total.value).toBe(2);
 });
 
 test("neither reads nor writes what a newer Spoor made", async () => {

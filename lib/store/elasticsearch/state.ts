@@ -1,108 +1,103 @@
 import { hash } from "node:crypto";
+import type { estypes } from "@elastic/elasticsearch";
 import type { Config } from "@/lib/config/config";
 import { isProblem, Problem } from "@/lib/util/problem";
 import { parseSavedItem, requireUndamaged, type DamagedItem, type SavedItem, type StateStore } from "@/lib/state/state";
-import { ClusterClient, whenAbsent } from "./connection/client";
-import { unavailable } from "./connection/failures";
-import type { Hit, SearchResponse, SortValue } from "./connection/searcher";
+import { ClusterClient } from "./connection/client";
+import { ignoreNotFound, unavailable } from "./connection/failures";
 
-interface Stored {
-  _id: string;
-  _source: Record<string, unknown>;
-  _seq_no: number;
-  _primary_term: number;
+interface StateDocument {
+  kind: string;
+  /** The same as `_id`, which cannot be sorted on. */
+  key: string;
+  /** The item, as JSON text. */
+  saved: string;
 }
 
 const PAGE_SIZE = 1000;
-/** A try fails only because another's write got in, so this many can change one thing at once. */
-const MAX_TRIES = 50;
-const INDEX_BODY = {
-  settings: { auto_expand_replicas: "0-1" },
-  mappings: { dynamic: false, properties: { kind: { type: "keyword" }, key: { type: "keyword" } } },
-};
+/** An attempt fails only if another writer got in first, so this many writers can change one item at once. */
+const MAX_UPDATE_ATTEMPTS = 50;
 
 const keyOf = (kind: string, id: string): string => hash("sha256", JSON.stringify([kind, id]), "hex");
 
-/** Keeps saved things in one index, as JSON text, so that several Spoors can share them. */
+/** Keeps saved items in one index, so that several Spoor instances can share them. */
 class ClusterState implements StateStore {
-  private created: Promise<unknown> | undefined;
+  private created: Promise<void> | undefined;
 
   constructor(
-    private readonly connection: ClusterClient,
+    private readonly client: ClusterClient,
     private readonly index: string,
   ) {}
 
   async get(kind: string, id: string): Promise<SavedItem | undefined> {
     const found = await this.read(kind, id);
-    return found && requireUndamaged(this.savedIn(found));
+    return found && requireUndamaged(this.itemOf(found));
   }
 
-  async list(kind: string, after?: SortValue[]): Promise<(SavedItem | DamagedItem)[]> {
-    const body = { query: { term: { kind } }, size: PAGE_SIZE, sort: ["key"], search_after: after };
-    const answer = await this.connection
-      .request<SearchResponse>("POST", `/${this.index}/_search`, { body })
-      .catch(whenAbsent(undefined));
-    if (!answer) {
-      // It may have been deleted, and a write alone would make it again with a mapping that cannot be listed.
+  async list(kind: string, after?: estypes.SortResults): Promise<(SavedItem | DamagedItem)[]> {
+    const request = { index: this.index, query: { term: { kind } }, size: PAGE_SIZE, search_after: after };
+    const response = await this.client
+      .search<StateDocument>({ ...request, sort: [{ key: "asc" }] })
+      .catch(ignoreNotFound);
+    if (!response) {
+      // The index may have been deleted. A plain write would then create it with a mapping that this search cannot use.
       this.created = undefined;
       return [];
     }
-    if (answer._shards?.successful !== answer._shards?.total)
-      throw unavailable(`Not all shards of ${this.index} answer.`);
-    const { hits } = answer.hits;
-    const rest = hits.length < PAGE_SIZE ? [] : await this.list(kind, hits.at(-1)!.sort);
-    return [...hits.map((hit) => this.savedIn(hit)), ...rest];
+    const { _shards: shards, hits } = response;
+    if (shards.successful !== shards.total) throw unavailable(`Some shards of ${this.index} did not answer.`);
+    const rest = hits.hits.length < PAGE_SIZE ? [] : await this.list(kind, hits.hits.at(-1)!.sort);
+    return [...hits.hits.map((hit) => this.itemOf(hit)), ...rest];
   }
 
-  async put(kind: string, saved: SavedItem): Promise<void> {
-    await (this.created ??= this.create());
-    await this.write(kind, saved);
+  async put(kind: string, item: SavedItem): Promise<void> {
+    await (this.created ??= this.createIndex());
+    await this.write(kind, item);
   }
 
-  async update(kind: string, id: string, change: (saved: SavedItem) => SavedItem): Promise<SavedItem | undefined> {
-    let tried: SavedItem | undefined;
-    for (let tries = 0; tries < MAX_TRIES; tries++) {
+  async update(kind: string, id: string, change: (item: SavedItem) => SavedItem): Promise<SavedItem | undefined> {
+    let changed: SavedItem | undefined;
+    for (let attempt = 0; attempt < MAX_UPDATE_ATTEMPTS; attempt++) {
       const found = await this.read(kind, id);
       if (!found) return undefined;
-      // A write whose answer is lost is sent again, and then conflicts with itself.
-      if (tried && found._source.saved === JSON.stringify(tried)) return tried;
-      tried = change(requireUndamaged(this.savedIn(found)));
+      // If the response to a write is lost, the client sends the write again, and it conflicts with itself.
+      if (changed && found._source?.saved === JSON.stringify(changed)) return changed;
+      changed = change(requireUndamaged(this.itemOf(found)));
       try {
-        await this.write(kind, tried, { if_seq_no: found._seq_no, if_primary_term: found._primary_term });
-        return tried;
+        await this.write(kind, changed, { if_seq_no: found._seq_no, if_primary_term: found._primary_term });
+        return changed;
       } catch (error) {
         if (!isProblem(error) || error.details?.status !== 409) throw error;
       }
     }
-    throw new Problem("conflict", "Too many are changing this at once, so your change was not saved.", 409);
+    throw new Problem("conflict", "Too many people are changing this at once, so your change was not saved.", 409);
   }
 
-  delete(kind: string, id: string): Promise<boolean> {
-    return this.connection
-      .request("DELETE", this.pathOf(kind, id), { query: { refresh: true } })
-      .then(() => true, whenAbsent(false));
+  async delete(kind: string, id: string): Promise<boolean> {
+    const deleting = this.client.delete({ index: this.index, id: keyOf(kind, id), refresh: true });
+    return Boolean(await deleting.catch(ignoreNotFound));
   }
 
-  private savedIn({ _id, _source }: Pick<Hit, "_id" | "_source">): SavedItem | DamagedItem {
+  private itemOf({ _id, _source }: estypes.SearchHit<StateDocument>): SavedItem | DamagedItem {
     return parseSavedItem(String(_source?.saved), `The field “saved” of ${this.index}/_doc/${_id}`);
   }
 
-  private pathOf(kind: string, id: string): string {
-    return `/${this.index}/_doc/${keyOf(kind, id)}`;
+  private read(kind: string, id: string): Promise<estypes.GetResponse<StateDocument> | undefined> {
+    return this.client.get<StateDocument>({ index: this.index, id: keyOf(kind, id) }).catch(ignoreNotFound);
   }
 
-  private read(kind: string, id: string): Promise<Stored | undefined> {
-    return this.connection.request<Stored>("GET", this.pathOf(kind, id)).catch(whenAbsent(undefined));
+  private async write(kind: string, item: SavedItem, condition?: Partial<estypes.IndexRequest>): Promise<void> {
+    const document: StateDocument = { kind, key: keyOf(kind, item.id), saved: JSON.stringify(item) };
+    await this.client.index({ index: this.index, id: document.key, document, refresh: true, ...condition });
   }
 
-  private async write(kind: string, saved: SavedItem, condition: Record<string, number> = {}): Promise<void> {
-    const body = { kind, key: keyOf(kind, saved.id), saved: JSON.stringify(saved) };
-    await this.connection.request("PUT", this.pathOf(kind, saved.id), { body, query: { refresh: true, ...condition } });
-  }
-
-  private async create(): Promise<void> {
+  private async createIndex(): Promise<void> {
     try {
-      await this.connection.request("PUT", `/${this.index}`, { body: INDEX_BODY });
+      await this.client.indices.create({
+        index: this.index,
+        settings: { auto_expand_replicas: "0-1" },
+        mappings: { dynamic: false, properties: { kind: { type: "keyword" }, key: { type: "keyword" } } },
+      });
     } catch (error) {
       if (isProblem(error) && error.details?.type === "resource_already_exists_exception") return;
       this.created = undefined;

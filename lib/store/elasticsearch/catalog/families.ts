@@ -1,18 +1,13 @@
-// Groups a cluster's indices, aliases and data streams into the families that people think of as one log.
+// Groups indices that differ only by date or rollover number into families. An alias or a data stream is a family too.
+import type { estypes } from "@elastic/elasticsearch";
 import type { IndexRule } from "@/lib/config/cluster";
 import { matchesWildcard } from "@/lib/query/evaluate";
-
-/** The answer of `_resolve/index`. */
-export interface Resolved {
-  indices: { name: string; aliases?: string[]; attributes?: string[]; data_stream?: string }[];
-  aliases: { name: string; indices: string[] }[];
-  data_streams: { name: string; backing_indices: string[] }[];
-}
+import { listOf } from "@/lib/util/collections";
 
 export interface Family {
   name: string;
   kind: "indices" | "alias" | "data stream";
-  /** What is searched. A user may be allowed an alias or a stream and not its indices, and an alias may filter. */
+  /** The names to search. An alias may have a filter, and a user may be allowed to read it but not its indices. */
   targets: string[];
   indices: string[];
   rule?: IndexRule;
@@ -21,7 +16,7 @@ export interface Family {
 export interface SkippedFamily {
   name: string;
   reason: string;
-  /** It may hold events, so answers must say that it is left out. */
+  /** The family may hold events, so every response must warn that it is left out. */
   missed?: boolean;
 }
 
@@ -37,17 +32,17 @@ function ruleFor(rules: IndexRule[], names: string[]): IndexRule | undefined {
   return rules.find(({ match }) => names.some((name) => matches(match, name)));
 }
 
-/** `chosen` says that the user named these indices, so that none is taken for a system's. */
+/** Each index goes into one family. `chosen` means that `--index` named them, so system indices are not skipped. */
 export function familiesOf(
-  resolved: Resolved,
+  resolved: estypes.IndicesResolveIndexResponse,
   rules: IndexRule[],
   chosen: boolean,
 ): { families: Family[]; skipped: SkippedFamily[] } {
   const families = new Map<string, Family>();
   const skipped = new Map<string, SkippedFamily>();
   const taken = new Set<string>();
-  function add(kind: Family["kind"], name: string, target: string, all: string[], aliases: string[] = []): void {
-    const indices = all.filter((index) => !taken.has(index));
+  function add(kind: Family["kind"], name: string, target: string, all: estypes.Indices, aliases: string[] = []): void {
+    const indices = listOf(all).filter((index) => !taken.has(index));
     if (!indices.length) return;
     for (const index of indices) taken.add(index);
     const rule = ruleFor(rules, [target, name, ...aliases]);

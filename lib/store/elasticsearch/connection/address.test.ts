@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { configOf } from "@/lib/config/config";
 import { addressOf } from "./address";
+import { ClusterClient } from "./client";
 
 test.each([
   ["eu.example.com$abc$def", "https://abc.eu.example.com/"],
@@ -17,8 +18,7 @@ test("a damaged Cloud ID or a missing CA file is a mistake in the settings", () 
   );
 });
 
-test("an encoded API key is sent as it is, and outranks a user", () => {
-  expect(addressOf(configOf({ es: "http://ann:pw@localhost", esApiKey: "aWQ6a2V5" })).authorization).toBe(
-    "ApiKey aWQ6a2V5",
-  );
+test("an encoded API key is sent as it is, and takes precedence over a user", () => {
+  const client = new ClusterClient(configOf({ es: "http://ann:pw@localhost", esApiKey: "aWQ6a2V5" }));
+  expect(client.connectionPool.connections[0].headers.authorization).toBe("ApiKey aWQ6a2V5");
 });

@@ -1,18 +1,20 @@
 import { readFileSync } from "node:fs";
+import type { ClientOptions } from "@elastic/elasticsearch";
 import type { Config } from "@/lib/config/config";
 import { codeOf, Problem } from "@/lib/util/problem";
 
-/** Where the cluster is, and how to be let in. The URLs hold no credentials. */
-export interface Address {
+/** Where the cluster is, and how to authenticate. The URLs hold no credentials. */
+interface Address {
   urls: URL[];
-  authorization?: string;
+  auth?: ClientOptions["auth"];
   ca?: Buffer;
   fingerprint?: string;
 }
 
-const base64 = (text: string): string => Buffer.from(text).toString("base64");
-
-/** A Cloud ID is `name:base64(host[:port]$cluster[:port]$kibana)`. */
+/**
+ * A Cloud ID is `name:base64(host[:port]$cluster[:port]$kibana)`. The client's own decoder is not used, because it
+ * fails on a colon in the name and on a port after the cluster.
+ */
 function urlOfCloudId(id: string): string {
   const decoded = Buffer.from(id.slice(id.lastIndexOf(":") + 1), "base64").toString();
   const match = /^([\w.-]+)(?::(\d+))?\$([\w-]+)(?::(\d+))?(?:\$|$)/.exec(decoded);
@@ -21,12 +23,13 @@ function urlOfCloudId(id: string): string {
   return `https://${cluster}.${host}:${port}`;
 }
 
-function authorizationOf({ esApiKey, esUser, esPassword }: Config, { username, password }: URL): string | undefined {
-  if (esApiKey) return `ApiKey ${esApiKey.includes(":") ? base64(esApiKey.trim()) : esApiKey.trim()}`;
+function authOf({ esApiKey, esUser, esPassword }: Config, { username, password }: URL): Address["auth"] {
+  const key = esApiKey?.trim();
+  if (key) return { apiKey: key.includes(":") ? Buffer.from(key).toString("base64") : key };
   // A URL keeps a lone % as it is, which decodeURIComponent would refuse.
   const decode = (text: string): string => decodeURIComponent(text.replace(/%(?![\da-f]{2})/gi, "%25"));
   const user = esUser ?? decode(username);
-  return user ? `Basic ${base64(`${user}:${esPassword ?? decode(password)}`)}` : undefined;
+  return user ? { username: user, password: esPassword ?? decode(password) } : undefined;
 }
 
 function readCa(path: string): Buffer {
@@ -42,7 +45,7 @@ export function addressOf(config: Config): Address {
   if (!given[0]) throw new Problem("bad_config", "Name a cluster with --es URL or --es-cloud-id.");
   return {
     urls: given.map(({ origin, pathname }) => new URL(origin + pathname)),
-    authorization: authorizationOf(config, given.find(({ username }) => username) ?? given[0]),
+    auth: authOf(config, given.find(({ username }) => username) ?? given[0]),
     ca: config.esCa ? readCa(config.esCa) : undefined,
     fingerprint: config.esFingerprint?.replaceAll(":", "").toUpperCase().match(/../g)?.join(":"),
   };

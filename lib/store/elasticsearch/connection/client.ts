@@ -1,81 +1,65 @@
-import { ClusterConnectionPool, HttpConnection, Transport } from "@elastic/transport";
+import {
+  Client,
+  ClusterConnectionPool,
+  errors,
+  HttpConnection,
+  Transport,
+  type TransportOptions,
+  type TransportRequestOptions,
+  type TransportRequestParams,
+} from "@elastic/elasticsearch";
 import type { Config } from "@/lib/config/config";
 import { isObject } from "@/lib/util/json";
-import { isProblem } from "@/lib/util/problem";
 import { addressOf } from "./address";
-import { problemOfNetwork, problemOfResponse, type Peer, type Reply } from "./failures";
+import { problemOfNetwork, problemOfResponse, type Peer } from "./failures";
 import { PinnedAgent } from "./pinned-agent";
 import { LosslessSerializer } from "./serializer";
 
-export interface RequestOptions {
-  query?: Record<string, string | number | boolean>;
-  body?: object;
-  /** A body of JSON documents, each followed by a line feed. */
-  lines?: Buffer | string;
-  signal?: AbortSignal;
-  timeoutMs?: number;
-}
+/** A transport that works with Elasticsearch 7 and OpenSearch too, and turns every failure into a `Problem`. */
+function transportTo(peer: Peer): typeof Transport {
+  return class extends Transport {
+    constructor(options: TransportOptions) {
+      // OpenSearch fails the product check, and only Elasticsearch 8 accepts the client's own media types.
+      super({ ...options, productCheck: undefined, vendoredHeaders: undefined });
+    }
 
-/** Index names or patterns, as one segment of a path. */
-export const segment = (names: string[]): string => names.map(encodeURIComponent).join(",");
-
-/** For `catch`: takes a 404 as this value. */
-export function whenAbsent<T>(value: T): (error: unknown) => T {
-  return (error) => {
-    if (isProblem(error) && error.details?.status === 404) return value;
-    throw error;
+    override async request<Body>(params: TransportRequestParams, options?: TransportRequestOptions): Promise<Body> {
+      const response = await super.request<Body>(params, { ...options, meta: true }).catch((error: unknown) => {
+        options?.signal?.throwIfAborted();
+        throw error instanceof errors.ResponseError
+          ? problemOfResponse(peer, error.meta)
+          : problemOfNetwork(peer, error);
+      });
+      // A redirect or a web page comes from something that is not a cluster, such as Kibana.
+      if (!isObject(response.body) || response.statusCode >= 300) throw problemOfResponse(peer, response);
+      return response.body;
+    }
   };
 }
 
-/**
- * HTTP to the cluster, through Elastic's transport without its client.
- * That way it sends plain JSON and makes no product check, which suits every version and OpenSearch.
- */
-export class ClusterClient implements Peer {
-  readonly label: string;
-  readonly hasCredentials: boolean;
-  private readonly transport: Transport;
+/** The official client, set up from Spoor's settings. */
+export class ClusterClient extends Client {
+  readonly peer: Peer;
 
   constructor(config: Config) {
-    const { urls, authorization, ca, fingerprint } = addressOf(config);
-    this.label = urls.map(({ href }) => href.replace(/\/$/, "")).join(", ");
-    this.hasCredentials = Boolean(authorization);
-    const connectionPool = new ClusterConnectionPool({
-      Connection: HttpConnection,
+    const { urls, auth, ca, fingerprint } = addressOf(config);
+    const peer = { label: urls.map(({ href }) => href.replace(/\/$/, "")).join(", "), hasCredentials: Boolean(auth) };
+    super({
+      nodes: urls.map(String),
+      auth,
       tls: { ca },
       agent: fingerprint && urls[0]?.protocol === "https:" ? () => new PinnedAgent(fingerprint) : undefined,
+      Transport: transportTo(peer),
+      Serializer: LosslessSerializer,
+      Connection: HttpConnection,
+      ConnectionPool: ClusterConnectionPool,
       resurrectStrategy: "optimistic",
-    });
-    connectionPool.addConnection(urls.map((url) => ({ url })));
-    this.transport = new Transport({
-      connectionPool,
-      serializer: new LosslessSerializer(),
-      headers: { "user-agent": "spoor", ...(authorization && { authorization }) },
-      // Once for each other node, or once for a kept-alive socket that has gone stale.
+      // This allows one retry on each other node, and one for a keep-alive socket that has gone stale.
       maxRetries: urls.length,
       requestTimeout: config.queryTimeout,
+      headers: { "user-agent": "spoor" },
+      enableMetaHeader: false,
     });
-  }
-
-  async request<T>(method: string, path: string, options: RequestOptions = {}): Promise<T> {
-    const { query, body, lines, signal, timeoutMs } = options;
-    signal?.throwIfAborted();
-    let reply: Reply;
-    try {
-      reply = await this.transport.request(
-        { method, path, querystring: query, body, bulkBody: lines },
-        { meta: true, signal, requestTimeout: timeoutMs },
-      );
-    } catch (error) {
-      signal?.throwIfAborted();
-      const answered = (error as { meta?: Reply }).meta;
-      throw answered?.statusCode ? problemOfResponse(this, answered) : problemOfNetwork(this, error);
-    }
-    if (!isObject(reply.body) || Number(reply.statusCode) >= 300) throw problemOfResponse(this, reply);
-    return reply.body as T;
-  }
-
-  close(): Promise<void> {
-    return this.transport.connectionPool.empty();
+    this.peer = peer;
   }
 }

@@ -1,21 +1,11 @@
-// Says why a request to the cluster failed, and what to do about it.
+// Turns each failure of a request to the cluster into a `Problem` that says what to do about it.
+import type { DiagnosticResult, estypes } from "@elastic/elasticsearch";
 import { isObject } from "@/lib/util/json";
-import { messageOf, Problem } from "@/lib/util/problem";
+import { isProblem, messageOf, Problem } from "@/lib/util/problem";
 
-export interface Cause {
-  type?: string;
-  reason?: string | null;
-  caused_by?: Cause;
-  root_cause?: Cause[];
-}
-
-export interface Reply {
-  statusCode?: number;
-  headers?: Record<string, unknown>;
-  body?: unknown;
-}
-
+/** What messages need to know about the cluster. */
 export interface Peer {
+  /** Its URLs, without credentials. */
   label: string;
   hasCredentials: boolean;
 }
@@ -23,23 +13,22 @@ export interface Peer {
 export const unavailable = (message: string): Problem => new Problem("store_unavailable", message, 503);
 const badConnection = (code: string, message: string): Problem => new Problem(code, message, 502);
 
-function rootCauseOf(cause: Cause): Cause {
-  const inner = cause.root_cause?.[0] ?? cause.caused_by;
-  return inner ? rootCauseOf(inner) : cause;
+const isErrorCause = (error: unknown): error is estypes.ErrorCause => isObject(error);
+
+/** The reason of an error's root cause. A proxy may send a string in place of an error object, or nothing. */
+export function reasonOf(error: unknown): string {
+  if (!isErrorCause(error)) return String(error ?? "no reason given").slice(0, 300);
+  const inner = error.root_cause?.[0] ?? error.caused_by;
+  return inner ? reasonOf(inner) : reasonOf(error.reason ?? error.type).replace(/\.$/, "");
 }
 
-export function reasonOf(cause: Cause | string | undefined): string {
-  if (!isObject(cause)) return String(cause ?? "no reason given").slice(0, 300);
-  const { type, reason } = rootCauseOf(cause);
-  return (reason ?? type ?? "no reason given").slice(0, 300).replace(/\.$/, "");
+/** For `catch`: turns a 404 into undefined, and throws any other error again. */
+export function ignoreNotFound(error: unknown): undefined {
+  if (!isProblem(error) || error.details?.status !== 404) throw error;
 }
 
-/** The failure of a request that the cluster itself answered. */
-export function problemOfError(
-  { label, hasCredentials }: Peer,
-  status: number,
-  cause: Cause | string | undefined,
-): Problem {
+/** For an error that the cluster reported, whether for a whole request or for one item of `_msearch` or `_bulk`. */
+export function problemOfError({ label, hasCredentials }: Peer, status: number, cause: unknown): Problem {
   const reason = reasonOf(cause);
   if (status === 401) {
     const fix = "SPOOR_ES_USER and SPOOR_ES_PASSWORD, or SPOOR_ES_API_KEY";
@@ -51,10 +40,10 @@ export function problemOfError(
   if (/cluster_block/.test(JSON.stringify(cause ?? ""))) return unavailable(`${label} has blocked this: ${reason}.`);
   if (status === 403) {
     const fix = "Reading needs read and view_index_metadata on the log indices; --index names those that you may read.";
-    return badConnection("cluster_forbidden", `${label} does not allow this user that (403): ${reason}. ${fix}`);
+    return badConnection("cluster_forbidden", `${label} does not allow this user to do that (403): ${reason}. ${fix}`);
   }
   if (/too_many_(?:buckets|(?:nested_)?clauses)|too_complex/.test(JSON.stringify(cause ?? ""))) {
-    return new Problem("too_complex", `This question is too large for ${label}: ${reason}. Narrow it.`, 422);
+    return new Problem("too_complex", `This query is too large for ${label}: ${reason}. Narrow it.`, 422);
   }
   if (status === 429) return unavailable(`${label} is overloaded (429): ${reason}. Try again shortly.`);
   if (status >= 500) return unavailable(`${label} cannot answer now (${status}): ${reason}.`);
@@ -62,15 +51,15 @@ export function problemOfError(
   return new Problem("cluster_refused", `${label} refused a request (${status}): ${reason}.`, 502, { status, type });
 }
 
-/** The failure of an HTTP answer, which may not be a cluster's at all. */
-export function problemOfResponse(peer: Peer, { statusCode = 0, headers = {}, body }: Reply): Problem {
+/** For an HTTP response that is not a success. It may come from a proxy or from Kibana rather than from a cluster. */
+export function problemOfResponse(peer: Peer, { statusCode = 0, headers = {}, body }: DiagnosticResult): Problem {
   const { label } = peer;
   if (headers["kbn-name"] || headers["osd-name"]) {
     const product = headers["kbn-name"] ? "Kibana" : "OpenSearch Dashboards";
     const message = `${label} is ${product}, not the cluster behind it. Give --es the cluster's own URL, usually on port 9200.`;
     return badConnection("not_a_cluster", message);
   }
-  const cause = isObject(body) ? (body.error as Cause | string | undefined) : undefined;
+  const cause = isObject(body) ? body.error : undefined;
   if (isObject(cause) || [401, 403, 413, 429].includes(statusCode) || statusCode >= 500) {
     return problemOfError(peer, statusCode, cause);
   }
@@ -79,7 +68,7 @@ export function problemOfResponse(peer: Peer, { statusCode = 0, headers = {}, bo
   return new Problem("not_a_cluster", message, 502, { status: statusCode });
 }
 
-/** The failure of a request that got no answer. */
+/** For a request that got no response. */
 export function problemOfNetwork({ label }: Peer, error: unknown): Problem {
   const detail = messageOf(error);
   const has = (pattern: RegExp): boolean => pattern.test(detail);

@@ -3,7 +3,7 @@ import { Agent, type RequestOptions } from "node:https";
 import type { Duplex } from "node:stream";
 import { connect, type ConnectionOptions, type DetailedPeerCertificate } from "node:tls";
 
-/** Whether this certificate has the fingerprint, or is signed, step by step, by one that has. */
+/** Whether this certificate has the fingerprint, or is signed by a chain of CAs that leads to one that has it. */
 function chainsTo(fingerprint: string, certificate: DetailedPeerCertificate): boolean {
   if (certificate.fingerprint256 === fingerprint) return true;
   const issuer = certificate.issuerCertificate;
@@ -13,8 +13,8 @@ function chainsTo(fingerprint: string, certificate: DetailedPeerCertificate): bo
 }
 
 /**
- * Trusts a server by the fingerprint of its CA, and sends nothing before that is checked.
- * The transport's own check fails on a resumed TLS session, which shows no certificate.
+ * Trusts a server by the fingerprint of its CA, and sends nothing until that has been checked.
+ * The client's own `caFingerprint` check fails on a resumed TLS session, which shows no certificate.
  */
 export class PinnedAgent extends Agent {
   constructor(private readonly fingerprint: string) {

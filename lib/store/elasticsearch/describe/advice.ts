@@ -1,59 +1,64 @@
+import { MINUTE_MS } from "@/lib/time/units";
 import type { DetectedFamily } from "../catalog/catalog";
+import type { DetectedPart } from "../detect/detect";
 import type { FieldChoice } from "./description";
 
-const QUARTER_HOUR_MS = 900_000;
+const QUARTER_HOUR_MS = 15 * MINUTE_MS;
 const list = (names: Iterable<string>): string => [...new Set(names)].join(", ");
 
-/** When most lines differ from their shipping time by a whole zone's worth, the zone is probably wrong. */
-function zoneAdvice({ detected }: DetectedFamily): string | false {
-  const lags = detected.flatMap(({ parts }) =>
-    parts.flatMap(({ dataset, lags: own }) => (dataset.timeField?.path === "@timestamp" ? own : [])),
-  );
-  const offsets = lags
-    .map((lag) => Math.round(lag / QUARTER_HOUR_MS))
-    .filter(
-      (quarters, i) => quarters && Math.abs(quarters) <= 56 && Math.abs(lags[i]! - quarters * QUARTER_HOUR_MS) < 60_000,
-    );
+/** If many lines differ from their shipping time by the same offset of a time zone, their zone is probably wrong. */
+function zoneAdvice(parts: DetectedPart[]): string | false {
+  const lags = parts.flatMap((part) => (part.dataset.timeField?.path === "@timestamp" ? part.lags : []));
+  const offsets = lags.flatMap((lag) => {
+    const quarters = Math.round(lag / QUARTER_HOUR_MS);
+    const isZoneOffset = Math.abs(quarters) <= 14 * 4 && Math.abs(lag - quarters * QUARTER_HOUR_MS) < MINUTE_MS;
+    return quarters && isZoneOffset ? quarters : [];
+  });
   if (offsets.length < Math.max(3, lags.length / 10) || new Set(offsets).size > 1) return false;
   const hours = offsets[0]! / 4;
   return `Some lines' times lie ${Math.abs(hours)} h ${hours > 0 ? "before" : "after"} their shipping. If they name no zone, give the right one with --tz, or with tz under indices in spoor.yaml.`;
 }
 
-/** What is amiss in a family, and what would let the cluster do more of the work. */
-export function adviceOf(examined: DetectedFamily, choices: FieldChoice[], scanLimit: number): string[] {
-  const { family, mappings, detected } = examined;
-  const parts = detected.flatMap((one) => one.parts).filter(({ documents }) => documents.length);
+/** What is wrong with an index family, and what would let the cluster do more of the work. */
+export function adviceOf(
+  { family, mappings, layouts }: DetectedFamily,
+  choices: FieldChoice[],
+  scanLimit: number,
+): string[] {
+  const parts = layouts.flatMap((layout) => layout.parts).filter(({ documents }) => documents.length);
   const inLines = choices.filter(({ from }) => from.startsWith("the line in"));
   const textOnly = choices.filter(
     ({ fact, evidence }) => fact !== "stack" && /cannot be aggregated|not indexed/.test(evidence),
   );
-  const spelledOut = choices.filter(({ fact, evidence }) => fact === "duration" && /^(?:text|keyword)/.test(evidence));
+  const numbersAsText = choices.filter(
+    ({ fact, evidence }) => fact === "duration" && /^(?:text|keyword)/.test(evidence),
+  );
   const mapped = (name: string): boolean =>
-    mappings.layouts.some(({ fields: columns, unsearchable: opaque }) => columns.has(name) || opaque.includes(name));
+    mappings.layouts.some(({ fields, unsearchable }) => fields.has(name) || unsearchable.includes(name));
   const sampled = (name: string): boolean =>
-    detected.some(({ documents }) => documents.some(({ event }) => name in event.fields));
+    layouts.some(({ documents }) => documents.some(({ event }) => name in event.fields));
   const absent = Object.values(family.rule?.fields ?? {}).filter((name) => !mapped(name) && !sampled(name));
-  const cap = `up to ${scanLimit.toLocaleString("en-US")} documents for one answer`;
+  const cap = `up to ${scanLimit.toLocaleString("en-US")} documents for one query`;
   return [
     absent.length > 0 && `spoor.yaml names ${list(absent)}, which these indices do not have.`,
     ...mappings.clashes.map(
       ({ field, types }) =>
         `${field} is ${types.join(" in some indices and ")} in others. Each is read by its own type; an index template would make them agree.`,
     ),
-    ...detected.flatMap(({ guessedUnits }) =>
+    ...layouts.flatMap(({ guessedUnits }) =>
       [...guessedUnits].map(
         ([name, unit]) =>
           `${name} names no unit, and was taken for ${unit}. Set durationUnit under indices in spoor.yaml to confirm or correct that.`,
       ),
     ),
-    zoneAdvice(examined),
+    zoneAdvice(parts),
     parts.some(({ dataset }) => !dataset.timeField) &&
-      `No time is indexed as a date, so every answer reads all documents (${cap}). Map the time as a date.`,
+      `No time is indexed as a date, so every query reads all documents (${cap}). Map the time as a date.`,
     inLines.length > 0 &&
       `Spoor reads lines to find their ${list(inLines.map(({ fact }) => fact))} (${cap}). Parse them in the shipper, or load them with spoor ingest --es, and the cluster does that work.`,
     textOnly.length > 0 &&
       `The cluster cannot group by ${list(textOnly.map(({ from }) => from))}, so documents are read. Map each as a keyword or a number.`,
-    spelledOut.length > 0 &&
-      `${list(spelledOut.map(({ from }) => from))} holds numbers as text, so percentiles come from reading documents. Map it as a number.`,
+    numbersAsText.length > 0 &&
+      `${list(numbersAsText.map(({ from }) => from))} holds numbers as text, so percentiles come from reading documents. Map it as a number.`,
   ].filter((advice) => typeof advice === "string");
 }

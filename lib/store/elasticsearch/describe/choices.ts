@@ -1,55 +1,48 @@
-// Where each fact was found in the sampled documents.
+// Reports where the sampled documents hold each of the main core fields, for `/sources` and `spoor doctor`.
 import type { CoreField } from "@/lib/event/core-fields";
 import { valuesOf } from "@/lib/event/fields";
 import type { FieldRole } from "@/lib/event/field-aliases";
+import { groupBy } from "@/lib/util/collections";
 import type { DetectedFamily } from "../catalog/catalog";
 import type { DetectedLayout, DetectedPart } from "../detect/detect";
 import type { ParsedDocument } from "../detect/document";
 import type { MappedField } from "../detect/layouts";
 import type { FieldChoice } from "./description";
 
-const byFacts =
-  (...names: FieldRole[]) =>
-  ({ roles: facts }: ParsedDocument): string | undefined =>
-    names.map((name) => facts[name]?.name).find(Boolean);
+const byRoles =
+  (...wanted: FieldRole[]) =>
+  ({ roles }: ParsedDocument): string | undefined =>
+    wanted.map((role) => roles[role]?.name).find(Boolean);
 
-/** Each fact that is shown, with the event's field for it and the document's. */
+const serviceFieldOf = ({ roles, stored, pathField }: ParsedDocument): string | undefined =>
+  roles.service?.name ?? ("event.module" in stored ? "event.module" : pathField);
+
+/** Each row of the report: its label, the core field, and how to find the document's field that fed it. */
 const SHOWN_FACTS: [string, CoreField, (document: ParsedDocument) => string | undefined][] = [
-  ["time", "time", byFacts("end", "time")],
-  ["level", "level", byFacts("level")],
-  [
-    "service",
-    "service",
-    (document) =>
-      byFacts("service")(document) ?? ("event.module" in document.stored ? "event.module" : document.pathField),
-  ],
-  ["request id", "traceId", byFacts("requestId", "traceId", "traceparent", "localRequestId", "correlationId")],
+  ["time", "time", byRoles("end", "time")],
+  ["level", "level", byRoles("level")],
+  ["service", "service", serviceFieldOf],
+  ["request id", "traceId", byRoles("requestId", "traceId", "traceparent", "localRequestId", "correlationId")],
   ["status", "status", ({ exchange }) => exchange.statusField],
-  ["route", "route", byFacts("route", "requestLine", "path")],
+  ["route", "route", byRoles("route", "requestLine", "path")],
   ["duration", "durationMs", ({ exchange }) => exchange.durationField],
-  ["stack", "error.stack", byFacts("stack")],
+  ["stack", "error.stack", byRoles("stack")],
 ];
 
 const DERIVED: Partial<Record<CoreField, string>> = { level: "the status or stack", service: "the index's name" };
 const READ_AS = "read as ";
 const MAX_EXAMPLE_LENGTH = 120;
 
-function typeOf(column: MappedField | undefined): string {
-  if (!column) return "not indexed";
-  if (column.kind !== "text") return column.mapped;
-  return column.exactPath
-    ? `text with ${column.exactPath.slice(column.name.length)}`
-    : "text, which cannot be aggregated";
+function typeOf(mapped: MappedField | undefined): string {
+  if (mapped?.kind !== "text") return mapped?.mapped ?? "not indexed";
+  const { exactPath, name } = mapped;
+  return exactPath ? `text with ${exactPath.slice(name.length)}` : "text, which cannot be aggregated";
 }
 
-function isComputed({ dataset }: DetectedPart, field: CoreField, column: MappedField | undefined): boolean {
-  const { cases } = dataset.bindingOf(field);
-  const sources = cases.map(({ indexed }) => (indexed.type === "constant" ? undefined : indexed.path));
-  return (
-    !("match_all" in dataset.bindingOf(field).unknown) &&
-    sources.includes(column?.exactPath) &&
-    !(column && !column.exactPath)
-  );
+/** Whether the cluster takes the field's value from this path, or with no path, has a constant for it. */
+function isComputed({ dataset }: DetectedPart, field: CoreField, path?: string): boolean {
+  const { cases, unknown } = dataset.bindingOf(field);
+  return !unknown.match_all && cases.some(({ indexed }) => ("path" in indexed ? indexed.path : undefined) === path);
 }
 
 function choiceOf(
@@ -57,10 +50,9 @@ function choiceOf(
   { layout, guessedUnits }: DetectedLayout,
   part: DetectedPart,
   document: ParsedDocument,
-  shown: (typeof SHOWN_FACTS)[number],
+  [fact, field, sourceOf]: (typeof SHOWN_FACTS)[number],
 ): FieldChoice | [] {
-  const [fact, field, sourceOf] = shown;
-  const { event, stored: held, wrapped, exchange } = document;
+  const { event, stored, wrapped, exchange } = document;
   const [value] = valuesOf(event, field);
   if (value === undefined || Number.isNaN(value)) return [];
   const example = (
@@ -74,41 +66,37 @@ function choiceOf(
     field === "durationMs" &&
     exchange.durationUnit &&
     `in ${exchange.durationUnit}${guessedUnits.has(name ?? "") ? " (guessed)" : ""}`;
-  const column = name !== undefined && name in held ? layout.fields.get(name) : undefined;
-  if (name === undefined || !(name in held)) {
+  if (name === undefined || !(name in stored)) {
     const derived = name === undefined ? DERIVED[field] : undefined;
     const from = derived ?? (wrapped ? `the line in ${wrapped.field}` : (name?.split(".")[0] ?? "the message"));
     const evidence = derived ? "no field states it" : `${READ_AS}${event.format}${unit ? ` ${unit}` : ""}`;
-    return { ...found, from, evidence, computed: Boolean(derived) && isComputed(part, field, undefined) };
+    return { ...found, from, evidence, computed: Boolean(derived) && isComputed(part, field) };
   }
   const configured = Object.values(family.rule?.fields ?? {}).includes(name) && "named in spoor.yaml";
-  const cut =
+  const mapped = layout.fields.get(name);
+  const rewritten =
     (name === document.pathField && "from the file's name") ||
     (field === "route" && !document.roles.route && "with ids taken out");
-  const evidence = [typeOf(column), unit, cut, configured].filter(Boolean).join(", ");
-  return { ...found, from: name, evidence, computed: column !== undefined && isComputed(part, field, column) };
+  const evidence = [typeOf(mapped), unit, rewritten, configured].filter(Boolean).join(", ");
+  const computed = mapped?.exactPath !== undefined && isComputed(part, field, mapped.exactPath);
+  return { ...found, from: name, evidence, computed };
 }
 
-export function choicesOf(examined: DetectedFamily): FieldChoice[] {
-  return SHOWN_FACTS.flatMap((shown) => {
-    const merged = new Map<string, FieldChoice>();
-    for (const detected of examined.detected) {
-      for (const part of detected.parts) {
-        for (const choice of part.documents.flatMap((document) =>
-          choiceOf(examined, detected, part, document, shown),
-        )) {
-          // A line is one place, however many formats it comes in.
-          const inLine = choice.evidence.startsWith(READ_AS);
-          const key = JSON.stringify([choice.from, !inLine && choice.evidence, choice.computed]);
-          const first = merged.get(key);
-          if (!first) merged.set(key, choice);
-          else first.documents++;
-          const format = choice.evidence.slice(READ_AS.length);
-          if (first && inLine && !first.evidence.slice(READ_AS.length).split(", ").includes(format))
-            first.evidence += `, ${format}`;
-        }
-      }
-    }
-    return [...merged.values()].sort((a, b) => b.documents - a.documents);
+/** Merges the equal choices of single documents. An unparsed line counts as one place, whatever its format. */
+function mergeChoices(choices: FieldChoice[]): FieldChoice[] {
+  const isInLine = ({ evidence }: FieldChoice): boolean => evidence.startsWith(READ_AS);
+  const groups = groupBy(choices, (one) => JSON.stringify([one.from, !isInLine(one) && one.evidence, one.computed]));
+  const merged = [...groups.values()].map((group) => {
+    const first = group[0]!;
+    const formats = [...new Set(group.map(({ evidence }) => evidence.slice(READ_AS.length)))].join(", ");
+    return { ...first, documents: group.length, evidence: isInLine(first) ? READ_AS + formats : first.evidence };
   });
+  return merged.sort((a, b) => b.documents - a.documents);
+}
+
+export function choicesOf(family: DetectedFamily): FieldChoice[] {
+  const sampled = family.layouts.flatMap((layout) =>
+    layout.parts.flatMap((part) => part.documents.map((document) => [layout, part, document] as const)),
+  );
+  return SHOWN_FACTS.flatMap((shown) => mergeChoices(sampled.flatMap((one) => choiceOf(family, ...one, shown))));
 }

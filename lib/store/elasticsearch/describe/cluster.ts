@@ -9,65 +9,51 @@ import { choicesOf } from "./choices";
 import type { ClusterDescription, FamilyDescription } from "./description";
 
 const MAX_SAMPLE_LENGTH = 2000;
-const OPTIONAL = { timeoutMs: 4000 };
+const STATUS_REQUEST = { requestTimeout: 4000 };
 
-async function describeFamily({ scanner, call }: SearchContext, examined: DetectedFamily): Promise<FamilyDescription> {
-  const { family, datasets, detected } = examined;
-  const scans = await Promise.all(datasets.map((dataset) => scanner.survey(dataset, ALL, ALL_TIME, call)));
+async function describeFamily(context: SearchContext, detected: DetectedFamily): Promise<FamilyDescription> {
+  const { family, datasets, layouts } = detected;
+  const scans = await Promise.all(datasets.map((dataset) => context.scanner.plan(dataset, ALL, ALL_TIME, context)));
   const ends = scans.flatMap(({ dataset, count, range }) => (count && dataset.timeField ? range.to - 1 : []));
-  const documents = detected.flatMap((one) => one.documents);
-  const choices = choicesOf(examined);
-  const telling = documents.find(({ event }) => event.kind === "request") ?? documents[0];
+  const documents = layouts.flatMap((layout) => layout.documents);
+  const choices = choicesOf(detected);
+  const example = documents.find(({ event }) => event.kind === "request") ?? documents[0];
   return {
     name: family.name,
     kind: family.kind,
     indices: family.indices,
-    writtenBySpoor: !detected.length,
+    writtenBySpoor: !layouts.length,
     documents: totalCountOf(scans),
     newest: ends.length ? new Date(Math.max(...ends)).toISOString() : undefined,
     sampled: documents.length,
     formats: [...new Set(documents.map(({ event }) => event.format))].sort(),
     choices,
-    sample: telling?.event.raw.slice(0, MAX_SAMPLE_LENGTH),
-    advice: [...new Set(adviceOf(examined, choices, scanner.limit))],
+    sample: example?.event.raw.slice(0, MAX_SAMPLE_LENGTH),
+    advice: [...new Set(adviceOf(detected, choices, context.scanner.limit))],
   };
 }
 
-async function serverOf(connection: ClusterClient): Promise<string> {
-  const { version } = await connection.request<{ version: { number: string; distribution?: string } }>(
-    "GET",
-    "/",
-    OPTIONAL,
-  );
-  return `${version.distribution === "opensearch" ? "OpenSearch" : "Elasticsearch"} ${version.number}`;
-}
-
-async function healthOf(connection: ClusterClient): Promise<ClusterDescription["health"]> {
-  const health = await connection.request<{ status: string; number_of_nodes: number; unassigned_shards: number }>(
-    "GET",
-    "/_cluster/health",
-    OPTIONAL,
-  );
-  return { status: health.status, nodes: health.number_of_nodes, unassignedShards: health.unassigned_shards };
-}
-
 export async function describeCluster(
-  connection: ClusterClient,
-  reading: SearchContext,
-  inventory: LogIndices,
+  client: ClusterClient,
+  context: SearchContext & LogIndices,
 ): Promise<ClusterDescription> {
-  const [server, health, families] = await Promise.all([
-    // A user who may only read logs is refused these two.
-    serverOf(connection).catch(() => undefined),
-    healthOf(connection).catch(() => undefined),
-    Promise.all(inventory.examined.map((examined) => describeFamily(reading, examined))),
+  const [info, health, families] = await Promise.all([
+    // These two need the `monitor` privilege, which a user who only reads logs does not have.
+    client.info({}, STATUS_REQUEST).catch(() => undefined),
+    client.cluster.health({}, STATUS_REQUEST).catch(() => undefined),
+    Promise.all(context.families.map((family) => describeFamily(context, family))),
   ]);
-  const skipped = inventory.skipped.map(({ name, reason }) => ({ name, reason }));
+  const version = info?.version;
+  const isOpenSearch = version && "distribution" in version && version.distribution === "opensearch";
   return {
-    label: connection.label,
-    server,
-    health,
+    label: client.peer.label,
+    server: version && `${isOpenSearch ? "OpenSearch" : "Elasticsearch"} ${version.number}`,
+    health: health && {
+      status: health.status,
+      nodes: health.number_of_nodes,
+      unassignedShards: health.unassigned_shards,
+    },
     families: families.sort((a, b) => a.name.localeCompare(b.name)),
-    skipped,
+    skipped: context.skipped.map(({ name, reason }) => ({ name, reason })),
   };
 }

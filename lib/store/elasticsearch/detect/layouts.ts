@@ -1,7 +1,8 @@
 // What a family's mappings allow, from `_field_caps`.
 import { hash } from "node:crypto";
-import { groupBy } from "@/lib/util/collections";
-import { segment, type ClusterClient } from "../connection/client";
+import type { estypes } from "@elastic/elasticsearch";
+import { groupBy, listOf } from "@/lib/util/collections";
+import type { ClusterClient } from "../connection/client";
 import type { Family } from "../catalog/families";
 
 /** One field of the documents, as the index holds it. */
@@ -33,14 +34,7 @@ export interface Mappings {
   digest: string;
 }
 
-interface Capability {
-  type: string;
-  searchable: boolean;
-  aggregatable: boolean;
-  metadata_field?: boolean;
-  indices?: string[];
-}
-type Capabilities = Record<string, Record<string, Capability>>;
+type Capabilities = estypes.FieldCapsResponse["fields"];
 
 /** A cluster takes request lines of up to 4 KB. */
 const MAX_PATH_LENGTH = 3500;
@@ -57,7 +51,7 @@ const isObjectType = (type: string): boolean => type === "object";
 function inChunks(targets: string[]): string[][] {
   const chunks: string[][] = [[]];
   for (const target of targets) {
-    if (segment([...chunks.at(-1)!, target]).length > MAX_PATH_LENGTH) chunks.push([]);
+    if (encodeURIComponent([...chunks.at(-1)!, target].join()).length > MAX_PATH_LENGTH) chunks.push([]);
     chunks.at(-1)!.push(target);
   }
   return chunks;
@@ -68,7 +62,7 @@ function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "
   const opaque: string[] = [];
   for (const name of Object.keys(fields).sort()) {
     const types = Object.values(fields[name]!).filter(
-      (type) => !type.indices || type.indices.some((index) => indices.includes(index)),
+      (type) => !type.indices || listOf(type.indices).some((index) => indices.includes(index)),
     );
     const [first] = types;
     if (!first || first.type.startsWith("_") || first.metadata_field || types.every(({ type }) => isObjectType(type)))
@@ -97,7 +91,7 @@ function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "
 
 function splitByTypes(indices: string[], fields: Capabilities, clashing: string[]): string[][] {
   const kindIn = (index: string, name: string): string | undefined => {
-    const capability = Object.values(fields[name]!).find((type) => type.indices?.includes(index));
+    const capability = Object.values(fields[name]!).find((type) => listOf(type.indices).includes(index));
     return capability && kindOf(capability.type);
   };
   return [...groupBy(indices, (index) => clashing.map((name) => kindIn(index, name)).join()).values()];
@@ -105,19 +99,16 @@ function splitByTypes(indices: string[], fields: Capabilities, clashing: string[
 
 /** `matters` picks the fields over whose types the indices are told apart. Others that clash are read, not searched. */
 export async function fetchMappings(
-  connection: ClusterClient,
+  client: ClusterClient,
   family: Family,
   matters: (name: string) => boolean,
 ): Promise<Mappings> {
   const mappings: Mappings = { layouts: [], clashes: [], digest: "" };
   for (const targets of inChunks(family.targets)) {
     // In the query string, since only Elasticsearch 8 takes `fields` in a body.
-    const query = { fields: "*", ignore_unavailable: true };
-    const { indices = [], fields } = await connection.request<{ indices?: string[]; fields: Capabilities }>(
-      "GET",
-      `/${segment(targets)}/_field_caps`,
-      { query },
-    );
+    const request = { index: targets, ignore_unavailable: true };
+    const { fields, ...response } = await client.fieldCaps(request, { querystring: { fields: "*" } });
+    const indices = listOf(response.indices);
     const clashing = Object.keys(fields).filter((name) => new Set(Object.keys(fields[name]!).map(kindOf)).size > 1);
     mappings.clashes.push(...clashing.map((field) => ({ field, types: Object.keys(fields[field]!).sort() })));
     mappings.digest = hash(

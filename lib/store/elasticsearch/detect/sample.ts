@@ -1,19 +1,27 @@
-// Fetches documents of every kind that some indices hold, not only of the commonest.
+// The searches that detection makes. They sample every kind of document in a layout, not only the commonest.
+import type { estypes } from "@elastic/elasticsearch";
 import { FIELD_ROLES } from "@/lib/event/field-aliases";
 import { PATH_FIELDS } from "@/lib/formats/wrappers/document";
 import { DIALECT_FIELDS } from "@/lib/formats/normalise/dialects";
-import { SILENT_CALL, type Aggregate, type Hit, type SearchTarget, type Searcher } from "../connection/searcher";
-import { and, exists, not, type Query } from "../plan/dsl";
+import { asTopHits, bucketsOf } from "../connection/aggregates";
+import type { Hit, SearchBody, SearchTarget, Searcher } from "../connection/searcher";
+import { and, exists, not, RANDOM_SCORE, type Query } from "../plan/dsl";
 import { eventIdOf } from "../read/search-after";
 import { anyExists, type LayoutFields } from "./layout-fields";
 
 export interface Sample {
   hits: Hit[];
-  /** The values met in fields that have few, by field. */
+  /** The values of each field that is likely to have few, such as the level. */
   values: Map<string, string[]>;
 }
 
-/** Keeps detection quick on indices of any size. */
+/** What the index, rather than `_source`, says about one document. */
+export interface IndexedValues {
+  matches(query: Query): boolean;
+  valueAt(path: string): string | number | undefined;
+}
+
+/** These keep detection quick on indices of any size. */
 const SAMPLE_LIMITS = { timeout: "5s", terminate_after: 50_000 };
 const MAX_VALUES = 1000;
 
@@ -21,89 +29,69 @@ export const distinctHits = (hits: Hit[]): Hit[] => [...new Map(hits.map((hit) =
 
 export async function takeSample(
   searcher: Searcher,
-  searched: SearchTarget,
+  target: SearchTarget,
   scope: Query,
   mapping: LayoutFields,
 ): Promise<Sample> {
-  const search = (query: Query, more: object) =>
-    searcher.search(searched, { query: and(scope, query), ...more }, SILENT_CALL);
-  const shuffled = (query: Query, size: number) =>
-    search(query, {
-      ...SAMPLE_LIMITS,
-      size,
-      query: {
-        function_score: {
-          query: and(scope, query),
-          random_score: { seed: 1, field: "_seq_no" },
-          boost_mode: "replace",
-        },
-      },
-    });
-  const telling = [...mapping.withRole(...FIELD_ROLES), ...mapping.named(...DIALECT_FIELDS)];
+  const search = (body: SearchBody) => searcher.search(target, { query: scope, ...body });
+  const randomHits = (size: number, query?: Query) =>
+    search({ ...SAMPLE_LIMITS, size, query: { function_score: { ...RANDOM_SCORE, query: and(scope, query) } } });
+  const known = [...mapping.withRole(...FIELD_ROLES), ...mapping.named(...DIALECT_FIELDS)];
   const timeField = mapping.withRole("time").findLast(({ kind }) => kind === "date");
   const fewValued = [
     ...mapping.named(...PATH_FIELDS, "event"),
     ...mapping.pods,
     ...mapping.withRole("level", "status", "service"),
   ].filter(({ exactPath }) => exactPath);
-  const aggs = fewValued.flatMap(({ exactPath: field }, i) => [
-    [`_values${i}`, { terms: { field, size: MAX_VALUES } }],
-    [`_each${i}`, { terms: { field, size: 30 }, aggs: { _hits: { top_hits: { size: 3 } } } }],
+  const aggs: SearchBody["aggs"] = {};
+  for (const [i, { exactPath: field }] of fewValued.entries()) {
+    aggs[`values${i}`] = { terms: { field, size: MAX_VALUES } };
+    aggs[`examples${i}`] = { terms: { field, size: 30 }, aggs: { top: { top_hits: { size: 3 } } } };
+  }
+  const newestFirst: SearchBody["sort"] = timeField && { [timeField.name]: { order: "desc", unmapped_type: "date" } };
+  const [{ aggregations = {} }, ...responses] = await Promise.all([
+    search({ ...SAMPLE_LIMITS, size: 0, aggs }),
+    search({ timeout: SAMPLE_LIMITS.timeout, size: 60, sort: newestFirst }),
+    randomHits(150),
+    randomHits(40, not(anyExists(mapping.withRole("level", "status")))),
+    ...known.map(({ name }) => randomHits(8, exists(name))),
   ]);
-  const [listed, ...answers] = await Promise.all([
-    search(and(), { ...SAMPLE_LIMITS, size: 0, aggs: Object.fromEntries(aggs) }),
-    search(and(), {
-      timeout: SAMPLE_LIMITS.timeout,
-      size: 60,
-      sort: timeField && { [timeField.name]: { order: "desc", unmapped_type: "date" } },
-    }),
-    shuffled(and(), 150),
-    shuffled(not(anyExists(mapping.withRole("level", "status"))), 40),
-    ...telling.map(({ name }) => shuffled(exists(name), 8)),
-  ]);
-  const bucketsOf = (name: `_${string}`): Aggregate[] => listed.aggregations?.[name]?.buckets ?? [];
-  const hits = [
-    ...answers.flatMap((answer) => answer.hits.hits),
-    ...fewValued.flatMap((_, i) => bucketsOf(`_each${i}`).flatMap((bucket) => bucket._hits?.hits?.hits ?? [])),
-  ];
+  const examples = fewValued.flatMap((_, i) =>
+    bucketsOf(aggregations[`examples${i}`]).map(({ top }) => asTopHits(top)),
+  );
+  const valuesAt = (i: number): string[] => bucketsOf(aggregations[`values${i}`]).map(({ key }) => String(key));
   return {
-    hits: distinctHits(hits),
-    values: new Map(fewValued.map(({ name }, i) => [name, bucketsOf(`_values${i}`).map(({ key }) => String(key))])),
+    hits: distinctHits([...responses, ...examples].flatMap((found) => found?.hits.hits ?? [])),
+    values: new Map(fewValued.map(({ name }, i) => [name, valuesAt(i)])),
   };
 }
 
-/** Some documents of each of these queries, so that a kind that the sample lacks is known to be absent. */
-export async function sampleEach(searcher: Searcher, searched: SearchTarget, queries: Query[]): Promise<Hit[]> {
-  const answers = await Promise.all(
-    queries.map((query) => searcher.search(searched, { query, size: 20 }, SILENT_CALL)),
-  );
-  return answers.flatMap(({ hits }) => hits.hits);
+/** Fetches a few documents for each query, so that a kind of document that the sample lacks is known to be absent. */
+export async function sampleEach(searcher: Searcher, target: SearchTarget, queries: Query[]): Promise<Hit[]> {
+  const responses = await Promise.all(queries.map((query) => searcher.search(target, { query, size: 20 })));
+  return responses.flatMap(({ hits }) => hits.hits);
 }
 
-/** What the index itself says of sampled documents: which of these queries each matches, and these fields' values. */
+/** Finds out which of the queries each hit matches, and its doc values for the fields. Returns a look-up by hit. */
 export async function fetchIndexedValues(
   searcher: Searcher,
-  searched: SearchTarget,
+  target: SearchTarget,
   hits: Hit[],
   queries: Query[],
-  fields: { field: string; format?: string }[],
-): Promise<(hit: Hit) => { matches(query: Query): boolean; valueAt(path: string): string | number | undefined }> {
-  const places = new Map([...new Set(queries)].map((query, i) => [query, String(i)]));
-  const should = [...places].map(([query, name]) => ({ bool: { filter: query, _name: name } }));
-  const ids = { ids: { values: hits.map((hit) => hit._id) } };
-  const body = {
-    query: { bool: { filter: ids, should } },
-    size: Math.min(10_000, hits.length * 2),
-    _source: false,
-    docvalue_fields: fields,
-  };
-  const answers = hits.length ? (await searcher.search(searched, body, SILENT_CALL)).hits.hits : [];
-  const byName = new Map(answers.map((answer) => [eventIdOf(answer), answer]));
+  fields: estypes.QueryDslFieldAndFormat[],
+): Promise<(hit: Hit) => IndexedValues> {
+  const names = new Map([...new Set(queries)].map((query, i) => [query, String(i)]));
+  const should = [...names].map(([query, name]) => ({ bool: { filter: query, _name: name } }));
+  const query = { bool: { filter: { ids: { values: hits.map((hit) => hit._id!) } }, should } };
+  // Another index of the family may use the same `_id`, so there is room for more hits than were asked about.
+  const body = { query, size: Math.min(10_000, hits.length * 2), _source: false, docvalue_fields: fields };
+  const found = hits.length ? (await searcher.search(target, body)).hits.hits : [];
+  const byId = new Map(found.map((hit) => [eventIdOf(hit), hit]));
   return (hit) => {
-    const answer = byName.get(eventIdOf(hit));
+    const { matched_queries: matched, fields: values } = byId.get(eventIdOf(hit)) ?? {};
     return {
-      matches: (query) => answer?.matched_queries?.includes(places.get(query) ?? "") ?? false,
-      valueAt: (path) => answer?.fields?.[path]?.[0],
+      matches: (query) => Array.isArray(matched) && matched.includes(names.get(query) ?? ""),
+      valueAt: (path) => values?.[path]?.[0],
     };
   };
 }

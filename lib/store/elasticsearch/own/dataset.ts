@@ -1,44 +1,39 @@
-// How the indices that Spoor wrote are searched.
-import { CORE_FIELDS } from "@/lib/event/core-fields";
+// The dataset of the indices that Spoor wrote. Their mapping is known, so nothing has to be detected.
+import { CORE_FIELDS, type CoreField } from "@/lib/event/core-fields";
 import { isOwnField, isTextField, nameOf, type Field } from "@/lib/event/fields";
 import type { Leaf } from "@/lib/query/condition";
-import type { ReadContext, FieldInfo } from "../../store";
+import type { FieldInfo } from "../../store";
+import { bucketsOf } from "../connection/aggregates";
 import type { Searcher } from "../connection/searcher";
 import type { Binding, Dataset, IndexedField, NumericField, Translation } from "../plan/dataset";
 import {
   ALL,
   and,
-  wildcard,
   exists,
+  inRange,
+  matchPhrase,
   MAX_TERMS,
   NONE,
   not,
-  terms,
   or,
-  matchPhrase,
-  inRange,
+  terms,
+  wildcard,
   type Query,
 } from "../plan/dsl";
-import { exactly, translateLeaf, keywordQuery, candidatesOnly, type ValueLeaf } from "../plan/translate";
+import { candidatesOnly, exactly, keywordQuery, translateLeaf, type ValueLeaf } from "../plan/translate";
 import { fromDocument } from "./document";
 import { UNMAPPED_IN_FORMAT_1 } from "./format-1";
-import { foldedOf, KEYWORD_FIELDS, NUMBER_PATHS, PATHS, WORD_PATHS } from "./mapping";
-import { isIndexedName, longEntryOf, SEPARATOR, prefixOf, sortable } from "./pairs";
+import { ADDED_FIELDS, foldedOf, numberTypeOf, PATHS, wordsPathOf } from "./mapping";
+import { isIndexedName, prefixOf, SEPARATOR, sortable, unindexedTermOf } from "./pairs";
 
 const MAX_FIELD_NAMES = 10_000;
-/** The tokeniser cuts longer words. */
+/** The standard tokeniser splits longer words. */
 const MAX_WORD_LENGTH = 255;
 
-const numericField = (place: { path: string; mapped: string }): NumericField => ({
-  type: "number",
-  scale: 1,
-  ...place,
-});
-const bindingTo = (indexed: Exclude<IndexedField, { type: "constant" }>, unknown = NONE): Binding => ({
-  cases: [{ when: exists(indexed.path), indexed }],
-  unknown,
-});
+const numericField = (path: string, mapped: string): NumericField => ({ type: "number", scale: 1, path, mapped });
+const keywordField = (path: string) => ({ type: "keyword", path, folded: foldedOf(path) }) as const;
 
+/** The documents that have an own field of one of these names. */
 function hasName(...names: string[]): Query {
   return terms(
     foldedOf(PATHS.names),
@@ -46,10 +41,13 @@ function hasName(...names: string[]): Query {
   );
 }
 
-/** The documents that may have this field in an index that does not map it. */
-function unmapped(field: Field): Query {
+/** The documents that may have this core field although the index lacks its value: it is too long, or not mapped. */
+function unindexed(field: CoreField): Query {
+  const { type, path } = CORE_FIELDS[field];
+  const listed = terms(PATHS.unindexed, [field]);
+  if (ADDED_FIELDS.includes(field)) return and(listed, not(exists(type === "text" ? wordsPathOf(field) : path)));
   const names = UNMAPPED_IN_FORMAT_1[field];
-  return names ? and(not(exists(PATHS.indexFormat)), hasName(...names)) : NONE;
+  return or(type === "keyword" && listed, names && and(not(exists(PATHS.indexFormat)), hasName(...names)));
 }
 
 function bindingOf(field: Field): Binding {
@@ -58,19 +56,19 @@ function bindingOf(field: Field): Binding {
     const indexed: IndexedField = { type: "prefixed", path: PATHS.pairs, prefix: prefixOf(name) };
     return {
       cases: isIndexedName(name) ? [{ when: hasName(name), indexed }] : [],
-      unknown: terms(PATHS.long, [longEntryOf(name)]),
+      unknown: terms(PATHS.unindexed, [unindexedTermOf(name)]),
     };
   }
-  if (field in NUMBER_PATHS) return bindingTo(numericField(NUMBER_PATHS[field as keyof typeof NUMBER_PATHS]));
-  if (!KEYWORD_FIELDS.includes(field))
-    return { cases: [], unknown: isTextField(field) ? exists(WORD_PATHS[field]) : ALL };
-  const { path } = CORE_FIELDS[field];
-  return bindingTo({ type: "keyword", path, folded: foldedOf(path) }, or(terms(PATHS.long, [field]), unmapped(field)));
+  const { type, path } = CORE_FIELDS[field];
+  if (field === "id") return { cases: [], unknown: ALL };
+  if (type === "text") return { cases: [], unknown: or(exists(wordsPathOf(field)), unindexed(field)) };
+  const indexed = type === "number" ? numericField(path, numberTypeOf(field)) : keywordField(path);
+  return { cases: [{ when: exists(path), indexed }], unknown: unindexed(field) };
 }
 
-/** The leaf as a test on the terms of one own field; undefined where it cannot be one. */
+/** A leaf on an own field as a query on that field's `name␟value` terms, or undefined if it cannot be one. */
 function pairQuery(leaf: ValueLeaf, prefix: string): Query | undefined {
-  const pairs = { path: PATHS.pairs, folded: foldedOf(PATHS.pairs) };
+  const pairs = keywordField(PATHS.pairs);
   if (leaf.op === "equals") return keywordQuery(pairs, { ...leaf, values: leaf.values.map((value) => prefix + value) });
   if (leaf.op === "pattern") return keywordQuery(pairs, { ...leaf, parts: leaf.parts.with(0, prefix + leaf.parts[0]) });
   if (leaf.op === "exists") return hasName(prefix.slice(0, -1));
@@ -82,34 +80,36 @@ function pairQuery(leaf: ValueLeaf, prefix: string): Query | undefined {
   });
 }
 
-/** Of the documents that must be read to know a core field, those for which the leaf may hold. */
-function candidatesOf(leaf: ValueLeaf): Query {
+/** Narrows the documents of format 1 that have to be parsed for a leaf, by the own fields that may hold its value. */
+function format1Prefilter(leaf: ValueLeaf): Query {
   const names = UNMAPPED_IN_FORMAT_1[leaf.field];
   if (!names || leaf.op !== "equals") return ALL;
   const pairs = names.flatMap((name) => leaf.values.map((value) => prefixOf(name) + value));
-  return pairs.length > MAX_TERMS ? ALL : or(terms(foldedOf(PATHS.pairs), pairs), exists(PATHS.long));
+  return pairs.length > MAX_TERMS ? ALL : or(terms(foldedOf(PATHS.pairs), pairs), exists(PATHS.unindexed));
 }
 
-function translateText(leaf: Exclude<Leaf, ValueLeaf>): Translation {
-  const path = leaf.field ? WORD_PATHS[leaf.field] : PATHS.words;
-  if (leaf.op === "phrase") return exactly(matchPhrase(path, leaf.words.join(" ")));
-  return leaf.parts.join("*").length < MAX_WORD_LENGTH
-    ? exactly(wildcard(path, leaf.parts))
-    : candidatesOnly(exists(path));
+function translateText(leaf: Exclude<Leaf, ValueLeaf> | { op: "exists"; field: CoreField }): Translation {
+  const path = leaf.field ? wordsPathOf(leaf.field) : PATHS.words;
+  const unknown = leaf.field && unindexed(leaf.field);
+  const indexedAs = (definite: Query): Translation => ({ definite, possible: or(definite, unknown) });
+  if (leaf.op === "exists") return indexedAs(exists(path));
+  if (leaf.op === "phrase") return indexedAs(matchPhrase(path, leaf.words.join(" ")));
+  if (leaf.parts.join("*").length < MAX_WORD_LENGTH) return indexedAs(wildcard(path, leaf.parts));
+  return candidatesOnly(or(exists(path), unknown));
 }
 
 function translate(leaf: Leaf): Translation {
   if (leaf.op === "phrase" || leaf.op === "word") return translateText(leaf);
   const { field } = leaf;
   if (field === "id" && leaf.op === "equals") return exactly({ ids: { values: leaf.values } });
-  if (isTextField(field) && leaf.op === "exists") return exactly(exists(WORD_PATHS[field]));
+  if (isTextField(field) && leaf.op === "exists") return translateText({ op: "exists", field });
   const binding = bindingOf(field);
-  if (!isOwnField(field) || !binding.cases.length) return translateLeaf(binding, leaf, candidatesOf(leaf));
-  const test = pairQuery(leaf, prefixOf(nameOf(field)));
-  if (!test) return candidatesOnly(hasName(nameOf(field)));
-  return leaf.op === "range" || leaf.op === "exists"
-    ? exactly(test)
-    : { definite: test, possible: or(test, binding.unknown) };
+  if (!isOwnField(field) || !binding.cases.length) return translateLeaf(binding, leaf, format1Prefilter(leaf));
+  const query = pairQuery(leaf, prefixOf(nameOf(field)));
+  if (!query) return candidatesOnly(hasName(nameOf(field)));
+  // Names and numbers are always indexed, whereas a long text value is not.
+  if (leaf.op === "range" || leaf.op === "exists") return exactly(query);
+  return { definite: query, possible: or(query, binding.unknown) };
 }
 
 export function ownDataset(name: string, targets: string[], scope = ALL): Dataset {
@@ -118,11 +118,11 @@ export function ownDataset(name: string, targets: string[], scope = ALL): Datase
     key: name,
     name,
     targets,
-    // Anybody may put a document into an index of this name.
+    // This leaves out documents that something other than Spoor put into an index of this name.
     scope: and(scope, exists(PATHS.sequence)),
-    timeField: numericField(NUMBER_PATHS.time),
+    timeField: numericField(CORE_FIELDS.time.path, "date"),
     tieBreakers: [PATHS.sequence],
-    arrival: numericField({ path: PATHS.ingested, mapped: "date" }),
+    arrival: numericField(PATHS.ingested, "date"),
     bindingOf,
     translate,
     parse: fromDocument,
@@ -132,15 +132,11 @@ export function ownDataset(name: string, targets: string[], scope = ALL): Datase
 }
 
 /** The commonest own fields of the lines in Spoor's indices. */
-export async function ownFieldsOf(searcher: Searcher, dataset: Dataset, call: ReadContext): Promise<FieldInfo[]> {
-  const body = {
-    query: dataset.scope,
-    size: 0,
-    aggs: { _names: { terms: { field: PATHS.names, size: MAX_FIELD_NAMES } } },
-  };
-  const { aggregations } = await searcher.search(dataset, body, call);
-  return (aggregations?._names?.buckets ?? []).map(({ key }) => {
+export async function fetchOwnFields(searcher: Searcher, dataset: Dataset): Promise<FieldInfo[]> {
+  const aggs = { names: { terms: { field: PATHS.names, size: MAX_FIELD_NAMES } } };
+  const { aggregations } = await searcher.search(dataset, { query: dataset.scope, size: 0, aggs });
+  return bucketsOf(aggregations?.names).map(({ key }) => {
     const [type, name = ""] = String(key).split(SEPARATOR);
-    return { name, type: type as FieldInfo["type"] };
+    return { name, type: type === "number" ? type : "keyword" };
   });
 }

@@ -1,17 +1,18 @@
 import type { NewEvent } from "@/lib/event/event";
+import { DAY_MS } from "@/lib/time/units";
 import { ByteWriter, type BatchEncoder } from "../../batch";
 import { toDocument } from "./document";
-import { DAY_MS, indexOfDay } from "./mapping";
+import { indexOfDay } from "./mapping";
 
-/** Events as the body of a bulk request, with room left for what only the writer knows. */
+/** Events as the body of a `_bulk` request, with placeholders for `event.sequence` and `event.ingested`. */
 export interface DocumentBatch {
   bytes: Uint8Array<ArrayBuffer>;
   heads: Pick<NewEvent, "id" | "time" | "stream">[];
-  /** Where each event's operation ends. */
+  /** The offset in `bytes` at which each event's operation ends. */
   ends: number[];
 }
 
-/** `event` is a document's last key, so this goes inside it. Its length is always the same. */
+/** Closes a document, whose last key is `event`. The length is fixed, so that the writer can overwrite it in place. */
 const endingOf = (sequence: number, ingested: string): string =>
   `,"sequence":${String(sequence).padStart(16)},"ingested":"${ingested}"}}\n`;
 
@@ -43,7 +44,7 @@ export class DocumentEncoder implements BatchEncoder<DocumentBatch> {
   }
 }
 
-/** Numbers the documents in place, from this microsecond of ingest, and gives the body. */
+/** Fills in the placeholders. Sequence numbers count up from `firstSequence`, the time of ingest in microseconds. */
 export function numberDocuments({ bytes, ends }: DocumentBatch, firstSequence: number): Buffer {
   const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const ingested = new Date(firstSequence / 1000).toISOString();

@@ -1,52 +1,51 @@
-// The indices that Spoor writes. The mapping is closed, so no line can grow it or be refused by it.
-import { CORE_FIELDS, CORE_NAMES, type CoreField, type TextField } from "@/lib/event/core-fields";
+// The mapping of the indices that Spoor writes. It is not dynamic, so no line can grow it or be rejected by it.
+import type { estypes } from "@elastic/elasticsearch";
+import { CORE_FIELDS, CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
 import { Problem } from "@/lib/util/problem";
 
-/** Rises when documents written before would be read or searched wrongly. */
+/** Raise this when documents that were written earlier would be parsed or searched wrongly. A new core field does not. */
 export const INDEX_FORMAT = 2;
 
-export const DAY_MS = 86_400_000;
+/** The core fields that every index of format 2 maps. This list never changes. */
+const FIELDS_OF_FORMAT_2 =
+  `id time level service host message traceId otherId correlationId spanId pid thread user version
+  kind method path route status durationMs error.type error.message error.stack error.hash format source`.split(/\s+/);
 
-/** Longer values are not indexed whole. `PATHS.long` names their fields, and such documents are read to be judged. */
+/** Newer core fields. An index that was created before one of them existed does not map it. */
+export const ADDED_FIELDS = CORE_NAMES.filter((field) => !FIELDS_OF_FORMAT_2.includes(field));
+
+/** A longer value may not be indexed, so `PATHS.unindexed` lists its field. */
 export const MAX_KEYWORD_LENGTH = 512;
 
-/** An id is the document's `_id`, which needs no mapping. */
-export const KEYWORD_FIELDS = CORE_NAMES.filter((field) => CORE_FIELDS[field].type === "keyword" && field !== "id");
-
-export const NUMBER_PATHS = {
-  time: { path: CORE_FIELDS.time.path, mapped: "date" },
-  status: { path: CORE_FIELDS.status.path, mapped: "long" },
-  durationMs: { path: CORE_FIELDS.durationMs.path, mapped: "double" },
-} satisfies Partial<Record<CoreField, object>>;
-
-/** Text is cut into words before it is sent, so that a phrase matches the same lines as on any other store. */
-export const WORD_PATHS = {
-  message: "spoor.search.message",
-  "error.message": "spoor.search.error_message",
-  "error.stack": "spoor.search.error_stack",
-} satisfies Record<TextField, string>;
-
 export const PATHS = {
+  /** The words that a search with no field looks in. */
   words: "spoor.search.words",
-  /** `name␟value` for each of the line's own fields. */
+  /** A term `name␟value` for each value of the line's own fields. */
   pairs: "spoor.search.pairs",
-  /** `name␟value` for each that is a number, spelled so that it sorts as one. */
+  /** The same for each numeric value, encoded so that the terms sort as the numbers do. */
   numbers: "spoor.search.numbers",
-  /** `type␟name` of each. */
+  /** A term `type␟name` for each own field. */
   names: "spoor.search.names",
-  long: "spoor.search.long",
-  /** Mapped since format 2, so only documents in such indices are found to have it. */
+  /** The fields whose values may be missing from the index, so that Spoor has to parse the document to know them. */
+  unindexed: "spoor.search.long",
+  /** Indices of format 1 do not map this, so an `exists` query on it tells them apart. */
   indexFormat: "spoor.index_format",
   sequence: "event.sequence",
   ingested: "event.ingested",
 };
 
 export const foldedOf = (path: string): string => `${path}.folded`;
+export const numberTypeOf = (field: CoreField): "date" | "long" | "double" =>
+  field === "time" ? "date" : field === "status" ? "long" : "double";
+/** Spoor splits text into words itself and indexes those, so that a phrase matches the same lines as on the embedded store. */
+export const wordsKeyOf = (field: CoreField): string => field.replaceAll(".", "_");
+export const wordsPathOf = (field: CoreField): string => `spoor.search.${wordsKeyOf(field)}`;
+
 export const eventsPattern = (prefix: string): string => `${prefix}-events-*`;
 export const indexOfDay = (prefix: string, time: number): string =>
   `${prefix}-events-${new Date(time).toISOString().slice(0, 10).replaceAll("-", ".")}`;
 
-/** The start of the day that an index of Spoor's holds; undefined for any other index. */
+/** The start of the day that one of Spoor's own indices holds, or undefined for any other index. */
 export function dayOfIndex(prefix: string, index: string): number | undefined {
   const day = Date.parse(`${index.slice(-10).replaceAll(".", "-")}T00:00:00Z`);
   return !Number.isNaN(day) && indexOfDay(prefix, day) === index ? day : undefined;
@@ -61,24 +60,42 @@ export function checkFormat(name: string, format: number): void {
   );
 }
 
-export function templateOf(prefix: string): object {
-  const plain = { type: "keyword", ignore_above: MAX_KEYWORD_LENGTH * 2 + 1 };
-  const keyword = { ...plain, fields: { folded: { ...plain, normalizer: "lowercase", doc_values: false } } };
-  const text = { type: "text", norms: false };
-  const each = (paths: string[], mapping: object): object => Object.fromEntries(paths.map((path) => [path, mapping]));
-  const _meta = { spoor: { format: INDEX_FORMAT } };
-  const properties = {
-    ...each([...KEYWORD_FIELDS.map((field) => CORE_FIELDS[field].path), PATHS.pairs, PATHS.names], keyword),
-    ...each([PATHS.numbers, PATHS.long], { ...plain, doc_values: false }),
-    ...each(["message", PATHS.words, ...Object.values(WORD_PATHS)], text),
-    ...each([PATHS.sequence, PATHS.indexFormat, "event.duration"], { type: "long" }),
-    ...Object.fromEntries(Object.values(NUMBER_PATHS).map(({ path, mapped }) => [path, { type: mapped }])),
+// The limit leaves room for a `name␟value` term whose name and value both have the greatest length.
+const EXACT = { type: "keyword", ignore_above: MAX_KEYWORD_LENGTH * 2 + 1 } as const;
+const KEYWORD = { ...EXACT, fields: { folded: { ...EXACT, normalizer: "lowercase", doc_values: false } } };
+const TEXT = { type: "text", norms: false } as const;
+
+export function propertiesOf(fields: CoreField[]): Record<string, estypes.MappingProperty> {
+  const properties: Record<string, estypes.MappingProperty> = {};
+  for (const field of fields) {
+    const { type, path } = CORE_FIELDS[field];
+    if (type === "text") properties[wordsPathOf(field)] = TEXT;
+    else if (type === "number") properties[path] = { type: numberTypeOf(field) };
+    else if (path !== "_id") properties[path] = KEYWORD;
+  }
+  return properties;
+}
+
+export function templateOf(prefix: string): estypes.IndicesPutIndexTemplateRequest {
+  const _meta = { spoor: { format: INDEX_FORMAT, addedFields: ADDED_FIELDS.length ? ADDED_FIELDS : undefined } };
+  const properties: Record<string, estypes.MappingProperty> = {
+    ...propertiesOf(CORE_NAMES),
+    message: TEXT,
+    [PATHS.words]: TEXT,
+    [PATHS.pairs]: KEYWORD,
+    [PATHS.names]: KEYWORD,
+    [PATHS.numbers]: { ...EXACT, doc_values: false },
+    [PATHS.unindexed]: { ...EXACT, doc_values: false },
+    [PATHS.indexFormat]: { type: "long" },
+    [PATHS.sequence]: { type: "long" },
     [PATHS.ingested]: { type: "date" },
+    "event.duration": { type: "long" },
     "spoor.event": { type: "object", enabled: false },
   };
   return {
+    name: `${prefix}-events`,
     index_patterns: [eventsPattern(prefix)],
-    // Above the built-in templates, and different for a prefix that begins with another.
+    // This is above the built-in templates. Two prefixes whose patterns overlap differ in length, and so in priority.
     priority: 500 + prefix.length,
     _meta,
     template: {

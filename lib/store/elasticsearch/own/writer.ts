@@ -1,16 +1,23 @@
 import { codeOf, messageOf, Problem } from "@/lib/util/problem";
+import { DAY_MS } from "@/lib/time/units";
 import type { AppendResult } from "../../store";
-import { segment, whenAbsent, type ClusterClient } from "../connection/client";
-import { SILENT_CALL, type Hit, type Searcher } from "../connection/searcher";
-import { splitBulkBody, sendBulk } from "./bulk";
-import { checkFormat, DAY_MS, dayOfIndex, eventsPattern, INDEX_FORMAT, templateOf } from "./mapping";
+import type { ClusterClient } from "../connection/client";
+import { ignoreNotFound } from "../connection/failures";
+import type { Hit, Searcher } from "../connection/searcher";
+import { sendBulk, splitBulkBody } from "./bulk";
 import { numberDocuments, type DocumentBatch } from "./encoder";
+import {
+  ADDED_FIELDS,
+  checkFormat,
+  dayOfIndex,
+  eventsPattern,
+  INDEX_FORMAT,
+  indexOfDay,
+  propertiesOf,
+  templateOf,
+} from "./mapping";
 
 type Heads = DocumentBatch["heads"];
-
-interface Templates {
-  index_templates: { index_template: { _meta?: { spoor?: { format?: number } } } }[];
-}
 
 const MAX_IDS_PER_SEARCH = 5000;
 
@@ -20,53 +27,57 @@ export class Writer {
   private sequence = 0;
 
   constructor(
-    private readonly connection: ClusterClient,
+    private readonly client: ClusterClient,
     private readonly searcher: Searcher,
     private readonly prefix: string,
   ) {}
 
-  async append(packed: DocumentBatch): Promise<AppendResult> {
-    const events = packed.heads;
+  async append(batch: DocumentBatch): Promise<AppendResult> {
+    const events = batch.heads;
     if (!events.length) return { stored: 0, duplicates: 0 };
-    // Taken before anything is awaited, so that batches keep the order in which they came.
+    // The sequence numbers are taken before anything is awaited, so that batches keep the order in which they came.
     const first = Math.max(this.sequence + 1, Date.now() * 1000);
     this.sequence = first + events.length - 1;
     try {
       await (this.installed ??= this.installTemplate());
-      await this.deleteCopies(await this.findMoved(events));
-      const statuses = await sendBulk(this.connection, splitBulkBody(numberDocuments(packed, first), packed.ends));
-      const duplicates = statuses.filter((status) => status === 409).length;
+      const deletes = (await this.findMoved(events)).map(({ _index, _id }) => ({ delete: { _index, _id } }));
+      if (deletes.length) await sendBulk(this.client, deletes);
+      let duplicates = 0;
+      for (const lines of splitBulkBody(numberDocuments(batch, first), batch.ends))
+        duplicates += (await sendBulk(this.client, [lines])).filter(({ status }) => status === 409).length;
       return { stored: events.length - duplicates, duplicates };
     } catch (error) {
-      // The cluster may come back as a new one.
+      // The cluster may come back empty, so the next batch checks the template again.
       this.installed = undefined;
       throw error;
     }
   }
 
   async refresh(): Promise<void> {
-    await this.connection.request("POST", `/${segment([eventsPattern(this.prefix)])}/_refresh`);
+    await this.client.indices.refresh({ index: eventsPattern(this.prefix) });
   }
 
-  /** Deletes the days that ended by this time. */
+  /** Deletes the index of each day that had ended by this time. */
   async deleteBefore(time: number): Promise<void> {
-    const path = `/_resolve/index/${segment([eventsPattern(this.prefix)])}`;
-    const { indices } = await this.connection.request<{ indices: { name: string }[] }>("GET", path);
-    for (const { name } of indices) {
+    const { indices } = this.client;
+    for (const { name } of (await indices.resolveIndex({ name: eventsPattern(this.prefix) })).indices) {
       const day = dayOfIndex(this.prefix, name);
-      if (day !== undefined && day + DAY_MS <= time)
-        await this.connection.request("DELETE", `/${segment([name])}`).catch(whenAbsent({}));
+      if (day !== undefined && day + DAY_MS <= time) await indices.delete({ index: name }).catch(ignoreNotFound);
     }
   }
 
   private async installTemplate(): Promise<void> {
-    const name = `${this.prefix}-events`;
-    const path = `/_index_template/${name}`;
+    const { indices } = this.client;
+    const template = templateOf(this.prefix);
     try {
-      const found = await this.connection.request<Templates>("GET", path).catch(whenAbsent(undefined));
-      const format = found?.index_templates[0]?.index_template._meta?.spoor?.format ?? 0;
-      checkFormat(`The index template ${name}`, format);
-      if (format < INDEX_FORMAT) await this.connection.request("PUT", path, { body: templateOf(this.prefix) });
+      const found = await indices.getIndexTemplate({ name: template.name }).catch(ignoreNotFound);
+      const { format = 0, addedFields = [] } = found?.index_templates[0]?.index_template._meta?.spoor ?? {};
+      checkFormat(`The index template ${template.name}`, format);
+      if (format === INDEX_FORMAT && ADDED_FIELDS.every((field) => addedFields.includes(field))) return;
+      await indices.putIndexTemplate(template);
+      // A template applies only to new indices. If today's cannot be updated, the new fields are found by parsing.
+      const today = { index: indexOfDay(this.prefix, Date.now()), properties: propertiesOf(ADDED_FIELDS) };
+      if (format === INDEX_FORMAT) await indices.putMapping(today).catch(() => undefined);
     } catch (error) {
       if (codeOf(error) !== "cluster_forbidden") throw error;
       const needs = `manage_index_templates, and create_index, write and maintenance on ${this.prefix}-*`;
@@ -75,14 +86,12 @@ export class Writer {
     }
   }
 
-  private async deleteCopies(copies: Hit[]): Promise<void> {
-    const lines = copies.map(({ _index, _id }) => `${JSON.stringify({ delete: { _index, _id } })}\n`);
-    if (lines.length) await sendBulk(this.connection, [lines.join("")]);
-  }
-
-  /** The stored copies whose time has changed, as when a file is loaded again in another zone. */
+  /**
+   * Stored copies of these events that have a different time, as when a file is loaded again with another `--tz`. They are
+   * deleted, so that the new events are neither rejected as duplicates nor stored twice.
+   */
   private async findMoved(events: Heads): Promise<Hit[]> {
-    // A zone moves a whole file, so each file's first line in the batch speaks for the rest.
+    // A change of zone moves every line of a file, so it is enough to check each file's first line in the batch.
     const firsts = new Map(events.toReversed().map((event) => [event.stream, event]));
     return (await this.lookUpMoved([...firsts.values()])).length ? this.lookUpMoved(events) : [];
   }
@@ -95,15 +104,10 @@ export class Writer {
         events.slice(from, from + MAX_IDS_PER_SEARCH).map(({ id, time }) => [id, Math.floor(time)]),
       );
       const body = { query: { ids: { values: [...times.keys()] } }, size: times.size * 2, _source: ["@timestamp"] };
-      // An index that is just starting cannot be searched, and has no copies either.
-      const answer = await this.searcher
-        .search({ name: pattern, targets: [pattern] }, body, SILENT_CALL)
-        .catch(() => undefined);
-      moved.push(
-        ...(answer?.hits.hits ?? []).filter(
-          (hit) => Date.parse(String(hit._source?.["@timestamp"])) !== times.get(hit._id),
-        ),
-      );
+      // An index that is still starting cannot be searched, but it holds no copies either.
+      const response = await this.searcher.search({ name: pattern, targets: [pattern] }, body).catch(() => undefined);
+      const hasMoved = ({ _id = "", _source }: Hit) => Date.parse(String(_source?.["@timestamp"])) !== times.get(_id);
+      moved.push(...(response?.hits.hits.filter(hasMoved) ?? []));
     }
     return moved;
   }

@@ -1,4 +1,4 @@
-// Turns conditions into what the cluster can tell of them.
+// Translates conditions and time ranges into query DSL. See `Translation` for what happens where that cannot be exact.
 import type { LogEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { compileCondition, type Bounds, type Condition, type Leaf } from "@/lib/query/condition";
@@ -13,7 +13,7 @@ export type ValueLeaf = Exclude<Leaf, { op: "phrase" | "word" }>;
 export const exactly = (query: Query): Translation => ({ definite: query, possible: query });
 export const candidatesOnly = (possible: Query): Translation => ({ definite: NONE, possible });
 
-/** The documents that must be read to know. */
+/** The documents that Spoor has to parse to decide whether they match. */
 export const undecidedOf = ({ definite, possible }: Translation): Query =>
   definite === possible ? NONE : and(possible, not(definite));
 
@@ -25,7 +25,7 @@ function combine(join: typeof and, parts: Translation[]): Translation {
 }
 
 const BOUND_NAMES = ["gt", "gte", "lt", "lte"] as const;
-/** Longer values make automata that a cluster refuses. */
+/** A longer wildcard or case-insensitive value compiles to an automaton that the cluster refuses. */
 const MAX_MATCHED_LENGTH = 240;
 const MAX_ANY_CASE_VALUES = 20;
 
@@ -33,7 +33,7 @@ export const isDate = ({ mapped }: NumericField): boolean => mapped.startsWith("
 const maxValueOf = ({ mapped }: NumericField): number =>
   /^(?:integer|short|byte)$/.test(mapped) ? 2 ** 31 - 1 : mapped.startsWith("date") ? ALL_TIME.to : 9.2e18;
 
-/** A value of the event, in the units of the index. */
+/** Converts a value from the event's unit to the index's. */
 export const toIndexUnits = ({ scale }: NumericField, value: number): number =>
   scale === 1 ? value : Number((value / scale).toPrecision(15));
 
@@ -43,13 +43,13 @@ export function numericRange(indexed: NumericField, bounds: Bounds): Query {
   for (const name of BOUND_NAMES) {
     if (bounds[name] === undefined) continue;
     const value = toIndexUnits(indexed, bounds[name]);
-    // A cluster refuses a bound that the field's type cannot hold.
+    // The cluster refuses a bound that the field's type cannot hold. Such a bound excludes all values or none.
     if (value >= least && value <= most) kept[name] = value;
     else if (value < least === name.startsWith("l")) return NONE;
   }
   if (!Object.keys(kept).length) return exists(indexed.path);
   if (!isDate(indexed)) return inRange(indexed.path, kept);
-  // Whole milliseconds with an open end, so that the nanoseconds within the last one count.
+  // The upper bound is exclusive, so that a `date_nanos` field matches all of the last millisecond.
   const from = Math.max(Math.ceil(kept.gte ?? 0), Math.floor(kept.gt ?? -1) + 1);
   const to = Math.min(Math.ceil(kept.lt ?? most), Math.floor(kept.lte ?? most) + 1);
   return inRange(indexed.path, { gte: from, lt: to, format: "epoch_millis" });
@@ -58,7 +58,7 @@ export function numericRange(indexed: NumericField, bounds: Bounds): Query {
 function numberQuery(indexed: NumericField, leaf: ValueLeaf): Query | undefined {
   if (leaf.op === "range") return numericRange(indexed, leaf);
   if (leaf.op !== "equals") return undefined;
-  // Digits go to the cluster as they are, so that 64-bit ids stay exact.
+  // Long integers are sent as strings, so that 64-bit ids stay exact.
   const isLong = (value: string): boolean =>
     /^-?[1-9]\d{15,18}$/.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value);
   const longs = indexed.mapped.endsWith("long") ? leaf.values.filter(isLong) : [];
@@ -66,10 +66,9 @@ function numberQuery(indexed: NumericField, leaf: ValueLeaf): Query | undefined 
     .filter((value) => String(numberOf(value)) === value && !longs.includes(value))
     .map(Number);
   if (isDate(indexed)) return or(...numbers.map((value) => numericRange(indexed, { gte: value, lte: value })));
-  const held = numbers
-    .map((value) => toIndexUnits(indexed, value))
-    .filter((value) => Math.abs(value) <= maxValueOf(indexed));
-  return or(terms(indexed.path, longs), terms(indexed.path, held));
+  const scaled = numbers.map((value) => toIndexUnits(indexed, value));
+  const storable = scaled.filter((value) => Math.abs(value) <= maxValueOf(indexed));
+  return or(terms(indexed.path, longs), terms(indexed.path, storable));
 }
 
 export function keywordQuery({ path, folded }: { path: string; folded?: string }, leaf: ValueLeaf): Query | undefined {
@@ -78,22 +77,18 @@ export function keywordQuery({ path, folded }: { path: string; folded?: string }
   if (leaf.op === "equals" && folded) return terms(folded, leaf.values);
   if (leaf.op === "pattern") {
     if (leaf.parts.join("*").length > MAX_MATCHED_LENGTH) return undefined;
-    return folded
-      ? wildcard(
-          folded,
-          leaf.parts.map((part) => part.toLowerCase()),
-        )
-      : wildcardAnyCase(path, leaf.parts);
+    const lowerCase = leaf.parts.map((part) => part.toLowerCase());
+    return folded ? wildcard(folded, lowerCase) : wildcardAnyCase(path, leaf.parts);
   }
   const few = leaf.values.length <= MAX_ANY_CASE_VALUES;
   if (few && leaf.values.every(({ length }) => length <= MAX_MATCHED_LENGTH)) {
     return or(...leaf.values.map((value) => wildcardAnyCase(path, [value])));
   }
-  // Long lists are made of values that the store gave, in their own case.
+  // Long lists come from earlier results, so their values are already in the case that the index has.
   return terms(path, [...new Set(leaf.values.flatMap((value) => [value, value.toLowerCase(), value.toUpperCase()]))]);
 }
 
-/** Undefined where the cluster cannot make this test on such a holder. */
+/** Undefined if the cluster cannot test the leaf on this kind of field. */
 function leafQuery(indexed: IndexedField, leaf: ValueLeaf): Query | undefined {
   if (leaf.op === "exists") return ALL;
   if (indexed.type === "number") return numberQuery(indexed, leaf);
@@ -102,21 +97,19 @@ function leafQuery(indexed: IndexedField, leaf: ValueLeaf): Query | undefined {
   const predicate = toPredicate({ ...leaf, field: ".value" });
   const passes = (value: string | number): boolean => predicate({ fields: { value } } as unknown as LogEvent);
   if (indexed.type === "constant") return passes(indexed.value) ? ALL : NONE;
-  return terms(
-    indexed.path,
-    [...indexed.values].flatMap(([held, value]) => (passes(value) ? held : [])),
-  );
+  const codes = [...indexed.values].flatMap(([code, value]) => (passes(value) ? code : []));
+  return terms(indexed.path, codes);
 }
 
-/** `sieve` lets through every unsure document for which the leaf may hold. */
-export function translateLeaf({ cases, unknown }: Binding, leaf: ValueLeaf, sieve = ALL): Translation {
-  const tests = cases.map(({ when, indexed }) => ({ when, test: leafQuery(indexed, leaf) }));
-  const definite = and(not(unknown), or(...tests.map(({ when, test }) => test && and(when, test))));
-  const untested = or(unknown, ...tests.map(({ when, test }) => !test && when));
-  return { definite, possible: untested === NONE ? definite : or(definite, and(untested, sieve)) };
+/** `prefilter` narrows the documents that the index cannot decide. It must match all those for which the leaf may hold. */
+export function translateLeaf({ cases, unknown }: Binding, leaf: ValueLeaf, prefilter = ALL): Translation {
+  const queries = cases.map(({ when, indexed }) => ({ when, query: leafQuery(indexed, leaf) }));
+  const definite = and(not(unknown), or(...queries.map(({ when, query }) => query && and(when, query))));
+  const undecided = or(unknown, ...queries.map(({ when, query }) => !query && when));
+  return { definite, possible: undecided === NONE ? definite : or(definite, and(undecided, prefilter)) };
 }
 
-/** The times on the clock at which lines of this range may lie. */
+/** The values of the time field that the events of this range may have. */
 export function indexedRange({ lagMs }: TimeField, { from, to }: TimeRange): TimeRange {
   return lagMs ? { from: from + lagMs.least, to: to + lagMs.most } : { from, to };
 }
@@ -147,8 +140,8 @@ export function translateSelection(dataset: Dataset, { range, where }: Selection
   return combine(and, [translateRange(dataset.timeField, range), translateCondition(dataset, where)]);
 }
 
-/** The last word on a document that was read. */
+/** Decides whether a parsed event is in the selection, whatever query fetched it. */
 export function selectionPredicate({ range, where }: Selection): (event: LogEvent) => boolean {
-  const holds = toPredicate(where);
-  return (event) => event.time >= range.from && event.time < range.to && holds(event);
+  const matches = toPredicate(where);
+  return (event) => event.time >= range.from && event.time < range.to && matches(event);
 }

@@ -1,52 +1,60 @@
+// The tree of groups that an aggregation builds, with a level for each dimension.
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { valuesOf, type Field } from "@/lib/event/fields";
 import { bucketIndex } from "@/lib/time/buckets";
-import { toPredicate, type Predicate } from "@/lib/query/evaluate";
+import { toPredicate } from "@/lib/query/evaluate";
 import type { Aggregation, Dimension, Metric, AggregateRow } from "../../store";
 import { DistinctValues, NumberStats } from "./metrics";
 
 type Key = string | number;
 
-function entry<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+function getOrCreate<K, V>(map: Map<K, V>, key: K, create: () => V): V {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = create()));
   return value;
 }
 
-/** The events that share the keys of some first dimensions. Only the innermost groups are measured. */
+/** The events that have the same key in each dimension down to this one. Only the innermost groups hold metrics. */
 export class Group {
   count = 0;
   sample: LogEvent | undefined;
   readonly children = new Map<Key, Group>();
-  /** For each `count` metric, by name. */
+  /** The value of each `count` metric, by its name. */
   readonly counts: Record<string, number> = {};
   private readonly numbers = new Map<Field, NumberStats>();
   private readonly distincts = new Map<Field, DistinctValues>();
 
   child(key: Key): Group {
-    return entry(this.children, key, () => new Group());
+    return getOrCreate(this.children, key, () => new Group());
   }
 
   numbersOf(field: Field): NumberStats {
-    return entry(this.numbers, field, () => new NumberStats());
+    return getOrCreate(this.numbers, field, () => new NumberStats());
   }
 
   distinctOf(field: Field): DistinctValues {
-    return entry(this.distincts, field, () => new DistinctValues());
+    return getOrCreate(this.distincts, field, () => new DistinctValues());
   }
 
-  /** Those of this group and of all within it. */
+  /** The distinct values of this group and of every group inside it. */
   allDistincts(): DistinctValues[] {
     return [...this.distincts.values(), ...[...this.children.values()].flatMap((child) => child.allDistincts())];
   }
 
-  offer(event: LogEvent): void {
+  addToCount(name: string, amount: number): void {
+    this.counts[name] = (this.counts[name] ?? 0) + amount;
+  }
+
+  /** Keeps the newest event that it is offered. */
+  offerSample(event: LogEvent): void {
     if (!this.sample || oldestFirst(this.sample, event) < 0) this.sample = event;
   }
 }
 
-/** An aggregation's metrics, by what has to be gathered for them. */
+export const fieldOf = (dimension: Dimension): Field => ("terms" in dimension ? dimension.terms : dimension.buckets);
+
+/** What the metrics need: the conditions to count, the fields to take numbers from, and those to take distinct values from. */
 export function metricInputsOf({ metrics = {} }: Aggregation) {
   const all = Object.entries<Metric>(metrics);
   const fields = (wanted: (metric: Metric) => boolean): Field[] => [
@@ -68,16 +76,16 @@ function keysOf(event: LogEvent, dimension: Dimension): Key[] {
   return keys.length > 1 ? [...new Set(keys)] : keys;
 }
 
-/** Gives the function that counts an event that was read into its groups. */
+/** Makes the function that adds a scanned event to its groups. */
 export function eventAdder(root: Group, request: Aggregation): (event: LogEvent) => void {
   const { by = [] } = request;
   const { counts, numbers, distincts } = metricInputsOf(request);
-  const tests = counts.map(({ name, where }): [string, Predicate] => [name, toPredicate(where)]);
-  function add(group: Group, event: LogEvent, level: number): void {
+  const tests = counts.map(({ name, where }) => ({ name, matches: toPredicate(where) }));
+  function add(group: Group, event: LogEvent, depth: number): void {
     group.count++;
-    const dimension = by[level];
-    if (dimension) return keysOf(event, dimension).forEach((key) => add(group.child(key), event, level + 1));
-    for (const [name, holds] of tests) if (holds(event)) group.counts[name] = (group.counts[name] ?? 0) + 1;
+    const dimension = by[depth];
+    if (dimension) return keysOf(event, dimension).forEach((key) => add(group.child(key), event, depth + 1));
+    for (const { name, matches } of tests) if (matches(event)) group.addToCount(name, 1);
     for (const field of numbers) {
       const value = numberOf(valuesOf(event, field)[0]);
       if (value !== undefined) group.numbersOf(field).values.push(value);
@@ -86,7 +94,7 @@ export function eventAdder(root: Group, request: Aggregation): (event: LogEvent)
       const [value] = valuesOf(event, field);
       if (value !== undefined) group.distinctOf(field).add(String(value));
     }
-    if (request.sample) group.offer(event);
+    if (request.sample) group.offerSample(event);
   }
   return (event) => add(root, event, 0);
 }

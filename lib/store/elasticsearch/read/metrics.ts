@@ -1,21 +1,22 @@
-// One group's metric, put together from events that were read and from parts that the cluster computed.
+// Merges one group's metrics from the values of scanned events and from the parts that the cluster aggregated.
+import { sumOf } from "@/lib/util/collections";
 import type { Metric } from "../../store";
 
-/** A part's values as the cluster summed them up. `curve` has ranks from 0 to 100, rising, with their values. */
-export interface PartialStats {
+/** The cluster's statistics of one part. `curve` holds its percentiles, by rising rank from 0 to 100. */
+interface PartialStats {
   count: number;
   min: number;
   max: number;
   sum: number;
-  curve?: [rank: number, value: number][];
+  curve: { rank: number; value: number }[];
 }
 
-/** How many of a part's values are at most this. */
-function countUpTo({ count, curve = [] }: PartialStats, value: number): number {
-  const next = curve.findIndex((point) => point[1] > value);
+/** Estimates how many of a part's values are at most `limit`, by interpolating between its percentiles. */
+function countUpTo({ count, curve }: PartialStats, limit: number): number {
+  const next = curve.findIndex(({ value }) => value > limit);
   if (next <= 0) return next < 0 ? count : 0;
-  const [[lowRank, low], [highRank, high]] = [curve[next - 1]!, curve[next]!];
-  return (count * (lowRank + ((highRank - lowRank) * (value - low)) / (high - low))) / 100;
+  const [low, high] = [curve[next - 1]!, curve[next]!];
+  return (count * (low.rank + ((high.rank - low.rank) * (limit - low.value)) / (high.value - low.value))) / 100;
 }
 
 function exactPercentile(sorted: Float64Array, rank: number): number {
@@ -32,64 +33,58 @@ export class NumberStats {
 
   measure(metric: Exclude<Metric, { op: "count" | "distinct" }>): number | undefined {
     const sorted = (this.sorted ??= Float64Array.from(this.values).sort());
-    const sum = sorted.reduce((total, value) => total + value, 0);
-    const own = sorted.length ? [{ count: sorted.length, min: sorted[0]!, max: sorted.at(-1)!, sum }] : [];
-    const all = [...this.parts, ...own];
+    const scanned = { count: sorted.length, min: sorted[0]!, max: sorted.at(-1)!, sum: sumOf(sorted, Number) };
+    const all = sorted.length ? [...this.parts, scanned] : this.parts;
     if (!all.length) return undefined;
-    const total = (name: "count" | "sum"): number => all.reduce((so, part) => so + part[name], 0);
+    const [count, sum] = [sumOf(all, (part) => part.count), sumOf(all, (part) => part.sum)];
     const [min, max] = [Math.min(...all.map((part) => part.min)), Math.max(...all.map((part) => part.max))];
-    if (metric.op !== "percentile")
-      return { min, max, sum: total("sum"), avg: total("sum") / total("count") }[metric.op];
+    if (metric.op !== "percentile") return { min, max, sum, avg: sum / count }[metric.op];
     if (!this.parts.length) return exactPercentile(sorted, metric.rank);
-    if (all.length === 1) return this.parts[0]!.curve?.find(([rank]) => rank === metric.rank)?.[1];
-    return this.mixedPercentile(sorted, (total("count") * metric.rank) / 100, min, max);
+    if (all.length === 1) return this.parts[0]!.curve.find(({ rank }) => rank === metric.rank)?.value;
+    return this.mergedPercentile(sorted, (count * metric.rank) / 100, min, max);
   }
 
-  /** Percentiles cannot be averaged. This finds the value that the wanted number of all parts' values lie under. */
-  private mixedPercentile(sorted: Float64Array, wanted: number, min: number, max: number): number {
-    let [low, high] = [min, max];
+  /** Percentiles cannot be averaged, so this bisects for the value that has `wanted` of all the values at or below it. */
+  private mergedPercentile(sorted: Float64Array, wanted: number, low: number, high: number): number {
     for (let step = 0; step < 50; step++) {
       const middle = (low + high) / 2;
-      const under = this.parts.reduce(
-        (sum, part) => sum + countUpTo(part, middle),
-        sorted.findLastIndex((value) => value <= middle) + 1,
-      );
-      if (under >= wanted) high = middle;
+      const scannedBelow = sorted.findLastIndex((value) => value <= middle) + 1;
+      if (scannedBelow + sumOf(this.parts, (part) => countUpTo(part, middle)) >= wanted) high = middle;
       else low = middle;
     }
     return high;
   }
 }
 
-/** The different values of one field in one group. */
+/** The distinct values of one field in one group. */
 export class DistinctValues {
   private readonly values = new Set<string>();
   private parts = 0;
-  private hasRead = false;
+  private hasScanned = false;
   private hasUncounted = false;
-  /** The most values in one of the parts that the cluster counted without listing them all; 0 if there is none. */
-  counted = 0;
+  /** The highest count among the parts whose values the cluster counted but did not all list, or 0 if there is no such part. */
+  cardinality = 0;
 
-  /** The value of a document that was read. */
+  /** Adds the value of a scanned event. */
   add(value: string): void {
-    this.hasRead = true;
+    this.hasScanned = true;
     this.values.add(value);
   }
 
-  /** What the cluster tells of one part: some of its values, and how many it has, if it can count them. */
+  /** Adds a part that the cluster aggregated: some of its values, and how many it has in all, if that is known. */
   addPart(listed: string[], count: number | undefined): void {
     if (listed.length) this.parts++;
     for (const value of listed) this.values.add(value);
     if (count === undefined) this.hasUncounted = true;
-    else if (count > listed.length) this.counted = Math.max(this.counted, count);
+    else if (count > listed.length) this.cardinality = Math.max(this.cardinality, count);
   }
 
-  /** Nothing tells which of a part's unlisted values the others have too. */
+  /** True if `size` may be too low, because it is unknown which of a part's unlisted values the other parts share. */
   get isLowerBound(): boolean {
-    return this.hasUncounted || (this.counted > 0 && (this.parts > 1 || this.hasRead));
+    return this.hasUncounted || (this.cardinality > 0 && (this.parts > 1 || this.hasScanned));
   }
 
   get size(): number {
-    return Math.max(this.values.size, this.counted);
+    return Math.max(this.values.size, this.cardinality);
   }
 }

@@ -1,41 +1,41 @@
+// `LogStore.page` on a cluster: translates the selection for each dataset, opens a stream on each, and merges them.
 import { hash } from "node:crypto";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
+import { isNumberField, isOwnField, valuesOf, type Field } from "@/lib/event/fields";
 import { numberOf } from "@/lib/util/numbers";
-import { isNumberField, isOwnField, valuesOf } from "@/lib/event/fields";
 import type { Page, PageRequest } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { and, NONE, not, or, randomShare, type Query } from "../plan/dsl";
-import { translateSelection, numericRange, selectionPredicate } from "../plan/translate";
+import { numericRange, selectionPredicate, translateSelection } from "../plan/translate";
 import { readGroups } from "./aggregate";
+import { fieldsIn, mapSkippingFailures, warnAboutFields, type SearchContext } from "./context";
 import { decodeCursor, encodeCursor, type StreamPositions } from "./cursor";
-import { mapSkippingFailures, fieldsIn, warnAboutFields, type SearchContext } from "./context";
-import { InMemoryStream, SearchAfterStream, type Stream } from "./streams";
 import { MAX_BATCH_SIZE, type SortedSearch } from "./search-after";
+import { InMemoryStream, SearchAfterStream, type Stream } from "./streams";
 
-type Compare = (a: LogEvent, b: LogEvent) => number;
-
-/** Some of a dataset's documents, and whether the cluster can put them in the page's order. */
-interface Partition extends Pick<SortedSearch, "query" | "lead"> {
-  walked: boolean;
+/** The documents of a dataset that one stream reads. */
+interface Partition extends Pick<SortedSearch, "query" | "sortBy"> {
+  /** The cluster cannot put them in the page's order. */
+  inMemory?: boolean;
 }
 
-/** A first batch is small when most of it may turn out not to match. */
+/** The first batch is this small when no document is a definite match, since most of it may be thrown away. */
 const FIRST_CANDIDATE_BATCH_SIZE = 200;
 
 const isNewestFirst = ({ sortBy, oldestFirst }: PageRequest): boolean =>
   sortBy?.field === "time" ? sortBy.descending : !oldestFirst;
+const sortsAsNumber = (field: Field): boolean => isOwnField(field) || isNumberField(field);
 
-function comparatorOf(request: PageRequest): Compare {
-  const byTime: Compare = isNewestFirst(request) ? (a, b) => oldestFirst(b, a) : oldestFirst;
-  const { sortBy } = request;
-  if (!sortBy || sortBy.field === "time") return byTime;
-  const { field, descending } = sortBy;
-  const compare = <T>(a: T | undefined, b: T | undefined): number => {
+function comparatorOf(request: PageRequest): (a: LogEvent, b: LogEvent) => number {
+  const byTime = isNewestFirst(request) ? (a: LogEvent, b: LogEvent) => oldestFirst(b, a) : oldestFirst;
+  if (!request.sortBy || request.sortBy.field === "time") return byTime;
+  const { field, descending } = request.sortBy;
+  const compare = <T extends string | number>(a: T | undefined, b: T | undefined): number => {
     if (a === b) return 0;
     if (a === undefined || b === undefined) return a === undefined ? 1 : -1;
-    return a! < b! === descending ? 1 : -1;
+    return a < b === descending ? 1 : -1;
   };
-  const numeric = isOwnField(field) || isNumberField(field);
+  const numeric = sortsAsNumber(field);
   return (a, b) => {
     const [first, second] = [valuesOf(a, field)[0], valuesOf(b, field)[0]];
     return (
@@ -46,91 +46,91 @@ function comparatorOf(request: PageRequest): Compare {
   };
 }
 
+/** Sorting by a field splits a dataset: documents that Spoor must sort, those without the field, and each indexed case. */
 function partitionsOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): Partition[] {
-  if (!dataset.timeField) return [{ query, walked: false }];
-  if (!sortBy || sortBy.field === "time") return [{ query, walked: true }];
+  if (!dataset.timeField) return [{ query, inMemory: true }];
+  if (!sortBy || sortBy.field === "time") return [{ query }];
   const { cases, unknown } = dataset.bindingOf(sortBy.field);
-  // Sort values go into the cursor, so text is sorted by the cluster only where Spoor redacted it.
-  const sortable = cases.flatMap(({ when, indexed }) =>
-    (indexed.type === "number" && (isOwnField(sortBy.field) || isNumberField(sortBy.field))) ||
-    (indexed.type === "keyword" && indexed.folded)
-      ? { when, lead: { path: indexed.path, descending: sortBy.descending } }
-      : [],
-  );
-  const unsortable = or(unknown, ...cases.map(({ when }) => !sortable.some((other) => other.when === when) && when));
+  const sortedByCluster: Partition[] = [];
+  const unsortable = [unknown];
+  for (const { when, indexed } of cases) {
+    // Sort values go into the cursor, so the cluster sorts text only in Spoor's own indices, which hold no secrets.
+    if ((indexed.type === "number" && sortsAsNumber(sortBy.field)) || (indexed.type === "keyword" && indexed.folded))
+      sortedByCluster.push({ query: and(query, not(unknown), when), sortBy: { ...sortBy, indexed } });
+    else unsortable.push(when);
+  }
   return [
-    { query: and(query, unsortable), walked: false },
-    { query: and(query, not(or(unknown, ...cases.map(({ when }) => when)))), walked: true },
-    ...sortable.map(({ when, lead }) => ({ query: and(query, not(unknown), when), lead, walked: true })),
+    { query: and(query, or(...unsortable)), inMemory: true },
+    { query: and(query, not(or(unknown, ...cases.map(({ when }) => when)))) },
+    ...sortedByCluster,
   ];
 }
 
-/** The streams that have not ended, by name. */
-function openStreams(reading: SearchContext, request: PageRequest, marks: StreamPositions): Map<Stream, string> {
-  const wanted = { range: request.range, matches: selectionPredicate(request) };
-  const fairPart = Math.max(100, Math.ceil((2 * request.limit) / reading.datasets.length));
+/** Opens each stream that has not ended, and maps it to its key in the cursor. */
+function openStreams(context: SearchContext, request: PageRequest, positions: StreamPositions): Map<Stream, string> {
+  const common = { range: request.range, matches: selectionPredicate(request), newestFirst: isNewestFirst(request) };
+  const sizePerDataset = Math.max(100, Math.ceil((2 * request.limit) / context.datasets.length));
   const streams = new Map<Stream, string>();
-  for (const dataset of reading.datasets) {
+  for (const dataset of context.datasets) {
     const { definite, possible } = translateSelection(dataset, request);
-    const size = Math.min(request.limit + 1, fairPart, definite === NONE ? FIRST_CANDIDATE_BATCH_SIZE : MAX_BATCH_SIZE);
-    partitionsOf(dataset, possible, request).forEach(({ query, lead, walked }, i) => {
-      const name = hash("sha1", `${dataset.id} ${lead?.path ?? i}`, "base64url").slice(0, 8);
-      const mark = marks[name];
-      if (query === NONE || mark === null) return;
-      const walk = { dataset, query, lead, newestFirst: isNewestFirst(request) };
-      const stream = walked
-        ? new SearchAfterStream(reading, walk, wanted, size, typeof mark === "object" ? mark : undefined)
-        : new InMemoryStream(reading, walk, wanted, comparatorOf(request), typeof mark === "number" ? mark : 0);
-      streams.set(stream, name);
+    const maxSize = definite === NONE ? FIRST_CANDIDATE_BATCH_SIZE : MAX_BATCH_SIZE;
+    const size = Math.min(request.limit + 1, sizePerDataset, maxSize);
+    partitionsOf(dataset, possible, request).forEach(({ query, sortBy, inMemory }, i) => {
+      const key = hash("sha1", `${dataset.id} ${sortBy?.indexed.path ?? i}`, "base64url").slice(0, 8);
+      const position = positions[key];
+      if (query === NONE || position === null) return;
+      const search = { ...common, dataset, query, sortBy };
+      const stream = inMemory
+        ? new InMemoryStream(context, search, comparatorOf(request), typeof position === "number" ? position : 0)
+        : new SearchAfterStream(context, search, size, typeof position === "object" ? position : undefined);
+      streams.set(stream, key);
     });
   }
   return streams;
 }
 
-async function mergeStreams(reading: SearchContext, request: PageRequest): Promise<Page> {
-  const marks = request.cursor ? decodeCursor(request.cursor) : {};
-  const names = openStreams(reading, request, marks);
-  const streams = await mapSkippingFailures([...names.keys()], reading.call, (stream) =>
-    stream.fill().then(() => stream),
-  );
+async function mergeStreams(context: SearchContext, request: PageRequest): Promise<Page> {
+  const positions = request.cursor ? decodeCursor(request.cursor) : {};
+  const keys = openStreams(context, request, positions);
+  const streams = await mapSkippingFailures(context, [...keys.keys()], (stream) => stream.fill().then(() => stream));
   const compare = comparatorOf(request);
   const events: LogEvent[] = [];
-  while (events.length < request.limit && !streams.some(({ stalled }) => stalled)) {
+  // A capped stream ends the page, because its next event might come before those of the others.
+  while (events.length < request.limit && !streams.some(({ capped }) => capped)) {
     let next: Stream | undefined;
     for (const stream of streams) if (stream.head && (!next || compare(stream.head, next.head!) < 0)) next = stream;
     if (!next) break;
     events.push(next.head!);
     next.shift();
-    if (next.hungry) await next.fill();
+    if (next.needsFill) await next.fill();
   }
   for (const stream of streams) {
-    marks[names.get(stream)!] = stream.head || stream.stalled ? stream.mark : null;
-    if (!stream.stalled) continue;
-    const read = reading.scanner.limit.toLocaleString("en-US");
-    const message = `The search stopped after ${read} documents of ${stream.dataset.name} that did not match. The next page goes on from there.`;
-    reading.call.warn({ code: "scan_capped", message });
+    positions[keys.get(stream)!] = stream.head || stream.capped ? stream.position : null;
+    if (!stream.capped) continue;
+    const limit = context.scanner.limit.toLocaleString("en-US");
+    const message = `The search stopped after ${limit} documents of ${stream.name} that did not match. The next page goes on from there.`;
+    context.warn({ code: "scan_capped", message });
   }
-  // Shipped lines come in the order of shipping.
+  // A stream that is sorted by shipping time is not quite in the order of its events' own times.
   const page: Page = { events: events.sort(compare) };
-  if (streams.some(({ head, stalled }) => head || stalled)) page.nextCursor = encodeCursor(marks);
+  if (streams.some(({ head, capped }) => head || capped)) page.nextCursor = encodeCursor(positions);
   return page;
 }
 
-/** The dataset's documents that the page may hold. They are picked by the cluster, so no others are read. */
+/** Adds `arrivedSince` and `share` to the dataset's scope, so that the cluster applies them and no other document is fetched. */
 function narrowDataset(dataset: Dataset, { arrivedSince, share }: PageRequest): Dataset {
   const { scope, arrival } = dataset;
   const arrived = arrivedSince !== undefined && (arrival ? numericRange(arrival, { gte: arrivedSince }) : NONE);
   return { ...dataset, scope: and(scope, arrived, share !== undefined && randomShare(share)) };
 }
 
-/** Merges every dataset's matching events into one order. */
 export async function readPage(whole: SearchContext, request: PageRequest): Promise<Page> {
   const { range, where, sortBy } = request;
-  const reading = { ...whole, datasets: whole.datasets.map((dataset) => narrowDataset(dataset, request)) };
-  warnAboutFields(reading, [...fieldsIn(where), ...(sortBy ? [sortBy.field] : [])]);
+  const context = { ...whole, datasets: whole.datasets.map((dataset) => narrowDataset(dataset, request)) };
+  warnAboutFields(context, [...fieldsIn(where), ...(sortBy ? [sortBy.field] : [])]);
   const [page, counted] = await Promise.all([
-    mergeStreams(reading, request),
-    request.count && readGroups(reading, { range, where }),
+    mergeStreams(context, request),
+    request.count && readGroups(context, { range, where }),
   ]);
   return counted ? { ...page, total: counted[0]!.count } : page;
 }

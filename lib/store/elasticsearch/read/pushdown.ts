@@ -1,32 +1,40 @@
-// The part of an aggregation that the cluster computes. Each piece makes its DSL, and reads its answer into a group.
+// Builds the `aggs` that the cluster computes for an aggregation, each with the function that reads its result.
+import type { estypes } from "@elastic/elasticsearch";
 import type { Field } from "@/lib/event/fields";
 import { bucketIndex } from "@/lib/time/buckets";
 import type { Aggregation, Dimension, Metric } from "../../store";
-import type { Aggregate } from "../connection/searcher";
+import * as results from "../connection/aggregates";
 import type { Dataset, IndexedField, NumericField } from "../plan/dataset";
-import { escapeRegexp, NONE, or, type Query } from "../plan/dsl";
-import { undecidedOf, toIndexUnits, isDate, translateCondition } from "../plan/translate";
-import { metricInputsOf, type Group } from "./groups";
+import { ALL, escapeRegexp, NONE, or, type Query } from "../plan/dsl";
+import { isDate, toIndexUnits, translateCondition, undecidedOf } from "../plan/translate";
+import { fieldOf, metricInputsOf, type Group } from "./groups";
 import { sortOf } from "./search-after";
 
+type Agg = estypes.AggregationsAggregationContainer;
+
+/** A `filter` aggregation. `read` adds its bucket, with the results of its `aggs`, to a group. */
 interface PlannedAgg {
-  dsl: object;
-  read(answer: Aggregate, group: Group): void;
+  filter: Query;
+  aggs?: Record<string, Agg>;
+  read(bucket: results.Bucket, group: Group): void;
 }
 
+/** The aggregations at the top of a search, or inside each bucket of a dimension. */
 interface PlannedAggs {
-  aggs: Record<string, object>;
-  read(answer: Aggregate, group: Group): void;
+  aggs: Record<string, Agg>;
+  read(aggregates: Record<string, results.Aggregate>, group: Group): void;
 }
 
 export interface Pushdown extends PlannedAggs {
-  /** Several of its buckets may add to one group. */
-  forks: boolean;
-  /** The documents that it cannot account for. */
+  /** Several buckets may add to one group, as when the index holds a level both as `ERROR` and as 50. */
+  mergesBuckets: boolean;
+  /** The documents that these aggregations cannot account for. They have to be scanned. */
   unknown: Query;
 }
 
-/** Enough points of a distribution to mix it with others, closest where the tail is. */
+type CaseAgg = Omit<PlannedAgg, "filter">;
+
+/** Enough percentiles to merge a distribution with others. They are densest in the tail. */
 const CURVE_RANKS = [
   ...Array.from({ length: 45 }, (_, i) => i * 2),
   ...Array.from({ length: 19 }, (_, i) => 90 + i / 2),
@@ -34,192 +42,159 @@ const CURVE_RANKS = [
 ];
 const MAX_LISTED_TERMS = 3000;
 
-function combineAggs(pieces: PlannedAgg[]): PlannedAggs {
+function combineAggs(planned: PlannedAgg[]): PlannedAggs {
   return {
-    aggs: Object.fromEntries(pieces.map(({ dsl }, i) => [`_${i}`, dsl])),
-    read: (answer, group) => pieces.forEach((piece, i) => piece.read(answer[`_${i}`] ?? {}, group)),
+    aggs: Object.fromEntries(planned.map(({ filter, aggs }, i) => [`_${i}`, { filter, aggs }])),
+    read(aggregates, group) {
+      for (const [i, { read }] of planned.entries()) {
+        const bucket = results.asFilter(aggregates[`_${i}`]);
+        if (bucket?.doc_count) read(bucket, group);
+      }
+    },
   };
 }
 
-function filtered(filter: Query, pieces: PlannedAgg[]): PlannedAgg {
-  const { aggs, read } = combineAggs(pieces);
-  return { dsl: { filter, aggs }, read: (answer, group) => void (answer.doc_count && read(answer, group)) };
-}
-
-function termsOf(indexed: Exclude<IndexedField, { type: "constant" }>, size: number): object {
-  if (indexed.type === "coded") return { field: indexed.path, size: Math.max(1, indexed.values.size) };
+function termsAgg(indexed: Exclude<IndexedField, { type: "constant" }>, size: number): Agg {
+  if (indexed.type === "coded") return { terms: { field: indexed.path, size: Math.max(1, indexed.values.size) } };
   const include = indexed.type === "prefixed" ? `${escapeRegexp(indexed.prefix)}.*` : undefined;
-  return { field: indexed.path, size, shard_size: size * 3 + 200, include };
+  return { terms: { field: indexed.path, size, shard_size: size * 3 + 200, include } };
 }
 
-function bucketsOf(indexed: NumericField, edges: number[]): { dsl: object; keyOf(bucket: Aggregate): number } {
-  const [first, step] = [edges[0]!, edges[1]! - edges[0]!];
+/** Uses a date histogram where it can, because that leaves out empty buckets and so stays under `search.max_buckets`. */
+function edgesAgg(indexed: NumericField, edges: number[]): Agg {
+  const [field, first, step] = [indexed.path, edges[0]!, edges[1]! - edges[0]!];
   const even = indexed.scale === 1 && edges.every((edge, i) => Number.isInteger(edge) && edge === first + i * step);
-  // A histogram leaves empty buckets out, and so stays under the cluster's cap on buckets.
-  if (even && isDate(indexed)) {
-    const dsl = {
-      date_histogram: {
-        field: indexed.path,
-        fixed_interval: `${step}ms`,
-        offset: `${first % step}ms`,
-        min_doc_count: 1,
-      },
-    };
-    return { dsl, keyOf: ({ key }) => bucketIndex(edges, Number(key)) };
-  }
-  const ranges = edges
-    .slice(1)
-    .map((to, i) => ({ key: String(i), from: toIndexUnits(indexed, edges[i]!), to: toIndexUnits(indexed, to) }));
-  return { dsl: { range: { field: indexed.path, ranges } }, keyOf: ({ key }) => Number(key) };
+  if (even && isDate(indexed))
+    return { date_histogram: { field, fixed_interval: `${step}ms`, offset: `${first % step}ms`, min_doc_count: 1 } };
+  const bounds = edges.map((edge) => toIndexUnits(indexed, edge));
+  return { range: { field, ranges: bounds.slice(1).map((to, i) => ({ key: String(i), from: bounds[i], to })) } };
 }
 
 class Planner {
   readonly unknown: Query[] = [];
-  forks = false;
+  mergesBuckets = false;
 
   constructor(
     private readonly dataset: Dataset,
     private readonly request: Aggregation,
-    /** Other parts may add to the same groups. */
-    private readonly mixed: boolean,
-    /** The cluster estimates distinct counts above this. */
-    private readonly exactUpTo: number,
+    private readonly merged: boolean,
+    private readonly precisionThreshold: number,
   ) {}
 
-  level(index: number): PlannedAgg[] {
-    const dimension = this.request.by?.[index];
-    if (!dimension) return this.metrics();
-    const inner = combineAggs(this.level(index + 1));
-    const field = "terms" in dimension ? dimension.terms : dimension.buckets;
-    return this.eachCase(field, (indexed) => this.split(dimension, indexed, inner));
+  /** Plans the dimension at this depth with those inside it. The metrics are inside the last one. */
+  plan(depth: number): PlannedAggs {
+    const dimension = this.request.by?.[depth];
+    if (!dimension) return combineAggs(this.metrics());
+    const inner = this.plan(depth + 1);
+    return combineAggs(this.eachCase(fieldOf(dimension), (indexed) => this.groupBy(dimension, indexed, inner)));
   }
 
-  /** Where `plan` gives nothing for a holder, its documents are read instead. */
-  private eachCase(field: Field, plan: (indexed: IndexedField) => PlannedAgg[] | undefined): PlannedAgg[] {
+  /** Plans an aggregation for each case of the field's binding. A case that gets no plan is scanned instead. */
+  private eachCase(field: Field, plan: (indexed: IndexedField) => CaseAgg | undefined): PlannedAgg[] {
     const { cases, unknown } = this.dataset.bindingOf(field);
     this.unknown.push(unknown);
-    this.forks ||= cases.length > 1 || cases[0]?.indexed.type === "coded";
+    this.mergesBuckets ||= cases.length > 1 || cases[0]?.indexed.type === "coded";
     return cases.flatMap(({ when, indexed }) => {
-      const pieces = plan(indexed);
-      if (!pieces) this.unknown.push(when);
-      return pieces && when !== NONE ? filtered(when, pieces) : [];
+      const planned = plan(indexed);
+      if (!planned) this.unknown.push(when);
+      return planned && when !== NONE ? { ...planned, filter: when } : [];
     });
   }
 
-  private keyOf(indexed: IndexedField, { key }: Aggregate): string {
+  /** The event's value for the key of a terms bucket. */
+  private valueOf(indexed: IndexedField, key: unknown): string {
     if (indexed.type === "coded") return String(indexed.values.get(String(key)));
     if (indexed.type === "prefixed") return String(key).slice(indexed.prefix.length);
-    if (indexed.type !== "number") return this.dataset.redact(String(key));
-    const rounded = indexed.mapped === "float" || indexed.scale !== 1;
-    return rounded ? String(Number((Number(key) * indexed.scale).toPrecision(7))) : this.dataset.redact(String(key));
+    if (indexed.type === "number" && (indexed.mapped === "float" || indexed.scale !== 1))
+      return String(Number((Number(key) * indexed.scale).toPrecision(7)));
+    return this.dataset.redact(String(key));
   }
 
-  private split(dimension: Dimension, indexed: IndexedField, inner: PlannedAggs): PlannedAgg[] | undefined {
-    const enter = (bucket: Aggregate, group: Group, key: string | number): void => {
+  private groupBy(dimension: Dimension, indexed: IndexedField, inner: PlannedAggs): CaseAgg | undefined {
+    const addBucket = (bucket: results.Bucket, group: Group, key: string | number): void => {
       if (!bucket.doc_count || key === -1) return;
       group.child(key).count += bucket.doc_count;
       inner.read(bucket, group.child(key));
     };
-    const piece = (dsl: object, keyOf: (bucket: Aggregate) => string | number): PlannedAgg[] => [
-      {
-        dsl: { ...dsl, aggs: inner.aggs },
-        read: ({ buckets = [] }, group) => buckets.forEach((bucket) => enter(bucket, group, keyOf(bucket))),
-      },
-    ];
+    const withBuckets = (agg: Agg, keyOf: (key: unknown) => string | number): CaseAgg => ({
+      aggs: { groups: { ...agg, aggs: inner.aggs } },
+      read: ({ groups }, group) => results.bucketsOf(groups).forEach((one) => addBucket(one, group, keyOf(one.key))),
+    });
     if ("buckets" in dimension) {
       if (indexed.type !== "number" || dimension.edges.length < 2) return undefined;
-      const { dsl, keyOf } = bucketsOf(indexed, dimension.edges);
-      return piece(dsl, keyOf);
+      const agg = edgesAgg(indexed, dimension.edges);
+      return withBuckets(agg, (key) => (agg.range ? Number(key) : bucketIndex(dimension.edges, Number(key))));
     }
-    if (indexed.type === "constant") {
-      return [
-        {
-          dsl: { filter: { match_all: {} }, aggs: inner.aggs },
-          read: (answer, group) => enter(answer, group, indexed.value),
-        },
-      ];
-    }
-    // A value that is commonest overall need not be so in this part.
-    const size = this.mixed ? dimension.size * 2 + 50 : dimension.size;
-    return piece({ terms: termsOf(indexed, size) }, (bucket) => this.keyOf(indexed, bucket));
+    if (indexed.type === "constant")
+      return { aggs: inner.aggs, read: (bucket, group) => addBucket(bucket, group, indexed.value) };
+    // The commonest values overall need not be the commonest in this part, so a part that is merged lists more.
+    const size = this.merged ? dimension.size * 2 + 50 : dimension.size;
+    return withBuckets(termsAgg(indexed, size), (key) => this.valueOf(indexed, key));
   }
 
   private metrics(): PlannedAgg[] {
     const { dataset, request } = this;
     const { counts, numbers, distincts } = metricInputsOf(request);
-    const pieces = counts.map(({ name, where }): PlannedAgg => {
-      const verdict = translateCondition(dataset, where);
-      this.unknown.push(undecidedOf(verdict));
-      const read: PlannedAgg["read"] = (answer, group) =>
-        void (group.counts[name] = (group.counts[name] ?? 0) + (answer.doc_count ?? 0));
-      return { dsl: { filter: verdict.definite }, read };
+    const planned = counts.map(({ name, where }): PlannedAgg => {
+      const translation = translateCondition(dataset, where);
+      this.unknown.push(undecidedOf(translation));
+      return { filter: translation.definite, read: (bucket, group) => group.addToCount(name, bucket.doc_count) };
     });
-    for (const field of numbers) {
-      pieces.push(
-        ...this.eachCase(field, (indexed) => (indexed.type === "number" ? this.summary(field, indexed) : undefined)),
-      );
-    }
-    for (const field of distincts) pieces.push(...this.eachCase(field, (indexed) => this.distinct(field, indexed)));
+    for (const field of numbers) planned.push(...this.eachCase(field, (indexed) => this.stats(field, indexed)));
+    for (const field of distincts) planned.push(...this.eachCase(field, (indexed) => this.distinct(field, indexed)));
     if (request.sample) {
-      pieces.push({
-        dsl: { top_hits: { size: 1, sort: sortOf({ dataset, newestFirst: true }) } },
-        read: ({ hits }, group) => hits?.hits.forEach((hit) => group.offer(dataset.parse(hit))),
+      planned.push({
+        filter: ALL,
+        aggs: { newest: { top_hits: { size: 1, sort: sortOf({ dataset, newestFirst: true }) } } },
+        read: ({ newest }, group) =>
+          results.asTopHits(newest)?.hits.hits.forEach((hit) => group.offerSample(dataset.parse(hit))),
       });
     }
-    return pieces;
+    return planned;
   }
 
-  private summary(field: Field, { path, scale }: NumericField): PlannedAgg[] {
-    const scaled = (value: number | null | undefined): number => Number(value) * scale;
-    const whole = field === "time" ? Math.floor : Number;
-    const stats: PlannedAgg = {
-      dsl: { stats: { field: path } },
-      read: ({ count = 0, min, max, sum }, group) =>
-        void group
-          .numbersOf(field)
-          .parts.push({ count, min: whole(scaled(min)), max: whole(scaled(max)), sum: scaled(sum) }),
-    };
-    const metrics = Object.values<Metric>(this.request.metrics ?? {});
-    const ranks = metrics.flatMap((metric) =>
+  private stats(field: Field, indexed: IndexedField): CaseAgg | undefined {
+    if (indexed.type !== "number") return undefined;
+    const aggs: CaseAgg["aggs"] = { stats: { stats: { field: indexed.path } } };
+    const ranks = Object.values<Metric>(this.request.metrics ?? {}).flatMap((metric) =>
       metric.op === "percentile" && metric.field === field ? metric.rank : [],
     );
-    if (!ranks.length) return [stats];
-    const percents = [...new Set([...ranks, ...(this.mixed ? CURVE_RANKS : [])])].sort((a, b) => a - b);
-    const curve: PlannedAgg = {
-      dsl: { percentiles: { field: path, percents, keyed: false, tdigest: { compression: 300 } } },
-      read: ({ values = [] }, group) =>
-        void (group.numbersOf(field).parts.at(-1)!.curve = values.map(({ key, value }) => [key, scaled(value)])),
+    if (ranks.length) {
+      const percents = [...new Set([...ranks, ...(this.merged ? CURVE_RANKS : [])])].sort((a, b) => a - b);
+      aggs.curve = { percentiles: { field: indexed.path, percents, keyed: false, tdigest: { compression: 300 } } };
+    }
+    const scaled = (value: unknown): number => Number(value) * indexed.scale;
+    // An event's time is in whole milliseconds.
+    const extreme = (value: unknown): number => (field === "time" ? Math.floor(scaled(value)) : scaled(value));
+    const read: CaseAgg["read"] = (bucket, group) => {
+      const { count = 0, min, max, sum } = results.asStats(bucket.stats) ?? {};
+      const curve = results.percentilesOf(bucket.curve).map(({ key, value }) => ({ rank: key, value: scaled(value) }));
+      group.numbersOf(field).parts.push({ count, min: extreme(min), max: extreme(max), sum: scaled(sum), curve });
     };
-    return [stats, curve];
+    return { aggs, read };
   }
 
-  private distinct(field: Field, indexed: IndexedField): PlannedAgg[] {
-    if (indexed.type === "constant") {
-      return [
-        {
-          dsl: { filter: { match_all: {} } },
-          read: (_, group) => void group.distinctOf(field).add(indexed.value),
-        },
-      ];
-    }
+  private distinct(field: Field, indexed: IndexedField): CaseAgg {
+    if (indexed.type === "constant") return { read: (_, group) => group.distinctOf(field).add(indexed.value) };
     const countable = indexed.type === "keyword" || indexed.type === "number";
-    // The values themselves tell which ones several parts share, but there are too many ids to list for each group.
-    const few = this.mixed && field !== "traceId" && field !== "spanId" ? 50 : 1;
-    const size = !countable || !this.request.by?.length ? MAX_LISTED_TERMS : few;
-    const aggs = {
-      _listed: { terms: termsOf(indexed, size) },
-      ...(countable && { _counted: { cardinality: { field: indexed.path, precision_threshold: this.exactUpTo } } }),
+    // Listing the values shows which of them several parts share, but ids are too many to list for every group.
+    const sizePerGroup = this.merged && field !== "traceId" && field !== "spanId" ? 50 : 1;
+    const size = countable && this.request.by?.length ? sizePerGroup : MAX_LISTED_TERMS;
+    const aggs: CaseAgg["aggs"] = { listed: termsAgg(indexed, size) };
+    if (countable)
+      aggs.counted = { cardinality: { field: indexed.path, precision_threshold: this.precisionThreshold } };
+    const read: CaseAgg["read"] = ({ listed, counted }, group) => {
+      const values = results.bucketsOf(listed).map(({ key }) => this.valueOf(indexed, key));
+      // `cardinality` is an estimate, but there is at least one more value than a list that overflowed.
+      const estimate = countable ? Math.max(size + 1, results.asCardinality(counted)?.value ?? 0) : undefined;
+      group.distinctOf(field).addPart(values, results.asTerms(listed)?.sum_other_doc_count ? estimate : values.length);
     };
-    const read: PlannedAgg["read"] = ({ _listed: listed, _counted: counted }, group) => {
-      const values = (listed?.buckets ?? []).map((bucket) => this.keyOf(indexed, bucket));
-      const count = counted && Math.max(size + 1, counted.value ?? 0);
-      group.distinctOf(field).addPart(values, listed?.sum_other_doc_count ? count : values.length);
-    };
-    return [{ dsl: { filter: { match_all: {} }, aggs }, read }];
+    return { aggs, read };
   }
 }
 
-export function planPushdown(dataset: Dataset, request: Aggregation, mixed: boolean, exactUpTo: number): Pushdown {
-  const planner = new Planner(dataset, request, mixed, exactUpTo);
-  return { ...combineAggs(planner.level(0)), forks: planner.forks, unknown: or(...planner.unknown) };
+/** `merged` says that other results will be added to the same groups, which calls for more terms and percentiles. */
+export function planPushdown(dataset: Dataset, request: Aggregation, merged: boolean, precision: number): Pushdown {
+  const planner = new Planner(dataset, request, merged, precision);
+  return { ...planner.plan(0), mergesBuckets: planner.mergesBuckets, unknown: or(...planner.unknown) };
 }

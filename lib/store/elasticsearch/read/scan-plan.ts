@@ -1,91 +1,66 @@
-// Decides what to read when several datasets each have documents in doubt.
+// Chooses what to scan so that the cache serves as much as it can, and shares `--scan-limit` among the scans.
 import type { TimeRange } from "@/lib/time/range";
-import type { ReadContext } from "../../store";
+import { sumOf } from "@/lib/util/collections";
 import type { Dataset } from "../plan/dataset";
-import { ALL, NONE, type Query } from "../plan/dsl";
-import { indexedRange } from "../plan/translate";
+import { ALL } from "../plan/dsl";
 import type { SearchContext } from "./context";
-import type { Scan, Scanner } from "./scanner";
+import type { Scan } from "./scanner";
 
-/** Fewer documents than this are simply fetched. */
+/** A scan this small is cheap to repeat, so it is never widened. */
 const MAX_SMALL_SCAN_DOCUMENTS = 100;
+/** A dataset still counts as cached until it has grown by this factor. */
 const CACHED_GROWTH_FACTOR = 1.25;
-const SHARE_WORTH_WIDENING = 0.05;
+const MIN_SHARE_TO_WIDEN = 0.05;
 
-const windowOf = ({ timeField }: Dataset, range: TimeRange): TimeRange =>
-  timeField ? indexedRange(timeField, range) : range;
-export const totalCountOf = (scans: Scan[]): number => scans.reduce((sum, { count }) => sum + count, 0);
+export const totalCountOf = (scans: Scan[]): number => sumOf(scans, ({ count }) => count);
 
-export async function planScan(
-  scanner: Scanner,
-  dataset: Dataset,
-  filter: Query,
-  range: TimeRange,
-  call: ReadContext,
-): Promise<Scan> {
-  if (filter === NONE) return { dataset, filter, range, count: 0 };
-  return scanner.survey(dataset, filter, windowOf(dataset, range), call);
+/** A scan of the dataset with no filter, if that has fewer than `max` documents in the range. */
+async function planUnfiltered(context: SearchContext, dataset: Dataset, range: TimeRange, max: number) {
+  const scan = max > 0 ? await context.scanner.plan(dataset, ALL, range, context, max) : undefined;
+  return scan && scan.count < max ? scan : undefined;
 }
 
-/** A scan of the whole dataset, if about that much of it is cached. Nothing else then need be asked of the cluster. */
-export async function planCachedScan(
-  { scanner, datasets, call }: SearchContext,
-  dataset: Dataset,
-  range: TimeRange,
-): Promise<Scan | undefined> {
-  const stopAt = Math.floor(
-    Math.min(scanner.residentOf(dataset) * CACHED_GROWTH_FACTOR, scanner.limit / datasets.length),
-  );
-  if (!stopAt) return undefined;
-  const scan = await scanner.survey(dataset, ALL, windowOf(dataset, range), call, stopAt);
-  return scan.count < stopAt ? scan : undefined;
+/** An unfiltered scan, if about that many of the dataset's documents are cached. No other search is needed then. */
+export function planCachedScan(context: SearchContext, dataset: Dataset, range: TimeRange): Promise<Scan | undefined> {
+  const { scanner, datasets } = context;
+  const max = Math.min(scanner.cachedCountOf(dataset) * CACHED_GROWTH_FACTOR, scanner.limit / datasets.length);
+  return planUnfiltered(context, dataset, range, Math.floor(max));
 }
 
 /**
- * Drops the filter of each scan that takes a good part of its dataset anyway, if all then still fit the limit.
- * What is read without a filter serves every later question too.
+ * Drops the filter of each scan that would read a good share of its dataset anyway, provided that all scans together
+ * still fit the limit. A cached scan with no filter serves every later query too.
  */
-export async function widenScans(
-  scanner: Scanner,
-  scans: Scan[],
-  range: TimeRange,
-  call: ReadContext,
-): Promise<Scan[]> {
-  if (totalCountOf(scans) > scanner.limit) return scans;
-  const wide = await Promise.all(
+export async function widenScans(context: SearchContext, scans: Scan[], range: TimeRange): Promise<Scan[]> {
+  const { limit } = context.scanner;
+  if (totalCountOf(scans) > limit) return scans;
+  const widened = await Promise.all(
     scans.map(async (scan) => {
       if (scan.count <= MAX_SMALL_SCAN_DOCUMENTS || scan.filter === ALL) return scan;
-      const stopAt = Math.min(scanner.limit, Math.floor(scan.count / SHARE_WORTH_WIDENING));
-      const whole = await scanner.survey(scan.dataset, ALL, windowOf(scan.dataset, range), call, stopAt);
-      return whole.count < stopAt ? whole : scan;
+      const max = Math.min(limit, Math.floor(scan.count / MIN_SHARE_TO_WIDEN));
+      return (await planUnfiltered(context, scan.dataset, range, max)) ?? scan;
     }),
   );
-  return totalCountOf(wide) <= scanner.limit ? wide : scans;
+  return totalCountOf(widened) <= limit ? widened : scans;
 }
 
-const figure = (count: number): string => count.toLocaleString("en-US");
-
-/** How many documents each scan may read. Past the limit small scans stay whole, and the asker is told of the rest. */
-export function budgetsOf(limit: number, scans: Scan[], call: ReadContext): number[] {
+/** How many documents each scan may read. Small scans stay whole, and large ones share the rest, with a warning. */
+export function budgetsOf({ scanner, warn }: SearchContext, scans: Scan[]): number[] {
   const budgets = new Map<Scan, number>();
-  let left = limit;
-  scans
-    .toSorted((a, b) => a.count - b.count)
-    .forEach((scan, i) => {
-      budgets.set(scan, Math.min(scan.count, Math.floor(left / (scans.length - i))));
-      left -= budgets.get(scan)!;
-    });
+  let left = scanner.limit;
+  for (const scan of scans.toSorted((a, b) => a.count - b.count)) {
+    const budget = Math.min(scan.count, Math.floor(left / (scans.length - budgets.size)));
+    budgets.set(scan, budget);
+    left -= budget;
+  }
   const cut = scans.filter((scan) => budgets.get(scan)! < scan.count);
   if (cut.length) {
-    const [read, total] = [cut.reduce((sum, scan) => sum + budgets.get(scan)!, 0), totalCountOf(cut)];
+    const [read, total] = [sumOf(cut, (scan) => budgets.get(scan)!), totalCountOf(cut)];
     const names = [...new Set(cut.map(({ dataset }) => dataset.name))].join(", ");
-    const share = Math.floor((read / total) * 1000) / 10;
-    call.warn({
-      code: "scan_capped",
-      message:
-        `Only the newest ${figure(read)} of ${figure(total)} documents (${share}%) that had to be read in ${names} ` +
-        "were read, so older ones are missing here. Narrow the time range, or raise --scan-limit.",
-    });
+    const counts = `${read.toLocaleString("en-US")} of ${total.toLocaleString("en-US")}`;
+    const percent = Math.floor((read / total) * 1000) / 10;
+    const message = `Only the newest ${counts} documents (${percent}%) that had to be read in ${names} were read, so older ones are missing here. Narrow the time range, or raise --scan-limit.`;
+    warn({ code: "scan_capped", message });
   }
   return scans.map((scan) => budgets.get(scan)!);
 }

@@ -1,23 +1,25 @@
 import { hash } from "node:crypto";
-import { setImmediate as breathe } from "node:timers/promises";
-import { LRUCache } from "lru-cache";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { LogEvent } from "@/lib/event/event";
 import type { TimeRange } from "@/lib/time/range";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+import { sumOf } from "@/lib/util/collections";
+import type { CacheSection, StoreCache } from "../../cache";
 import type { ReadContext } from "../../store";
-import type { Hit, Searcher, SortValue } from "../connection/searcher";
-import type { TimeField, Dataset } from "../plan/dataset";
-import { ALL, and, type Query } from "../plan/dsl";
-import { toIndexUnits, isDate, timeRangeQuery } from "../plan/translate";
-import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter } from "./search-after";
+import { asFilter, asStats, bucketsOf } from "../connection/aggregates";
+import { totalOf, type Hit, type Searcher } from "../connection/searcher";
+import type { Dataset } from "../plan/dataset";
+import { ALL, and, NONE, type Query } from "../plan/dsl";
+import { indexedRange, isDate, timeRangeQuery, toIndexUnits } from "../plan/translate";
+import { advance, eventIdOf, fetchBatch, MAX_BATCH_SIZE, type SearchAfter } from "./search-after";
 
-/** A document that was read, with its place in the dataset's order. */
 export interface ParsedHit {
   event: LogEvent;
-  sort: SortValue[];
-  name: string;
+  sort: SearchAfter["sort"];
+  id: string;
 }
 
-/** Documents to read: those of the filter whose clock lies in the range. */
+/** The `count` documents of a dataset that match `filter` and whose time field lies in `range`. */
 export interface Scan {
   dataset: Dataset;
   filter: Query;
@@ -25,188 +27,185 @@ export interface Scan {
   count: number;
 }
 
+/** The part of a scan that lies in one stretch of time. It is the unit of caching. */
 interface Slice extends TimeRange {
   count: number;
-  /** How many of them to read, newest first. */
+  /** How many of its documents to read, newest first. */
   take: number;
 }
 
-const SLICE_WIDTHS_MS = [60_000, 3_600_000, 86_400_000, 30 * 86_400_000];
+const SLICE_WIDTHS_MS = [MINUTE_MS, HOUR_MS, DAY_MS, 30 * DAY_MS];
 const MAX_SLICES = 5000;
-/** A slice that the range only cuts into is read whole up to this size, since the next range will cut elsewhere. */
+/** Up to this size, a slice that the range covers only in part is read whole, so that other ranges find it cached. */
 const MAX_WHOLE_SLICE_DOCUMENTS = 20_000;
-const CACHE_TTL_MS = 10 * 60_000;
-/** The cache is sized in documents; one counts again for each so many characters. */
-const CHARACTERS_PER_DOCUMENT = 2000;
-const MAX_CACHED_EVENTS = 40_000;
+const CACHE_TTL_MS = 10 * MINUTE_MS;
+/** The cache counts an event as this many bytes, or as a multiple of it if its line is longer. */
+const EVENT_BYTES = 2000;
+const RECENT_EVENTS_BYTES = 40_000 * EVENT_BYTES;
+
+/** The room that a scanner needs in the store's cache: for a quarter more than one full scan, and for recent events. */
+export const scanCacheBytes = (scanLimit: number): number =>
+  Math.round(scanLimit * 1.25) * EVENT_BYTES + RECENT_EVENTS_BYTES;
 
 const cacheKeyOf = ({ key, scope }: Dataset): string => key + JSON.stringify(scope);
-const weightOf = ({ raw }: LogEvent): number => Math.max(1, Math.round(raw.length / CHARACTERS_PER_DOCUMENT));
+const bytesOf = ({ raw }: LogEvent): number => Math.max(1, Math.round(raw.length / EVENT_BYTES)) * EVENT_BYTES;
 
 /**
- * Reads documents where the cluster cannot answer. They are cached by slice of time, and a slice is used again
- * for as long as the cluster counts as many documents in it, so a live index costs only its newest minute.
+ * Fetches and parses the documents that the cluster cannot filter, sort or aggregate by itself. It caches them in slices
+ * of time, and reuses a slice while the cluster's count for it stays the same, so a live index costs only its newest slice.
  */
 export class Scanner {
-  private readonly cache: LRUCache<string, ParsedHit[]>;
-  /** How many documents of each dataset were lately read with no filter. */
-  private readonly resident = new LRUCache<string, number>({ max: 1000, ttl: CACHE_TTL_MS });
-  private readonly events = new LRUCache<string, LogEvent>({
-    maxSize: MAX_CACHED_EVENTS,
-    sizeCalculation: weightOf,
-    ttl: CACHE_TTL_MS,
-  });
+  private readonly slices: CacheSection<ParsedHit[]>;
+  private readonly events: CacheSection<LogEvent>;
+  /** The size of each dataset's largest recent scan with no filter. */
+  private readonly cachedCounts: CacheSection<number>;
   private readonly running = new Map<string, Promise<unknown>>();
 
+  /** `limit` is `--scan-limit`: the most documents that one read may scan. */
   constructor(
     private readonly searcher: Searcher,
+    cache: StoreCache,
     readonly limit: number,
   ) {
-    const maxSize = Math.round(limit * 1.25);
-    const sizeCalculation = (found: ParsedHit[]): number => found.reduce((sum, { event }) => sum + weightOf(event), 1);
-    this.cache = new LRUCache({ maxSize, sizeCalculation, ttl: CACHE_TTL_MS, ttlAutopurge: true });
+    const ttlMs = CACHE_TTL_MS;
+    this.slices = cache.section("slices", { ttlMs, bytesOf: (hits) => sumOf(hits, ({ event }) => bytesOf(event)) });
+    this.events = cache.section("events", { ttlMs, bytesOf, maxBytes: RECENT_EVENTS_BYTES });
+    this.cachedCounts = cache.section("scanned counts", { ttlMs, bytesOf: () => 8 });
   }
 
-  /** Counts what a scan would read. With `stopAt`, a count beyond that is only known to be beyond it. */
-  async survey(dataset: Dataset, filter: Query, range: TimeRange, call: ReadContext, stopAt?: number): Promise<Scan> {
+  /** Counts the documents that may hold the events of `eventRange`, and finds their times. Counting may stop at `max`. */
+  async plan(
+    dataset: Dataset,
+    filter: Query,
+    eventRange: TimeRange,
+    context: ReadContext,
+    max?: number,
+  ): Promise<Scan> {
     const { timeField } = dataset;
-    const body = {
-      query: and(dataset.scope, filter, timeField && timeRangeQuery(timeField, range)),
-      size: 0,
-      track_total_hits: true,
-      terminate_after: stopAt,
-      aggs: timeField && { _times: { stats: { field: timeField.path } } },
-    };
-    const { hits, aggregations } = await this.searcher.search(dataset, body, call);
-    const count = hits.total?.value ?? 0;
-    if (!timeField || !count) return { dataset, filter, range, count };
-    const { min, max } = aggregations!._times!;
-    const [from, to] = [Math.floor(Number(min) * timeField.scale) - 1, Math.ceil(Number(max) * timeField.scale) + 1];
-    return { dataset, filter, count, range: { from: Math.max(range.from, from), to: Math.min(range.to, to) } };
+    const range = timeField ? indexedRange(timeField, eventRange) : eventRange;
+    if (filter === NONE) return { dataset, filter, range, count: 0 };
+    const query = and(dataset.scope, filter, timeField && timeRangeQuery(timeField, range));
+    const aggs = timeField && { times: { stats: { field: timeField.path } } };
+    const body = { query, size: 0, track_total_hits: true, terminate_after: max, aggs };
+    const response = await this.searcher.search(dataset, body, context);
+    const [count, times] = [totalOf(response), asStats(response.aggregations?.times)];
+    if (!timeField || !times || !count) return { dataset, filter, range, count };
+    const from = Math.max(range.from, Math.floor(Number(times.min) * timeField.scale) - 1);
+    const to = Math.min(range.to, Math.ceil(Number(times.max) * timeField.scale) + 1);
+    return { dataset, filter, count, range: { from, to } };
   }
 
-  /** Reading a document costs more than fetching it, and one page's questions meet the same ones. */
-  eventOf(dataset: Dataset, hit: Hit): LogEvent {
-    // The last sort value changes when a document does.
+  /** Parses a hit through the cache. Parsing costs more than fetching, and the queries of one page meet the same hits. */
+  parse(dataset: Dataset, hit: Hit): LogEvent {
+    // The last sort value changes when the document is updated.
     const key = `${dataset.key} ${eventIdOf(hit)} ${hit.sort?.at(-1)}`;
     let event = this.events.get(key);
     if (!event) this.events.set(key, (event = dataset.parse(hit)));
     return event;
   }
 
-  residentOf(dataset: Dataset): number {
-    return this.resident.get(cacheKeyOf(dataset)) ?? 0;
+  cachedCountOf(dataset: Dataset): number {
+    return this.cachedCounts.get(cacheKeyOf(dataset)) ?? 0;
   }
 
-  /** Shows each of the scan's newest `budget` documents to `visit`, and perhaps some just outside its range. */
-  async read(scan: Scan, budget: number, call: ReadContext, visit: (found: ParsedHit) => void): Promise<void> {
-    const key = hash("sha1", cacheKeyOf(scan.dataset) + JSON.stringify(scan.filter));
-    const slices = await this.slicesOf(scan, budget, call);
-    if (scan.filter === ALL)
-      this.resident.set(
-        cacheKeyOf(scan.dataset),
-        Math.max(Math.min(budget, scan.count), this.residentOf(scan.dataset)),
-      );
-    for (const found of await this.inTurn(key, () => this.load(scan, key, slices, call))) {
-      call.signal?.throwIfAborted();
-      found.forEach((item) => visit(item));
-      if (found.length > 500) await breathe();
-    }
-  }
-
-  /** Whoever wants the same documents waits, and then finds them cached. */
-  private inTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
-    const turn = (this.running.get(key) ?? Promise.resolve()).then(work, work);
-    this.running.set(key, turn);
-    return turn.finally(() => this.running.get(key) === turn && this.running.delete(key));
-  }
-
-  private async slicesOf(scan: Scan, budget: number, call: ReadContext): Promise<Slice[]> {
-    const { timeField } = scan.dataset;
-    const slices = timeField
-      ? await this.countSlices(scan, timeField, scan.count <= budget, call)
-      : [{ ...scan.range, count: scan.count }];
-    let left = scan.count <= budget ? Infinity : budget;
-    return slices.flatMap((slice) => {
+  /** Calls `visit` for each of the scan's newest `budget` documents, and perhaps for some just outside its range. */
+  async read(scan: Scan, budget: number, context: ReadContext, visit: (hit: ParsedHit) => void): Promise<void> {
+    const { dataset, filter, count } = scan;
+    const key = hash("sha1", cacheKeyOf(dataset) + JSON.stringify(filter));
+    let left = count <= budget ? Infinity : budget;
+    const slices = (await this.countSlices(scan, count <= budget, context)).flatMap((slice) => {
       const take = Math.min(slice.count, left);
       left -= take;
       return take ? { ...slice, take } : [];
     });
+    if (filter === ALL)
+      this.cachedCounts.set(cacheKeyOf(dataset), Math.max(Math.min(budget, count), this.cachedCountOf(dataset)));
+    for (const hits of await this.oneAtATime(key, () => this.load(scan, key, slices, context))) {
+      context.signal?.throwIfAborted();
+      for (const hit of hits) visit(hit);
+      // A long scan must not block the event loop.
+      if (hits.length > 500) await nextTurn();
+    }
   }
 
-  private async countSlices({ dataset, filter, range }: Scan, timeField: TimeField, roomy: boolean, call: ReadContext) {
+  /** Queues loads that have the same key, so that the later ones find the documents cached. */
+  private oneAtATime<T>(key: string, work: () => Promise<T>): Promise<T> {
+    const result = (this.running.get(key) ?? Promise.resolve()).then(work, work);
+    this.running.set(key, result);
+    return result.finally(() => this.running.get(key) === result && this.running.delete(key));
+  }
+
+  /** The slices that have documents, newest first. With `mayOverrun`, the outer two may reach beyond the scan's range. */
+  private async countSlices(scan: Scan, mayOverrun: boolean, context: ReadContext): Promise<Omit<Slice, "take">[]> {
+    const { dataset, filter, range } = scan;
+    const { timeField } = dataset;
+    if (!timeField) return [{ ...range, count: scan.count }];
     const width = SLICE_WIDTHS_MS.find((ms) => (range.to - range.from) / ms <= MAX_SLICES) ?? SLICE_WIDTHS_MS.at(-1)!;
     const aligned = { from: Math.floor(range.from / width) * width, to: Math.ceil(range.to / width) * width };
-    const cut = isDate(timeField)
+    const histogram = isDate(timeField)
       ? { date_histogram: { field: timeField.path, fixed_interval: `${width}ms`, min_doc_count: 1 } }
       : { histogram: { field: timeField.path, interval: toIndexUnits(timeField, width), min_doc_count: 1 } };
-    const body = {
-      query: and(dataset.scope, filter, timeRangeQuery(timeField, aligned)),
-      size: 0,
-      aggs: { _slices: { ...cut, aggs: { _inside: { filter: timeRangeQuery(timeField, range) } } } },
-    };
-    const { aggregations } = await this.searcher.search(dataset, body, call);
-    return (aggregations?._slices?.buckets ?? []).toReversed().map(({ key, doc_count: count = 0, _inside: inside }) => {
-      const from = Math.round((Number(key) * timeField.scale) / width) * width;
-      if (inside?.doc_count === count || (roomy && count <= MAX_WHOLE_SLICE_DOCUMENTS))
-        return { from, to: from + width, count };
-      return { from: Math.max(from, range.from), to: Math.min(from + width, range.to), count: inside?.doc_count ?? 0 };
-    });
+    const query = and(dataset.scope, filter, timeRangeQuery(timeField, aligned));
+    const aggs = { slices: { ...histogram, aggs: { inside: { filter: timeRangeQuery(timeField, range) } } } };
+    const { aggregations } = await this.searcher.search(dataset, { query, size: 0, aggs }, context);
+    return bucketsOf(aggregations?.slices)
+      .toReversed()
+      .map(({ key, doc_count: count, inside }) => {
+        const from = Math.round((Number(key) * timeField.scale) / width) * width;
+        const countInside = asFilter(inside)?.doc_count ?? 0;
+        return countInside === count || (mayOverrun && count <= MAX_WHOLE_SLICE_DOCUMENTS)
+          ? { from, to: from + width, count }
+          : { from: Math.max(from, range.from), to: Math.min(from + width, range.to), count: countInside };
+      });
   }
 
-  private async load(scan: Scan, key: string, slices: Slice[], call: ReadContext): Promise<ParsedHit[][]> {
+  /** Each slice's documents, from the cache or else from the cluster. */
+  private async load(scan: Scan, key: string, slices: Slice[], context: ReadContext): Promise<ParsedHit[][]> {
     const keyOf = ({ from, to, count, take }: Slice): string => `${key} ${from} ${to} ${take < count ? count : ""}`;
     const loaded = new Map<Slice, ParsedHit[]>();
-    // Neighbours that are both missing are read in one walk.
+    // A run is a series of neighbouring slices that are not cached. One query fetches it.
     const runs: Slice[][] = [[]];
     for (const slice of slices) {
-      const cached = this.cache.get(keyOf(slice));
+      const cached = this.slices.get(keyOf(slice));
       if (cached?.length === slice.take) loaded.set(slice, cached);
       if (loaded.has(slice)) runs.push([]);
       else if (slice.take < slice.count) runs.push([slice]);
       else runs.at(-1)!.push(slice);
     }
     for (const run of runs.filter(({ length }) => length)) {
-      await this.readRun(scan, run, call, (slice, found) => {
-        loaded.set(slice, found);
-        this.cache.set(keyOf(slice), found);
-      });
+      for await (const [slice, hits] of this.fetchRun(scan, run, context)) {
+        loaded.set(slice, hits);
+        this.slices.set(keyOf(slice), hits);
+      }
     }
     return slices.map((slice) => loaded.get(slice) ?? []);
   }
 
-  /** Hands over each slice as soon as it is whole, so that a scan that is cut short need not begin again. */
-  private async readRun(
-    { dataset, filter }: Scan,
-    run: Slice[],
-    call: ReadContext,
-    keep: (slice: Slice, found: ParsedHit[]) => void,
-  ) {
+  /** Yields each slice as soon as it is complete, so that a cancelled scan leaves its progress in the cache. */
+  private async *fetchRun(scan: Scan, run: Slice[], context: ReadContext): AsyncGenerator<[Slice, ParsedHit[]]> {
+    const { dataset, filter } = scan;
     const { timeField } = dataset;
     const [newest, oldest] = [run[0]!, run.at(-1)!];
-    const query = and(filter, timeField ? timeRangeQuery(timeField, { from: oldest.from, to: newest.to }) : ALL);
+    const query = and(filter, timeField && timeRangeQuery(timeField, { from: oldest.from, to: newest.to }));
+    const search = { dataset, query, newestFirst: true };
     let left = oldest.take < oldest.count ? oldest.take : Infinity;
-    let [at, found] = [0, [] as ParsedHit[]];
-    for (let position: SearchAfter | undefined, last = false; !last && left > 0;) {
-      const batch = await fetchBatch(
-        this.searcher,
-        { dataset, query, newestFirst: true },
-        position,
-        Math.min(left, MAX_BATCH_SIZE),
-        call,
-      );
-      last = batch.last;
+    let current = 0;
+    let hits: ParsedHit[] = [];
+    let after: SearchAfter | undefined;
+    while (left > 0) {
+      const batch = await fetchBatch(this.searcher, search, after, Math.min(left, MAX_BATCH_SIZE), context);
       for (const hit of batch.hits.slice(0, left)) {
-        const [sort, name] = [hit.sort!, eventIdOf(hit)];
-        while (timeField && at < run.length - 1 && Number(sort[0]) < toIndexUnits(timeField, run[at]!.from)) {
-          keep(run[at++]!, found);
-          found = [];
+        const [sort, id] = [hit.sort!, eventIdOf(hit)];
+        while (timeField && current < run.length - 1 && Number(sort[0]) < toIndexUnits(timeField, run[current]!.from)) {
+          yield [run[current++]!, hits];
+          hits = [];
         }
-        found.push({ event: this.eventOf(dataset, hit), sort, name });
-        position = advance(position, sort, name);
+        hits.push({ event: this.parse(dataset, hit), sort, id });
+        after = advance(after, sort, id);
         left--;
       }
+      if (batch.last) break;
     }
-    keep(run[at]!, found);
+    yield [run[current]!, hits];
   }
 }

@@ -1,64 +1,75 @@
-// Reads a query's documents in order, a batch at a time, keeping nothing open on the cluster.
+// Fetches a query's documents in order with `search_after`, so no scroll or point in time stays open on the cluster.
+import type { estypes } from "@elastic/elasticsearch";
+import { z } from "zod";
 import type { ReadContext } from "../../store";
-import type { Hit, Searcher, SortValue } from "../connection/searcher";
-import type { Dataset } from "../plan/dataset";
+import type { Hit, Searcher } from "../connection/searcher";
+import type { Dataset, NumericField } from "../plan/dataset";
 import { and, type Query } from "../plan/dsl";
 import { isDate } from "../plan/translate";
 
 export const MAX_BATCH_SIZE = 2500;
 
-/** A place in the order. Shards number their documents alike, so `seen` names those passed that sort the same. */
-export interface SearchAfter {
-  sort: SortValue[];
-  seen: string[];
-}
+/**
+ * A place in the sort order. The last tie-breaker is unique only within a shard, so documents of different shards can
+ * have equal sort values. `seen` lists the ids of those that have been passed.
+ */
+export const searchAfterSchema = z.object({
+  sort: z.array(z.union([z.string(), z.number(), z.null()])).min(1),
+  seen: z.array(z.string()),
+});
+export type SearchAfter = z.infer<typeof searchAfterSchema>;
 
 export interface SortedSearch {
   dataset: Dataset;
   query: Query;
   newestFirst: boolean;
-  /** Outranks time. */
-  lead?: { path: string; descending: boolean };
+  /** A field to sort by before time. */
+  sortBy?: { indexed: NumericField | { type: "keyword"; path: string }; descending: boolean };
 }
 
-export const eventIdOf = (hit: Hit): string => `${hit._index}~${hit._id}`;
-const orderOf = (descending: boolean): string => (descending ? "desc" : "asc");
+const NUMERIC_SORT_TYPES = ["date", "long", "integer", "double", "float"] as const;
 
-export function sortOf({
-  dataset: { timeField, tieBreakers },
-  newestFirst,
-  lead,
-}: Omit<SortedSearch, "query">): object[] {
-  const order = orderOf(newestFirst);
+/** The id of an event in an index that Spoor did not write. */
+export const eventIdOf = (hit: Hit): string => `${hit._index}~${hit._id}`;
+
+function fieldSort({ indexed, descending }: NonNullable<SortedSearch["sortBy"]>): estypes.SortOptions {
+  const order = descending ? "desc" : "asc";
+  if (indexed.type === "keyword") return { [indexed.path]: { order, unmapped_type: "keyword" } };
+  const type = NUMERIC_SORT_TYPES.find((name) => indexed.mapped.includes(name)) ?? "long";
   // Without `numeric_type`, `date` and `date_nanos` indices would sort in different units.
-  const time =
-    timeField &&
-    (isDate(timeField) ? { unmapped_type: "date", numeric_type: "date" } : { unmapped_type: timeField.mapped });
+  return { [indexed.path]: { order, unmapped_type: type, numeric_type: isDate(indexed) ? "date" : undefined } };
+}
+
+export function sortOf({ dataset, newestFirst, sortBy }: Omit<SortedSearch, "query">): estypes.SortOptions[] {
+  const order = newestFirst ? "desc" : "asc";
   return [
-    ...(lead ? [{ [lead.path]: { order: orderOf(lead.descending) } }] : []),
-    ...(timeField ? [{ [timeField.path]: { order, ...time } }] : []),
-    ...tieBreakers.map((path) => ({ [path]: { order, unmapped_type: "long", missing: 0 } })),
+    ...(sortBy ? [fieldSort(sortBy)] : []),
+    ...(dataset.timeField ? [fieldSort({ indexed: dataset.timeField, descending: newestFirst })] : []),
+    ...dataset.tieBreakers.map((path) => ({ [path]: { order, unmapped_type: "long", missing: 0 } }) as const),
   ];
 }
 
-export function advance(position: SearchAfter | undefined, sort: SortValue[], name: string): SearchAfter {
-  const tied = position?.sort.every((value, i) => value === sort[i]);
-  return { sort, seen: tied ? [...position!.seen, name] : [name] };
+/** The place just past the document with these sort values and this id. */
+export function advance(after: SearchAfter | undefined, sort: SearchAfter["sort"], id: string): SearchAfter {
+  return { sort, seen: after?.sort.every((value, i) => value === sort[i]) ? [...after.seen, id] : [id] };
 }
 
-/** About `size` documents after the position. `last` says that none follow them. */
+/** Fetches about `size` documents that follow `after`. `last` is true if no more follow them. */
 export async function fetchBatch(
   searcher: Searcher,
-  walk: SortedSearch,
+  search: SortedSearch,
   after: SearchAfter | undefined,
   size: number,
-  call: ReadContext,
+  context: ReadContext,
 ): Promise<{ hits: Hit[]; last: boolean }> {
-  const { dataset, query, newestFirst } = walk;
-  const asked = size + (after?.seen.length ?? 0);
-  // One step back, to take in what other shards hold at the very same place.
-  const from = after?.sort.with(-1, Number(after.sort.at(-1)) + (newestFirst ? 1 : -1));
-  const body = { query: and(dataset.scope, query), sort: sortOf(walk), size: asked, search_after: from };
-  const { hits } = (await searcher.search(dataset, body, call)).hits;
-  return { hits: hits.filter((hit) => !after?.seen.includes(eventIdOf(hit))), last: hits.length < asked };
+  const { dataset, query, newestFirst } = search;
+  const body = {
+    query: and(dataset.scope, query),
+    sort: sortOf(search),
+    size: size + (after?.seen.length ?? 0),
+    // Starting one step back includes the documents of other shards that have the same sort values.
+    search_after: after?.sort.with(-1, Number(after.sort.at(-1)) + (newestFirst ? 1 : -1)),
+  };
+  const { hits } = (await searcher.search(dataset, body, context)).hits;
+  return { hits: hits.filter((hit) => !after?.seen.includes(eventIdOf(hit))), last: hits.length < body.size };
 }

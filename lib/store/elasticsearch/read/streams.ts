@@ -1,164 +1,151 @@
-// The ordered runs of matching events that a page is merged from.
+// A stream yields the matching events of one dataset in a page's order. `readPage` merges the streams.
 import type { LogEvent } from "@/lib/event/event";
 import type { TimeRange } from "@/lib/time/range";
 import type { Hit } from "../connection/searcher";
-import type { Dataset } from "../plan/dataset";
-import type { Query } from "../plan/dsl";
 import type { SearchContext } from "./context";
+import { budgetsOf, planCachedScan, widenScans } from "./scan-plan";
 import type { ParsedHit } from "./scanner";
-import { budgetsOf, planCachedScan, planScan, widenScans } from "./scan-plan";
-import { advance, MAX_BATCH_SIZE, eventIdOf, fetchBatch, type SearchAfter, type SortedSearch } from "./search-after";
-
-/** Where a stream stands between pages: at a place in the cluster's order, or past so many of its events. */
-export type StreamPosition = SearchAfter | number;
+import { advance, eventIdOf, fetchBatch, MAX_BATCH_SIZE, type SearchAfter, type SortedSearch } from "./search-after";
 
 export interface Stream {
-  readonly dataset: Dataset;
+  /** The name of its dataset. */
+  readonly name: string;
   /** The next event, once `fill` has resolved. Undefined at the end. */
   readonly head: LogEvent | undefined;
-  /** `fill` has work to do. */
-  readonly hungry: boolean;
-  /** It gave up before its end. */
-  readonly stalled: boolean;
-  readonly mark: StreamPosition | undefined;
+  /** True if `fill` must be awaited before `head` is read. */
+  readonly needsFill: boolean;
+  /** True if the stream stopped before its end, because it passed `--scan-limit` documents that did not match. */
+  readonly capped: boolean;
+  /** Where the next page resumes: a place in the cluster's order, or the number of events to skip. */
+  readonly position: SearchAfter | number | undefined;
   fill(): Promise<void>;
   shift(): void;
 }
 
-export interface EventFilter {
+/** `query` finds the candidates, and `matches` decides each one once it is parsed. */
+export interface StreamSearch extends SortedSearch {
   range: TimeRange;
   matches(event: LogEvent): boolean;
 }
 
-/** Below this share of matches, the cached scan is a better source than more batches. */
+/** If fewer of the fetched documents match than this, a scan is cheaper than more batches, because it is cached. */
 const LOW_MATCH_RATE = 0.25;
 
-/** Follows the cluster's order, and checks each document as it comes. */
+/** Fetches growing batches in the cluster's order, and parses and checks each document only when it is reached. */
 export class SearchAfterStream implements Stream {
+  readonly name: string;
   head: LogEvent | undefined;
-  stalled = false;
+  capped = false;
   private queue: (Hit | ParsedHit)[] = [];
-  private at = 0;
+  private next = 0;
   private ended = false;
   private mayScan: boolean;
   private passed = 0;
   private matched = 0;
 
   constructor(
-    private readonly reading: SearchContext,
-    private readonly walk: SortedSearch,
-    private readonly wanted: EventFilter,
-    private size: number,
-    public mark: SearchAfter | undefined,
+    private readonly context: SearchContext,
+    private readonly search: StreamSearch,
+    private batchSize: number,
+    public position: SearchAfter | undefined,
   ) {
-    this.mayScan = !walk.lead;
+    this.name = search.dataset.name;
+    // A scan knows only the order of time.
+    this.mayScan = !search.sortBy;
   }
 
-  get dataset(): Dataset {
-    return this.walk.dataset;
-  }
-
-  get hungry(): boolean {
-    return !this.head && !this.ended && !this.stalled;
+  get needsFill(): boolean {
+    return !this.head && !this.ended && !this.capped;
   }
 
   async fill(): Promise<void> {
-    const { searcher, scanner, call } = this.reading;
-    while (this.hungry) {
-      const poor = this.matched < this.passed * LOW_MATCH_RATE;
-      this.stalled = this.passed - this.matched >= scanner.limit;
-      if (this.stalled) return;
-      const scanned = poor && this.mayScan ? await this.scanRest() : undefined;
+    const { searcher, scanner } = this.context;
+    while (this.needsFill) {
+      this.capped = this.passed - this.matched >= scanner.limit;
+      if (this.capped) return;
+      const scanned = this.mayScan && this.matched < this.passed * LOW_MATCH_RATE && (await this.scanRest());
       const batch = scanned
         ? { hits: scanned, last: true }
-        : await fetchBatch(searcher, this.walk, this.mark, this.size, call);
-      [this.queue, this.at, this.ended] = [batch.hits, 0, batch.last];
-      this.size = Math.min(MAX_BATCH_SIZE, this.size * 3);
-      this.seek();
+        : await fetchBatch(searcher, this.search, this.position, this.batchSize, this.context);
+      [this.queue, this.next, this.ended] = [batch.hits, 0, batch.last];
+      this.batchSize = Math.min(MAX_BATCH_SIZE, this.batchSize * 3);
+      this.skipToMatch();
     }
   }
 
   shift(): void {
-    this.pass();
-    this.seek();
+    this.passOne();
+    this.skipToMatch();
   }
 
-  private pass(): void {
-    const item = this.queue[this.at++]!;
-    this.mark = advance(this.mark, item.sort!, "name" in item ? item.name : eventIdOf(item));
+  private passOne(): void {
+    const hit = this.queue[this.next++]!;
+    this.position = advance(this.position, hit.sort!, "event" in hit ? hit.id : eventIdOf(hit));
     this.passed++;
   }
 
-  private seek(): void {
-    for (this.head = undefined; this.at < this.queue.length; this.pass()) {
-      const item = this.queue[this.at]!;
-      const event = "event" in item ? item.event : this.reading.scanner.eventOf(this.dataset, item);
-      if (!this.wanted.matches(event)) continue;
+  private skipToMatch(): void {
+    for (this.head = undefined; this.next < this.queue.length; this.passOne()) {
+      const hit = this.queue[this.next]!;
+      const event = "event" in hit ? hit.event : this.context.scanner.parse(this.search.dataset, hit);
+      if (!this.search.matches(event)) continue;
       this.matched++;
       this.head = event;
       return;
     }
   }
 
-  /** All that match after the mark; undefined if there are too many to read. */
+  /** All the matches after the current position, or undefined if there are too many documents to scan. */
   private async scanRest(): Promise<ParsedHit[] | undefined> {
-    const { scanner, call } = this.reading;
-    const { dataset, query, newestFirst } = this.walk;
+    const { context } = this;
+    const { dataset, query, newestFirst, range, matches } = this.search;
     this.mayScan = false;
     const narrow =
-      (await planCachedScan(this.reading, dataset, this.wanted.range)) ??
-      (await planScan(scanner, dataset, query, this.wanted.range, call));
-    if (narrow.count > scanner.limit) return undefined;
-    const [scan = narrow] = await widenScans(scanner, [narrow], this.wanted.range, call);
-    const sign = newestFirst ? -1 : 1;
-    const compare = (a: ParsedHit["sort"], b: ParsedHit["sort"]): number =>
-      sign * (a.map((value, i) => Number(value) - Number(b[i])).find(Boolean) ?? 0);
-    const { sort, seen } = this.mark!;
+      (await planCachedScan(context, dataset, range)) ?? (await context.scanner.plan(dataset, query, range, context));
+    if (narrow.count > context.scanner.limit) return undefined;
+    const [scan = narrow] = await widenScans(context, [narrow], range);
+    const compare = (a: SearchAfter["sort"], b: SearchAfter["sort"]): number =>
+      (newestFirst ? -1 : 1) * (a.map((value, i) => Number(value) - Number(b[i])).find(Boolean) ?? 0);
+    const { sort, seen } = this.position!;
     const rest: ParsedHit[] = [];
-    await scanner.read(scan, scanner.limit, call, (found) => {
-      if (this.wanted.matches(found.event) && compare(found.sort, sort) >= 0 && !seen.includes(found.name))
-        rest.push(found);
+    await context.scanner.read(scan, context.scanner.limit, context, (hit) => {
+      if (matches(hit.event) && compare(hit.sort, sort) >= 0 && !seen.includes(hit.id)) rest.push(hit);
     });
     return rest.sort((a, b) => compare(a.sort, b.sort));
   }
 }
 
-/** Reads all its documents and sorts them here, for an order that the cluster does not know. */
+/** Scans all its documents and sorts them in memory. It serves an order that the cluster cannot sort by. */
 export class InMemoryStream implements Stream {
-  readonly stalled = false;
-  private events: LogEvent[] | undefined;
+  readonly name: string;
+  readonly capped = false;
+  needsFill = true;
+  private readonly events: LogEvent[] = [];
 
   constructor(
-    private readonly reading: SearchContext,
-    private readonly source: { dataset: Dataset; query: Query },
-    private readonly wanted: EventFilter,
+    private readonly context: SearchContext,
+    private readonly search: StreamSearch,
     private readonly compare: (a: LogEvent, b: LogEvent) => number,
-    public mark = 0,
-  ) {}
-
-  get dataset(): Dataset {
-    return this.source.dataset;
+    public position: number,
+  ) {
+    this.name = search.dataset.name;
   }
 
   get head(): LogEvent | undefined {
-    return this.events?.[this.mark];
-  }
-
-  get hungry(): boolean {
-    return !this.events;
+    return this.events[this.position];
   }
 
   async fill(): Promise<void> {
-    const { scanner, call } = this.reading;
-    const scan = await planScan(scanner, this.dataset, this.source.query, this.wanted.range, call);
-    const [budget = 0] = budgetsOf(scanner.limit, [scan], call);
-    const events: LogEvent[] = [];
-    if (budget)
-      await scanner.read(scan, budget, call, ({ event }) => void (this.wanted.matches(event) && events.push(event)));
-    this.events = events.sort(this.compare);
+    const { context, events } = this;
+    const { dataset, query, range, matches } = this.search;
+    const scan = await context.scanner.plan(dataset, query, range, context);
+    const [budget] = budgetsOf(context, [scan]);
+    if (budget) await context.scanner.read(scan, budget, context, ({ event }) => matches(event) && events.push(event));
+    events.sort(this.compare);
+    this.needsFill = false;
   }
 
   shift(): void {
-    this.mark++;
+    this.position++;
   }
 }

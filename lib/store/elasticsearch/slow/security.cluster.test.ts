@@ -24,12 +24,12 @@ describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster with TLS and users", () =
     engine = await startEngine(undefined, { secure: true });
     const admin = new ClusterClient(configFor("logs", as(USERS.admin)));
     const put = (index, body) =>
-      admin.request("POST", `/${index}/_doc`, {
-        body: { "@timestamp": "2026-03-04T10:00:00Z", ...body },
-        query: { refresh: true },
-      });
-    await admin.request("PUT", "/_index_template/stream", {
-      body: { index_patterns: ["logs-pay-*"], data_stream: {}, priority: 900 },
+      admin.index({ index, document: { "@timestamp": "2026-03-04T10:00:00Z", ...body }, refresh: true });
+    await admin.indices.putIndexTemplate({
+      name: "stream",
+      index_patterns: ["logs-pay-*"],
+      data_stream: {},
+      priority: 900,
     });
     await put("logs-web-2026.03.04", { level: 50, msg: "daily", reqId: "r-1", status: 500, responseTime: 12 });
     await put("logs-pay-default", { message: "[2026-03-04 10:00:00.000][7][r-1][] streamed" });
