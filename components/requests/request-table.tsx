@@ -1,24 +1,28 @@
 import { Time } from "@/components/time/time";
+import { ServiceName, StatusCode } from "@/components/ui/badges";
 import { serviceColor } from "@/components/ui/colors";
 import { Duration } from "@/components/ui/figures";
 import { Link } from "@/components/ui/link";
-import { ServiceName, StatusCode } from "@/components/ui/badges";
 import { traceUrl, withParams } from "@/components/ui/urls";
 import { decodePercents } from "@/lib/event/http";
 import type { RequestRow } from "@/lib/requests/request-row";
+import { SECOND_MS } from "@/lib/time/units";
 
-/** A request with no id has no timeline, so it leads to the lines of its service in that second. */
+/** A request with no id has no timeline, so its link searches its service's lines in that second. */
 export function requestUrl({ traceId, id, time, service }: RequestRow): string {
   if (traceId) return traceUrl(traceId, { of: id });
-  return withParams("/search", { q: `service:${JSON.stringify(service)}`, from: time, to: time + 1000 });
+  return withParams("/search", { q: `service:${JSON.stringify(service)}`, from: time, to: time + SECOND_MS });
 }
+
+/** Whether the request has no request line, so that its duration is only a lower bound. */
+export const isInferred = ({ firstMessage }: RequestRow): boolean => firstMessage !== undefined;
 
 export const requestLabel = ({ method, path, firstMessage }: RequestRow): string =>
   [method, path && decodePercents(path)].filter(Boolean).join(" ") || firstMessage || "request";
 
 export function RequestTable({ requests }: { requests: RequestRow[] }) {
   const longest = requests.reduce((most, { durationMs = 0 }) => Math.max(most, durationMs), 1);
-  const anyBound = requests.some(({ firstMessage }) => firstMessage !== undefined);
+  const width = requests.some(isInferred) ? "w-18" : "w-14";
   return (
     <div className="@container">
       <table className="data-table table-fixed @max-xl:**:[th,td]:not-first:pl-0">
@@ -34,16 +38,8 @@ export function RequestTable({ requests }: { requests: RequestRow[] }) {
         </thead>
         <tbody>
           {requests.map((request) => {
-            const {
-              id,
-              time,
-              service,
-              status = 0,
-              durationMs,
-              traceId,
-              firstMessage,
-              failed = status >= 500,
-            } = request;
+            const { id, time, service, status = 0, durationMs, traceId } = request;
+            const failed = request.failed ?? status >= 500;
             const color = failed ? "var(--level-error)" : serviceColor(service);
             return (
               <tr key={id} className={`relative *:py-1! ${failed ? "bg-danger/5" : ""}`}>
@@ -76,11 +72,7 @@ export function RequestTable({ requests }: { requests: RequestRow[] }) {
                         style={{ width: `${((durationMs ?? 0) / longest) * 100}%`, background: color }}
                       />
                     </div>
-                    <Duration
-                      ms={durationMs}
-                      atLeast={firstMessage !== undefined}
-                      className={anyBound ? "w-18" : "w-14"}
-                    />
+                    <Duration ms={durationMs} atLeast={isInferred(request)} className={width} />
                   </div>
                 </td>
                 <td className="truncate font-mono text-xs text-faint @max-6xl:hidden">{traceId ?? "none"}</td>

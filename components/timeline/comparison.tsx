@@ -1,38 +1,37 @@
-import { useVirtualizer } from "@tanstack/react-virtual";
 import clsx from "clsx";
+import { useVirtualizer } from "@tanstack/react-virtual";
 import { useMemo, useRef } from "react";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
+import { StatusCode } from "@/components/ui/badges";
 import { Button } from "@/components/ui/button";
 import { Input } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
-import { StatusCode } from "@/components/ui/badges";
 import { formatDuration } from "@/components/ui/numbers";
 import { Empty, Loaded, Skeleton } from "@/components/ui/states";
-import { traceApiPath, traceUrl } from "@/components/ui/urls";
+import { traceUrl } from "@/components/ui/urls";
+import type { Span } from "@/lib/requests/timeline";
 import { alignSpans } from "@/lib/timelines/align";
 import { splitRequests } from "@/lib/timelines/span-tree";
-import type { Span } from "@/lib/requests/timeline";
 import type { Trace } from "@/lib/timelines/trace";
-import { indentOf, SPAN_ROW_PX } from "./waterfall/columns";
 import { modelOf, type RequestModel } from "./request-model";
+import { useViewState } from "./view-state";
+import { indentOf, SPAN_ROW_PX } from "./waterfall/columns";
 import { scaleOf } from "./waterfall/scale";
 import { SpanBar } from "./waterfall/span-bar";
-import { SpanDuration } from "./waterfall/span-duration";
-import { SpanLabel } from "./waterfall/span-label";
-import { useViewState } from "./view-state";
+import { SpanDuration, SpanLabel } from "./waterfall/span-label";
 import { signedDuration } from "./wording";
 
 const STEP_CELL = "flex w-[30%] shrink-0 items-center gap-1.5 overflow-hidden pr-2";
 const SIDE_CELL = "flex h-full min-w-0 flex-1 items-center gap-2 border-l px-2";
 const DIFFERENCE_CELL = "w-24 shrink-0 border-l px-2 text-right text-xs";
-/** A difference under this share of the request is not worth a colour. */
+/** A difference is coloured only if it is at least this share of the longer request. */
 const NOTABLE_SHARE = 0.1;
 
 function Side({ span, model, extentMs }: { span: Span | undefined; model: RequestModel; extentMs: number }) {
   if (!span)
     return (
       <div role="cell" className={clsx(SIDE_CELL, "text-xs text-faint")}>
-        no such step
+        not in this request
       </div>
     );
   return (
@@ -86,12 +85,9 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
           {virtualizer.getVirtualItems().map(({ index, start, size }) => {
             const step = steps[index]!;
             const change = (step.ours?.durationMs ?? 0) - (step.theirs?.durationMs ?? 0);
-            const tone =
-              Math.abs(change) < extentMs * NOTABLE_SHARE
-                ? "text-muted"
-                : change > 0
-                  ? "font-semibold text-danger"
-                  : "font-semibold text-ok";
+            const notable = Math.abs(change) >= extentMs * NOTABLE_SHARE;
+            const tone = notable ? ["font-semibold", change > 0 ? "text-danger" : "text-ok"] : "text-muted";
+            const unknown = step.ours?.durationUnknown || step.theirs?.durationUnknown;
             return (
               <div
                 key={index}
@@ -106,9 +102,7 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
                 <Side span={step.ours} model={ours} extentMs={extentMs} />
                 <Side span={step.theirs} model={theirs} extentMs={extentMs} />
                 <div role="cell" className={clsx(DIFFERENCE_CELL, "font-mono leading-7", tone)}>
-                  {step.ours?.durationUnknown || step.theirs?.durationUnknown
-                    ? formatDuration(undefined)
-                    : signedDuration(change)}
+                  {unknown ? formatDuration(undefined) : signedDuration(change)}
                 </div>
               </div>
             );
@@ -122,16 +116,15 @@ function Steps({ ours, other, typical }: { ours: RequestModel; other: Trace; typ
 interface ComparisonProps {
   model: RequestModel;
   typicalId: string | undefined;
-  /** The search for a typical request has not ended. */
-  seeking: boolean;
+  findingTypical: boolean;
 }
 
-/** This request beside another, step by step and on one scale. */
-export default function Comparison({ model, typicalId, seeking }: ComparisonProps) {
+/** Shows this request beside another, span by span and on one scale. */
+export default function Comparison({ model, typicalId, findingTypical }: ComparisonProps) {
   const [{ compare }, setView] = useViewState();
   const typical = compare === "typical";
   const id = typical ? typicalId : compare;
-  const other = useApi<Trace>(traceApiPath(id ?? ""), id ? {} : false, { fresh: true });
+  const other = useApi("/api/traces/{id}", id ? { id } : false, { fresh: true });
   return (
     <section
       aria-label="Comparison"
@@ -155,7 +148,7 @@ export default function Comparison({ model, typicalId, seeking }: ComparisonProp
         <Loaded query={other} height={240}>
           {(trace) => <Steps ours={model} other={trace} typical={typical} />}
         </Loaded>
-      ) : seeking ? (
+      ) : findingTypical ? (
         <Skeleton height={240} />
       ) : (
         <Empty title="No typical request to compare with">

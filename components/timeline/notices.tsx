@@ -1,19 +1,19 @@
 import { Time } from "@/components/time/time";
-import { Button } from "@/components/ui/button";
 import { StatusCode } from "@/components/ui/badges";
+import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { formatCount, formatDuration } from "@/components/ui/numbers";
 import type { ClockCorrection, Span } from "@/lib/requests/timeline";
 import { useViewState } from "./view-state";
 
 const MAX_CHOICES = 200;
+const CLEARED_VIEW = { of: null, span: null, line: null, zoom: null, fold: null };
 
 function describeCorrection({ service, sources, shiftMs, zone }: ClockCorrection): string {
   const off = `${formatDuration(Math.abs(shiftMs))} ${shiftMs < 0 ? "ahead" : "behind"}`;
-  if (!zone) return `The clock of ${service} is about ${off}, going by many requests.`;
-  const cure =
-    "Set --tz, or tz in a files rule of spoor.yaml, to the zone that it is written in; files must then be loaded anew.";
-  return `${sources.join(", ")} is ${off}, so it is being read in the wrong time zone. ${cure}`;
+  if (!zone) return `The clock of ${service} is about ${off}, judging by many requests.`;
+  const fix = "Set its zone with --tz, or with tz in a files rule of spoor.yaml, and load the files again.";
+  return `${sources.join(", ")} is ${off}, so it is being read in the wrong time zone. ${fix}`;
 }
 
 export function ClockNotice({ corrections }: { corrections: ClockCorrection[] }) {
@@ -28,8 +28,7 @@ export function ClockNotice({ corrections }: { corrections: ClockCorrection[] })
         </Button>
       }
     >
-      {corrections.map(describeCorrection).join(" ")}{" "}
-      {raw ? "Times are shown as logged." : "Times are corrected for it."}
+      {corrections.map(describeCorrection).join(" ")} {raw ? "Times are shown as logged." : "Times are corrected."}
     </Notice>
   );
 }
@@ -54,9 +53,7 @@ export function RequestChoice({ requests, index }: { requests: Span[][]; index: 
             key={root!.id}
             small
             aria-pressed={request === index}
-            onClick={() =>
-              setView({ request: request || null, of: null, span: null, line: null, zoom: null, fold: null })
-            }
+            onClick={() => setView({ ...CLEARED_VIEW, request: request || null })}
           >
             <Time value={root!.start} /> {root!.name} <StatusCode status={root!.status} />
           </Button>

@@ -1,26 +1,19 @@
 "use client";
 import { Camera, Columns2, Network, Search, SearchX } from "lucide-react";
-import { lazy, Suspense, useEffect, useMemo, useState } from "react";
-import { useApi } from "@/components/ui/untyped-api";
-import type { WithWarnings, ApiQuery } from "@/components/ui/api";
+import { lazy, Suspense, useEffect, useState } from "react";
+import { useApi, type ApiQuery, type WithWarnings } from "@/components/ui/api";
 import { Button, LinkButton } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
-import { Page } from "@/components/ui/page";
 import { useCanEdit } from "@/components/ui/session";
 import { Skeleton, Stale } from "@/components/ui/states";
-import { traceApiPath, withParams } from "@/components/ui/urls";
-import { uniqueWarnings } from "@/lib/util/problem";
-import type { Surroundings } from "@/lib/timelines/surroundings";
+import { withParams } from "@/components/ui/urls";
 import type { Trace } from "@/lib/timelines/trace";
-import { titleOf } from "./sharing/markdown";
-import { ClockNotice, RequestChoice } from "./notices";
-import { idsOf } from "./request-model";
-import { ShareButtons } from "./sharing/share-buttons";
-import { RequestTitle, Summary } from "./summary/summary";
+import { uniqueWarnings } from "@/lib/util/problem";
+import { RequestChoice } from "./notices";
+import { PlaceholderPage, RequestFrame } from "./page-frame";
 import { Timeline } from "./timeline";
-import { TimelinePlaceholder } from "./timeline-placeholder";
-import { headlineOf } from "./summary/headline";
 import { useSelectedRequest, useViewState } from "./view-state";
+import { titleOf } from "./wording";
 
 const Comparison = lazy(() => import("./comparison"));
 const RelatedDialog = lazy(() => import("./related-dialog"));
@@ -31,7 +24,7 @@ const RELOAD_MS = 3000;
 const MAX_SHIPPING_DELAY_MS = 60_000;
 const NO_USUAL = {};
 
-/** A quoted id is a phrase, found in any field of any line. */
+/** The id is quoted, so that it is searched for as a phrase in any field. */
 const searchUrl = (id: string): string => withParams("/search", { q: JSON.stringify(id), from: 0, to: "now+1d" });
 
 function useReloadWhileArriving({ data, dataUpdatedAt, refetch }: ApiQuery<Trace>): void {
@@ -52,9 +45,9 @@ interface LoadedTimelineProps {
 function LoadedTimeline({ trace, query, setsTitle }: LoadedTimelineProps) {
   const [{ compare }, setView] = useViewState();
   const { requests, index, model } = useSelectedRequest(trace);
-  const around = useApi<Surroundings>(`${traceApiPath(trace.id)}/surroundings`, { request: index }, { fresh: true });
+  const around = useApi("/api/traces/{id}/surroundings", { id: trace.id, request: index }, { fresh: true });
   const { usual = NO_USUAL, related = [], typicalId, warnings = [] } = around.data ?? {};
-  const verdict = useMemo(() => headlineOf(model.tree, model.root, usual), [model, usual]);
+  const request = { model, index, usual };
   const [dialog, setDialog] = useState<"related" | "snapshot">();
   const close = (): void => setDialog(undefined);
   const canEdit = useCanEdit();
@@ -81,41 +74,42 @@ function LoadedTimeline({ trace, query, setsTitle }: LoadedTimelineProps) {
           Snapshot
         </Button>
       )}
-      <ShareButtons id={trace.id} model={model} verdict={verdict.sentence} />
     </>
   );
-  return (
-    <Page fill title={<RequestTitle root={model.root} />} actions={actions}>
+  const notices = (
+    <>
       {setsTitle && <title>{`${titleOf(model.root)} · Spoor`}</title>}
       {query.error && <Stale error={query.error} since={query.dataUpdatedAt} />}
       <Warnings warnings={uniqueWarnings(trace.warnings, warnings)} />
       {around.error && (
-        <Notice tone="warn">The usual times and related requests are missing. {around.error.message}</Notice>
+        <Notice tone="warn">Usual durations and related requests did not load. {around.error.message}</Notice>
       )}
       <RequestChoice requests={requests} index={index} />
-      <Summary ids={idsOf(trace.id, model)} model={model} verdict={verdict} />
-      <ClockNotice corrections={trace.corrections} />
+    </>
+  );
+  return (
+    <RequestFrame trace={trace} request={request} actions={actions} notices={notices}>
       {compare === null ? (
-        <Timeline model={model} request={index} usual={usual} />
+        <Timeline request={request} />
       ) : (
         <Suspense fallback={<Skeleton height={320} />}>
-          <Comparison model={model} typicalId={typicalId} seeking={around.isPending} />
+          <Comparison model={model} typicalId={typicalId} findingTypical={around.isPending} />
         </Suspense>
       )}
       <Suspense>
         {dialog === "related" && <RelatedDialog related={related} onClose={close} />}
         {dialog === "snapshot" && <SnapshotDialog of={{ traceId: trace.id, request: index }} onClose={close} />}
       </Suspense>
-    </Page>
+    </RequestFrame>
   );
 }
 
-/** `setsTitle` is for when the server has left the tab without one. */
+/** `setsTitle` is true when the server did not set the tab's title. */
 export function TimelinePage({ id, setsTitle }: { id: string; setsTitle: boolean }) {
-  const query = useApi<Trace>(traceApiPath(id), {}, { fresh: true });
+  const query = useApi("/api/traces/{id}", { id }, { fresh: true });
   useReloadWhileArriving(query);
   if (query.data) return <LoadedTimeline trace={query.data} query={query} setsTitle={setsTitle} />;
-  const actions = (
+  const action = (
     <>
       <LinkButton variant="primary" icon={Search} href={searchUrl(id)}>
         Search all text for it
@@ -123,16 +117,12 @@ export function TimelinePage({ id, setsTitle }: { id: string; setsTitle: boolean
       <Button onClick={() => query.refetch()}>Look again</Button>
     </>
   );
+  const notFound = { code: "trace_not_found", icon: SearchX, title: "No request has this id", action };
+  const note = <span className="font-mono text-xs wrap-anywhere">{id}</span>;
   return (
-    <Page title="Timeline" note={<span className="font-mono text-xs wrap-anywhere">{id}</span>}>
+    <>
       {setsTitle && <title>Timeline · Spoor</title>}
-      <TimelinePlaceholder
-        query={query}
-        missingCode="trace_not_found"
-        icon={SearchX}
-        title="No request has this id"
-        action={actions}
-      />
-    </Page>
+      <PlaceholderPage title="Timeline" note={note} query={query} notFound={notFound} />
+    </>
   );
 }

@@ -1,7 +1,6 @@
 import { lazy, Suspense } from "react";
 import { Skeleton } from "@/components/ui/states";
-import type { UsualDuration } from "@/lib/timelines/surroundings";
-import type { RequestModel } from "./request-model";
+import type { ShownRequest } from "./request-model";
 import { Toolbar } from "./waterfall/toolbar";
 import { useWaterfallKeys } from "./waterfall/use-keys";
 import { useWaterfall } from "./waterfall/use-waterfall";
@@ -9,17 +8,9 @@ import { Waterfall } from "./waterfall/waterfall";
 
 const DetailPanel = lazy(() => import("./detail/detail-panel"));
 
-interface TimelineProps {
-  model: RequestModel;
-  request: number;
-  usual: Record<string, UsualDuration>;
-  /** Offer no link to another page. */
-  sealed?: boolean;
-}
-
 /** The waterfall with its controls, and beside it the selected span or line. */
-export function Timeline({ model, request, usual, sealed }: TimelineProps) {
-  const state = useWaterfall(model, request);
+export function Timeline({ request }: { request: ShownRequest }) {
+  const state = useWaterfall(request);
   useWaterfallKeys(state);
   return (
     <div className="flex min-h-80 flex-1 gap-3">
@@ -28,7 +19,7 @@ export function Timeline({ model, request, usual, sealed }: TimelineProps) {
         className="flex min-w-0 flex-1 flex-col overflow-hidden rounded-lg border bg-surface"
       >
         <Toolbar state={state} />
-        <Waterfall state={state} usual={usual} />
+        <Waterfall state={state} />
       </section>
       {state.selected && (
         <aside
@@ -36,7 +27,7 @@ export function Timeline({ model, request, usual, sealed }: TimelineProps) {
           className="flex flex-col overflow-hidden rounded-lg border bg-surface max-lg:fixed max-lg:inset-x-1 max-lg:bottom-1 max-lg:z-20 max-lg:h-[55dvh] max-lg:border-line-strong max-lg:shadow-2xl lg:w-[min(34%,34rem)]"
         >
           <Suspense fallback={<Skeleton height={240} />}>
-            <DetailPanel row={state.selected} state={state} usual={usual} sealed={sealed} />
+            <DetailPanel row={state.selected} state={state} />
           </Suspense>
         </aside>
       )}

@@ -1,10 +1,9 @@
-import { shortType } from "@/components/errors/names";
 import { formatDuration } from "@/components/ui/numbers";
+import { isLowerBound, type Adoption, type Inference, type ParentEvidence, type Span } from "@/lib/requests/timeline";
 import { selfTime, type SpanTree } from "@/lib/timelines/span-tree";
 import type { UsualDuration } from "@/lib/timelines/surroundings";
-import { isLowerBound, type Adoption, type ParentEvidence, type Inference, type Span } from "@/lib/requests/timeline";
 
-export const EVIDENCE_TEXTS: Record<ParentEvidence, string> = {
+const EVIDENCE_TEXTS: Record<ParentEvidence, string> = {
   "span-id": "Its parent span id names the caller.",
   call: "It matches the caller's own record of the call.",
   path: "It has the path of the proxy's request.",
@@ -15,8 +14,8 @@ export const EVIDENCE_TEXTS: Record<ParentEvidence, string> = {
 };
 
 export const INFERENCE_TEXTS: Record<Inference, string> = {
-  span: "No line records this request itself. It is inferred from the service's other lines.",
-  start: "Its log has only whole seconds, so its start is placed from the spans around it or from the request id.",
+  span: "No line records this request itself. The span is inferred from the service's other lines.",
+  start: "Its log has only whole seconds, so its start is estimated from the spans around it or from the request id.",
   "rough-start": "Its log has only whole seconds, so its start may be off by up to half a second.",
   duration: "No line states its duration, which is taken from the spans around it.",
   status: "Its status is the one that its caller received.",
@@ -24,10 +23,27 @@ export const INFERENCE_TEXTS: Record<Inference, string> = {
 };
 
 export const ADOPTION_TEXTS: Record<Adoption, string> = {
-  thread: "This line has no id. Its thread wrote it next after a line of this request.",
-  neighbour: "This line has no id. It was written beside the line that records this request's failure.",
-  connection: "This line has no id. Its request line, time and connection or upstream agree with this request.",
+  thread: "This line has no id. Its thread wrote it right after a line of this request.",
+  neighbour: "This line has no id. It was written next to the line that records this request's failure.",
+  connection: "This line has no id. Its method, path, time and connection or upstream match this request's.",
 };
+
+/** Explains to the viewer how a span's parent and times were worked out. `raw` says that raw times are shown. */
+export function describeInference(tree: SpanTree, span: Span, raw: boolean): string {
+  const notes = [
+    span.evidence && EVIDENCE_TEXTS[span.evidence],
+    ...(span.inferred ?? []).map((inference) => INFERENCE_TEXTS[inference]),
+    span.durationUnknown
+      ? "No line tells how long it took."
+      : isLowerBound(span) && "It took at least the time from its first line to its last.",
+    span.job && "It ran on a scheduler's thread, so it is not counted as a request.",
+    span.shiftMs &&
+      `Its clock is corrected by ${signedDuration(span.shiftMs)}${raw ? ", but raw times are shown" : ""}.`,
+    span.unconnected && "The connection was never made, so no service saw this attempt.",
+    span.kind === "client" && !tree.childrenOf(span).length && "The callee wrote no line with this id.",
+  ];
+  return notes.filter(Boolean).join(" ");
+}
 
 export const knownDuration = ({ durationMs, durationUnknown }: Span): number | undefined =>
   durationUnknown ? undefined : durationMs;
@@ -36,35 +52,37 @@ export function durationText(span: Span): string {
   return `${isLowerBound(span) && !span.durationUnknown ? "≥ " : ""}${formatDuration(knownDuration(span))}`;
 }
 
-/** A callee that took longer than its lines show would pass for its caller's own time. */
+export const requestNameOf = ({ name, service }: Span): string => (name === "request" ? service : name);
+
+export function titleOf(root: Span): string {
+  const { status, unfinished, durationUnknown } = root;
+  const outcome = unfinished
+    ? "unfinished"
+    : [status, !durationUnknown && durationText(root)].filter(Boolean).join(" in ");
+  return [requestNameOf(root), outcome].filter(Boolean).join(": ");
+}
+
+/** Whether a child's real duration is unknown, so that some of it could be mistaken for the span's self time. */
 export const hasUntimedChild = (tree: SpanTree, span: Span): boolean =>
   tree.childrenOf(span).some((child) => isLowerBound(child) || child.durationUnknown);
 
 export const knownSelfTime = (tree: SpanTree, span: Span): number | undefined =>
   span.durationUnknown || isLowerBound(span) || hasUntimedChild(tree, span) ? undefined : selfTime(tree, span);
 
-/** Who is on the other end of a call or a try. */
+/** The service, or else the address, that a call or an attempt went to. */
 export function calleeOf(tree: SpanTree, span: Span): string {
   return tree.childrenOf(span)[0]?.service ?? span.peer ?? "an unknown address";
 }
 
-/** What a span is, without its service: `POST /orders`, `call to northpay`, `try 2`. */
+/** Names a span without its service: `POST /orders`, `call to northpay`, `attempt 2`. */
 export function roleOf(tree: SpanTree, span: Span): string {
   if (span.kind === "server") return span.name;
   if (span.kind === "client") return `call to ${calleeOf(tree, span)}`;
-  const tries = tree.childrenOf(tree.parentOf(span)!).filter(({ kind }) => kind === "attempt");
-  return tries.length > 1 ? `try ${tries.indexOf(span) + 1}` : "upstream";
+  const attempts = tree.childrenOf(tree.parentOf(span)!).filter(({ kind }) => kind === "attempt");
+  return attempts.length > 1 ? `attempt ${attempts.indexOf(span) + 1}` : "upstream";
 }
 
-/** `TypeError: x is not a function`, on one line. Undefined when the error says no more than the status does. */
-export function errorTextOf({ error }: Span, length = 160): string | undefined {
-  if (!error || error.type?.startsWith("HTTP ")) return undefined;
-  const type = error.type === "Error" ? undefined : error.type && shortType(error.type);
-  const text = [type, error.message?.split("\n", 1)[0]].filter(Boolean).join(": ");
-  return text.length > length ? `${text.slice(0, length)}…` : text || undefined;
-}
-
-/** A few milliseconds over are noise, whatever the percentiles say. */
+/** A span is not slow unless it takes this much longer than the median, even if it is past the p95. */
 const NOTICEABLE_MS = 10;
 
 export function isSlow({ durationMs }: Span, usual: UsualDuration | undefined): usual is UsualDuration {

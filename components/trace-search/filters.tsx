@@ -18,18 +18,11 @@ const STATUSES = { any: "Any status", ok: "OK", "4xx": "4xx", "5xx": "5xx" };
 
 export const useFilters = () => useQueryStates(FILTERS, { history: "push" });
 
-function DurationInput({
-  label,
-  value,
-  onChange,
-}: {
-  label: string;
-  value: number | null;
-  onChange(ms: number | null): void;
-}) {
+function DurationInput({ name, label }: { name: "minMs" | "maxMs"; label: string }) {
+  const [{ [name]: value }, setFilters] = useFilters();
   const commit = ({ value: text }: HTMLInputElement): void => {
     const ms = text === "" ? null : Math.max(0, Number(text));
-    if (ms !== value) onChange(ms);
+    if (ms !== value) void setFilters({ [name]: ms });
   };
   return (
     <Input
@@ -47,8 +40,8 @@ function DurationInput({
 }
 
 export function Filters({ list }: { list: RequestList | undefined }) {
-  const [{ q, service, route, status, minMs, maxMs }, setFilters] = useFilters();
-  // What the URL names stays on offer even when the range has none of it.
+  const [{ q, service, route, status }, setFilters] = useFilters();
+  // The service and route in the URL stay among the options, even if the range has no requests for them.
   const services = new Set([...(list?.services ?? []), ...(service ? [service] : [])]);
   const routes = new Map(list?.routes.map((entry) => [entry.route, entry.requests]));
   if (route && !routes.has(route)) routes.set(route, 0);
@@ -92,8 +85,8 @@ export function Filters({ list }: { list: RequestList | undefined }) {
         onChange={(next) => setFilters({ status: next === "any" ? null : next })}
       />
       <div className="flex gap-2 max-sm:flex-1 max-sm:basis-36">
-        <DurationInput label="Min ms" value={minMs} onChange={(ms) => setFilters({ minMs: ms })} />
-        <DurationInput label="Max ms" value={maxMs} onChange={(ms) => setFilters({ maxMs: ms })} />
+        <DurationInput name="minMs" label="Min ms" />
+        <DurationInput name="maxMs" label="Max ms" />
       </div>
     </div>
   );

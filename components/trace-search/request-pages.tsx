@@ -1,23 +1,23 @@
 import { useState } from "react";
-import { getJson } from "@/components/ui/untyped-api";
+import { RequestTable } from "@/components/requests/request-table";
+import { getJson, type ApiResponse } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { Notice, Warnings } from "@/components/ui/notice";
 import { formatCount } from "@/components/ui/numbers";
 import type { Params } from "@/components/ui/urls";
-import { messageOf, type Warning } from "@/lib/util/problem";
-import type { RequestList, RequestPage } from "@/lib/trace-search/list-requests";
-import { RequestTable } from "@/components/requests/request-table";
+import type { RequestList } from "@/lib/trace-search/list-requests";
+import { messageOf } from "@/lib/util/problem";
 
-/** The first page and those that were asked for after it. These stay put while the first page refreshes. */
+/** The list of requests. Once more pages are loaded, it stops following refreshes of the first page. */
 export function RequestPages({ first, params }: { first: RequestList; params: Params }) {
-  const [loaded, setLoaded] = useState<RequestPage & { warnings: Warning[] }>();
+  const [loaded, setLoaded] = useState<ApiResponse<"/api/traces">>();
   const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
   const { requests, nextCursor } = loaded ?? first;
 
   async function loadMore(): Promise<void> {
     setState({ busy: true });
     try {
-      const page = await getJson<RequestPage>("/api/traces", { ...params, ...first.range, cursor: nextCursor });
+      const page = await getJson("/api/traces", { ...params, ...first.range, cursor: nextCursor });
       setLoaded({ ...page, requests: [...requests, ...page.requests] });
       setState({});
     } catch (error) {

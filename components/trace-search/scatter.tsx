@@ -3,14 +3,14 @@ import { useMemo, useState, type PointerEvent } from "react";
 import { cssPercent } from "@/components/charts/model";
 import { TimeAxis } from "@/components/charts/time-axis";
 import { pointOf, useBrush } from "@/components/charts/use-brush";
+import { isInferred, requestLabel, requestUrl } from "@/components/requests/request-table";
 import { formatTime } from "@/components/time/format";
 import { StatusCode } from "@/components/ui/badges";
 import { countOf, formatDuration } from "@/components/ui/numbers";
-import { clamp } from "@/lib/util/numbers";
-import { maxBy, groupBy } from "@/lib/util/collections";
 import type { TimeRange } from "@/lib/time/range";
 import type { Dot } from "@/lib/trace-search/scatter";
-import { requestLabel, requestUrl } from "@/components/requests/request-table";
+import { groupBy, maxBy } from "@/lib/util/collections";
+import { clamp } from "@/lib/util/numbers";
 
 export interface ScatterSelection extends TimeRange {
   minMs?: number;
@@ -18,22 +18,21 @@ export interface ScatterSelection extends TimeRange {
 }
 
 const HOVER_RADIUS_PX = 14;
-/** A drag flatter than this share of the height picks only a time range. */
+/** A drag that covers less than this share of the height selects only a time range, and no durations. */
 const MIN_DRAG_HEIGHT = 0.08;
 const COLORS = ["var(--level-info)", "var(--level-warn)", "var(--level-error)"];
 const DOT_SIZES_PX = [4.5, 6.5, 9];
 
 const severityOf = ({ status = 0, failed }: Dot): number => (failed ? 2 : clamp(Math.floor(status / 100) - 3, 0, 2));
+const sizeOf = ({ count }: Dot): number => Math.min(DOT_SIZES_PX.length - 1, Math.floor(Math.log10(count)));
 const logOf = (ms: number): number => Math.log10(Math.max(1, ms));
 
-/** Time across, and duration up on a logarithmic scale. Both give 0 to 1 from the top left. */
+/** Maps time to x, and duration to y on a logarithmic scale. Both run from 0 to 1, starting at the top left. */
 function axesOf(dots: Dot[], { from, to }: TimeRange) {
   const logs = dots.map(({ durationMs }) => logOf(durationMs));
   const [low, high] = [Math.floor(Math.min(...logs)) - 0.1, Math.max(...logs) + 0.2];
-  const decades = Array.from(
-    { length: Math.floor(high) - Math.ceil(low) + 1 },
-    (_, index) => 10 ** (Math.ceil(low) + index),
-  );
+  const lowest = Math.ceil(low);
+  const decades = Array.from({ length: Math.floor(high) - lowest + 1 }, (_, index) => 10 ** (lowest + index));
   return {
     x: (time: number): number => (time - from) / (to - from),
     y: (ms: number): number => (high - logOf(ms)) / (high - low),
@@ -49,31 +48,24 @@ interface ScatterProps {
   dots: Dot[];
   range: TimeRange;
   zone: string;
-  onMark(marked: ScatterSelection): void;
+  onSelect(selection: ScatterSelection): void;
 }
 
-/** Thousands of dots as a few paths. A click opens a request, and a drag narrows the list. */
-export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
+/** Draws thousands of dots as one path for each colour and size. A click opens a request; a drag filters the list. */
+export function Scatter({ dots, range, zone, onSelect }: ScatterProps) {
   const router = useRouter();
-  const axes = useMemo(() => axesOf(dots, range), [dots, range]);
-  const { x, y, timeAt, durationAt } = axes;
+  const { x, y, timeAt, durationAt, ticks } = useMemo(() => axesOf(dots, range), [dots, range]);
   const [hovered, setHovered] = useState<Dot>();
   const paths = useMemo(() => {
-    const looks = groupBy(
-      dots,
-      (dot) =>
-        severityOf(dot) * DOT_SIZES_PX.length + Math.min(DOT_SIZES_PX.length - 1, Math.floor(Math.log10(dot.count))),
-    );
-    return [...looks]
+    const pointAt = (dot: Dot) => `M${(x(dot.time) * 1000).toFixed(1)} ${(y(dot.durationMs) * 1000).toFixed(1)}h.01`;
+    return [...groupBy(dots, (dot) => severityOf(dot) * DOT_SIZES_PX.length + sizeOf(dot))]
       .sort(([a], [b]) => a - b)
-      .map(([look, alike]) => (
+      .map(([style, group]) => (
         <path
-          key={look}
-          d={alike
-            .map(({ time, durationMs }) => `M${(x(time) * 1000).toFixed(1)} ${(y(durationMs) * 1000).toFixed(1)}h.01`)
-            .join("")}
-          stroke={COLORS[Math.floor(look / DOT_SIZES_PX.length)]}
-          strokeWidth={DOT_SIZES_PX[look % DOT_SIZES_PX.length]}
+          key={style}
+          d={group.map(pointAt).join("")}
+          stroke={COLORS[Math.floor(style / DOT_SIZES_PX.length)]}
+          strokeWidth={DOT_SIZES_PX[style % DOT_SIZES_PX.length]}
           strokeOpacity={0.8}
           strokeLinecap="round"
           vectorEffect="non-scaling-stroke"
@@ -95,7 +87,7 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
         minMs: durationAt(bottom) > 1 && bottom < 1 ? durationAt(bottom) : undefined,
         maxMs: top > 0 ? durationAt(top) : undefined,
       };
-      onMark({ from: timeAt(left), to: timeAt(right) + 1, ...(bottom - top > MIN_DRAG_HEIGHT && limits) });
+      onSelect({ from: timeAt(left), to: timeAt(right) + 1, ...(bottom - top > MIN_DRAG_HEIGHT && limits) });
     },
     (event) => {
       const dot = dotAt(event);
@@ -116,7 +108,7 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
         }}
         onPointerLeave={() => setHovered(undefined)}
       >
-        {axes.ticks.map((ms) => (
+        {ticks.map((ms) => (
           <div key={ms} className="absolute inset-x-0 border-t border-line/70" style={{ top: cssPercent(y(ms)) }}>
             <span className="absolute right-full mr-2 -translate-y-1/2 whitespace-nowrap">{formatDuration(ms)}</span>
           </div>
@@ -148,7 +140,7 @@ export function Scatter({ dots, range, zone, onMark }: ScatterProps) {
               <p className="truncate font-mono">{requestLabel(hovered)}</p>
               <p className="text-muted">
                 <StatusCode status={hovered.status} />
-                {hovered.failed && "failed"} in {hovered.firstMessage !== undefined && "at least "}
+                {hovered.failed && "failed"} in {isInferred(hovered) && "at least "}
                 {formatDuration(hovered.durationMs)} at {formatTime(hovered.time, zone, "seconds")}
                 {hovered.count > 1 && `, and ${countOf(hovered.count - 1, "other")} like it`}
               </p>

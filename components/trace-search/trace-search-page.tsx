@@ -6,7 +6,7 @@ import { AutoRefresh } from "@/components/time/auto-refresh";
 import { ShareButton } from "@/components/time/share";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { Duration, Stat } from "@/components/ui/figures";
 import { Segmented } from "@/components/ui/form";
@@ -31,10 +31,10 @@ const MAX_NAMED_SERVICES = 3;
 function Totals({ list }: { list: RequestList }) {
   const { total, errors, p50, p95, listed, lowerBounds, estimated = [] } = list;
   const about = (figure: "requests" | "errors"): string => (estimated.includes(figure) ? "≈ " : "");
-  const loggers = listed.length > MAX_NAMED_SERVICES ? `${listed.length} services` : listed.join(", ");
+  const services = listed.length > MAX_NAMED_SERVICES ? `${listed.length} services` : listed.join(", ");
   return (
     <div className="grid grid-cols-2 items-start gap-x-8 gap-y-2 px-4 pt-3 pb-2 sm:flex">
-      <Stat label="Requests" note={`as logged by ${loggers}`}>
+      <Stat label="Requests" note={`as logged by ${services}`}>
         {about("requests") + formatCount(total)}
       </Stat>
       <Stat
@@ -51,7 +51,7 @@ function Totals({ list }: { list: RequestList }) {
       </Stat>
       <p className="ml-auto self-end text-xs text-faint max-md:hidden">
         {estimated.length > 0 && "The dots are a sample that favours failures. "}
-        Click a dot to open its timeline. Drag to narrow.
+        Click a dot to open its timeline. Drag to filter.
       </p>
     </div>
   );
@@ -61,8 +61,9 @@ export function TraceSearchPage() {
   const range = useTimeRange();
   const [filters, setFilters] = useFilters();
   const params = range.params && { ...range.params, ...filters };
-  const query = useApi<RequestList>("/api/traces", params);
-  const list = query.data;
+  const query = useApi("/api/traces", params);
+  // Only a response to a cursor lacks the totals, and this query has no cursor.
+  const list = query.data && "total" in query.data ? query.data : undefined;
   const filtered = Object.entries(filters).some(([name, value]) => name !== "sort" && value);
   const [listingSnapshots, setListingSnapshots] = useState(false);
   const canEdit = useCanEdit();
@@ -87,28 +88,28 @@ export function TraceSearchPage() {
       <MovedRangeNotice />
       <Filters list={list} />
       {list?.byOtherLines && (
-        <Notice>
-          No request&apos;s own line matches the query, so these are the requests in which some other line does.
-        </Notice>
+        <Notice>The query matches no request line, so these are the requests in which it matches another line.</Notice>
       )}
       <Panel>
         <Loaded query={query} height={300}>
-          {(answer) =>
-            answer.total ? (
+          {() =>
+            list?.total ? (
               <>
-                <Totals list={answer} />
-                {answer.dots.length > 0 && (
-                  <Scatter dots={answer.dots} range={answer.range} zone={range.zone} onMark={narrow} />
+                <Totals list={list} />
+                {list.dots.length > 0 && (
+                  <Scatter dots={list.dots} range={list.range} zone={range.zone} onSelect={narrow} />
                 )}
-                <BasisNote basis={answer} />
+                <BasisNote basis={list} />
               </>
             ) : (
               <Empty
                 title="No requests"
                 action={filtered && <Button onClick={() => setFilters(null)}>Clear the filters</Button>}
               >
-                {filtered ? "No request matches the filters" : "No line records a request or has a request id"} in this
-                range: {range.label}.
+                {filtered
+                  ? "No request matches the filters"
+                  : "There is no request line, and no line with a request id,"}{" "}
+                in this range: {range.label}.
               </Empty>
             )
           }

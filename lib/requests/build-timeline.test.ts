@@ -28,7 +28,7 @@ describe("nesting", () => {
     expect(shapeOf(...events)).toEqual(["web", "  orders", "  stock"]);
   });
 
-  test("span ids outrank calls and times", () => {
+  test("span ids take priority over calls and times", () => {
     const spans = spansOf(
       request("web", 0, 100, { spanId: "a" }),
       call("web", 9, 12, { path: "/stock", spanId: "a" }),
@@ -47,7 +47,7 @@ describe("nesting", () => {
     expect(spansOf(...events)).toHaveLength(2);
   });
 
-  test("a callee outlives the caller that gave up on it, and stays out of the retry", () => {
+  test("a callee that outlives its caller stays under it, and not under the retry", () => {
     const tries = [request("orders", 5, 2500, { status: 500 }), request("orders", 2510, 300)];
     const events = [request("web", 0, 2900), ...tries, request("pay", 20, 2800), request("pay", 2520, 250)];
     expect(shapeOf(...events)).toEqual(["web", "  orders", "    pay", "  orders", "    pay"]);
@@ -68,7 +68,7 @@ describe("nesting", () => {
 });
 
 describe("a proxy", () => {
-  test("is placed from the tier below, not at its whole second", () => {
+  test("takes its start from its upstream, not from its whole second", () => {
     const [edge] = spansOf(
       proxied(700, 52, [{ address: "a:1", status: 200, durationMs: 52 }]),
       request("web", 701, 50),
@@ -76,13 +76,13 @@ describe("a proxy", () => {
     expect(edge).toMatchObject({ start: T0 + 700, durationMs: 52, inferred: ["start"] });
   });
 
-  test("alone is placed by the time in its id, or else roughly", () => {
+  test("with no upstream takes its start from the time in its id, or else estimates it", () => {
     const alone = proxied(700, 5, []);
     expect(spansOf({ ...alone, traceId: `7-31-0-${(T0 + 700) / 1000}00` })[0].start).toBe(T0 + 700);
     expect(spansOf(alone)[0]).toMatchObject({ start: T0 + 495, inferred: ["rough-start"] });
   });
 
-  test("shows each try: one refused, one dropped and one answered", () => {
+  test("shows each attempt: one refused, one dropped and one answered", () => {
     const attempts = [
       { address: "a:1", status: 502, durationMs: 1, unconnected: true },
       { address: "b:1", status: 502, durationMs: 10 },
@@ -99,7 +99,7 @@ describe("a proxy", () => {
     expect(spans[3].unfinished).toBe(true);
   });
 
-  test("tells of a dropped request that its service never logged", () => {
+  test("shows a request that its upstream dropped and never logged", () => {
     const attempts = [
       { status: 502, durationMs: 10 },
       { status: 200, durationMs: 32 },
@@ -126,7 +126,7 @@ describe("a service's own lines", () => {
     });
   });
 
-  test("written after the answer make no second span", () => {
+  test("written after the response make no second span", () => {
     expect(shapeOf(request("web", 0, 60), line("web", 900))).toEqual(["web"]);
   });
 

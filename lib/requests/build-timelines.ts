@@ -1,25 +1,23 @@
 import type { LogEvent } from "@/lib/event/event";
-import { widenRange, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
+import { widenRange, type TimeRange } from "@/lib/time/range";
 import { buildTimeline } from "./build-timeline";
 import { fetchLinesByIds, groupByRequest, lowerCaseIdsOf } from "./gather/by-id";
 import type { Timeline } from "./timeline";
 import { learnTopology } from "./topology/learn";
 import { TIME_ZONE_MARGIN_MS } from "./topology/of-period";
-import type { Topology } from "./topology/topology";
 
 const MAX_TOPOLOGY_REQUESTS = 300;
 const MAX_LINES = 50_000;
 
 export interface Timelines {
-  /** One for each request, in their order. */
+  /** One for each request, in the same order. */
   timelines: Timeline[];
-  topology: Topology;
-  /** The service that has answered the calls to each peer. */
+  /** For each `peer` of a call, the service that handled such calls. */
   callees: Map<string, string>;
 }
 
-/** Builds the timelines of many requests, by the topology that they themselves show. */
+/** Builds the timelines of many requests, with a topology that is learnt from those same requests. */
 export function buildTimelines(requests: { lines: LogEvent[] }[]): Timelines {
   const step = Math.ceil(requests.length / MAX_TOPOLOGY_REQUESTS);
   const topology = learnTopology(requests.filter((_, i) => i % step === 0).map(({ lines }) => lines));
@@ -32,21 +30,17 @@ export function buildTimelines(requests: { lines: LogEvent[] }[]): Timelines {
       if (peer) callees.set(peer, service);
     }
   }
-  return { timelines, topology, callees };
+  return { timelines, callees };
 }
 
-/** The timelines of these ids. `range` is where they were found; their lines are sought beyond it. An id with no lines is left out. */
+/** The timelines of ids that were found in `range`; their lines may lie beyond it. Unknown ids are left out. */
 export async function fetchTimelines(
   reader: StoreReader,
   ids: string[],
   range: TimeRange,
 ): Promise<Map<string, Timeline>> {
-  const { events, capped } = await fetchLinesByIds(
-    reader,
-    [...new Set(ids)],
-    widenRange(range, TIME_ZONE_MARGIN_MS),
-    MAX_LINES,
-  );
+  const widened = widenRange(range, TIME_ZONE_MARGIN_MS);
+  const { events, capped } = await fetchLinesByIds(reader, [...new Set(ids)], widened, MAX_LINES);
   if (capped) {
     const message = `The sampled requests have more than ${MAX_LINES.toLocaleString("en")} lines; only the oldest were read.`;
     reader.warn({ code: "capped", message });

@@ -23,7 +23,7 @@ describe("visits", () => {
     expect(around(said("stock", 5, "Look up 1"), said("stock", 9, "Look up 2"))).toEqual(["web", "  stock"]);
   });
 
-  test("take in an inner span of their thread, and the container's report of their exception", () => {
+  test("include an inner span of their thread, and the container's report of their exception", () => {
     const on = (spanId) => ({ spanId, thread: "io-exec-1" });
     expect(
       spansOf(said("a", 0, "in", on("1")), said("a", 5, "query", on("2")), said("a", 9, "out", on("1"))),
@@ -32,7 +32,7 @@ describe("visits", () => {
     expect(spans).toMatchObject([{ failed: true, durationMs: 7 }]);
   });
 
-  test("fail by an error that they did not outlive", () => {
+  test("fail if their last line is an error", () => {
     const lines = [said("a", 0, "in"), said("a", 5, "no cache", {}, failure)];
     expect(spansOf(...lines)[0].failed).toBe(true);
     expect(spansOf(...lines, said("a", 9, "out"))[0].failed).toBe(false);
@@ -56,7 +56,7 @@ test("an access line with no duration lies between its proxy and the services th
   expect(outline(spansOf(web, received, said("orders", 370, "Done")))).toEqual(["web", "  orders"]);
 });
 
-test("a caller that died in its call keeps its callee, since other requests show what follows that line", () => {
+test("a caller that logs nothing after its call keeps its callee, since other requests show what follows that line", () => {
   const begun = (at) => [
     said("web", at, "in"),
     said("orders", at + 5, "in"),
@@ -69,7 +69,7 @@ test("a caller that died in its call keeps its callee, since other requests show
   expect(spansOf(...begun(0))[2].inferred).toContain("parent");
 });
 
-test("a caller that waited keeps its callee, though in an incident it mostly dies of the call", () => {
+test("a caller that waited keeps its callee, though in an incident it mostly logs nothing after the call", () => {
   const requests = Array.from({ length: 30 }, (_, i) => [
     said("web", i * 1000, "in"),
     said("orders", i * 1000 + 5, "Paying"),
@@ -81,7 +81,7 @@ test("a caller that waited keeps its callee, though in an incident it mostly die
 });
 
 describe("generated systems with no access line", () => {
-  /** The shares of requests whose tree is right, and whose tree is wrong with no sign of doubt. */
+  /** The shares of requests whose tree is right, and whose tree is wrong but not marked uncertain. */
   function score(options) {
     const results = [1, 2, 3, 4].flatMap((seed) => {
       const requests = runOrdinarySystem(seed, options);
@@ -98,7 +98,7 @@ describe("generated systems with no access line", () => {
   }
 
   test.each([{}, { skew: { sa: 2000 } }, { skew: { s: -2000 } }, { skew: { sb: 3_600_000 } }])(
-    "are nested truly: %j",
+    "are nested correctly: %j",
     (options) => {
       expect(score(options).right).toBe(1);
     },
@@ -109,7 +109,7 @@ describe("generated systems with no access line", () => {
   });
 
   test.each([[["calls"]], [["arrival"]], [["everything", "ends", "calls", "arrival"]]])(
-    "say where they guess, when services log only %j",
+    "mark their guesses as uncertain, when services log only %j",
     (habits) => {
       expect(score({ habits }).wrong).toBeLessThan(0.02);
     },

@@ -32,4 +32,7 @@ export function rowOfEvent({ id, time, traceId, service, host, http = {}, durati
 }
 
 /** Keeps only the fields of a row, and so drops a visit's route and sampling weight. */
-export const rowOfVisit = (visit: InferredVisit): RequestRow => requestRowSchema.parse(visit);
+export function rowOfVisit(visit: InferredVisit): RequestRow {
+  const { id, time, traceId, service, host, method, path, durationMs, firstMessage, failed } = visit;
+  return { id, time, traceId, service, host, method, path, durationMs, firstMessage, failed };
+}

@@ -1,15 +1,15 @@
-import { groupBy } from "@/lib/util/collections";
-import { treeOf } from "./span-tree";
 import type { Span } from "@/lib/requests/timeline";
+import { depthFirst, groupBy } from "@/lib/util/collections";
+import { treeOf } from "./span-tree";
 
-/** The same step in two requests. A step that only one of them took has one side. */
-export interface AlignedStep {
+/** A span of one request and the matching span of another. If only one request has it, the other side is absent. */
+interface AlignedStep {
   depth: number;
   ours?: Span;
   theirs?: Span;
 }
 
-/** A try is the same step whichever instance it went to. */
+/** Spans with the same key match. An attempt's name is its upstream's address, which may differ between requests. */
 const stepKeyOf = ({ kind, service, name }: Span): string => `${kind} ${service} ${kind === "attempt" ? "" : name}`;
 
 function pairSiblings(ours: Span[], theirs: Span[], depth: number): AlignedStep[] {
@@ -18,16 +18,12 @@ function pairSiblings(ours: Span[], theirs: Span[], depth: number): AlignedStep[
   return [...paired, ...[...unpaired.values()].flat().map((span) => ({ depth, theirs: span }))];
 }
 
-/** The steps of two requests, depth first, each beside its like. */
+/** Matches up the spans of two requests, depth first. */
 export function alignSpans(ours: Span[], theirs: Span[]): AlignedStep[] {
   const [ourTree, theirTree] = [treeOf(ours), treeOf(theirs)];
-  const steps: AlignedStep[] = [];
-  const stack = pairSiblings(ourTree.roots, theirTree.roots, 0).reverse();
-  for (let step = stack.pop(); step; step = stack.pop()) {
-    steps.push(step);
+  return depthFirst(pairSiblings(ourTree.roots, theirTree.roots, 0), (step) => {
     const ourChildren = step.ours ? ourTree.childrenOf(step.ours) : [];
     const theirChildren = step.theirs ? theirTree.childrenOf(step.theirs) : [];
-    for (const child of pairSiblings(ourChildren, theirChildren, step.depth + 1).reverse()) stack.push(child);
-  }
-  return steps;
+    return pairSiblings(ourChildren, theirChildren, step.depth + 1);
+  });
 }

@@ -28,7 +28,7 @@ test("a revoked snapshot neither opens nor is listed", async () => {
   expect(await snapshots.list()).toEqual([]);
 });
 
-test("a snapshot loses its secrets even when the store keeps them", async () => {
+test("a snapshot is redacted even when the store is not", async () => {
   const secrets = ["ann@example.com", "hunter2hunter2", "4111111111111111", "EMP-123456"];
   const line = {
     time: 1.9e12,

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
-import { Problem } from "@/lib/util/problem";
 import { Redactor, type RedactionRules } from "@/lib/event/redaction/redactor";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
 import { DAY_MS } from "@/lib/time/units";
+import { Problem } from "@/lib/util/problem";
 import { surroundingsSchema } from "./surroundings";
 import { traceSchema, type Trace } from "./trace";
 
@@ -31,7 +31,7 @@ const storedContentSchema = z.custom<SnapshotContent>(
   "it holds no trace",
 );
 
-/** Every built-in kind goes, whatever the settings leave in, because a snapshot leaves the team. */
+/** Redacts every built-in kind of secret, even those that the settings turn off, because a snapshot is public. */
 export function redactedTrace(trace: Trace, { rules }: RedactionRules): Trace {
   const redactor = new Redactor({ rules });
   const text = <Text extends string | undefined>(value: Text): Text => (value && redactor.text(value)) as Text;
@@ -46,31 +46,31 @@ export function redactedTrace(trace: Trace, { rules }: RedactionRules): Trace {
   };
 }
 
-/** Copies of traces that outlive their logs. The list is kept apart from the copies, which can be large. */
+/** Copies of traces that outlive their logs. The index is stored apart from the contents, which can be large. */
 export class Snapshots {
   private readonly index: Collection<Snapshot>;
-  private readonly copies: Collection<SnapshotContent>;
+  private readonly contents: Collection<SnapshotContent>;
 
   constructor(
     state: StateStore,
     private readonly now = Date.now(),
   ) {
     this.index = new Collection(state, "snapshot", snapshotSchema);
-    this.copies = new Collection(state, "snapshot-trace", storedContentSchema);
+    this.contents = new Collection(state, "snapshot-trace", storedContentSchema);
   }
 
-  async create(kept: SnapshotContent, days: number | undefined, createdBy: string | undefined): Promise<Snapshot> {
+  async create(content: SnapshotContent, days: number | undefined, createdBy: string | undefined): Promise<Snapshot> {
     const token = randomBytes(24).toString("base64url");
     const expiresAt = days === undefined ? undefined : this.now + Math.round(days * DAY_MS);
-    const snapshot = { token, traceId: kept.trace.id, createdAt: this.now, createdBy, expiresAt };
-    await this.copies.put(token, kept);
+    const snapshot = { token, traceId: content.trace.id, createdAt: this.now, createdBy, expiresAt };
+    await this.contents.put(token, content);
     await this.index.put(token, snapshot);
     return snapshot;
   }
 
-  /** Newest first. Those that have expired are deleted on the way. */
-  async list(traceId?: string, asker?: WarningSink): Promise<Snapshot[]> {
-    const all = await this.index.list(asker);
+  /** Lists snapshots, newest first, and deletes the ones that have expired. */
+  async list(traceId?: string, warnings?: WarningSink): Promise<Snapshot[]> {
+    const all = await this.index.list(warnings);
     await Promise.all(all.filter((snapshot) => this.hasExpired(snapshot)).map(({ token }) => this.revoke(token)));
     return all
       .filter((snapshot) => !this.hasExpired(snapshot) && (traceId ?? snapshot.traceId) === snapshot.traceId)
@@ -79,19 +79,16 @@ export class Snapshots {
 
   async open(token: string): Promise<OpenedSnapshot> {
     const snapshot = await this.index.get(token);
-    const kept = snapshot && !this.hasExpired(snapshot) ? await this.copies.get(token) : undefined;
-    if (snapshot && kept) return { ...kept, createdAt: snapshot.createdAt, expiresAt: snapshot.expiresAt };
+    const content = snapshot && !this.hasExpired(snapshot) ? await this.contents.get(token) : undefined;
+    if (snapshot && content) return { ...content, createdAt: snapshot.createdAt, expiresAt: snapshot.expiresAt };
     if (snapshot) await this.revoke(token);
-    throw new Problem(
-      "snapshot_not_found",
-      "This snapshot has expired or was revoked, or its link is incomplete.",
-      404,
-    );
+    const message = "This snapshot has expired or was revoked, or its link is incomplete.";
+    throw new Problem("snapshot_not_found", message, 404);
   }
 
-  /** Says whether it was there. */
+  /** Returns whether the snapshot existed. */
   async revoke(token: string): Promise<boolean> {
-    await this.copies.delete(token);
+    await this.contents.delete(token);
     return this.index.delete(token);
   }
 

@@ -18,7 +18,7 @@ const span = (id, parentId, start, durationMs, more = {}) => ({
 });
 const failed = { failed: true };
 
-test("self time leaves out what children cover, once, and no more than the span itself", () => {
+test("self time subtracts overlapping children once, and only within the span", () => {
   const spans = [span("a", null, 0, 100), span("b", "a", 10, 30), span("c", "a", 20, 30), span("d", "a", 90, 500)];
   expect(selfTime(treeOf(spans), spans[0])).toBe(50);
 });
@@ -50,13 +50,13 @@ test("the critical path adds up to the request's duration", () => {
   );
 });
 
-test("a failure goes back to the deepest cause, but not to one that a retry made good", () => {
+test("a failure is traced to its deepest cause, but not to one that was retried", () => {
   const chain = [span("a", null, 0, 100, failed), span("b", "a", 5, 20, failed), span("c", "b", 6, 10, failed)];
   expect(failureOrigin(treeOf(chain), chain[0]).id).toBe("c");
   expect(failureOrigin(treeOf([...chain, span("retry", "a", 30, 20, { service: "b" })]), chain[0]).id).toBe("a");
 });
 
-test("roots of one moment are one request, unless they are the same service's", () => {
+test("roots that are close in time are one request, unless they are of the same service", () => {
   const spans = [
     span("a", null, 0, 50),
     span("b", null, 60, 9),

@@ -1,5 +1,6 @@
-import { maxBy, groupBy } from "@/lib/util/collections";
 import { endOf, type Span } from "@/lib/requests/timeline";
+import type { TimeRange } from "@/lib/time/range";
+import { groupBy, groupsOf, maxBy } from "@/lib/util/collections";
 
 export interface SpanTree {
   roots: Span[];
@@ -19,7 +20,7 @@ export function treeOf(spans: Span[]): SpanTree {
   };
 }
 
-/** The part of a span in which it waited for none of its children. */
+/** The time in which a span waited for none of its children. */
 export function selfTime(tree: SpanTree, span: Span): number {
   let [waited, until] = [0, span.start];
   for (const child of tree.childrenOf(span).toSorted((a, b) => a.start - b.start)) {
@@ -30,22 +31,23 @@ export function selfTime(tree: SpanTree, span: Span): number {
   return Math.max(0, span.durationMs - waited);
 }
 
-/** A stretch of time in which the request waited on this span and on nothing below it. */
-export interface CriticalPathSection {
+/** A period in which the request was waiting on this span itself, and on none of its children. */
+export interface CriticalPathSection extends TimeRange {
   span: Span;
-  from: number;
-  to: number;
 }
+
+export const totalTimeOf = (sections: CriticalPathSection[]): number =>
+  sections.reduce((sum, { from, to }) => sum + to - from, 0);
 
 /** Times are rounded, so a call can seem to end just after the next one begins. */
 const ROUNDING_MS = 2;
 
-/** What the root waited on at each moment, from its end back to its start. The sections add up to its duration. */
+/** Works back from the root's end to find what it waited on at each moment. The sections add up to its duration. */
 export function criticalPath(tree: SpanTree, root: Span): CriticalPathSection[] {
   const sections: CriticalPathSection[] = [];
   const pending: CriticalPathSection[] = [{ span: root, from: root.start, to: endOf(root) }];
-  for (let visit = pending.pop(); visit; visit = pending.pop()) {
-    const { span, from, to } = visit;
+  for (let section = pending.pop(); section; section = pending.pop()) {
+    const { span, from, to } = section;
     let cursor = to;
     for (const child of tree.childrenOf(span).toSorted((a, b) => endOf(b) - endOf(a))) {
       const [start, end] = [Math.max(from, child.start), Math.min(endOf(child), to)];
@@ -59,37 +61,37 @@ export function criticalPath(tree: SpanTree, root: Span): CriticalPathSection[] 
   return sections;
 }
 
-/** The deepest span that the failure of this one goes back to. A failure that a retry made good is not a cause. */
+/** The deepest span that a failure can be traced to. A failure that was retried afterwards is not a cause. */
 export function failureOrigin(tree: SpanTree, failed: Span): Span {
   const target = ({ kind, service, name }: Span): string => (kind === "attempt" ? kind : `${service} ${name}`);
   for (let span = failed; ;) {
-    const lastTries = [...groupBy(tree.childrenOf(span), target).values()].map((tries) =>
-      tries.findLast((one, index) => {
-        const retried = tries.slice(index + 1).some((next) => next.start >= endOf(one) - ROUNDING_MS);
+    const unretriedFailures = groupsOf(tree.childrenOf(span), target).map((calls) =>
+      calls.findLast((one, index) => {
+        const retried = calls.slice(index + 1).some((next) => next.start >= endOf(one) - ROUNDING_MS);
         return one.failed && !retried;
       }),
     );
-    const cause = maxBy(lastTries, (child) => (child ? endOf(child) : -Infinity));
+    const cause = maxBy(unretriedFailures, (child) => (child ? endOf(child) : -Infinity));
     if (!cause) return span;
     span = cause;
   }
 }
 
-/** Roots further apart than this are separate uses of an id. */
+/** A root that begins more than this after all earlier spans have ended is another request with the same id. */
 const MAX_ROOT_GAP_MS = 1000;
 
-/** The spans of each request that used the id. One request has several roots when its first tier wrote no lines. */
+/** Divides spans among the requests that used one id. A request has several roots if its entry point logged nothing. */
 export function splitRequests(spans: Span[]): Span[][] {
   const requests: Span[][] = [];
   let end = -Infinity;
   for (const span of spans) {
-    const again = () => requests.at(-1)![0]!.service === span.service;
-    if (!span.parentId && (span.start > end + MAX_ROOT_GAP_MS || again())) requests.push([]);
+    const sameService = () => requests.at(-1)![0]!.service === span.service;
+    if (!span.parentId && (span.start > end + MAX_ROOT_GAP_MS || sameService())) requests.push([]);
     requests.at(-1)!.push(span);
     end = Math.max(end, endOf(span));
   }
   return requests;
 }
 
-/** The root that stands for a request: its longest. */
+/** The longest root, which represents the request. */
 export const mainRoot = ({ roots }: SpanTree): Span => maxBy(roots, ({ durationMs }) => durationMs)!;

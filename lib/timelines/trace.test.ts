@@ -41,7 +41,7 @@ describe("findTrace", () => {
     }
   });
 
-  test("takes in nginx's error line, which has no id", async () => {
+  test("includes nginx's error line, which has no id", async () => {
     const { events, spans } = await findTrace(reader(), truth.samples.retried[0].id);
     expect(events.filter(({ format }) => format === "nginx-error")).toMatchObject([{ spanId: spans[0].id }]);
   });
@@ -60,14 +60,14 @@ describe("findTrace", () => {
     });
   });
 
-  test("states its cap", async () => {
-    const asker = reader();
-    expect((await findTrace(asker, "huge")).events).toHaveLength(MAX_REQUEST_LINES);
-    expect(asker.warnings).toMatchObject([{ code: "capped", message: expect.stringContaining("20,000") }]);
+  test("warns when an id has too many lines", async () => {
+    const capped = reader();
+    expect((await findTrace(capped, "huge")).events).toHaveLength(MAX_REQUEST_LINES);
+    expect(capped.warnings).toMatchObject([{ code: "capped", message: expect.stringContaining("20,000") }]);
   });
 });
 
-test("timelinesOf gives the same spans for many requests at once", async () => {
+test("fetchTimelines gives the same spans for many requests at once", async () => {
   const ids = truth.samples.checkout.map(({ id }) => id);
   const timelines = await fetchTimelines(reader(), [...ids, "nope"], RANGE);
   expect([...timelines.keys()]).toEqual(ids);
@@ -76,7 +76,7 @@ test("timelinesOf gives the same spans for many requests at once", async () => {
 });
 
 describe("surroundings", () => {
-  test("hold the usual times and a success of the same route that took about the median", async () => {
+  test("have the usual durations and a success of the same route that took about the median", async () => {
     const trace = await findTrace(reader(), truth.samples.affected[0].id);
     const { usual, typicalId } = await readSurroundings(reader(), trace, 0);
     const [typical] = (await findTrace(reader(), typicalId)).spans;
@@ -91,14 +91,14 @@ describe("surroundings", () => {
 });
 
 describe("listRequests", () => {
-  const list = (question) =>
+  const list = (search) =>
     listRequests(reader(), {
       from: String(T0),
       to: String(RANGE.to + 60_000),
       tz: "UTC",
       sort: "newest",
       limit: 50,
-      ...question,
+      ...search,
     });
 
   test("counts a request once, at the edge or at the service that is named", async () => {
@@ -110,9 +110,9 @@ describe("listRequests", () => {
   });
 
   test("filters, sorts and pages", async () => {
-    const question = { route: "/api/checkout", status: "ok", minMs: 100, sort: "slowest", limit: 5 };
-    const first = await list(question);
-    const requests = [...first.requests, ...(await list({ ...question, cursor: first.nextCursor })).requests];
+    const search = { route: "/api/checkout", status: "ok", minMs: 100, sort: "slowest", limit: 5 };
+    const first = await list(search);
+    const requests = [...first.requests, ...(await list({ ...search, cursor: first.nextCursor })).requests];
     expect(new Set(requests.map(({ id }) => id)).size).toBe(10);
     expect(requests).toEqual(requests.toSorted((a, b) => b.durationMs - a.durationMs));
     expect(
@@ -120,7 +120,7 @@ describe("listRequests", () => {
     ).toBe(true);
   });
 
-  test("follows a query that only other lines match to their requests", async () => {
+  test("lists the requests whose other lines match, when no request line does", async () => {
     const { total, byOtherLines, listed } = await list({ q: "kind:call and service:billing" });
     expect({ byOtherLines, listed }).toEqual({ byOtherLines: true, listed: ["edge"] });
     expect(total).toBeGreaterThan(10);
@@ -128,7 +128,7 @@ describe("listRequests", () => {
 
   test("with no range, finds a request that ended after the last line that matches", async () => {
     const [{ id }] = truth.samples.checkout;
-    const question = { q: `traceId:"${id}" and kind:call and service:billing`, from: undefined, to: undefined };
-    expect(await list(question)).toMatchObject({ total: 1, requests: [{ traceId: id, service: "edge" }] });
+    const search = { q: `traceId:"${id}" and kind:call and service:billing`, from: undefined, to: undefined };
+    expect(await list(search)).toMatchObject({ total: 1, requests: [{ traceId: id, service: "edge" }] });
   });
 });

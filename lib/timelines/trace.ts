@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { Problem } from "@/lib/util/problem";
-import { eventViewSchema } from "@/lib/event/view-schema";
 import { listView } from "@/lib/event/view";
+import { eventViewSchema } from "@/lib/event/view-schema";
+import { buildTimeline } from "@/lib/requests/build-timeline";
+import { addAdoptedLines, fetchRequest, MAX_REQUEST_LINES } from "@/lib/requests/gather/gather";
+import { adoptionSchema, clockCorrectionSchema, spanSchema } from "@/lib/requests/schema";
+import { learnTopologyAround } from "@/lib/requests/topology/of-period";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
+import { Problem } from "@/lib/util/problem";
 import { splitRequests } from "./span-tree";
-import { buildTimeline } from "@/lib/requests/build-timeline";
-import { fetchRequest, MAX_REQUEST_LINES, addAdoptedLines } from "@/lib/requests/gather/gather";
-import { learnTopologyAround } from "@/lib/requests/topology/of-period";
-import { adoptionSchema, clockCorrectionSchema, spanSchema } from "@/lib/requests/schema";
 
 const traceEventSchema = eventViewSchema.extend({
   spanId: z.string().describe("The id of the timeline's span that holds the line"),
@@ -29,15 +29,15 @@ export type Trace = z.infer<typeof traceSchema>;
 async function notFound(reader: StoreReader, id: string): Promise<Problem> {
   const extent = await extentOf(reader);
   const iso = (time: number): string => new Date(time).toISOString();
-  const held = extent
+  const contents = extent
     ? `whose lines run from ${iso(extent.from)} to ${iso(extent.to - 1)}`
     : "which holds no lines yet";
-  const looked = `Spoor looked at the request, trace and correlation ids in ${reader.store.label}, ${held}.`;
-  const doubts = reader.warnings.map(({ message }) => ` ${message}`).join("");
-  return new Problem("trace_not_found", `No line has the id “${id}”. ${looked}${doubts}`, 404);
+  const looked = `Spoor looked at the request, trace and correlation ids in ${reader.store.label}, ${contents}.`;
+  const warnings = reader.warnings.map(({ message }) => ` ${message}`).join("");
+  return new Problem("trace_not_found", `No line has the id “${id}”. ${looked}${warnings}`, 404);
 }
 
-/** The timeline of a request id, a tracing id or a correlation id, from all of time. */
+/** Builds the trace of a request id, a tracing id or a correlation id, with no limit on time. */
 export async function findTrace(reader: StoreReader, id: string): Promise<Trace> {
   const { events, capped } = await fetchRequest(reader, id);
   if (!events.length) throw await notFound(reader, id);
@@ -46,13 +46,13 @@ export async function findTrace(reader: StoreReader, id: string): Promise<Trace>
     const message = `This id has more than ${cap} lines. The timeline shows the first ${cap}; search for the id to see the rest.`;
     reader.warn({ code: "capped", message });
   }
-  const [topology, whole] = await Promise.all([learnTopologyAround(reader, events), addAdoptedLines(reader, events)]);
-  const { spans, lines, corrections } = buildTimeline(whole, topology);
-  const views = lines.map(({ event: { adopted, ...event }, ...place }) => ({ ...listView(event), ...place, adopted }));
+  const [topology, all] = await Promise.all([learnTopologyAround(reader, events), addAdoptedLines(reader, events)]);
+  const { spans, lines, corrections } = buildTimeline(all, topology);
+  const views = lines.map(({ event: { adopted, ...event }, ...rest }) => ({ ...listView(event), ...rest, adopted }));
   return { id, spans, events: views, corrections };
 }
 
-/** One of the requests that used a trace's id, counted from 0. */
+/** Narrows a trace to one of the requests that used its id, counted from 0. */
 export function onlyRequest(trace: Trace, index: number): Trace {
   const requests = splitRequests(trace.spans);
   const spans = requests[index];

@@ -1,35 +1,31 @@
 import { z } from "zod";
-import { groupBy, sumOf } from "@/lib/util/collections";
 import { allOf, ALWAYS, between, equals, not, withinBounds } from "@/lib/query/condition";
-import { timeRangeSchema } from "@/lib/time/schema";
 import { basisOfSum } from "@/lib/requests/count/basis";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
 import { countVisitsTogether } from "@/lib/requests/count/count-visits";
 import { figuresOfSample, figuresSchema, RED_METRICS, sumOfFigures } from "@/lib/requests/count/figures";
-import { idPeriodsOf } from "@/lib/requests/count/services";
 import { planCounting } from "@/lib/requests/count/plan";
+import { idPeriodsOf } from "@/lib/requests/count/services";
+import { rowOfVisit, type InferredVisit } from "@/lib/requests/request-row";
 import { countingBasisSchema } from "@/lib/requests/schema";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
+import { timeRangeSchema } from "@/lib/time/schema";
+import { groupBy, sumOf } from "@/lib/util/collections";
 import { readRequestPage, requestPageSchema, type RequestPage } from "./paging";
-import { rowOfVisit, type InferredVisit } from "@/lib/requests/request-row";
-import { resolveScope } from "./scope";
 import { dotSchema, readScatterDots, type Dot } from "./scatter";
+import { resolveScope } from "./scope";
 
-export type { RequestPage };
-
-export const STATUS_CLASSES = {
+const STATUS_CLASSES = {
   ok: not(between("status", { gte: 400 })),
   "4xx": between("status", { gte: 400, lt: 500 }),
   "5xx": IS_FAILURE,
 };
 
-export type StatusClass = keyof typeof STATUS_CLASSES;
-
-export interface RequestSearch extends SearchParams {
+interface RequestSearch extends SearchParams {
   service?: string;
   route?: string;
-  status?: StatusClass;
+  status?: keyof typeof STATUS_CLASSES;
   minMs?: number;
   maxMs?: number;
   sort: "newest" | "slowest";
@@ -53,44 +49,41 @@ export type RequestList = z.infer<typeof requestListSchema>;
 
 const MAX_ROUTES = 200;
 
-function visitFilter({ status, minMs, maxMs }: RequestSearch): (visit: InferredVisit) => boolean {
-  return ({ failed, durationMs = NaN }) =>
-    (!status || status === (failed ? "5xx" : "ok")) &&
-    ((minMs ?? maxMs) === undefined || withinBounds(durationMs, { gte: minMs, lte: maxMs }));
-}
-
-/** The requests that match, counted as the RED figures count them. */
-export async function listRequests(reader: StoreReader, question: RequestSearch): Promise<RequestList | RequestPage> {
-  const { route, status, minMs, maxMs, sort, limit, cursor, tz } = question;
-  const selection = await parseSelection(reader, question);
-  // Not at the query's matches: a request's own line comes after the lines within it.
+/** Lists the requests that match, counted in the same way as the RED figures. */
+export async function listRequests(reader: StoreReader, search: RequestSearch): Promise<RequestList | RequestPage> {
+  const { route, status, minMs, maxMs, sort, limit, cursor, tz } = search;
+  const selection = await parseSelection(reader, search);
+  // An open range ends at the newest line, not the newest match: a request line is written after the lines in it.
   const range = await closedRange(reader, { range: selection.range, where: ALWAYS });
-  const traffic = await planCounting(reader, range);
-  const scope = await resolveScope(reader, { ...selection, range }, traffic, question);
+  const plan = await planCounting(reader, range);
+  const scope = await resolveScope(reader, { ...selection, range }, plan, search);
+  const bounds = { gte: minMs, lte: maxMs };
   const byDuration = (minMs ?? maxMs) !== undefined;
   const anyRoute = allOf(
-    traffic.requests,
+    plan.requests,
     equals("service", ...scope.byLines),
     scope.where,
     status && STATUS_CLASSES[status],
-    byDuration && between("durationMs", { gte: minMs, lte: maxMs }),
+    byDuration && between("durationMs", bounds),
   );
   const ofRoute = route !== undefined && equals("route", route);
   const where = allOf(anyRoute, ofRoute);
-  const visitScope = { idPeriods: idPeriodsOf(traffic, scope.byIds), where: allOf(scope.where, ofRoute) };
+  const visitScope = { idPeriods: idPeriodsOf(plan, scope.byIds), where: allOf(scope.where, ofRoute) };
   const count = await countVisitsTogether(reader, visitScope.idPeriods, { range, where: visitScope.where });
-  const keep = visitFilter(question);
+  const keep = ({ failed, durationMs = NaN }: InferredVisit): boolean =>
+    (!status || status === (failed ? "5xx" : "ok")) && (!byDuration || withinBounds(durationMs, bounds));
   const visits = count?.visits.filter(keep) ?? [];
+  // A sample can be listed as it is if it has every visit that the filter allows. An inferred visit is never 4xx.
   const failuresKnown = status === "5xx" && !count?.estimated?.includes("errors");
   const allKnown = !count?.estimated || failuresKnown || status === "4xx";
-  const sampleOnly = !allKnown && (byDuration || sort === "slowest");
-  if (sampleOnly) {
-    const message = `No line gives these requests' durations, so they are worked out for a sample, and only those ${count.visits.length.toLocaleString("en")} are listed.`;
+  const listsSampleOnly = !allKnown && (byDuration || sort === "slowest");
+  if (listsSampleOnly) {
+    const message = `No line states these requests' durations. Spoor worked them out for a sample of ${count.visits.length.toLocaleString("en")}, and lists only those.`;
     reader.warn({ code: "sampled", message });
   }
   const paging = readRequestPage(reader, {
     lines: { range, where },
-    visits: allKnown || sampleOnly ? visits : { ...visitScope, keep, onlyFailed: status === "5xx" },
+    visits: allKnown || listsSampleOnly ? visits : { ...visitScope, keep, onlyFailed: status === "5xx" },
     sort,
     limit,
     cursor,
@@ -107,10 +100,9 @@ export async function listRequests(reader: StoreReader, question: RequestSearch)
   const byLines = { ...totals?.values, requests: totals?.count ?? 0, errors: totals?.values.errors ?? 0 };
   const byIds = figuresOfSample(visits);
   const { requests: total, p99, ...figures } = sumOfFigures([byLines, byIds]);
-  const visitDots = visits.flatMap((visit): Dot[] =>
-    visit.durationMs
-      ? [{ ...rowOfVisit(visit), durationMs: visit.durationMs, count: Math.round(visit.weight) || 1 }]
-      : [],
+  const lineDots = byLines.requests ? await readScatterDots(reader, { range, where }, byLines.requests, tz) : [];
+  const visitDots = visits.flatMap(({ durationMs, weight, ...visit }): Dot[] =>
+    durationMs ? [{ ...rowOfVisit(visit), durationMs, count: Math.round(weight) || 1 }] : [],
   );
   const routed = [
     ...routes.map(({ keys, count: weight }) => ({ route: String(keys[0]), weight })),
@@ -122,13 +114,10 @@ export async function listRequests(reader: StoreReader, question: RequestSearch)
     ...basisOfSum(byLines.requests, count && { ...count, ...byIds }),
     total,
     range,
-    dots: [
-      ...(byLines.requests ? await readScatterDots(reader, { range, where }, byLines.requests, tz) : []),
-      ...visitDots,
-    ],
+    dots: [...lineDots, ...visitDots],
     listed: [...new Set([...scope.byLines, ...(count?.visits ?? []).map(({ service }) => service)])],
     byOtherLines: scope.byOtherLines,
-    services: traffic.services,
+    services: plan.services,
     routes: [...groupBy(routed, (one) => one.route)]
       .map(([name, own]) => ({ route: name, requests: Math.round(sumOf(own, ({ weight }) => weight)) }))
       .sort((a, b) => b.requests - a.requests),

@@ -1,10 +1,11 @@
 import { z } from "zod";
-import { bucketEdges } from "@/lib/time/buckets";
+import type { LogEvent } from "@/lib/event/event";
 import { allOf, exists, not } from "@/lib/query/condition";
 import { IS_FAILURE } from "@/lib/requests/count/conditions";
+import { requestRowSchema, rowOfEvent } from "@/lib/requests/request-row";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
-import { requestRowSchema, rowOfEvent } from "@/lib/requests/request-row";
+import { bucketEdges } from "@/lib/time/buckets";
 
 /** A request on the scatter plot of durations. */
 export const dotSchema = requestRowSchema.extend({
@@ -17,7 +18,13 @@ const MAX_SINGLE_DOTS = 3000;
 const TIME_BUCKETS = 130;
 const DURATION_EDGES_MS = [0, ...Array.from({ length: 40 }, (_, step) => 1.45 ** step), Number.MAX_SAFE_INTEGER];
 
-/** Every request while they are few; otherwise one from each cell of a grid, so that no outlier is sampled away. */
+const dotOf = (line: LogEvent, count: number): Dot => ({
+  ...rowOfEvent(line),
+  durationMs: line.durationMs ?? 0,
+  count,
+});
+
+/** A dot for each request if they are few. Otherwise one for each cell of a grid, so that no outlier is lost. */
 export async function readScatterDots(
   reader: StoreReader,
   { range, where }: Selection,
@@ -27,20 +34,14 @@ export async function readScatterDots(
   const timed = allOf(where, exists("durationMs"));
   if (total <= MAX_SINGLE_DOTS) {
     const { events } = await reader.page({ range, where: timed, limit: MAX_SINGLE_DOTS });
-    return events.map((event) => ({ ...rowOfEvent(event), durationMs: event.durationMs!, count: 1 }));
+    return events.map((event) => dotOf(event, 1));
   }
   const by = [
     { buckets: "time" as const, edges: bucketEdges(range, zone, TIME_BUCKETS) },
     { buckets: "durationMs" as const, edges: DURATION_EDGES_MS },
   ];
-  const grids = await Promise.all(
-    [not(IS_FAILURE), IS_FAILURE].map((outcome) =>
-      reader.aggregate({ range, where: allOf(timed, outcome), by, sample: true }),
-    ),
+  const grids = [not(IS_FAILURE), IS_FAILURE].map((outcome) =>
+    reader.aggregate({ range, where: allOf(timed, outcome), by, sample: true }),
   );
-  return grids
-    .flat()
-    .flatMap(({ sample, count }) =>
-      sample ? { ...rowOfEvent(sample), durationMs: sample.durationMs ?? 0, count } : [],
-    );
+  return (await Promise.all(grids)).flat().flatMap(({ sample, count }) => (sample ? dotOf(sample, count) : []));
 }

@@ -8,7 +8,7 @@ export const GET = route(
   {
     summary: "The snapshots that can still be opened",
     need: "editor",
-    query: z.object({ traceId: z.string().optional().describe("Only those of this id") }),
+    query: z.object({ traceId: z.string().optional().describe("List only the snapshots of this request id") }),
     response: z.object({ snapshots: z.array(snapshotSchema) }),
   },
   async ({ runtime, query, reader }) => ({ snapshots: await new Snapshots(runtime.state).list(query.traceId, reader) }),
@@ -16,7 +16,7 @@ export const GET = route(
 
 export const POST = route(
   {
-    summary: "Keep a redacted copy of a request's timeline, behind a link that needs no login",
+    summary: "Save a redacted copy of a request's timeline, behind a link that needs no login",
     need: "editor",
     audit: "share a snapshot",
     body: z.object({
@@ -30,7 +30,7 @@ export const POST = route(
     const trace = onlyRequest(await findTrace(reader, body.traceId), body.request);
     const caveats = reader.warnings;
     const usual = await readUsualDurations(reader, trace.spans);
-    const kept = { trace: redactedTrace(trace, runtime.config.redaction), caveats, usual };
-    return { snapshot: await new Snapshots(runtime.state).create(kept, body.expiresInDays, principal?.name) };
+    const content = { trace: redactedTrace(trace, runtime.config.redaction), caveats, usual };
+    return { snapshot: await new Snapshots(runtime.state).create(content, body.expiresInDays, principal?.name) };
   },
 );

@@ -13,12 +13,15 @@ export const GET = route(
     cacheMs: 2000,
     query: z.object({
       ...SEARCH_PARAMS,
-      service: z.string().optional().describe("The service that handled them; the system's edge when left out"),
+      service: z
+        .string()
+        .optional()
+        .describe("The service that handled the requests; the entry services when left out"),
       route: z.string().optional().describe("A route such as /orders/:id"),
-      status: z.enum(["ok", "4xx", "5xx"]).optional().describe("The class of their status"),
+      status: z.enum(["ok", "4xx", "5xx"]).optional().describe("The class of status"),
       minMs: milliseconds("The shortest duration"),
       maxMs: milliseconds("The longest duration"),
-      sort: z.enum(["newest", "slowest"]).default("newest").describe("Which come first"),
+      sort: z.enum(["newest", "slowest"]).default("newest").describe("The order of the list"),
       limit: limitParam(100, 1000),
       cursor: CURSOR_PARAM,
     }),

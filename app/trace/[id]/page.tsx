@@ -11,7 +11,7 @@ interface Props {
   searchParams: Promise<{ request?: string }>;
 }
 
-/** A visit from another of Spoor's pages needs no preview, and its title is not worth a second look-up of the trace. */
+/** Navigation within Spoor needs no link preview, so the page sets its own title, which saves a second look-up. */
 const isClientNavigation = async (): Promise<boolean> => (await headers()).get("sec-fetch-dest") === "empty";
 
 export async function generateMetadata({ params, searchParams }: Props): Promise<Metadata> {

@@ -1,32 +1,26 @@
 import { Link2, X } from "lucide-react";
 import { EventDetail } from "@/components/event/event-detail";
 import { FieldTable } from "@/components/event/field-table";
+import { LevelMark, ServiceName } from "@/components/ui/badges";
 import { IconButton } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
-import { LevelMark, ServiceName } from "@/components/ui/badges";
-import type { UsualDuration } from "@/lib/timelines/surroundings";
 import type { TraceEvent } from "@/lib/timelines/trace";
 import type { Row } from "../waterfall/rows";
-import { SpanDetail } from "./span-detail";
 import type { WaterfallState } from "../waterfall/use-waterfall";
 import { ADOPTION_TEXTS, roleOf, signedDuration } from "../wording";
+import { SpanDetail } from "./span-detail";
 
-function LineDetail({
-  line: { spanId, at, shiftMs, adopted, ...event },
-  sealed,
-}: {
-  line: TraceEvent;
-  sealed?: boolean;
-}) {
+function LineDetail({ line, isSnapshot }: { line: TraceEvent; isSnapshot?: boolean }) {
+  const { spanId, at, shiftMs, adopted, ...event } = line;
   const notes = [
-    // An older snapshot does not say how, and holds only lines that were joined by their connection.
+    // Snapshots from earlier releases lack `adopted`. Those releases adopted lines only by their connection.
     !event.traceId && ADOPTION_TEXTS[adopted ?? "connection"],
-    shiftMs && `The timeline corrects its time by ${signedDuration(shiftMs)}; below is the time as logged.`,
+    shiftMs && `The timeline shifts this line by ${signedDuration(shiftMs)}. The time below is as logged.`,
   ].filter(Boolean);
   return (
     <>
       {notes.length > 0 && <p className="px-3 pt-2 text-xs text-muted">{notes.join(" ")}</p>}
-      {sealed ? (
+      {isSnapshot ? (
         <div className="pt-2">
           <FieldTable event={event} />
         </div>
@@ -37,14 +31,7 @@ function LineDetail({
   );
 }
 
-interface DetailPanelProps {
-  row: Row;
-  state: WaterfallState;
-  usual: Record<string, UsualDuration>;
-  sealed?: boolean;
-}
-
-export default function DetailPanel({ row: { span, line }, state, usual, sealed }: DetailPanelProps) {
+export default function DetailPanel({ row: { span, line }, state }: { row: Row; state: WaterfallState }) {
   return (
     <>
       <header className="flex h-10 shrink-0 items-center gap-2 border-b pr-1.5 pl-3">
@@ -65,11 +52,7 @@ export default function DetailPanel({ row: { span, line }, state, usual, sealed 
         <IconButton small icon={X} label="Close the details" onClick={() => state.select()} />
       </header>
       <div className="min-h-0 flex-1 overflow-y-auto">
-        {line ? (
-          <LineDetail line={line} sealed={sealed} />
-        ) : (
-          <SpanDetail span={span} state={state} usual={usual[span.id]} sealed={sealed} />
-        )}
+        {line ? <LineDetail line={line} isSnapshot={state.isSnapshot} /> : <SpanDetail span={span} state={state} />}
       </div>
     </>
   );

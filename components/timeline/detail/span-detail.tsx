@@ -2,32 +2,21 @@ import { Bug, ChartLine, List, ZoomIn } from "lucide-react";
 import type { ReactNode } from "react";
 import { StackView } from "@/components/errors/stack-view";
 import { Time } from "@/components/time/time";
-import { Button, LinkButton } from "@/components/ui/button";
 import { LevelMark, StatusCode } from "@/components/ui/badges";
+import { Button, LinkButton } from "@/components/ui/button";
 import { countOf, formatDuration, formatPercent } from "@/components/ui/numbers";
 import { errorUrl, serviceUrl, withParams } from "@/components/ui/urls";
-import type { UsualDuration } from "@/lib/timelines/surroundings";
-import { isLowerBound, type Span } from "@/lib/requests/timeline";
-import { criticalTime, linkRangeOf } from "../request-model";
+import type { Span } from "@/lib/requests/timeline";
+import { totalTimeOf } from "@/lib/timelines/span-tree";
+import { linkRangeOf } from "../request-model";
 import type { WaterfallState } from "../waterfall/use-waterfall";
-import {
-  durationText,
-  EVIDENCE_TEXTS,
-  INFERENCE_TEXTS,
-  isSlow,
-  knownSelfTime,
-  signedDuration,
-  timesUsual,
-} from "../wording";
+import { describeInference, durationText, isSlow, knownSelfTime, signedDuration, timesUsual } from "../wording";
 
 const MAX_LINES = 50;
 
 interface SpanDetailProps {
   span: Span;
   state: WaterfallState;
-  usual: UsualDuration | undefined;
-  /** A snapshot leads nowhere else. */
-  sealed?: boolean;
 }
 
 function DetailSection({ title, children }: { title: string; children: ReactNode }) {
@@ -39,13 +28,12 @@ function DetailSection({ title, children }: { title: string; children: ReactNode
   );
 }
 
-function SpanFacts({ span, state: { model }, usual }: SpanDetailProps) {
-  const [critical, self] = [criticalTime(model, span), knownSelfTime(model.tree, span)];
+function SpanFacts({ span, state }: SpanDetailProps) {
+  const [{ model }, usual] = [state, state.usual[span.id]];
+  const [critical, self] = [totalTimeOf(model.criticalOf(span)), knownSelfTime(model.tree, span)];
   const facts: Record<string, ReactNode> = {
     Path: span.path && <span className="font-mono text-xs">{span.path}</span>,
-    Status: span.unfinished
-      ? "It began, and no line says that it ended"
-      : span.status && <StatusCode status={span.status} />,
+    Status: span.unfinished ? "Started, with no end logged" : span.status && <StatusCode status={span.status} />,
     Start: (
       <>
         <Time value={span.start} style="full" />{" "}
@@ -62,11 +50,10 @@ function SpanFacts({ span, state: { model }, usual }: SpanDetailProps) {
       `p50 ${formatDuration(usual.p50)}, p95 ${formatDuration(usual.p95)}, over ${countOf(usual.requests, "success", "successes")}`,
     "Self time": formatDuration(self),
     "Critical path":
-      self === undefined
-        ? undefined
-        : critical
-          ? `${formatDuration(critical)}, ${formatPercent(critical / model.root.durationMs)} of the request`
-          : "None of its own time",
+      self !== undefined &&
+      (critical
+        ? `${formatDuration(critical)}, ${formatPercent(critical / model.root.durationMs)} of the request`
+        : "None of its self time"),
     Host: span.host,
     To: span.peer,
   };
@@ -85,43 +72,28 @@ function SpanFacts({ span, state: { model }, usual }: SpanDetailProps) {
   );
 }
 
-export function SpanDetail(props: SpanDetailProps) {
-  const { span, state, sealed } = props;
-  const { model } = state;
+export function SpanDetail({ span, state }: SpanDetailProps) {
+  const { model, isSnapshot } = state;
+  const { service, route } = span;
   const range = linkRangeOf(model);
   const lines = model.linesOf(span);
   const stack = lines.find(({ error }) => error?.basis === "stack" && error.hash === span.error?.hash)?.error?.stack;
-  const notes = [
-    span.evidence && EVIDENCE_TEXTS[span.evidence],
-    ...(span.inferred ?? []).map((inference) => INFERENCE_TEXTS[inference]),
-    span.durationUnknown
-      ? "No line tells how long it took."
-      : isLowerBound(span) && "It took at least the time from its first line to its last.",
-    span.job && "Its thread is a scheduler's, so it is not counted as a request.",
-    span.shiftMs &&
-      `Its clock is corrected by ${signedDuration(span.shiftMs)}${state.view.raw ? ", but raw times are on show" : ""}.`,
-    span.unconnected && "The connection was never made, so no service saw this try.",
-    span.kind === "client" && !model.tree.childrenOf(span).length && "The callee wrote no line with this id.",
-  ].filter(Boolean);
+  const notes = describeInference(model.tree, span, state.view.raw);
   return (
     <>
       <div className="flex flex-wrap gap-1.5 px-3 py-2">
-        {!sealed && span.error && (
+        {!isSnapshot && span.error && (
           <LinkButton small variant="primary" icon={Bug} href={errorUrl(span.error.hash, range)}>
             Error group
           </LinkButton>
         )}
-        {!sealed && (
-          <LinkButton small icon={ChartLine} href={serviceUrl(span.service, range)}>
+        {!isSnapshot && (
+          <LinkButton small icon={ChartLine} href={serviceUrl(service, range)}>
             Service
           </LinkButton>
         )}
-        {!sealed && span.kind === "server" && span.route && (
-          <LinkButton
-            small
-            icon={List}
-            href={withParams("/traces", { ...range, service: span.service, route: span.route })}
-          >
+        {!isSnapshot && span.kind === "server" && route && (
+          <LinkButton small icon={List} href={withParams("/traces", { ...range, service, route })}>
             Same route
           </LinkButton>
         )}
@@ -129,7 +101,7 @@ export function SpanDetail(props: SpanDetailProps) {
           Zoom
         </Button>
       </div>
-      <SpanFacts {...props} />
+      <SpanFacts span={span} state={state} />
       {span.error && (
         <DetailSection title="Error">
           {stack ? (
@@ -143,11 +115,7 @@ export function SpanDetail(props: SpanDetailProps) {
       )}
       {lines.length > 0 && (
         <DetailSection
-          title={
-            lines.length > MAX_LINES
-              ? `First ${MAX_LINES} of ${countOf(lines.length, "line")}`
-              : countOf(lines.length, "line")
-          }
+          title={(lines.length > MAX_LINES ? `First ${MAX_LINES} of ` : "") + countOf(lines.length, "line")}
         >
           {lines.slice(0, MAX_LINES).map((line) => (
             <button
@@ -163,9 +131,9 @@ export function SpanDetail(props: SpanDetailProps) {
           ))}
         </DetailSection>
       )}
-      {notes.length > 0 && (
-        <DetailSection title="How Spoor placed it">
-          <p className="text-muted">{notes.join(" ")}</p>
+      {notes && (
+        <DetailSection title="How Spoor built this span">
+          <p className="text-muted">{notes}</p>
         </DetailSection>
       )}
     </>

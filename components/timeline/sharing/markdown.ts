@@ -2,7 +2,7 @@ import { countOf } from "@/components/ui/numbers";
 import { isFailureLevel } from "@/lib/event/levels";
 import type { Span } from "@/lib/requests/timeline";
 import type { RequestModel } from "../request-model";
-import { durationText, roleOf, signedDuration } from "../wording";
+import { durationText, roleOf, signedDuration, titleOf } from "../wording";
 
 const MAX_SPANS = 60;
 const MAX_ERRORS = 5;
@@ -33,20 +33,18 @@ function spanOutline({ spans, tree, start }: RequestModel): string {
 }
 
 function errorSections({ events }: RequestModel): string[] {
-  const telling = events.filter(({ error, level }) => isFailureLevel(level) && error?.basis !== "status");
-  const distinct = [...new Map(telling.map((event) => [event.error?.hash, event])).values()];
+  const errors = events.filter(({ error, level }) => isFailureLevel(level) && error?.basis !== "status");
+  const distinct = [...new Map(errors.map((event) => [event.error?.hash, event])).values()];
   return distinct.slice(0, MAX_ERRORS).flatMap(({ service, message, error }) => {
     const lines = (error?.stack ?? message).split("\n");
     const cut = lines.length > MAX_STACK_LINES ? ["    ..."] : [];
-    return [
-      `**Error in ${escapeMarkdown(service)}**`,
-      codeBlock([...lines.slice(0, MAX_STACK_LINES), ...cut].join("\n")),
-    ];
+    const stack = codeBlock([...lines.slice(0, MAX_STACK_LINES), ...cut].join("\n"));
+    return [`**Error in ${escapeMarkdown(service)}**`, stack];
   });
 }
 
-/** A request as a ticket needs it: the verdict, the spans and the errors. */
-export function markdownOf(id: string, model: RequestModel, verdict: string, url: string): string {
+/** A request as Markdown for a ticket: the headline, the spans and the errors. */
+export function markdownOf(id: string, model: RequestModel, headline: string, url: string): string {
   const { root } = model;
   const facts = [
     `- Request id: ${escapeMarkdown(id)}`,
@@ -54,13 +52,5 @@ export function markdownOf(id: string, model: RequestModel, verdict: string, url
     `- Timeline: <${url}>`,
   ];
   const title = `### ${escapeMarkdown(titleOf(root))}`;
-  return `${[title, escapeMarkdown(verdict), facts.join("\n"), spanOutline(model), ...errorSections(model)].join("\n\n")}\n`;
-}
-
-export function titleOf(root: Span): string {
-  const { name, service, status, unfinished, durationUnknown } = root;
-  const outcome = unfinished
-    ? "unfinished"
-    : [status, !durationUnknown && durationText(root)].filter(Boolean).join(" in ");
-  return [name === "request" ? service : name, outcome].filter(Boolean).join(": ");
+  return `${[title, escapeMarkdown(headline), facts.join("\n"), spanOutline(model), ...errorSections(model)].join("\n\n")}\n`;
 }

@@ -1,10 +1,10 @@
 import type { Metadata } from "next";
-import { mainRoot, splitRequests, treeOf } from "@/lib/timelines/span-tree";
 import type { Span } from "@/lib/requests/timeline";
-import { titleOf } from "./markdown";
+import { mainRoot, splitRequests, treeOf } from "@/lib/timelines/span-tree";
 import { headlineOf } from "../summary/headline";
+import { titleOf } from "../wording";
 
-/** What a tab, a chat or a ticket shows for a link to one of the requests in these spans. */
+/** The title and description that a browser tab, chat or ticket shows for a link to a request. */
 export function previewOf(spans: Span[], request = 0): Metadata {
   const requests = splitRequests(spans);
   const tree = treeOf(requests[request] ?? requests[0]!);

@@ -1,8 +1,7 @@
 import { Trash2 } from "lucide-react";
 import { useState } from "react";
 import { Time } from "@/components/time/time";
-import { sendJson, useApi } from "@/components/ui/untyped-api";
-import { useApiMutation } from "@/components/ui/api";
+import { sendJson, useApi, useApiMutation } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
 import { CopyButton, copyText } from "@/components/ui/copy";
 import { Dialog } from "@/components/ui/dialog";
@@ -16,7 +15,8 @@ const API = "/api/snapshots";
 const linkOf = ({ token }: Snapshot): string => `${location.origin}/s/${token}`;
 
 function SnapshotLink({ snapshot }: { snapshot: Snapshot }) {
-  const revoke = useApiMutation(() => sendJson("DELETE", `${API}/${snapshot.token}`), API);
+  const params = { token: snapshot.token };
+  const revoke = useApiMutation(() => sendJson("DELETE", "/api/snapshots/{token}", { params }), API);
   return (
     <li className="mt-3">
       <div className="flex items-center gap-1">
@@ -31,7 +31,7 @@ function SnapshotLink({ snapshot }: { snapshot: Snapshot }) {
         <IconButton small icon={Trash2} label="Revoke" disabled={revoke.isPending} onClick={() => revoke.mutate()} />
       </div>
       <p className="mt-0.5 text-xs text-faint">
-        <span className="font-mono">{snapshot.traceId}</span>, kept <Time value={snapshot.createdAt} style="age" />
+        <span className="font-mono">{snapshot.traceId}</span>, created <Time value={snapshot.createdAt} style="age" />
         {snapshot.createdBy && ` by ${snapshot.createdBy}`};{" "}
         {snapshot.expiresAt ? (
           <>
@@ -46,23 +46,20 @@ function SnapshotLink({ snapshot }: { snapshot: Snapshot }) {
 }
 
 interface SnapshotDialogProps {
-  /** The request to keep. Without one, the dialog lists every snapshot. */
+  /** The request to take a snapshot of. Without one, the dialog lists every snapshot. */
   of?: { traceId: string; request: number };
   onClose(): void;
 }
 
 export default function SnapshotDialog({ of, onClose }: SnapshotDialogProps) {
   const [days, setDays] = useState("30");
-  const list = useApi<{ snapshots: Snapshot[] }>(API, { traceId: of?.traceId });
+  const list = useApi(API, { traceId: of?.traceId });
   const create = useApiMutation(async () => {
-    const { snapshot } = await sendJson<{ snapshot: Snapshot }>("POST", API, {
-      ...of,
-      expiresInDays: Number(days) || undefined,
-    });
-    await copyText(linkOf(snapshot), "Snapshot kept, and its link copied");
+    const { snapshot } = await sendJson("POST", API, { body: { ...of, expiresInDays: Number(days) || undefined } });
+    await copyText(linkOf(snapshot), "Snapshot created and link copied");
   }, API);
   return (
-    <Dialog title={of ? "Keep a snapshot" : "Snapshots"} onClose={onClose}>
+    <Dialog title={of ? "Create a snapshot" : "Snapshots"} onClose={onClose}>
       <p className="text-muted">
         A snapshot is a redacted copy of a timeline and its lines, which outlives the logs. Anyone who has its link can
         open it without logging in, and can open nothing else.
@@ -92,7 +89,7 @@ export default function SnapshotDialog({ of, onClose }: SnapshotDialogProps) {
               ))}
             </ul>
           ) : (
-            !of && <p className="mt-3">There are none. Keep one with Snapshot on a request&apos;s timeline.</p>
+            !of && <p className="mt-3">There are none. Use Snapshot on a timeline to create one.</p>
           )
         }
       </Loaded>

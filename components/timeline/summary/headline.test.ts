@@ -21,7 +21,7 @@ test.each([
   [[line("web", 0)], "No line tells how long it took."],
   [
     [request("web", 0, 100), line("orders", 10), line("orders", 20)],
-    "It took 100 ms, and 90% of that went on web or its calls.",
+    "It took 100 ms, and 90% of that was spent on web or its calls.",
   ],
   [
     [line("web", 0), line("orders", 10), thrown, line("web", 30)],
@@ -42,16 +42,16 @@ test.each([
   [[edge(1, 502, { unconnected: true })], "The failure began when edge could not connect to a:1."],
   [[edge(9, 502), opening("web", 2)], "The failure began when web received GET /web and never answered."],
   [[edge(20, 404), request("web", 1, 18, { status: 404 })], "web refused GET /web with 404, after 18 ms."],
-  [[request("pay", 0, 100), bank(80)], "It took 100 ms, and 80% of that went on pay's call to bank."],
+  [[request("pay", 0, 100), bank(80)], "It took 100 ms, and 80% of that was spent on pay's call to bank."],
   [
     [request("web", 0, 100), request("orders", 5, 30, { status: 500 })],
-    "It took 100 ms, and 70% of that went on web's own work; it got through although orders answered GET /orders with 500.",
+    "It took 100 ms, and 70% of that was spent on web's own work; it succeeded, although orders answered GET /orders with 500.",
   ],
-])("verdict %#", (events, sentence) => {
+])("headline %#", (events, sentence) => {
   expect(sentenceOf(events)).toBe(sentence);
 });
 
-test("a slow request is set against its route's usual time", () => {
+test("a slow request is compared with its route's usual time", () => {
   expect(sentenceOf([request("web", 0, 900)], { p50: 30, p95: 80 })).toBe(
     "It took 900 ms, 30× the usual 30 ms, all of it on web's own work.",
   );

@@ -3,14 +3,11 @@ import { Bug, CircleAlert, CircleCheck, Crosshair, TriangleAlert } from "lucide-
 import { Time } from "@/components/time/time";
 import { Button, LinkButton } from "@/components/ui/button";
 import { CopyButton } from "@/components/ui/copy";
-import { Badge } from "@/components/ui/badges";
 import { countOf } from "@/components/ui/numbers";
 import { errorUrl } from "@/components/ui/urls";
-import type { Span } from "@/lib/requests/timeline";
-import { linkRangeOf, type RequestModel } from "../request-model";
-import { SpanDuration } from "../waterfall/span-duration";
-import type { Headline } from "./headline";
+import { idsOf, linkRangeOf, type ShownRequest } from "../request-model";
 import { useViewState } from "../view-state";
+import type { Headline } from "./headline";
 
 const MAX_IDS = 2;
 
@@ -20,29 +17,22 @@ const TONES = {
   danger: { Icon: CircleAlert, icon: "text-danger", box: "border-danger/30 bg-danger/6" },
 };
 
-export function RequestTitle({ root }: { root: Span }) {
-  const { name, service, status } = root;
-  return (
-    <span className="flex flex-wrap items-center gap-x-2">
-      {name === "request" ? service : name}
-      {status && <Badge tone={status >= 500 ? "danger" : status >= 400 ? "warn" : "ok"}>{status}</Badge>}
-      {!root.durationUnknown && <SpanDuration span={root} className="text-sm font-medium" />}
-    </span>
-  );
-}
-
-interface SummaryProps {
-  /** Every id of the request. */
-  ids: string[];
-  model: RequestModel;
-  verdict: Headline;
-  sealed?: boolean;
-}
-
-export function Summary({ ids, model, verdict: { tone, sentence, span }, sealed }: SummaryProps) {
+export function Summary({
+  traceId,
+  request,
+  headline,
+}: {
+  traceId: string;
+  request: ShownRequest;
+  headline: Headline;
+}) {
+  const { model, isSnapshot } = request;
+  const { tone, sentence, span } = headline;
   const [, setView] = useViewState();
   const { Icon, icon, box } = TONES[tone];
-  const services = new Set(model.spans.map(({ service }) => service)).size;
+  const { spans, events } = model;
+  const ids = idsOf(traceId, model).slice(0, MAX_IDS);
+  const services = new Set(spans.map(({ service }) => service)).size;
   return (
     <section
       aria-label="Summary"
@@ -54,13 +44,9 @@ export function Summary({ ids, model, verdict: { tone, sentence, span }, sealed 
         <div className="flex flex-wrap items-center gap-x-4 text-xs text-muted">
           <Time value={model.root.start} style="full" />
           <span>
-            {[
-              countOf(services, "service"),
-              countOf(model.spans.length, "span"),
-              countOf(model.events.length, "line"),
-            ].join(" · ")}
+            {countOf(services, "service")} · {countOf(spans.length, "span")} · {countOf(events.length, "line")}
           </span>
-          {ids.slice(0, MAX_IDS).map((id) => (
+          {ids.map((id) => (
             <span key={id} className="flex min-w-0 items-center gap-0.5">
               <span className="truncate font-mono">{id}</span>
               <CopyButton text={id} label="Copy the id" />
@@ -72,7 +58,7 @@ export function Summary({ ids, model, verdict: { tone, sentence, span }, sealed 
         <Button small icon={Crosshair} onClick={() => setView({ span: span.id, line: null, compare: null })}>
           Show the span
         </Button>
-        {!sealed && span.error && (
+        {!isSnapshot && span.error && (
           <LinkButton small icon={Bug} href={errorUrl(span.error.hash, linkRangeOf(model))}>
             Similar errors
           </LinkButton>

@@ -1,4 +1,4 @@
-/** The cells that the ruler and every row share. They follow the waterfall's own width, which the details narrow. */
+/** The cells that the ruler and all rows share. They adapt to the waterfall's width, which the detail panel narrows. */
 export const COLUMNS = {
   name: "flex w-[52%] shrink-0 items-center gap-1.5 overflow-hidden pr-2 @2xl:w-[38%] @5xl:w-[min(32%,34rem)]",
   duration: "w-19 shrink-0 pr-2 text-right text-xs",

@@ -1,29 +1,27 @@
 import clsx from "clsx";
 import { ChevronRight, CircleAlert, Clock } from "lucide-react";
-import type { ReactNode } from "react";
+import type { ComponentProps } from "react";
 import { cssPercent } from "@/components/charts/model";
+import { Badge, StatusCode } from "@/components/ui/badges";
 import { levelColor } from "@/components/ui/colors";
 import { Duration } from "@/components/ui/figures";
-import { Badge, StatusCode } from "@/components/ui/badges";
 import { formatDuration } from "@/components/ui/numbers";
-import { clamp } from "@/lib/util/numbers";
 import { isFailureLevel } from "@/lib/event/levels";
-import type { UsualDuration } from "@/lib/timelines/surroundings";
 import { endOf } from "@/lib/requests/timeline";
 import type { TraceEvent } from "@/lib/timelines/trace";
+import { clamp } from "@/lib/util/numbers";
+import { ADOPTION_TEXTS, INFERENCE_TEXTS, isSlow, knownSelfTime, signedDuration, timesUsual } from "../wording";
 import { COLUMNS, indentOf } from "./columns";
 import type { ShownRow } from "./rows";
-import { trackPosition, SpanBar } from "./span-bar";
-import { SpanDuration } from "./span-duration";
-import { SpanLabel } from "./span-label";
+import { SpanBar, trackPosition } from "./span-bar";
+import { SpanDuration, SpanLabel } from "./span-label";
 import type { WaterfallState } from "./use-waterfall";
-import { ADOPTION_TEXTS, INFERENCE_TEXTS, isSlow, knownSelfTime, signedDuration, timesUsual } from "../wording";
 
-/** Shares of the track: a narrower piece of the critical path would be a speck, and a label needs this much room. */
+/** As shares of the track's width: the narrowest critical path section that is drawn, and the room a label needs. */
 const MIN_SECTION_WIDTH = 0.002;
 const MIN_LABEL_WIDTH = 0.13;
 
-/** A line down from each of a row's ancestors. */
+/** A vertical guide for each of a row's ancestors. */
 function IndentGuides({ depth }: { depth: number }) {
   const step = `calc(${indentOf(1)} - ${indentOf(0)})`;
   const background = `linear-gradient(to right, var(--line) 1px, transparent 1px) 0 0 / ${step} 100%`;
@@ -31,18 +29,8 @@ function IndentGuides({ depth }: { depth: number }) {
   return <span className="absolute inset-y-0 left-3.5" style={{ width, background }} />;
 }
 
-/** Text on the roomier side of a mark on the track. */
-function SideLabel({
-  left,
-  right,
-  className,
-  children,
-}: {
-  left: number;
-  right: number;
-  className?: string;
-  children: ReactNode;
-}) {
+/** Text beside a bar or mark, on whichever side of it has more room. */
+function SideLabel({ left, right, className, children }: { left: number; right: number } & ComponentProps<"span">) {
   const [from, to] = [clamp(left, 0, 1), clamp(right, 0, 1)];
   const style =
     from > 1 - to
@@ -59,21 +47,14 @@ function FailureMark({ row }: { row: ShownRow }) {
   if (row.span.failed)
     return <CircleAlert role="img" aria-label="failed" size={14} className="shrink-0 fill-danger text-surface" />;
   if (row.hidesFailure)
-    return <CircleAlert role="img" aria-label="holds a failure" size={13} className="shrink-0 text-danger" />;
+    return <CircleAlert role="img" aria-label="contains a failed span" size={13} className="shrink-0 text-danger" />;
   return null;
 }
 
-export function SpanCells({
-  row,
-  state,
-  usual,
-}: {
-  row: ShownRow;
-  state: WaterfallState;
-  usual: UsualDuration | undefined;
-}) {
+export function SpanCells({ row, state }: { row: ShownRow; state: WaterfallState }) {
   const { span, depth, expanded } = row;
   const { model, scale, view } = state;
+  const usual = state.usual[span.id];
   const slow = isSlow(span, usual);
   const [left, right] = [scale.at(span.start), scale.at(endOf(span))];
   const p95 = slow ? trackPosition(scale, span.start + usual.p95, span.start + usual.p95) : undefined;
@@ -109,7 +90,7 @@ export function SpanCells({
         </span>
         {span.shiftMs && !view.raw && span.kind === "server" && (
           <Clock role="img" aria-label="clock corrected" size={12} className="shrink-0 text-warn">
-            <title>{`Moved by ${signedDuration(span.shiftMs)}`}</title>
+            <title>{`Shifted by ${signedDuration(span.shiftMs)}`}</title>
           </Clock>
         )}
         <FailureMark row={row} />
@@ -145,15 +126,8 @@ function lineText({ message, error }: TraceEvent): string {
   return (cause ? `${message}: ${error.message}` : message).slice(0, 300);
 }
 
-export function LineCells({
-  row: { depth },
-  line,
-  state: { model, scale },
-}: {
-  row: ShownRow;
-  line: TraceEvent;
-  state: WaterfallState;
-}) {
+export function LineCells({ line, depth, state }: { line: TraceEvent; depth: number; state: WaterfallState }) {
+  const { model, scale } = state;
   const at = scale.at(line.at);
   const tone = isFailureLevel(line.level) ? "text-danger" : line.level === "warn" ? "text-warn" : "text-muted";
   return (

@@ -3,8 +3,8 @@ import { useMemo } from "react";
 import { cssPercent } from "@/components/charts/model";
 import { useBrush, type Box } from "@/components/charts/use-brush";
 import { groupBy } from "@/lib/util/collections";
-import { COLUMNS } from "./columns";
 import type { RequestModel } from "../request-model";
+import { COLUMNS } from "./columns";
 import { tickLabel, ticksOf } from "./scale";
 import { colorOf } from "./span-bar";
 import type { WaterfallState } from "./use-waterfall";
@@ -18,18 +18,18 @@ function Highlight({ box }: { box: Pick<Box, "left" | "right"> | undefined }) {
   return <div className="absolute inset-y-0 min-w-0.5 border-x border-accent bg-accent/15" style={style} />;
 }
 
-/** The whole request in small: one path for each colour, however many spans there are. */
+/** Draws the whole request in miniature, with one SVG path for each colour however many spans there are. */
 function Minimap({ model: { spans, tree, start, extentMs } }: { model: RequestModel }) {
   const paths = useMemo(() => {
     const rows = Math.max(MIN_MAP_ROWS, spans.length);
-    const bars = spans.map((span, row) => ({
-      color: colorOf(tree, span),
-      line: `M${((span.start - start) / extentMs).toFixed(4)} ${((row + 0.5) / rows).toFixed(4)}h${Math.max(0.002, span.durationMs / extentMs).toFixed(4)}`,
-    }));
-    return [...groupBy(bars, ({ color }) => color)].map(([color, own]) => [
-      color,
-      own.map(({ line }) => line).join(""),
-    ]);
+    const bars = spans.map((span, row) => {
+      const [x, width] = [(span.start - start) / extentMs, Math.max(0.002, span.durationMs / extentMs)];
+      return {
+        color: colorOf(tree, span),
+        d: `M${x.toFixed(4)} ${((row + 0.5) / rows).toFixed(4)}h${width.toFixed(4)}`,
+      };
+    });
+    return [...groupBy(bars, ({ color }) => color)].map(([color, own]) => [color, own.map(({ d }) => d).join("")]);
   }, [spans, tree, start, extentMs]);
   return (
     <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden className="size-full py-1">
@@ -40,7 +40,7 @@ function Minimap({ model: { spans, tree, start, extentMs } }: { model: RequestMo
   );
 }
 
-/** The columns' headings, and over the bars a minimap and a time axis. Dragging over either zooms. */
+/** The column headings, with a minimap and a time axis above the bars. Dragging over either one zooms. */
 export function Ruler({ state: { model, scale, setWindow } }: { state: WaterfallState }) {
   const { extentMs } = model;
   const [from, to] = scale.window;
@@ -52,13 +52,10 @@ export function Ruler({ state: { model, scale, setWindow } }: { state: Waterfall
     <div className="sticky top-0 z-10 flex h-14 items-end border-b bg-surface text-xs text-faint select-none">
       <div className={clsx(COLUMNS.name, "pb-1 pl-3")}>Service and operation</div>
       <div className={clsx(COLUMNS.duration, "pb-1")}>Duration</div>
-      <div className={clsx(COLUMNS.self, "pb-1")} title="Time in which it waited for none of its children">
+      <div className={clsx(COLUMNS.self, "pb-1")} title="Time in which the span waited for none of its children">
         Self
       </div>
-      <div
-        className={clsx(COLUMNS.usual, "pb-1")}
-        title="Of the route's successful requests within about the last hour"
-      >
+      <div className={clsx(COLUMNS.usual, "pb-1")} title="The route's successes in the hour before this request">
         Usual p50 / p95
       </div>
       <div

@@ -2,26 +2,26 @@ import clsx from "clsx";
 import type { CSSProperties } from "react";
 import { cssPercent } from "@/components/charts/model";
 import { serviceColor } from "@/components/ui/colors";
-import { clamp } from "@/lib/util/numbers";
-import type { SpanTree } from "@/lib/timelines/span-tree";
 import { endOf, type Span } from "@/lib/requests/timeline";
+import type { SpanTree } from "@/lib/timelines/span-tree";
+import { clamp } from "@/lib/util/numbers";
 import type { Scale } from "./scale";
 
-/** The place of a stretch of time on its track; undefined when it is out of view. */
+/** The CSS position of a time range on the track; undefined if it is out of view. */
 export function trackPosition(scale: Scale, from: number, to: number): CSSProperties | undefined {
   const [left, right] = [scale.at(from), scale.at(to)];
   if (right < 0 || left > 1) return undefined;
   return { left: cssPercent(Math.max(0, left)), width: cssPercent(clamp(right, 0, 1) - Math.max(0, left)) };
 }
 
-/** A failure that none of the span's children explains. Only these are red, so that they stand out from their echoes. */
+/** Whether a span failed with no failed child. Only such bars are red, so they stand out from failures passed on. */
 export const isFailureOrigin = (tree: SpanTree, span: Span): boolean =>
   span.failed && !tree.childrenOf(span).some(({ failed }) => failed);
 
 export const colorOf = (tree: SpanTree, span: Span): string =>
   isFailureOrigin(tree, span) ? "var(--level-error)" : serviceColor(span.service);
 
-/** Solid for a request, thin for a call, hatched when inferred, and fading out when it never ended. */
+/** A span's bar: thick for a visit, thin for a call, hatched if inferred, and fading out if it never ended. */
 export function SpanBar({ span, tree, scale }: { span: Span; tree: SpanTree; scale: Scale }) {
   const place = trackPosition(scale, span.start, endOf(span));
   if (!place) return null;

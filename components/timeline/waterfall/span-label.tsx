@@ -1,10 +1,11 @@
 import { CornerDownRight } from "lucide-react";
 import { ServiceName } from "@/components/ui/badges";
+import { Duration } from "@/components/ui/figures";
+import { isLowerBound, type Span } from "@/lib/requests/timeline";
 import type { SpanTree } from "@/lib/timelines/span-tree";
-import type { Span } from "@/lib/requests/timeline";
-import { roleOf } from "../wording";
+import { knownDuration, roleOf } from "../wording";
 
-/** A request under its service's name; a call or a try more quietly, by where it went. A phone has no room for the operation. */
+/** Labels a visit with its service, and a call or attempt with its target. Narrow screens hide the operation. */
 export function SpanLabel({ span, tree }: { span: Span; tree: SpanTree }) {
   if (span.kind === "server") {
     return (
@@ -21,4 +22,9 @@ export function SpanLabel({ span, tree }: { span: Span; tree: SpanTree }) {
       <span className="min-w-0 flex-1 truncate text-faint @max-md:sr-only">{span.name}</span>
     </span>
   );
+}
+
+/** Shows a dash if the duration is unknown, and "≥" before one that is only a lower bound. */
+export function SpanDuration({ span, className }: { span: Span; className?: string }) {
+  return <Duration ms={knownDuration(span)} atLeast={isLowerBound(span)} className={className} />;
 }

@@ -5,13 +5,11 @@ import { Input, Segmented } from "@/components/ui/form";
 import { useHotkeys } from "@/components/ui/hotkeys";
 import { countOf, formatCount } from "@/components/ui/numbers";
 import { LINE_MODES } from "./rows";
-import { scaleWindow } from "./scale";
 import type { WaterfallState } from "./use-waterfall";
 
-function Find({ state: { view, setView, matches, selected, seek } }: { state: WaterfallState }) {
+function Find({ state: { view, setView, matches, selected, selectMatch: next } }: { state: WaterfallState }) {
   const input = useRef<HTMLInputElement>(null);
   useHotkeys([{ keys: ["/"], label: "Find in this request", run: () => input.current?.select() }]);
-  const next = (step: 1 | -1): void => seek(({ key }) => matches.has(key), step);
   const at = [...matches].indexOf(selected?.key ?? "") + 1;
   return (
     <div className="flex min-w-0 items-center gap-1 max-sm:w-full">
@@ -41,7 +39,7 @@ function Find({ state: { view, setView, matches, selected, seek } }: { state: Wa
 }
 
 export function Toolbar({ state }: { state: WaterfallState }) {
-  const { view, setView, scale, setWindow, foldAll } = state;
+  const { view, setView, setWindow, zoomBy, foldAll } = state;
   return (
     <div className="flex flex-wrap items-center gap-x-3 gap-y-1.5 border-b px-2 py-1.5">
       <Find state={state} />
@@ -57,20 +55,14 @@ export function Toolbar({ state }: { state: WaterfallState }) {
           variant="ghost"
           icon={Route}
           className="max-sm:hidden"
-          title="The line through the bars: what the request was waiting on at each moment"
+          title="Mark what the request was waiting on at each moment"
           aria-pressed={view.critical}
           onClick={() => setView({ critical: !view.critical })}
         >
           Critical path
         </Button>
-        <IconButton small icon={ZoomIn} label="Zoom in" onClick={() => setWindow(scaleWindow(scale.window, 0.5))} />
-        <IconButton
-          small
-          icon={ZoomOut}
-          label="Zoom out"
-          disabled={!view.zoom}
-          onClick={() => setWindow(scaleWindow(scale.window, 2))}
-        />
+        <IconButton small icon={ZoomIn} label="Zoom in" onClick={() => zoomBy(0.5)} />
+        <IconButton small icon={ZoomOut} label="Zoom out" disabled={!view.zoom} onClick={() => zoomBy(2)} />
         <IconButton small icon={ChevronsUpDown} label="Expand all" onClick={() => foldAll(false)} />
         <IconButton small icon={ChevronsDownUp} label="Collapse all" onClick={() => foldAll(true)} />
       </div>

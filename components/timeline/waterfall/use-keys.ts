@@ -1,16 +1,15 @@
 import { useHotkeys } from "@/components/ui/hotkeys";
-import { scaleWindow } from "./scale";
 import type { WaterfallState } from "./use-waterfall";
 
 const PAGE_ROWS = 20;
 
 export function useWaterfallKeys(state: WaterfallState): void {
-  const { model, view, shown, position, scale, matches, move, seek, select, setFolded, setWindow } = state;
+  const { model, view, shown, position, scale, move, selectNext, select, setFolded, setWindow } = state;
   const row = shown[position];
   const [from, to] = scale.window;
   const pan = (share: number): void => setWindow([from + (to - from) * share, to + (to - from) * share]);
 
-  function foldOrLeave(): void {
+  function collapseOrSelectParent(): void {
     if (!row) return;
     if (row.expanded) return setFolded(row.span, true);
     const above = row.line ? row.span : model.tree.parentOf(row.span);
@@ -30,7 +29,7 @@ export function useWaterfallKeys(state: WaterfallState): void {
       label: "First or last row",
       run: ({ key }) => move(key === "Home" ? -Infinity : Infinity),
     },
-    { keys: ["h", "ArrowLeft"], label: "Collapse, or go to the parent", run: foldOrLeave },
+    { keys: ["h", "ArrowLeft"], label: "Collapse, or go to the parent", run: collapseOrSelectParent },
     {
       keys: ["l", "ArrowRight"],
       label: "Expand",
@@ -40,18 +39,10 @@ export function useWaterfallKeys(state: WaterfallState): void {
     {
       keys: ["e", "E"],
       label: "Next or previous failed span",
-      run: ({ key }) => seek(({ span, line }) => !line && span.failed, key === "e" ? 1 : -1),
+      run: ({ key }) => selectNext(({ span, line }) => !line && span.failed, key === "e" ? 1 : -1),
     },
-    {
-      keys: ["n", "N"],
-      label: "Next or previous match",
-      run: ({ key }) => seek((found) => matches.has(found.key), key === "n" ? 1 : -1),
-    },
-    {
-      keys: ["+", "=", "-"],
-      label: "Zoom in or out",
-      run: ({ key }) => setWindow(scaleWindow(scale.window, key === "-" ? 2 : 0.5)),
-    },
+    { keys: ["n", "N"], label: "Next or previous match", run: ({ key }) => state.selectMatch(key === "n" ? 1 : -1) },
+    { keys: ["+", "=", "-"], label: "Zoom in or out", run: ({ key }) => state.zoomBy(key === "-" ? 2 : 0.5) },
     { keys: ["a", "d"], label: "Pan left or right", run: ({ key }) => pan(key === "a" ? -0.25 : 0.25) },
     { keys: ["z"], label: "Zoom to the selected span", run: () => row && state.zoomTo(row.span) },
     { keys: ["0"], label: "Zoom out fully", run: () => setWindow(undefined) },

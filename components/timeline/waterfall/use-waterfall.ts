@@ -1,10 +1,10 @@
 import { useMemo } from "react";
-import { clamp } from "@/lib/util/numbers";
 import { endOf, type Span } from "@/lib/requests/timeline";
-import type { RequestModel } from "../request-model";
-import { allRows, lineKey, shownRows, spanKey, searchTextOf, type Row } from "./rows";
-import { clampWindow, scaleOf, type ZoomWindow } from "./scale";
+import { clamp } from "@/lib/util/numbers";
+import type { ShownRequest } from "../request-model";
 import { useViewState } from "../view-state";
+import { allRows, lineKey, searchTextOf, shownRows, spanKey, type Row } from "./rows";
+import { clampWindow, scaleOf, type ZoomWindow } from "./scale";
 
 export type WaterfallState = ReturnType<typeof useWaterfall>;
 
@@ -18,8 +18,8 @@ function useMatches(rows: Row[], find: string): Set<string> {
   );
 }
 
-/** The rows on show and all that can be done to them. Every choice lives in the URL. */
-export function useWaterfall(model: RequestModel, request: number) {
+/** The waterfall's visible rows and the actions on them. All of its state is in the URL. */
+export function useWaterfall({ model, index, usual, isSnapshot }: ShownRequest) {
   const [view, setView] = useViewState();
   const { fold, lines, zoom } = view;
   const rows = useMemo(() => allRows(model), [model]);
@@ -33,26 +33,26 @@ export function useWaterfall(model: RequestModel, request: number) {
   const [from = 0, to = model.extentMs] = zoom?.every(Number.isFinite) ? zoom : [];
   const scale = useMemo(() => scaleOf(model.start, clampWindow([from, to], model.extentMs)), [model, from, to]);
 
-  // The request's number stays in the URL, so that closing a linked row does not go back to the first request.
-  const pointAt = (row: Pick<Row, "span" | "line"> | undefined) => ({
-    request: request || null,
+  // The request's index goes into the URL, so that closing a linked row does not return to the first request.
+  const selectionParams = (row: Pick<Row, "span" | "line"> | undefined) => ({
+    request: index || null,
     span: row && !row.line ? row.span.id : null,
     line: row?.line?.id ?? null,
   });
-  const select = (row?: Pick<Row, "span" | "line">): void => void setView(pointAt(row));
+  const select = (row?: Pick<Row, "span" | "line">): void => void setView(selectionParams(row));
 
   function setFolded(span: Span, folded: boolean): void {
     const others = fold.filter((id) => id !== span.id);
-    let holdsSelection = false;
-    for (let at = selected?.span; at; at = model.tree.parentOf(at)) holdsSelection ||= at === span;
+    let hasSelection = false;
+    for (let at = selected?.span; at; at = model.tree.parentOf(at)) hasSelection ||= at === span;
     void setView({
       fold: folded === fold.includes("all") ? others : [...others, span.id],
-      ...(folded && holdsSelection && pointAt({ span })),
+      ...(folded && hasSelection && selectionParams({ span })),
     });
   }
 
-  /** Selects the next row that passes the test, going round at the end. */
-  function seek(test: (row: Row) => boolean, step: 1 | -1): void {
+  /** Selects the next or previous row that passes the test, wrapping around at the ends. */
+  function selectNext(test: (row: Row) => boolean, step: 1 | -1): void {
     const at = selected ? rows.indexOf(selected) : step > 0 ? -1 : 0;
     const ahead = [...rows.slice(at + 1), ...rows.slice(0, at + 1)];
     const found = step > 0 ? ahead.find(test) : (ahead.findLast((row) => row !== selected && test(row)) ?? selected);
@@ -64,12 +64,22 @@ export function useWaterfall(model: RequestModel, request: number) {
     void setView({ zoom: end - start >= model.extentMs ? null : [start, end].map((ms) => Number(ms.toFixed(2))) });
   }
 
+  /** A factor under 1 zooms in. */
+  function zoomBy(factor: number): void {
+    const [start, end] = scale.window;
+    const [middle, half] = [(start + end) / 2, ((end - start) * factor) / 2];
+    setWindow([middle - half, middle + half]);
+  }
+
   const position = shown.findIndex((row) => row.key === selected?.key);
   return {
-    ...{ model, view, setView, shown, selected, position, matches, scale, select, setFolded, seek, setWindow },
+    ...{ model, usual, isSnapshot, view, shown, selected, position, matches, scale },
+    ...{ setView, select, selectNext, setFolded, setWindow, zoomBy },
+    selectMatch: (step: 1 | -1) => selectNext((row) => matches.has(row.key), step),
     move: (step: number) =>
       select(shown[position < 0 && Math.abs(step) === 1 ? 0 : clamp(position + step, 0, shown.length - 1)]),
-    foldAll: (folded: boolean) => void setView({ fold: folded ? ["all"] : [], ...(folded && pointAt(undefined)) }),
+    foldAll: (folded: boolean) =>
+      void setView({ fold: folded ? ["all"] : [], ...(folded && selectionParams(undefined)) }),
     zoomTo(span: Span): void {
       const margin = span.durationMs / 20;
       setWindow([span.start - model.start - margin, endOf(span) - model.start + margin]);

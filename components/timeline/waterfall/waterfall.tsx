@@ -1,8 +1,7 @@
-import { useVirtualizer } from "@tanstack/react-virtual";
 import clsx from "clsx";
+import { useVirtualizer } from "@tanstack/react-virtual";
 import { useCallback, useEffect, useRef } from "react";
 import { cssPercent } from "@/components/charts/model";
-import type { UsualDuration } from "@/lib/timelines/surroundings";
 import { COLUMNS, LINE_ROW_PX, SPAN_ROW_PX } from "./columns";
 import { LineCells, SpanCells } from "./row-cells";
 import { Ruler, TICK_COUNT } from "./ruler";
@@ -32,7 +31,7 @@ function GridLines({ state: { model, scale } }: { state: WaterfallState }) {
 }
 
 /** Only the rows near the viewport are mounted. */
-export function Waterfall({ state, usual }: { state: WaterfallState; usual: Record<string, UsualDuration> }) {
+export function Waterfall({ state }: { state: WaterfallState }) {
   const { shown, position, selected, matches } = state;
   const scroller = useRef<HTMLDivElement>(null);
   const virtualizer = useVirtualizer({
@@ -87,9 +86,9 @@ export function Waterfall({ state, usual }: { state: WaterfallState; usual: Reco
                 style={{ top: start - RULER_PX, height: size }}
               >
                 {row.line ? (
-                  <LineCells row={row} line={row.line} state={state} />
+                  <LineCells line={row.line} depth={row.depth} state={state} />
                 ) : (
-                  <SpanCells row={row} state={state} usual={usual[row.span.id]} />
+                  <SpanCells row={row} state={state} />
                 )}
               </div>
             );

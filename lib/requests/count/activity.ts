@@ -1,60 +1,54 @@
-import { sumOf } from "@/lib/util/collections";
 import type { Field } from "@/lib/event/fields";
 import type { Condition } from "@/lib/query/condition";
-import { ALL_TIME, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
+import { TIME_EXTENT } from "@/lib/store/select";
 import type { Dimension, Selection } from "@/lib/store/store";
-import { MAX_SERVICES } from "./conditions";
+import { ALL_TIME, type TimeRange } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import { sumOf } from "@/lib/util/collections";
+import { BY_SERVICE } from "./conditions";
 
-/** The lines that one service wrote in one slice of time. */
+/** A summary of the lines that one service wrote in one slice of time. */
 export interface Activity {
   service: string;
-  /** The value of the field that the cells are split by. */
+  /** The lines' value of the `split` field, if `readActivity` was given one. */
   part?: string;
   slice: number;
   lines: number;
-  /** How many of them match `marked`. */
+  /** How many of the lines match the `marked` condition of `readActivity`. */
   marked: number;
   first: number;
   last: number;
 }
 
-export const MINUTE = 60_000;
 const MAX_SLICES = 100;
 const MAX_PARTS = 5;
-/** Two lines of one request may be this far apart, as when one has only whole seconds. */
+/** Two lines of one request may be this far apart, as when one of them has only whole seconds. */
 const SLACK_MS = 2000;
-/** A pause of this many usual intervals is hardly chance. */
+/** A pause must last this many times the usual interval between lines, so that it is unlikely to be chance. */
 const MIN_PAUSE_INTERVALS = 10;
 
-/** Slices of whole minutes, which summaries can answer, and which stay put while a live range creeps on. */
+/** Slices of whole minutes: the embedded store's summaries can count those, and they stay fixed as a range moves. */
 function slicesOf({ from, to }: TimeRange): Dimension {
-  const step = MINUTE * 2 ** Math.max(0, Math.ceil(Math.log2((to - from) / MINUTE / MAX_SLICES)));
+  const step = MINUTE_MS * 2 ** Math.max(0, Math.ceil(Math.log2((to - from) / MINUTE_MS / MAX_SLICES)));
   const start = Math.floor(from / step);
   const edges = Array.from({ length: Math.ceil(to / step) - start + 1 }, (_, i) => (start + i) * step);
   return { buckets: "time", edges };
 }
 
-/** When each service wrote the selection's lines, oldest first. */
+/** Reads when each service wrote the selection's lines, oldest first. */
 export async function readActivity(
   reader: StoreReader,
   selection: Selection,
   { split, marked }: { split?: Field; marked?: Condition } = {},
 ): Promise<Activity[]> {
+  const parts = split ? [{ terms: split, size: MAX_PARTS }] : [];
   const rows = await reader.aggregate<string>({
     ...selection,
-    by: [
-      { terms: "service", size: MAX_SERVICES },
-      ...(split ? [{ terms: split, size: MAX_PARTS }] : []),
-      slicesOf(selection.range),
-    ],
-    metrics: {
-      first: { op: "min", field: "time" },
-      last: { op: "max", field: "time" },
-      ...(marked && { marked: { op: "count", where: marked } }),
-    },
+    by: [BY_SERVICE, ...parts, slicesOf(selection.range)],
+    metrics: { ...TIME_EXTENT, ...(marked && { marked: { op: "count", where: marked } }) },
   });
-  const cells = rows.map(({ keys, count, values }): Activity => ({
+  const activity = rows.map(({ keys, count, values }): Activity => ({
     service: String(keys[0]),
     part: split && String(keys[1]),
     slice: Number(keys.at(-1)),
@@ -63,35 +57,35 @@ export async function readActivity(
     first: values.first!,
     last: values.last!,
   }));
-  return cells.sort((a, b) => a.first - b.first);
+  return activity.sort((a, b) => a.first - b.first);
 }
 
-export const linesIn = (cells: Activity[]): number => sumOf(cells, ({ lines }) => lines);
+export const linesIn = (activity: Activity[]): number => sumOf(activity, ({ lines }) => lines);
 
-export const extentOfActivity = (cells: Activity[]): TimeRange => ({
-  from: cells[0]!.first,
-  to: cells.reduce((latest, { last }) => Math.max(latest, last), 0) + 1,
+export const extentOfActivity = (activity: Activity[]): TimeRange => ({
+  from: activity[0]!.first,
+  to: activity.reduce((latest, { last }) => Math.max(latest, last), 0) + 1,
 });
 
-/** The shortest end of the cells' time that holds this many lines. */
-export function latestRangeOf(cells: Activity[], wanted: number): TimeRange {
-  let [start, lines] = [cells.length, 0];
-  while (start > 0 && lines < wanted) lines += cells[--start]!.lines;
-  return { from: cells[start]!.first, to: extentOfActivity(cells).to };
+/** The newest part of the activity's time that holds at least `wanted` lines, or all of it. */
+export function latestRangeOf(activity: Activity[], wanted: number): TimeRange {
+  let [start, lines] = [activity.length, 0];
+  while (start > 0 && lines < wanted) lines += activity[--start]!.lines;
+  return { from: activity[start]!.first, to: extentOfActivity(activity).to };
 }
 
-/** The long pauses of one kind of line during which another kind went on. The first and the last are open-ended. */
-export function pausesIn(cells: Activity[], others: Activity[], shortestMs: number): TimeRange[] {
+/** The long pauses in `activity` during which `others` went on. A pause at either end is open-ended. */
+export function pausesIn(activity: Activity[], others: Activity[], shortestMs: number): TimeRange[] {
   if (!others.length) return [];
-  if (!cells.length) return [ALL_TIME];
+  if (!activity.length) return [ALL_TIME];
   const pauses: TimeRange[] = [];
   let from = ALL_TIME.from;
-  for (const { first, last } of cells) {
+  for (const { first, last } of activity) {
     pauses.push({ from, to: first });
     from = Math.max(from, last + 1);
   }
   pauses.push({ from, to: ALL_TIME.to });
-  const intervalMs = sumOf(cells, ({ first, last }) => last - first) / linesIn(cells);
+  const intervalMs = sumOf(activity, ({ first, last }) => last - first) / linesIn(activity);
   const leastMs = Math.max(shortestMs, MIN_PAUSE_INTERVALS * intervalMs);
   const extent = extentOfActivity(others);
   return pauses.filter(
@@ -101,8 +95,8 @@ export function pausesIn(cells: Activity[], others: Activity[], shortestMs: numb
   );
 }
 
-/** Numbers that stay the same while a range creeps on by up to about this share of its length. */
+/** A cache key that stays the same while a live range moves by up to about `share` of its length. */
 export function rangeCacheKey({ from, to }: TimeRange, share: number, finestMs = 1): number[] {
-  const grainMs = 2 ** Math.floor(Math.log2(Math.max(finestMs, (to - from) * share)));
-  return [grainMs, Math.round(from / grainMs), Math.round(to / grainMs)];
+  const stepMs = 2 ** Math.floor(Math.log2(Math.max(finestMs, (to - from) * share)));
+  return [stepMs, Math.round(from / stepMs), Math.round(to / stepMs)];
 }

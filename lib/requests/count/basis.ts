@@ -21,7 +21,7 @@ export const isCountedByIds = ({ countedFrom }: CountingBasis): boolean =>
 export const evidenceName = ({ countedFrom }: CountingBasis): string =>
   listed(countedFrom.map((from) => EVIDENCE_NAMES[from]));
 
-/** In plain sentences; empty for figures that rest on request lines alone. `topic` leaves out what does not bear on it. */
+/** Describes a basis in sentences, only for `topic` if one is given. Empty if all figures are from request lines. */
 export function describeBasis(basis: CountingBasis, topic?: "errors" | "durations"): string {
   if (!isCountedByIds(basis)) return "";
   const { countedFrom, lowerBounds, partlyTimed } = basis;
@@ -41,7 +41,7 @@ export function describeBasis(basis: CountingBasis, topic?: "errors" | "duration
     .join(" ");
 }
 
-/** The basis of the sum of some requests that have request lines and some that have none. */
+/** The basis of a total of `byLines` requests that have request lines and of some that were counted by ids. */
 export function basisOfSum(byLines: number, byIds?: CountingBasis & { requests: number }): CountingBasis {
   if (!byIds?.requests) return { countedFrom: byLines ? ["request-lines"] : [] };
   const { countedFrom, estimated, requests } = byIds;

@@ -1,14 +1,15 @@
-import { clamp } from "@/lib/util/numbers";
-import { maxBy, groupBy, sumOf } from "@/lib/util/collections";
-import { bucketIndex } from "@/lib/time/buckets";
 import { allOf, anyOf } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
+import { bucketIndex } from "@/lib/time/buckets";
+import type { TimeRange } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import { groupBy, maxBy, sumOf } from "@/lib/util/collections";
+import { clamp } from "@/lib/util/numbers";
 import type { InferredVisit } from "../request-row";
+import { rangeCacheKey } from "./activity";
 import type { CountingBasis } from "./basis";
-import { rangeCacheKey, MINUTE } from "./activity";
-import { isInRange, IS_ERROR, IS_IN_VISIT } from "./conditions";
+import { IS_ERROR, IS_IN_VISIT, isInRange } from "./conditions";
 import type { IdPeriod } from "./id-periods";
 import { readLineCounts, type LineCounts } from "./line-counts";
 import {
@@ -20,70 +21,55 @@ import {
   type VisitScope,
 } from "./sample-visits";
 
-export interface WeightedVisit extends InferredVisit {
-  /** How many visits it stands for. */
+interface WeightedVisit extends InferredVisit {
+  /** How many visits this one represents. */
   weight: number;
-  /** It was read because it logged an error, so it says little about the others. */
+  /** Its request logged an error. Such requests are oversampled, so they are not typical of the rest. */
   erring: boolean;
 }
 
 /** The requests of a service that writes no request lines. */
 export interface VisitCount extends CountingBasis {
-  /** All of them, or a sample whose weights add up to their number. */
+  /** All of the visits, or a sample whose weights add up to their number. */
   visits: WeightedVisit[];
-  /** For each bucket. Estimates have fractions. */
+  /** The counts for each time bucket. Estimates have fractions. */
   buckets: { requests: number; errors: number }[];
 }
 
-/** Services share these many reads, each within its limits. Errors get more, since rare failures must be exact. */
-const SAMPLE = { shared: 900, least: 40, most: 300 };
-const ERROR_SAMPLE = { shared: 3000, least: 120, most: 250 };
-/** Up to this many lines for each one that would be sampled, all are read. */
+/** Services divide a `total` sample size, each within its limits. Errors get more, so that rare failures are exact. */
+const SAMPLE_SIZE = { total: 900, min: 40, max: 300 };
+const ERROR_SAMPLE_SIZE = { total: 3000, min: 120, max: 250 };
+/** All lines are read, in place of a sample, if there are at most this many times the sample size. */
 const FULL_READ_FACTOR = 15;
 const MAX_SHARING_SERVICES = 8;
-const CACHE_TTL_MS = 10 * MINUTE;
+const CACHE_TTL_MS = 10 * MINUTE_MS;
+const NO_LINES: LineCounts = { lines: 0, ids: 0, first: 0, last: 0, byBucket: [] };
 
-/** A reading of all lines holds until another comes. A sample is shared by ranges that are much alike. */
-function readCachedSample(
-  reader: StoreReader,
-  scope: VisitScope,
-  range: TimeRange,
-  tally: LineCounts,
-  reading: VisitSampling,
-) {
-  const { where, size } = reading;
-  const { lines, first, last } = tally;
-  const likeness =
-    lines <= size
-      ? [first, last, lines]
-      : [...rangeCacheKey({ from: first, to: last }, 1 / 16), Math.round(10 * Math.log(lines)), size];
-  // While lines still arrive, requests are in flight, and a chart's newest bucket has no durations until the next sample.
-  const live = last > Date.now() - 2 * MINUTE;
-  const rememberMs = live ? Math.round(clamp((last - first) / 60, MINUTE / 4, CACHE_TTL_MS)) : CACHE_TTL_MS;
-  return reader.cached(JSON.stringify(["visits", scope, where, likeness]), rememberMs, (shared) =>
-    sampleVisits(shared, scope, range, reading),
-  );
+/** A full read is cached until another line arrives. A sample is shared by ranges that are nearly the same. */
+function sampleCached(reader: StoreReader, scope: VisitScope, counts: LineCounts, sampling: VisitSampling) {
+  const { where, size } = sampling;
+  const { lines, first, last } = counts;
+  const roughKey = [...rangeCacheKey({ from: first, to: last }, 1 / 16), Math.round(10 * Math.log(lines)), size];
+  const key = JSON.stringify(["visits", scope, where, lines <= size ? [first, last, lines] : roughKey]);
+  // A live sample expires sooner: it has unfinished requests, and no durations for a chart's newest bucket.
+  const live = last > Date.now() - 2 * MINUTE_MS;
+  const ttlMs = live ? Math.round(clamp((last - first) / 60, MINUTE_MS / 4, CACHE_TTL_MS)) : CACHE_TTL_MS;
+  return reader.cached(key, ttlMs, (shared) => sampleVisits(shared, scope, sampling));
 }
 
-const countIn = (range: TimeRange, times: number[]): number => times.filter((time) => isInRange(range, time)).length;
-
-/** Scales the weights so that the sample has as many of something as the store counted. */
-function scaleWeights(
-  sample: RequestVisits[],
-  amountOf: (one: RequestVisits) => number,
-  total: number,
-): RequestVisits[] {
+/** Scales the weights so that the weighted sum of `amountOf` equals the total that the store counted. */
+function scaleWeights(sample: RequestVisits[], amountOf: (request: RequestVisits) => number, total: number) {
   const found = sumOf(sample, (one) => one.weight * amountOf(one));
   return found ? sample.map((one) => ({ ...one, weight: (one.weight * Math.max(0, total)) / found })) : sample;
 }
 
-/** Shares a total out in proportion. */
+/** Divides a total in proportion to the shares. */
 function distribute(total: number, shares: number[]): number[] {
   const all = sumOf(shares, (share) => share);
   return shares.map((share) => (all ? (total * share) / all : 0));
 }
 
-/** For each bucket, the failures that its error lines stand for, by the sampled errors in it or nearest to it. */
+/** Multiplies each bucket's error lines by the failures per error line in the nearest bucket that was sampled. */
 function estimateFailuresByBucket(edges: number[], { byBucket }: LineCounts, erring: RequestVisits[]): number[] {
   const sampled = groupBy(erring, ({ errorTimes }) => bucketIndex(edges, errorTimes.at(-1)!));
   return edges.slice(1).map((_, i) => {
@@ -93,124 +79,99 @@ function estimateFailuresByBucket(edges: number[], { byBucket }: LineCounts, err
   });
 }
 
-const NO_LINES: LineCounts = { lines: 0, ids: 0, first: 0, last: 0, byBucket: [] };
-
-interface CountOptions {
+interface CountInput {
   range: TimeRange;
-  edges?: number[];
-  /** How many services share the reads. */
+  edges: number[];
+  /** How many services divide the sample size. */
   sharing: number;
+  /** The store's counts of the matching lines, and of the error lines. */
+  all: LineCounts;
+  errors?: LineCounts;
 }
 
-/** The store counts ids and error lines. A sample tells how many visits, and how many failures, each stands for. */
-async function countScope(
-  reader: StoreReader,
-  scope: VisitScope,
-  { range, edges = [], sharing }: CountOptions,
-  all: LineCounts,
-  errors = NO_LINES,
-): Promise<VisitCount> {
-  const sizeOf = ({ shared, least, most }: typeof SAMPLE): number => Math.round(clamp(shared / sharing, least, most));
-  const whole = all.lines + errors.lines <= FULL_READ_FACTOR * sizeOf(SAMPLE);
-  const allErrors = whole || errors.lines <= sizeOf(ERROR_SAMPLE);
+/** The store has counted ids and error lines. Samples show how many visits and failures each of those represents. */
+async function countScope(reader: StoreReader, scope: VisitScope, input: CountInput): Promise<VisitCount> {
+  const { range, edges, sharing, all, errors = NO_LINES } = input;
+  const sizeOf = ({ total, min, max }: typeof SAMPLE_SIZE): number => Math.round(clamp(total / sharing, min, max));
+  const readsAll = all.lines + errors.lines <= FULL_READ_FACTOR * sizeOf(SAMPLE_SIZE);
+  const readsAllErrors = readsAll || errors.lines <= sizeOf(ERROR_SAMPLE_SIZE);
   const matching = allOf(IS_IN_VISIT, scope.where);
-  const isErring = ({ errorTimes }: RequestVisits): boolean => countIn(range, errorTimes) > 0;
-  const idsOf = ({ idTimes }: RequestVisits): number => countIn(range, idTimes);
+  const errorsOf = ({ errorTimes }: RequestVisits): number => errorTimes.filter((at) => isInRange(range, at)).length;
+  const idsOf = ({ idTimes }: RequestVisits): number => idTimes.filter((at) => isInRange(range, at)).length;
   let erring: RequestVisits[], others: RequestVisits[];
-  if (whole) {
-    const both = { ...all, lines: all.lines + errors.lines };
-    const read = await readCachedSample(reader, scope, range, both, {
-      where: anyOf(matching, IS_ERROR),
-      size: both.lines,
-    });
-    [erring, others] = [read.filter(isErring), read.filter((one) => !isErring(one))];
+  if (readsAll) {
+    const [where, lines] = [anyOf(matching, IS_ERROR), all.lines + errors.lines];
+    const read = await sampleCached(reader, scope, { ...all, lines }, { range, where, size: lines });
+    [erring, others] = [read.filter(errorsOf), read.filter((one) => !errorsOf(one))];
   } else {
+    const errorSize = Math.min(errors.lines, sizeOf(ERROR_SAMPLE_SIZE));
     const [sample, errorSample] = await Promise.all([
-      readCachedSample(reader, scope, range, all, { where: matching, size: sizeOf(SAMPLE), withIdsOnly: true }),
-      errors.lines
-        ? readCachedSample(reader, scope, range, errors, {
-            where: IS_ERROR,
-            size: Math.min(errors.lines, sizeOf(ERROR_SAMPLE)),
-          })
-        : [],
+      sampleCached(reader, scope, all, { range, where: matching, size: sizeOf(SAMPLE_SIZE), withIdsOnly: true }),
+      errorSize ? sampleCached(reader, scope, errors, { range, where: IS_ERROR, size: errorSize }) : [],
     ]);
-    erring = errorSample.filter(isErring);
-    if (!allErrors) erring = scaleWeights(erring, ({ errorTimes }) => countIn(range, errorTimes), errors.lines);
-    const idsLeft = all.ids - sumOf(erring, (one) => one.weight * idsOf(one));
+    erring = errorSample.filter(errorsOf);
+    if (!readsAllErrors) erring = scaleWeights(erring, errorsOf, errors.lines);
+    // The requests without errors represent the ids that the requests with errors do not account for.
     const erringIds = new Set(erring.map(({ traceId }) => traceId));
-    others = scaleWeights(
-      sample.filter((one) => !isErring(one) && !erringIds.has(one.traceId)),
-      idsOf,
-      idsLeft,
-    );
+    const errorFree = sample.filter((one) => !errorsOf(one) && !erringIds.has(one.traceId));
+    others = scaleWeights(errorFree, idsOf, all.ids - sumOf(erring, (one) => one.weight * idsOf(one)));
   }
   const visits = [...erring, ...others]
-    .flatMap((one) => one.visits.map((visit) => ({ ...visit, weight: one.weight, erring: isErring(one) })))
+    .flatMap((one) => one.visits.map((visit) => ({ ...visit, weight: one.weight, erring: errorsOf(one) > 0 })))
     .filter(({ time, weight }) => isInRange(range, time) && weight > 0);
   const failed = visits.filter((visit) => visit.failed);
-  const spread = (some: WeightedVisit[], shares?: number[]): number[] => {
-    const own = groupBy(some, ({ time }) => bucketIndex(edges, time));
-    const weigh = (group: WeightedVisit[] = []): number => sumOf(group, ({ weight }) => weight);
-    return shares ? distribute(weigh(some), shares) : edges.slice(1).map((_, i) => weigh(own.get(i)));
+  const countByBucket = (some: WeightedVisit[], shares?: number[]): number[] => {
+    const byBucket = groupBy(some, ({ time }) => bucketIndex(edges, time));
+    const weightOf = (group: WeightedVisit[] = []): number => sumOf(group, ({ weight }) => weight);
+    return shares ? distribute(weightOf(some), shares) : edges.slice(1).map((_, i) => weightOf(byBucket.get(i)));
   };
-  // An id that crosses the edge of a bucket is in both, so the buckets' counts serve only as shares.
-  const requests = spread(visits, whole ? undefined : edges.slice(1).map((_, i) => all.byBucket[i] ?? 0));
-  const failures = spread(failed, allErrors ? undefined : estimateFailuresByBucket(edges, errors, erring));
+  // An id that crosses the edge of a bucket is counted in both, so the store's bucket counts serve only as shares.
+  const requests = countByBucket(visits, readsAll ? undefined : edges.slice(1).map((_, i) => all.byBucket[i] ?? 0));
+  const failures = countByBucket(failed, readsAllErrors ? undefined : estimateFailuresByBucket(edges, errors, erring));
   const used = scope.idPeriods.filter(({ from, to }) => all.last >= from && all.first < to);
   return {
     visits,
     buckets: requests.map((count, i) => ({ requests: Math.max(count, failures[i]!), errors: failures[i]! })),
     countedFrom:
       servicesOf(scope.idPeriods).length > 1 ? ["request-ids"] : [...new Set(used.map((one) => one.evidence))],
-    ...(!whole && { estimated: allErrors ? ["requests", "durations"] : ["requests", "errors", "durations"] }),
+    ...(!readsAll && { estimated: readsAllErrors ? ["requests", "durations"] : ["requests", "errors", "durations"] }),
     lowerBounds: true,
   };
 }
 
-async function countScopes(
+/** Counts each service's visits in its id periods that have a matching line. Services with none are left out. */
+export async function countVisits(
   reader: StoreReader,
-  all: VisitScope,
-  { range, edges }: Omit<CountOptions, "sharing">,
-  together: boolean,
-) {
-  const { idPeriods, where } = all;
-  if (!idPeriods.length) return new Map<string, VisitCount>();
-  const parts = [...groupBy(idPeriods, (stretch) => idFieldOf(stretch, together))].map(([ids, own]) => ({
-    ids,
-    idPeriods: own,
+  idPeriods: IdPeriod[],
+  { range, where }: Selection,
+  edges: number[] = [],
+  together = false,
+): Promise<Map<string, VisitCount>> {
+  if (!idPeriods.length) return new Map();
+  const errorQuery = { range, where: IS_ERROR, idPeriods, edges, together };
+  const idQueries = [...groupBy(idPeriods, (period) => idFieldOf(period, together))].map(([ids, periods]) => ({
+    ...errorQuery,
     where: allOf(IS_IN_VISIT, where),
+    idPeriods: periods,
+    ids,
   }));
-  const [tallies, errors] = await Promise.all([
-    readLineCounts(reader, range, parts, { edges, together }),
-    readLineCounts(reader, range, [{ idPeriods, where: IS_ERROR }], { edges, together }),
-  ]);
-  // Counted together, each request brings the lines of all its services, so fewer are read.
-  const sharing = together ? Math.min(servicesOf(idPeriods).length, MAX_SHARING_SERVICES) : tallies.size;
-  const counts = [...tallies].map(async ([key, tally]): Promise<[string, VisitCount]> => {
+  const [lines, errors] = await Promise.all([readLineCounts(reader, idQueries), readLineCounts(reader, [errorQuery])]);
+  // When services are counted together, each request brings the lines of all of them, so fewer requests are read.
+  const sharing = together ? Math.min(servicesOf(idPeriods).length, MAX_SHARING_SERVICES) : lines.size;
+  const counts = [...lines].map(async ([key, all]): Promise<[string, VisitCount]> => {
     const scope = { where, idPeriods: idPeriods.filter(({ service }) => together || service === key) };
-    return [key, await countScope(reader, scope, { range, edges, sharing }, tally, errors.get(key))];
+    return [key, await countScope(reader, scope, { range, edges, sharing, all, errors: errors.get(key) })];
   });
   return new Map((await Promise.all(counts)).filter(([, { visits }]) => visits.length));
 }
 
-/** For each service that has any, its visits in these stretches that have a line that matches. */
-export function countVisits(
-  reader: StoreReader,
-  idPeriods: IdPeriod[],
-  { range, where }: Selection,
-  edges?: number[],
-): Promise<Map<string, VisitCount>> {
-  return countScopes(reader, { idPeriods, where }, { range, edges }, false);
-}
-
-/** The same, but a request that passed through several of the services counts once. */
+/** Like `countVisits`, but gives one count, in which a request that reached several of the services counts once. */
 export async function countVisitsTogether(
   reader: StoreReader,
   idPeriods: IdPeriod[],
-  { range, where }: Selection,
+  selection: Selection,
   edges?: number[],
 ): Promise<VisitCount | undefined> {
-  const together = servicesOf(idPeriods).length > 1;
-  const [count] = (await countScopes(reader, { idPeriods, where }, { range, edges }, together)).values();
+  const [count] = (await countVisits(reader, idPeriods, selection, edges, servicesOf(idPeriods).length > 1)).values();
   return count;
 }

@@ -1,16 +1,16 @@
-import { groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { templateOf } from "@/lib/event/message-template";
 import { toWords } from "@/lib/event/words";
 import { anyOf, equals, not, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
+import { groupBy } from "@/lib/util/collections";
 
-/** The share of one style's lines that must have a twin in another before it counts as a repeat. */
+/** A style is a duplicate if this share of its lines record requests that another style records too. */
 const MIN_DUPLICATED_SHARE = 0.8;
 const MIN_DUPLICATED_LINES = 3;
 const MAX_STYLES = 6;
 
-/** Two records of one request. A retry has the same id too, but ends at another time. */
+/** Whether two request lines record the same visit. A retry has the same id too, but ends at another time. */
 function recordSameRequest(a: LogEvent, b: LogEvent): boolean {
   const slackMs = a.span?.coarse || b.span?.coarse ? 1100 : 100;
   const [first = 0, second = first] = [a.durationMs ?? b.durationMs, b.durationMs];
@@ -32,7 +32,7 @@ interface Style {
   lines: LogEvent[];
 }
 
-/** The ways in which one service writes request lines: by format, or within one format by wording. */
+/** Groups one service's request lines into styles: by format, or by wording if they all have one format. */
 function stylesOf(lines: LogEvent[]): Style[] {
   const formats = groupBy(lines, (line) => line.format);
   if (formats.size > 1) return [...formats].map(([format, own]) => ({ where: equals("format", format), lines: own }));
@@ -47,29 +47,29 @@ function duplicatesLines(style: Style, kept: LogEvent[]): boolean {
   const withId = style.lines.filter((line) => line.traceId);
   // An access log without ids can only be paired by path.
   const byPath = !withId.length || !keptById.size;
+  if (byPath && style.where.op === "phrase") return false;
   const candidates = byPath ? groupBy(kept, (line) => line.http?.path) : keptById;
   const lines = byPath ? style.lines : withId;
-  const twinned = lines.filter((line) =>
+  const duplicated = lines.filter((line) =>
     candidates.get((byPath ? line.http?.path : line.traceId) ?? "")?.some((other) => recordSameRequest(line, other)),
   );
-  if (byPath && style.where.op === "phrase") return false;
-  return twinned.length >= MIN_DUPLICATED_LINES && twinned.length >= MIN_DUPLICATED_SHARE * lines.length;
+  return duplicated.length >= MIN_DUPLICATED_LINES && duplicated.length >= MIN_DUPLICATED_SHARE * lines.length;
 }
 
-/** Lines with ids and durations are the better record, unless they cover far fewer requests. */
+/** The style with ids and durations is the better one to keep, unless it covers far fewer requests. */
 function qualityOf({ lines }: Style): number {
   const [withId, timed] = [lines.some((line) => line.traceId), lines.some((line) => line.durationMs !== undefined)];
   return lines.length * (withId ? 1.1 : 1) * (timed ? 1.1 : 1);
 }
 
-/** A service's request lines of one style, which record again what its `kept` lines do. */
+/** In one service, the lines that match `duplicate` record the same requests as those that match `kept`. */
 export interface DuplicateStyle {
   service: string;
-  repeat: Condition;
+  duplicate: Condition;
   kept: Condition;
 }
 
-/** Finds repeats, as when a service has an access log and logs requests too, in a run of consecutive request lines. */
+/** Finds duplicate styles, such as an access log beside a JSON log, in a run of consecutive request lines. */
 export function findDuplicateStyles(run: LogEvent[]): DuplicateStyle[] {
   return [...groupBy(run, (line) => line.service)].flatMap(([service, lines]) => {
     const styles = stylesOf(lines).sort((a, b) => qualityOf(b) - qualityOf(a));
@@ -79,7 +79,7 @@ export function findDuplicateStyles(run: LogEvent[]): DuplicateStyle[] {
       const hasWords = ({ where }: Style): boolean => where.op !== "phrase" || where.text !== "";
       if (hasWords(style) && duplicatesLines(style, keptLines) && !keptLines.some(toPredicate(style.where))) {
         const others = kept.every(hasWords) ? anyOf(...kept.map(({ where }) => where)) : not(style.where);
-        return { service, repeat: style.where, kept: others };
+        return { service, duplicate: style.where, kept: others };
       }
       kept.push(style);
       return [];

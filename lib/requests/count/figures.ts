@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { maxBy, sumOf } from "@/lib/util/collections";
 import type { Metric } from "@/lib/store/store";
+import { maxBy, sumOf } from "@/lib/util/collections";
 import { IS_FAILURE } from "./conditions";
 
 const percentileSchema = z.number().optional().describe("A duration in milliseconds; absent when unknown");
@@ -8,7 +8,7 @@ const percentileSchema = z.number().optional().describe("A duration in milliseco
 /** The RED figures of a set of requests. */
 export const figuresSchema = z.object({
   requests: z.number(),
-  errors: z.number().describe("Requests with a 5xx status, or with no status and a last line that is an error"),
+  errors: z.number().describe("Requests with a 5xx status, or that have no status and ended with an error"),
   p50: percentileSchema,
   p95: percentileSchema,
   p99: percentileSchema,
@@ -17,7 +17,7 @@ export type Figures = z.infer<typeof figuresSchema>;
 
 const percentile = (rank: number): Metric => ({ op: "percentile", field: "durationMs", rank });
 
-/** The figures of request lines. */
+/** The metrics that give the figures of request lines. */
 export const RED_METRICS: Record<"errors" | "p50" | "p95" | "p99", Metric> = {
   errors: { op: "count", where: IS_FAILURE },
   p50: percentile(50),
@@ -31,10 +31,7 @@ interface Weighted {
   weight: number;
 }
 
-/**
- * Weighted percentiles, for ranks from 0 to 100. An unknown duration ranks lowest, so that the result is never too high;
- * a percentile that falls on one is unknown too.
- */
+/** Ranks are 0 to 100. Unknown durations rank lowest, so a percentile may be unknown but is never too high. */
 function percentilesOf(sample: Weighted[], ranks: number[]): (number | undefined)[] {
   const sorted = sample.toSorted((a, b) => (a.durationMs ?? -1) - (b.durationMs ?? -1));
   const total = sumOf(sorted, ({ weight }) => weight);
@@ -50,14 +47,9 @@ export function figuresOfSample(sample: Weighted[]): Figures {
   return { requests, errors: Math.round(sumOf(sample, ({ failed, weight }) => (failed ? weight : 0))), p50, p95, p99 };
 }
 
-/** Percentiles cannot be added, so they are those of the largest part, the first of equals. */
+/** Adds up figures. Percentiles cannot be added, so they are those of the (first) part with the most requests. */
 export function sumOfFigures(parts: Figures[]): Figures {
   const { p50, p95, p99 } = maxBy(parts, ({ requests }) => requests) ?? {};
-  return {
-    requests: sumOf(parts, (part) => part.requests),
-    errors: sumOf(parts, (part) => part.errors),
-    p50,
-    p95,
-    p99,
-  };
+  const [requests, errors] = [sumOf(parts, (part) => part.requests), sumOf(parts, (part) => part.errors)];
+  return { requests, errors, p50, p95, p99 };
 }

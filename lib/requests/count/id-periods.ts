@@ -1,27 +1,31 @@
-import { groupBy } from "@/lib/util/collections";
 import { allOf, anyOf, equals, exists, type Condition } from "@/lib/query/condition";
-import { ALL_TIME, type TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
+import { ALL_TIME, type TimeRange } from "@/lib/time/range";
+import { MINUTE_MS } from "@/lib/time/units";
+import { groupBy } from "@/lib/util/collections";
+import { linesIn, pausesIn, readActivity, type Activity } from "./activity";
 import type { IdEvidence } from "./basis";
-import { linesIn, MINUTE, pausesIn, readActivity, type Activity } from "./activity";
 import { during, IS_IN_VISIT } from "./conditions";
 
-/** A time in which a service wrote no request lines. */
+/** A period in which a service wrote no request lines. */
 export interface Pause extends TimeRange {
   service: string;
 }
 
-/** A pause whose requests are counted by the ids on its ordinary lines. */
+/** A pause in which the service's requests are counted by the ids on its other lines. */
 export interface IdPeriod extends Pause {
   evidence: IdEvidence;
 }
 
-/** Where a service does write request lines, fewer lines with ids are strays, not a change in its logging. */
+/** In a service that otherwise writes request lines, fewer lines than this are strays, not a change in logging. */
 const MIN_LINES_WITH_IDS = 10;
 
 const isUnbounded = ({ from, to }: TimeRange): boolean => from === ALL_TIME.from && to === ALL_TIME.to;
 
-/** Matches these services' lines in these times. */
+export const overlapsPause = ({ service, first, last }: Activity, pause: Pause): boolean =>
+  service === pause.service && last >= pause.from && first < pause.to;
+
+/** Matches the lines that each period's service wrote during that period. */
 export function inPeriods(pauses: Pause[]): Condition {
   const always = pauses.filter(isUnbounded).map(({ service }) => service);
   const others = pauses.filter((pause) => !isUnbounded(pause));
@@ -31,23 +35,21 @@ export function inPeriods(pauses: Pause[]): Condition {
   );
 }
 
-/** The times in which each service wrote lines, but no request lines. */
-export function findPauses(requestCells: Activity[], otherCells: Activity[]): Pause[] {
-  const requests = groupBy(requestCells, ({ service }) => service);
-  return [...groupBy(otherCells, ({ service }) => service)]
+/** The periods in which each service wrote lines, but no request lines. */
+export function findPauses(requestActivity: Activity[], otherActivity: Activity[]): Pause[] {
+  const requests = groupBy(requestActivity, ({ service }) => service);
+  return [...groupBy(otherActivity, ({ service }) => service)]
     .sort(([a], [b]) => a.localeCompare(b))
     .flatMap(([service, others]) =>
-      pausesIn(requests.get(service) ?? [], others, MINUTE).map((pause) => ({ service, ...pause })),
+      pausesIn(requests.get(service) ?? [], others, MINUTE_MS).map((pause) => ({ service, ...pause })),
     );
 }
 
 function splitByEvidence(pause: Pause, all: Activity[]): IdPeriod[] {
-  const cells = all.filter(
-    ({ service, first, last }) => service === pause.service && last >= pause.from && first < pause.to,
-  );
-  if (!isUnbounded(pause) && linesIn(cells) < MIN_LINES_WITH_IDS) return [];
+  const activity = all.filter((item) => overlapsPause(item, pause));
+  if (!isUnbounded(pause) && linesIn(activity) < MIN_LINES_WITH_IDS) return [];
   const idPeriods: IdPeriod[] = [];
-  for (const { lines, marked, first } of cells) {
+  for (const { lines, marked, first } of activity) {
     const evidence = marked >= lines / 2 ? "span-ids" : "request-ids";
     const previous = idPeriods.at(-1);
     if (previous?.evidence === evidence) continue;
@@ -57,10 +59,10 @@ function splitByEvidence(pause: Pause, all: Activity[]): IdPeriod[] {
   return idPeriods;
 }
 
-/** Which pauses have ids to count by, and which ids. */
+/** Finds the pauses whose lines have ids, and splits them by whether span ids or only request ids can be counted. */
 export async function findIdPeriods(reader: StoreReader, range: TimeRange, pauses: Pause[]): Promise<IdPeriod[]> {
   if (!pauses.length) return [];
   const where = allOf(inPeriods(pauses), IS_IN_VISIT);
-  const cells = await readActivity(reader, { range, where }, { marked: exists("spanId") });
-  return pauses.flatMap((pause) => splitByEvidence(pause, cells));
+  const activity = await readActivity(reader, { range, where }, { marked: exists("spanId") });
+  return pauses.flatMap((pause) => splitByEvidence(pause, activity));
 }

@@ -1,30 +1,28 @@
-import { groupBy } from "@/lib/util/collections";
 import { allOf, anyOf, not, type Condition } from "@/lib/query/condition";
-import { widenRange, type TimeRange } from "@/lib/time/range";
 import { StoreReader } from "@/lib/store/reader";
-import { rangeCacheKey, linesIn, MINUTE, readActivity, type Activity } from "./activity";
+import { widenRange, type TimeRange } from "@/lib/time/range";
+import { HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+import { groupBy } from "@/lib/util/collections";
+import { linesIn, rangeCacheKey, readActivity, type Activity } from "./activity";
 import { IS_IN_VISIT, IS_REQUEST } from "./conditions";
-import { learnDuplicateStyles, distinctRequestLines } from "./request-lines";
-import { findPauses, findIdPeriods, inPeriods, type IdPeriod } from "./id-periods";
+import { findIdPeriods, findPauses, inPeriods, overlapsPause, type IdPeriod } from "./id-periods";
+import { distinctRequestLines, learnDuplicateStyles } from "./request-lines";
 import { learnTiers, outermost, type Tiers } from "./tiers";
 
-export { MAX_SERVICES } from "./conditions";
-
-const CACHE_TTL_MS = 5 * MINUTE;
+const CACHE_TTL_MS = 5 * MINUTE_MS;
 
 /** How a system's requests are to be counted. */
 export interface CountingPlan {
-  /** Matches one line for each request that a service wrote a request line for. */
+  /** Matches request lines, less those that duplicate another. */
   requests: Condition;
-  /** Where a service wrote none, and is counted by the ids on its other lines. */
+  /** The periods in which a service wrote no request lines, and is counted by the ids on its other lines. */
   idPeriods: IdPeriod[];
-  /** The services that are counted in either way, busiest first. */
+  /** Every service that is counted, busiest first. */
   services: string[];
-  /** Those that write request lines. */
+  /** The services that write request lines. */
   withRequestLines: string[];
-  edge: string[];
   tiers: Tiers;
-  /** Where requests can be followed from: the outermost services that log ids, and all that log none. */
+  /** The services to sample whole requests from: the outermost ones that log ids, and all that log none. */
   traceRoots: string[];
 }
 
@@ -32,44 +30,42 @@ export interface CountingPlan {
 export const countedLines = ({ requests, idPeriods }: Pick<CountingPlan, "requests" | "idPeriods">): Condition =>
   anyOf(requests, idPeriods.length > 0 && allOf(inPeriods(idPeriods), IS_IN_VISIT));
 
-/** What was learnt holds while the same services write the same formats, and the evidence has not grown tenfold. */
-function activityCacheKey(cells: Activity[]): string[] {
-  const writers = groupBy(cells, ({ service, part = "" }) => `${service} ${part}`);
+/** A cache key that changes when a service or format comes or goes, or its count of lines gains a digit (up to 4). */
+function activityCacheKey(activity: Activity[]): string[] {
+  const writers = groupBy(activity, ({ service, part = "" }) => `${service} ${part}`);
   return [...writers].map(([writer, own]) => `${writer} ${Math.min(4, String(linesIn(own)).length)}`).sort();
 }
 
-/** Learns what each service is counted from at each time, and which services are at the edge. */
-export async function planCounting(asker: StoreReader, { from, to }: TimeRange): Promise<CountingPlan> {
-  // A cap on a sample says nothing about the asker's figures, so its warnings stay here.
-  const reader = new StoreReader(asker.store, asker.signal);
-  const range = widenRange({ from: Math.floor(from / MINUTE) * MINUTE, to: Math.ceil(to / MINUTE) * MINUTE }, MINUTE);
-  const [requestCells, otherCells] = await Promise.all([
+/** Works out what each service is counted from at each time, and which services are in front of which. */
+export async function planCounting(caller: StoreReader, { from, to }: TimeRange): Promise<CountingPlan> {
+  // A capped sample here does not make the caller's figures inexact, so a separate reader drops the warnings.
+  const reader = new StoreReader(caller.store, caller.signal);
+  const minutes = { from: Math.floor(from / MINUTE_MS) * MINUTE_MS, to: Math.ceil(to / MINUTE_MS) * MINUTE_MS };
+  const range = widenRange(minutes, MINUTE_MS);
+  const [requestActivity, otherActivity] = await Promise.all([
     readActivity(reader, { range, where: IS_REQUEST }, { split: "format" }),
     readActivity(reader, { range, where: not(IS_REQUEST) }),
   ]);
-  const remembered = <T>(key: unknown[], learn: (shared: StoreReader) => Promise<T>): Promise<T> =>
+  const cached = <T>(key: unknown[], learn: (shared: StoreReader) => Promise<T>): Promise<T> =>
     reader.cached(JSON.stringify(key), CACHE_TTL_MS, learn);
   const period = rangeCacheKey(range, 1 / 4, CACHE_TTL_MS);
 
-  const pauses = findPauses(requestCells, otherCells);
-  const pausedCells = otherCells.filter((cell) => pauses.some(({ service }) => service === cell.service));
+  const pauses = findPauses(requestActivity, otherActivity);
+  const pausedActivity = otherActivity.filter((item) => pauses.some(({ service }) => service === item.service));
+  const duplicatesKey = ["duplicates", period, activityCacheKey(requestActivity)];
+  const duplicates = cached(duplicatesKey, (shared) => learnDuplicateStyles(shared, requestActivity));
+  const periodsKey = ["idPeriods", period, pauses, activityCacheKey(pausedActivity)];
   const [requests, idPeriods] = await Promise.all([
-    remembered(["repeats", period, activityCacheKey(requestCells)], (shared) =>
-      learnDuplicateStyles(shared, requestCells),
-    ).then((repeats) => distinctRequestLines(reader, range, repeats)),
-    remembered(["idPeriods", period, pauses, activityCacheKey(pausedCells)], (shared) =>
-      findIdPeriods(shared, range, pauses),
-    ),
+    duplicates.then((styles) => distinctRequestLines(reader, range, styles)),
+    cached(periodsKey, (shared) => findIdPeriods(shared, range, pauses)),
   ]);
 
-  const inStretch = ({ service, first, last }: Activity): boolean =>
-    idPeriods.some((stretch) => stretch.service === service && last >= stretch.from && first < stretch.to);
-  const cells = [...requestCells, ...pausedCells.filter(inStretch)].sort((a, b) => a.first - b.first);
-  const { tiers, withIds } = await remembered(
-    ["tiers", Math.floor(range.to / (60 * MINUTE)), activityCacheKey(cells)],
-    (shared) => learnTiers(shared, countedLines({ requests, idPeriods }), cells),
-  );
-  const services = [...groupBy(cells, ({ service }) => service)]
+  const countedByIds = pausedActivity.filter((item) => idPeriods.some((idPeriod) => overlapsPause(item, idPeriod)));
+  const activity = [...requestActivity, ...countedByIds].sort((a, b) => a.first - b.first);
+  const counted = countedLines({ requests, idPeriods });
+  const tiersKey = ["tiers", Math.floor(range.to / HOUR_MS), activityCacheKey(activity)];
+  const { tiers, withIds } = await cached(tiersKey, (shared) => learnTiers(shared, counted, activity));
+  const services = [...groupBy(activity, ({ service }) => service)]
     .sort(([, a], [, b]) => linesIn(b) - linesIn(a))
     .map(([service]) => service);
   const joinable = services.filter((service) => withIds.has(service));
@@ -77,8 +73,7 @@ export async function planCounting(asker: StoreReader, { from, to }: TimeRange):
     requests,
     idPeriods,
     services,
-    withRequestLines: [...new Set(requestCells.map(({ service }) => service))],
-    edge: outermost(tiers, services),
+    withRequestLines: [...new Set(requestActivity.map(({ service }) => service))],
     tiers,
     traceRoots: [...outermost(tiers, joinable), ...services.filter((service) => !withIds.has(service))],
   };

@@ -1,15 +1,15 @@
-import { maxBy, groupBy } from "@/lib/util/collections";
-import { allOf, anyOf, equals, compileCondition, not, type Condition } from "@/lib/query/condition";
-import { widenRange, type TimeRange } from "@/lib/time/range";
+import { allOf, anyOf, compileCondition, equals, not, type Condition } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
 import type { PageRequest } from "@/lib/store/store";
+import { widenRange, type TimeRange } from "@/lib/time/range";
+import { SECOND_MS } from "@/lib/time/units";
+import { groupBy, groupsOf, maxBy } from "@/lib/util/collections";
 import { extentOfActivity, linesIn, pausesIn, readActivity, type Activity } from "./activity";
-import { during, isInRange, IS_REQUEST } from "./conditions";
+import { during, IS_REQUEST, isInRange } from "./conditions";
 import { findDuplicateStyles, type DuplicateStyle } from "./duplicates";
 
-const SECOND = 1000;
-const SHORTEST_PAUSE_MS = 5 * SECOND;
-/** Twins show only among consecutive lines, so runs of them are read at these shares of the range's requests. */
+const SHORTEST_PAUSE_MS = 5 * SECOND_MS;
+/** Duplicates show only among consecutive lines, so runs are read that end at these shares of the range's lines. */
 const RUN_POSITIONS = [1, 0.7, 0.4, 0.1];
 const RUN_LINES = 250;
 const SERVICE_RUN_LINES = 60;
@@ -18,26 +18,28 @@ const MIN_LINES_SEEN = 10;
 
 type Run = Pick<PageRequest, "range" | "where" | "limit">;
 
-/** Runs that end at even steps through the cells' lines. */
-function spreadRuns(cells: Activity[]): Run[] {
-  const [{ from }, all] = [extentOfActivity(cells), linesIn(cells)];
-  const ends = RUN_POSITIONS.map((place) => {
+const requestLinesOf = (service: string): Condition => allOf(IS_REQUEST, equals("service", service));
+
+/** Runs of request lines that are spread over the range. */
+function spreadRuns(activity: Activity[]): Run[] {
+  const [{ from }, all] = [extentOfActivity(activity), linesIn(activity)];
+  const ends = RUN_POSITIONS.map((position) => {
     let lines = 0;
-    const { slice } = cells.find((cell) => (lines += cell.lines) >= place * all)!;
-    return extentOfActivity(cells.filter((cell) => cell.slice === slice)).to;
+    const { slice } = activity.find((item) => (lines += item.lines) >= position * all)!;
+    return extentOfActivity(activity.filter((item) => item.slice === slice)).to;
   });
   return [...new Set(ends)].map((to) => ({ range: { from, to }, where: IS_REQUEST, limit: RUN_LINES }));
 }
 
-/** A run for each set of formats that a service wrote side by side, however briefly. */
-function overlapRuns(service: string, cells: Activity[]): Run[] {
-  const slices = [...groupBy(cells, ({ slice }) => slice).values()].filter((formats) => formats.length > 1);
+/** A run for each set of formats that a service wrote at the same time, however briefly. */
+function overlapRuns(service: string, activity: Activity[]): Run[] {
+  const slices = groupsOf(activity, ({ slice }) => slice).filter((formats) => formats.length > 1);
   const formatsOf = (slice: Activity[]): string => String(slice.map(({ part }) => part).sort());
-  return [...groupBy(slices, formatsOf).values()].map((alike) => {
+  return groupsOf(slices, formatsOf).map((alike) => {
     const slice = maxBy(alike, (formats) => Math.min(...formats.map(({ lines }) => lines)))!;
     const [first, rarest] = [slice[0]!, maxBy(slice, ({ lines }) => -lines)!];
-    const range = widenRange({ from: first.first, to: rarest.last + 1 }, SECOND);
-    return { range, where: allOf(IS_REQUEST, equals("service", service)), limit: 2 * SERVICE_RUN_LINES };
+    const range = widenRange({ from: first.first, to: rarest.last + 1 }, SECOND_MS);
+    return { range, where: requestLinesOf(service), limit: 2 * SERVICE_RUN_LINES };
   });
 }
 
@@ -49,63 +51,57 @@ const stylesIn = (condition: Condition): string[] =>
     leaf: (leaf) => [JSON.stringify(leaf)],
   });
 
-/** Which request lines repeat which. `cells` are of request lines, by format. */
-export async function learnDuplicateStyles(reader: StoreReader, cells: Activity[]): Promise<DuplicateStyle[]> {
-  if (!cells.length) return [];
+/** Finds the styles of request line that duplicate others. `activity` is that of request lines, split by format. */
+export async function learnDuplicateStyles(reader: StoreReader, activity: Activity[]): Promise<DuplicateStyle[]> {
+  if (!activity.length) return [];
   const read = (runs: Run[]) =>
     Promise.all(runs.map(async (run) => (await reader.page({ ...run, brief: true })).events));
-  const services = [...groupBy(cells, ({ service }) => service)];
-  const overlaps = services.flatMap(([service, own]) => overlapRuns(service, own)).slice(0, MAX_SERVICE_RUNS);
-  const runs = await read([...overlaps, ...spreadRuns(cells)]);
+  const services = [...groupBy(activity, ({ service }) => service)];
+  const overlaps = services
+    .flatMap(([service, ofService]) => overlapRuns(service, ofService))
+    .slice(0, MAX_SERVICE_RUNS);
+  const runs = await read([...overlaps, ...spreadRuns(activity)]);
   const seen = groupBy(runs.flat(), ({ service }) => service);
-  const quiet = services.filter(
-    ([name, own]) => (seen.get(name)?.length ?? 0) < Math.min(linesIn(own), MIN_LINES_SEEN),
-  );
-  const ownRuns = quiet.slice(0, MAX_SERVICE_RUNS).map(([name, own]) => ({
-    range: extentOfActivity(own),
-    where: allOf(IS_REQUEST, equals("service", name)),
-    limit: SERVICE_RUN_LINES,
-  }));
-  const repeats: DuplicateStyle[] = [];
-  for (const found of [...runs, ...(await read(ownRuns))].flatMap(findDuplicateStyles)) {
-    // Runs may disagree on which of two styles is the better, and dropping both would lose their requests.
-    const settled = repeats
-      .filter(({ service }) => service === found.service)
-      .flatMap(({ repeat }) => stylesIn(repeat));
-    if (![found.repeat, found.kept].flatMap(stylesIn).some((style) => settled.includes(style))) repeats.push(found);
+  const quietRuns = services
+    .filter(([name, own]) => (seen.get(name)?.length ?? 0) < Math.min(linesIn(own), MIN_LINES_SEEN))
+    .slice(0, MAX_SERVICE_RUNS)
+    .map(([name, own]) => ({ range: extentOfActivity(own), where: requestLinesOf(name), limit: SERVICE_RUN_LINES }));
+  const duplicates: DuplicateStyle[] = [];
+  for (const found of [...runs, ...(await read(quietRuns))].flatMap(findDuplicateStyles)) {
+    // Runs may disagree on which of two styles is better, and dropping both would lose their requests.
+    const ofService = duplicates.filter(({ service }) => service === found.service);
+    const dropped = ofService.flatMap(({ duplicate }) => stylesIn(duplicate));
+    if (![found.duplicate, found.kept].flatMap(stylesIn).some((key) => dropped.includes(key))) duplicates.push(found);
   }
-  return repeats;
+  return duplicates;
 }
 
-/** The lines to leave out: the repeats, except while the kept lines were not being written. */
-async function excludedLinesOf(
-  reader: StoreReader,
-  range: TimeRange,
-  { service, repeat, kept }: DuplicateStyle,
-): Promise<Condition> {
-  const own = equals("service", service);
-  const cellsOf = (style: Condition) => readActivity(reader, { range, where: allOf(IS_REQUEST, own, style) });
-  const [repeatCells, keptCells] = await Promise.all([cellsOf(repeat), cellsOf(kept)]);
-  const pauses = pausesIn(keptCells, repeatCells, SHORTEST_PAUSE_MS);
-  if (!pauses.length) return allOf(own, repeat);
-  // One style may have only whole seconds. So where both are written, the count changes hands on a whole second.
-  const repeatPauses = pausesIn(repeatCells, keptCells, SHORTEST_PAUSE_MS);
+/** Matches the lines not to count: the duplicates, or the kept style's lines during that style's pauses. */
+async function findExcluded(reader: StoreReader, range: TimeRange, styles: DuplicateStyle): Promise<Condition> {
+  const { service, duplicate, kept } = styles;
+  const ofService = equals("service", service);
+  const activityOf = (style: Condition) => readActivity(reader, { range, where: allOf(IS_REQUEST, ofService, style) });
+  const [duplicateActivity, keptActivity] = await Promise.all([activityOf(duplicate), activityOf(kept)]);
+  const pauses = pausesIn(keptActivity, duplicateActivity, SHORTEST_PAUSE_MS);
+  if (!pauses.length) return allOf(ofService, duplicate);
+  // One style may have only whole seconds, so where both are written, counting switches on a whole second.
+  const duplicatePauses = pausesIn(duplicateActivity, keptActivity, SHORTEST_PAUSE_MS);
   const rounded = (time: number, round: (seconds: number) => number, aheadMs: number): number =>
-    repeatPauses.some((pause) => isInRange(pause, time + aheadMs)) ? time : round(time / SECOND) * SECOND;
-  const handedOver = anyOf(
+    duplicatePauses.some((pause) => isInRange(pause, time + aheadMs)) ? time : round(time / SECOND_MS) * SECOND_MS;
+  const whileKeptPaused = anyOf(
     ...pauses.map(({ from, to }) =>
-      during({ from: rounded(from, Math.floor, -SECOND), to: rounded(to, Math.ceil, SECOND) }),
+      during({ from: rounded(from, Math.floor, -SECOND_MS), to: rounded(to, Math.ceil, SECOND_MS) }),
     ),
   );
-  return allOf(own, anyOf(allOf(repeat, not(handedOver)), allOf(kept, handedOver)));
+  return allOf(ofService, anyOf(allOf(duplicate, not(whileKeptPaused)), allOf(kept, whileKeptPaused)));
 }
 
-/** Matches one request line for each request that has any. */
+/** Matches exactly one request line for each visit that has any. */
 export async function distinctRequestLines(
   reader: StoreReader,
   range: TimeRange,
-  repeats: DuplicateStyle[],
+  duplicates: DuplicateStyle[],
 ): Promise<Condition> {
-  const surplus = await Promise.all(repeats.map((repeat) => excludedLinesOf(reader, range, repeat)));
-  return allOf(IS_REQUEST, surplus.length > 0 && not(anyOf(...surplus)));
+  const excluded = await Promise.all(duplicates.map((duplicate) => findExcluded(reader, range, duplicate)));
+  return allOf(IS_REQUEST, excluded.length > 0 && not(anyOf(...excluded)));
 }

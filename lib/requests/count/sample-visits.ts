@@ -1,63 +1,64 @@
-import { maxBy, groupBy } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
-import { allOf, equals, compileCondition, type Condition } from "@/lib/query/condition";
+import { allOf, compileCondition, equals, type Condition } from "@/lib/query/condition";
 import { toPredicate } from "@/lib/query/evaluate";
-import type { TimeRange } from "@/lib/time/range";
 import { StoreReader } from "@/lib/store/reader";
-import type { Aggregation, Page, PageRequest, AggregateRow } from "@/lib/store/store";
+import type { AggregateRow, Aggregation, Page, PageRequest } from "@/lib/store/store";
+import { groupBy, maxBy } from "@/lib/util/collections";
+import type { Warning } from "@/lib/util/problem";
+import { buildTimelines } from "../build-timelines";
 import { MAX_ROW_TEXT_LENGTH, type InferredVisit } from "../request-row";
 import { sampleRequests, type SamplePlan, type Stratum } from "../sample";
 import type { Span, Timeline } from "../timeline";
-import { buildTimelines } from "../build-timelines";
-import { isInRange, IS_ERROR, IS_IN_VISIT } from "./conditions";
+import { IS_ERROR, IS_IN_VISIT, isInRange } from "./conditions";
 import { inPeriods, type IdPeriod } from "./id-periods";
 
-/** Whose visits to count. With several services, a request counts once, where it entered them. */
+/** Which visits to count. With several services, a request counts once, at the first of them that it reached. */
 export interface VisitScope {
   idPeriods: IdPeriod[];
   /** A visit counts if one of its lines matches. */
   where: Condition;
 }
 
-/** What one sampled request has within a scope. */
+/** The visits of one sampled request within a scope. */
 export interface RequestVisits {
   traceId?: string;
   visits: InferredVisit[];
-  /** How many requests it stands for. */
+  /** How many requests this one represents. */
   weight: number;
-  /** The times of its error lines, and of the last line of each id that the store counts. */
+  /** The times of its error lines. */
   errorTimes: number[];
+  /** For each of its ids that the store counts, the time of the last line. */
   idTimes: number[];
 }
 
-export type VisitSampling = Stratum & Pick<SamplePlan, "withIdsOnly">;
+export type VisitSampling = Stratum & Pick<SamplePlan, "range" | "withIdsOnly">;
 
-/** Reads only some lines of each request, which costs a fraction of reading all. */
+/** Adds a condition to every read. Reading only some lines of each request costs a fraction of reading all. */
 export class FilteredReader extends StoreReader {
   constructor(
-    private readonly whole: StoreReader,
-    private readonly only: Condition,
+    private readonly inner: StoreReader,
+    private readonly filter: Condition,
     private readonly brief = false,
   ) {
-    super(whole.store, whole.signal);
+    super(inner.store, inner.signal);
   }
 
-  override warn(...given: Parameters<StoreReader["warn"]>): void {
-    this.whole.warn(...given);
+  override warn(warning: Warning): void {
+    this.inner.warn(warning);
   }
 
   override page(request: PageRequest): Promise<Page> {
-    return this.whole.page({ brief: this.brief, ...request, where: allOf(request.where, this.only) });
+    return this.inner.page({ brief: this.brief, ...request, where: allOf(request.where, this.filter) });
   }
 
   override aggregate<Name extends string>(request: Aggregation<Name>): Promise<AggregateRow<Name>[]> {
-    return this.whole.aggregate({ ...request, where: allOf(request.where, this.only) });
+    return this.inner.aggregate({ ...request, where: allOf(request.where, this.filter) });
   }
 }
 
 export const servicesOf = (idPeriods: IdPeriod[]): string[] => [...new Set(idPeriods.map(({ service }) => service))];
 
-/** The field whose different values are counted. Over several services, a span is not a request. */
+/** The field whose distinct values are counted. Across several services, one request has many span ids. */
 export const idFieldOf = ({ evidence }: IdPeriod, together: boolean): "spanId" | "traceId" =>
   evidence === "span-ids" && !together ? "spanId" : "traceId";
 
@@ -69,11 +70,11 @@ const namesOnlyServices = (where: Condition): boolean =>
     leaf: ({ field }) => field === "service",
   });
 
-/** Each server span with its own lines and those of its calls. */
+/** Each visit with its own lines and the lines of its calls. */
 function linesByVisit({ spans, lines }: Timeline): Map<Span, LogEvent[]> {
-  const servers = new Map<string | null, Span | undefined>();
-  for (const span of spans) servers.set(span.id, span.kind === "server" ? span : servers.get(span.parentId));
-  const groups = groupBy(lines, ({ spanId }) => servers.get(spanId));
+  const visits = new Map<string | null, Span | undefined>();
+  for (const span of spans) visits.set(span.id, span.kind === "server" ? span : visits.get(span.parentId));
+  const groups = groupBy(lines, ({ spanId }) => visits.get(spanId));
   return new Map([...groups].map(([span, own]) => [span, own.map(({ event }) => event)]));
 }
 
@@ -87,12 +88,11 @@ function visitOf(span: Span, lines: LogEvent[]): InferredVisit {
   return { id, time, traceId, service, host, method, path, route, firstMessage, durationMs, failed };
 }
 
-/** Reads the scope's requests that have a line in the stratum, as timelines do, but in its own services only. */
+/** Samples requests and infers their visits as timelines do, but reads only the lines of the scope's services. */
 export async function sampleVisits(
   reader: StoreReader,
   { idPeriods, where }: VisitScope,
-  range: TimeRange,
-  { withIdsOnly, ...stratum }: VisitSampling,
+  { range, withIdsOnly, ...stratum }: VisitSampling,
 ): Promise<RequestVisits[]> {
   const services = servicesOf(idPeriods);
   const together = services.length > 1;
@@ -100,8 +100,8 @@ export async function sampleVisits(
   const strata = [{ ...stratum, where: allOf(inPeriods(idPeriods), stratum.where) }];
   const requests = await sampleRequests(own, { range, strata, withIdsOnly });
   const [matches, isError, isInVisit] = [toPredicate(where), toPredicate(IS_ERROR), toPredicate(IS_IN_VISIT)];
-  const stretchOf = ({ service, time }: Pick<LogEvent, "service" | "time">): IdPeriod | undefined =>
-    idPeriods.find((stretch) => stretch.service === service && isInRange(stretch, time));
+  const periodOf = ({ service, time }: Pick<LogEvent, "service" | "time">): IdPeriod | undefined =>
+    idPeriods.find((period) => period.service === service && isInRange(period, time));
 
   const visitsIn = (timeline: Timeline): InferredVisit[] => {
     const served = [...linesByVisit(timeline)].filter(([span, lines]) => !span.job && lines.some(isInVisit));
@@ -110,12 +110,12 @@ export async function sampleVisits(
     return (together && matching.length ? (entry ? [entry] : []) : matching)
       .filter(([, lines]) => !lines.some(({ kind }) => kind === "request"))
       .map(([span, lines]) => visitOf(span, lines))
-      .filter(stretchOf);
+      .filter(periodOf);
   };
   return buildTimelines(requests).timelines.map((timeline, i) => {
-    const lines = requests[i]!.lines.filter(stretchOf);
+    const lines = requests[i]!.lines.filter(periodOf);
     const ids = groupBy(lines.filter(isInVisit).filter(matches), (line) =>
-      idFieldOf(stretchOf(line)!, together) === "spanId" ? line.span?.spanId : line.traceId,
+      idFieldOf(periodOf(line)!, together) === "spanId" ? line.span?.spanId : line.traceId,
     );
     return {
       traceId: requests[i]!.lines.find((line) => line.traceId)?.traceId,

@@ -1,25 +1,25 @@
-import { maxBy, groupBy, sumOf } from "@/lib/util/collections";
 import type { LogEvent } from "@/lib/event/event";
 import { allOf, equals, type Condition } from "@/lib/query/condition";
 import type { StoreReader } from "@/lib/store/reader";
+import { groupBy, maxBy, sumOf } from "@/lib/util/collections";
+import { buildTimelines } from "../build-timelines";
 import { sampleRequests, type SampledRequest } from "../sample";
 import type { Span } from "../timeline";
-import { buildTimelines } from "../build-timelines";
 import { latestRangeOf, linesIn, type Activity } from "./activity";
 import { during } from "./conditions";
 
-/** For each service, those that its requests pass through first. */
+/** For each service, the services in front of it: those that its requests pass through first. */
 export type Tiers = Map<string, Set<string>>;
 
-export interface LearntTiers {
+interface LearntTiers {
   tiers: Tiers;
   /** The services whose lines have ids. */
   withIds: Set<string>;
 }
 
-/** Probes and cron jobs reach inner services directly, so a modest share through a caller is enough. */
+/** Probes and cron jobs reach inner services directly, so this share of visits via a service puts it in front. */
 const MIN_CALLED_SHARE = 0.1;
-/** Requests with one id that lie further apart than this, and their durations, are different requests. */
+/** A root span further than this (plus the entry's duration) from the entry is another request with the same id. */
 const MAX_ENTRY_DISTANCE_MS = 60_000;
 const SAMPLE_SIZE = 100;
 const RECENT_LINES = 3000;
@@ -29,13 +29,13 @@ const MAX_QUIET_SERVICES = 30;
 
 const isProxy = (line: LogEvent): boolean => Boolean(line.span?.proxy) || /^(?:nginx|combined)/.test(line.format);
 
-/** Tiers seldom change, and lines that lie close together are far cheaper to read. So the newest minutes are sampled. */
-async function sampleRecent(reader: StoreReader, counted: Condition, cells: Activity[]): Promise<SampledRequest[]> {
-  const range = latestRangeOf(cells, RECENT_LINES);
+/** Samples only the newest minutes, since tiers seldom change and lines that are close together are cheap to read. */
+async function sampleRecent(reader: StoreReader, counted: Condition, activity: Activity[]): Promise<SampledRequest[]> {
+  const range = latestRangeOf(activity, RECENT_LINES);
   const general = await sampleRequests(reader, { range, strata: [{ where: counted, size: SAMPLE_SIZE }] });
   const seen = (service: string): number =>
     general.filter(({ lines }) => lines.some((line) => line.service === service)).length;
-  const quiet = [...groupBy(cells, ({ service }) => service)]
+  const quiet = [...groupBy(activity, ({ service }) => service)]
     .filter(([service, own]) => seen(service) < Math.min(MIN_REQUESTS_SEEN, linesIn(own)))
     .slice(0, MAX_QUIET_SERVICES)
     .map(([service, own]) => ({ service, recent: latestRangeOf(own, 10 * QUIET_SAMPLE_SIZE) }));
@@ -50,26 +50,23 @@ async function sampleRecent(reader: StoreReader, counted: Condition, cells: Acti
   return [...general, ...own];
 }
 
-/** For each visit of one request, the services above it. */
-function callersOfVisits(spans: Span[], proxies: Set<string>): [string, Set<string>][] {
+/** For each visit of one request, the services of the spans above it. */
+function callersOfVisits(spans: Span[], proxies: Set<string>): { service: string; callers: string[] }[] {
   const roots = spans.filter(({ parentId, job }) => !parentId && !job);
-  // Lines may be too few to nest every visit, but the request still entered in one place only.
-  const entry = maxBy(
-    roots,
-    ({ service, durationMs }) => durationMs + (proxies.has(service) ? MAX_ENTRY_DISTANCE_MS : 0),
-  );
+  // The lines may be too few to nest every visit, so other roots are taken to be behind the longest, or a proxy.
+  const entry = maxBy(roots, (root) => root.durationMs + (proxies.has(root.service) ? MAX_ENTRY_DISTANCE_MS : 0));
   const above = new Map<string | null, string[]>();
-  return spans.flatMap(({ id, parentId, service, kind, start, job }): [string, Set<string>][] => {
+  return spans.flatMap(({ id, parentId, service, kind, start, job }) => {
     const near = entry && Math.abs(start - entry.start) <= MAX_ENTRY_DISTANCE_MS + entry.durationMs;
-    const outers = above.get(parentId) ?? (near ? [entry.service] : []);
-    above.set(id, job ? outers : [...outers, service]);
-    return kind === "server" && !job ? [[service, new Set(outers.filter((outer) => outer !== service))]] : [];
+    const callers = above.get(parentId) ?? (near ? [entry.service] : []);
+    above.set(id, job ? callers : [...callers, service]);
+    return kind === "server" && !job ? { service, callers } : [];
   });
 }
 
-/** Finds which services stand in front of which. `counted` matches the lines that `cells` are of. */
-export async function learnTiers(reader: StoreReader, counted: Condition, cells: Activity[]): Promise<LearntTiers> {
-  const sample = cells.length ? await sampleRecent(reader, counted, cells) : [];
+/** Learns which services are in front of which. `counted` matches the lines that `activity` summarises. */
+export async function learnTiers(reader: StoreReader, counted: Condition, activity: Activity[]): Promise<LearntTiers> {
+  const sample = activity.length ? await sampleRecent(reader, counted, activity) : [];
   const lines = sample.flatMap((request) => request.lines);
   const servicesWith = (test: (line: LogEvent) => unknown) => new Set(lines.filter(test).map(({ service }) => service));
   const withIds = servicesWith(({ traceId }) => traceId);
@@ -77,51 +74,47 @@ export async function learnTiers(reader: StoreReader, counted: Condition, cells:
   const proxies = servicesWith(isProxy);
   const statedProxies = servicesWith(({ span }) => span?.proxy);
   const joinable = sample.filter(({ entry }) => entry.traceId ?? !withIds.has(entry.service));
-  const visits = groupBy(
-    buildTimelines(joinable).timelines.flatMap(({ spans }, i) =>
-      callersOfVisits(spans, statedProxies).map(([service, outers]) => ({
-        service,
-        outers,
-        weight: joinable[i]!.weight,
-      })),
-    ),
-    ({ service }) => service,
+  const weighted = buildTimelines(joinable).timelines.flatMap(({ spans }, i) =>
+    callersOfVisits(spans, statedProxies).map((visit) => ({ ...visit, weight: joinable[i]!.weight })),
   );
-  const through = (inner: string, outer?: string): number =>
-    sumOf(visits.get(inner) ?? [], ({ outers, weight }) => (outer === undefined || outers.has(outer) ? weight : 0));
-  const volumes = new Map([...groupBy(cells, ({ service }) => service)].map(([name, own]) => [name, linesIn(own)]));
-  const fronts = (outer: string, inner: string): boolean => {
-    const [called, calling] = [through(inner, outer), through(outer, inner)];
-    // A tracer's ids often have no line that joins them to a proxy's, which is no sign that requests pass it by.
+  const visits = groupBy(weighted, ({ service }) => service);
+  const weightOf = (inner: string, via?: string): number =>
+    sumOf(visits.get(inner) ?? [], ({ callers, weight }) => (via === undefined || callers.includes(via) ? weight : 0));
+  const volumes = new Map([...groupBy(activity, ({ service }) => service)].map(([name, own]) => [name, linesIn(own)]));
+  const isInFront = (outer: string, inner: string): boolean => {
+    const [called, calling] = [weightOf(inner, outer), weightOf(outer, inner)];
+    // Often no line joins a tracer's ids to a proxy's, and that does not show that requests bypass the proxy.
     const unjoined = !withRequestLines.has(inner) && !called && !calling;
     if (withIds.has(inner) && withIds.has(outer) && !unjoined) {
-      return called > calling && called >= MIN_CALLED_SHARE * through(inner);
+      return called > calling && called >= MIN_CALLED_SHARE * weightOf(inner);
     }
-    // With no id to join them by, a proxy is taken to front every service that is not much busier than it.
+    // With no id to join them, a proxy is taken to be in front of each service with up to four times its traffic.
     const own = sample.filter(({ entry }) => entry.service === inner);
-    const linesARequest = sumOf(own, ({ lines }) => lines.filter((line) => line.service === inner).length) / own.length;
-    const requests = volumes.get(inner)! / (withRequestLines.has(inner) ? 1 : linesARequest || 1);
+    const linesPerRequest =
+      sumOf(own, ({ lines }) => lines.filter((line) => line.service === inner).length) / own.length;
+    const requests = volumes.get(inner)! / (withRequestLines.has(inner) ? 1 : linesPerRequest || 1);
     return proxies.has(outer) && !proxies.has(inner) && volumes.get(outer)! * 4 >= requests;
   };
   const services = [...volumes.keys()];
-  const outersOf = (inner: string) => new Set(services.filter((outer) => outer !== inner && fronts(outer, inner)));
+  const outersOf = (inner: string) => new Set(services.filter((outer) => outer !== inner && isInFront(outer, inner)));
   return { tiers: new Map(services.map((service) => [service, outersOf(service)])), withIds };
 }
 
-/** Those of these services that none of the others stands in front of. */
+/** The given services that have none of the others in front of them. */
 export function outermost(tiers: Tiers, services: string[]): string[] {
   const edge = services.filter((service) => !services.some((other) => tiers.get(service)?.has(other)));
   return edge.length ? edge : services.slice(0, 1);
 }
 
-/** Where to count the requests that pass through some services, so that each counts once. */
+/** Services, divided by how their requests are counted. */
 export interface CountedServices {
-  /** By their request lines. */
+  /** These are counted by their request lines. */
   byLines: string[];
-  /** Together, by request id: a request may enter at any of them, and pass through several. */
+  /** These are counted together by request id, since a request may enter at any of them and pass through several. */
   byIds: string[];
 }
 
+/** Narrows services to those at which to count, so that a request that passes through several counts once. */
 export function entryServicesOf(tiers: Tiers, { byLines, byIds }: CountedServices): CountedServices {
   const edge = outermost(tiers, [...new Set([...byLines, ...byIds])]);
   const outer = byLines.filter((service) => edge.includes(service));

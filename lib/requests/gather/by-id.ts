@@ -1,11 +1,11 @@
-import { groupBy, UnionFind } from "@/lib/util/collections";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { anyOf, equals } from "@/lib/query/condition";
-import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
+import type { TimeRange } from "@/lib/time/range";
+import { groupBy, UnionFind } from "@/lib/util/collections";
 
-/** A request id leads to a tracing id, and that to the request ids of the other services. */
+/** A request id leads to a tracing id, which leads to the request ids of the other services. */
 const MAX_LINK_ROUNDS = 3;
 const MAX_LINKED_IDS = 1000;
 
@@ -15,7 +15,7 @@ export const isRealId = (id: string | undefined): id is string => /[^0]/.test(id
 export const lowerCaseIdsOf = ({ traceId, otherId }: LogEvent): string[] =>
   [traceId, otherId].flatMap((id) => id?.toLowerCase() ?? []);
 
-/** The lines that carry these ids, and those that carry another id of the same requests. */
+/** Fetches the lines that have these ids, and the lines that have any other id of the same requests. */
 export async function fetchLinesByIds(
   reader: StoreReader,
   ids: string[],
@@ -36,14 +36,14 @@ export async function fetchLinesByIds(
   return { events: [...found.values()], capped: false };
 }
 
-/** Splits an id's lines where nothing happened for longer than `apartMs`, since some clients use an id again. */
-function splitAtGaps(lines: LogEvent[], apartMs: number): LogEvent[][] {
+/** Splits the lines of an id at each gap longer than `maxGapMs`, since some clients reuse an id. */
+function splitAtGaps(lines: LogEvent[], maxGapMs: number): LogEvent[][] {
   const uses: LogEvent[][] = [];
   for (const line of lines) {
     const began = line.time - (line.durationMs ?? 0);
     let use = [line];
-    // A long request's record is written at its end, and ties together all that it spans.
-    while (uses.length && began - uses.at(-1)!.at(-1)!.time <= apartMs) {
+    // A request line is written at the request's end, so it joins all the earlier lines within its duration.
+    while (uses.length && began - uses.at(-1)!.at(-1)!.time <= maxGapMs) {
       const earlier = uses.pop()!;
       earlier.push(...use);
       use = earlier;
@@ -54,10 +54,10 @@ function splitAtGaps(lines: LogEvent[], apartMs: number): LogEvent[][] {
 }
 
 /** The lines of each request, oldest first. A line with no id is a request by itself. */
-export function groupByRequest(events: LogEvent[], apartMs = Infinity): LogEvent[][] {
+export function groupByRequest(events: LogEvent[], maxGapMs = Infinity): LogEvent[][] {
   const lines = [...new Map(events.map((event) => [event.id, event])).values()].sort(oldestFirst);
-  const same = new UnionFind();
-  for (const [first, second] of lines.map(lowerCaseIdsOf)) if (first && isRealId(second)) same.join(first, second);
-  const byId = groupBy(lines, (line) => (line.traceId ? same.find(lowerCaseIdsOf(line)[0]!) : line));
-  return [...byId.values()].flatMap((own) => splitAtGaps(own, apartMs));
+  const linkedIds = new UnionFind();
+  for (const [first, second] of lines.map(lowerCaseIdsOf)) if (first && isRealId(second)) linkedIds.join(first, second);
+  const byId = groupBy(lines, (line) => (line.traceId ? linkedIds.find(lowerCaseIdsOf(line)[0]!) : line));
+  return [...byId.values()].flatMap((own) => splitAtGaps(own, maxGapMs));
 }

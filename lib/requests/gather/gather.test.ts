@@ -98,7 +98,7 @@ test("Express's stack goes to the failure before it, and Nest's to the one after
   ]);
 });
 
-test("a stack leads back to the request that adopts it", async () => {
+test("findRequestId gives the request that adopts a stack", async () => {
   const { events } = await reader().page({
     range: { ...ALL_TIME, to: BUSY.from },
     where: exists("error.stack"),
@@ -116,9 +116,9 @@ test("a stack leads back to the request that adopts it", async () => {
 });
 
 test.each([
-  ["picked by their lines", 120],
-  ["read whole", 400],
-])("a sample of requests %s holds their stacks, weighs right and misses no burst", async (_, size) => {
+  ["sampled by their lines", 120],
+  ["sampled in memory", 400],
+])("a sample of requests %s has their stacks and the right weights, and misses no burst", async (_, size) => {
   const strata = [
     { where: ALWAYS, size },
     { where: equals("level", "error"), size: 120 },

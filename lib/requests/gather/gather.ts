@@ -1,8 +1,8 @@
 import type { LogEvent } from "@/lib/event/event";
 import { equals } from "@/lib/query/condition";
-import { ALL_TIME } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { fetchUpTo, type FetchedLines } from "@/lib/store/sample";
+import { ALL_TIME } from "@/lib/time/range";
 import type { GatheredEvent } from "../timeline";
 import { applyClaims, claimFits } from "./adopt";
 import { fetchLinesByIds } from "./by-id";
@@ -11,14 +11,14 @@ import { fetchProxyErrors } from "./proxy-errors";
 
 export const MAX_REQUEST_LINES = 20_000;
 
-/** The lines that carry any id of a request, or else this correlation id, from all of time. */
+/** Fetches a request's lines by any of its ids, or failing that by correlation id, with no time limit. */
 export async function fetchRequest(reader: StoreReader, id: string): Promise<FetchedLines> {
   const fetched = await fetchLinesByIds(reader, [id], ALL_TIME, MAX_REQUEST_LINES);
   if (fetched.events.length) return fetched;
   return fetchUpTo(reader, { where: equals("correlationId", id), range: ALL_TIME }, MAX_REQUEST_LINES);
 }
 
-/** A request's lines, with those that have no id and belong to it. */
+/** Adds the lines that have no id but belong to the request. */
 export async function addAdoptedLines(reader: StoreReader, lines: LogEvent[]): Promise<GatheredEvent[]> {
   const [claims, proxyErrors] = await Promise.all([
     fetchOrphans(reader, [lines], false).then((orphans) => fetchClaims(reader, orphans)),

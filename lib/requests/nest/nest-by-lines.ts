@@ -1,52 +1,47 @@
 import { callSiteKey, type CallSite, type Topology } from "../topology/topology";
-import { addChild, wouldBeCallback, isInSubtree, type DraftSpan } from "../visits/draft";
+import { addChild, isInferred, isInSubtree, wouldBeCallback, type DraftSpan } from "../visits/draft";
 import { candidatesFor, hasUnknownExtent, hasVagueStart, type Candidate } from "./candidates";
 
 const MIN_CASES = 3;
-/** Shares of a line's calls. Lost lines make a few calls look direct, and failures end a caller's lines early. */
+/** Lost lines make a few calls look direct, so the outer visit needs this share of direct calls to be the caller. */
 const MIN_DIRECT_SHARE = 0.1;
+/** Failures cut a caller's lines short, so this share of the calls must come without it to make it a sibling. */
 const MIN_SIBLING_SHARE = 0.25;
 const MIN_RATE_LEAD = 0.15;
 const CERTAIN_CALL_RATE = 0.9;
-
-interface Choice {
-  candidate: Candidate;
-  /** Another candidate fits as well. */
-  uncertain: boolean;
-}
 
 const callRate = (site: CallSite | undefined): number => (site ? site.followed / site.written : 0);
 const reachesShare = (share: number, count: number, { calls }: CallSite): boolean =>
   count > 1 && count >= share * calls;
 
-/** Whether the inner of two candidates made the call; undefined where the logs fit either. */
+/** Whether the inner of two candidates made the call, going by other requests; undefined if either may have. */
 function innerCalled(inner: Candidate, outer: Candidate, siteOf: (one: Candidate) => CallSite | undefined) {
-  const [own, outers] = [siteOf(inner), siteOf(outer)];
-  const known = own !== undefined && outers !== undefined && outers.calls >= MIN_CASES;
-  // One that waited made the call, unless the outer one makes it without it too: then the two ran side by side.
-  if (inner.waited || (own && own.awaited > own.calls / 2)) {
-    return !(
-      known &&
-      reachesShare(MIN_SIBLING_SHARE, outers.unheld - own.silent, outers) &&
-      callRate(own) < CERTAIN_CALL_RATE
-    );
+  const [innerSite, outerSite] = [siteOf(inner), siteOf(outer)];
+  const known = innerSite !== undefined && outerSite !== undefined && outerSite.calls >= MIN_CASES;
+  // An inner visit that waits is the caller, unless the call often comes without it: then the two are siblings.
+  if (inner.waited || (innerSite && innerSite.awaited > innerSite.calls / 2)) {
+    const siblings =
+      known && reachesShare(MIN_SIBLING_SHARE, outerSite.noneWaitedBetween - innerSite.silentAfter, outerSite);
+    return !(siblings && callRate(innerSite) < CERTAIN_CALL_RATE);
   }
   if (!known) return undefined;
-  if (reachesShare(MIN_DIRECT_SHARE, outers.direct, outers)) return false;
-  if (own.written < MIN_CASES) return undefined;
-  const lead = callRate(own) - callRate(outers);
-  // A caller's line foretells the call better than the line of a visit that merely came before it.
+  if (reachesShare(MIN_DIRECT_SHARE, outerSite.direct, outerSite)) return false;
+  if (innerSite.written < MIN_CASES) return undefined;
+  const lead = callRate(innerSite) - callRate(outerSite);
+  // The caller is the visit whose last line is more often followed by this call.
   return Math.abs(lead) < MIN_RATE_LEAD ? undefined : lead > 0;
 }
 
 /**
- * The guess where the logs fit either. An outer visit that surely waited is the safe choice. Otherwise a lone line is taken
- * to be written on arrival, before any call; and an outer visit with several lines would have written one before this call.
+ * Guesses where the logs fit either candidate. An outer visit that is known to have waited is the safe choice.
+ * Otherwise the inner one called if it has a single line, which is taken to be written on arrival, or if the outer one
+ * has several lines, since it would then have written one just before the call.
  */
 const guessInnerCalled = ({ visit }: Candidate, outer: Candidate): boolean =>
-  !outer.waited && (visit.entries.length === 1 || outer.visit.entries.length > 1);
+  !outer.waited && (visit.lines.length === 1 || outer.visit.lines.length > 1);
 
-function chooseCaller(callee: DraftSpan, candidates: Candidate[], { callSites }: Topology): Choice | undefined {
+/** Picks the innermost candidate that made the call. It is `uncertain` if another candidate fits as well. */
+function chooseCaller(callee: DraftSpan, candidates: Candidate[], { callSites }: Topology) {
   const siteOf = ({ statement }: Candidate) => callSites.get(callSiteKey(statement, callee.service));
   let uncertain = false;
   for (const [depth, candidate] of candidates.entries()) {
@@ -59,31 +54,26 @@ function chooseCaller(callee: DraftSpan, candidates: Candidate[], { callSites }:
   return undefined;
 }
 
-/** Where times fit either way round, the service that more requests reach is taken to be in front. */
-function isLikelierCallee(
-  visit: DraftSpan,
-  callee: DraftSpan,
-  byService: DraftSpan[][],
-  { requestCounts }: Topology,
-): boolean {
+/** Whether `callee` more likely called `visit`: times allow either, and more requests reach the callee's service. */
+function looksReversed(visit: DraftSpan, callee: DraftSpan, byService: DraftSpan[][], topology: Topology): boolean {
   if (visit.parent || !(hasVagueStart(visit) || hasVagueStart(callee))) return false;
   if (!candidatesFor(visit, byService).some((one) => one.visit === callee && one.waited)) return false;
   const reach = (one: DraftSpan): number =>
-    (requestCounts.get(one.service) ?? 0) + Number(!one.inferred.has("span")) / 2;
+    (topology.requestCounts.get(one.service) ?? 0) + Number(!isInferred(one)) / 2;
   return reach(visit) < reach(callee);
 }
 
-/** Finds the calls of visits that have no duration: by the order of lines here, and by what follows those lines elsewhere. */
-export function nestByLines(servers: DraftSpan[], byService: DraftSpan[][], topology: Topology): void {
-  if (!servers.some(hasUnknownExtent)) return;
-  for (const callee of servers) {
+/** Finds the callees of visits that have no duration, from the order of lines here and in other requests. */
+export function nestByLines(visits: DraftSpan[], byService: DraftSpan[][], topology: Topology): void {
+  if (!visits.some(hasUnknownExtent)) return;
+  for (const callee of visits) {
     if (callee.parent || callee.proxy || callee.job) continue;
     const candidates = candidatesFor(callee, byService).filter(
       ({ visit, waited }) =>
-        (waited || !wouldBeCallback(visit, callee)) && !isLikelierCallee(visit, callee, byService, topology),
+        (waited || !wouldBeCallback(visit, callee)) && !looksReversed(visit, callee, byService, topology),
     );
     const { candidate, uncertain } = chooseCaller(callee, candidates, topology) ?? {};
-    // A caller with a duration is chosen by the rules for those, which know more.
+    // A caller that has a duration is left to `nestByLikelihood`, which has more evidence to weigh.
     if (!candidate || !hasUnknownExtent(candidate.visit) || isInSubtree(candidate.visit, callee)) continue;
     addChild(candidate.visit, callee, candidate.line ? "line" : "time");
     if (uncertain) callee.inferred.add("parent");

@@ -1,7 +1,9 @@
-import { clamp } from "@/lib/util/numbers";
 import { sumOf } from "@/lib/util/collections";
+import { clamp } from "@/lib/util/numbers";
+import { endOf } from "../timeline";
 import type { Topology } from "../topology/topology";
-import { addChild, createDraft, gotResponse, type DraftSpan } from "../visits/draft";
+import { addChild, createDraft, isInferred, type DraftSpan } from "../visits/draft";
+import { gotResponse, latestStart } from "../visits/timing";
 import { callTo } from "./match-upstreams";
 
 const ROUNDING_MS = 5;
@@ -13,30 +15,33 @@ const attemptsOf = (proxy: DraftSpan): DraftSpan[] => proxy.children.filter(({ k
 const totalDurationOf = (drafts: DraftSpan[]): number => sumOf(drafts, ({ durationMs }) => durationMs);
 
 function fixStart(draft: DraftSpan, start: number, how: "start" | "rough-start" = "start"): void {
-  Object.assign(draft, { start, play: 0 }).inferred.add(how);
+  Object.assign(draft, { start, slackMs: 0 }).inferred.add(how);
 }
 
-/** From the first to the last exact time within a span. */
-function extentBelow({ children, entries }: DraftSpan): [number, number] | undefined {
+/** The first and the last exact time among a span's children and lines. */
+function extentBelow({ children, lines }: DraftSpan): [number, number] | undefined {
   let [from, to] = [Infinity, -Infinity];
-  for (const { start, play, durationMs } of children) {
-    if (!play) [from, to] = [Math.min(from, start), Math.max(to, start + durationMs)];
+  for (const { start, slackMs, durationMs } of children) {
+    if (!slackMs) [from, to] = [Math.min(from, start), Math.max(to, start + durationMs)];
   }
-  for (const { event, at } of entries) if (!event.span?.coarse) [from, to] = [Math.min(from, at), Math.max(to, at)];
+  for (const { event, at } of lines) if (!event.span?.coarse) [from, to] = [Math.min(from, at), Math.max(to, at)];
   return from <= to ? [from, to] : undefined;
 }
 
-/** The starts that would hold what is below the span, and the likeliest of them. */
-function startFromBelow(draft: DraftSpan): { likely: number; spare: number } | undefined {
+/** The likeliest start of a span, going by its children and lines, and by how much the true start may differ. */
+function startFromBelow(draft: DraftSpan): { likely: number; spareMs: number } | undefined {
   const attempts = attemptsOf(draft);
-  const anchor = attempts.findLastIndex(({ play }) => !play);
+  const anchor = attempts.findLastIndex(({ slackMs }) => !slackMs);
   if (anchor >= 0) {
-    const firstTry = attempts[anchor]!.start - totalDurationOf(attempts.slice(0, anchor));
-    const spare = Math.max(0, draft.durationMs - totalDurationOf(attempts));
-    // A proxy's own time goes on reading the request's body, or else on sending the answer.
-    const likely = firstTry - (draft.method === "GET" ? 0 : spare);
-    const inWindow = clamp(likely, draft.start, draft.start + draft.play);
-    return { likely: clamp(inWindow, firstTry - spare, firstTry), spare: spare + attempts[anchor]!.durationMs };
+    const firstAttempt = attempts[anchor]!.start - totalDurationOf(attempts.slice(0, anchor));
+    const spareMs = Math.max(0, draft.durationMs - totalDurationOf(attempts));
+    // A proxy spends its own time before the attempts, reading the body; for a GET, after them, sending the response.
+    const likely = firstAttempt - (draft.method === "GET" ? 0 : spareMs);
+    const inWindow = clamp(likely, draft.start, latestStart(draft));
+    return {
+      likely: clamp(inWindow, firstAttempt - spareMs, firstAttempt),
+      spareMs: spareMs + attempts[anchor]!.durationMs,
+    };
   }
   const [from, to] = extentBelow(draft) ?? [];
   if (from === undefined || to === undefined) return undefined;
@@ -44,10 +49,10 @@ function startFromBelow(draft: DraftSpan): { likely: number; spare: number } | u
     draft.durationMs = to - from;
     draft.inferred.add("duration");
   }
-  const spare = Math.max(0, draft.durationMs - (to - from));
-  // What never ended, or is known only by its lines, says nothing of the time after it.
-  const whole = draft.children.length > 0 && draft.children.every(({ timed }) => timed);
-  return { likely: from - (whole ? spare / 2 : Math.min(1, spare)), spare };
+  const spareMs = Math.max(0, draft.durationMs - (to - from));
+  // A child with no duration may have filled the spare time, so then the span begins just before its contents.
+  const allTimed = draft.children.length > 0 && draft.children.every(({ timed }) => timed);
+  return { likely: from - (allTimed ? spareMs / 2 : Math.min(1, spareMs)), spareMs };
 }
 
 function startFromId(draft: DraftSpan): number | undefined {
@@ -55,81 +60,82 @@ function startFromId(draft: DraftSpan): number | undefined {
   const seconds = draft.kind === "server" && !draft.parent ? NGINX_ID.exec(event.traceId ?? "")?.[3] : undefined;
   if (!seconds) return undefined;
   const epoch = Math.round(Number(seconds) * 1000);
-  const [earliest, latest] = [draft.start - ROUNDING_MS, draft.start + draft.play + ROUNDING_MS];
+  const [earliest, latest] = [draft.start - ROUNDING_MS, latestStart(draft) + ROUNDING_MS];
   return [epoch, epoch + at - event.time].find((start) => start >= earliest && start <= latest);
 }
 
 function placeFromBelow(draft: DraftSpan): void {
-  if (!draft.play || draft.inferred.has("span")) return;
+  if (!draft.slackMs || isInferred(draft)) return;
   const [below, stated] = [startFromBelow(draft), startFromId(draft)];
-  if (stated !== undefined && (!below || Math.abs(stated - below.likely) <= below.spare + ROUNDING_MS)) {
+  if (stated !== undefined && (!below || Math.abs(stated - below.likely) <= below.spareMs + ROUNDING_MS)) {
     if (below && !draft.timed) draft.durationMs += Math.max(0, below.likely - stated);
     fixStart(draft, stated);
   } else if (below) fixStart(draft, below.likely);
 }
 
-/** What a request's own lines leave open, the record of the call to it tells. */
-function fillInFromCall(server: DraftSpan, call: DraftSpan): void {
-  server.method ??= call.method;
-  server.path ??= call.path;
-  server.route ??= call.route;
-  if (server.timed || !call.timed || (server.unfinished && gotResponse(call))) return;
-  const end = Math.max(server.start + server.durationMs, call.start + call.durationMs);
-  if (!server.hasOpeningLine) server.start = Math.min(server.start, call.start);
-  server.durationMs = end - server.start;
-  server.inferred.add("duration");
-  if (server.status !== undefined || server.unfinished || call.status === undefined) return;
-  // These are a proxy's own words for an upstream that did not answer.
+/** Fills in what a visit's own lines leave out, from its caller's record of the call. */
+function fillInFromCall(visit: DraftSpan, call: DraftSpan): void {
+  visit.method ??= call.method;
+  visit.path ??= call.path;
+  visit.route ??= call.route;
+  if (visit.timed || !call.timed || (visit.unfinished && gotResponse(call))) return;
+  const end = Math.max(endOf(visit), endOf(call));
+  if (!visit.hasOpeningLine) visit.start = Math.min(visit.start, call.start);
+  visit.durationMs = end - visit.start;
+  visit.inferred.add("duration");
+  if (visit.status !== undefined || visit.unfinished || call.status === undefined) return;
+  // A proxy makes up these statuses itself when its upstream does not respond.
   if (call.kind !== "client" && [499, 502, 504].includes(call.status)) return;
-  server.status = call.status;
-  server.inferred.add("status");
+  visit.status = call.status;
+  visit.inferred.add("status");
 }
 
+/** Places a span within its parent if its own contents did not place it, and then lays out its attempts in order. */
 function placeFromAbove(draft: DraftSpan): void {
   const { parent } = draft;
-  const called = draft.timed && parent?.kind === "server" ? undefined : callTo(draft);
-  if (draft.play && called) {
-    const spare = draft.timed ? Math.max(0, called.durationMs - draft.durationMs) : 0;
-    fixStart(draft, called.start + spare / 2);
-  } else if (draft.play) {
-    const [earliest, latest] = [draft.start, draft.start + draft.play];
+  const call = draft.timed && parent?.kind === "server" ? undefined : callTo(draft);
+  if (draft.slackMs && call) {
+    const spareMs = draft.timed ? Math.max(0, call.durationMs - draft.durationMs) : 0;
+    fixStart(draft, call.start + spareMs / 2);
+  } else if (draft.slackMs) {
+    const [earliest, latest] = [draft.start, latestStart(draft)];
     const middle = (earliest + latest) / 2;
     const room = parent && Math.max(0, parent.durationMs - draft.durationMs);
     const inParent = parent ? clamp(middle, parent.start, parent.start + room!) : middle;
     fixStart(draft, clamp(inParent, earliest, latest), "rough-start");
   }
-  if (called) fillInFromCall(draft, called);
+  if (call) fillInFromCall(draft, call);
 
   let next = draft.start;
   const attempts = attemptsOf(draft);
   attempts.forEach((attempt, index) => {
-    const later = attempts.findIndex(({ play }, at) => at > index && !play);
+    const later = attempts.findIndex(({ slackMs }, at) => at > index && !slackMs);
     const before = later < 0 ? next : attempts[later]!.start - totalDurationOf(attempts.slice(index, later));
-    const latest = draft.start + draft.durationMs - totalDurationOf(attempts.slice(index));
-    const start = attempt.play ? before : attempt.start;
+    const latest = endOf(draft) - totalDurationOf(attempts.slice(index));
+    const start = attempt.slackMs ? before : attempt.start;
     fixStart(attempt, draft.timed ? Math.max(next, Math.min(start, latest)) : start);
-    next = attempt.start + attempt.durationMs;
+    next = endOf(attempt);
   });
 }
 
-/** Gives every span one start. `drafts` has parents before their children. */
+/** Gives every span an exact start. `drafts` must have parents before their children. */
 export function placeSpans(drafts: DraftSpan[]): void {
   drafts.toReversed().forEach(placeFromBelow);
   drafts.forEach(placeFromAbove);
 }
 
-/** A service that logs only when it answers leaves no line when it accepts a connection and drops it. */
+/** Adds a visit for an attempt that its upstream accepted and dropped, which leaves no line in an access log. */
 export function inferDroppedRequests(proxy: DraftSpan, { peers, logStarts }: Topology): void {
-  // Without the time that connecting took, a refused connection looks the same.
+  // Without the connect time, a dropped connection cannot be told from a refused one.
   if (proxy.record.event.fields.upstream_connect_time === undefined) return;
   const attempts = attemptsOf(proxy);
   const served = attempts.find(({ children }) => children.length)?.children[0];
   for (const attempt of attempts) {
-    const { start, play, record, address = "" } = attempt;
+    const { start, slackMs, record, address = "" } = attempt;
     const service = peers.get(address) ?? served?.service;
     if (attempt.status !== 502 || attempt.unconnected || attempt.children.length) continue;
     if (!service || served?.hasOpeningLine || logStarts.has(service)) continue;
-    const facts = { id: `${attempt.id}.0`, service, start, play: play || 1, unfinished: true };
+    const facts = { id: `${attempt.id}.0`, service, start, slackMs: slackMs || 1, unfinished: true };
     addChild(attempt, createDraft("server", record, { ...facts, inferred: new Set(["span"]) }), "call");
   }
 }

@@ -81,7 +81,7 @@ const below = (depth) =>
     ? fc.array(service(below(depth - 1)), { minLength: Number(depth === 2), maxLength: depth + 1 })
     : fc.constant([]);
 
-/** A proxy before a tree of services, each with its own log format. */
+/** A proxy in front of a tree of services, each with its own log format. */
 export const systems = fc.record({
   top: service(below(2)),
   sequenced: fc.boolean(),
@@ -159,7 +159,7 @@ export function runRequests({ top, sequenced, seed }, count, skew = {}) {
   });
 }
 
-/** Each server span as `caller > service`, looking through calls and tries. */
+/** Each server span as `caller > service`, skipping calls and attempts. */
 export function edgesOf(spans) {
   const byId = new Map(spans.map((span) => [span.id, span]));
   const servers = spans.filter(({ kind }) => kind === "server");

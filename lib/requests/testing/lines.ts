@@ -38,7 +38,7 @@ export function proxied(start, durationMs, attempts, more = {}) {
   return { ...event, time: Math.floor(event.time / 1000) * 1000, fields: { upstream_connect_time: "0.000" } };
 }
 
-/** Spans as indented text: a request by its service, a call or a try by its kind. */
+/** Spans as indented text: a request by its service, a call or an attempt by its kind. */
 export function outline(spans) {
   const depths = new Map();
   return spans.map(({ id, parentId, kind, service }) => {

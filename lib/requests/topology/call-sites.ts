@@ -1,51 +1,45 @@
 import { candidatesFor, hasUnknownExtent, operationOf } from "../nest/candidates";
-import { visitsByService, latestEnd, type DraftSpan } from "../visits/draft";
+import type { DraftSpan } from "../visits/draft";
 import { statementOf } from "../visits/statement";
+import { latestEnd, visitsByService } from "../visits/timing";
 import { callSiteKey, type CallSite, type Topology } from "./topology";
+
+const NO_CALLS = { written: 0, followed: 0, calls: 0, direct: 0, noneWaitedBetween: 0, awaited: 0, silentAfter: 0 };
 
 function increment<Key>(counts: Map<Key, number>, key: Key): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
 }
 
-/** After which of its callers' lines each service is called, in the requests that have a visit with no duration. */
+/** Counts which logging statements come just before each service is called. Fully timed requests are skipped. */
 export function learnCallSites(requests: DraftSpan[][]): Pick<Topology, "callSites" | "requestCounts"> {
   const callSites = new Map<string, CallSite & { statement: string }>();
   const [written, requestCounts] = [new Map<string, number>(), new Map<string, number>()];
-  for (const servers of requests) {
-    const byService = visitsByService(servers);
+  for (const visits of requests) {
+    const byService = visitsByService(visits);
     for (const [first] of byService) increment(requestCounts, first!.service);
-    if (!servers.some(hasUnknownExtent)) continue;
-    // A line that many calls follow counts once, as it was written once.
+    if (!visits.some(hasUnknownExtent)) continue;
+    // A line counts as followed only once, however many visits to one service follow it.
     const counted = new Set<string>();
-    for (const callee of servers) {
-      const purpose = operationOf(callee);
-      const statements = callee.entries.flatMap(({ event }) => (event.kind ? [] : statementOf(event)));
+    for (const callee of visits) {
+      const operation = operationOf(callee);
+      const statements = callee.lines.flatMap(({ event }) => (event.kind ? [] : statementOf(event)));
       for (const statement of statements) increment(written, statement);
-      if (!statements.includes(purpose)) increment(written, purpose);
+      if (!statements.includes(operation)) increment(written, operation);
       if (callee.parent) continue;
-      let held = false;
+      let waitedBetween = false;
       candidatesFor(callee, byService).forEach(({ visit, waited, line, statement }, depth) => {
         const key = callSiteKey(statement, callee.service);
-        const site = callSites.get(key) ?? {
-          statement,
-          written: 0,
-          followed: 0,
-          calls: 0,
-          direct: 0,
-          unheld: 0,
-          awaited: 0,
-          silent: 0,
-        };
+        const site = callSites.get(key) ?? { ...NO_CALLS, statement };
         callSites.set(key, site);
         const occasion = `${line?.event.id ?? visit.id} ${callee.service}`;
         if (!counted.has(occasion)) site.followed++;
         counted.add(occasion);
         site.calls++;
         if (depth === 0) site.direct++;
-        if (!held) site.unheld++;
+        if (!waitedBetween) site.noneWaitedBetween++;
         if (waited) site.awaited++;
-        if (latestEnd(visit) <= callee.start) site.silent++;
-        held ||= waited;
+        if (latestEnd(visit) <= callee.start) site.silentAfter++;
+        waitedBetween ||= waited;
       });
     }
   }

@@ -1,7 +1,7 @@
-import { maxBy, groupBy, UnionFind } from "@/lib/util/collections";
+import { groupBy, groupsOf, maxBy, sumOf, UnionFind } from "@/lib/util/collections";
 import { zoneOffsetOf } from "./topology";
 
-/** One request's word on two clocks: the inner one must move by `low` to `high` more than the outer one. */
+/** What one request shows about two clocks: the inner one must move `low` to `high` ms more than the outer one. */
 export interface Constraint {
   outer: string;
   inner: string;
@@ -9,7 +9,7 @@ export interface Constraint {
   high: number;
 }
 
-type Interval = Pick<Constraint, "low" | "high">;
+export type Interval = Pick<Constraint, "low" | "high">;
 
 const MIN_REQUESTS = 3;
 /** The share of requests that an offset must satisfy to be believed. */
@@ -18,7 +18,7 @@ const MIN_SATISFIED_SHARE = 0.8;
 export const countSatisfied = (intervals: Interval[], offset: number): number =>
   intervals.filter(({ low, high }) => low <= offset && offset <= high).length;
 
-/** The middle of the stretch that most intervals share. */
+/** The offset that the most intervals contain: the middle of their overlap. */
 export function commonOffset(intervals: Interval[]): number {
   const edges = intervals
     .filter(({ low, high }) => low <= high)
@@ -32,18 +32,18 @@ export function commonOffset(intervals: Interval[]): number {
   return Math.round(offset);
 }
 
-/** Zero, unless an offset satisfies most requests and leaving the clock alone does not. */
+/** The offset that satisfies most intervals; 0 if there is none, or if leaving the clock alone does nearly as well. */
 export function neededOffset(intervals: Interval[]): number {
   const offset = commonOffset(intervals);
   const most = countSatisfied(intervals, offset);
   const zone = zoneOffsetOf(offset);
-  if (most < intervals.length * MIN_SATISFIED_SHARE || countSatisfied(intervals, 0) >= most * MIN_SATISFIED_SHARE)
-    return 0;
-  if (zone !== undefined) return countSatisfied(intervals, zone) >= most * MIN_SATISFIED_SHARE ? zone : offset;
+  const enough = most * MIN_SATISFIED_SHARE;
+  if (most < intervals.length * MIN_SATISFIED_SHARE || countSatisfied(intervals, 0) >= enough) return 0;
+  if (zone !== undefined) return countSatisfied(intervals, zone) >= enough ? zone : offset;
   return most >= MIN_REQUESTS ? offset : 0;
 }
 
-/** Places each group of clocks against those placed before it, the best attested first. */
+/** The offset of each group of clocks from a reference. The group with the most constraints is solved first. */
 function offsetsFrom(reference: string, constraints: Constraint[]): Map<string, number> {
   const offsets = new Map([[reference, 0]]);
   for (;;) {
@@ -53,52 +53,43 @@ function offsetsFrom(reference: string, constraints: Constraint[]): Map<string, 
       if (below !== undefined && above === undefined) return { group: outer, low: below - high, high: below - low };
       return [];
     });
-    const next = maxBy(
-      groupBy(frontier, ({ group }) => group),
-      ([, intervals]) => intervals.length,
-    );
-    if (!next) return offsets;
-    const [group, intervals] = next;
-    // One that agrees with a clock already moved gets the very same shift.
+    const groups = groupsOf(frontier, ({ group }) => group);
+    const intervals = maxBy(groups, ({ length }) => length);
+    if (!intervals) return offsets;
+    // If the offset of a group that is already solved fits nearly as well, both get exactly the same offset.
     const offset = neededOffset(intervals);
     const most = countSatisfied(intervals, offset);
     const same = [...offsets.values()].find((other) => countSatisfied(intervals, other) >= most * 0.95);
-    offsets.set(group, offset && (same ?? offset));
+    offsets.set(intervals[0]!.group, offset && (same ?? offset));
   }
 }
 
-/**
- * How far to move each clock. Logs show only differences, so of all the answers that fit, the one that costs least is
- * taken: by default, the one that moves the fewest clocks.
- */
+/** How far to move each clock. Logs show only differences, so several solutions fit, and the cheapest is taken. */
 export function solveOffsets(
   constraints: Constraint[],
   costOf: (clock: string, offset: number) => number,
 ): Map<string, number> {
+  // Clocks that already agree form a group, which moves as one.
   const agreeing = new UnionFind();
   const disputes: Constraint[] = [];
-  for (const edge of groupBy(constraints, ({ outer, inner }) => `${outer}\n${inner}`).values()) {
-    if (neededOffset(edge)) disputes.push(...edge);
-    else if (countSatisfied(edge, 0) >= edge.length * MIN_SATISFIED_SHARE)
-      agreeing.join(edge[0]!.outer, edge[0]!.inner);
+  for (const pair of groupBy(constraints, ({ outer, inner }) => `${outer}\n${inner}`).values()) {
+    if (neededOffset(pair)) disputes.push(...pair);
+    else if (countSatisfied(pair, 0) >= pair.length * MIN_SATISFIED_SHARE)
+      agreeing.join(pair[0]!.outer, pair[0]!.inner);
   }
   let between = disputes
-    .map((constraint) => ({
-      ...constraint,
-      outer: agreeing.find(constraint.outer),
-      inner: agreeing.find(constraint.inner),
-    }))
+    .map(({ outer, inner, low, high }) => ({ outer: agreeing.find(outer), inner: agreeing.find(inner), low, high }))
     .filter(({ outer, inner }) => outer !== inner);
   const clocks = [...new Set(constraints.flatMap(({ outer, inner }) => [outer, inner]))];
   const solved = new Map<string, number>();
   while (between.length) {
     const linked = offsetsFrom(between[0]!.outer, between);
     const members = clocks.filter((clock) => linked.has(agreeing.find(clock)));
-    const answers = [...linked.keys()].map((reference) => {
+    const solutions = [...linked.keys()].map((reference) => {
       const offsets = offsetsFrom(reference, between);
       return members.map((clock) => [clock, offsets.get(agreeing.find(clock))!] as const).filter(([, ms]) => ms);
     });
-    const cheapest = maxBy(answers, (moves) => -moves.reduce((sum, [clock, ms]) => sum + costOf(clock, ms), 0))!;
+    const cheapest = maxBy(solutions, (moves) => -sumOf(moves, ([clock, ms]) => costOf(clock, ms)))!;
     for (const [clock, ms] of cheapest) solved.set(clock, ms);
     between = between.filter(({ outer }) => !linked.has(outer));
   }

@@ -8,7 +8,7 @@ import { learnTopology } from "./learn";
 const HOUR = 3_600_000;
 const many = (make) => Array.from({ length: 40 }, (_, i) => make(i * 5000, i));
 
-test("generated systems are nested truly, with one clock right or two seconds off", () => {
+test("generated systems are nested correctly, also when one clock is two seconds off", () => {
   const skews = fc.tuple(fc.constantFrom("edge", "s", "s0", "s00"), fc.constantFrom(0, 2000, -2000));
   fc.assert(
     fc.property(systems, skews, (system, [service, ms]) => {
@@ -22,7 +22,7 @@ test("generated systems are nested truly, with one clock right or two seconds of
   );
 });
 
-test("other requests show that a service within another's time was called beside it", () => {
+test("other requests show that a service within another's time was called in parallel with it", () => {
   const requests = many((at, i) => [
     request("web", at, 100),
     request("stock", at + 4, 10, { path: i % 2 ? "/reserve" : "/look" }),
@@ -48,12 +48,12 @@ test.each(["web", "orders", "pay"])("the one clock that is off is the one that i
   expect(spans.map(({ start }) => start - spans[0].start)).toEqual([0, 5, 7, 10, 12]);
 });
 
-test("one host's clock is moved, and not its twin's", () => {
+test("one host's clock is moved, and not that of the service's other host", () => {
   const requests = many((at, i) => chain(at, { orders: i % 2 ? 900 : 0 }, `host${i % 2}`));
   expect(learnTopology(requests).shifts).toEqual([{ service: "orders", host: "host1", ms: -900 }]);
 });
 
-test("whole hours are a wrong zone, and a log that names its zone is not the one at fault", () => {
+test("a shift of whole hours is a wrong time zone, and is not applied to a log that states its zone", () => {
   const zoned = (event) => (event.service === "web" ? { ...event, raw: `12:00:00Z ${event.id}` } : event);
   const requests = many((at) => chain(at, { orders: 8 * HOUR, pay: 8 * HOUR }).map(zoned));
   expect(buildTimeline(requests[0], learnTopology(requests)).corrections).toMatchObject([
@@ -72,7 +72,7 @@ test("an application log in the wrong zone rejoins its access log", () => {
   expect(corrections).toEqual([{ service: "orders", sources: ["app.log"], shiftMs: 5.5 * HOUR, zone: true }]);
 });
 
-test("work that follows the answer, and a single odd request, are not taken for skew", () => {
+test("work that follows the response, and a single odd request, are not taken for skew", () => {
   expect(learnTopology(many((at) => [request("web", at, 50), request("mail", at + 60, 20)])).shifts).toEqual([]);
   expect(learnTopology(many((at, i) => chain(at, { pay: i ? 0 : 2000 }))).shifts).toEqual([]);
 });

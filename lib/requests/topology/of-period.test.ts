@@ -17,7 +17,7 @@ function logOf(url, endsAfterMs, durationMs) {
   ).join("\n");
 }
 
-test("a busy period, of which only stretches are read, still shows a clock that is off", async () => {
+test("a busy period, of which only short windows are read, still shows a clock that is off", async () => {
   const store = await storeWith({ "web.log": logOf("/a", 50, 50), "stock.log": logOf("/b", 2045, 40) });
   try {
     const reader = new StoreReader(store);

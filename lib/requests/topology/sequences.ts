@@ -1,12 +1,12 @@
 import { maxBy } from "@/lib/util/collections";
 
-/** At one point in a visit, named `after`, the visit went on with `next`: a line's template, a call, or its end. */
+/** One step in a visit: the point `after` was followed by `next`, which is a line's template, a call or the end. */
 export interface Transition {
   after: string;
   next: string;
 }
 
-/** What usually comes next at each point of each route. A request counts once, however often it loops. */
+/** Counts what follows each point of a route. A request counts once at a point, however often it loops. */
 export class Sequences {
   private readonly points = new Map<string, { requests: number; next: Map<string, number> }>();
 
@@ -28,7 +28,7 @@ export class Sequences {
     return this.points.get(after)?.requests ?? 0;
   }
 
-  /** How many of them went on in this way. */
+  /** How many requests took this step. */
   took({ after, next }: Transition): number {
     return this.points.get(after)?.next.get(next) ?? 0;
   }

@@ -9,7 +9,7 @@ function templatesOf(usual, others = []) {
   return [...new Set(templates.values())].map(({ words }) => words.join(" "));
 }
 
-it("takes a word with three values for a variable, and one with two for two outcomes", () => {
+it("treats three words in one position as a variable, and two as separate outcomes", () => {
   expect(templatesOf(["Sent 3 via oak", "Sent 14 via elm", "Sent 9 via ash"])).toEqual(["Sent … via …"]);
   expect(templatesOf(["The key is found", "The key is missing"])).toHaveLength(2);
 });

@@ -1,6 +1,6 @@
 import type { LogEvent } from "@/lib/event/event";
 
-/** Applies to the lines of a service, or only to those from one host or in one format. Shifts add up. */
+/** A clock correction for a service's lines, or only for those of one host or format. Shifts add up. */
 export interface ClockShift {
   service: string;
   host?: string;
@@ -10,34 +10,35 @@ export interface ClockShift {
 
 /** How often one logging statement comes just before a visit to one service. */
 export interface CallSite {
-  /** The times that it was written, and those of them that such a visit followed. */
+  /** How many times the statement was logged, and how many of those were followed by a visit to the service. */
   written: number;
   followed: number;
-  /** The visits that followed. */
+  /** How many visits followed the statement. The remaining members count subsets of these calls. */
   calls: number;
-  /** Those of them that its own visit outlasted. */
+  /** The visit that logged the statement lasted until the callee ended. */
   awaited: number;
-  /** Those after which its own visit wrote nothing more, as when it died of the call. */
-  silent: number;
-  /** Those with no other possible caller between, and those that no possible caller between outlasted. */
+  /** The visit that logged the statement logged nothing more, as when the call made it crash. */
+  silentAfter: number;
+  /** No other possible caller lay between the two. */
   direct: number;
-  unheld: number;
+  /** No possible caller between the two lasted until the callee ended. */
+  noneWaitedBetween: number;
 }
 
 export const callSiteKey = (statement: string, callee: string): string => `${statement}\n${callee}`;
 
-/** What other requests teach about a system. */
+/** What a sample of requests shows about a system. */
 export interface Topology {
   shifts: ClockShift[];
   /** The service behind each address that calls go to. */
   peers: Map<string, string>;
-  /** By `endpointOf`, and by service alone: the services that are known to call it. Empty for an entry point. */
+  /** The services known to call an endpoint (keyed by `endpointOf`) or a service. Empty for an entry point. */
   callers: Map<string, Set<string>>;
   /** The services that write a line when a request arrives. */
   logStarts: Set<string>;
   /** By `callSiteKey`. */
   callSites: Map<string, CallSite>;
-  /** How many of the requests reached each service. */
+  /** How many of the sampled requests reached each service. */
   requestCounts: Map<string, number>;
 }
 
@@ -64,7 +65,7 @@ export function shiftOf(event: LogEvent, shifts: ClockShift[]): number {
 const QUARTER_HOUR_MS = 900_000;
 const MAX_CLOCK_DRIFT_MS = 5000;
 
-/** The difference between two time zones that this shift amounts to, if it does. */
+/** The time zone offset that a shift is close to, or undefined if it looks like ordinary clock skew. */
 export function zoneOffsetOf(ms: number): number | undefined {
   const offset = Math.round(ms / QUARTER_HOUR_MS) * QUARTER_HOUR_MS;
   return Math.abs(offset) >= 2 * QUARTER_HOUR_MS && Math.abs(ms - offset) <= MAX_CLOCK_DRIFT_MS ? offset : undefined;

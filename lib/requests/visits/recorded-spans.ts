@@ -1,43 +1,31 @@
-import { groupBy } from "@/lib/util/collections";
-import {
-  addChild,
-  byStart,
-  differ,
-  createDraft,
-  gapBetween,
-  latestEnd,
-  nearestTo,
-  fromDifferentProcesses,
-  pairGreedily,
-  SECOND,
-  withoutQuery,
-  type DraftSpan,
-  type CorrectedLine,
-  type Pairing,
-} from "./draft";
+import { SECOND_MS } from "@/lib/time/units";
+import { groupBy, groupsOf } from "@/lib/util/collections";
+import { addChild, createDraft, type CorrectedLine, type DraftSpan } from "./draft";
+import { differ, inOtherProcess, pairGreedily, withoutQuery } from "./matching";
+import { byStart, gapBetween, latestEnd, latestStart, nearestTo } from "./timing";
 
 type Side = "server" | "client";
 
 const KINDS = { server: ["request-start", "request"], client: ["call-start", "call"] } as const;
 
-function draftFromLine(side: Side, entry: CorrectedLine): DraftSpan {
-  const { http, span = {}, kind, durationMs, time, format } = entry.event;
+function draftFromLine(side: Side, line: CorrectedLine): DraftSpan {
+  const { http, span = {}, kind, durationMs, time, format } = line.event;
   const opens = kind === KINDS[side][0];
-  const took = opens ? undefined : durationMs;
-  // Tomcat and Apache may write the second in which a request began; all others write the one in which it ended.
-  const eitherEnd = !span.proxy && /tomcat|apache|combined|common/.test(format);
-  const play = !span.coarse ? 0 : SECOND + (eitherEnd ? (took ?? 0) : 0);
-  const stated = span.startMs === undefined ? undefined : span.startMs + entry.at - time;
-  return createDraft(side, entry, {
+  const loggedMs = opens ? undefined : durationMs;
+  // Tomcat and Apache may log the second in which a request began; all others log the second in which it ended.
+  const mayLogStartTime = !span.proxy && /tomcat|apache|combined|common/.test(format);
+  const slackMs = !span.coarse ? 0 : SECOND_MS + (mayLogStartTime ? (loggedMs ?? 0) : 0);
+  const loggedStart = span.startMs === undefined ? undefined : span.startMs + line.at - time;
+  return createDraft(side, line, {
     method: http?.method,
     path: http?.path,
     route: http?.route,
     status: opens ? undefined : http?.status,
-    entries: [entry],
-    start: stated ?? entry.at - (took ?? 0),
-    play,
-    durationMs: took ?? (stated === undefined ? 0 : Math.max(0, entry.at - stated)),
-    timed: took !== undefined || (!opens && stated !== undefined && entry.at > stated),
+    lines: [line],
+    start: loggedStart ?? line.at - (loggedMs ?? 0),
+    slackMs,
+    durationMs: loggedMs ?? (loggedStart === undefined ? 0 : Math.max(0, line.at - loggedStart)),
+    timed: loggedMs !== undefined || (!opens && loggedStart !== undefined && line.at > loggedStart),
     hasOpeningLine: opens,
     unfinished: opens,
     seq: span.seq,
@@ -51,7 +39,7 @@ function draftFromLine(side: Side, entry: CorrectedLine): DraftSpan {
 
 function contradict(a: DraftSpan, b: DraftSpan): boolean {
   return (
-    fromDifferentProcesses(a.record.event, b.record.event) ||
+    inOtherProcess(a.record.event, b.record.event) ||
     differ(a.spanId, b.spanId) ||
     differ(a.method, b.method) ||
     differ(a.peerName, b.peerName) ||
@@ -63,64 +51,64 @@ const MERGED_FIELDS = ["method", "path", "route", "seq", "spanId", "parentSpanId
 
 function mergeInto(kept: DraftSpan, other: DraftSpan): void {
   for (const key of MERGED_FIELDS) if (kept[key] === undefined) Object.assign(kept, { [key]: other[key] });
-  kept.entries.push(...other.entries);
+  kept.lines.push(...other.lines);
   kept.hasOpeningLine ||= other.hasOpeningLine;
 }
 
-/** A shipper that sends a line again, or a file loaded under two names, must not make a second span. */
+/** Merges copies of a line, which come from a shipper that sent it again or a file loaded under two names. */
 function withoutCopies(drafts: DraftSpan[]): DraftSpan[] {
-  return [...groupBy(drafts, ({ record }) => record.event.raw || record.event.id).values()].flatMap((alike) => {
-    const { source } = alike[0]!.record.event;
+  return groupsOf(drafts, ({ record }) => record.event.raw || record.event.id).flatMap((copies) => {
+    const { source } = copies[0]!.record.event;
     const originals = new Map<number, DraftSpan>();
-    for (const draft of alike) {
+    for (const draft of copies) {
       const { event } = draft.record;
-      const original = event.source === source ? originals.get(event.position) : alike[0];
+      const original = event.source === source ? originals.get(event.position) : copies[0];
       if (original?.record.event.time === event.time) mergeInto(original, draft);
+      // The same text at another time is no copy. If its position is taken, it gets a negative key, which is free.
       else originals.set(original ? -originals.size - 1 : event.position, draft);
     }
     return [...originals.values()];
   });
 }
 
+/** How well a closing line fits an opening line; minus infinity if they cannot be of the same span. */
 function closingScore(opening: DraftSpan, closing: DraftSpan): number {
-  if (contradict(opening, closing) || opening.start > closing.record.at + closing.play + 2) return -Infinity;
+  if (contradict(opening, closing) || opening.start > closing.record.at + closing.slackMs + 2) return -Infinity;
   const otherPath = differ(withoutQuery(opening.path), withoutQuery(closing.path));
   if (!closing.timed) return otherPath ? -Infinity : opening.start - closing.start;
-  const gap = gapBetween(opening.start, opening.start + opening.play, closing.start, closing.start + closing.play);
+  const gap = gapBetween(opening.start, latestStart(opening), closing.start, latestStart(closing));
   // A router may have cut its prefix off the path by the time that the request ends.
-  if (otherPath) return gap <= 5 && closing.kind === "server" ? -SECOND : -Infinity;
-  return gap <= SECOND + closing.durationMs ? -gap : -Infinity;
+  if (otherPath) return gap <= 5 && closing.kind === "server" ? -SECOND_MS : -Infinity;
+  return gap <= SECOND_MS + closing.durationMs ? -gap : -Infinity;
 }
 
+/** Merges each opening line with its closing line. An opening line with none stays as an unfinished span. */
 function joinOpenings(openings: DraftSpan[], closings: DraftSpan[]): DraftSpan[] {
   const open = new Set(openings.sort(byStart));
-  const pairings: Pairing<DraftSpan, DraftSpan>[] = closings.flatMap((b) =>
+  const pairings = closings.flatMap((b) =>
     nearestTo(openings, b.start).map((a) => ({ a, b, score: closingScore(a, b) })),
   );
-  pairGreedily(
-    pairings.filter(({ score }) => score > -Infinity),
-    (opening, closing) => {
-      mergeInto(closing, opening);
-      // The id of the first line, so that a link to a request in flight still holds when it has ended.
-      closing.id = opening.id;
-      if (!closing.timed) closing.durationMs = Math.max(0, closing.record.at - opening.start);
-      if (!closing.timed || closing.play > opening.play) {
-        Object.assign(closing, { start: opening.start, play: opening.play, timed: true });
-      }
-      return open.delete(opening);
-    },
-  );
+  pairGreedily(pairings, (opening, closing) => {
+    mergeInto(closing, opening);
+    // The span keeps its first line's id, so that a link to a running request still works after it ends.
+    closing.id = opening.id;
+    if (!closing.timed) closing.durationMs = Math.max(0, closing.record.at - opening.start);
+    if (!closing.timed || closing.slackMs > opening.slackMs) {
+      Object.assign(closing, { start: opening.start, slackMs: opening.slackMs, timed: true });
+    }
+    return open.delete(opening);
+  });
   return [...closings, ...open];
 }
 
-/** One request can be recorded twice in a service: by its access log and by its own logger. */
-function mergeDoubleRecords(servers: DraftSpan[]): DraftSpan[] {
-  const formats = groupBy(servers, ({ record }) => record.event.format);
-  if (formats.size < 2) return servers;
-  const exactness = (drafts: DraftSpan[]): number => Number(drafts[0]!.timed) * 2 - Number(drafts[0]!.play > 0);
+/** Merges the spans of a request that one service logged in two formats, such as an access log and JSON. */
+function mergeDoubleRecords(visits: DraftSpan[]): DraftSpan[] {
+  const formats = groupBy(visits, ({ record }) => record.event.format);
+  if (formats.size < 2) return visits;
+  const exactness = (drafts: DraftSpan[]): number => Number(drafts[0]!.timed) * 2 - Number(drafts[0]!.slackMs > 0);
   const [kept = [], ...others] = [...formats.values()].sort((a, b) => exactness(b) - exactness(a));
   for (const drafts of others) {
-    const left = new Set(drafts);
+    const unpaired = new Set(drafts);
     kept.sort(byStart);
     const pairings = drafts.flatMap((b) =>
       nearestTo(kept, b.start)
@@ -133,47 +121,45 @@ function mergeDoubleRecords(servers: DraftSpan[]): DraftSpan[] {
       mergeInto(a, b);
       a.status ??= b.status;
       a.unfinished &&= b.unfinished;
-      return left.delete(b);
+      return unpaired.delete(b);
     });
-    kept.push(...left);
+    kept.push(...unpaired);
   }
   return kept;
 }
 
+/** Adds a child for each upstream that a proxy tried, one after the other. */
 function addAttempts(proxy: DraftSpan): void {
   const attempts = proxy.record.event.span?.attempts ?? [];
+  const request = { method: proxy.method, path: proxy.path, route: proxy.route, seq: proxy.seq };
   let offset = 0;
   attempts.forEach(({ address, status, durationMs, unconnected }, index) => {
     const last = index === attempts.length - 1;
-    const took = durationMs ?? (attempts.length === 1 ? proxy.durationMs : 0);
-    const { method, path, route, seq } = proxy;
+    const loggedMs = durationMs ?? (attempts.length === 1 ? proxy.durationMs : 0);
     const attempt = createDraft("attempt", proxy.record, {
-      method,
-      path,
-      route,
-      seq,
+      ...request,
       address,
       unconnected,
       id: `${proxy.id}.${index + 1}`,
       start: proxy.start + offset,
-      play: proxy.play + Math.max(0, proxy.durationMs - offset - took),
-      durationMs: took,
+      slackMs: proxy.slackMs + Math.max(0, proxy.durationMs - offset - loggedMs),
+      durationMs: loggedMs,
       timed: durationMs !== undefined || (attempts.length === 1 && proxy.timed),
       status: status ?? (last && proxy.status !== 499 ? proxy.status : undefined),
     });
     addChild(proxy, attempt);
-    offset += took;
+    offset += loggedMs;
   });
 }
 
-/** The requests that one service's lines record, or its calls, oldest first. */
-export function recordedSpans(side: Side, entries: CorrectedLine[]): DraftSpan[] {
+/** The visits, or the outgoing calls, that one service's lines record explicitly, oldest first. */
+export function recordedSpans(side: Side, lines: CorrectedLine[]): DraftSpan[] {
   const [openings = [], closings = []] = KINDS[side].map((kind) =>
-    withoutCopies(entries.filter(({ event }) => event.kind === kind).map((entry) => draftFromLine(side, entry))),
+    withoutCopies(lines.filter(({ event }) => event.kind === kind).map((line) => draftFromLine(side, line))),
   );
   const drafts = joinOpenings(openings, closings);
   if (side === "client") return drafts.sort(byStart);
-  const servers = mergeDoubleRecords(drafts);
-  servers.forEach(addAttempts);
-  return servers.sort(byStart);
+  const visits = mergeDoubleRecords(drafts);
+  visits.forEach(addAttempts);
+  return visits.sort(byStart);
 }

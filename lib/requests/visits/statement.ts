@@ -3,12 +3,12 @@ import type { LogEvent } from "@/lib/event/event";
 export const PLACEHOLDER = "…";
 const MAX_LENGTH = 200;
 const MAX_WORDS = 12;
-/** Data follows a colon, an equals sign or a brace, once a few words have said what it is. */
+/** After this many words, a colon, an equals sign or a brace is taken to begin the message's data. */
 export const MIN_WORDS = 3;
 const TOKEN = /[^\s[\](){}<>"',;:=]+|[:={]/g;
 const STATEMENT_WORDS = 5;
 
-/** The words that a message begins with, with `PLACEHOLDER` for each that holds a digit. */
+/** The words that a message begins with. A word or path segment that has a digit becomes `PLACEHOLDER`. */
 export function leadingWordsOf(message: string): string[] {
   const words: string[] = [];
   const [head = ""] = message.slice(0, MAX_LENGTH).split("\n", 1);
@@ -27,7 +27,7 @@ function maskIds(token: string): string {
 
 const statements = new WeakMap<LogEvent, string>();
 
-/** Names the logging statement that wrote a line. It needs no other lines, so it is the same in every request. */
+/** A key for the logging statement that wrote a line. It depends on that line alone, so it holds across requests. */
 export function statementOf(event: LogEvent): string {
   let statement = statements.get(event);
   if (statement === undefined) {
