@@ -7,7 +7,7 @@ import { Button } from "@/components/ui/button";
 import { copyText } from "@/components/ui/copy";
 import { Page } from "@/components/ui/page";
 import { Panel } from "@/components/ui/panel";
-import { Empty, LoadingOrError } from "@/components/ui/states";
+import { Empty, Loaded } from "@/components/ui/states";
 import type { Trace } from "@/lib/timelines/trace";
 import { ClockNotice } from "./notices";
 import type { ShownRequest } from "./request-model";
@@ -74,7 +74,7 @@ export function PlaceholderPage({ title, note, query, notFound: { code, ...empty
   const message = query.error?.code === code && query.error.message;
   return (
     <Page title={title} note={note}>
-      <Panel>{message ? <Empty {...empty}>{message}</Empty> : <LoadingOrError query={query} height={360} />}</Panel>
+      <Panel>{message ? <Empty {...empty}>{message}</Empty> : <Loaded query={query} height={360} />}</Panel>
     </Page>
   );
 }

@@ -16,5 +16,3 @@ const under = (folder: string) => (name: string, params?: Params) =>
 export const traceUrl = under("trace");
 export const errorUrl = under("errors");
 export const serviceUrl = under("services");
-
-export const traceApiPath = under("api/traces");

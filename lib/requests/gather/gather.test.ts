@@ -118,7 +118,7 @@ test("findRequestId gives the request that adopts a stack", async () => {
 test.each([
   ["sampled by their lines", 120],
   ["sampled in memory", 400],
-])("a sample of requests %s has their stacks and the right weights, and misses no burst", async (_, size) => {
+])("requests %s have their stacks and the right weights, and miss no burst", async (_, size) => {
   const strata = [
     { where: ALWAYS, size },
     { where: equals("level", "error"), size: 120 },
