@@ -43,6 +43,7 @@ function overlapRuns(service: string, activity: Activity[]): Run[] {
   });
 }
 
+/** A key for each style that a condition matches. */
 const stylesIn = (condition: Condition): string[] =>
   compileCondition<string[]>(condition, {
     and: (parts) => parts.flat(),
@@ -57,9 +58,7 @@ export async function learnDuplicateStyles(reader: StoreReader, activity: Activi
   const read = (runs: Run[]) =>
     Promise.all(runs.map(async (run) => (await reader.page({ ...run, brief: true })).events));
   const services = [...groupBy(activity, ({ service }) => service)];
-  const overlaps = services
-    .flatMap(([service, ofService]) => overlapRuns(service, ofService))
-    .slice(0, MAX_SERVICE_RUNS);
+  const overlaps = services.flatMap(([name, own]) => overlapRuns(name, own)).slice(0, MAX_SERVICE_RUNS);
   const runs = await read([...overlaps, ...spreadRuns(activity)]);
   const seen = groupBy(runs.flat(), ({ service }) => service);
   const quietRuns = services

@@ -5,11 +5,12 @@ import { candidatesFor, hasUnknownExtent, hasVagueStart, type Candidate } from "
 const MIN_CASES = 3;
 /** Lost lines make a few calls look direct, so the outer visit needs this share of direct calls to be the caller. */
 const MIN_DIRECT_SHARE = 0.1;
-/** Failures cut a caller's lines short, so this share of the calls must come without it to make it a sibling. */
+/** The share of calls that must come without the inner visit to make it a sibling. Failures cut its lines short. */
 const MIN_SIBLING_SHARE = 0.25;
 const MIN_RATE_LEAD = 0.15;
 const CERTAIN_CALL_RATE = 0.9;
 
+/** The share of the times that a statement is logged in which the call follows. */
 const callRate = (site: CallSite | undefined): number => (site ? site.followed / site.written : 0);
 const reachesShare = (share: number, count: number, { calls }: CallSite): boolean =>
   count > 1 && count >= share * calls;

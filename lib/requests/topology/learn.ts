@@ -62,6 +62,7 @@ function likelyCaller(sampled: SampledVisit[], ofService: SampledVisit[]): strin
   return candidates.sort((a, b) => a.doubt - b.doubt || a.durationMs - b.durationMs)[0]?.service;
 }
 
+/** Learns the callers of each endpoint and service: from known parents, or else from which visits contain which. */
 function learnCallers(requests: DraftSpan[][]): Map<string, Set<string>> {
   const callers = new Map<string, Set<string>>();
   const all = requests.flatMap((others) => others.map((visit): SampledVisit => ({ visit, others })));

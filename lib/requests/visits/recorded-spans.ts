@@ -64,7 +64,7 @@ function withoutCopies(drafts: DraftSpan[]): DraftSpan[] {
       const { event } = draft.record;
       const original = event.source === source ? originals.get(event.position) : copies[0];
       if (original?.record.event.time === event.time) mergeInto(original, draft);
-      // The same text at another time is no copy. If its position is taken, it gets a negative key, which is free.
+      // The same text at another time is not a copy. If its position is taken, it gets an unused negative key.
       else originals.set(original ? -originals.size - 1 : event.position, draft);
     }
     return [...originals.values()];

@@ -12,6 +12,7 @@ import { gapBetween, latestEnd, MAX_REQUEST_GAP_MS, nearestTo } from "./timing";
 
 const LOGGING_DELAY_MS = 5;
 
+/** Whether two lines come from different processes or servlet threads, and so from different visits. */
 const ranApart = (a: LogEvent, b: LogEvent): boolean => inOtherProcess(a, b) || onOtherServletThread(a, b);
 
 /** How long the request had been running, which some loggers put on every line. */
