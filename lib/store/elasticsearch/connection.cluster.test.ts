@@ -65,7 +65,7 @@ test("reads the indices of a list though one of its names is missing", async () 
   expect(await cluster.messages("")).toEqual(["-a"]);
 });
 
-test("reads that start in one tick go in one round trip", async () => {
+test("reads that start together go in one round trip", async () => {
   const { reader, requests, count } = await through();
   await count();
   requests.length = 0;
@@ -84,16 +84,16 @@ test("goes on to the next node when one is down", async () => {
   expect([await cluster.count(), await cluster.count()]).toEqual([2, 2]);
 });
 
-test("closes the connection of a search whose asker has left, which cancels it", async () => {
+test("closes the connection of a search whose caller has aborted, which cancels it", async () => {
   let holding = false;
   const { store, requests, count } = await through({ intercept: () => holding });
   await count();
   [holding, requests.length] = [true, 0];
-  const asker = new AbortController();
-  const answer = new StoreReader(store, asker.signal).page({ ...ALL, limit: 1 });
+  const caller = new AbortController();
+  const page = new StoreReader(store, caller.signal).page({ ...ALL, limit: 1 });
   const search = await until(() => requests.find(({ url }) => url === "/_msearch"));
-  asker.abort();
-  await expect(answer).rejects.toMatchObject({ name: "AbortError" });
+  caller.abort();
+  await expect(page).rejects.toMatchObject({ name: "AbortError" });
   expect(await until(() => search.abandoned)).toBe(true);
 });
 
@@ -104,7 +104,7 @@ test.each([
   [404, {}, "not_a_cluster", "path prefix"],
   [429, {}, "store_unavailable", "overloaded"],
   [502, {}, "store_unavailable", "cannot answer"],
-])("explains an answer of %i with %o", async (status, headers, code, words) => {
+])("explains a response of %i with %o", async (status, headers, code, words) => {
   const { store } = await through({ intercept: (_, response) => response.writeHead(status, headers).end("<html>") });
   await expect(store.ping()).rejects.toMatchObject({ code, message: expect.stringContaining(words) });
 });
@@ -124,7 +124,7 @@ test("doctor shows each choice, and fails when nothing matches", async () => {
   expect(nothing).toMatchObject({ code: 1, stdout: expect.stringContaining("No index of logs") });
 });
 
-test("says so when https is spoken to a plain port", async () => {
+test("explains an https URL that leads to a plain HTTP port", async () => {
   const { store } = await through({}, (url) => ({ es: url.replace("http:", "https:") }));
   await expect(store.ping()).rejects.toThrow("Begin the URL with http://");
 });

@@ -18,7 +18,7 @@ async function open(prefix, settings) {
   return querying(store);
 }
 
-/** One request, in the spellings of four services. All arrive long after they were written. */
+/** One request, as four services with different field names log it. Every line is shipped long after it was logged. */
 const SPELLINGS = {
   pino: (i, failed, ms) => ({
     time: iso(i),
@@ -52,7 +52,7 @@ const SPELLINGS = {
   }),
 };
 
-describe("services that spell things differently, in one index", () => {
+describe("services with different field names, in one index", () => {
   const COUNT = 1200;
   const durationOf = (service, i) => (service === "ecs" ? 2000 + i : 1 + (i % 100));
   let cluster, proxy, prefix;
@@ -67,7 +67,7 @@ describe("services that spell things differently, in one index", () => {
     );
     await load(`${prefix}-apps`, documents, { settings: { number_of_shards: 2 } });
     proxy = await startProxy(ES_URL);
-    // Too few to read them all, so only the cluster can give whole answers.
+    // The limit is too low to scan them all, so a complete result must come from the cluster.
     cluster = querying(await openStore(prefix, { es: proxy.url, scanLimit: 1000 }));
   });
   afterAll(() => Promise.all([cluster.store.close(), proxy.close()]));
@@ -95,13 +95,13 @@ describe("services that spell things differently, in one index", () => {
       expect(Math.abs(values.p95 - (keys[0] === "ecs" ? 3140 : 95.5))).toBeLessThan(3);
   });
 
-  test("have their durations mixed, not their percentiles averaged", async () => {
+  test("have their durations merged, not their percentiles averaged", async () => {
     const [{ values }] = await cluster.aggregate("", { metrics: RED_METRICS });
     expect(Math.abs(values.p50 - 67)).toBeLessThan(2);
     expect(Math.abs(values.p95 - 2960)).toBeLessThan(10);
   });
 
-  test("say what share was read when the cluster cannot answer and there are too many", async () => {
+  test("say what share was scanned when the cluster cannot aggregate them and there are too many", async () => {
     const capped = querying(cluster.store);
     expect(await capped.counts("service:nginx", "route")).toEqual({ "/a": 1000 });
     expect(capped.reader.warnings).toEqual([
@@ -152,7 +152,7 @@ test("JSON, ECS and unparsed documents of one index make one timeline", async ()
   ]);
 });
 
-test("what was read is cached, until its slice of time gains a document", async () => {
+test("scanned documents are cached, until their slice of time gains a document", async () => {
   const prefix = newPrefix();
   const documents = (minute, length) =>
     Array.from({ length }, () => line("x", { time: iso(minute * 60_000), url: "/a/1" }));
@@ -213,7 +213,7 @@ test("with no pattern, takes what looks like logs and says what it skipped", asy
   expect(skipped.map(({ name }) => name)).toEqual([`${prefix}-old`, `${prefix}-products`]);
 });
 
-test("guesses a unit from the values and says so, until spoor.yaml states what is what", async () => {
+test("guesses a unit from the values and says so, until spoor.yaml states the fields and the unit", async () => {
   const prefix = newPrefix();
   const stack = "Error: no\n    at f (/app/a.js:1:1)";
   await load(`${prefix}-odd`, [

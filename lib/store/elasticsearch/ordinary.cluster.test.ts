@@ -34,7 +34,7 @@ const spring = (i, text) =>
   `${iso(i)}  INFO 7 --- [cart] [nio-8080-exec-${i % 3}] [${hex(1, i)}-${hex(2, i, 16)}] c.e.Cart : ${text}`;
 const spans = { spans: { op: "distinct", field: "spanId" } };
 
-test("ids, threads and processes are found inside unparsed lines, among more lines than may be read", async () => {
+test("ids, threads and processes are found inside unparsed lines, among more lines than may be scanned", async () => {
   const cluster = await over({
     a: [
       ...times(1200, (i) => shipped("/logs/cart.log", i, spring(i, `Received GET /a with X-Request-ID ${hex(3, i)}`))),
@@ -76,7 +76,7 @@ test("a share of unparsed lines is picked by the cluster, so the scan limit does
   const picked = async (where, limit) =>
     (await allPages(reader, { range: ALL_TIME, where, limit, share: 0.2 })).map(({ position }) => position);
   const all = await picked(ALWAYS, 1000);
-  // Five standard deviations.
+  // The tolerance is five standard deviations.
   for (const early of [true, false])
     expect(Math.abs(all.filter((i) => i < 1500 === early).length - 300)).toBeLessThan(78);
   expect(await picked(equals("thread", "nio-8080-exec-1"), 70)).toEqual(all.filter((i) => i % 3 === 1));

@@ -135,7 +135,7 @@ test("neither reads nor writes what a newer Spoor made", async () => {
   await expect(later.store.append([event(1)])).rejects.toMatchObject({ code: "newer_format" });
 });
 
-test("keeps saved things where a second Spoor finds them at once, and apart from the logs", async () => {
+test("keeps saved items where a second Spoor finds them at once, and apart from the logs", async () => {
   const prefix = newPrefix();
   const [state, other] = [openClusterState(configFor(prefix)), openClusterState(configFor(prefix))];
   expect([await state.get("search", "a/b"), await state.list("search"), await state.delete("search", "a/b")]).toEqual([

@@ -21,7 +21,7 @@ async function over(indices, settings) {
   return { ...querying(store), prefix };
 }
 
-test("a shard that does not answer is named beside the partial answer", async () => {
+test("a shard that does not answer is named in a warning on the partial result", async () => {
   const cluster = await over({ "a-2026.03.03": [[line("kept")]] });
   const nowhere = {
     settings: { "routing.allocation.require._name": "nowhere" },

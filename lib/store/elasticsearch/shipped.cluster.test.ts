@@ -1,4 +1,4 @@
-// The same logs give the same answers from the embedded store and from indices that a shipper wrote.
+// The same logs give the same results from the embedded store and from indices that a shipper wrote.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { simulateFiles } from "@/lib/demo/simulate";
 import { readRed } from "@/lib/red/red";
@@ -119,7 +119,7 @@ describe.each([
     expect(await durations(cluster)).toEqual(await durations(oracle));
   });
 
-  test("lose the same secrets", async () => {
+  test("have the same secrets redacted", async () => {
     const leaks = await oracle.counts("", "service", ".spoor.redacted");
     expect(Object.keys(leaks).length).toBeGreaterThan(0);
     expect(await cluster.counts("", "service", ".spoor.redacted")).toEqual(leaks);

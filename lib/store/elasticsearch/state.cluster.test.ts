@@ -25,15 +25,15 @@ test("of instances that change one revision of a dashboard at once, one is saved
   expect(titlesOf(await findDashboard(states[0], opened.id))).toEqual(["Panel 0", "Panel 1", "Panel 2"]);
 });
 
-/** A state whose first write is handed to `meddle`, with a function that sends it on to the cluster. */
-async function stateWithMeddler(prefix, meddle) {
+/** A state store whose first write is held back. `onWrite` gets a function that sends it on to the cluster. */
+async function interceptedState(prefix, onWrite) {
   let met = false;
   const proxy = await startProxy(ES_URL, {
     intercept({ method, url, body }, response) {
       if (met || method !== "PUT" || !url.includes("/_doc/")) return false;
       const headers = { "content-type": "application/json" };
-      void meddle(() => fetch(ES_URL + url, { method, body, headers })).then(async (answer) =>
-        answer ? response.writeHead(answer.status, headers).end(await answer.text()) : response.destroy(),
+      void onWrite(() => fetch(ES_URL + url, { method, body, headers })).then(async (sent) =>
+        sent ? response.writeHead(sent.status, headers).end(await sent.text()) : response.destroy(),
       );
       return (met = true);
     },
@@ -42,12 +42,12 @@ async function stateWithMeddler(prefix, meddle) {
   return openClusterState(configFor(prefix, { es: proxy.url }));
 }
 
-test("a save that another instance makes between the check and the write stands", async () => {
+test("a save that another instance makes between the check and the write is kept", async () => {
   const prefix = newPrefix();
   const other = openClusterState(configFor(prefix));
   const opened = await createDashboard(other, DRAFT);
   const rename = (state, name) => changeDashboard(state, opened.id, { ...opened, name });
-  const state = await stateWithMeddler(prefix, (send) => rename(other, "Theirs").then(send));
+  const state = await interceptedState(prefix, (send) => rename(other, "Theirs").then(send));
   await expect(rename(state, "Ours")).rejects.toMatchObject({ code: "conflict", status: 409 });
   expect(await findDashboard(other, opened.id)).toMatchObject({ name: "Theirs", revision: 2 });
 });
@@ -56,20 +56,20 @@ test("a change does not bring back what another instance deleted meanwhile", asy
   const prefix = newPrefix();
   const other = openClusterState(configFor(prefix));
   const { id } = await createDashboard(other, DRAFT);
-  const state = await stateWithMeddler(prefix, (send) => other.delete("dashboard", id).then(send));
+  const state = await interceptedState(prefix, (send) => other.delete("dashboard", id).then(send));
   await expect(addPanel(state, id, panel("Late"))).rejects.toMatchObject({ status: 404 });
   expect(await other.list("dashboard")).toEqual([]);
 });
 
-test("a change whose answer was lost on the way is made once", async () => {
+test("a change whose response was lost on the way is made once", async () => {
   const prefix = newPrefix();
   const { id } = await createDashboard(openClusterState(configFor(prefix)), DRAFT);
-  const state = await stateWithMeddler(prefix, async (send) => void (await send()));
+  const state = await interceptedState(prefix, async (send) => void (await send()));
   await addPanel(state, id, panel("Once"));
   expect(titlesOf(await findDashboard(state, id))).toEqual(["Once"]);
 });
 
-test("an index that was deleted under a running instance is made again as it must be", async () => {
+test("an index that was deleted under a running instance is created again with its mapping", async () => {
   const prefix = newPrefix();
   const state = openClusterState(configFor(prefix));
   const saved = { format: 1, id: "a", value: 1 };

@@ -7,11 +7,11 @@ import { load, send } from "../testing/requests";
 describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster in trouble", { timeout: 400_000 }, () => {
   const COUNT = 400;
   let engine, spoor;
-  let asked = 0;
+  let searches = 0;
   const serve = (index, options) =>
     startSpoor(["--es", engine.url, "--index", index, "--query-timeout", "8s"], options);
-  // Each time a new question, so that no answer is a remembered one.
-  const search = (server = spoor) => server.get("/api/search", { from: ++asked, limit: 1000 });
+  // Each search has a new range, so that no response comes from the cache.
+  const search = (server = spoor) => server.get("/api/search", { from: ++searches, limit: 1000 });
   const isWhole = ({ total, events, warnings }) => total === COUNT && events.length === COUNT && !warnings.length;
   const health = async (server = spoor) => (await server.get("/api/health")).status;
 
@@ -35,7 +35,7 @@ describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster in trouble", { timeout: 4
   }, 400_000);
   afterAll(() => Promise.all([spoor?.stop(), engine.stop()]));
 
-  test("losing the data node loses nothing that has a replica, and is told where there is none", async () => {
+  test("losing the data node loses nothing that has a replica, and gives a warning where there is none", async () => {
     const single = await serve("single");
     expect([isWhole(await search()), isWhole(await search(single))]).toEqual([true, true]);
     await engine.nodes[1].kill();
@@ -49,7 +49,7 @@ describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster in trouble", { timeout: 4
     });
   });
 
-  test("a frozen cluster gives an error in time, and answers again when it thaws", async () => {
+  test("a frozen cluster gives an error in time, and is used again once it resumes", async () => {
     const [{ pid }] = engine.nodes;
     process.kill(-pid, "SIGSTOP");
     try {

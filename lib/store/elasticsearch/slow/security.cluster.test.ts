@@ -40,7 +40,7 @@ describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster with TLS and users", () =
   }, 400_000);
   afterAll(() => engine.stop());
 
-  test("a user with only read and view_index_metadata gets every answer about what they may read", async () => {
+  test("a user with only read and view_index_metadata can use every feature on the indices that they may read", async () => {
     const cluster = await reader();
     expect((await cluster.messages("traceId:r-1")).sort()).toEqual(["daily", "line 0", "streamed"]);
     expect(await cluster.counts("", "service")).toEqual({ web: 1, pay: 1, shop: 1 });
