@@ -8,11 +8,9 @@ import { getRuntime } from "@/lib/server/runtime";
 
 export const metadata: Metadata = { title: "Log in" };
 
-export default async function LoginPage({
-  searchParams,
-}: {
-  searchParams: Promise<Record<string, string | string[]>>;
-}) {
+type LoginPageProps = { searchParams: Promise<Record<string, string | string[]>> };
+
+export default async function LoginPage({ searchParams }: LoginPageProps) {
   const { next, failed } = await searchParams;
   const target = safeNextPath(next?.toString());
   if (hasRole(await principalOfPage(), "viewer")) redirect(target);

@@ -14,7 +14,7 @@ import type { Rule } from "@/lib/alerts/rules/schema";
 import { History } from "./history";
 import { Objectives } from "./objectives";
 import { RuleForm } from "./rule-form";
-import { RuleList } from "./rule-list";
+import { RuleRow } from "./rule-row";
 import { Webhooks } from "./webhooks";
 
 /** `edit` is a rule's id, or `new`. A new rule begins as a count of `q`, or as the burn rate of `objective`. */
@@ -65,9 +65,13 @@ export function AlertsPage() {
     >
       {overview && <CheckerWarning overview={overview} />}
       <QueryPanel title="Rules" query={query} height={160} className="overflow-hidden">
-        {(loaded) =>
-          loaded.rules.length ? (
-            <RuleList overview={loaded} onEdit={({ id }) => setForm({ edit: id })} />
+        {({ rules, now }) =>
+          rules.length ? (
+            <ul>
+              {rules.map((rule) => (
+                <RuleRow key={rule.id} rule={rule} now={now} onEdit={() => setForm({ edit: rule.id })} />
+              ))}
+            </ul>
           ) : (
             <Empty icon={BellRing} title="No rules yet">
               A rule watches an error rate, a latency, a count, a silence or new errors. The server checks it, so no

@@ -67,13 +67,10 @@ export function RuleForm({ start, webhooks, objectives, onClose }: RuleFormProps
     return { name, kind, query, minRequests, hold, threshold, window, direction, objective, webhooks: chosen };
   });
   const change = (changes: Partial<RuleDraft>): void => setDraft({ ...draft, ...changes });
-  const save = useApiMutation(
-    () =>
-      start.id
-        ? sendJson("PUT", "/api/alerts/{id}", { params: { id: start.id }, body: draft })
-        : sendJson("POST", "/api/alerts", { body: draft }),
-    "/api/alerts",
-  );
+  const save = useApiMutation(() => {
+    if (start.id) return sendJson("PUT", "/api/alerts/{id}", { params: { id: start.id }, body: draft });
+    return sendJson("POST", "/api/alerts", { body: draft });
+  }, "/api/alerts");
   const setWebhook = (name: string, on: boolean): void =>
     change({ webhooks: on ? [...draft.webhooks, name] : draft.webhooks.filter((other) => other !== name) });
   const { kind, objective = "" } = draft;

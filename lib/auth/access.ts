@@ -61,11 +61,9 @@ export async function openAccess(config: Config, localToken: string): Promise<Ac
       const viaProxy = isTrusted(headers.get(PEER_HEADER) ?? "") ? principalFromProxy(headers, config) : undefined;
       return principalFromToken(headers.get("authorization")) ?? viaProxy ?? sessions?.read(headers);
     },
-    audit: (headers, entry) =>
-      writeAudit(config, {
-        ...entry,
-        address: addressOf(headers),
-        requestId: headers.get("x-request-id") ?? undefined,
-      }),
+    audit(headers, entry) {
+      const requestId = headers.get("x-request-id") ?? undefined;
+      return writeAudit(config, { ...entry, address: addressOf(headers), requestId });
+    },
   };
 }

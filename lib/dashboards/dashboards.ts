@@ -1,28 +1,27 @@
 import { randomBytes } from "node:crypto";
 import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
-import { dashboardSchema, EXPORT_FORMAT, MAX_PANELS, type Dashboard, type DashboardDraft, type Panel } from "./schema";
+import { dashboardSchema, EXPORT_FORMAT, MAX_PANELS } from "./schema";
+import type { Dashboard, DashboardChange, DashboardDraft, Panel } from "./schema";
 
 const dashboardsIn = (state: StateStore) => new Collection(state, "dashboard", dashboardSchema);
-const dashboardNotFound = (): Problem =>
-  new Problem("not_found", "This dashboard does not exist. It may have been deleted.", 404);
+
 const contentOf = ({ name, query, from, to, panels }: DashboardDraft) => ({ name, query, from, to, panels });
+
+function notFound(): never {
+  throw new Problem("not_found", "This dashboard does not exist. It may have been deleted.", 404);
+}
 
 function dashboardOf(id: string, revision: number, draft: DashboardDraft, savedBy?: string): Dashboard {
   return { id, ...contentOf(draft), revision, savedAt: new Date().toISOString(), savedBy };
 }
 
+type Change = (current: Dashboard) => DashboardDraft;
+
 /** Saves the next revision, which `change` makes from the current one with no other write between. */
-async function saveRevision(
-  state: StateStore,
-  id: string,
-  savedBy: string | undefined,
-  change: (current: Dashboard) => DashboardDraft,
-): Promise<Dashboard> {
+async function saveRevision(state: StateStore, id: string, savedBy: string | undefined, change: Change) {
   const next = (current: Dashboard): Dashboard => dashboardOf(id, current.revision + 1, change(current), savedBy);
-  const dashboard = await dashboardsIn(state).update(id, next);
-  if (!dashboard) throw dashboardNotFound();
-  return dashboard;
+  return (await dashboardsIn(state).update(id, next)) ?? notFound();
 }
 
 export async function listDashboards(state: StateStore, sink?: WarningSink): Promise<Dashboard[]> {
@@ -30,9 +29,7 @@ export async function listDashboards(state: StateStore, sink?: WarningSink): Pro
 }
 
 export async function findDashboard(state: StateStore, id: string): Promise<Dashboard> {
-  const dashboard = await dashboardsIn(state).get(id);
-  if (!dashboard) throw dashboardNotFound();
-  return dashboard;
+  return (await dashboardsIn(state).get(id)) ?? notFound();
 }
 
 export async function createDashboard(state: StateStore, draft: DashboardDraft, savedBy?: string): Promise<Dashboard> {
@@ -41,12 +38,7 @@ export async function createDashboard(state: StateStore, draft: DashboardDraft, 
   return dashboard;
 }
 
-export function changeDashboard(
-  state: StateStore,
-  id: string,
-  change: DashboardDraft & { revision: number },
-  savedBy?: string,
-): Promise<Dashboard> {
+export function changeDashboard(state: StateStore, id: string, change: DashboardChange, savedBy?: string) {
   return saveRevision(state, id, savedBy, ({ revision }) => {
     if (revision === change.revision) return change;
     const message = "This dashboard was saved elsewhere after you opened it, so your change was not saved.";
@@ -62,7 +54,7 @@ export function addPanel(state: StateStore, id: string, panel: Panel, savedBy?: 
 }
 
 export async function deleteDashboard(state: StateStore, id: string): Promise<void> {
-  if (!(await dashboardsIn(state).delete(id))) throw dashboardNotFound();
+  if (!(await dashboardsIn(state).delete(id))) notFound();
 }
 
 export function exportDashboard(dashboard: Dashboard): string {

@@ -76,6 +76,7 @@ export const dashboardDraftSchema = z.object(
 export const dashboardChangeSchema = contentSchema.extend({
   revision: z.number("give the revision that was changed").describe("The revision that the change was made to"),
 });
+export type DashboardChange = z.infer<typeof dashboardChangeSchema>;
 
 export const dashboardSchema = contentSchema.extend({
   revision: z.number().describe("Rises with each save"),

@@ -142,8 +142,8 @@ export class Shop {
     const id = client.agent.startsWith("Fernhill")
       ? this.sim.random.uuid()
       : `${EDGE_PID}-${connection}-0-${(start / 1000).toFixed(3)}`;
-    const request: ShopRequest = { id, client, services: new Set(), affected: false };
-    const served = serveEdge(this.sim, request, page, start, connection);
+    const request: ShopRequest = { id, connection, client, services: new Set(), affected: false };
+    const served = serveEdge(this.sim, request, page, start);
     const kept = this.samples[outcomeOf(served, request, page)];
     if (kept.length === MAX_SAMPLES_PER_OUTCOME) return;
     kept.push({ ...served, id, start, method: page.method, path: page.path, services: [...request.services].sort() });

@@ -9,17 +9,17 @@ import { ruleSchema, type Rule, type RuleDraft } from "./schema";
 const MAX_RULES = 200;
 
 const rulesIn = (state: StateStore) => new Collection(state, "alert-rule", ruleSchema);
-const ruleNotFound = (): Problem =>
-  new Problem("not_found", "This rule does not exist. It may have been deleted.", 404);
+
+function notFound(): never {
+  throw new Problem("not_found", "This rule does not exist. It may have been deleted.", 404);
+}
 
 export async function listRules(state: StateStore, sink?: WarningSink): Promise<Rule[]> {
   return (await rulesIn(state).list(sink)).sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
 async function changeRule(state: StateStore, id: string, change: (rule: Rule) => Rule): Promise<Rule> {
-  const rule = await rulesIn(state).update(id, change);
-  if (!rule) throw ruleNotFound();
-  return rule;
+  return (await rulesIn(state).update(id, change)) ?? notFound();
 }
 
 /** Finds a webhook or an objective of the configuration file by its name. */
@@ -52,5 +52,5 @@ export function muteRule(state: StateStore, id: string, until?: number): Promise
 }
 
 export async function deleteRule(state: StateStore, id: string): Promise<void> {
-  if (!(await rulesIn(state).delete(id))) throw ruleNotFound();
+  if (!(await rulesIn(state).delete(id))) notFound();
 }

@@ -6,14 +6,11 @@ import { codeOf, messageOf } from "@/lib/util/problem";
 
 const MAX_LOGOUTS_KEPT = 10_000;
 
-/** The sessions that were logged out and whose signed cookies have not expired yet. */
-export interface Logouts {
-  has(sessionId: string): boolean;
-  add(sessionId: string, expiresAt: number): Promise<void>;
-}
-
-/** Keeps the logouts in a file too, as lines of `ID EXPIRY`, so that a restart does not make their cookies valid again. */
-export async function openLogouts(dataDir: string): Promise<Logouts> {
+/**
+ * The sessions that were logged out and whose signed cookies have not expired yet. They are kept in a file too, as lines of
+ * `ID EXPIRY`, so that a restart does not make those cookies valid again.
+ */
+export async function openLogouts(dataDir: string) {
   const path = join(dataDir, "logouts");
   // A file error is only reported, since a full disk must not stop people from logging in or out.
   const reportError = (error: unknown): void =>
@@ -26,8 +23,8 @@ export async function openLogouts(dataDir: string): Promise<Logouts> {
   for (const [, id, expiresAt] of stored.matchAll(/^(\S+) (\d+)$/gm)) expiries.set(id!, Number(expiresAt));
 
   return {
-    has: (sessionId) => expiries.has(sessionId),
-    async add(sessionId, expiresAt) {
+    has: (sessionId: string): boolean => expiries.has(sessionId),
+    async add(sessionId: string, expiresAt: number): Promise<void> {
       expiries.set(sessionId, expiresAt);
       const live = [...expiries.entries()].reverse().filter(([, until]) => until > Date.now());
       const text = live.map((entry) => `${entry.join(" ")}\n`).join("");

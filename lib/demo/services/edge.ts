@@ -14,20 +14,14 @@ export interface EdgeResult {
 }
 
 /** Simulates nginx: proxies a request to an instance of web, and perUpstream the next one if the connection is refused. */
-export function serveEdge(
-  sim: Simulation,
-  request: ShopRequest,
-  page: Page,
-  start: number,
-  connection: number,
-): EdgeResult {
+export function serveEdge(sim: Simulation, request: ShopRequest, page: Page, start: number): EdgeResult {
   const { random, timestamps, logs, instances } = sim;
   const { method, path, steps } = page;
   const { ip, agent, token, user } = request.client;
   const requestLine = `${method} ${path} HTTP/1.1`;
   const logError = (time: number, level: string, message: string, upstream: string): void => {
     const context = `client: 10.0.0.2, server: ${SITE}, request: "${requestLine}", upstream: "http://${upstream}${path}", host: "${SITE}"`;
-    const line = `${timestamps.nginxError(time)} [${level}] ${EDGE_PID}#${EDGE_PID}: *${connection} ${message}, ${context}`;
+    const line = `${timestamps.nginxError(time)} [${level}] ${EDGE_PID}#${EDGE_PID}: *${request.connection} ${message}, ${context}`;
     logs.write("edge.error.log", time, line);
   };
 

@@ -81,7 +81,7 @@ export const placeOrder: Endpoint = (sim, call) => {
   const unpriced = failToPrice(sim, call, order);
   if (unpriced) return unpriced;
   const saved = start + 2 + sim.queryMs(28);
-  const discount = findDiscount(sim, request, order, start + 2, saved - 1);
+  const discount = findDiscount(sim, call, order, saved - 1);
   if (discount.status >= 500) {
     const message = `promotions answered ${discount.status}, so order ${order} goes on at full price`;
     logOrders(sim, instance, discount.end + 1, `WARN |${ORDERS_PACKAGE}.OrderService 85 - ${message}`, call);

@@ -1,6 +1,6 @@
 // A Spring Boot service with default logging: it has tracing ids but no access log, so no status and no duration.
 import { SERVLET_FRAMES } from "../output/stacks";
-import type { CallResult, ShopRequest, Simulation } from "../simulation/simulation";
+import type { Call, CallResult, Simulation } from "../simulation/simulation";
 
 const PACKAGE = "example.fernhill.promotions";
 const CAMPAIGNS = ["spring-bulbs", "free-delivery", "members"];
@@ -42,15 +42,10 @@ export function expireCampaigns(sim: Simulation, time: number): void {
   log(time + sim.promotionsRandom.latency(40), logger, message);
 }
 
-/** Responds between `start` and `deadline`. Only its first line has the request id that the other services log. */
-export function findDiscount(
-  sim: Simulation,
-  request: ShopRequest,
-  order: number,
-  start: number,
-  deadline: number,
-): Required<CallResult> {
-  const random = sim.promotionsRandom;
+/** Serves the call that orders makes during its own `call`, by `deadline`. Only its first line has the request id that the other services log. */
+export function findDiscount(sim: Simulation, call: Call, order: number, deadline: number): CallResult {
+  const [random, start] = [sim.promotionsRandom, call.start + 2];
+  const { request } = call;
   const thread = `http-nio-8080-exec-${1 + ((sim.totals.promotions?.requests ?? 0) % THREADS)}`;
   const log = loggerOf(sim, thread, newTracingIds(sim));
   const end = Math.min(deadline, start + random.latency(9));

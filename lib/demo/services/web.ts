@@ -27,18 +27,12 @@ const RENDER_FRAMES = [
 
 type Log = (time: number, level: number, event: string, rest: string) => void;
 
-function callService(
-  sim: Simulation,
-  { request, seq }: Call,
-  outgoing: OutgoingCall,
-  sent: number,
-  log: Log,
-): Required<CallResult> {
+function callService(sim: Simulation, call: Call, outgoing: OutgoingCall, sent: number, log: Log): CallResult {
   const { service, endpoint, method, path } = outgoing;
   const instance = sim.random.pick(sim.instances[service]);
   const target = `"service_req":{"host":"${instance.address}","method":"${method}","path":"${path}"}`;
   log(sent, 30, "service-start", `${target},"msg":"calling service"`);
-  const response = endpoint(sim, { request, instance, method, path, start: sent + 1, seq: seq + 1 });
+  const response = endpoint(sim, { ...call, instance, method, path, start: sent + 1, seq: call.seq + 1 });
   const timedOut = response.end + 1 - sent > CALL_TIMEOUT_MS;
   const end = timedOut ? sent + CALL_TIMEOUT_MS : response.end + 1;
   if (timedOut || response.status === undefined) {
@@ -53,7 +47,7 @@ function callService(
   return { status: response.status < 500 ? response.status : 502, end };
 }
 
-export function serveWeb(sim: Simulation, call: Call, steps: Steps): Required<CallResult> {
+export function serveWeb(sim: Simulation, call: Call, steps: Steps): CallResult {
   const { request, instance, method, path, start } = call;
   const { device, user, ip, agent } = request.client;
   const who = `"rrdid":"${device}","req_id":"${request.id}"${user ? `,"uid":"${user}"` : ""}`;

@@ -28,6 +28,8 @@ export interface Client {
 /** One request to the shop, which all the services that handle it share. */
 export interface ShopRequest {
   id: string;
+  /** nginx's number for the connection. */
+  connection: number;
   client: Client;
   /** The services that handled it. */
   services: Set<string>;
@@ -47,12 +49,12 @@ export interface Call {
 }
 
 export interface CallResult {
-  /** Absent when the connection was refused. */
-  status?: number;
+  status: number;
   end: number;
 }
 
-export type Endpoint = (sim: Simulation, call: Call) => CallResult;
+/** A result with no status means that the connection was refused. */
+export type Endpoint = (sim: Simulation, call: Call) => { status?: number; end: number };
 
 const DEPLOYMENTS = {
   web: { subnet: 1, count: 3, port: 3000, version: "12.4.0" },
@@ -100,7 +102,7 @@ export class Simulation {
   }
 
   /** Adds a response to the ground truth, and returns it. */
-  recordResponse(service: string, request: ShopRequest, status: number, end: number): Required<CallResult> {
+  recordResponse(service: string, request: ShopRequest, status: number, end: number): CallResult {
     const totals = (this.totals[service] ??= { requests: 0, errors: 0 });
     totals.requests++;
     if (status >= 500) totals.errors++;

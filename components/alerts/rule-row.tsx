@@ -11,7 +11,7 @@ import { Link } from "@/components/ui/link";
 import { Badge, type Tone } from "@/components/ui/badges";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { useCanEdit } from "@/components/ui/session";
-import type { AlertsOverview, RuleReport } from "@/lib/alerts/overview";
+import type { RuleReport } from "@/lib/alerts/overview";
 import { isMuted, type RuleKind } from "@/lib/alerts/model";
 
 const STATES: Record<RuleReport["state"], [string, Tone]> = {
@@ -95,7 +95,7 @@ function LastCheck({ rule: { status } }: { rule: RuleReport }) {
   );
 }
 
-function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(): void }) {
+export function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(): void }) {
   const { name, query, hold, webhooks, state, status, mutedUntil, incidentPath } = rule;
   const [label, tone] = STATES[state];
   const muted = isMuted(rule, now);
@@ -143,21 +143,5 @@ function RuleRow({ rule, now, onEdit }: { rule: RuleReport; now: number; onEdit(
         {useCanEdit() && <RuleMenu rule={rule} muted={muted} onEdit={onEdit} />}
       </div>
     </li>
-  );
-}
-
-export function RuleList({
-  overview: { rules, now },
-  onEdit,
-}: {
-  overview: AlertsOverview;
-  onEdit(rule: RuleReport): void;
-}) {
-  return (
-    <ul>
-      {rules.map((rule) => (
-        <RuleRow key={rule.id} rule={rule} now={now} onEdit={() => onEdit(rule)} />
-      ))}
-    </ul>
   );
 }
