@@ -19,6 +19,13 @@ export interface CoreFieldRow {
   values?: readonly string[];
   /** An event also keeps an own field of this name, and a query finds either. */
   alsoOwn?: boolean;
+  /**
+   * The source fields that the value is copied from, parted by spaces and most trusted first. With these, the normaliser
+   * fills the field and detection finds it in existing indices. Without them, both need code for it.
+   */
+  aliases?: string;
+  /** Loggers pad the value with spaces, which are trimmed off. */
+  padded?: boolean;
 }
 
 /**
@@ -35,12 +42,17 @@ const TABLE = {
   message: { type: "text", path: "message", about: "The text, without the header and the stack" },
   traceId: { type: "keyword", path: "trace.id", about: "The line's request id, or else its tracing id" },
   otherId: { type: "keyword", path: "spoor.other_id", about: "The second id of a line that has both kinds" },
-  correlationId: { type: "keyword", path: "spoor.correlation_id", about: "An id that related requests share" },
+  correlationId: { type: "keyword", path: "spoor.correlation_id", about: "An id that related requests share",
+    aliases: "correlationId correlation_id correlationID x-correlation-id" },
   spanId: { type: "keyword", path: "span.id", within: "span", alsoOwn: true, about: "The tracer's span id" },
-  pid: { type: "keyword", path: "process.pid", within: "span", alsoOwn: true, about: "The process id" },
-  thread: { type: "keyword", path: "process.thread.name", within: "span", alsoOwn: true, about: "The thread's name" },
-  user: { type: "keyword", path: "user.id", about: "The user who made the request" },
-  version: { type: "keyword", path: "service.version", about: "The version of the service" },
+  pid: { type: "keyword", path: "process.pid", within: "span", alsoOwn: true, about: "The process id",
+    aliases: "pid process.pid process_id processId" },
+  thread: { type: "keyword", path: "process.thread.name", within: "span", alsoOwn: true, about: "The thread's name",
+    aliases: "thread thread_name threadName process.thread.name thread.name", padded: true },
+  user: { type: "keyword", path: "user.id", about: "The user who made the request",
+    aliases: "user.id userId user_id uid reqUid cookie_uid user.name req.headers.x-user-id request.headers.x-user-id remote_user user" },
+  version: { type: "keyword", path: "service.version", about: "The version of the service",
+    aliases: "service.version version app_version appVersion release" },
   kind: { type: "keyword", path: "spoor.kind", values: EVENT_KINDS, about: "The line's part in a request" },
   method: { type: "keyword", path: "http.request.method", within: "http", about: "The HTTP method" },
   path: { type: "keyword", path: "url.original", within: "http", about: "The URL as it was logged" },
@@ -58,9 +70,12 @@ const TABLE = {
 type Table = typeof TABLE;
 export type CoreField = keyof Table;
 export type TextField = { [Name in CoreField]: Table[Name]["type"] extends "text" ? Name : never }[CoreField];
+type CopiedField = { [Name in CoreField]: Table[Name] extends { aliases: string } ? Name : never }[CoreField];
 
 export const CORE_FIELDS: Record<CoreField, CoreFieldRow> = TABLE;
 export const CORE_NAMES = Object.keys(TABLE) as CoreField[];
+/** The core fields that are copied from a source field, with no logic of their own. */
+export const COPIED_FIELDS = CORE_NAMES.filter((name): name is CopiedField => "aliases" in TABLE[name]);
 
 /** A core field's key in the object that holds it: `stack` for `error.stack`. */
 export const keyOfCoreField = (name: CoreField): string => name.slice(name.indexOf(".") + 1);

@@ -1,16 +1,18 @@
+import { COPIED_FIELDS, CORE_FIELDS } from "./core-fields";
+
 /**
- * Every name under which loggers write each role, most trusted first.
- * This one table serves reading, query compilation and detection on other people's indices.
+ * A role is what a source field means, such as "the request id". This lists the names that loggers use for each role,
+ * most trusted first. Each of `COPIED_FIELDS` is a role too, and has its names in its row of `CORE_FIELDS`.
  */
 const NAMES_BY_ROLE = {
-  // `@timestamp` is last: beside any other time, it is the time of shipping.
+  // `@timestamp` is last, because a document that has another time too got this one from its shipper.
   time: "time timestamp ts msec time_iso8601 time_local datetime logtime asctime timeMillis date timereported eventTime Timestamp StartUTC @t @timestamp",
   level:
     "log.level level severity levelname level_name lvl loglevel log_level severity_text severityText Level levelName @l",
   service:
     "service.name service serviceName service_name app app_name appName application spring.application.name " +
     "kubernetes.container.name kubernetes.container_name k8s.container.name container.name programname",
-  // On Kubernetes, a shipper's `host.name` is the node, which many instances share.
+  // The pod comes first, because on Kubernetes a shipper's `host.name` is the node, which many instances share.
   host:
     "kubernetes.pod.name kubernetes.pod_name k8s.pod.name " +
     "hostname server local_ip server_addr host.hostname host.name host fromhost",
@@ -20,9 +22,8 @@ const NAMES_BY_ROLE = {
     "http.request.id rid req.headers.x-request-id request.headers.x-request-id headers.x-request-id " +
     "http.request.headers.x-request-id nginx.ingress_controller.http.request.id",
   traceId: "trace.id traceId trace_id traceID traceid dd.trace_id X-B3-TraceId TraceId TraceID otelTraceID",
-  // Often only a counter of one process, so any other id outranks it.
+  // This is often only a counter within one process, so it is kept apart from `requestId`.
   localRequestId: "req.id request.id",
-  correlationId: "correlationId correlation_id correlationID x-correlation-id",
   traceparent: "traceparent http_traceparent req.headers.traceparent request.headers.traceparent headers.traceparent",
   spanId: "span.id spanId span_id spanID X-B3-SpanId spanid dd.span_id SpanId SpanID otelSpanID",
   parentSpanId: "parent.id parentSpanId parent_span_id parentId parent_id X-B3-ParentSpanId",
@@ -50,10 +51,6 @@ const NAMES_BY_ROLE = {
     "d.stack exc_info exception thrown.extendedStackTrace @x",
   errorType: "error.type err.type err.name error.name exception.type error.kind",
   errorMessage: "error.message err.message err.msg exception.message error err",
-  user: "user.id userId user_id uid reqUid cookie_uid user.name req.headers.x-user-id request.headers.x-user-id remote_user user",
-  version: "service.version version app_version appVersion release",
-  pid: "pid process.pid process_id processId",
-  thread: "thread thread_name threadName process.thread.name thread.name",
   address: "req.headers.host request.headers.host",
   port: "server_port port",
   connection: "connection",
@@ -61,21 +58,24 @@ const NAMES_BY_ROLE = {
   upstreamStatus: "upstream_status",
   upstreamTime: "upstream_response_time",
   upstreamConnectTime: "upstream_connect_time",
-  /** Only access logs have these, so with one of them a line is a request's record even with no duration. */
+  /** Only access logs have these fields, so a line with one of them is a request line even without a duration. */
   accessMark: "remote_addr clientip body_bytes_sent bytes_sent http.response.body.bytes",
 } as const;
 
-export type FieldRole = keyof typeof NAMES_BY_ROLE;
-export const FIELD_ROLES = Object.keys(NAMES_BY_ROLE) as FieldRole[];
+export type FieldRole = keyof typeof NAMES_BY_ROLE | (typeof COPIED_FIELDS)[number];
 
-/** Objects that loggers and shippers wrap around a line's own fields. */
+const NAMES: Partial<Record<FieldRole, string>> = { ...NAMES_BY_ROLE };
+for (const field of COPIED_FIELDS) NAMES[field] = CORE_FIELDS[field].aliases;
+export const FIELD_ROLES = Object.keys(NAMES) as FieldRole[];
+
+/** The objects that loggers and shippers nest a line's own fields in. Every name is also known under each of these. */
 const PREFIXES = ["", "meta.", "fields.", "fields.meta.", "metadata.", "json.", "context.", "mdc.", "labels."];
 
 export interface FieldAlias {
   role: FieldRole;
-  /** Lower wins. */
+  /** Where a line has several fields of one role, the one of the lowest rank is used. */
   rank: number;
-  /** The name without its wrapper. */
+  /** The field's name without its prefix. */
   baseName: string;
 }
 
@@ -83,17 +83,13 @@ export type AliasTable = ReadonlyMap<string, FieldAlias>;
 
 export const FIELD_ALIASES: AliasTable = new Map(
   FIELD_ROLES.flatMap((role) =>
-    NAMES_BY_ROLE[role]
-      .split(" ")
-      .flatMap((baseName, index) =>
-        PREFIXES.map(
-          (wrapper, depth) => [wrapper + baseName, { role, baseName, rank: index * PREFIXES.length + depth }] as const,
-        ),
-      ),
+    NAMES[role]!.split(" ").flatMap((baseName, index) =>
+      PREFIXES.map((prefix, depth) => [prefix + baseName, { role, baseName, rank: index * PREFIXES.length + depth }]),
+    ),
   ),
 );
 
-/** The table with a user's own field names put ahead of all others. */
+/** The aliases, with the field names that the user configured ahead of all others. */
 export function aliasesWith(names: Partial<Record<FieldRole, string>>): AliasTable {
   const table = new Map(FIELD_ALIASES);
   for (const role of FIELD_ROLES) {
@@ -106,7 +102,7 @@ export function aliasesWith(names: Partial<Record<FieldRole, string>>): AliasTab
 export const MS_PER_UNIT = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 } as const;
 export type DurationUnit = keyof typeof MS_PER_UNIT;
 
-/** The unit that a duration field's name states or that its program is known to use. */
+/** The unit that a duration field's name states, or that the program which writes this name is known to use. */
 export function unitOfName(baseName: string): DurationUnit | undefined {
   if (/(?:Ms|_ms|Millis)$|^responseTime$/.test(baseName)) return "ms";
   if (/(?:Us|_us|Micros)$/.test(baseName)) return "us";

@@ -6,7 +6,7 @@ import { compileLogbackPattern } from "./patterns/logback-pattern";
 import { compileNginxPattern } from "./patterns/nginx-pattern";
 import { compileTomcatPattern } from "./patterns/tomcat-pattern";
 
-/** A format as spoor.yaml gives it: one program's own pattern. */
+/** A format in spoor.yaml, which gives the log pattern of nginx, Tomcat or logback. */
 export interface CustomFormat {
   name: string;
   nginx?: string;

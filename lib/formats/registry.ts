@@ -1,24 +1,24 @@
-import { PLAIN_FORMAT, type Fields } from "@/lib/event/event";
-import { apacheError } from "./servers/apache-error";
+import { PLAIN_FORMAT } from "@/lib/event/event";
 import { combined } from "./access/combined";
-import { eggCustom, eggDefault } from "./node/egg";
-import type { Format } from "./format";
+import { parseAccessInText } from "./access/in-message";
+import { morgan } from "./access/morgan";
+import { nginxPipe } from "./access/nginx-pipe";
+import { tomcatPipe } from "./access/tomcat-pipe";
+import type { Format, ParsedLine } from "./format";
+import { logfmt } from "./generic/logfmt";
+import { levelled, timestamped } from "./generic/timestamped";
 import { javaUtilLogging } from "./java/java-util-logging";
-import { json } from "./json/json";
-import { klog } from "./servers/klog";
 import { levelPipe } from "./java/level-pipe";
 import { logbackPipe } from "./java/logback-pipe";
-import { logfmt } from "./generic/logfmt";
-import { parseAccessInText, mayHoldAccess } from "./access/in-message";
-import { morgan } from "./access/morgan";
-import { nest } from "./node/nest";
-import { nginxError } from "./servers/nginx-error";
-import { nginxPipe } from "./access/nginx-pipe";
 import { springBoot } from "./java/spring-boot";
-import { levelled, timestamped } from "./generic/timestamped";
-import { tomcatPipe } from "./access/tomcat-pipe";
+import { json } from "./json/json";
+import { eggCustom, eggDefault } from "./node/egg";
+import { nest } from "./node/nest";
+import { apacheError } from "./servers/apache-error";
+import { klog } from "./servers/klog";
+import { nginxError } from "./servers/nginx-error";
 
-/** Tried in order on every line, so one file may mix them. The more particular comes first. */
+/** Every line is tried against these in order, so one file may mix formats. Specific ones precede generic ones. */
 export const FORMATS: Format[] = [
   json,
   nginxPipe,
@@ -42,22 +42,17 @@ export const FORMATS: Format[] = [
 
 export const plain: Format = { name: PLAIN_FORMAT, parse: (line) => ({ msg: line }) };
 
-/** A stack that a runtime or Express printed with no logger's header. Only the whole record tells, never its first line. */
+/** A stack trace with no logger's header. It is not in the list, because only a whole record can be seen to be one. */
 export const bareStack: Format = { ...plain, name: "stack" };
-
-export interface ParsedLine {
-  format: Format;
-  fields: Fields;
-}
 
 export function parseLine(line: string, formats: Format[] = FORMATS): ParsedLine | undefined {
   try {
     for (const format of formats) {
       const fields = format.parse(line);
-      if (fields) return (mayHoldAccess(format, fields) && parseAccessInText(format, fields)) || { format, fields };
+      if (fields) return parseAccessInText(format, fields) ?? { format, fields };
     }
   } catch (error) {
-    // Millions of escapes in one value overflow the stack of a regular expression. The line is then kept as plain text.
+    // Millions of escapes in one value overflow the stack of a regular expression. Such a line stays plain text.
     if (!(error instanceof RangeError)) throw error;
   }
   return undefined;

@@ -51,6 +51,9 @@ const PATTERNS = [...DATED, ...PARTIAL].map((pattern) => new RegExp(`^${pattern}
 const ENGLISH_MONTHS = "january february march april may june july august september october november december".split(
   " ",
 );
+/** `Jan` for 1. */
+export const monthAbbreviation = (month: number): string =>
+  "JanFebMarAprMayJunJulAugSepOctNovDec".slice(month * 3 - 3, month * 3);
 let foreignMonths: string[] | undefined;
 
 /** Java and Tomcat name months in the machine's language. */

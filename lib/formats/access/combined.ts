@@ -11,12 +11,12 @@ const parseCommon = compileNginxPattern(COMMON);
 
 const MAX_PREFIX_LENGTH = 1000;
 const USUAL_PREFIX = /^([^\s",]+) - ([^\s"]+)$/;
-/** One address or a list of them, perhaps quoted or in brackets; then the two names of the user. */
+/** One item before the time: a quoted text, a redacted value, or a word or a list of words parted by commas. */
 const ITEM = /"[^"]*"|\[redacted \w+\]|[^\s,]+(?: ?, ?[^\s,]+)*/g;
 const ADDRESS = /^(?:\d{1,3}(?:\.\d{1,3}){3}|[\da-f]{0,4}:[\da-f:.]+|unix:|unknown)(?:$|[ ,%:])/i;
 const MAX_ITEMS = 6;
 
-/** What stands before the time: the client, and before or after it perhaps an id, a virtual host or a forwarded-for list. */
+/** Parses the text before the time: the client and user, and perhaps an id, a virtual host or forwarded-for list. */
 function parsePrefix(written: string, fields: Fields): boolean {
   const usual = USUAL_PREFIX.exec(written);
   if (usual) {
@@ -33,11 +33,8 @@ function parsePrefix(written: string, fields: Fields): boolean {
   if (!items.length || items.length > MAX_ITEMS || /(?:^|[\sT[])\d\d:\d\d:\d\d(?![:\da-f])/.test(prefix)) return false;
   if (items.length > 3 && parseLevel(items[0]!.replace(/\W+$/, ""))) return false;
   const [logname, user] = items.length > 2 ? items.splice(-2) : [];
-  const client = Math.max(
-    0,
-    items.findLastIndex((item) => ADDRESS.test(item)),
-  );
-  setOnce(fields, "remote_addr", items.splice(client, 1)[0]);
+  const client = items.findLastIndex((item) => ADDRESS.test(item));
+  setOnce(fields, "remote_addr", items.splice(Math.max(0, client), 1)[0]);
   for (const item of items) setOnce(fields, ADDRESS.test(item) ? "http_x_forwarded_for" : "server_name", item);
   setOnce(fields, "remote_logname", logname);
   setOnce(fields, "remote_user", user);

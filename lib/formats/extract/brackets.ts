@@ -11,20 +11,20 @@ const CLASS = /^(?:[a-z][\w$]*\.)+[\w$]+(?::\d+)?$/;
 const SOURCE_LINE = /\.[a-z]{1,4}:\d+$/;
 
 /**
- * Stores what stands between brackets in a line's header, going by its look.
- * `loose` brackets may as well open the message, so they are taken only if they are sure to be more; else gives false.
+ * Stores the text of one bracket in a line's header, as the field that it looks like. With `mayBeMessage`, the bracket
+ * could also be the start of the message, so only ids and loggers are stored. Returns whether it was taken.
  */
-export function extractBracket(written: string, fields: Fields, loose: boolean): boolean {
+export function extractBracket(written: string, fields: Fields, mayBeMessage: boolean): boolean {
   const text = written.trim();
   const sleuth = SLEUTH.exec(text);
-  const traced = sleuth?.slice(2) ?? (CORRELATION.exec(text) ?? SKYWALKING.exec(text))?.slice(1);
-  if (traced) {
+  const tracingIds = sleuth?.slice(2) ?? (CORRELATION.exec(text) ?? SKYWALKING.exec(text))?.slice(1);
+  if (tracingIds) {
     setOnce(fields, "service", sleuth?.[1]);
-    setOnce(fields, "traceId", traced[0]);
-    setOnce(fields, "spanId", traced[1]);
+    setOnce(fields, "traceId", tracingIds[0]);
+    setOnce(fields, "spanId", tracingIds[1]);
   } else if (looksLikeId(text)) setOnce(fields, "requestId", text);
   else if (CLASS.test(text) && !fields.logger) fields.logger = text;
-  else if (loose && text && !/^(?:req|request|trace|dd\.trace)[_-]?id[=:]/i.test(text)) return false;
+  else if (mayBeMessage && text && !/^(?:req|request|trace|dd\.trace)[_-]?id[=:]/i.test(text)) return false;
   else if (/^\d{1,8}$/.test(text)) setOnce(fields, "pid", text);
   else if (PAIRS.test(text)) {
     for (const pair of text.split(/,? /)) setOnce(fields, pair.split(/[=:]/, 1)[0]!, pair.replace(/^[^=:]*./, ""));

@@ -1,7 +1,7 @@
 import type { Fields } from "@/lib/event/event";
 import { FIELD_ALIASES } from "@/lib/event/field-aliases";
 
-/** How a line's text names each id, under the field that it becomes. */
+/** The labels that a line's text gives each id, under the field that the id is stored in. */
 const ID_NAMES = {
   traceId: String.raw`(?:dd\.|otel[._]?|x-b3-)?trace[-_. ]?id`,
   parentSpanId: String.raw`(?:x-b3-)?parent[-_. ]?span[-_. ]?id`,
@@ -16,9 +16,9 @@ const FIELDS = Object.keys(ID_NAMES);
 const VALUE = String.raw`(?:=|"? ?[:=] ?)["'[]?((?=[\w.-]{0,127}\d)[\w.-]{5,127}\w|[a-f]{16,32}\b|0\b)`;
 const TRACING_ID = new RegExp(String.raw`(?<![\w?&/-])(?:${ANY_NAME})${VALUE}`, "gi");
 
-/** A logger's pattern writes these on every line, with empty values outside a request. */
-const PAIR = String.raw`(?:${ANY_NAME}|trace_flags|trace_sampled)(?:=[\w.-]*|: ?(?:[\da-f.-]{8,64}|0|null)?)(?![^\s,;|\]])`;
-const TRACING_ID_RUN = new RegExp(String.raw`${PAIR}(?:[ ,;|]{1,3}${PAIR}){0,4}`, "iy");
+/** One id in a line's header. A logger's pattern writes it on every line, with an empty value outside a request. */
+const HEADER_ID = String.raw`(?:${ANY_NAME}|trace_flags|trace_sampled)(?:=[\w.-]*|: ?(?:[\da-f.-]{8,64}|0|null)?)(?![^\s,;|\]])`;
+const TRACING_ID_RUN = new RegExp(String.raw`${HEADER_ID}(?:[ ,;|]{1,3}${HEADER_ID}){0,4}`, "iy");
 
 const NAMED_REQUEST_ID =
   /(?<![a-z\d?&/])req(?:uest)?[-_ ]?id(?:="?(?!(?:null|undefined|none)\b)([\w.:-]{0,127}\w)|"?: ?"?((?=[\w.-]{0,127}\d)[\w.-]{5,127}\w)| ((?=[\w.-]{0,127}\d)[\w.-]{7,127}\w))/i;
@@ -35,7 +35,7 @@ export function extractTracingIds(text: string, fields: Fields): void {
   }
 }
 
-/** Matches tracing ids that stand one after another at a place in a line's header. */
+/** Matches a run of tracing ids that begins at this offset in a line's header. */
 export function tracingIdsAt(text: string, at: number): RegExpExecArray | null {
   TRACING_ID_RUN.lastIndex = at;
   return TRACING_ID_RUN.exec(text);
@@ -47,7 +47,10 @@ export function requestIdIn(message: string): string | undefined {
   return match?.[1] ?? match?.[2] ?? match?.[3];
 }
 
-/** Outside a request, tracers write an id of all zeros, and loggers their language's word for nothing. */
+/** The usual ids of all zeros, which detection lists because a cluster cannot apply `isTracingId`. */
+export const ZERO_IDS = ["0", "0".repeat(16), "0".repeat(32), "00000000-0000-0000-0000-000000000000"];
+
+/** Outside a request, tracers write an id of all zeros, and loggers write their language's word for null. */
 export const isPlaceholder = (value: unknown): boolean =>
   typeof value === "string" && /^(?:0[0-]{7,}|null|undefined|None|N\/A)$/.test(value);
 
@@ -57,23 +60,22 @@ export function isTracingId(value: unknown, name: string): boolean {
   return !isPlaceholder(value);
 }
 
-/** A UUID, hexadecimal digits, the house style's id, a ULID, or anything after `req-` or `req_`. */
+/** A UUID, hexadecimal digits, numbers as in `1-2-3-4.5`, a ULID, or a token with a digit after `req-` or `req_`. */
 const ID_SHAPE =
   /^(?:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{16,40}|\d+-\d+-\d+-\d+\.\d+|0[\dA-HJKMNP-TV-Z]{25}|req[-_](?=[a-z-]*\d)[\w-]{6,60})$/i;
 
-/** Whether a value with no name is a request id, wherever it stands. */
+/** Whether a value with no label looks so like a request id that it counts as one anywhere in a line's header. */
 export const looksLikeId = (value: string): boolean => ID_SHAPE.test(value);
 
-/** Beside an access line there are no names of threads or classes, so a nanoid or a short hexadecimal id counts too. */
+/** An access line has no thread or class names to confuse, so a nanoid or a short hexadecimal id counts too. */
 export const looksLikeAccessId = (value: string): boolean =>
   looksLikeId(value) || /^(?:(?=.*[a-z])(?=.*[A-Z])[\w-]{21}|(?=.*[a-f])(?=.*\d)[\da-f]{8,11})$/.test(value);
 
 const LEADING_ID = /^\[?((?:(?:x-)?req(?:uest)?[-_]?)?id[=:] ?|rid=)?([\w.-]{1,128})\]?(?::| -| \|)? /i;
 
-/** Takes off the id that stands before an access line: `ID `, `[ID] `, `ID - ` or `id=ID `. A `-` is a missing one. */
+/** Splits off the id before an access line: `ID `, `[ID] `, `ID - ` or `id=ID `. A `-` stands for a missing id. */
 export function splitLeadingId(line: string): { id?: string; rest: string } {
   const [whole, name, id = ""] = LEADING_ID.exec(line) ?? [];
-  return whole && (name || id === "-" || looksLikeAccessId(id))
-    ? { id, rest: line.slice(whole.length) }
-    : { rest: line };
+  const isId = whole && (name || id === "-" || looksLikeAccessId(id));
+  return isId ? { id, rest: line.slice(whole.length) } : { rest: line };
 }

@@ -26,6 +26,7 @@ export const logfmt: Format = {
       if (!match) return null;
       setOnce(fields, match[1]!, match[3] ?? unquoted(match[2]!));
     }
+    // A few pairs could be part of a message, so they count only with a key that is typical of a log line.
     if (pairs < 2 || (pairs < 4 && !LOG_KEYS.some((key) => key in fields))) return null;
     setOnce(fields, "time", fields.t);
     return fields;

@@ -18,7 +18,7 @@ const BRACKET = /\[((?:[^[\]]|\[(?:[^[\]]|\[[^[\]]*\])*\])*)\]|\(([\w.:/ #-]{1,8
 const GAP = /(?:[\s|:,;]|-{1,3}(?=\s))*/y;
 const WORD = /[^\s|,;[\]]*[^\s|,;:[\]]/y;
 const CLASS = /^(?:[A-Za-z_$][\w$]*\.)+[\w$<>]+(?::\d+|:\w+:\d+)?$/;
-/** A class with its line after a `#`, and Tomcat's loggers, whose names hold brackets that need not close. */
+/** Matches `a.b.Class#17`, and Tomcat's loggers, whose names hold brackets that need not close. */
 const ODD_LOGGER = /((?:[\w$]+\.)+(?:\[\S*\]|[\w$]+(?=#)))(?:#(\d{1,6}))?(?![^\s:])/y;
 const TRAILING_CLASS = / \(((?:[a-z]\w{0,40}\.){1,12}[\w$]{1,80})\)$/;
 
@@ -33,76 +33,78 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
   return pattern.exec(text);
 }
 
-/** "Error connecting to..." is prose: a level is in capitals, or set off by a mark. */
+/** A word counts as a level only in capitals or set off by punctuation, since "Error connecting to..." is prose. */
 function levelAt(text: string, at: number): RegExpExecArray | undefined {
   const match = matchAt(LEVEL, text, at);
   const label = match?.[1] ?? match?.[2];
   if (!match || !parseLevel(label)) return undefined;
   const marked =
     match[1] || /^(?:[:|\t]| +[[|-]| {2})/.test(text.slice(at + match[0].length, at + match[0].length + 8));
-  const sure =
-    label === label!.toUpperCase() ? label !== "HTTP" || marked : marked || /^(?:info|warn|debug)$/.test(label!);
-  return sure ? match : undefined;
+  const isCapitals = label === label!.toUpperCase();
+  return marked || (isCapitals ? label !== "HTTP" : /^(?:info|warn|debug)$/.test(label!)) ? match : undefined;
 }
 
-/** After the level, one id alone may as well open the message. A trace id with its span id is the pattern's. */
+/** After the level, a single id could be the start of the message. A trace id with a span id belongs to the header. */
 function idsAt(text: string, at: number, fields: Fields): RegExpExecArray | undefined {
   const match = tracingIdsAt(text, at);
   return match && (!fields.level || /trace.*span/i.test(match[0])) ? match : undefined;
 }
 
-/** What a bare word before the message is, if it is not the message's first. */
+/** The field that a bare word of the header fills, or undefined if the word begins the message. */
 function nameOfWord(word: string, after: string, fields: Fields): string | undefined {
-  const setOff = /^(?: +[-:|] |\||\t)/.test(after);
+  const isDelimited = /^(?: +[-:|] |\||\t)/.test(after);
   if (/^\d{1,8}$/.test(word)) return !fields.level || /^ +(?:---|\[)/.test(after) ? "pid" : undefined;
   if (/(?:Exception|Error)$/.test(word)) return undefined;
   if (
     CLASS.test(word) &&
-    (setOff || /\.[A-Z]/.test(word) || (after.startsWith(": ") && !/\.(?:com|org|net|io)\b/.test(word)))
+    (isDelimited || /\.[A-Z]/.test(word) || (after.startsWith(": ") && !/\.(?:com|org|net|io)\b/.test(word)))
   )
     return "logger";
-  if (/^[\da-f-]{16,36}$/.test(word) && /\d/.test(word) && (setOff || !fields.level)) return "requestId";
-  if (setOff) return /^(?:main|.*(?:[Tt]hread|exec|pool|worker)[-_]?\d.*)$/.test(word) ? "thread" : "logger";
+  if (/^[\da-f-]{16,36}$/.test(word) && /\d/.test(word) && (isDelimited || !fields.level)) return "requestId";
+  if (isDelimited) return /^(?:main|.*(?:[Tt]hread|exec|pool|worker)[-_]?\d.*)$/.test(word) ? "thread" : "logger";
   return !fields.level && /[\d_.-]/.test(word) ? "context" : undefined;
 }
 
-/** Reads parts, in any order, for as long as they look like a header's. Bare words count only if a level follows or precedes. */
+/** Parses header parts in any order. Bare words are kept only in a header that has a level. */
 function parseHeader(text: string): Header | undefined {
   const fields: Fields = {};
-  let sure: Header | undefined;
+  let header: Header | undefined;
   for (let [at, parts] = [0, 0]; at < text.length && parts < MAX_PARTS; parts++) {
     let match = fields.time || parts >= MAX_PARTS_BEFORE_TIME ? undefined : matchAt(TIME, text, at);
-    let certain = true;
-    let last = false;
+    let isBareWord = false;
+    let isLast = false;
     if (match && isTimeText(match[2]!)) fields.time = match[2]!;
     else if (!fields.level && (match = levelAt(text, at))) fields.level = match[1] ?? match[2]!;
     else if ((match = idsAt(text, at, fields))) {
       extractTracingIds(match[0], fields);
-      last = Boolean(fields.level && fields.logger);
+      isLast = Boolean(fields.level && fields.logger);
     } else if (fields.level && !fields.logger && (match = matchAt(ODD_LOGGER, text, at))) {
       fields.logger = match[1]!;
       setOnce(fields, "line", match[2]);
     } else if ((match = matchAt(BRACKET, text, at))) {
-      const setOff = (fields.logger ? /^(?: +- |:)/ : /^(?: ?\[| +[-:] |:)/).test(
+      const isDelimited = (fields.logger ? /^(?: +- |:)/ : /^(?: ?\[| +[-:] |:)/).test(
         text.slice(at + match[0].length, at + match[0].length + 6),
       );
       const bracket = match[1] ?? match[2]!;
-      const loose = Boolean(fields.level && (fields.logger || fields.thread)) && !setOff && text[at - 1] !== "]";
-      if ((match[2] && !setOff && fields.level) || !extractBracket(bracket, fields, loose)) break;
+      const mayBeMessage =
+        Boolean(fields.level && (fields.logger || fields.thread)) && !isDelimited && text[at - 1] !== "]";
+      if ((match[2] && !isDelimited && fields.level) || !extractBracket(bracket, fields, mayBeMessage)) break;
     } else if ((match = matchAt(WORD, text, at))) {
       const name = nameOfWord(match[0], text.slice(at + match[0].length, at + match[0].length + 60), fields);
       if (!name || (fields.level && name in fields)) break;
       setOnce(fields, name, match[0]);
-      certain = false;
+      isBareWord = true;
     } else break;
     const gap = matchAt(GAP, text, at + match[0].length)![0];
     at += match[0].length + gap.length;
-    // Before the time, only a level or brackets may come.
-    const whole = fields.time ? fields.level || parts === 0 || (certain && sure?.end === match.index) : fields.level;
-    if (whole) sure = { fields: { ...fields }, end: at };
-    if (last || (fields.time && fields.level && (fields.logger || fields.thread) && / - $|: $/.test(gap))) break;
+    // Without a level, the header is only a leading time and the brackets or ids that follow it at once.
+    const isComplete = fields.time
+      ? fields.level || parts === 0 || (!isBareWord && header?.end === match.index)
+      : fields.level;
+    if (isComplete) header = { fields: { ...fields }, end: at };
+    if (isLast || (fields.time && fields.level && (fields.logger || fields.thread) && / - $|: $/.test(gap))) break;
   }
-  return sure;
+  return header;
 }
 
 function parseFirstLine(line: string): Fields | null {
@@ -117,14 +119,14 @@ function parseFirstLine(line: string): Fields | null {
   return fields;
 }
 
-/** Any layout of a time, perhaps a level, and the rest: logback, log4j, Spring Boot, catalina.out, Python and others. */
+/** Any header with a time and perhaps a level: logback, log4j, catalina.out, Python, winston and others. */
 export const timestamped: Format = {
   name: "timestamped",
   multiline: true,
   parse(line) {
     const fields = parseFirstLine(line);
     if (!fields?.time) return null;
-    // A time of day alone is too little to begin a record on.
+    // A time of day with no date and no level is too weak a sign that a new record begins.
     return fields.level || !/^\d\d?:/.test(String(fields.time)) ? fields : null;
   },
 };
@@ -137,7 +139,7 @@ export const levelled: Format = {
   parse(line) {
     const python = /^(DEBUG|INFO|WARNING|ERROR|CRITICAL):([\w.]{1,200}):(.*)$/s.exec(line);
     if (python) return { level: python[1]!, logger: python[2]!, msg: python[3]! };
-    // "Error: boom" heads a stack, and "panic:" a dump.
+    // "Error: boom" begins a stack trace and "panic:" a Go dump, so neither word is a level here.
     const fields = /^(?:Error|panic|fatal error)\b/.test(line) ? null : parseFirstLine(line);
     return fields?.level ? fields : null;
   },

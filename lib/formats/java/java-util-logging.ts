@@ -18,7 +18,7 @@ const LEVEL_OF = new Map(
   Object.entries(TRANSLATED).flatMap(([level, names]) => names.split("|").map((name) => [name, level])),
 );
 
-/** Two lines a record, as older Tomcats write catalina.out: the time and the source, then the level and the message. */
+/** Each record has two lines, as in older Tomcats' catalina.out: the time and class, then the level and message. */
 export const javaUtilLogging: Format = {
   name: "java-util-logging",
   multiline: true,

@@ -13,11 +13,11 @@ export const levelPipe: Format = {
   parse(line) {
     const [, time = "", level = "", msg = "", detail = ""] = LINE.exec(line) ?? [];
     if (!parseLevel(level)) return null;
-    // Where the detail heads a stack or is the real message, it stays in the message.
+    // The detail joins the message if it begins a stack trace, and replaces it if the message is only a class name.
     const joined = /^[\w.$]{0,200}(?:Error|Exception)\b/.test(detail) ? `${msg}\n${detail}` : undefined;
-    const named = detail && /^(?:[\w$]{1,80}\.){2,20}[A-Z][\w$]*$/.test(msg);
-    const fields: Fields = named ? { time, level, logger: msg, msg: detail } : { time, level, msg: joined ?? msg };
-    if (!named) setOnce(fields, "detail", detail);
+    const isLogger = detail && /^(?:[\w$]{1,80}\.){2,20}[A-Z][\w$]*$/.test(msg);
+    const fields: Fields = isLogger ? { time, level, logger: msg, msg: detail } : { time, level, msg: joined ?? msg };
+    if (!isLogger) setOnce(fields, "detail", detail);
     extractFields(fields, `${msg} ${detail}`.trimEnd());
     return fields;
   },

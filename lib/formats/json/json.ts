@@ -4,7 +4,7 @@ import type { Format } from "../format";
 
 const STRING_OR_INVALID_TOKEN = /"(?:[^"\\]+|\\.?)*"?|-?(?:NaN|Infinity)\b|,(?= ?[}\]]|$)/gs;
 
-/** Python writes NaN and Infinity, and an object that was cut from an array or edited keeps a comma. */
+/** Accepts Python's NaN and Infinity, and the trailing comma of an object that was edited or cut from an array. */
 function parseRepaired(line: string): object | undefined {
   if (!/\},?$/.test(line.slice(-2))) return undefined;
   return parseJsonObject(

@@ -11,7 +11,7 @@ const LINE = new RegExp(
   "s",
 );
 const BRACKET = /^\[([^\]\n]{1,120})\](?::? - |:? |$)/;
-/** The time since the logger's last line, which is no duration of anything. */
+/** The time since the logger's last line. It is dropped, because it is not the duration of anything. */
 const SINCE_LAST = / \+\d{1,10}ms$/;
 
 const DATE = /(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})/;
@@ -19,11 +19,11 @@ const TIME_OF_DAY = /(\d\d?)(?:[:.]| h )(\d\d)(?:[:.]| min )(\d\d)/;
 const AFTERNOON = /p\.? ?m|오후|下午|μ\.μ/i;
 const MORNING = /a\.? ?m|오전|上午|π\.μ/i;
 
-/** Nest writes the time as the machine's locale does. This gives it in a form that the reader of times knows. */
+/** Nest writes the time in the machine's locale. This rewrites it in a form that the time parser accepts. */
 function standardTime(written: string): string | undefined {
-  const clockFirst = /^\d\d?:/.test(written);
+  const timeFirst = /^\d\d?:/.test(written);
   const [date, first, mark, middle, last] = DATE.exec(written) ?? [];
-  const [, hour, minute, second] = (date && TIME_OF_DAY.exec(clockFirst ? written : written.slice(date.length))) || [];
+  const [, hour, minute, second] = (date && TIME_OF_DAY.exec(timeFirst ? written : written.slice(date.length))) || [];
   if (!hour) return undefined;
   const half = AFTERNOON.test(written) ? " PM" : MORNING.test(written) ? " AM" : "";
   // The locales that put the day first and use a 12-hour clock write `am` and `pm` in small letters.
@@ -32,7 +32,7 @@ function standardTime(written: string): string | undefined {
   return `${parts.join(mark)} ${hour}:${minute}:${second}${half}`;
 }
 
-/** Reads `[Context]`, which stays in the message, and ids in brackets before or after it, which do not. */
+/** Stores `[Context]` and any bracketed ids beside it. Returns the message, which loses the ids. */
 function extractContext(text: string, fields: Fields): string {
   const first = BRACKET.exec(text);
   if (!first) return text;

@@ -6,8 +6,9 @@ import { isPlaceholder } from "../extract/ids";
 import { toMs, type HttpExchange } from "./http";
 import { textOf, type RoleMatches, type RoleMatch } from "./roles";
 
-function splitAttempts(found: RoleMatch | undefined): string[] {
-  const text = textOf(found);
+/** nginx lists a value for each upstream attempt, parted by commas, or by colons after an internal redirect. */
+function splitAttempts(match: RoleMatch | undefined): string[] {
+  const text = textOf(match);
   if (text === undefined) return [];
   return text.includes(",") || text.includes(" ") ? text.split(/, ?| : /) : [text];
 }
@@ -32,6 +33,7 @@ function attemptsOf(roles: RoleMatches): Attempt[] | undefined {
   return attempts;
 }
 
+/** The ids in a W3C `traceparent` header. */
 export function parseTraceparent(roles: RoleMatches): { traceId?: string; parentId?: string } {
   const [, traceId, parentId] = /^[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-/i.exec(textOf(roles.traceparent) ?? "") ?? [];
   return isPlaceholder(traceId) ? {} : { traceId, parentId: isPlaceholder(parentId) ? undefined : parentId };
@@ -41,20 +43,18 @@ export function spanHintsOf(roles: RoleMatches, exchange: HttpExchange): SpanHin
   const attempts = exchange.kind === "request" ? attemptsOf(roles) : undefined;
   const spanId = textOf(roles.spanId);
   const parentSpanId = textOf(roles.parentSpanId) ?? (roles.traceparent && parseTraceparent(roles).parentId);
-  const nginxTimed = roles.duration?.bare.endsWith("request_time");
+  const isTimedByNginx = roles.duration?.baseName.endsWith("request_time");
   return compact<SpanHints>({
     seq: numberOf(roles.seq?.value),
     spanId,
     parentSpanId: parentSpanId === spanId ? undefined : parentSpanId,
     startMs: numberOf(roles.begin?.value),
     coarse: (!roles.end && !roles.begin && isWholeSecond(roles.time?.value)) || undefined,
-    proxy: (exchange.kind === "request" && (attempts !== undefined || nginxTimed)) || undefined,
+    proxy: (exchange.kind === "request" && (attempts !== undefined || isTimedByNginx)) || undefined,
     attempts,
     peer: exchange.peer,
     peerName: exchange.peerName,
     address: exchange.kind ? (textOf(roles.address) ?? (roles.port && `:${roles.port.value}`)) : undefined,
-    pid: textOf(roles.pid),
-    thread: textOf(roles.thread)?.trim() || undefined,
     connection: textOf(roles.connection),
   });
 }

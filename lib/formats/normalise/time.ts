@@ -4,12 +4,12 @@ import { completeTime, parseTime, type DateOrder } from "@/lib/time/parse";
 import type { RoleMatches } from "./roles";
 
 export interface TimeRules {
-  /** For times that name no zone. */
+  /** The zone of times that name none. */
   zone: string;
   dateOrder?: DateOrder;
-  /** A time close to the line's, for one that leaves out its year or date. */
-  near?: (clockOnly: boolean) => number;
-  /** Hears what was guessed about the line, as the rest of a sentence that begins "Line 12". */
+  /** Gives a time close to the line's, from which a missing year or date is filled in. */
+  near?: (isTimeOfDay: boolean) => number;
+  /** Is told what was guessed about the line. The message is the rest of a sentence that begins "Line 12". */
   warn?: (code: string, message: string) => void;
 }
 
@@ -19,11 +19,12 @@ const GUESSES = {
   date: "has no date. It was read as DATE, going by the file's name or age",
 };
 
-/** The instant of a line, in epoch milliseconds. */
+/** The line's time in epoch milliseconds. A request that states its begin and end is dated by its end. */
 export function timeOf(roles: RoleMatches, fields: Fields, rules: TimeRules): number | undefined {
   const epoch = (name: "begin" | "end"): number | undefined => parseTime(numberOf(roles[name]?.value), rules.zone);
   const stated = epoch("end") ?? parseTime(roles.time?.value, rules.zone) ?? epoch("begin");
   if (stated !== undefined) return stated;
+  // No field holds a complete time, so one that lacks its year or date is completed.
   const { time, date } = fields;
   const joined = typeof date === "string" && typeof time === "string" ? `${date} ${time}` : undefined;
   const written =
@@ -34,8 +35,8 @@ export function timeOf(roles: RoleMatches, fields: Fields, rules: TimeRules): nu
   if (!completed)
     rules.warn?.("bad_time", `${subject} Spoor cannot read. Such a line takes the time of the one before`);
   else if (completed.guessed) {
-    const reading = GUESSES[completed.guessed].replace("DATE", new Date(completed.time).toISOString());
-    rules.warn?.(`guessed_${completed.guessed}`, `${subject} ${reading}`);
+    const guess = GUESSES[completed.guessed].replace("DATE", new Date(completed.time).toISOString());
+    rules.warn?.(`guessed_${completed.guessed}`, `${subject} ${guess}`);
   }
   return completed?.time;
 }

@@ -4,13 +4,12 @@ const SUFFIX_CHARACTER = "[bcdfghjklmnpqrstvwxz24-9]";
 const DEPLOYMENT_POD = new RegExp(
   String.raw`^(.+)-(?:(?=[a-z]*\d|[bcdf]{8})${SUFFIX_CHARACTER}{6,10}|\d{8,10})-${SUFFIX_CHARACTER}{5}$`,
 );
-/** A DaemonSet's or a Job's pod. An indexed Job's has its index too. */
+/** The pod of a DaemonSet or a Job. That of an indexed Job has its index before the suffix. */
 const DAEMON_SET_POD = new RegExp(String.raw`^(.+?)(?:-\d{1,5})?-(${SUFFIX_CHARACTER}{5})$`);
-/** A StatefulSet's pod. */
 const STATEFUL_SET_POD = /^(.+)-\d{1,3}$/;
 /** Some abbreviations are made of the same characters as a suffix. */
 const ABBREVIATION = /http|smtp|rtmp|grpc|sql/;
-/** These marks are common in a suffix and rare in other abbreviations. */
+/** A digit before the end, or one of these letters, is common in a random suffix and rare in an abbreviation. */
 const LOOKS_RANDOM = /\d.|[jqxz]/;
 
 /**
@@ -24,12 +23,13 @@ export function workloadOf(name: string, isContainer: boolean): string | undefin
   return isContainer ? STATEFUL_SET_POD.exec(name)?.[1] : undefined;
 }
 
-/** Names that many workloads give their main container. */
-const GENERIC_CONTAINER = /^(?:app|application|main|server|service|container|container-?\d|default|user-container)$/;
+/** Many workloads give their main container one of these names, which say nothing about the service. */
+export const isGenericContainer = (name: string): boolean =>
+  /^(?:app|application|main|server|service|container|container-?\d|default|user-container)$/.test(name);
 
-/** A container's name is its service, which keeps a sidecar apart. One that says nothing gives way to the workload's. */
+/** The container's name, which keeps a sidecar apart from its application. If that is generic, the pod's workload. */
 export function serviceOfContainer(pod: string, container?: string): string {
-  return container && !GENERIC_CONTAINER.test(container) ? container : (workloadOf(pod, true) ?? pod);
+  return container && !isGenericContainer(container) ? container : (workloadOf(pod, true) ?? pod);
 }
 
 export interface Origin {

@@ -3,35 +3,33 @@ import { originOfKubeletPath, workloadOf, type Origin } from "./pods";
 const GENERIC_NAME =
   /^(?:access|error|errors|app|application|out|output|combined|common|stdout|stderr|server|main|debug|info|all|logs?|catalina|localhost|localhost_access_log|access_log|error_log|current|var|tmp|pods|containers|stdin|http|downloads|desktop|\d+|[0-9a-f]{32,}(?:-json)?)$/i;
 
+/** `<project>.<tag>.log`, as in `cart.web1.log.2026-03-14.0`. */
 const TAGGED_FILE_NAME = /^[^.]+\.[a-z][^.]*\.log\b/i;
 
 function projectOf(fileName: string): string {
   const stem = fileName.replace(/^\.+/, "").split(".")[0]!;
-  // The digits in a pod's name are no date.
+  // The digits in the name of a CronJob's pod must not be stripped as a date.
   if (/-\d{8}/.test(stem) && workloadOf(stem, false)) return stem;
   const project = stem.replace(/[-_]\d{4}-?\d\d-?\d\d.*$/, "");
-  // With no tag of its own, `cart-error.log` is cart's, as pm2 names it.
+  // pm2 names the files of `cart` as `cart-error.log` and `cart-out.log`. A tagged name is left whole.
   return TAGGED_FILE_NAME.test(fileName)
     ? project
     : project.replace(/(?<=.)[-_](?:access|error|err|out)(?:-\d+)?$/, "");
 }
 
-/**
- * The service of a line that names none: the project in `<project>.<tag>.log.<date>.<index>`.
- * Where the file's name says nothing (`access.log`), the program that writes the format, or else the folder.
- */
+/** The start of the file's name. If that is generic, as `access.log` is, then the program or else the folder. */
 function nameInPath(path: string, program?: string): string {
   const [fileName = "", ...folders] = path.split(/[\\/]/).filter(Boolean).reverse();
   const project = projectOf(fileName);
   if (project && (!GENERIC_NAME.test(project) || TAGGED_FILE_NAME.test(fileName))) return project;
   const folder = folders.slice(0, 2).find((name) => !GENERIC_NAME.test(name));
   if (folder && /^(?:nginx|apache|httpd|tomcat)/i.test(folder)) return folder;
-  // Tomcat is seldom the name of a service, as nginx is.
+  // nginx is a service itself, but Tomcat only hosts one, so the folder is the better name.
   if (program === "tomcat" || /^(?:catalina|localhost)/.test(project)) return folder ?? "tomcat";
   return program ?? folder ?? (project || "unknown");
 }
 
-/** Who wrote a file, going by its path. `isContainer` says that its lines are in a container runtime's wrapper. */
+/** The service and pod that wrote a file, by its path. `isContainer` means that a runtime wrapped its lines. */
 export function originOfPath(path: string, program?: string, isContainer = false): Origin {
   const kubelet = originOfKubeletPath(path);
   if (kubelet) return kubelet;

@@ -17,7 +17,7 @@ const SHORT_NAMES = new Map([
   ["xff", "http_x_forwarded_for"],
 ]);
 
-/** What lies beyond is still in the original line. */
+/** Extras beyond this length are not made into fields, but remain in the original line. */
 const MAX_LENGTH = 20_000;
 const ITEM = /(?:([A-Za-z_][\w.-]{0,40})=)?(?:"([^"]*)"|\[([^\]]{0,1000})\]|([^\s,]+(?:(?:, ?| : )[^\s,]+){0,63}))/g;
 const ADDRESSES = /^(?:unix:|[\w.[\]:-]{1,100}:\d+(?:$|[, ]))/;
@@ -25,7 +25,7 @@ const SECONDS = /^(?:-, )*\d+\.\d+(?:(?:, ?| : )(?:-|\d+\.\d+))*$/;
 /** morgan's `:response-time ms`. Without its unit, such a number is nginx's, in seconds. */
 const MILLISECONDS = /(?<=^| )(\d+(?:\.\d+)?) ?ms(?= |$)/;
 
-/** What an unnamed value is, by its look and by what came before it. */
+/** Guesses the name of an unlabelled value, from its form and from the fields that came before it. */
 function guessName(value: string, fields: Fields): string | undefined {
   if (value.length > 2000) return undefined;
   if (SECONDS.test(value)) return ["request_time", "upstream_response_time"].find((name) => !(name in fields));
@@ -37,7 +37,7 @@ function guessName(value: string, fields: Fields): string | undefined {
   return statuses && "upstream_response_time" in fields ? "upstream_status" : undefined;
 }
 
-/** Whatever teams add after `combined`: `rt=0.012 urt="0.011" rid=...`, or bare times and an id. */
+/** The values that teams append to an access format: `rt=0.012 urt="0.011" rid=...`, or unlabelled times and ids. */
 export const ACCESS_EXTRAS: Variable = {
   name: "extras",
   store(fields, text) {

@@ -12,7 +12,7 @@ export function unescapeBytes(text: string): string {
     .replaceAll('\\"', '"');
 }
 
-/** Commas part the tries of one request; spaced colons part internal redirects. */
+/** A value for each upstream attempt. Commas separate retries, and ` : ` separates internal redirects. */
 const perAttempt = (item: string): string => `(?:${item})(?:(?:, | : )(?:${item})){0,63}`;
 const SECONDS = String.raw`-|\d+(?:\.\d+)?`;
 const COUNT = String.raw`-|\d+`;
@@ -42,9 +42,9 @@ const FREE_TEXT: Record<string, Partial<Variable>> = {
   http_referer: { usual: String.raw`(?:-|[a-z][a-z+.-]{1,20}://[^|]*|)(?:\||$)` },
 };
 
-/** An access log's variable, under the name that nginx gives it. */
+/** A variable of an access log. Tomcat's variables get nginx's names too, so that both are normalised alike. */
 export function accessVariable(name: string): Variable {
   const free = FREE_TEXT[name];
   if (!free) return { name, shape: SHAPES[name] };
-  return { name, loose: true, ...free, store: (fields, value) => void (fields[name] = unescapeBytes(value)) };
+  return { name, freeText: true, ...free, store: (fields, value) => void (fields[name] = unescapeBytes(value)) };
 }

@@ -2,17 +2,18 @@ import type { Fields } from "@/lib/event/event";
 import { Problem } from "@/lib/util/problem";
 import { escapeRegExp } from "@/lib/util/text";
 
+/** A placeholder in a program's log pattern, such as nginx's `$status` or logback's `%level`. */
 export interface Variable {
   name: string;
-  /** A pattern, with no capture groups, that every value fits. */
+  /** A regular expression, with no capture groups, that every value matches. */
   shape?: string;
   /** The program pads the value to at least this many characters. */
   width?: number;
-  /** The value may contain the text that follows it in the layout. */
-  loose?: boolean;
-  /** How a value usually looks, which shows where a loose variable before it ends. */
+  /** The value is free text, so it may contain the literal that follows it in the pattern. */
+  freeText?: boolean;
+  /** A regular expression for the usual value, which shows where a free-text variable before this one ends. */
   usual?: string;
-  /** How a loose value usually ends. */
+  /** A regular expression for the usual end of a free-text value. */
   ending?: string;
   /** Stores the value, where that is more than setting one field. */
   store?: (fields: Fields, value: string) => void;
@@ -23,7 +24,7 @@ export type LineParser = (line: string) => Fields | null;
 
 const SECTION_SEPARATOR = "^_^";
 
-/** Takes each run of spaces whole, whatever its length. */
+/** A regular expression for a literal in which each run of spaces may have any length. */
 const looselySpaced = (text: string): string => escapeRegExp(text).replace(/ +/g, " +(?! )");
 
 function variablePattern(
@@ -31,16 +32,16 @@ function variablePattern(
   group: number,
   literal: Token | undefined,
   next: Variable | undefined,
-  unended: string,
+  openEnded: string,
 ): string {
   // A look-ahead with a back-reference never backtracks, which keeps matching linear.
   const atomic = (pattern: string): string => `(?=(${pattern}))\\${group}`;
   const padded = variable.width ? `.{${variable.width}}` : "";
   if (variable.shape) return `(${variable.shape})`;
   if (typeof literal !== "string")
-    return atomic(padded + (variable.loose && (!literal || variable.name === "msg") ? ".*" : unended));
+    return atomic(padded + (variable.freeText && (!literal || variable.name === "msg") ? ".*" : openEnded));
   if (literal.startsWith('"')) return String.raw`([^"\\]*(?:\\.[^"\\]*)*)`;
-  if (!variable.loose) return `(${padded}[^${escapeRegExp(literal[0]!)}]*)`;
+  if (!variable.freeText) return `(${padded}[^${escapeRegExp(literal[0]!)}]*)`;
   const stop = escapeRegExp(literal.replace(/(?<=.) +$/, ""));
   const choices = [
     variable.ending && `.*?${variable.ending}(?=${stop})`,
@@ -61,19 +62,19 @@ type SectionParser = (text: string, fields: Fields) => boolean;
 
 function compileSection(tokens: Token[], trailing: Variable, separator: string): SectionParser {
   const variables = [...tokens.filter((token) => typeof token === "object"), trailing];
-  // What a value may hold where no text follows it. At the end of a domain, that includes spaces.
-  const unended = separator.includes(" ") ? String.raw`[^|\s]*` : "[^|]*";
-  const compile = (spell: (literal: string) => string): RegExp => {
+  // This matches a value that no literal follows. At the end of a section, such a value may contain spaces.
+  const openEnded = separator.includes(" ") ? String.raw`[^|\s]*` : "[^|]*";
+  const compile = (toRegExp: (literal: string) => string): RegExp => {
     let group = 0;
     const parts = tokens.map((token, index) => {
       const [literal, next] = [tokens[index + 1], tokens[index + 2]];
       if (typeof token === "object") {
         const following = typeof next === "object" ? next : undefined;
-        return variablePattern(token, ++group, literal, following, unended);
+        return variablePattern(token, ++group, literal, following, openEnded);
       }
       // A line that was cut short may lack its last quote, and one with an empty message its last space.
       if (token === '"' && !literal) return '(?:"|$)';
-      return token.endsWith(" ") && !next ? `(?:${spell(token)}|${spell(token.trimEnd())}$)` : spell(token);
+      return token.endsWith(" ") && !next ? `(?:${toRegExp(token)}|${toRegExp(token.trimEnd())}$)` : toRegExp(token);
     });
     return new RegExp(`^${parts.join("")}(?:${separator}(.*))?$`, "s");
   };
@@ -91,41 +92,41 @@ const trimBars = (text: string): string =>
   text.slice(text.startsWith("|") ? 1 : 0, text.endsWith("|") ? -1 : undefined);
 
 /**
- * Compiles a program's log pattern into a reader. In the house style, `^_^` parts a line into domains, each of
- * which may have gained fields at its end, so each is matched alone. `extras` takes what trails any other layout.
+ * Compiles a program's log pattern into a parser. `^_^` splits a pattern into sections, which are matched one by one,
+ * because each may have gained fields at its end. In a pattern without sections, `extras` takes any trailing text.
  */
 export function compilePattern(pattern: string, tokenise: (pattern: string) => Token[], extras: Variable): LineParser {
   if (tokenise(pattern).filter((token) => typeof token === "object").length < 2) {
     throw new Problem("bad_pattern", "The pattern needs at least two variables. Paste it as the program has it.");
   }
-  const domains = pattern.split(SECTION_SEPARATOR);
-  if (domains.length === 1) {
-    const read = compileSection(tokenise(pattern), extras, "[ |]");
+  const sections = pattern.split(SECTION_SEPARATOR);
+  if (sections.length === 1) {
+    const parse = compileSection(tokenise(pattern), extras, "[ |]");
     return (line) => {
       const fields: Fields = {};
-      return read(line, fields) ? fields : null;
+      return parse(line, fields) ? fields : null;
     };
   }
-  const readers = domains.map((domain, index) =>
-    compileSection(tokenise(trimBars(domain)), { name: `extra${index + 1}` }, String.raw`\|`),
+  const parsers = sections.map((section, index) =>
+    compileSection(tokenise(trimBars(section)), { name: `extra${index + 1}` }, String.raw`\|`),
   );
   return (line) => {
     if (!line.includes(SECTION_SEPARATOR)) return null;
     const fields: Fields = {};
     let start = 0;
-    for (let i = 0; i < readers.length; i++) {
-      const last = i === readers.length - 1;
+    for (let i = 0; i < parsers.length; i++) {
+      const last = i === parsers.length - 1;
       const end = last ? line.length : line.indexOf(SECTION_SEPARATOR, start);
       if (end < 0) return null;
       const text = line.slice(start, end);
-      if (!readers[i]!(last ? text.replace(/^\|/, "") : trimBars(text), fields)) return null;
+      if (!parsers[i]!(last ? text.replace(/^\|/, "") : trimBars(text), fields)) return null;
       start = end + SECTION_SEPARATOR.length;
     }
     return fields;
   };
 }
 
-/** Cuts a pattern into its literal text and what `toVariable` makes of each match of `placeholder`. */
+/** Splits a pattern into its literal text and the tokens that `toTokens` makes of each match of `placeholder`. */
 export function tokenise(pattern: string, placeholder: RegExp, toTokens: (match: RegExpExecArray) => Token[]): Token[] {
   const tokens: Token[] = [];
   const push = (token: Token): void => {

@@ -1,12 +1,12 @@
 import { Problem } from "@/lib/util/problem";
-import { PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/time/text";
+import { monthAbbreviation, PARTIAL_TIME_SHAPE, TIME_SHAPE } from "@/lib/time/text";
 import { escapeRegExp } from "@/lib/util/text";
 import type { Variable } from "./compile";
 
 const WORD = String.raw`[^\s\d,:/|-]{2,12}`;
 const ZONE = String.raw`Z|[+-]\d\d(?::?\d\d)?|[A-Z]{3,4}`;
 
-/** The part of a time that a run of one letter in Java's date patterns stands for, and its shape. */
+/** What a run of one letter in a Java date pattern stands for, and the regular expression that matches it. */
 function partOf(letters: string): [part: string, shape: string] {
   const digits = letters.length === 1 ? String.raw`\d\d?` : String.raw`\d\d`;
   const parts: Record<string, [string, string]> = {
@@ -27,30 +27,20 @@ function partOf(letters: string): [part: string, shape: string] {
   return part;
 }
 
-function formatTime({
-  year,
-  month,
-  name,
-  day,
-  hour,
-  minute,
-  second = "00",
-  fraction,
-  half,
-  zone,
-}: Record<string, string | undefined>): string {
-  const clock = `${hour}:${minute}:${second}${fraction ? `.${fraction}` : ""}${half ? ` ${half}` : ""}${zone ? ` ${zone}` : ""}`;
-  if (!day) return clock;
-  const monthName = name ?? "JanFebMarAprMayJunJulAugSepOctNovDec".slice(Number(month) * 3 - 3, Number(month) * 3);
-  if (!year) return `${monthName} ${day} ${clock}`;
+/** Rewrites the parts of a time in an unambiguous form that `parseTime` or `completeTime` accepts. */
+function formatTime(parts: Record<string, string | undefined>): string {
+  const { year, month, name, day, hour, minute, second = "00", fraction, half, zone } = parts;
+  const time = [`${hour}:${minute}:${second}${fraction ? `.${fraction}` : ""}`, half, zone].filter(Boolean).join(" ");
+  if (!day) return time;
+  if (!year) return `${name ?? monthAbbreviation(Number(month))} ${day} ${time}`;
   const fullYear = year.padStart(4, "20");
-  return name ? `${day} ${name} ${fullYear} ${clock}` : `${fullYear}-${month}-${day} ${clock}`;
+  return name ? `${day} ${name} ${fullYear} ${time}` : `${fullYear}-${month}-${day} ${time}`;
 }
 
-/** A time written by a Java date pattern. The pattern settles what the text may not, such as which number is the day. */
+/** A variable for a time in a Java date pattern. The pattern settles what the text may not, such as day or month. */
 export function timeVariable(name: string, pattern: string | undefined): Variable {
   const anyTime = { name, shape: `${TIME_SHAPE}|${PARTIAL_TIME_SHAPE}` };
-  // These are read rightly as they stand: no pattern, a named one such as ISO8601, and year-month-day.
+  // No rewriting is needed without a pattern, with a named one such as ISO8601, or with year-month-day.
   if (!pattern || /^[A-Z][A-Z\d_]{3,}$|^yyyy(\W)MM\1dd(?:\W|'T'|_)HH:mm:ss/.test(pattern)) {
     return /^UNIX/.test(pattern ?? "") ? { name, shape: String.raw`\d{10,13}` } : anyTime;
   }

@@ -5,7 +5,7 @@ import { compilePattern, tokenise, type LineParser, type Token, type Variable } 
 /** Any number of `key:value` or `key=value` pairs. */
 const PAIRS: Variable = {
   name: "pairs",
-  loose: true,
+  freeText: true,
   store(fields, text) {
     for (const pair of text.split(/(?:\||, | )(?=[\w.@-]{1,60}[:=](?!\/\/))/)) {
       const [, key = "pairs", value = pair] = /^([\w.@-]+)[:=](.*)$/s.exec(pair) ?? [];
@@ -20,23 +20,21 @@ const trimmed = (name: string, more?: Partial<Variable>): Variable => ({
   ...more,
 });
 
+/** Words that map to null write nothing on a record's first line. */
 const CONVERSION_WORDS: [RegExp, Variable | null][] = [
   [/^(?:p|le|level)$/, trimmed("level", { shape: "TRACE|DEBUG|INFO|WARN|ERROR|FATAL" })],
-  [/^(?:t|tn|thread|threadName)$/, trimmed("thread", { loose: true })],
+  [/^(?:t|tn|thread|threadName)$/, trimmed("thread", { freeText: true })],
   [/^(?:c|lo|logger|C|class)$/, trimmed("logger")],
   [/^(?:L|line)$/, { name: "line", shape: String.raw`-?\d+|\?` }],
   [/^(?:M|method)$/, { name: "function" }],
   [/^(?:F|file)$/, { name: "file" }],
-  [/^(?:m|msg|message)$/, { name: "msg", loose: true }],
+  [/^(?:m|msg|message)$/, { name: "msg", freeText: true }],
   [/^(?:x|NDC|marker|cn|contextName|l|location|T|tid|threadId|sn)$/, trimmed("context")],
   [/^(?:r|relative)$/, { name: "uptime_ms" }],
   [/^(?:pid|processId)$/, trimmed("pid", { shape: String.raw`\d+` })],
   [/^(?:X|mdc|kvp)$/, PAIRS],
   [/^(?:n|ex|exception|throwable|xEx|xException|wEx|rEx|nopex|xThrowable|rootException)$/, null],
 ];
-
-/** MDC keys under the names that the table of spellings knows. */
-const MDC_NAMES = new Map([["localIp", "local_ip"]]);
 
 /** `%-5level` pads on the right and `%5level` on the left. */
 function padded(variable: Variable, modifier: string): Variable {
@@ -52,7 +50,8 @@ function toTokens([text, modifier = "", word = "", argument]: RegExpExecArray): 
   if (/^(?:d|date)$/.test(word))
     return [timeVariable("time", argument?.replace(/^"(.*)".*$|, ?[A-Z]\w+(?:\/\w+)?$/, "$1"))];
   const key = /^(?:X|mdc)$/.test(word) ? argument?.split(":-")[0] : undefined;
-  if (key) return [padded(trimmed(MDC_NAMES.get(key) ?? key), modifier)];
+  // `local_ip` is an alias of the host, and `localIp` is not.
+  if (key) return [padded(trimmed(key === "localIp" ? "local_ip" : key), modifier)];
   const known = CONVERSION_WORDS.find(([names]) => names.test(word));
   if (!known) throw new Problem("bad_pattern", `${text} is not a conversion word that Spoor knows from logback.`);
   return known[1] ? [padded(known[1], modifier)] : [];
@@ -61,7 +60,7 @@ function toTokens([text, modifier = "", word = "", argument]: RegExpExecArray): 
 const COLOURED =
   /%(?:clr|highlight|(?:bold)?(?:[Bb]lack|[Rr]ed|[Gg]reen|[Yy]ellow|[Bb]lue|[Mm]agenta|[Cc]yan|[Ww]hite|[Gg]ray))\(((?:[^()\\]|\\.)*)\)(?:\{\w+\})?/g;
 
-/** Leaves only conversion words and text: colours are gone from a line before it is read, and properties take their defaults. */
+/** Drops colours, which are removed from lines before parsing, and replaces `${properties}` by their defaults. */
 function simplifyPattern(pasted: string): string {
   let pattern = (/<pattern>(.*)<\/pattern>/is.exec(pasted)?.[1] ?? pasted)
     .trim()
@@ -73,7 +72,7 @@ function simplifyPattern(pasted: string): string {
     .replaceAll("\\t", "\t");
 }
 
-/** A reader for a logback or log4j pattern. */
+/** Compiles a logback or log4j pattern. */
 export function compileLogbackPattern(pattern: string): LineParser {
   const placeholder = /%(-?\d*(?:\.-?\d+)?)([A-Za-z]+|%)(?:\{([^}]*)\})?(?:\{[^}]*\})*/g;
   return compilePattern(simplifyPattern(pattern), (text) => tokenise(text, placeholder, toTokens), { name: "extra" });

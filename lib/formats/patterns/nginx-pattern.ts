@@ -2,7 +2,7 @@ import { ACCESS_EXTRAS } from "./access-extras";
 import { accessVariable } from "./access-variables";
 import { compilePattern, tokenise, type LineParser } from "./compile";
 
-/** The pattern in a whole `log_format name '...' '...';`, or in its quoted strings alone. */
+/** Extracts the pattern from a whole `log_format name '...' '...';` directive, or from its quoted strings alone. */
 function patternIn(pasted: string): string {
   const strings = pasted.trim().replace(/^log_format\s+\S+\s+(?:escape=\w+\s+)?/, "");
   if (strings === pasted.trim() && !strings.startsWith("'")) return strings;
@@ -11,7 +11,7 @@ function patternIn(pasted: string): string {
   return joined.replace(/\\(["'\\t])/g, (_, char: string) => (char === "t" ? "\t" : char));
 }
 
-/** A reader for an nginx `log_format`. */
+/** Compiles an nginx `log_format`. */
 export function compileNginxPattern(pattern: string): LineParser {
   const tokens = (text: string) =>
     tokenise(text, /\$(?:\{(\w+)\}|(\w+))/g, (match) => [accessVariable((match[1] ?? match[2]!).toLowerCase())]);

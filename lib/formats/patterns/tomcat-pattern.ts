@@ -32,7 +32,7 @@ const PREFIXES: Record<string, string> = { i: "http_", o: "sent_http_", c: "cook
 
 const TIME_UNITS: Record<string, string> = { ms: "duration_ms", us: "duration_us", ns: "duration_ns" };
 const COMMON = '%h %l %u %t "%r" %s %b';
-const ALIASES = new Map([
+const NAMED_PATTERNS = new Map([
   ["common", COMMON],
   ["combined", `${COMMON} "%{Referer}i" "%{User-Agent}i"`],
 ]);
@@ -57,9 +57,9 @@ function toTokens([text, argument, code = ""]: RegExpExecArray): Token[] {
   return [accessVariable(name)];
 }
 
-/** A reader for the pattern of Tomcat's AccessLogValve, or the whole element. */
+/** Compiles the pattern of Tomcat's AccessLogValve, given alone or as the whole XML element. */
 export function compileTomcatPattern(pasted: string): LineParser {
   const attribute = (/\bpattern=(["'])(.*?)\1/s.exec(pasted)?.[2] ?? pasted).trim().replaceAll("&quot;", '"');
-  const pattern = ALIASES.get(attribute) ?? attribute;
+  const pattern = NAMED_PATTERNS.get(attribute) ?? attribute;
   return compilePattern(pattern, (text) => tokenise(text, /%>?(?:\{([^}]*)\})?([A-Za-z%])/g, toTokens), ACCESS_EXTRAS);
 }

@@ -3,15 +3,15 @@ import { parseJsonObject } from "@/lib/util/json";
 import { parseLine, withoutColours } from "../registry";
 import { unwrap, type Wrapper } from "../wrappers/unwrap";
 
-/** A place between two lines of a source. */
+/** A position between two lines of a source. */
 export interface LinePosition {
   /** How many lines come before. */
   line: number;
-  /** A hash of those lines, less the blank ones. */
+  /** A running hash of those lines, without the blank ones. */
   chain: string;
 }
 
-/** A line as its program wrote it, which may take several lines of the file. */
+/** A line as its program wrote it, which a wrapper or a pretty-printer may have spread over several of the file. */
 export interface Line {
   text: string;
   before: LinePosition;
@@ -25,7 +25,7 @@ const MAX_OBJECT_LINES = 20_000;
 
 export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 20);
 
-/** Joined files leave byte-order marks on lines, crashes leave zeros, and text copied from a page has no-break spaces. */
+/** Removes colours, byte-order marks of joined files, zero bytes left by crashes, and pasted no-break spaces. */
 function cleanLine(line: string): string {
   // eslint-disable-next-line no-control-regex -- these are what is removed
   if (!/[\0\u001b\u00a0\ufeff]/.test(line)) return line;
@@ -37,12 +37,12 @@ function positionAfter(before: LinePosition, text: string): LinePosition {
   return { line: before.line + 1, chain: trimmed ? digest(before.chain + trimmed) : before.chain };
 }
 
-/** The place after these lines, each of which ends in a line feed. Finding it takes far less than reading them. */
+/** The position after these lines, each of which ends in a line feed. This is far cheaper than parsing them. */
 export function positionAfterLines(before: LinePosition, lines: string): LinePosition {
   return lines
     .split("\n")
     .slice(0, -1)
-    .reduce((place, line) => positionAfter(place, cleanLine(line)), before);
+    .reduce((position, line) => positionAfter(position, cleanLine(line)), before);
 }
 
 /** Joins the parts of a line that a container runtime split, and the lines of a pretty-printed object. */
@@ -51,24 +51,24 @@ export class LineJoiner {
   private object: Line[] = [];
 
   constructor(
-    private place: LinePosition,
+    private position: LinePosition,
     private readonly emit: (line: Line) => void,
   ) {}
 
-  /** Where the lines begin that have not been passed on. */
-  get settled(): LinePosition {
-    return (this.object[0] ?? this.partial)?.before ?? this.place;
+  /** The position before the first line that has not been emitted yet. */
+  get emittedUpTo(): LinePosition {
+    return (this.object[0] ?? this.partial)?.before ?? this.position;
   }
 
   push(written: string): void {
-    const before = this.place;
+    const before = this.position;
     const text = cleanLine(written);
     const after = positionAfter(before, text);
-    this.place = after;
+    this.position = after;
     const wrapped = unwrap(text);
     if (!wrapped || this.partial?.wrapper?.channel !== wrapped.wrapper.channel || this.wasLeftUnfinished(wrapped.text))
       this.endPartial();
-    if (!wrapped) return this.gather({ text: text.trimEnd(), before, after });
+    if (!wrapped) return this.joinObject({ text: text.trimEnd(), before, after });
     const line = (this.partial ??= { text: "", before, after, wrapper: wrapped.wrapper });
     line.text += wrapped.text;
     line.after = after;
@@ -80,7 +80,7 @@ export class LineJoiner {
     this.releaseObject();
   }
 
-  /** Runtimes split only long lines. A short part that a new record follows is a line that its program never ended. */
+  /** Docker splits only long lines. A short part before a new record is a line that its program never ended. */
   private wasLeftUnfinished(next: string): boolean {
     if (!this.partial || this.partial.text.length >= MIN_SPLIT_LENGTH || this.partial.wrapper!.name !== "docker")
       return false;
@@ -94,16 +94,14 @@ export class LineJoiner {
     const text = withoutColours(line.text).trimEnd();
     // `docker compose logs --timestamps` puts one wrapper inside another.
     const inner = line.wrapper!.fields.time ? undefined : unwrap(text);
-    if (inner)
-      line.wrapper = {
-        ...line.wrapper!,
-        name: inner.wrapper.name,
-        fields: { ...inner.wrapper.fields, ...line.wrapper!.fields },
-      };
-    this.gather({ ...line, text: inner?.text ?? text });
+    if (inner) {
+      const fields = { ...inner.wrapper.fields, ...line.wrapper!.fields };
+      line.wrapper = { ...line.wrapper, name: inner.wrapper.name, fields };
+    }
+    this.joinObject({ ...line, text: inner?.text ?? text });
   }
 
-  private gather(line: Line): void {
+  private joinObject(line: Line): void {
     const { text } = line;
     const [first] = this.object;
     if (first && /^(?:\s|"|$)/.test(text) && this.object.length < MAX_OBJECT_LINES) return void this.object.push(line);

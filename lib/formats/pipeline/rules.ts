@@ -10,7 +10,7 @@ interface Settings {
   redaction: RedactionRules;
 }
 
-/** The configuration's zone, formats and redaction, compiled. */
+/** Compiles the settings that apply to every source. */
 export function compileParseRules({ tz, dateOrder, formats, redact, redaction }: Settings): ParseRules {
   return {
     zone: tz,

@@ -2,6 +2,7 @@ import type { HttpFields, NewEvent } from "@/lib/event/event";
 import type { Warning } from "@/lib/util/problem";
 import { Redactor } from "@/lib/event/redaction/redactor";
 import { parseTime } from "@/lib/time/parse";
+import { HOUR_MS } from "@/lib/time/units";
 import { continuesRecord } from "./continuation";
 import { plain } from "../registry";
 import { digest, LineJoiner, type Line, type LinePosition } from "./lines";
@@ -13,15 +14,15 @@ import { originOfPath } from "../origin/service-name";
 export interface SourceOptions extends ParseRules {
   /** The file's path, or another name for where the lines come from. */
   source: string;
-  /** The time of lines in a source that states none at all. */
+  /** Gives the time for a source in which no line has one. */
   fallbackTime: () => number;
-  /** The lines are arriving now, so one with no time is new even if the same text came before. */
+  /** The lines are arriving now, so a line with no time is a new event even if the same text came before. */
   live?: boolean;
-  /** Use the built-in rules, where no `redactor` is given. */
+  /** Redact by the built-in rules, if no `redactor` is given. */
   redact?: boolean;
 }
 
-/** All that a reader needs to go on from a place in a source. It holds no text of the lines. */
+/** The state that a parser needs to resume at a position in a source. It holds no text of the lines. */
 export interface Bookmark extends LinePosition {
   stream?: string;
   lastTime?: number;
@@ -37,22 +38,23 @@ interface OpenRecord {
   after: LinePosition;
 }
 
-const NEARLY_HALF_A_DAY_MS = 11.5 * 3_600_000;
+const NEARLY_HALF_A_DAY_MS = 11.5 * HOUR_MS;
 const MAX_UNDATED_EVENTS = 1000;
 const MAX_OPEN_REQUESTS = 1000;
+const NO_TIME_WARNING = "states no time that Spoor can read. Such lines take the time when the file was last written";
 
 let builtInRedactor: Redactor | undefined;
 
 /**
- * Turns the lines of one source into events, joining each stack trace to its first line.
- * An id is a hash of the record and all lines before it: the file's name and the redaction rules play no part.
+ * Turns the lines of one source into events: it unwraps them, joins them into records, and normalises each record. An
+ * event's id is a hash of its record and all lines before it, so neither the file's name nor redaction changes it.
  */
 export class SourceParser {
-  /** What was guessed, and how to settle it. */
+  /** Each says what was guessed and which setting settles it. */
   readonly warnings: Warning[] = [];
-  /** Some event took its time from the bookmark that the reader started with. */
+  /** Whether some event's time depends on the bookmark that the parser started from. */
   borrowedTime = false;
-  private timeIsOwn = false;
+  private hasSeenTime = false;
   private readonly rules: ParseRules;
   private readonly joiner: LineJoiner;
   private open: OpenRecord | undefined;
@@ -60,7 +62,7 @@ export class SourceParser {
   private lastTime: number | undefined;
   private lastWasCoarse: boolean | undefined;
   private position = 0;
-  /** Events from above the first stated time, which they will take. */
+  /** The events before the source's first stated time, which they wait for and then take. */
   private readonly undated: { event: NewEvent; before: LinePosition }[] = [];
   private readonly ready: NewEvent[] = [];
   private readonly origins = new Map<string, Origin>();
@@ -70,29 +72,20 @@ export class SourceParser {
     private readonly options: SourceOptions,
     from: Bookmark = { line: 0, chain: "" },
   ) {
-    this.rules = {
-      redactor: options.redact ? (builtInRedactor ??= new Redactor()) : undefined,
-      ...options,
-      near: this.near,
-      warn: this.warn,
-    };
-    this.joiner = new LineJoiner({ line: from.line, chain: from.chain }, (line) => this.read(line));
+    const redactor = options.redact ? (builtInRedactor ??= new Redactor()) : undefined;
+    this.rules = { redactor, ...options, near: this.near, warn: this.warn };
+    this.joiner = new LineJoiner({ line: from.line, chain: from.chain }, (line) => this.addLine(line));
     this.stream = from.stream;
     this.lastTime = from.lastTime;
     this.lastWasCoarse = from.coarse;
     this.openRequests = new Map(from.requests);
   }
 
-  /** The place after the last finished event. A reader that starts there gives the same further events as this one. */
+  /** The state after the last finished event. A parser that resumes there gives the same further events. */
   get bookmark(): Bookmark {
-    const place = (this.undated[0] ?? this.open)?.before ?? this.joiner.settled;
-    return {
-      ...place,
-      stream: this.stream,
-      lastTime: this.lastTime,
-      coarse: this.lastWasCoarse,
-      requests: [...this.openRequests],
-    };
+    const position = (this.undated[0] ?? this.open)?.before ?? this.joiner.emittedUpTo;
+    const { stream, lastTime, lastWasCoarse: coarse } = this;
+    return { ...position, stream, lastTime, coarse, requests: [...this.openRequests] };
   }
 
   push(line: string): void {
@@ -104,7 +97,7 @@ export class SourceParser {
     return this.ready.splice(0);
   }
 
-  /** Finishes the open record too: at the end of the source, or when it has gone quiet. */
+  /** Finishes the open record too. Call it at the end of the source, or when no line has come for a while. */
   flush(): NewEvent[] {
     this.joiner.flush();
     this.close();
@@ -112,7 +105,7 @@ export class SourceParser {
     return this.take();
   }
 
-  private read({ text, before, after, wrapper }: Line): void {
+  private addLine({ text, before, after, wrapper }: Line): void {
     const { open } = this;
     const record = text.trimStart() ? new LogRecord(text, this.rules, wrapper) : undefined;
     if (open && open.record.wrapper?.channel === wrapper?.channel && continuesRecord(open.record, text, record)) {
@@ -121,7 +114,7 @@ export class SourceParser {
     } else if (record) {
       this.close();
       this.open = { record, before, after };
-      const { format } = record.reading;
+      const { format } = record.parsed;
       if (!format.multiline && format !== plain) this.close();
     }
   }
@@ -134,14 +127,17 @@ export class SourceParser {
     return origin;
   }
 
-  /** A time of day alone belongs to the day in the file's name, or else to the day before the file was last written. */
-  private readonly near = (clockOnly: boolean): number => {
+  /**
+   * The time that completes a partial one: the last line's, the date in the file's name, or the file's own time. For a
+   * time of day alone, the file's time is moved back so that the result lies in the day before it.
+   */
+  private readonly near = (isTimeOfDay: boolean): number => {
     const { source, zone, fallbackTime } = this.options;
-    this.borrowedTime ||= !this.timeIsOwn;
+    this.borrowedTime ||= !this.hasSeenTime;
     if (this.lastTime !== undefined) return this.lastTime;
     const [, year, month, day] = /(20\d\d)-?(\d\d)-?(\d\d)[^/\\]*$/.exec(source) ?? [];
     return (
-      parseTime(`${year}-${month}-${day} 12:00:00`, zone) ?? fallbackTime() - (clockOnly ? NEARLY_HALF_A_DAY_MS : 0)
+      parseTime(`${year}-${month}-${day} 12:00:00`, zone) ?? fallbackTime() - (isTimeOfDay ? NEARLY_HALF_A_DAY_MS : 0)
     );
   };
 
@@ -161,8 +157,8 @@ export class SourceParser {
     if (namespace) finished.body.fields["kubernetes.namespace"] ??= namespace;
     this.markBorrowedTime(finished.body, finished.time);
     this.carryRequest(finished.body);
-    this.timeIsOwn ||= finished.time !== undefined;
-    this.borrowedTime ||= !this.timeIsOwn;
+    this.hasSeenTime ||= finished.time !== undefined;
+    this.borrowedTime ||= !this.hasSeenTime;
     this.lastTime = finished.time ?? this.lastTime;
     const event = eventOf(finished, {
       id: after.chain,
@@ -179,7 +175,9 @@ export class SourceParser {
     }
   }
 
-  /** A line with no time takes that of the line before. Only a bare stack is known to follow that line at once. */
+  /**
+   * A line with no time takes that of the line before, which is coarse. Only a stack trace is known to follow at once.
+   */
   private markBorrowedTime(body: EventBody, ownTime: number | undefined): void {
     const followsExactTime = body.error?.stack && !this.lastWasCoarse && this.lastTime !== undefined;
     if (ownTime === undefined && !followsExactTime) body.span = { ...body.span, coarse: true };
@@ -190,10 +188,7 @@ export class SourceParser {
     const time = statedTime ?? this.options.fallbackTime();
     if (statedTime === undefined && this.undated.length && !this.options.live) {
       this.position = this.undated[0]!.event.position;
-      this.warn(
-        "no_time",
-        "states no time that Spoor can read. Such lines take the time when the file was last written",
-      );
+      this.warn("no_time", NO_TIME_WARNING);
     }
     for (const { event } of this.undated.splice(0)) {
       const id = statedTime === undefined && this.options.live ? digest(event.id + time) : event.id;
@@ -201,7 +196,7 @@ export class SourceParser {
     }
   }
 
-  /** Fastify names the path only on a request's opening line. */
+  /** Fastify names the path only on a request's opening line, so it is carried over to the closing line. */
   private carryRequest(body: EventBody): void {
     if (!body.traceId) return;
     if (body.kind === "request-start" && body.http) {

@@ -1,6 +1,5 @@
-import type { Fields } from "@/lib/event/event";
 import type { Format } from "../format";
-import { setOnce } from "../extract/pairs";
+import { fieldsOfGroups } from "../extract/pairs";
 
 const LINE =
   /^\[([A-Z][a-z]{2} [A-Z][a-z]{2} [ \d]\d [\d:.]{8,15} \d{4})\] \[(?:([\w-]{0,40}):)?([a-z]{3,6})\d?\] (?:\[pid (\d+)(?::tid (\d+))?\] )?(?:\[client ([^\]]{1,60})\] )?(.*)$/s;
@@ -13,9 +12,6 @@ export const apacheError: Format = {
   multiline: true,
   parse(line) {
     const match = LINE.exec(line);
-    if (!match) return null;
-    const fields: Fields = {};
-    NAMES.forEach((name, index) => setOnce(fields, name, match[index + 1]));
-    return fields;
+    return match && fieldsOfGroups(NAMES, match.slice(1));
   },
 };

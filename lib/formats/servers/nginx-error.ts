@@ -4,7 +4,7 @@ import { unescapeBytes } from "../patterns/access-variables";
 
 const LINE = /^(\d{4}\/\d\d\/\d\d \d\d:\d\d:\d\d) \[([a-z]+)\] (\d+)#(\d+): (?:\*(\d+) )?(.*)$/s;
 const CONTEXT = /, (client|server|request|subrequest|upstream|host|referrer): (?:"([^"]*)"?|([^,]*))/g;
-// Renamed, since `server` and `host` are spellings of the machine's name.
+// These keys are renamed, because `server` and `host` would otherwise be taken for the machine's name.
 const NAMES: Record<string, string> = { server: "server_name", host: "http_host", referrer: "http_referer" };
 
 export const nginxError: Format = {

@@ -7,9 +7,9 @@ import { serviceOfContainer } from "../origin/pods";
 
 /** What a container runtime, syslog or a process manager put around a program's line. */
 export interface Wrapper {
-  /** The event's format, when no other reads the line inside. */
+  /** This becomes the event's format if the line inside is in no known format. */
   name: string;
-  /** They only fill the gaps in what the line itself says. */
+  /** These fields only fill the gaps in what the line itself says. */
   fields: Fields;
   /** Lines of different channels never belong to one record. */
   channel?: string;
@@ -18,7 +18,7 @@ export interface Wrapper {
 export interface Unwrapped {
   text: string;
   wrapper: Wrapper;
-  /** The rest of the line is in the next one. */
+  /** The runtime split a long line here, and the next line holds more of it. */
   partial?: boolean;
 }
 
@@ -47,17 +47,34 @@ function unwrapDocker(line: string): Unwrapped | undefined {
   return { text: log, partial, wrapper: { name: "docker", fields: flatten(rest), channel: String(rest.stream) } };
 }
 
+function unwrapCri(line: string): Unwrapped | undefined {
+  const [prefix, time = "", stream = "", flag] = CRI.exec(line) ?? [];
+  if (!prefix) return undefined;
+  const wrapper = { name: "cri", fields: { time, stream }, channel: stream };
+  return { text: line.slice(prefix.length), wrapper, partial: flag === "P" };
+}
+
+function unwrapContainerPrefix(line: string): Unwrapped | undefined {
+  const [prefix, composeService, pod, container, pm2App] = CONTAINER_PREFIX.exec(line) ?? [];
+  if (!prefix) return undefined;
+  const fields: Fields = { service: pod ? serviceOfContainer(pod, container) : (composeService ?? pm2App!) };
+  if (pod) fields.hostname = pod;
+  return { text: line.slice(prefix.length), wrapper: { name: "plain", fields, channel: prefix.trimEnd() } };
+}
+
+function unwrapTimestamp(line: string): Unwrapped | undefined {
+  const [prefix, kubectlTime, time = kubectlTime!] = TIMESTAMP_PREFIX.exec(line) ?? [];
+  return prefix ? { text: line.slice(prefix.length), wrapper: { name: "timestamped", fields: { time } } } : undefined;
+}
+
 function unwrapSyslog(line: string): Unwrapped | undefined {
   const match = SYSLOG.exec(line) ?? SYSLOG_5424.exec(line);
   if (!match) return undefined;
   const [, priority, time, hostname = "", service = "", pid] = match.map((part) => (part === "-" ? undefined : part));
-  // In "2026-01-31T10:00:00Z INFO app: started" the second word is no host.
-  if (
-    parseLevel(hostname) ||
-    parseLevel(service) ||
-    (!priority && !pid && /^\d/.test(time ?? "") && !/\.\d{6}[+-]/.test(time!))
-  )
-    return undefined;
+  // A line such as "2026-01-31T10:00:00Z INFO app: started" matches too, but is an application's.
+  if (parseLevel(hostname) || parseLevel(service)) return undefined;
+  // With an ISO time and no priority or pid, only rsyslog's microseconds and offset mark the line as syslog.
+  if (!priority && !pid && /^\d/.test(time ?? "") && !/\.\d{6}[+-]/.test(time!)) return undefined;
   const level = priority && SEVERITIES[Number(priority) % 8];
   const fields = compact({ time, hostname, service, pid, level }) as Fields;
   // rsyslog writes a line feed as #012 and a tab as #011.
@@ -65,32 +82,11 @@ function unwrapSyslog(line: string): Unwrapped | undefined {
   return { text, wrapper: { name: "syslog", fields, channel: `${hostname} ${service} ${pid}` } };
 }
 
-/** Most lines are in no wrapper, and this one test says so. */
+/** A quick test that rules out most lines, which have no wrapper. */
 const MAY_BE_WRAPPED = /^(?:\d{4}-\d\d-\d\d[T ][\d:.]{8,18}[Z+: -]|[<a-z]|[A-Z][a-z]{2} |\[pod|\d{1,3}\|)/;
 
 export function unwrap(line: string): Unwrapped | undefined {
   if (line.startsWith("{")) return unwrapDocker(line);
   if (!MAY_BE_WRAPPED.test(line)) return undefined;
-  const inside = (match: RegExpExecArray, wrapper: Wrapper, partial?: boolean): Unwrapped => ({
-    text: line.slice(match[0].length),
-    wrapper,
-    partial,
-  });
-  let match = CRI.exec(line);
-  if (match)
-    return inside(
-      match,
-      { name: "cri", fields: { time: match[1]!, stream: match[2]! }, channel: match[2] },
-      match[3] === "P",
-    );
-  if ((match = CONTAINER_PREFIX.exec(line))) {
-    const [, composed, pod, container, managed] = match;
-    const fields: Fields = pod
-      ? { service: serviceOfContainer(pod, container), hostname: pod }
-      : { service: composed ?? managed! };
-    return inside(match, { name: "plain", fields, channel: match[0].trimEnd() });
-  }
-  const syslog = unwrapSyslog(line);
-  if (syslog || !(match = TIMESTAMP_PREFIX.exec(line))) return syslog;
-  return inside(match, { name: "timestamped", fields: { time: match[1] ?? match[2]! } });
+  return unwrapCri(line) ?? unwrapContainerPrefix(line) ?? unwrapSyslog(line) ?? unwrapTimestamp(line);
 }

@@ -22,7 +22,7 @@ export function sampledFieldsOf({ documents }: DetectedLayout): FieldInfo[] {
 export function mappedFieldsOf({ layout, documents }: DetectedLayout): FieldInfo[] {
   // Parsing moves these into the event's message and stack, so they are not own fields.
   const moved = new Set(
-    documents.flatMap(({ roles, wrapped }) => [roles.message?.name, roles.stack?.name, wrapped?.field]),
+    documents.flatMap(({ sources, wrapped }) => [sources.message?.name, sources["error.stack"]?.name, wrapped?.field]),
   );
   const own = [...layout.fields.values()].filter(({ name }) => !moved.has(name) && !isOnlyCore(name));
   return own.map(({ name, kind }) => infoOf(name, kind === "number"));

@@ -1,7 +1,6 @@
 // Reports where the sampled documents hold each of the main core fields, for `/sources` and `spoor doctor`.
 import type { CoreField } from "@/lib/event/core-fields";
 import { valuesOf } from "@/lib/event/fields";
-import type { FieldRole } from "@/lib/event/field-aliases";
 import { groupBy } from "@/lib/util/collections";
 import type { DetectedFamily } from "../catalog/catalog";
 import type { DetectedLayout, DetectedPart } from "../detect/detect";
@@ -9,24 +8,16 @@ import type { ParsedDocument } from "../detect/document";
 import type { MappedField } from "../detect/layouts";
 import type { FieldChoice } from "./description";
 
-const byRoles =
-  (...wanted: FieldRole[]) =>
-  ({ roles }: ParsedDocument): string | undefined =>
-    wanted.map((role) => roles[role]?.name).find(Boolean);
-
-const serviceFieldOf = ({ roles, stored, pathField }: ParsedDocument): string | undefined =>
-  roles.service?.name ?? ("event.module" in stored ? "event.module" : pathField);
-
-/** Each row of the report: its label, the core field, and how to find the document's field that fed it. */
-const SHOWN_FACTS: [string, CoreField, (document: ParsedDocument) => string | undefined][] = [
-  ["time", "time", byRoles("end", "time")],
-  ["level", "level", byRoles("level")],
-  ["service", "service", serviceFieldOf],
-  ["request id", "traceId", byRoles("requestId", "traceId", "traceparent", "localRequestId", "correlationId")],
-  ["status", "status", ({ exchange }) => exchange.statusField],
-  ["route", "route", byRoles("route", "requestLine", "path")],
-  ["duration", "durationMs", ({ exchange }) => exchange.durationField],
-  ["stack", "error.stack", byRoles("stack")],
+/** Each row of the report: its label and its core field. */
+const SHOWN_FACTS: [string, CoreField][] = [
+  ["time", "time"],
+  ["level", "level"],
+  ["service", "service"],
+  ["request id", "traceId"],
+  ["status", "status"],
+  ["route", "route"],
+  ["duration", "durationMs"],
+  ["stack", "error.stack"],
 ];
 
 const DERIVED: Partial<Record<CoreField, string>> = { level: "the status or stack", service: "the index's name" };
@@ -50,9 +41,9 @@ function choiceOf(
   { layout, guessedUnits }: DetectedLayout,
   part: DetectedPart,
   document: ParsedDocument,
-  [fact, field, sourceOf]: (typeof SHOWN_FACTS)[number],
+  [fact, field]: (typeof SHOWN_FACTS)[number],
 ): FieldChoice | [] {
-  const { event, stored, wrapped, exchange } = document;
+  const { event, stored, wrapped, sources } = document;
   const [value] = valuesOf(event, field);
   if (value === undefined || Number.isNaN(value)) return [];
   const example = (
@@ -61,11 +52,8 @@ function choiceOf(
   const found = { fact, documents: 1, example: example.slice(0, MAX_EXAMPLE_LENGTH) };
   if (field === "service" && family.rule?.service)
     return { ...found, from: "spoor.yaml", evidence: "set for these indices", computed: true };
-  const name = sourceOf(document);
-  const unit =
-    field === "durationMs" &&
-    exchange.durationUnit &&
-    `in ${exchange.durationUnit}${guessedUnits.has(name ?? "") ? " (guessed)" : ""}`;
+  const { name, unit: durationUnit } = sources[field] ?? {};
+  const unit = durationUnit && `in ${durationUnit}${guessedUnits.has(name ?? "") ? " (guessed)" : ""}`;
   if (name === undefined || !(name in stored)) {
     const derived = name === undefined ? DERIVED[field] : undefined;
     const from = derived ?? (wrapped ? `the line in ${wrapped.field}` : (name?.split(".")[0] ?? "the message"));
@@ -76,7 +64,7 @@ function choiceOf(
   const mapped = layout.fields.get(name);
   const rewritten =
     (name === document.pathField && "from the file's name") ||
-    (field === "route" && !document.roles.route && "with ids taken out");
+    (field === "route" && name === sources.path?.name && "with ids taken out");
   const evidence = [typeOf(mapped), unit, rewritten, configured].filter(Boolean).join(", ");
   const computed = mapped?.exactPath !== undefined && isComputed(part, field, mapped.exactPath);
   return { ...found, from: name, evidence, computed };

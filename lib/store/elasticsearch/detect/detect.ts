@@ -1,25 +1,26 @@
-// Works out how one layout's documents are read and searched, from its mapping and a sample.
+// Works out how one layout's documents are parsed and searched, from its mapping and a sample.
 import type { IndexRule } from "@/lib/config/cluster";
 import type { Warning } from "@/lib/util/problem";
-import type { DurationUnit } from "@/lib/event/field-aliases";
-import type { Hit, SearchTarget, Searcher } from "../connection/searcher";
-import type { Dataset, NumericField } from "../plan/dataset";
+import type { AliasTable, DurationUnit } from "@/lib/event/field-aliases";
+import type { Hit, Searcher } from "../connection/searcher";
+import type { Dataset, NumericField, TimeField } from "../plan/dataset";
 import { ALL, and, NONE, terms } from "../plan/dsl";
-import { coreFieldBindings, type PartSample } from "./bindings/core-fields";
+import { isDate } from "../plan/translate";
+import { coreFieldBindings, type Bindings } from "./bindings/core-fields";
 import { OFFSET_FIELDS, parseDocument, type FamilyRules, type ParsedDocument } from "./document";
 import { Translator } from "./translate/translator";
 import type { Layout } from "./layouts";
-import { docValueOf, partsOf, timeFieldWithLag, type LayoutPart } from "./parts";
+import { partsOf, timeFieldWithLag, type PartSample } from "./parts";
 import { fetchIndexedValues, distinctHits, sampleEach, takeSample } from "./sample";
 import { LayoutFields } from "./layout-fields";
-import { guessUnits, statedUnits, withUnits } from "./units";
+import { chooseUnits, withUnits } from "./units";
 import { verifyBindings } from "./verify";
 
 export interface DetectedPart {
   dataset: Dataset;
   unparsed: boolean;
   documents: ParsedDocument[];
-  /** Each sampled document's clock less its own time. */
+  /** For each sampled document, its indexed time minus its line's own time, in milliseconds. */
   lags: number[];
 }
 
@@ -32,10 +33,10 @@ export interface DetectedLayout {
 }
 
 export interface DetectionInput {
-  /** Tells the layout from the others of its family. */
+  /** Distinguishes the layout from the others of its family. */
   id: string;
   layout: Layout;
-  rules: FamilyRules & Required<Pick<FamilyRules, "aliases">>;
+  rules: FamilyRules & { aliases: AliasTable };
   rule?: IndexRule;
 }
 
@@ -46,114 +47,84 @@ function unitWarnings(family: string, guessed: Map<string, DurationUnit>): Warni
   }));
 }
 
-function arrivalOf(
-  mapping: LayoutFields,
-  documents: ParsedDocument[],
-  timeField: NumericField | undefined,
-): NumericField | undefined {
-  const stamps = mapping.named("event.ingested", "@timestamp");
-  const stamp = stamps.find(
-    ({ name, kind }) => kind === "date" && documents.length && documents.every(({ stored }) => name in stored),
-  );
-  return stamp ? { type: "number", path: stamp.name, mapped: stamp.mapped, scale: 1 } : timeField;
+/** The field that says when a document reached the cluster, if every sampled document has one. */
+function arrivalFieldOf({ mapping, documents }: PartSample): NumericField | undefined {
+  const isInAll = (name: string): boolean => documents.length > 0 && documents.every(({ stored }) => name in stored);
+  const field = mapping
+    .named("event.ingested", "@timestamp")
+    .find(({ name, kind }) => kind === "date" && isInAll(name));
+  return field && { type: "number", path: field.name, mapped: field.mapped, scale: 1 };
 }
 
-async function datasetOf(
-  searcher: Searcher,
-  searched: SearchTarget,
-  subject: DetectionInput,
-  part: LayoutPart,
-  sample: PartSample,
-  lags: number[],
-) {
-  const { mapping, rules, documents } = sample;
-  const timeField = timeFieldWithLag(part, lags, subject.rule?.shippingDelay);
-  const bindings = await verifyBindings(
-    searcher,
-    searched,
-    documents.length ? coreFieldBindings(sample, part.unparsed) : {},
-    sample,
-  );
+/** The members of a dataset that say how its documents are ordered, searched and parsed. */
+function accessorsOf(sample: PartSample, bindings: Bindings, timeField: TimeField | undefined) {
   if (timeField && !timeField.lagMs) bindings.time = { cases: [{ when: ALL, indexed: timeField }], unknown: NONE };
-  const translator = new Translator(sample, bindings, part.unparsed);
-  const offset = mapping.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
-  const parse = (hit: Hit): ReturnType<Dataset["parse"]> => {
-    const { event } = parseDocument(hit, rules);
-    // The cluster may understand a time that Spoor does not.
-    if (Number.isNaN(event.time))
-      event.time = timeField ? Math.floor(Number(hit.sort?.at(offset ? -3 : -2)) * timeField.scale) : 0;
-    return event;
-  };
+  const translator = new Translator(sample, bindings);
+  const offset = sample.mapping.named(...OFFSET_FIELDS).find(({ mapped }) => mapped === "long");
   return {
-    ...searched,
-    id: `${subject.id} ${part.id}`,
     timeField,
-    // `_seq_no` survives merges and is the same on replicas, as `_doc` is not. `_id` would fill the cluster's heap.
+    // Unlike `_doc`, `_seq_no` survives merges and is the same on replicas. Sorting by `_id` would fill the heap.
     tieBreakers: [...(offset ? [offset.name] : []), "_seq_no"],
-    arrival: arrivalOf(mapping, documents, timeField),
+    arrival: arrivalFieldOf(sample) ?? timeField,
     bindingOf: (field) => translator.bindingOf(field),
     translate: (leaf) => translator.translate(leaf),
-    parse,
-    redact: (text) => rules.redactor?.text(text) ?? text,
+    parse(hit) {
+      const { event } = parseDocument(hit, sample.rules);
+      // The cluster may understand a time that Spoor does not. It is in the sort values, before the tie-breakers.
+      if (Number.isNaN(event.time))
+        event.time = timeField ? Math.floor(Number(hit.sort?.at(offset ? -3 : -2)) * timeField.scale) : 0;
+      return event;
+    },
+    redact: (text) => sample.rules.redactor?.text(text) ?? text,
   } satisfies Partial<Dataset>;
 }
 
-export async function detectLayout(searcher: Searcher, subject: DetectionInput): Promise<DetectedLayout> {
-  const { layout, rule } = subject;
-  const searched = { name: subject.rules.family, targets: layout.targets };
-  const scope = layout.only ? terms("_index", layout.only) : ALL;
-  const { hits: sampled, values } = await takeSample(
-    searcher,
-    searched,
-    scope,
-    new LayoutFields(layout, subject.rules.aliases),
-  );
+const parseSample = (hits: Hit[], rules: FamilyRules): ParsedDocument[] =>
+  hits.map((hit) => parseDocument(hit, { ...rules, withSources: true }));
 
-  const guessedUnits = guessUnits(sampled.map((hit) => parseDocument(hit, subject.rules)));
-  const stated = rule ? statedUnits(rule, guessedUnits) : new Map<string, DurationUnit>();
-  const units = new Map([...guessedUnits, ...stated]);
-  for (const name of stated.keys()) guessedUnits.delete(name);
-  const rules = { ...subject.rules, aliases: withUnits(subject.rules.aliases, units) };
+export async function detectLayout(searcher: Searcher, input: DetectionInput): Promise<DetectedLayout> {
+  const { id, layout, rule } = input;
+  const target = { name: input.rules.family, targets: layout.targets };
+  const scope = layout.only ? terms("_index", layout.only) : ALL;
+  const first = await takeSample(searcher, target, scope, new LayoutFields(layout, input.rules.aliases));
+
+  const { units, guessedUnits } = chooseUnits(parseSample(first.hits, input.rules), rule);
+  const rules = { ...input.rules, aliases: withUnits(input.rules.aliases, units) };
   const mapping = new LayoutFields(layout, rules.aliases);
-  const parts = partsOf(
-    mapping,
-    sampled.map((hit) => parseDocument(hit, rules)),
-  );
-  const hits = distinctHits([
-    ...sampled,
-    ...(await sampleEach(
-      searcher,
-      searched,
-      parts.map((part) => and(scope, part.scope)),
-    )),
-  ]);
-  const documents = hits.map((hit) => parseDocument(hit, rules));
-  const timeFields = new Map(
-    parts.flatMap(({ timeField }) => (timeField ? [[timeField.path, docValueOf(timeField)] as const] : [])),
-  );
-  const indexOf = await fetchIndexedValues(
-    searcher,
-    searched,
-    hits,
-    parts.map((part) => part.scope),
-    [...timeFields.values()],
-  );
+  const parts = partsOf(mapping, parseSample(first.hits, rules)).map((part) => ({
+    ...part,
+    scope: and(scope, part.scope),
+  }));
+
+  // Each part is sampled too, and the cluster then says which part each document is in and what time it indexed.
+  const scopes = parts.map((part) => part.scope);
+  const hits = distinctHits([...first.hits, ...(await sampleEach(searcher, target, scopes))]);
+  const documents = parseSample(hits, rules);
+  const timeFields = [...new Set(parts.flatMap(({ timeField }) => timeField ?? []))];
+  const docValues = timeFields.map((field) => ({
+    field: field.path,
+    format: isDate(field) ? "epoch_millis" : undefined,
+  }));
+  const indexedOf = await fetchIndexedValues(searcher, target, hits, scopes, docValues);
+
   const detected = parts.map(async (part): Promise<DetectedPart> => {
-    const own = documents.filter(({ hit }) => indexOf(hit).matches(part.scope));
-    const { timeField, unparsed } = part;
-    const lags = own.flatMap(({ hit, time }) =>
-      timeField
-        ? Math.floor(Number(indexOf(hit).valueAt(timeField.path)) * timeField.scale + 0.001) - (time ?? NaN)
-        : [],
-    );
-    const known = lags.filter((lag) => !Number.isNaN(lag));
+    const { timeField, unparsed, scope } = part;
+    const own = documents.filter(({ hit }) => indexedOf(hit).matches(scope));
+    const sample = { ...part, mapping, rules, documents: own, values: first.values };
+    // The 0.001 undoes binary rounding of a scaled fraction.
+    const lagOf = ({ hit, time = NaN }: ParsedDocument): number =>
+      timeField ? Math.floor(Number(indexedOf(hit).valueAt(timeField.path)) * timeField.scale + 0.001) - time : NaN;
+    const lags = own.map(lagOf).filter((lag) => !Number.isNaN(lag));
+    const bindings = await verifyBindings(searcher, target, own.length ? coreFieldBindings(sample) : {}, sample);
     const dataset: Dataset = {
-      ...(await datasetOf(searcher, searched, subject, part, { mapping, rules, documents: own, values }, known)),
-      key: JSON.stringify([subject.id, [...units]]),
-      scope: and(scope, part.scope),
+      ...target,
+      ...accessorsOf(sample, bindings, timeFieldWithLag(part, lags, rule?.shippingDelay)),
+      id: `${id} ${part.id}`,
+      key: JSON.stringify([id, [...units]]),
+      scope,
       fieldWarnings: { durationMs: unitWarnings(rules.family, guessedUnits) },
     };
-    return { dataset, unparsed, documents: own, lags: known };
+    return { dataset, unparsed, documents: own, lags };
   });
   return { layout, parts: await Promise.all(detected), documents, guessedUnits };
 }

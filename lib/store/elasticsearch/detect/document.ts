@@ -1,8 +1,9 @@
-// Reads a document of somebody else's index, with the same code that reads a line of a file.
+// Parses a document of an existing index, with the same normaliser as a line of a file.
 import { REDACTED_FIELD, PLAIN_FORMAT, type Fields, type LogEvent } from "@/lib/event/event";
 import { numberOf } from "@/lib/util/numbers";
 import { flatten } from "@/lib/event/flatten";
-import { type Redactor } from "@/lib/event/redaction/redactor";
+import type { FieldSources } from "@/lib/formats/normalise/roles";
+import type { Redactor } from "@/lib/event/redaction/redactor";
 import { normaliseDocument, type DocumentRules, type NormalisedDocument } from "@/lib/formats/wrappers/document";
 import { serviceOfIndex } from "@/lib/formats/origin/service-name";
 import type { Hit } from "../connection/searcher";
@@ -11,15 +12,17 @@ import { eventIdOf } from "../read/search-after";
 export interface FamilyRules extends DocumentRules {
   family: string;
   redactor?: Redactor;
-  /** Holds a hash of the stack that the team computes itself. */
+  /** The field that holds the team's own hash of an error, which replaces Spoor's. */
   hashField?: string;
 }
 
-export interface ParsedDocument extends NormalisedDocument {
+export interface ParsedDocument extends Pick<NormalisedDocument, "time" | "wrapped" | "pathField"> {
   hit: Hit;
-  /** As the index has them, secrets and all. */
+  /** The fields of `_source`, flattened and not redacted. */
   stored: Fields;
   event: LogEvent;
+  /** Empty unless the rules ask for it. */
+  sources: FieldSources;
 }
 
 export const OFFSET_FIELDS = ["log.offset", "offset"];
@@ -43,10 +46,10 @@ export function parseDocument(hit: Hit, rules: FamilyRules): ParsedDocument {
   const { family, redactor, hashField } = rules;
   const stored = flatten(hit._source ?? {});
   const found = new Set<string>();
-  // Before it is read, as at ingest, so that routes and error groups come out the same.
+  // Redaction comes first, as it does at ingest, so that routes and error groups come out the same.
   const fields = redactor ? redactFields(stored, redactor, found) : { ...stored };
-  const read = normaliseDocument(fields, rules, (program) => serviceOfIndex(family, program));
-  const { body, wrapped, roles, pathField } = read;
+  const normalised = normaliseDocument(fields, rules, (program) => serviceOfIndex(family, program));
+  const { body, time, wrapped, roles, pathField, sources = {} } = normalised;
   let raw = wrapped?.line ?? JSON.stringify(hit._source ?? {});
   if (redactor && wrapped) raw = redactor.namedFields(body.fields, raw, found);
   else if (redactor && found.size) raw = redactor.namedFields({ ...stored }, redactor.text(raw));
@@ -54,14 +57,14 @@ export function parseDocument(hit: Hit, rules: FamilyRules): ParsedDocument {
   if (pathField && !wrapped && !roles.level && !roles.status) body.format = PLAIN_FORMAT;
   if (body.error && hashField && body.fields[hashField]) body.error.hash = String(body.fields[hashField]);
   const offset = numberOf(stored[OFFSET_FIELDS[0]!] ?? stored[OFFSET_FIELDS[1]!]);
-  const arrival = numberOf(hit.sort?.at(-1)) ?? 0;
+  const seqNo = numberOf(hit.sort?.at(-1)) ?? 0;
   const event: LogEvent = Object.assign(body, {
     id: eventIdOf(hit),
-    time: read.time ?? NaN,
+    time: time ?? NaN,
     raw,
     source: pathField ? String(fields[pathField]) : family,
-    position: offset ?? arrival,
-    sequence: offset ?? nanosOf(roles.time?.value) ?? arrival,
+    position: offset ?? seqNo,
+    sequence: offset ?? nanosOf(roles.time?.value) ?? seqNo,
   });
-  return { ...read, hit, stored, event };
+  return { hit, stored, event, time, sources, wrapped, pathField };
 }

@@ -5,9 +5,10 @@ import { valuesOf } from "@/lib/event/fields";
 import type { SearchTarget, Searcher } from "../connection/searcher";
 import type { IndexedField } from "../plan/dataset";
 import { ALL, exists, NONE, type Query } from "../plan/dsl";
-import type { Bindings, PartSample } from "./bindings/core-fields";
+import type { Bindings } from "./bindings/core-fields";
 import type { ParsedDocument } from "./document";
-import { alsoUnknownWhen } from "./bindings/builders";
+import { alsoUnknownWhen } from "./bindings/combine";
+import type { PartSample } from "./parts";
 import { fetchIndexedValues, type IndexedValues } from "./sample";
 
 function indexedValueOf(indexed: IndexedField, values: IndexedValues): Scalar | undefined {
