@@ -65,7 +65,7 @@ function ExceptionItem({ exception, role, hashed }: { exception: Exception; role
 /** A stack's cause chain, with the application's frames open and the rest folded. */
 export function StackView({ stack, markHashed }: { stack: string; markHashed?: boolean }) {
   const chain = useMemo(() => parseStack(stack), [stack]);
-  const hashed = new Set(markHashed ? groupingOf(chain).links.flatMap(({ frames }) => frames) : []);
+  const hashed = new Set(markHashed ? groupingOf(chain).exceptions.flatMap(({ frames }) => frames) : []);
   const root = chain.findLast(({ suppressed }) => !suppressed);
   const roleOf = (exception: Exception): string =>
     exception.suppressed ? "Suppressed" : exception === root ? "Root cause" : "Caused by";

@@ -4,19 +4,18 @@ import { lazy, Suspense, useEffect, useState } from "react";
 import { useCanEdit } from "@/components/ui/session";
 import { notify } from "@/components/ui/toast";
 import { droppedFiles } from "./dropped-files";
-import { useUploads } from "./uploads";
-import { useUpload } from "./use-upload";
+import { useUpload, useUploads } from "./uploads";
 
 const UploadTray = lazy(() => import("./upload-tray"));
 
-/** Takes files that are dropped on any page, and shows how every upload goes. */
+/** Uploads files that are dropped on any page, and shows the progress of every upload. */
 export function DropAnywhere() {
   const [canEdit, uploads, upload] = [useCanEdit(), useUploads(), useUpload()];
   const [over, setOver] = useState(false);
 
   useEffect(() => {
     if (!canEdit) return;
-    // Entering a child fires before leaving its parent, so the two are counted.
+    // `dragenter` on a child fires before `dragleave` on its parent, so the depth is counted.
     let depth = 0;
     function onDrag(event: DragEvent): void {
       if (!event.dataTransfer?.types.includes("Files")) return;

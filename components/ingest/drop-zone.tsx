@@ -1,9 +1,9 @@
 "use client";
 import { Upload } from "lucide-react";
 import { useCanEdit } from "@/components/ui/session";
-import { useUpload } from "./use-upload";
+import { useUpload } from "./uploads";
 
-/** Invites a drop, which `DropAnywhere` takes, and opens the file chooser. */
+/** Opens the file chooser on a click. Drops are handled by `DropAnywhere`. */
 export function DropZone() {
   const upload = useUpload();
   if (!useCanEdit()) return null;
@@ -13,7 +13,9 @@ export function DropZone() {
       <span className="font-medium">
         Drop log files or folders, or <span className="text-accent">choose files</span>
       </span>
-      <span className="text-xs text-muted">Plain or gzip. Spoor works out the format, and stores no line twice.</span>
+      <span className="text-xs text-muted">
+        Plain or gzip. Spoor detects the format, and skips lines that it has stored before.
+      </span>
       <input
         type="file"
         multiple

@@ -15,7 +15,7 @@ async function filesIn(entry: FileSystemEntry): Promise<NamedFile[]> {
   }
 }
 
-/** The files of a drop, with those in its folders. Call it during the event, after which the browser hides them. */
+/** The files of a drop, with those in its folders. Call it within the event handler: the browser empties `items` afterwards. */
 export async function droppedFiles({ items }: DataTransfer): Promise<NamedFile[]> {
   const lists = [...items].map((item) => {
     const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];

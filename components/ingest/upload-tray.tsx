@@ -3,6 +3,7 @@ import { IconButton, LinkButton } from "@/components/ui/button";
 import { countOf, formatBytes } from "@/components/ui/numbers";
 import { withParams } from "@/components/ui/urls";
 import { describeSummary } from "@/lib/ingest/summary-text";
+import { sumOf } from "@/lib/util/collections";
 import { dismissFinished, isUnderWay, type Upload } from "./uploads";
 
 function UploadRow({ upload }: { upload: Upload }) {
@@ -49,11 +50,11 @@ function UploadRow({ upload }: { upload: Upload }) {
   );
 }
 
-/** Each file's progress, then what was read from it. */
+/** Shows each file's progress, and then its summary. */
 export default function UploadTray({ uploads }: { uploads: Upload[] }) {
   const waiting = uploads.filter(isUnderWay).length;
   const loaded = uploads.flatMap(({ summary }) => (summary?.events ? summary : []));
-  const events = loaded.reduce((sum, summary) => sum + summary.events, 0);
+  const events = sumOf(loaded, (summary) => summary.events);
   const from = Math.min(...loaded.map((summary) => summary.from!));
   const to = Math.max(...loaded.map((summary) => summary.to!)) + 1;
   const outcome = events ? `Loaded ${countOf(events, "event")}` : "Nothing was loaded";

@@ -1,6 +1,9 @@
-import { useSyncExternalStore } from "react";
-import { withParams } from "@/components/ui/urls";
-import type { SourceSummary } from "@/lib/ingest/ingest";
+import { useQueryClient } from "@tanstack/react-query";
+import { useRouter } from "next/navigation";
+import { useCallback, useSyncExternalStore } from "react";
+import { apiUrl, type ApiResponse } from "@/components/ui/api";
+
+type UploadSummary = ApiResponse<"/api/ingest", "POST">;
 
 export interface Upload {
   key: number;
@@ -8,13 +11,13 @@ export interface Upload {
   size: number;
   /** The share of the file that has been sent; absent while it waits its turn. */
   sent?: number;
-  summary?: SourceSummary;
+  summary?: UploadSummary;
   failure?: string;
   cancel(): void;
 }
 
 export interface NamedFile {
-  /** With its folders, which can name the service. */
+  /** The path within the dropped folder, which can name the service. */
   name: string;
   file: File;
 }
@@ -25,6 +28,7 @@ let queue = Promise.resolve();
 let nextKey = 0;
 const listeners = new Set<() => void>();
 const NONE: Upload[] = [];
+const [currentUploads, serverUploads] = [() => uploads, () => NONE];
 
 function publish(next: Upload[]): void {
   uploads = next;
@@ -37,30 +41,22 @@ function subscribe(listener: () => void): () => void {
 }
 
 export const isUnderWay = ({ summary, failure }: Upload): boolean => !summary && !failure;
-export const useUploads = (): Upload[] =>
-  useSyncExternalStore(
-    subscribe,
-    () => uploads,
-    () => NONE,
-  );
+export const useUploads = (): Upload[] => useSyncExternalStore(subscribe, currentUploads, serverUploads);
 export const dismissFinished = (): void => publish(uploads.filter(isUnderWay));
 
-/** `fetch` cannot tell how much it has sent. The server reads as it stores, so sending shows the real progress. */
-function send(
-  { name, file }: NamedFile,
-  request: XMLHttpRequest,
-  update: (change: Partial<Upload>) => void,
-): Promise<void> {
-  return new Promise((resolve) => {
-    request.open("POST", withParams("/api/ingest", { source: name, modified: file.lastModified }));
+/** Uses XMLHttpRequest, since `fetch` reports no upload progress. The server stores as it reads, so that is the real progress. */
+function send({ name, file }: NamedFile, request: XMLHttpRequest, update: (change: Partial<Upload>) => void) {
+  return new Promise<void>((resolve) => {
+    request.open("POST", apiUrl("/api/ingest", { source: name, modified: file.lastModified }));
     request.setRequestHeader("content-type", "application/octet-stream");
     request.responseType = "json";
     request.upload.onprogress = ({ loaded, total }) => update({ sent: total ? loaded / total : 1 });
-    request.onerror = () => update({ failure: "The upload broke off. Drop the file again: no line is stored twice." });
+    request.onerror = () =>
+      update({ failure: "The upload was interrupted. Drop the file again: no line is stored twice." });
     request.onload = () => {
-      const answer = request.response as (SourceSummary & { error?: { message: string } }) | null;
-      if (request.status === 200 && answer) update({ summary: answer });
-      else update({ failure: answer?.error?.message ?? `The server answered ${request.status}.` });
+      const body = request.response as (UploadSummary & { error?: { message: string } }) | null;
+      if (request.status === 200 && body) update({ summary: body });
+      else update({ failure: body?.error?.message ?? `The server answered ${request.status}.` });
     };
     request.onloadend = () => resolve();
     update({ sent: 0 });
@@ -69,7 +65,7 @@ function send(
 }
 
 /** Sends the files one after another. Resolves when the last is stored. */
-export function upload(files: NamedFile[]): Promise<void> {
+function upload(files: NamedFile[]): Promise<void> {
   const added = files.map((named): Upload => {
     const [key, request] = [nextKey++, new XMLHttpRequest()];
     const update = (change: Partial<Upload>): void =>
@@ -85,4 +81,18 @@ export function upload(files: NamedFile[]): Promise<void> {
   });
   publish([...uploads, ...added]);
   return queue;
+}
+
+/** Uploads files, then reloads what is on screen. */
+export function useUpload(): (files: NamedFile[]) => Promise<void> {
+  const [client, router] = [useQueryClient(), useRouter()];
+  return useCallback(
+    async (files) => {
+      await upload(files);
+      // The first upload also ends the demo, and the demo's banner is rendered on the server.
+      router.refresh();
+      await client.invalidateQueries();
+    },
+    [client, router],
+  );
 }

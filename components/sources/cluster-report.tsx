@@ -1,12 +1,12 @@
 import { Badge, type Tone } from "@/components/ui/badges";
 import { countOf } from "@/components/ui/numbers";
-import type { ClusterDescription } from "@/lib/sources/cluster";
+import type { Cluster } from "@/lib/sources/cluster";
 import { FamilyReport } from "./family-report";
 
 const HEALTH_TONES: Record<string, Tone> = { green: "ok", yellow: "warn", red: "danger" };
 
-function Health({ health }: Pick<ClusterDescription, "health">) {
-  if (!health) return <span className="text-faint">This user may not see the cluster’s health</span>;
+function Health({ health }: Pick<Cluster, "health">) {
+  if (!health) return <span className="text-faint">Spoor’s Elasticsearch user may not read the cluster’s health</span>;
   return (
     <>
       <Badge tone={HEALTH_TONES[health.status]}>{health.status}</Badge>
@@ -16,7 +16,7 @@ function Health({ health }: Pick<ClusterDescription, "health">) {
   );
 }
 
-export function ClusterReport({ cluster }: { cluster: ClusterDescription }) {
+export function ClusterReport({ cluster }: { cluster: Cluster }) {
   const { label, server, health, families, skipped } = cluster;
   return (
     <>

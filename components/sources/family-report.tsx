@@ -3,18 +3,18 @@ import { Time } from "@/components/time/time";
 import { Badge } from "@/components/ui/badges";
 import { Notice } from "@/components/ui/notice";
 import { countOf } from "@/components/ui/numbers";
-import type { Choice, FamilyDescription } from "@/lib/sources/cluster";
+import type { Family } from "@/lib/sources/cluster";
 
-function ChoiceTable({ choices, sampled }: { choices: Choice[]; sampled: number }) {
+function ChoiceTable({ choices, sampled }: Pick<Family, "choices" | "sampled">) {
   return (
     <table className="data-table">
       <thead>
         <tr>
-          <th>Fact</th>
-          <th>From</th>
+          <th>Field</th>
+          <th>Taken from</th>
           <th className="max-md:hidden">Example</th>
           <th className="number max-sm:hidden">In sample</th>
-          <th title="What the cluster cannot filter and group by, Spoor reads from the documents.">Counted by</th>
+          <th title="Where the cluster cannot filter and group by a field, Spoor scans the documents.">Counted by</th>
         </tr>
       </thead>
       <tbody>
@@ -43,7 +43,7 @@ function ChoiceTable({ choices, sampled }: { choices: Choice[]; sampled: number 
   );
 }
 
-export function FamilyReport({ family, open }: { family: FamilyDescription; open: boolean }) {
+export function FamilyReport({ family, open }: { family: Family; open: boolean }) {
   const { name, kind, indices, writtenBySpoor, documents, newest, formats, choices, sampled, sample, advice } = family;
   return (
     <details open={open} className="group border-t">

@@ -15,7 +15,7 @@ function Change({ advice: { title, effect, fix, config }, service }: { advice: A
         <div className="flex items-start gap-2 rounded-md bg-raised py-1 pr-1 pl-2">
           <pre className="min-w-0 flex-1 py-1 font-mono text-xs wrap-anywhere whitespace-pre-wrap">
             {config.split("\n").map((line) => (
-              // The hanging indent tells a line that wraps from the next one.
+              // The hanging indent shows where a long line has wrapped.
               <code key={line} className="block pl-4 -indent-4">
                 {line}
               </code>

@@ -3,13 +3,9 @@ import { DropZone } from "@/components/ingest/drop-zone";
 import { AutoRefresh } from "@/components/time/auto-refresh";
 import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
-import { useApi } from "@/components/ui/untyped-api";
+import { useApi } from "@/components/ui/api";
 import { Page } from "@/components/ui/page";
 import { QueryPanel } from "@/components/ui/panel";
-import type { ClusterAnswer } from "@/lib/sources/cluster";
-import type { ServiceAdvice } from "@/lib/sources/gaps";
-import type { Leaks } from "@/lib/sources/leaks";
-import type { Volumes } from "@/lib/sources/volume";
 import { ClusterReport } from "./cluster-report";
 import { GapList } from "./gap-list";
 import { LeakList } from "./leak-list";
@@ -17,15 +13,15 @@ import { VolumeTable } from "./volume-table";
 
 interface SourcesPageProps {
   onCluster: boolean;
-  /** Whether this Spoor stores lines that it is given. */
+  /** Whether this Spoor stores uploaded files. */
   takesUploads: boolean;
 }
 
 export function SourcesPage({ onCluster, takesUploads }: SourcesPageProps) {
   const range = useTimeRange();
-  const volumes = useApi<Volumes & { services: ServiceAdvice[] }>("/api/sources", range.params);
-  const leaks = useApi<Leaks>("/api/sources/secrets", range.params);
-  const detected = useApi<ClusterAnswer>("/api/sources/cluster", onCluster && {});
+  const volumes = useApi("/api/sources", range.params);
+  const leaks = useApi("/api/sources/secrets", range.params);
+  const detected = useApi("/api/sources/cluster", onCluster && {});
   return (
     <Page
       title="Sources"
@@ -38,7 +34,7 @@ export function SourcesPage({ onCluster, takesUploads }: SourcesPageProps) {
     >
       <MovedRangeNotice />
       {onCluster && (
-        <QueryPanel title="Indices" note="What Spoor detected in each" query={detected} height={160}>
+        <QueryPanel title="Indices" note="The fields that Spoor detected in each" query={detected} height={160}>
           {({ cluster }) => cluster && <ClusterReport cluster={cluster} />}
         </QueryPanel>
       )}
@@ -48,7 +44,7 @@ export function SourcesPage({ onCluster, takesUploads }: SourcesPageProps) {
       </QueryPanel>
       <QueryPanel
         title="What the logs lack"
-        note="Open a service for the configuration that adds it."
+        note="Open a service to see the configuration that fills its gaps."
         query={volumes}
         quiet
       >
@@ -56,10 +52,10 @@ export function SourcesPage({ onCluster, takesUploads }: SourcesPageProps) {
       </QueryPanel>
       <QueryPanel
         title="Secrets in the logs"
-        note="Spoor hides them. Only the service can stop writing them."
+        note="Spoor redacts them. Only the service can stop writing them."
         query={leaks}
       >
-        {(answer) => <LeakList {...answer} range={range} />}
+        {(response) => <LeakList {...response} range={range} />}
       </QueryPanel>
     </Page>
   );

@@ -63,7 +63,10 @@ export function VolumeTable({ sources, range }: { sources: SourceVolume[]; range
           <th className="max-md:hidden">Formats</th>
           <th className="max-lg:hidden">Over time</th>
           <th className="number">Events</th>
-          <th className="number" title="Lines that no format reads. They are kept, and found by their words.">
+          <th
+            className="number"
+            title="Lines that match no known format. They are stored as plain text, and can be searched."
+          >
             Unread
           </th>
           <th className="number">Newest</th>

@@ -9,8 +9,8 @@ export const traitSchema = z.object({ label: z.string(), value: z.string() });
 type Trait = z.infer<typeof traitSchema>;
 
 function sharedByStack({ error, service }: LogEvent): Trait[] {
-  const { links, byService } = groupingOf(parseStack(error!.stack!));
-  const parts = links.flatMap(({ type, code, frames, reason }, index) => [
+  const { exceptions, byService } = groupingOf(parseStack(error!.stack!));
+  const parts = exceptions.flatMap(({ type, code, frames, reason }, index) => [
     { label: index ? "Caused by" : "Type", value: [type, code].filter(Boolean).join(" ") },
     { label: "Thrown in", value: frames.map((frame) => frame.name).join(" ← ") },
     { label: "Message", value: reason ?? "" },

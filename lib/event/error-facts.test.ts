@@ -59,7 +59,7 @@ test("frames that could be any program's are grouped for each service, and other
   }
 });
 
-test("version 1 hashes never change, since links and triage hold them", () => {
+test("version 1 hashes never change, since links and triage refer to them", () => {
   const message =
     "Order 17 of 'Ana' (ORD-9, key=v) to 10.0.0.1:80 via https://a.test/b failed at 2026-03-04T10:00:00Z after 30ms";
   expect([hashOf(java(PLACE)), hashOf(node("pay (/a/pay.js:3:1)")), errorFactsOf({ ...line, message }, {}).hash])
@@ -104,7 +104,7 @@ test.each([
   ]);
 });
 
-test("a message is parted from the stack that follows it", () => {
+test("a message is split from the stack that follows it", () => {
   expect(splitStack(`Error: could not pay\n${java(PLACE)}`)).toEqual({
     message: "Error: could not pay",
     stack: java(PLACE),

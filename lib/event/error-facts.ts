@@ -7,6 +7,7 @@ import { isFailureLevel } from "./levels";
 import { parseStack } from "./stacks/parse";
 import { templateOf } from "./message-template";
 
+/** What a line itself says about its error. */
 export interface StatedError {
   type?: string;
   message?: string;
@@ -30,7 +31,7 @@ function statusFacts({ service, kind, http }: Context, stack: string | undefined
   return hashedFacts("status", `${service}|${message}`, { type: `HTTP ${http?.status}`, message, stack });
 }
 
-/** The error on an event, with its group; undefined for a line that reports none. */
+/** An event's error, with the hash of its group. Undefined for a line that reports no error. */
 export function errorFactsOf(event: Context, stated: StatedError): ErrorFields | undefined {
   const failedStatus = (event.http?.status ?? 0) >= 500;
   const chain = stated.stack ? parseStack(stated.stack) : [];
@@ -38,7 +39,7 @@ export function errorFactsOf(event: Context, stated: StatedError): ErrorFields |
   const type = outer?.type && outer.type !== "Error" ? outer.type : (stated.type ?? outer?.type);
   const message = (outer?.message || stated.message)?.slice(0, 2000);
   if (chain.some((exception) => exception.frames.length)) {
-    // pino-http invents an Error for every 5xx; its stack shows the logger, not a fault.
+    // pino-http invents an Error for every 5xx; its stack is the logger's own, and says nothing of the cause.
     const invented = failedStatus && /^failed with status code \d+$/.test(message ?? "");
     if (invented) return statusFacts(event, stated.stack);
     return hashedFacts("stack", stackSignature(chain, event.service), { type, message, stack: stated.stack });
@@ -47,7 +48,7 @@ export function errorFactsOf(event: Context, stated: StatedError): ErrorFields |
   if (failedStatus && event.kind && !type && !message) return statusFacts(event, undefined);
   const text = message || event.message.slice(0, 2000);
   const signature = [event.service, type, templateOf(text)].join("|");
-  // The named exception only gives the title. The hash is of the whole text, as links and triage expect.
+  // An exception that the text names gives only the title. Version 1 of the hash is of the whole text.
   const named = type ? undefined : exceptionNamedIn(text);
   return hashedFacts("message", signature, {
     type: named?.type ?? type,

@@ -1,14 +1,14 @@
 const QUALIFIED_NAME = String.raw`(?:[a-z]\w{0,40}\.){1,20}(?:[A-Z][\w$]{0,120})?(?:Exception|Error)(?:\$[A-Z]\w{0,60})?`;
-/** With no package, `[HandleError]` or `TimeoutError count` may be any name, so more is asked of the place. */
+/** Without a package, `[HandleError]` or `TimeoutError count` may be any name, so the text around it must fit too. */
 const UNQUALIFIED_NAME = String.raw`[A-Z]\w{1,80}(?:Exception|Error)(?=: | \[\w+\]: )|(?<!\[)[A-Z]\w{1,80}Exception`;
 const EXCEPTION = new RegExp(
   String.raw`(?<![\w$.@/])(${QUALIFIED_NAME}|${UNQUALIFIED_NAME})(?![\w$]|\.\w)(?:(?: \[\w+\])?: )?`,
   "g",
 );
-/** What stands before a cause. A Java exception that is made from another begins its message with the other's name. */
+/** The text before a cause. A bare colon counts, since a Java wrapper's message begins with the name of its cause. */
 const BEFORE_CAUSE = /(?:nested exception is|caused by:?|cause:|:) ?\[?$/i;
 
-/** Drops the end of the sentence that the exception stood in, as in Tomcat's `[...] with root cause`. */
+/** Cuts the text at a bracket that it did not open, as in Tomcat's `[...] with root cause`. */
 function withinBrackets(text: string): string {
   let depth = 0;
   for (const { 0: bracket, index } of text.matchAll(/[[\]]/g)) {
@@ -32,7 +32,7 @@ export function exceptionNamedIn(text: string): { type: string; message?: string
 const UUID = String.raw`[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}`;
 const ID = new RegExp(String.raw`${UUID}|[\da-f]{16,}|\b[0-7][\dA-HJKMNP-TV-Z]{25}\b`, "gi");
 
-/** A message as the title of many events: without the UUIDs, ULIDs and long hexadecimal ids of one of them. */
+/** Replaces UUIDs, ULIDs and long hexadecimal ids, so that one event's message can be the title of its group. */
 export function withoutIds(message: string): string {
   return message.replace(ID, (id) => (/\d/.test(id) ? "<id>" : id));
 }

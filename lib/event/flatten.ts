@@ -1,21 +1,21 @@
 import type { Fields, Scalar } from "./event";
 
 const MAX_DEPTH = 20;
-/** Without a limit, one long key above many short ones would be copied into each. */
+/** Without a limit, a long parent key would be copied into the name of each of its children. */
 const MAX_NAME_LENGTH = 256;
 const MAX_CACHED_NAMES = 20_000;
 export const TOO_DEEP = "[nested too deeply: see the original line]";
 
 const dottedNames = new Map<string, Map<string, string>>();
-let remembered = 0;
+let cachedCount = 0;
 
-/** A name that is joined anew for each line must be hashed anew too. */
+/** Joined names are cached, because V8 would have to hash a newly joined string for every line. */
 function dotted(parent: string, key: string): string {
   const known = dottedNames.get(parent)?.get(key);
   if (known !== undefined) return known;
   const name = `${parent}.${key}`;
   if (name.length > MAX_NAME_LENGTH) return name.slice(0, MAX_NAME_LENGTH);
-  if (++remembered % MAX_CACHED_NAMES === 0) dottedNames.clear();
+  if (++cachedCount % MAX_CACHED_NAMES === 0) dottedNames.clear();
   dottedNames.set(parent, (dottedNames.get(parent) ?? new Map<string, string>()).set(key, name));
   return name;
 }
@@ -36,7 +36,7 @@ function visit(fields: Fields, name: string, value: unknown, depth: number, inAr
   else for (const key in value) visit(fields, dotted(name, key), value[key as keyof object], depth + 1, inArray);
 }
 
-/** Flattens JSON to dotted names. Values under an array of objects gather under one name, as in Elasticsearch. */
+/** Flattens JSON to dotted names. Values under an array of objects are collected under one name, as in Elasticsearch. */
 export function flatten(document: object): Fields {
   const fields: Fields = {};
   for (const key in document) {

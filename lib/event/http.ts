@@ -1,9 +1,9 @@
 const MAX_SEGMENTS = 8;
 
-/** A copy that does not keep alive the megabyte of text that it was cut from. */
+/** Copies a substring, which in V8 would otherwise keep alive the whole chunk that it was cut from. */
 const detached = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
 
-/** Words with a few digits (`v2`, `oauth2`, `s3`, `i18n`) name a thing; anything else with a digit is an id. */
+/** Words with a few digits (`v2`, `oauth2`, `s3`, `i18n`) are literal segments; anything else with a digit is an id. */
 function isId(segment: string): boolean {
   if (segment.length > 40 || /[@%]|\[redacted/.test(segment)) return true;
   if (!/\d/.test(segment))
@@ -14,7 +14,7 @@ function isId(segment: string): boolean {
 const MAX_CACHED_SEGMENTS = 5000;
 const literalSegments = new Set<string>();
 
-/** The same few names make up most paths. */
+/** Cached, since the same few segments make up most paths. */
 function isLiteralSegment(segment: string): boolean {
   if (literalSegments.has(segment)) return true;
   if (/^\d+$/.test(segment) || isId(segment)) return false;
@@ -23,7 +23,7 @@ function isLiteralSegment(segment: string): boolean {
   return true;
 }
 
-/** A path with its ids taken out: `/orders/42?x=1` gives `/orders/:id`. */
+/** A path with placeholders for its ids: `/orders/42?x=1` gives `/orders/:id`. */
 export function routeOf(path: string): string {
   const query = path.search(/[?#;]/);
   const end = query < 0 ? path.length : query;
@@ -57,8 +57,7 @@ export function decodePercents(text: string): string {
   });
 }
 
+const WEBDAV_METHODS = "PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK";
 export const HTTP_METHODS = new Set(
-  "GET HEAD POST PUT PATCH DELETE OPTIONS CONNECT TRACE PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK PURGE".split(
-    " ",
-  ),
+  `GET HEAD POST PUT PATCH DELETE OPTIONS CONNECT TRACE ${WEBDAV_METHODS} PURGE`.split(" "),
 );

@@ -1,4 +1,4 @@
-/** FNV-1a of an id, whatever its case. The embedded store keeps these on disk, so it must never change. */
+/** The FNV-1a hash of an id in lower case. The embedded store keeps these on disk, so it must never change. */
 export function hashOfId(id: string): number {
   const lower = id.toLowerCase();
   let key = 0x811c9dc5;

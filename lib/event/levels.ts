@@ -12,7 +12,7 @@ export const LEVEL_LABELS: Record<Level, string[]> = {
 
 const BY_LABEL = new Map(LEVELS.flatMap((level) => LEVEL_LABELS[level].map((label) => [label, level] as const)));
 
-/** Reads a label, or a number on the scale of bunyan and pino (10 to 60). */
+/** Parses a label, or a number on the scale of bunyan and pino (10 to 60). */
 export function parseLevel(value: unknown): Level | undefined {
   if (typeof value === "string") {
     return BY_LABEL.get(value.trim().toLowerCase()) ?? (/^\d\d$/.test(value) ? parseLevel(Number(value)) : undefined);

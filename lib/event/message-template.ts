@@ -13,7 +13,7 @@ const VARIABLE_PARTS: [RegExp, string][] = [
   [/(?<![\w-])(?=[\w-]*\d)[\w-]+/g, "<id>"],
 ];
 
-/** A message with its ids, numbers and quoted values taken out, so that its repeats look alike. */
+/** Replaces a message's ids, numbers and quoted values with placeholders, so that its repeats are equal. */
 export function templateOf(message: string): string {
   const lines = message
     .slice(0, 2000)

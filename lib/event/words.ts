@@ -1,4 +1,6 @@
+import { CORE_NAMES, type CoreField } from "./core-fields";
 import { REDACTED_FIELD, type LogEvent } from "./event";
+import { coreValueOf } from "./fields";
 import { decodePercents } from "./http";
 
 /** Scripts written without spaces: each character is a word. The syntax suits JavaScript and RE2 alike. */
@@ -49,19 +51,27 @@ export function splitWords(text: string): string[] {
   return toWords(text).split(" ").filter(Boolean);
 }
 
-/** What a search with no field looks through: a text line as written, or a JSON line's values. */
+/** The core fields that Spoor derives or that a line keeps as own fields too, and then those that `searchTexts` adds by name. */
+// prettier-ignore
+const NOT_ADDED: CoreField[] = [
+  "id", "time", "otherId", "spanId", "pid", "thread", "kind", "route", "error.hash", "format", "source",
+  "service", "message", "error.stack", "error.type", "error.message",
+];
+const SEARCHED_FIELDS = CORE_NAMES.filter((name) => !NOT_ADDED.includes(name));
+
+/** The texts in which a search with no field looks: a text line as it was written, or a JSON line's values. */
 export function searchTexts(event: Omit<LogEvent, "sequence">): string[] {
   const texts = [event.service];
   const add = (...values: unknown[]): void => {
     for (const value of values) if (value !== undefined) texts.push(typeof value === "string" ? value : String(value));
   };
   if (event.raw === "" || event.raw.startsWith("{")) {
-    add(event.message, event.error?.stack, event.level, event.host, event.traceId, event.correlationId);
-    add(event.user, event.version, event.http?.method, event.http?.path, event.http?.status, event.durationMs);
+    add(event.message, event.error?.stack);
+    for (const name of SEARCHED_FIELDS) add(coreValueOf(event, name));
     // An error that is only a status has Spoor's own wording, which is not on the line.
     const error = event.error?.basis === "status" ? undefined : event.error;
     add(error?.type, error?.message);
-    // A cluster holds the one as a date, in which no word can be found. The other is not on the line.
+    // A cluster cannot find words in `@timestamp`, which is a date there, and the list of redactions is not on the line.
     for (const name in event.fields) if (name !== "@timestamp" && name !== REDACTED_FIELD) add(event.fields[name]);
   } else {
     add(event.raw);

@@ -1,7 +1,8 @@
+import { formatInteger } from "@/lib/util/text";
 import type { SourceSummary } from "./ingest";
 
 export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  `${formatInteger(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Such as "2,500 events (nginx-pipe), 3 unread lines kept as plain text". */
 export function describeSummary({ formats, events, duplicates, unread, resumedAt }: SourceSummary): string {
@@ -9,7 +10,7 @@ export function describeSummary({ formats, events, duplicates, unread, resumedAt
   return [
     counted(events, "event") + (names.length ? ` (${names.join(", ")})` : ""),
     unread ? `${counted(unread, "unread line")} kept as plain text` : events && "no unread lines",
-    duplicates && `${duplicates === events ? "all" : duplicates.toLocaleString("en-US")} stored before`,
+    duplicates && `${duplicates === events ? "all" : formatInteger(duplicates)} stored before`,
     resumedAt && `after ${counted(resumedAt, "line")} stored before`,
   ]
     .filter(Boolean)

@@ -1,14 +1,14 @@
+import { z } from "zod";
 import type { Logger } from "./loggers";
 
-/** What a service can be made to write. */
+/** What a change of configuration can add to a service's logs. `link` is an id in common with the entry point. */
 export type Addition = "requestLine" | "ids" | "link";
 
-export interface Fix {
-  /** What to do, in words. */
-  fix: string;
-  /** The lines to paste. */
-  config?: string;
-}
+export const fixSchema = z.object({
+  fix: z.string().describe("What to do, in words"),
+  config: z.string().optional().describe("The lines to paste"),
+});
+type Fix = z.infer<typeof fixSchema>;
 
 const GENERIC_FIXES: Record<Addition, Fix> = {
   requestLine: {
@@ -26,7 +26,7 @@ const GENERIC_FIXES: Record<Addition, Fix> = {
 };
 
 const NGINX: Fix = {
-  fix: "In nginx.conf. The last line, which hands the id to your services, goes beside each proxy_pass.",
+  fix: "Add these to nginx.conf. Put the last line beside each proxy_pass: it passes the id to your services.",
   config: [
     `log_format timed '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent" request_id=$request_id request_time=$request_time msec=$msec';`,
     "access_log /var/log/nginx/access.log timed;",
@@ -34,7 +34,7 @@ const NGINX: Fix = {
   ].join("\n"),
 };
 
-/** The unit of `%D` changed with Tomcat 10, and the begin and end settle it. The file's own name says nothing of the service. */
+/** Logs the begin and end, since the unit of `%D` changed in Tomcat 10, and the service, which the file's name does not give. */
 function tomcatPattern(service: string): string {
   const named = /^[\w.-]+$/.test(service) ? ` service=${service}` : "";
   return `%h %l %u %t "%r" %s %b time_taken=%D begin_ms=%{begin:msec}t end_ms=%{end:msec}t request_id=%{X-Request-ID}i traceparent=%{traceparent}i${named}`;
@@ -58,7 +58,7 @@ const WINSTON_CHILD: Fix = {
 };
 
 const NESTJS_PINO: Fix = {
-  fix: "Nest's own logger knows no request. Use nestjs-pino: the first line goes in the root module's imports, the second in main.ts.",
+  fix: "Nest's own logger has no request context. Use nestjs-pino: the first line goes in the root module's imports, the second in main.ts.",
   config: `LoggerModule.forRoot({ pinoHttp: { ${PINO_OPTIONS} } }),\napp.useLogger(app.get(Logger));`,
 };
 
@@ -78,7 +78,7 @@ const FIXES: Record<Logger, (service: string) => Partial<Record<Addition, Fix>>>
       config: "org.springframework.boot:spring-boot-starter-actuator\nio.micrometer:micrometer-tracing-bridge-brave",
     },
     link: {
-      fix: "Have the tracer log the X-Request-ID header, in application.properties. The first service that a request reaches is enough.",
+      fix: "Have the tracer log the X-Request-ID header, in application.properties. Only the first service that a request reaches needs this.",
       config: [
         "management.tracing.baggage.remote-fields=X-Request-ID",
         "management.tracing.baggage.correlation.fields=X-Request-ID",
@@ -98,7 +98,7 @@ const FIXES: Record<Logger, (service: string) => Partial<Record<Addition, Fix>>>
   Nest: () => ({ requestLine: NESTJS_PINO, ids: NESTJS_PINO }),
 };
 
-/** How the first of a service's loggers that can write this is made to, or else general words. */
+/** The fix for the first of the service's loggers that has one, or else generic advice. */
 export function fixFor(addition: Addition, loggers: Logger[], service: string): Fix {
   return loggers.map((logger) => FIXES[logger](service)[addition]).find(Boolean) ?? GENERIC_FIXES[addition];
 }

@@ -98,12 +98,12 @@ test.each([
     [],
     [["requestIds"], ["status", "durations"]],
   ],
-])("%s is told what it lacks, once for each change", async (_, files, loggers, gaps) => {
+])("%s gets one piece of advice for each change that it needs", async (_, files, loggers, gaps) => {
   const [found, ...others] = await advise(files);
   expect([found.loggers, found.advice.map((one) => one.gaps), others]).toEqual([loggers, gaps, []]);
 });
 
-test("services whose tracer's ids never meet the proxy's are told so", async () => {
+test("services that share no id with the proxy get advice to link them", async () => {
   const files = {
     "access.log": proxy,
     "cart.log": lines((n) => traced(n, "c")),

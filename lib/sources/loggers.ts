@@ -1,6 +1,8 @@
+import { z } from "zod";
 import type { LogEvent } from "@/lib/event/event";
 
-export type Logger = "nginx" | "Spring Boot" | "Tomcat" | "morgan" | "pino" | "winston" | "Nest";
+export const loggerSchema = z.enum(["nginx", "Spring Boot", "Tomcat", "morgan", "pino", "winston", "Nest"]);
+export type Logger = z.infer<typeof loggerSchema>;
 
 const NODE_FRAME = /^\s+at .*(?:\.[cm]?[jt]s|node:[\w/]+):\d+:\d+\)?$/m;
 
@@ -25,7 +27,7 @@ const isNode = (line: LogEvent): boolean =>
 const isTomcat = ({ format, span }: LogEvent): boolean =>
   format === "tomcat-pipe" || /\d-exec-\d+$/.test(span?.thread ?? "");
 
-/** The programs that evidently write these lines of one service. One that writes request lines comes first. */
+/** The loggers that wrote these lines of one service, as far as they show. One that writes request lines comes first. */
 export function loggersOf(lines: LogEvent[]): Logger[] {
   const has = (name: string): boolean => lines.some(({ format }) => format === name);
   if (lines.some(({ format }) => format.startsWith("nginx"))) return ["nginx"];

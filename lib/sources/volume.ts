@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { PLAIN_FORMAT } from "@/lib/event/event";
 import { bucketEdges } from "@/lib/time/buckets";
 import { ALWAYS, equals } from "@/lib/query/condition";
@@ -5,30 +6,23 @@ import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange } from "@/lib/store/select";
 
-/** A file, or an index whose documents name no file. */
-export interface SourceVolume {
-  source: string;
-  /** Busiest first, as `formats` is. */
-  services: string[];
-  formats: string[];
-  events: number;
-  /** Of those, the lines that no format reads. */
-  unread: number;
-  /** ISO. */
-  newest: string;
-  trend: number[];
-}
-
-export interface Volumes {
-  sources: SourceVolume[];
-}
+export const sourceVolumeSchema = z.object({
+  source: z.string().describe("A file, or an index whose documents name no file"),
+  services: z.array(z.string()).describe("Most events first"),
+  formats: z.array(z.string()).describe("Most events first"),
+  events: z.number(),
+  unread: z.number().describe("How many of the events matched no format"),
+  newest: z.string().describe("The ISO time of the newest event"),
+  trend: z.array(z.number()).describe("The number of events in each time bucket of the range"),
+});
+export type SourceVolume = z.infer<typeof sourceVolumeSchema>;
 
 const MAX_SOURCES = 200;
 const MAX_NAMES = 8;
 const TREND_BUCKETS = 30;
 
 /** What each source holds in the range, largest first. */
-export async function readVolumes(reader: StoreReader, asked: TimeRange, zone: string): Promise<Volumes> {
+export async function readVolumes(reader: StoreReader, asked: TimeRange, zone: string): Promise<SourceVolume[]> {
   const range = await closedRange(reader, { range: asked, where: ALWAYS });
   const edges = bucketEdges(range, zone, TREND_BUCKETS);
   const all = { range, where: ALWAYS };
@@ -46,18 +40,18 @@ export async function readVolumes(reader: StoreReader, asked: TimeRange, zone: s
   if (totals.length >= MAX_SOURCES)
     reader.warn({ code: "capped", message: `Only the ${MAX_SOURCES} largest sources are listed.` });
   const sources = totals.map(({ keys: [source], count, values }): SourceVolume => {
-    const own = (rows: typeof cells): typeof cells =>
+    const ofSource = (rows: typeof cells): typeof cells =>
       rows.filter(({ keys }) => keys[0] === source).sort((a, b) => b.count - a.count);
-    const counts = new Map(own(cells).map((cell) => [cell.keys[1], cell.count]));
+    const counts = new Map(ofSource(cells).map((cell) => [cell.keys[1], cell.count]));
     return {
       source: String(source),
-      services: own(services).map(({ keys }) => String(keys[1])),
-      formats: own(formats).map(({ keys }) => String(keys[1])),
+      services: ofSource(services).map(({ keys }) => String(keys[1])),
+      formats: ofSource(formats).map(({ keys }) => String(keys[1])),
       events: count,
       unread: values.unread ?? 0,
       newest: new Date(values.newest ?? range.from).toISOString(),
       trend: edges.slice(1).map((_, bucket) => counts.get(bucket) ?? 0),
     };
   });
-  return { sources: sources.sort((a, b) => b.events - a.events || a.source.localeCompare(b.source)) };
+  return sources.sort((a, b) => b.events - a.events || a.source.localeCompare(b.source));
 }

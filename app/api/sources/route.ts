@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
-import { adviseServices } from "@/lib/sources/gaps";
-import { readVolumes } from "@/lib/sources/volume";
+import { adviseServices, serviceAdviceSchema } from "@/lib/sources/gaps";
+import { readVolumes, sourceVolumeSchema } from "@/lib/sources/volume";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
@@ -11,13 +11,14 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object(SEARCH_PARAMS).omit({ q: true }),
+    response: z.object({ sources: z.array(sourceVolumeSchema), services: z.array(serviceAdviceSchema) }),
   },
   async ({ query, reader }) => {
     const { range } = await parseSelection(reader, query);
-    const [volumes, services] = await Promise.all([
+    const [sources, services] = await Promise.all([
       readVolumes(reader, range, query.tz),
       adviseServices(reader, range),
     ]);
-    return { ...volumes, services };
+    return { sources, services };
   },
 );

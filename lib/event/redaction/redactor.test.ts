@@ -51,7 +51,7 @@ describe("text", () => {
   ])("leaves %s", (text) => expect(redactor.text(text)).toBe(text));
 });
 
-describe("an event that is read", () => {
+describe("an event that is parsed", () => {
   test("holds a secret nowhere, stays JSON, and lists the kinds", () => {
     const line = {
       time: AT,
@@ -84,7 +84,7 @@ describe("an event that is read", () => {
   });
 });
 
-test("an event from elsewhere is cleaned in a copy", () => {
+test("a whole event is redacted in a copy", () => {
   const [event] = read(
     JSON.stringify({
       time: AT,

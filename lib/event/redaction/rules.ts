@@ -1,16 +1,16 @@
 export const REDACTED = "[redacted]";
 
-/** No rule takes a quote or a backslash that it does not put back, so JSON stays valid. */
+/** A rule must not remove an unpaired quote or backslash, so that JSON stays valid. */
 export interface Rule {
   kind: string | ((match: RegExpExecArray) => string);
-  /** A quick test that spares most lines the pattern. */
+  /** A cheap test. The pattern runs only on text that passes it. */
   hint?: (text: string) => boolean;
   pattern: RegExp;
-  /** Gives the match back when it is no secret after all. */
+  /** Returns the match unchanged when it turns out not to be a secret. */
   replace: (match: RegExpExecArray) => string;
 }
 
-/** How the names of fields, headers and parameters end, for each kind. */
+/** For each kind, the endings of the field, header and parameter names that hold it. */
 export const SECRET_NAMES = {
   authorization: "authorization",
   cookie: "cookies?|jsessionid|phpsessid",
@@ -22,7 +22,7 @@ export const SECRET_NAMES = {
 const STRING_BODY = String.raw`(?:[^"\\]+|\\.){1,50000}`;
 const UNQUOTED_CHAR = String.raw`[^\s|"'\\]`;
 
-/** What may follow a name: the text up to the value, and the value. */
+/** The ways in which a value can follow its name: the pattern of what lies between them, and that of the value. */
 const VALUE_FORMS: Record<string, [lead: string, value: string]> = {
   json: [String.raw`"\s{0,9}(?::|=>)\s{0,9}(?:\[\s{0,40})?"`, STRING_BODY],
   jsonInString: [String.raw`\\{1,7}" ?: ?\[?\\{1,7}"`, String.raw`(?:[^"\\]+|\\{1,7}[^"\\]){1,50000}`],
@@ -57,7 +57,7 @@ export function nameRule(names: [kind: string, name: string][]): Rule {
       const value = match[names.length + 1 + form]!;
       if (/^(?:\w+ )?\[redacted(?:\]|$| \w+\]$)|^-$/.test(value)) return match[0];
       if (FORMS[form] === "header" && isProse(kind(match), value)) return match[0];
-      // Brackets that close around the pair stay.
+      // Closing brackets after `name=value` are not part of the value.
       const closing = FORMS[form] === "parameter" ? (/(?<=.)[)\]}]{1,3}$/.exec(value.slice(-4))?.[0] ?? "") : "";
       return match[0].slice(0, -value.length) + REDACTED + closing;
     },
@@ -132,8 +132,9 @@ export const CARD_RULE: Rule = {
     const digits = text.replace(/%20|\D/g, "");
     if (!ISSUER_PREFIX_AND_LENGTH.test(digits) || !passesLuhn(digits)) return text;
     const before = input.slice(Math.max(0, index - 32), index);
-    // One id in ten passes Luhn, so a number that is called an id stays.
+    // One id in ten passes the Luhn check by chance, so a number that is named as an id is kept.
     if (ID_NAME.test(before) && !CARD_NAME.test(before.slice(-20))) return text;
+    // A JSON number becomes a string, so that the JSON stays valid.
     const quote = /(\\?")\s?:\s?$/.exec(before)?.[1] ?? "";
     return `${quote}[redacted card]${quote}`;
   },

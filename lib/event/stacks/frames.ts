@@ -3,13 +3,13 @@ export type Platform = "java" | "node" | "python";
 export interface Frame {
   /** The line as the stack has it, trimmed. */
   text: string;
-  /** The function, as people would call it. */
+  /** The function's short name, for display. */
   name: string;
   /** The function, with its file and line. */
   label: string;
-  /** What stays the same from one build and machine to the next. */
+  /** The part that is hashed, which stays the same across builds and machines. */
   identity: string;
-  /** `app` is the team's own code; `runtime` comes and goes with no change to the program. */
+  /** `app` is the team's own code; `runtime` frames, such as reflection, can vary while the program does not. */
   origin: "app" | "library" | "runtime";
   platform: Platform;
 }
@@ -28,19 +28,13 @@ const JAVA_LIBRARY = new RegExp(
 function parseJavaFrame(text: string): Frame | undefined {
   const match = JAVA_FRAME.exec(text);
   if (!match) return undefined;
-  const [, className = "", method = "", place = ""] = match;
+  const [, className = "", method = "", location = ""] = match;
   const generated = JAVA_RUNTIME.test(className) || text.includes("$$Lambda") || /^access\$\d+$/.test(method);
   // Lambdas and anonymous classes are numbered by the compiler: keep the enclosing name, drop the counter.
   const identity = `${className.replace(/\$\d+/g, "$").replace(/__\d+/g, "")}.${method.replace(/\$(?:[0-9a-f]{6,8}\$)?\d+/g, "")}`;
   const name = identity.split(".").slice(-2).join(".");
-  return {
-    text,
-    name,
-    label: `${name} (${place})`,
-    identity,
-    platform: "java",
-    origin: generated ? "runtime" : JAVA_LIBRARY.test(className) ? "library" : "app",
-  };
+  const origin = generated ? "runtime" : JAVA_LIBRARY.test(className) ? "library" : "app";
+  return { text, name, label: `${name} (${location})`, identity, origin, platform: "java" };
 }
 
 /** Bundlers put a content hash or a chunk number in a file's name. */
@@ -50,7 +44,7 @@ function stableFileName(name: string): string {
   return stem.replace(/[-._](?:(?=[A-Za-z]*\d)[A-Za-z\d]{6,}|[A-Z]{8})(?=\.|$)/g, "").toLowerCase();
 }
 
-/** The file's name, since its folder moves with each release. An `index` is known only by its folder. */
+/** Folders change with each release, so only the file's name counts. An unnamed function in an `index` needs the folder too. */
 function fileIdentity(path: string, anonymous: boolean): string {
   const [name = "", folder = "", above] = path
     .split(/[\\/]+/)
@@ -63,8 +57,8 @@ function fileIdentity(path: string, anonymous: boolean): string {
 
 function displayNamesOf(name: string, path: string, line: string | undefined): Pick<Frame, "name" | "label"> {
   const file = path.split(/[\\/]/).at(-1)!;
-  const place = line ? `${file}:${line}` : file;
-  return name ? { name, label: `${name} (${place})` } : { name: `an unnamed function in ${file}`, label: place };
+  const location = line ? `${file}:${line}` : file;
+  return name ? { name, label: `${name} (${location})` } : { name: `an unnamed function in ${file}`, label: location };
 }
 
 const NODE_RUNTIME =
@@ -90,21 +84,15 @@ function parseNodeFrame(text: string): Frame | undefined {
   };
 }
 
+const PYTHON_LIBRARY = /[\\/](?:site|dist)-packages[\\/]|[\\/]lib(?:64)?[\\/]python\d|[\\/]Python\d+[\\/]Lib[\\/]/;
+
 function parsePythonFrame(text: string): Frame | undefined {
   const match = /^File "([^"]+)", line (\d+)(?:, in (.+))?$/.exec(text);
   if (!match) return undefined;
   const [, path = "", line, name = ""] = match;
-  const library = /[\\/](?:site|dist)-packages[\\/]|[\\/]lib(?:64)?[\\/]python\d|[\\/]Python\d+[\\/]Lib[\\/]/.test(
-    path,
-  );
-  const origin = path.startsWith("<frozen") ? "runtime" : library ? "library" : "app";
-  return {
-    text,
-    ...displayNamesOf(name, path, line),
-    identity: `${fileIdentity(path, false)}:${name}`,
-    origin,
-    platform: "python",
-  };
+  const origin = path.startsWith("<frozen") ? "runtime" : PYTHON_LIBRARY.test(path) ? "library" : "app";
+  const identity = `${fileIdentity(path, false)}:${name}`;
+  return { text, ...displayNamesOf(name, path, line), identity, origin, platform: "python" };
 }
 
 export function parseFrame(line: string): Frame | undefined {

@@ -1,8 +1,9 @@
+import { uniqueBy } from "@/lib/util/collections";
 import type { Frame } from "./frames";
 import type { Exception } from "./parse";
 import { templateOf } from "../message-template";
 
-/** Links and triage hold hashes: any change to what this file returns needs a new version. */
+/** Saved links and triage refer to hashes, so any change to what this file returns needs a new version. */
 export const HASH_VERSION = 1;
 
 /** V8 keeps ten frames by default, so only the first few are there whatever else is on the stack. */
@@ -13,12 +14,12 @@ export interface HashedException {
   type?: string;
   code?: string;
   frames: Frame[];
-  /** What stands in for the message, where the frames do not tell one fault from another. */
+  /** The stable part of the message, where the frames alone do not tell one error from another. */
   reason?: string;
 }
 
 export interface Grouping {
-  links: HashedException[];
+  exceptions: HashedException[];
   /** The frames could be any program's, so each service gets a group of its own. */
   byService: boolean;
 }
@@ -26,20 +27,16 @@ export interface Grouping {
 const isAnonymous = (frame: Frame): boolean => frame.identity.endsWith(":");
 const sameFunction = (a: Frame, b: Frame): boolean => a.identity === b.identity;
 const fileOf = (frame: Frame): string => frame.identity.slice(0, frame.identity.lastIndexOf(":"));
+const distinct = (frames: Frame[]): Frame[] => uniqueBy(frames, ({ identity }) => identity);
 
-function distinct(frames: Frame[]): Frame[] {
-  const seen = new Set<string>();
-  return frames.filter(({ identity }) => !seen.has(identity) && seen.add(identity));
-}
-
-/** An overflow can strike anywhere in its loop, so the loop's members are taken in name order. */
+/** A stack can overflow at any function of a recursive cycle, so the cycle's functions are sorted by name. */
 function cycleOf(frames: Frame[]): Frame[] {
   const members = distinct(frames).slice(0, 50);
   const looping = members.filter((member) => frames.filter((frame) => sameFunction(frame, member)).length > 1);
   return (looping.length ? looping : members.slice(0, 1)).toSorted((a, b) => (a.identity < b.identity ? -1 : 1));
 }
 
-/** Deep recursion pushes its callers out of V8's ten frames, so they never count. */
+/** Drops the frames from the first repeat on, since deeper recursion would push them out of V8's ten frames. */
 function upToRecursion(frames: Frame[]): Frame[] {
   const repeats = (a: Frame, b: Frame): boolean => (isAnonymous(a) ? a.text === b.text : sameFunction(a, b));
   const top = frames.slice(0, 20);
@@ -77,21 +74,22 @@ const signatureOf = ({ type, code, frames, reason }: HashedException): string =>
   [type, code, ...frames.map((frame) => frame.identity), reason].join("|");
 
 export function groupingOf(chain: Exception[]): Grouping {
-  const links = new Map<string, HashedException>();
-  for (const exception of chain.filter(({ suppressed }) => !suppressed)) {
-    const frames = hashedFramesOf(exception);
-    const type = exception.type?.replace(/\$\d+/g, "$");
-    const link = { type, code: exception.code, frames, reason: reasonOf(exception, frames) };
-    // Recursion can wrap an error once for each level.
-    if (!links.has(signatureOf(link))) links.set(signatureOf(link), link);
-  }
-  const own = [...links.values()].flatMap(({ frames }) => frames.filter(({ origin }) => origin === "app"));
-  // A Java frame has its package; elsewhere one frame is only a file's name and a function's.
-  return { links: [...links.values()], byService: own.length < (own[0]?.platform === "java" ? 1 : 2) };
+  const hashed = chain
+    .filter(({ suppressed }) => !suppressed)
+    .map((exception) => {
+      const frames = hashedFramesOf(exception);
+      const type = exception.type?.replace(/\$\d+/g, "$");
+      return { type, code: exception.code, frames, reason: reasonOf(exception, frames) };
+    });
+  // Recursion can wrap an error once for each level.
+  const exceptions = uniqueBy(hashed, signatureOf);
+  const app = exceptions.flatMap(({ frames }) => frames.filter(({ origin }) => origin === "app"));
+  // One Java frame identifies a program by its package. Other frames have only a file and a function, so two are needed.
+  return { exceptions, byService: app.length < (app[0]?.platform === "java" ? 1 : 2) };
 }
 
 /** The text whose hash names a stack's group. */
 export function stackSignature(chain: Exception[], service: string): string {
-  const { links, byService } = groupingOf(chain);
-  return [byService ? service : "", ...links.map(signatureOf)].join("\n");
+  const { exceptions, byService } = groupingOf(chain);
+  return [byService ? service : "", ...exceptions.map(signatureOf)].join("\n");
 }

@@ -44,7 +44,7 @@ function parsePython(lines: string[]): Exception[] {
 
 const indentOf = (line: string): number => line.length - line.trimStart().length;
 
-/** egg's causes and an AggregateError's members have no mark on their own line. */
+/** The causes that Egg.js prints, and the members of an AggregateError, begin with no "Caused by". */
 const startsNestedException = (line: string, next = ""): boolean =>
   line.startsWith("nodejs.") || (KNOWN_HEADER.test(line) && parseFrame(next) !== undefined);
 
@@ -87,7 +87,7 @@ export function splitStack(text: string): { message: string; stack?: string } {
   const heads = firstFrame < 0 ? lines.slice(0, 50) : lines.slice(0, firstFrame);
   // Prefer a later line: a log message may itself begin with "Error:".
   const header = heads.findIndex((line, index) => index > 0 && KNOWN_HEADER.test(line));
-  // With no frames this is the bare class name that the JVM leaves of a hot exception.
+  // With no frames, this is an exception that was thrown so often that the JVM omits its stack.
   if (header > 0 && (firstFrame > 0 || /^[a-z]\w*\./.test(lines[header]!))) return cut(header);
   if (firstFrame < 0) return { message: text };
   if (KNOWN_HEADER.test(lines[0]!)) return cut(0);

@@ -79,7 +79,7 @@ describe.skipIf(lacks("javac"))("Java", () => {
     ]);
   });
 
-  test("a hot exception, which loses its stack, keeps its type", () => {
+  test("an exception whose stack the JVM omits keeps its type", () => {
     expect(factsOf(runs.before.hot)).toMatchObject({ basis: "message", type: "java.lang.NullPointerException" });
   });
 });

@@ -1,7 +1,12 @@
 import { route } from "@/lib/server/api/route";
-import { describeStore } from "@/lib/sources/cluster";
+import { clusterReportSchema, describeStore } from "@/lib/sources/cluster";
 
 export const GET = route(
-  { summary: "The cluster's health, and what was detected in each of its indices", need: "viewer", cacheMs: 2000 },
+  {
+    summary: "The cluster's health, and what was detected in each of its indices",
+    need: "viewer",
+    cacheMs: 2000,
+    response: clusterReportSchema,
+  },
   ({ reader }) => describeStore(reader),
 );

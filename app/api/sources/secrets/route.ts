@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
-import { findLeaks, type Leaks } from "@/lib/sources/leaks";
+import { findLeaks, leaksSchema } from "@/lib/sources/leaks";
 import { parseSelection } from "@/lib/store/select";
 
 export const GET = route(
@@ -10,8 +10,9 @@ export const GET = route(
     need: "viewer",
     cacheMs: 2000,
     query: z.object(SEARCH_PARAMS).omit({ q: true }),
+    response: leaksSchema,
   },
-  async ({ query, reader, runtime }): Promise<Leaks> => ({
+  async ({ query, reader, runtime }) => ({
     redacting: runtime.config.redact,
     leaks: await findLeaks(reader, (await parseSelection(reader, query)).range),
   }),
