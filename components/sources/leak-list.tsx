@@ -6,6 +6,7 @@ import { countOf } from "@/components/ui/numbers";
 import { Empty } from "@/components/ui/states";
 import { withParams } from "@/components/ui/urls";
 import type { Leaks } from "@/lib/sources/leaks";
+import { groupBy } from "@/lib/util/collections";
 
 export function LeakList({ leaks, redacting, range }: Leaks & { range: ViewRange }) {
   if (!leaks.length && !redacting) {
@@ -23,16 +24,14 @@ export function LeakList({ leaks, redacting, range }: Leaks & { range: ViewRange
     );
   return (
     <ul>
-      {[...new Set(leaks.map(({ service }) => service))].map((service) => (
+      {[...groupBy(leaks, ({ service }) => service)].map(([service, kinds]) => (
         <li key={service} className="flex flex-wrap items-center gap-x-5 gap-y-1 border-t px-3 py-1.5">
           <ServiceName name={service} className="w-full sm:w-44" />
-          {leaks
-            .filter((leak) => leak.service === service)
-            .map(({ kind, lines, query }) => (
-              <Link key={kind} href={withParams("/search", { ...range.link, q: query })} className="hover:underline">
-                {kind} <span className="text-xs text-muted">{countOf(lines, "line")}</span>
-              </Link>
-            ))}
+          {kinds.map(({ kind, lines, query }) => (
+            <Link key={kind} href={withParams("/search", { ...range.link, q: query })} className="hover:underline">
+              {kind} <span className="text-xs text-muted">{countOf(lines, "line")}</span>
+            </Link>
+          ))}
         </li>
       ))}
     </ul>

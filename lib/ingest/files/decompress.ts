@@ -33,7 +33,7 @@ async function peek(bytes: Bytes): Promise<[head: Buffer, all: Bytes]> {
 
 async function* gunzipBytes(bytes: Bytes): Bytes {
   const [source, gunzip] = [Readable.from(bytes, { objectMode: false }), createGunzip({ chunkSize: 256 * 1024 })];
-  // A stream that fails drops its buffer, which for a truncated file holds good text. So it is ended instead, and fails after.
+  // A stream that fails drops its buffer, which for a truncated file holds good text. So end it, and throw afterwards.
   let failure: Error | undefined;
   const destroy = gunzip.destroy.bind(gunzip);
   gunzip.destroy = (error) => {

@@ -3,7 +3,7 @@ import { decompress } from "../files/decompress";
 
 const MB = 1024 * 1024;
 /** The limit for a body that is held in memory. Elasticsearch has the same limit. */
-export const MAX_BUFFERED_BYTES = 100 * MB;
+const MAX_BUFFERED_BYTES = 100 * MB;
 export const MAX_UPLOAD_BYTES = 4096 * MB;
 
 /** Streams a request's body, decompressed. Throws as soon as the body is known to be over the limit. */

@@ -4,17 +4,13 @@ import { runJob, type Job, type JobResult } from "./jobs";
 import { SourceRules, type ParserSettings } from "./source-rules";
 
 const rules = new SourceRules(workerData as ParserSettings);
-
-function tryJob(job: Job): JobResult {
-  try {
-    return { output: runJob(job, rules) };
-  } catch (error) {
-    return { failure: { code: isProblem(error) ? error.code : undefined, message: messageOf(error) } };
-  }
-}
+const post = (result: JobResult, transfer: ArrayBuffer[] = []): void => parentPort!.postMessage(result, transfer);
 
 parentPort!.on("message", (job: Job) => {
-  const result = tryJob(job);
-  const batch = "output" in result && "batch" in result.output ? result.output.batch : undefined;
-  parentPort!.postMessage(result, batch ? [batch.bytes.buffer] : []);
+  try {
+    const output = runJob(job, rules);
+    post({ output }, "batch" in output && output.batch ? [output.batch.bytes.buffer] : []);
+  } catch (error) {
+    post({ failure: { code: isProblem(error) ? error.code : undefined, message: messageOf(error) } });
+  }
 });

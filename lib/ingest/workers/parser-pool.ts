@@ -23,7 +23,7 @@ export class ParserPool {
   private readonly rules: SourceRules;
   private readonly limit = pLimit(PARSER_THREADS);
   private readonly idle = new Map<Worker, NodeJS.Timeout>();
-  // Tests run the source, which has no bundled worker beside it, and so parse on the main thread.
+  // Only the bundle has the worker's file. Code that runs from source, as in tests, parses on the main thread.
   private readonly threaded = existsSync(WORKER_URL);
 
   constructor({ tz, service, dateOrder, formats, files, redact, redaction }: ParserSettings) {

@@ -19,12 +19,10 @@ export const COLUMN_OF = Object.fromEntries(CORE_NAMES.map((field) => [field, co
 >;
 
 const typeOf = (field: CoreField): string => INTEGER_TYPES[field] ?? (isNumberField(field) ? DOUBLE : TEXT);
-const CORE_COLUMNS = CORE_NAMES.filter((field) => field !== "time");
 
 /** The columns of `events` other than `sequence`, with their types, in the order of `writeCells`. */
 export const COLUMNS: Record<string, string> = {
-  time: typeOf("time"),
-  ...Object.fromEntries(CORE_COLUMNS.map((field) => [COLUMN_OF[field], typeOf(field)])),
+  ...Object.fromEntries(CORE_NAMES.map((field) => [COLUMN_OF[field], typeOf(field)])),
   // Scanning the hashes of ids is several times quicker than scanning the ids.
   trace_key: INTEGER,
   other_key: INTEGER,
@@ -41,8 +39,7 @@ export const COLUMNS: Record<string, string> = {
 export function writeCells(event: NewEvent, out: CellWriter): void {
   const { error, traceId, otherId } = event;
   const hints = hintsOf(event, "other");
-  out.cell(Math.floor(event.time));
-  for (const field of CORE_COLUMNS) out.cell(coreValueOf(event, field));
+  for (const field of CORE_NAMES) out.cell(field === "time" ? Math.floor(event.time) : coreValueOf(event, field));
   out.cell(traceId && hashOfId(traceId));
   out.cell(otherId && hashOfId(otherId));
   out.cell(event.position);
