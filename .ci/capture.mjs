@@ -1,20 +1,11 @@
-// Scores the embedded store on the real logs. clusters.mjs does the same for search servers.
-//   node .ci/capture.mjs [CAPTURE...]     scores only these
-import { check, sideBySide } from "./checks.mjs";
-import { CAPTURES, score, withSpoor } from "./serve.mjs";
+// Scores the embedded store on the captures. clusters.mjs does the same for search servers.
+//   node .ci/capture.mjs [CAPTURE...]
+import { CAPTURES, score } from "./captures.mjs";
+import { selectedKeys, step, withSpoor } from "./job.mjs";
 
-const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CAPTURES);
-const unknown = asked.find((name) => !CAPTURES[name]);
-if (unknown) throw new Error(`There is no capture called ${unknown}. Use ${Object.keys(CAPTURES).join(", ")}.`);
-
-// Two workers share the list, so each capture is scored once.
-const waiting = asked.values();
-async function scoreWaiting() {
-  for (const name of waiting) {
-    const capture = CAPTURES[name];
-    await check(`${name}, from files`, () =>
-      withSpoor([capture.logs, "--tz", capture.zone], (url) => score(capture, url)),
-    );
-  }
+for (const name of selectedKeys(CAPTURES)) {
+  const capture = CAPTURES[name];
+  await step(`${name}, from files`, () =>
+    withSpoor([capture.logs, "--tz", capture.zone], (spoor) => score(capture, spoor)),
+  );
 }
-await sideBySide(scoreWaiting, scoreWaiting);

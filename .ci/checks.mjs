@@ -1,47 +1,89 @@
-// Runs the parts of a check, and keeps the output of those that run at the same time apart.
-import { AsyncLocalStorage } from "node:async_hooks";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { ROOT } from "../scripts/shell.mjs";
+// Runs the named checks on the built command, and ends with a line of counts. `.ci/run` calls it.
+//   node .ci/checks.mjs NAME...
+import { availableParallelism } from "node:os";
+import pLimit from "p-limit";
+import { exitOnInterrupt, ROOT } from "../scripts/shell.mjs";
+import { DEFAULT_ENGINE, ENGINES, fetchEngine } from "../testing/engine-install.mjs";
+import { startProcess } from "../testing/process.mjs";
 
-const heldOutput = new AsyncLocalStorage();
-const failed = [];
+const otherEngines = Object.keys(ENGINES).filter((name) => name !== DEFAULT_ENGINE);
 
-process.on("exit", () => failed.length && console.log(`Failed: ${failed.join("; ")}`));
+// A check is a script in this folder. A job is one run of it: "capture a" is `node .ci/capture.mjs a`.
 
-/** What writes the output of the part that is running. */
-export function writer() {
-  const held = heldOutput.getStore();
-  return (text) => void (held ? held.push(text) : process.stdout.write(text));
-}
+/** These jobs measure time, so each has the machine to itself. */
+const EXCLUSIVE_JOBS = ["speed"];
 
-/** Runs one part, which passes if it gives true. */
-export async function check(name, work) {
-  const [write, began] = [writer(), Date.now()];
-  write(`-- ${name}\n`);
-  const ok = await Promise.resolve()
-    .then(work)
-    .catch((error) => write(`${error}\n`));
-  write(`-- ${name}: ${ok ? "passed" : "FAILED"} in ${Math.round((Date.now() - began) / 1000)} s\n`);
-  if (ok) return;
-  failed.push(name);
-  process.exitCode = 1;
-}
+/** These jobs run side by side. The longest come first, so that no core is idle while a last long job ends. */
+const PARALLEL_JOBS = [
+  "clusters raw",
+  "clusters parsed",
+  "clusters faults",
+  "capture defaults",
+  "capture trainticket",
+  "capture a",
+  ...otherEngines.map((name) => `clusters ${name}`),
+  "skewed ahead",
+  "skewed behind",
+  "package",
+  "public-logs",
+];
 
-/** Runs both at once, which fills two cores. The output of the second follows that of the first. */
-export async function sideBySide(first, second) {
-  const held = [];
-  await Promise.all([first(), heldOutput.run(held, second)]).finally(() => process.stdout.write(held.join("")));
-}
+/**
+ * Most jobs send one request at a time, which keeps one core busy. One job more than there are cores uses the time in
+ * which the others wait. The upper limit bounds memory, since a job may run a search server with a 2 GB heap.
+ */
+const CONCURRENCY = Math.min(availableParallelism() + 1, 4);
+const JOB_TIMEOUT_MS = 30 * 60_000;
 
-/** Whether Node ends well with these arguments. */
-export async function node(args, env) {
-  const child = spawn(process.execPath, args, {
+const checks = new Set(process.argv.slice(2));
+const failedJobs = [];
+const checkOf = (job) => job.split(" ")[0];
+const isSelected = (job) => checks.has(checkOf(job));
+
+/** Prints the job's output in one piece when it ends, so that the output of different jobs is not mixed. */
+async function runJob(job) {
+  const [check, ...args] = job.split(" ");
+  const began = Date.now();
+  console.log(`== ${job}: started`);
+  const { child, exited } = startProcess(process.execPath, [`.ci/${check}.mjs`, ...args], {
     cwd: ROOT,
     stdio: ["ignore", "pipe", "pipe"],
-    env: { ...process.env, ...env },
+    timeout: JOB_TIMEOUT_MS,
+    // SIGTERM lets a job stop the servers that it started.
+    killSignal: "SIGTERM",
   });
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding("utf8").on("data", writer());
-  const [code] = await once(child, "close");
-  return code === 0;
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
+  const passed = (await exited) === 0;
+  if (!passed) failedJobs.push(job);
+  const seconds = Math.round((Date.now() - began) / 1000);
+  console.log(`\n== ${job}\n${output}== ${job}: ${passed ? "passed" : "FAILED"} in ${seconds} s\n`);
 }
+
+/** Installs the search servers one at a time, because two runs of apt or Maven at once get in each other's way. */
+function installEngines() {
+  for (const name of Object.keys(ENGINES)) {
+    try {
+      fetchEngine(name);
+    } catch (error) {
+      // The jobs that need this server will fail, and the others can still run.
+      console.log(error.message);
+    }
+  }
+}
+
+const known = new Set([...EXCLUSIVE_JOBS, ...PARALLEL_JOBS].map(checkOf));
+const unknown = [...checks].find((name) => !known.has(name));
+if (unknown) throw new Error(`The check ${unknown} has no job in .ci/checks.mjs.`);
+
+exitOnInterrupt();
+if (checks.has("clusters")) installEngines();
+for (const job of EXCLUSIVE_JOBS.filter(isSelected)) await runJob(job);
+const limit = pLimit(CONCURRENCY);
+await Promise.all(PARALLEL_JOBS.filter(isSelected).map((job) => limit(runJob, job)));
+
+const failed = new Set(failedJobs.map(checkOf)).size;
+if (failed) console.log(`Failed: ${failedJobs.join("; ")}`);
+console.log(`The checks took ${Math.round(process.uptime())} s.`);
+console.log(`${checks.size - failed} passed, ${failed} failed, 0 skipped`);
+process.exitCode = failed ? 1 : 0;

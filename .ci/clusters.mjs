@@ -1,61 +1,77 @@
-// What needs more than the one search server of npm test: the other three, the real logs, and faults.
+// The checks on search servers that are too slow for `npm test`: the captures, the other three servers, and faults.
+//   node .ci/clusters.mjs [PART...]
 import { join } from "node:path";
-import { canRunEngines, DEFAULT_ENGINE, ENGINES, startEngine } from "../testing/engines.mjs";
-import { ROOT } from "../scripts/shell.mjs";
-import { check, node, sideBySide } from "./checks.mjs";
-import { tempFolder } from "../testing/temp.mjs";
-import { CAPTURES, score, SHARED, withSpoor } from "./serve.mjs";
+import { deleteIndices } from "../testing/cluster.mjs";
+import { DEFAULT_ENGINE, ENGINES } from "../testing/engine-install.mjs";
+import { startEngine } from "../testing/engines.mjs";
+import { runSpoor } from "../testing/spoor.mjs";
+import { CAPTURES, score, SHARED } from "./captures.mjs";
+import { runNode, selectedKeys, step, withSpoor } from "./job.mjs";
 
 const STORE_TESTS = "lib/store/elasticsearch";
 
-const vitest = (args, env) =>
-  node([join(ROOT, "node_modules/vitest/vitest.mjs"), "run", "--project", "cluster", ...args], env);
+const vitest = (args, env) => runNode(["node_modules/vitest/vitest.mjs", "run", "--project", "cluster", ...args], env);
 
 async function withEngine(name, work) {
-  const { ok, reason } = canRunEngines(name);
-  if (!ok) throw new Error(reason);
   const { url, stop } = await startEngine(name);
-  return Promise.resolve(url).then(work).finally(stop);
-}
-
-/** Scores what `load` puts on the cluster, served with no configuration but its zone, and leaves the cluster empty again. */
-async function scoreLoaded(capture, url, load) {
   try {
-    return (await node(load)) && (await withSpoor(["--es", url, "--tz", capture.zone], (at) => score(capture, at)));
+    await work(url);
   } finally {
-    const { indices } = await (await fetch(`${url}/_resolve/index/*`)).json();
-    for (const { name } of indices) await fetch(`${url}/${name}`, { method: "DELETE" });
+    await stop();
   }
 }
 
-function checkIngested(name, url) {
+/**
+ * Scores a capture that `load` puts on the cluster, and then empties the cluster.
+ * Spoor is given no index pattern, so it reads every index, and the capture needs the cluster to itself.
+ */
+async function scoreOnCluster(capture, url, load) {
+  try {
+    await load();
+    await withSpoor(["--es", url, "--tz", capture.zone], (spoor) => score(capture, spoor));
+  } finally {
+    await deleteIndices("", url);
+  }
+}
+
+function scoreIngested(name, url) {
   const { logs, zone } = CAPTURES[name];
-  const ingest = ["dist/spoor.js", "ingest", logs, "--es", url, "--tz", zone, "--data-dir", tempFolder()];
-  return check(`${name}, loaded by spoor ingest`, () => scoreLoaded(CAPTURES[name], url, ingest));
+  async function ingest() {
+    const { code, stdout, stderr } = await runSpoor(["ingest", logs, "--es", url, "--tz", zone]);
+    process.stdout.write(stdout + stderr);
+    if (code !== 0) throw new Error(`spoor ingest ended with ${code}.`);
+  }
+  return step(`${name}, loaded by spoor ingest`, () => scoreOnCluster(CAPTURES[name], url, ingest));
 }
 
-function checkShipped(name, layout, url) {
-  const ship = [join(SHARED, "load-as-shipped.mjs"), CAPTURES[name].folder, url, layout];
-  return check(`${name}, shipped as ${layout}`, () => scoreLoaded(CAPTURES[name], url, ship));
+/** The layout `raw` is how plain Filebeat stores lines, and `fields` is how Logstash stores them after parsing. */
+function scoreShipped(name, layout, url) {
+  const ship = () => runNode([join(SHARED, "load-as-shipped.mjs"), CAPTURES[name].folder, url, layout]);
+  return step(`${name}, shipped as ${layout}`, () => scoreOnCluster(CAPTURES[name], url, ship));
 }
 
-// Spoor is given no index to read, so captures that are scored at the same time need a cluster each.
-await check(`the real logs on ${DEFAULT_ENGINE}`, () =>
-  withEngine(DEFAULT_ENGINE, async (url) => {
-    await withEngine(DEFAULT_ENGINE, (otherUrl) =>
-      sideBySide(
-        () => checkIngested("a", url).then(() => checkShipped("a", "fields", url)),
-        () => checkShipped("a", "raw", otherUrl).then(() => checkShipped("defaults", "raw", otherUrl)),
-      ),
-    );
-    return vitest([`${STORE_TESTS}/conformance`], { SPOOR_TEST_ES_URL: url });
-  }),
-);
+const runStoreTests = (name, path, url) => step(`${path} on ${name}`, () => vitest([path], { SPOOR_TEST_ES_URL: url }));
+
+/** Each part starts its own servers, so that the parts can run side by side. */
+const PARTS = {
+  raw: () =>
+    withEngine(DEFAULT_ENGINE, async (url) => {
+      await scoreShipped("a", "raw", url);
+      await scoreShipped("defaults", "raw", url);
+    }),
+  parsed: () =>
+    withEngine(DEFAULT_ENGINE, async (url) => {
+      await scoreIngested("a", url);
+      await scoreShipped("a", "fields", url);
+      await runStoreTests(DEFAULT_ENGINE, `${STORE_TESTS}/conformance`, url);
+    }),
+  faults: () =>
+    step("security and faults", () =>
+      vitest([`${STORE_TESTS}/slow`, "--no-file-parallelism"], { SPOOR_TEST_SLOW: "1" }),
+    ),
+};
 for (const name of Object.keys(ENGINES).filter((engine) => engine !== DEFAULT_ENGINE)) {
-  await check(`the store on ${name}`, () =>
-    withEngine(name, (url) => vitest([STORE_TESTS], { SPOOR_TEST_ES_URL: url })),
-  );
+  PARTS[name] = () => withEngine(name, (url) => runStoreTests(name, STORE_TESTS, url));
 }
-await check("security and faults", () =>
-  vitest([`${STORE_TESTS}/slow`, "--no-file-parallelism"], { SPOOR_TEST_SLOW: "1" }),
-);
+
+for (const name of selectedKeys(PARTS)) await PARTS[name]();

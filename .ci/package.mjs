@@ -1,11 +1,27 @@
-// Installs the tarball in an empty folder, and uses it as a new user would. With --git, installs from this repository instead.
+// Installs the tarball in an empty folder, and uses it as a new user would.
+//   node .ci/package.mjs [--git]     with --git, it installs from this repository instead
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../scripts/shell.mjs";
 import { tempFolder } from "../testing/temp.mjs";
-import { CAPTURES, score, withSpoor } from "./serve.mjs";
+import { CAPTURES, score } from "./captures.mjs";
+import { withSpoor } from "./job.mjs";
+
+const PAGES = [
+  "/",
+  "/search",
+  "/traces",
+  "/trace/x",
+  "/errors",
+  "/errors/x",
+  "/services/x",
+  "/incident",
+  "/dashboards",
+  "/alerts",
+  "/sources",
+];
 
 const folder = tempFolder();
 const run = (program, args, cwd = folder) =>
@@ -14,13 +30,8 @@ const packTarball = () =>
   join(folder, run("npm", ["pack", "--silent", "--pack-destination", folder], ROOT).split("\n").at(-1));
 
 writeFileSync(join(folder, "package.json"), "{}");
-run("npm", [
-  "install",
-  "--no-audit",
-  "--no-fund",
-  "--loglevel=error",
-  process.argv.includes("--git") ? `git+file://${ROOT}` : packTarball(),
-]);
+const source = process.argv.includes("--git") ? `git+file://${ROOT}` : packTarball();
+run("npm", ["install", "--no-audit", "--no-fund", "--loglevel=error", source]);
 
 const installed = join(folder, "node_modules", "spoor");
 const listFiles = () =>
@@ -30,35 +41,29 @@ const command = join(folder, "node_modules", ".bin", "spoor");
 
 assert.equal(run(command, ["--version"]), JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version);
 
-async function browse(url) {
-  const pages = [
-    "/",
-    "/search",
-    "/traces",
-    "/trace/x",
-    "/errors",
-    "/errors/x",
-    "/services/x",
-    "/incident",
-    "/dashboards",
-    "/alerts",
-    "/sources",
-  ];
-  for (const path of [...pages, "/api/openapi.json", "/api/sources", "/metrics"]) {
+/** Every page is served, and so is each script and style sheet that it links to. */
+async function checkPages({ url }) {
+  const assets = new Set();
+  for (const path of [...PAGES, "/api/openapi.json", "/api/sources", "/metrics"]) {
     const response = await fetch(url + path);
     assert.equal(response.status, 200, path);
-    for (const [asset] of (await response.text()).matchAll(/\/_next\/static\/[\w./~-]+\.(?:js|css)/g)) {
-      assert.equal((await fetch(url + asset, { method: "HEAD" })).status, 200, asset);
-    }
+    for (const [asset] of (await response.text()).matchAll(/\/_next\/static\/[\w./~-]+\.(?:js|css)/g))
+      assets.add(asset);
   }
-  assert.ok(await score(CAPTURES.a, url, "events", "errors", "red"));
+  for (const asset of assets) assert.equal((await fetch(url + asset, { method: "HEAD" })).status, 200, asset);
 }
-await withSpoor([CAPTURES.a.logs], browse, command);
-await withSpoor(
-  ["demo"],
-  async (url) => assert.ok((await (await fetch(`${url}/api/search?limit=1`)).json()).total > 10_000),
-  command,
-);
+
+async function checkCapture(spoor) {
+  await checkPages(spoor);
+  await score(CAPTURES.a, spoor, "events", "errors", "red");
+}
+
+async function checkDemo(spoor) {
+  assert.ok((await spoor.get("/api/search", { limit: 1 })).total > 10_000);
+}
+
+await withSpoor([CAPTURES.a.logs], checkCapture, { command });
+await withSpoor(["demo"], checkDemo, { command });
 
 assert.deepEqual(listFiles(), filesBefore, "Spoor wrote into its own folder");
 console.log("ok    package: installs, serves every page and the demo, and writes nothing into its own folder");

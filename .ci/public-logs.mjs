@@ -1,20 +1,18 @@
-// Checks `spoor parse` against what the publishers of ../shared/public-logs expect of their own files,
-// and that no secret planted in the capture reaches a data folder.
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+// Compares `spoor parse` on ../shared/public-logs with the results that the publishers of those logs expect.
+// It also checks that no secret planted in capture `a` reaches a data folder.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { globSync } from "tinyglobby";
 import { parse as parseYaml } from "yaml";
+import { runSpoor } from "../testing/spoor.mjs";
+import { tempFolder } from "../testing/temp.mjs";
+import { CAPTURES, SHARED, summaryOf } from "./captures.mjs";
 
-const at = (path) => fileURLToPath(new URL(path, import.meta.url));
-const COMMAND = at("../dist/spoor.js");
-const [shared = at("../../shared")] = process.argv.slice(2);
-const [logs, capture] = [join(shared, "public-logs"), join(shared, "captures/a")];
+const logs = join(SHARED, "public-logs");
 
+/** The publishers' level names that differ from Spoor's. */
 const LEVELS = {
   warning: "warn",
   severe: "error",
@@ -26,41 +24,33 @@ const LEVELS = {
 };
 const levelOf = (label) => label && (LEVELS[label.trim().toLowerCase()] ?? label.trim().toLowerCase());
 const read = (path) => readFileSync(join(logs, path), "utf8");
-const present = (value) => (value === "" || value === "-" || value === 0 || value === null ? undefined : value);
+/** The publishers write one of these values where a line has none. */
+const isGiven = (value) => ![undefined, null, "", "-", 0].includes(value);
 
-function spoor(...args) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [COMMAND, ...args], {
-    encoding: "utf8",
-    maxBuffer: 2 ** 30,
-  });
-  if (status !== 0) throw new Error(`spoor ${args.join(" ")} failed:\n${stderr}`);
+async function spoor(...args) {
+  const { code, stdout, stderr } = await runSpoor(args);
+  if (code !== 0) throw new Error(`spoor ${args.join(" ")} failed:\n${stderr}`);
   return stdout;
 }
 
-/** The events of every file under these folders, by file. */
-function parse(zone, ...paths) {
-  const lines = spoor("parse", "--tz", zone, "--redact", "off", ...paths.map((path) => join(logs, path)))
-    .trim()
-    .split("\n");
+/** Parses these files and folders, and returns a function that gives the events of one file. */
+async function parse(zone, ...paths) {
+  const output = await spoor("parse", "--tz", zone, "--redact", "off", ...paths.map((path) => join(logs, path)));
+  const lines = output.trim().split("\n");
   const events = lines.map((line) => JSON.parse(line));
   return (path) => events.filter(({ source }) => source === join(logs, path));
 }
 
-let [checked, faults] = [0, 0];
+let [checked, failed] = [0, 0];
 
 function report(name, problems) {
   checked++;
   if (!problems.length) return;
-  faults++;
-  console.log(
-    `FAIL ${name}\n${problems
-      .slice(0, 5)
-      .map((problem) => `  ${problem}`)
-      .join("\n")}`,
-  );
+  failed++;
+  console.log([`FAIL ${name}`, ...problems.slice(0, 5)].join("\n  "));
 }
 
-/** Each expected value that is given must be the event's. A message may have more around it than its publisher keeps. */
+/** Each expected value that is given must equal the event's. One message need only contain the other, as parsers trim differently. */
 function compare(path, events, expected) {
   if (events.length !== expected.length) return report(path, [`${events.length} records, expected ${expected.length}`]);
   const problems = expected.flatMap(({ message, ...wanted }, index) => {
@@ -73,7 +63,7 @@ function compare(path, events, expected) {
       agent: fields.http_user_agent,
       bytes: Number(fields.body_bytes_sent),
     };
-    const wrong = Object.keys(wanted).filter((key) => present(wanted[key]) !== undefined && wanted[key] !== found[key]);
+    const wrong = Object.keys(wanted).filter((key) => isGiven(wanted[key]) && wanted[key] !== found[key]);
     const text = [events[index].message, error?.stack].join("\n");
     const [first] = (message ?? "").trim().split("\n");
     const same = text.includes(first) || (events[index].message && first.includes(events[index].message));
@@ -85,11 +75,11 @@ function compare(path, events, expected) {
   report(path, problems);
 }
 
-function checkBeats() {
+async function checkBeats() {
   const paths = globSync("elastic-beats/**/*-expected.json", { cwd: logs }).map((path) =>
     path.replace("-expected.json", ""),
   );
-  const eventsOf = parse("UTC-2", ...paths);
+  const eventsOf = await parse("UTC-2", ...paths);
   for (const path of paths) {
     const bytes = readFileSync(join(logs, path));
     const expected = JSON.parse(read(`${path}-expected.json`)).map((record) => ({
@@ -112,7 +102,7 @@ function checkOpsAgent(eventsOf) {
     const entries = parseYaml(read(path.replace("input.log", "output_fluentbit.yaml"))).flatMap(
       (batch) => batch.entries ?? [],
     );
-    // Their parser makes an entry of each blank line, and gives `now` to a line that it cannot read.
+    // Their parser makes an entry of each blank line, and gives the time `now` to a line that it cannot parse.
     const records = entries.filter(({ timestamp, jsonPayload }) => timestamp !== "now" || jsonPayload?.message?.trim());
     const expected = records.map(({ timestamp, httpRequest: http = {}, jsonPayload: payload = {} }) =>
       timestamp === "now"
@@ -128,13 +118,13 @@ function checkOpsAgent(eventsOf) {
             agent: http.userAgent,
           },
     );
-    // Their agent holds a multi-line format's last record back, so it is in the file but not in their list.
-    const lastHeld = eventsOf(path).at(-1).format === "timestamped";
-    compare(path, eventsOf(path), lastHeld ? [...expected, {}] : expected);
+    // In a multi-line format their agent waits for more lines after the last record, so their list lacks that record.
+    const lacksLast = eventsOf(path).at(-1).format === "timestamped";
+    compare(path, eventsOf(path), lacksLast ? [...expected, {}] : expected);
   }
 }
 
-function checkOthers(eventsOf) {
+function checkFluentBit(eventsOf) {
   for (const path of globSync("fluent-bit/*.out", { cwd: logs })) {
     const log = path.replace(/out$/, "log");
     const expected = read(path)
@@ -144,6 +134,9 @@ function checkOthers(eventsOf) {
     const found = eventsOf(log).map(({ raw }) => raw);
     report(log, JSON.stringify(found) === JSON.stringify(expected) ? [] : [`found ${JSON.stringify(found)}`]);
   }
+}
+
+function checkLnav(eventsOf) {
   for (const path of globSync("lnav/*.expected.out", { cwd: logs })) {
     const log = path.replace(".expected.out", "");
     const shown = stripVTControlCharacters(read(path))
@@ -161,8 +154,8 @@ function checkOthers(eventsOf) {
   }
 }
 
-/** Files with no published result: [records that a format reads, of which with a stack], counted from the files. */
-const COUNTED = {
+/** For files with no published result: the number of records, and how many of them have a stack, counted in the files. */
+const EXPECTED_COUNTS = {
   "elastic-beats/container/cri.log": [1, 0],
   "elastic-examples/apache_logs.gz": [10_000, 0],
   "go-ecslog/elasticsearch.log": [72, 11],
@@ -179,90 +172,54 @@ const COUNTED = {
   "winston-log-viewer/winston-sample.log": [3, 0],
 };
 
+const APACHE_STATUS_COUNTS = { 200: 9126, 304: 445, 404: 213, 301: 164, 206: 45, 500: 3, 403: 2, 416: 2 };
+
 function checkCounts(eventsOf) {
-  const expect = (path, what, found, wanted) =>
-    report(path, found === wanted ? [] : [`${found} ${what}, expected ${wanted}`]);
-  const count = (path, test) => eventsOf(path).filter(test).length;
-  for (const [path, [records, stacks]] of Object.entries(COUNTED)) {
-    expect(path, "records", eventsOf(path).length, records);
-    expect(
-      path,
-      "records with a level",
-      count(path, (event) => event.level),
-      records,
-    );
-    if (stacks !== undefined)
-      expect(
-        path,
-        "stacks",
-        count(path, (event) => event.error?.stack),
-        stacks,
-      );
+  function expectCount(path, expected, what, matches = () => true) {
+    const found = eventsOf(path).filter(matches).length;
+    report(path, found === expected ? [] : [`${found} ${what}, expected ${expected}`]);
   }
-  const container = "elastic-beats/container/docker_multiline.log";
-  expect(container, "records", eventsOf(container).length, 3);
-  const [bunyan, ecs, site] = ["node-bunyan/all.log", "go-ecslog/demo.log", "elastic-examples/apache_logs.gz"];
-  expect(
-    bunyan,
-    "bunyan records",
-    count(bunyan, ({ format }) => format === "bunyan"),
-    13,
-  );
-  expect(
-    ecs,
-    "ECS records",
-    count(ecs, ({ format }) => format === "ecs"),
-    11,
-  );
-  for (const [status, times] of Object.entries({
-    200: 9126,
-    304: 445,
-    404: 213,
-    301: 164,
-    206: 45,
-    500: 3,
-    403: 2,
-    416: 2,
-  })) {
-    expect(
-      site,
-      `of status ${status}`,
-      count(site, ({ http, kind }) => kind === "request" && http.status === Number(status)),
-      times,
-    );
+  for (const [path, [records, stacks]] of Object.entries(EXPECTED_COUNTS)) {
+    expectCount(path, records, "records");
+    expectCount(path, records, "records with a level", ({ level }) => level);
+    if (stacks !== undefined) expectCount(path, stacks, "stacks", ({ error }) => error?.stack);
+  }
+  expectCount("elastic-beats/container/docker_multiline.log", 3, "records");
+  expectCount("node-bunyan/all.log", 13, "bunyan records", ({ format }) => format === "bunyan");
+  expectCount("go-ecslog/demo.log", 11, "ECS records", ({ format }) => format === "ecs");
+  for (const [status, count] of Object.entries(APACHE_STATUS_COUNTS)) {
+    const hasStatus = ({ http, kind }) => kind === "request" && http.status === Number(status);
+    expectCount("elastic-examples/apache_logs.gz", count, `of status ${status}`, hasStatus);
   }
 }
 
-/** The store compresses its text, so its tables are searched as well as the bytes of every file. */
+/** DuckDB compresses text, so the rows of its tables are searched as well as the bytes of every file. */
 async function checkSecrets() {
-  const dataDir = mkdtempSync(join(tmpdir(), "spoor-secrets-"));
-  try {
-    spoor("ingest", join(capture, "logs"), "--tz", "UTC", "--data-dir", dataDir);
-    const files = readdirSync(dataDir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-    const texts = files.map((entry) => readFileSync(join(entry.parentPath, entry.name), "latin1"));
-    const connection = await (await DuckDBInstance.create(join(dataDir, "events.duckdb"))).connect();
-    const rowsOf = async (sql) => (await connection.runAndReadAll(sql)).getRows();
-    for (const [table] of await rowsOf("SHOW TABLES")) texts.push((await rowsOf(`FROM "${table}"`)).join("\n"));
-    const stored = texts.join("\n");
-    const planted = Object.values(JSON.parse(readFileSync(join(capture, "truth/summary.json"), "utf8")).secrets).flat();
-    // The store also keeps each line as lower-case words.
-    const forms = (secret) => [secret, encodeURIComponent(secret), secret.toLowerCase().replace(/[^a-z\d]+/g, " ")];
-    const leaked = planted.filter((secret) => forms(secret).some((form) => stored.includes(form)));
-    report(
-      "planted secrets",
-      stored.includes("[redacted email]") ? leaked.map((secret) => `${secret} is stored`) : ["nothing was stored"],
-    );
-  } finally {
-    rmSync(dataDir, { recursive: true, force: true });
-  }
+  const dataDir = tempFolder();
+  await spoor("ingest", CAPTURES.a.logs, "--tz", "UTC", "--data-dir", dataDir);
+  const files = readdirSync(dataDir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const texts = files.map((entry) => readFileSync(join(entry.parentPath, entry.name), "latin1"));
+  const connection = await (await DuckDBInstance.create(join(dataDir, "events.duckdb"))).connect();
+  const rowsOf = async (sql) => (await connection.runAndReadAll(sql)).getRows();
+  for (const [table] of await rowsOf("SHOW TABLES")) texts.push((await rowsOf(`FROM "${table}"`)).join("\n"));
+  const stored = texts.join("\n");
+  const planted = Object.values(summaryOf(CAPTURES.a).secrets).flat();
+  // The store also keeps each line as lower-case words.
+  const formsOf = (secret) => [secret, encodeURIComponent(secret), secret.toLowerCase().replace(/[^a-z\d]+/g, " ")];
+  const leaked = planted.filter((secret) => formsOf(secret).some((form) => stored.includes(form)));
+  report(
+    "planted secrets",
+    stored.includes("[redacted email]") ? leaked.map((secret) => `${secret} is stored`) : ["nothing was stored"],
+  );
 }
 
 if (!existsSync(logs)) throw new Error(`There are no public logs at ${logs}.`);
-const inUtc = parse("UTC", ".");
-checkBeats();
+const inUtc = await parse("UTC", ".");
+await checkBeats();
 checkOpsAgent(inUtc);
-checkOthers(inUtc);
+checkFluentBit(inUtc);
+checkLnav(inUtc);
 checkCounts(inUtc);
 await checkSecrets();
-console.log(`Public logs: ${checked - faults} of ${checked} checks hold.`);
-process.exitCode = faults ? 1 : 0;
+console.log(`Public logs: ${checked - failed} of ${checked} checks hold.`);
+process.exitCode = failed ? 1 : 0;

@@ -1,5 +1,6 @@
 // `node scripts/engines.mjs [NAME] [PORT]` runs a real Elasticsearch or OpenSearch server until it is interrupted.
-import { DEFAULT_ENGINE, startEngine } from "../testing/engines.mjs";
+import { DEFAULT_ENGINE } from "../testing/engine-install.mjs";
+import { startEngine } from "../testing/engines.mjs";
 import { exitOnInterrupt, say } from "./shell.mjs";
 
 const [name = DEFAULT_ENGINE, port] = process.argv.slice(2);

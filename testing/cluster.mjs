@@ -39,12 +39,18 @@ export async function load(index, documents, definition, url = ES_URL) {
   if (rejected) throw new Error(JSON.stringify(rejected));
 }
 
-/** Deletes the indices and index templates whose names begin with `prefix`. @param {string} prefix */
-export async function deleteUnder(prefix, url = ES_URL) {
-  /** @type {(method: string, path: string) => Promise<Record<string, { name: string }[] | undefined>>} */
-  const request = (method, path) => send(method, path, undefined, url);
-  const { indices = [] } = await request("GET", `/_resolve/index/${prefix}*?expand_wildcards=open,closed`);
-  if (indices.length) await request("DELETE", `/${indices.map(({ name }) => name).join()}`);
-  const { index_templates: templates = [] } = await request("GET", `/_index_template/${prefix}*`);
-  for (const { name } of templates) await request("DELETE", `/_index_template/${name}`);
+/** @param {{ name: string }[]} [items] */
+const namesOf = (items = []) => items.map(({ name }) => name);
+
+/** Deletes the indices whose names begin with `prefix`. @param {string} prefix */
+export async function deleteIndices(prefix, url = ES_URL) {
+  const { indices } = await send("GET", `/_resolve/index/${prefix}*?expand_wildcards=open,closed`, undefined, url);
+  if (indices.length) await send("DELETE", `/${namesOf(indices).join()}`, undefined, url);
+}
+
+/** Deletes the indices and the index templates whose names begin with `prefix`. @param {string} prefix */
+export async function deleteUnder(prefix) {
+  await deleteIndices(prefix);
+  const { index_templates: templates } = await send("GET", `/_index_template/${prefix}*`);
+  for (const name of namesOf(templates)) await send("DELETE", `/_index_template/${name}`);
 }

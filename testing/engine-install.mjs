@@ -24,6 +24,8 @@ export const ENGINES = {
   "opensearch-3": { program: "opensearch", version: "3.6.0", java: 21 },
 };
 
+export const DEFAULT_ENGINE = "elasticsearch-8";
+
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "spoor", "engines");
 
 /** @param {string} folder @param {string} [inside] */
@@ -53,7 +55,7 @@ export function javaHome(version) {
  * @param {string} [name] A key of `ENGINES`.
  * @returns {{ ok: boolean, reason?: string }}
  */
-export function canRunEngines(name = "elasticsearch-8") {
+export function canRunEngines(name = DEFAULT_ENGINE) {
   const java = ENGINES[name]?.java ?? 17;
   if (process.platform === "win32") return { ok: false, reason: "The test servers need Linux, macOS or WSL." };
   const packages = [17, 21, 25]

@@ -1,4 +1,4 @@
-// Fetches, starts and stops real Elasticsearch and OpenSearch servers for tests, with no Docker.
+// Starts and stops real Elasticsearch and OpenSearch servers, without Docker. An "engine" is one such server.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, cpSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -8,14 +8,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { IS_ROOT_USER } from "../scripts/shell.mjs";
-import { ENGINES, fetchEngine, javaHome } from "./engine-install.mjs";
+import { DEFAULT_ENGINE, ENGINES, fetchEngine, javaHome } from "./engine-install.mjs";
 import { freePort } from "./net.mjs";
 
-export { canRunEngines, ENGINES } from "./engine-install.mjs";
+export { canRunEngines } from "./engine-install.mjs";
 
-export const DEFAULT_ENGINE = "elasticsearch-8";
-const NOBODY = 65534;
-const READY_WITHIN_MS = 300_000;
+/** The user and group id of `nobody`. */
+const NOBODY_ID = 65534;
+const START_TIMEOUT_MS = 300_000;
 
 /** The users of a secure server. `reader` has only `read` and `view_index_metadata`, on `logs-*`. */
 export const USERS = {
@@ -27,30 +27,31 @@ const ROLES = "log_reader:\n  indices:\n    - names: ['logs-*']\n      privilege
 /**
  * @typedef {object} EngineOptions
  * @property {number} [port] Default: any free one.
- * @property {boolean} [secure] TLS and `USERS`; Elasticsearch only.
+ * @property {boolean} [secure] Turns on TLS and creates `USERS`. Only Elasticsearch supports this.
  * @property {boolean} [twoNodes] Adds a second node, which only holds data.
- * @property {string} [heap]
- * @property {boolean} [fullSpeed] Lets the JVM optimise fully, which costs a short test more time than it saves.
+ * @property {string} [heap] The Java heap of each node. Default: "2g".
+ * @property {boolean} [fullSpeed] Turns on the JVM's optimising compiler, which costs a short test more time than it saves.
  *
  * @typedef {object} EngineNode
  * @property {string} url
- * @property {number} pid Leads the node's process group, so signal `-pid`.
+ * @property {number} pid The leader of the node's process group. Signal `-pid` to reach all its processes.
  * @property {() => Promise<void>} kill
- * @property {() => void} start Starts it again, with its data.
+ * @property {() => void} start Starts a killed node again, with its data.
  *
  * @typedef {object} Engine
  * @property {string} url
  * @property {EngineNode[]} nodes
  * @property {string} [caFile] The certificate of a secure server.
- * @property {(nodes?: number, status?: string) => Promise<void>} ready Resolves once that many nodes serve, at least so well.
+ * @property {(nodes?: number, status?: string) => Promise<void>} ready Resolves once the cluster has that many nodes, and a
+ *   health status that is at least that good.
  * @property {() => Promise<void>} stop
  */
 
 /** Gives a node a certificate and users, and returns the settings that use them. @param {string} home @param {NodeJS.ProcessEnv} env */
-function secure(home, env) {
+function setUpSecurity(home, env) {
   const config = join(home, "config");
-  const request = "req -x509 -newkey rsa:2048 -nodes -days 2 -keyout http.key -out http.crt -subj /CN=spoor-test";
-  execFileSync("openssl", [...request.split(" "), "-addext", "subjectAltName=IP:127.0.0.1"], {
+  const opensslArgs = "req -x509 -newkey rsa:2048 -nodes -days 2 -keyout http.key -out http.crt -subj /CN=spoor-test";
+  execFileSync("openssl", [...opensslArgs.split(" "), "-addext", "subjectAltName=IP:127.0.0.1"], {
     cwd: config,
     stdio: "ignore",
   });
@@ -68,11 +69,12 @@ function secure(home, env) {
 }
 
 /**
+ * Copies a distribution to `home` and starts it. `failure` gives the end of the log if the node has exited by itself.
  * @param {string} name @param {string} home @param {number} port
  * @param {Record<string, unknown>} settings @param {EngineOptions} options
  * @returns {EngineNode & { failure: () => string | undefined, killNow: () => void }}
  */
-function launchNode(name, home, port, settings, options) {
+function startNode(name, home, port, settings, options) {
   const { program, java } = /** @type {import("./engine-install.mjs").Distribution} */ (ENGINES[name]);
   cpSync(fetchEngine(name), home, { recursive: true });
   for (const script of readdirSync(join(home, "bin"))) chmodSync(join(home, "bin", script), 0o755);
@@ -84,22 +86,22 @@ function launchNode(name, home, port, settings, options) {
     [`${prefix}_JAVA_HOME`]: javaHome(java),
     [`${prefix}_JAVA_OPTS`]: `-Xms${heap} -Xmx${heap}${options.fullSpeed ? "" : " -XX:TieredStopAtLevel=1"}`,
   };
-  const all = {
+  const allSettings = {
     "network.host": "127.0.0.1",
     "http.port": port,
     "cluster.routing.allocation.disk.threshold_enabled": false,
     ...(program === "elasticsearch" && { "xpack.security.enabled": false }),
-    ...(options.secure && secure(home, env)),
+    ...(options.secure && setUpSecurity(home, env)),
     ...settings,
   };
   // The servers refuse to run as root.
-  if (IS_ROOT_USER) execFileSync("chown", ["-R", `${NOBODY}:${NOBODY}`, home]);
+  if (IS_ROOT_USER) execFileSync("chown", ["-R", `${NOBODY_ID}:${NOBODY_ID}`, home]);
   const logFile = join(home, "console.log");
   const launch = () => {
     const log = openSync(logFile, "a");
-    const args = Object.entries(all).map(([key, value]) => `-E${key}=${value}`);
-    const user = IS_ROOT_USER && { uid: NOBODY, gid: NOBODY };
-    // In a group of its own, since Elasticsearch 8 is two processes.
+    const args = Object.entries(allSettings).map(([key, value]) => `-E${key}=${value}`);
+    const user = IS_ROOT_USER && { uid: NOBODY_ID, gid: NOBODY_ID };
+    // The node gets a process group of its own, because Elasticsearch 8 is two processes and both must be signalled.
     return spawn(join(home, "bin", program), args, {
       cwd: home,
       env,
@@ -126,34 +128,38 @@ function launchNode(name, home, port, settings, options) {
   };
 }
 
-/** @param {string} url @param {string | undefined} caFile @returns {Promise<boolean>} */
-function answers(url, caFile) {
+/**
+ * Whether a GET of the URL succeeds. It avoids `fetch`, which cannot be given a CA.
+ * @param {string} url @param {string | undefined} caFile @returns {Promise<boolean>}
+ */
+function respondsOk(url, caFile) {
   const secured = caFile && { ca: readFileSync(caFile), auth: `${USERS.admin.username}:${USERS.admin.password}` };
-  return new Promise((done) => {
-    const request = (caFile ? httpsGet : httpGet)(url, { ...secured }, (reply) =>
-      done(reply.resume().statusCode === 200),
+  return new Promise((resolve) => {
+    const request = (caFile ? httpsGet : httpGet)(url, { ...secured }, (response) =>
+      resolve(response.resume().statusCode === 200),
     );
-    request.on("error", () => done(false));
+    request.on("error", () => resolve(false));
   });
 }
 
 /** @param {string} [name] A key of `ENGINES`. @param {EngineOptions} [options] @returns {Promise<Engine>} */
 export async function startEngine(name = DEFAULT_ENGINE, options = {}) {
   if (!ENGINES[name]) throw new Error(`There is no server called ${name}. Use ${Object.keys(ENGINES).join(", ")}.`);
-  // Not in the checkout, which the server's user may be unable to read.
+  // The folder is outside the checkout, which the server's user may be unable to read. It is not a `tempFolder`, because
+  // a server may be shared by several test files.
   const folder = mkdtempSync(join(tmpdir(), "spoor-engine-"));
   chmodSync(folder, 0o755);
-  const transport = await freePort();
-  const seed = { "discovery.seed_hosts": `127.0.0.1:${transport}` };
-  const roles = options.twoNodes
+  const transportPort = await freePort();
+  const seed = { "discovery.seed_hosts": `127.0.0.1:${transportPort}` };
+  const nodeSettings = options.twoNodes
     ? [
-        { ...seed, "transport.port": transport, "node.name": "n1", "cluster.initial_master_nodes": "n1" },
+        { ...seed, "transport.port": transportPort, "node.name": "n1", "cluster.initial_master_nodes": "n1" },
         { ...seed, "transport.port": await freePort(), "node.name": "n2", "node.roles": "data" },
       ]
-    : [{ "transport.port": transport, "discovery.type": "single-node" }];
+    : [{ "transport.port": transportPort, "discovery.type": "single-node" }];
   const ports = [options.port ?? (await freePort()), await freePort()];
-  const nodes = roles.map((settings, i) =>
-    launchNode(name, join(folder, `n${i + 1}`), Number(ports[i]), settings, options),
+  const nodes = nodeSettings.map((settings, i) =>
+    startNode(name, join(folder, `n${i + 1}`), Number(ports[i]), settings, options),
   );
   const url = String(nodes[0]?.url);
   const caFile = options.secure ? join(folder, "n1/config/http.crt") : undefined;
@@ -169,10 +175,9 @@ export async function startEngine(name = DEFAULT_ENGINE, options = {}) {
     cleanUp();
   }
   async function ready(count = nodes.length, status = "yellow") {
-    const deadline = Date.now() + READY_WITHIN_MS;
-    while (
-      !(await answers(`${url}/_cluster/health?wait_for_nodes=${count}&wait_for_status=${status}&timeout=2s`, caFile))
-    ) {
+    const deadline = Date.now() + START_TIMEOUT_MS;
+    const healthUrl = `${url}/_cluster/health?wait_for_nodes=${count}&wait_for_status=${status}&timeout=2s`;
+    while (!(await respondsOk(healthUrl, caFile))) {
       const failure = nodes.map((node) => node.failure()).find(Boolean);
       if (failure || Date.now() > deadline) {
         await stop();
