@@ -84,6 +84,7 @@ await Promise.all(PARALLEL_JOBS.filter(isSelected).map((job) => limit(runJob, jo
 
 const failed = new Set(failedJobs.map(checkOf)).size;
 if (failed) console.log(`Failed: ${failedJobs.join("; ")}`);
-console.log(`The checks took ${Math.round(process.uptime())} s.`);
-console.log(`${checks.size - failed} passed, ${failed} failed, 0 skipped`);
+console.log(
+  `Checks, in ${Math.round(process.uptime())} s: ${checks.size - failed} passed, ${failed} failed, 0 skipped`,
+);
 process.exitCode = failed ? 1 : 0;
