@@ -2,7 +2,7 @@ import { parseAsBoolean, useQueryState } from "nuqs";
 import { useEffect } from "react";
 import { useHotkeys } from "@/components/ui/hotkeys";
 
-/** Full screen is kept in the URL, so that a wall display can open in it. Browsers hide their own frame only after a click or a key. */
+/** Full screen is kept in the URL, so that a wall display can open in it. */
 export function useFullScreen(): [boolean, (full: boolean) => void] {
   const [full, setFull] = useQueryState("full", parseAsBoolean.withDefault(false));
 
@@ -18,6 +18,7 @@ export function useFullScreen(): [boolean, (full: boolean) => void] {
 
   function set(next: boolean): void {
     void setFull(next);
+    // A browser hides its own frame only after a click or a key, so opening the URL cannot do this.
     if (next && document.fullscreenEnabled) document.documentElement.requestFullscreen().catch(() => undefined);
   }
 

@@ -5,7 +5,7 @@ import type { Principal, Role } from "../roles";
 const digest = (secret: string): string => hash("sha256", secret, "hex");
 const secretOf = (credentials: string): string => credentials.slice(credentials.lastIndexOf(":") + 1);
 
-/** The secrets that the header may hold: its value as it is, and decoded, since shippers send NAME:SECRET in base64 as Basic or ApiKey. */
+/** Tries the header's value as it is and decoded, since shippers send NAME:SECRET in base64, as Basic or ApiKey. */
 function secretsIn(authorization: string | null): string[] {
   const [, value] = /^(?:Bearer|Basic|ApiKey) +(\S+)$/i.exec(authorization ?? "") ?? [];
   return value ? [value, Buffer.from(value, "base64").toString()].map(secretOf) : [];

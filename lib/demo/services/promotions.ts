@@ -42,7 +42,7 @@ export function expireCampaigns(sim: Simulation, time: number): void {
   log(time + sim.promotionsRandom.latency(40), logger, message);
 }
 
-/** Serves the call that orders makes during its own `call`, by `deadline`. Only its first line has the request id that the other services log. */
+/** Serves a call from orders, by `deadline`. Only its first line has the request id that the other services log. */
 export function findDiscount(sim: Simulation, call: Call, order: number, deadline: number): CallResult {
   const [random, start] = [sim.promotionsRandom, call.start + 2];
   const { request } = call;
