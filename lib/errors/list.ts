@@ -34,7 +34,6 @@ export const errorListSchema = z.object({
   totals: z.record(z.enum(GROUP_FILTERS), z.number()).describe("How many groups each value of show has, in all"),
   edges: z.array(z.number()).describe("The edges of the trends' buckets, in epoch milliseconds"),
 });
-export type ErrorList = z.infer<typeof errorListSchema>;
 
 /** An error with no stack on a request line or a call's line may be an echo, which only repeats a deeper error. */
 const mayEcho = ({ group, newest }: CountedGroup): boolean =>
