@@ -1,11 +1,11 @@
 import { Badge, type Tone } from "@/components/ui/badges";
 import { countOf } from "@/components/ui/numbers";
-import type { Cluster } from "@/lib/sources/cluster";
+import type { ClusterDescription } from "@/lib/store/cluster-description";
 import { FamilyReport } from "./family-report";
 
 const HEALTH_TONES: Record<string, Tone> = { green: "ok", yellow: "warn", red: "danger" };
 
-function Health({ health }: Pick<Cluster, "health">) {
+function Health({ health }: Pick<ClusterDescription, "health">) {
   if (!health) return <span className="text-faint">Spoor’s Elasticsearch user may not read the cluster’s health</span>;
   return (
     <>
@@ -16,7 +16,7 @@ function Health({ health }: Pick<Cluster, "health">) {
   );
 }
 
-export function ClusterReport({ cluster }: { cluster: Cluster }) {
+export function ClusterReport({ cluster }: { cluster: ClusterDescription }) {
   const { label, server, health, families, skipped } = cluster;
   return (
     <>

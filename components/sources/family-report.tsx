@@ -3,9 +3,9 @@ import { Time } from "@/components/time/time";
 import { Badge } from "@/components/ui/badges";
 import { Notice } from "@/components/ui/notice";
 import { countOf } from "@/components/ui/numbers";
-import type { Family } from "@/lib/sources/cluster";
+import type { FamilyDescription } from "@/lib/store/cluster-description";
 
-function ChoiceTable({ choices, sampled }: Pick<Family, "choices" | "sampled">) {
+function ChoiceTable({ choices, sampled }: Pick<FamilyDescription, "choices" | "sampled">) {
   return (
     <table className="data-table">
       <thead>
@@ -43,7 +43,7 @@ function ChoiceTable({ choices, sampled }: Pick<Family, "choices" | "sampled">) 
   );
 }
 
-export function FamilyReport({ family, open }: { family: Family; open: boolean }) {
+export function FamilyReport({ family, open }: { family: FamilyDescription; open: boolean }) {
   const { name, kind, indices, writtenBySpoor, documents, newest, formats, choices, sampled, sample, advice } = family;
   return (
     <details open={open} className="group border-t">

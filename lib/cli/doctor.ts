@@ -3,11 +3,7 @@ import { join } from "node:path";
 import { usesCluster } from "@/lib/config/cluster";
 import type { Config } from "@/lib/config/config";
 import { isProblem, Problem } from "@/lib/util/problem";
-import type {
-  ClusterDescription,
-  ClusterStore,
-  FamilyDescription,
-} from "@/lib/store/elasticsearch/describe/description";
+import type { ClusterDescription, ClusterStore, FamilyDescription } from "@/lib/store/cluster-description";
 import { StoreReader } from "@/lib/store/reader";
 import { checkFiles, checkRecentLines } from "./doctor-services";
 import { openStore } from "./open-store";

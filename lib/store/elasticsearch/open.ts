@@ -9,7 +9,7 @@ import { Catalog, type LogIndices } from "./catalog/catalog";
 import { ClusterClient } from "./connection/client";
 import { Searcher } from "./connection/searcher";
 import { describeCluster } from "./describe/cluster";
-import type { ClusterStore } from "./describe/description";
+import type { ClusterStore } from "../cluster-description";
 import { DocumentEncoder } from "./own/encoder";
 import { Writer } from "./own/writer";
 import { readGroups } from "./read/aggregate";

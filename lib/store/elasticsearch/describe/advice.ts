@@ -1,7 +1,7 @@
 import { MINUTE_MS } from "@/lib/time/units";
 import type { DetectedFamily } from "../catalog/catalog";
 import type { DetectedPart } from "../detect/detect";
-import type { FieldChoice } from "./description";
+import type { FieldChoice } from "../../cluster-description";
 
 const QUARTER_HOUR_MS = 15 * MINUTE_MS;
 const list = (names: Iterable<string>): string => [...new Set(names)].join(", ");

@@ -6,7 +6,7 @@ import type { DetectedFamily } from "../catalog/catalog";
 import type { DetectedLayout, DetectedPart } from "../detect/detect";
 import type { ParsedDocument } from "../detect/document";
 import type { MappedField } from "../detect/layouts";
-import type { FieldChoice } from "./description";
+import type { FieldChoice } from "../../cluster-description";
 
 /** Each row of the report: its label and its core field. */
 const SHOWN_FACTS: [string, CoreField][] = [

@@ -6,7 +6,7 @@ import type { SearchContext } from "../read/context";
 import { totalCountOf } from "../read/scan-plan";
 import { adviceOf } from "./advice";
 import { choicesOf } from "./choices";
-import type { ClusterDescription, FamilyDescription } from "./description";
+import type { ClusterDescription, FamilyDescription } from "../../cluster-description";
 
 const MAX_SAMPLE_LENGTH = 2000;
 const STATUS_REQUEST = { requestTimeout: 4000 };
