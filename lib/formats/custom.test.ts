@@ -71,4 +71,6 @@ test.each([
   [{ logback: "%d %wat %m" }, /“ours”: %wat is not a conversion word/],
   [{ tomcat: "%h %Z" }, /“ours”: %Z is not a code/],
   [{ nginx: "main" }, /at least two variables/],
-])("a bad pattern is refused by name", (format, message) => expect(() => readBy(format, "")).toThrow(message));
+])("a bad pattern is refused with the format's name and the cause", (format, message) =>
+  expect(() => readBy(format, "")).toThrow(message),
+);

@@ -1,11 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { flatten } from "@/lib/event/flatten";
 import { normaliseDocument } from "./wrappers/document";
-import { AT, AT_SECOND, ID, read } from "./testing/lines";
+import { AT, AT_SECOND, ID, ISO, read } from "./testing/lines";
 
 const TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";
 const SPAN = "00f067aa0ba902b7";
-const ISO = "2026-03-14T09:26:53.589Z";
 const traced = { traceId: TRACE, otherId: undefined, span: { spanId: SPAN } };
 const spring = (middle, message = "added") =>
   `${ISO}  INFO ${middle} c.acme.cart.Api                          : ${message}`;
@@ -69,7 +68,7 @@ describe("tracing ids", () => {
     ]);
   });
 
-  test("a time of day in another zone gives way to the runtime's time", () => {
+  test("a time of day in another zone is corrected by the runtime's timestamp", () => {
     const log = `17:26:53.588 WARN  c.a.Api#17 TraceID: ${TRACE} SpanID: ${SPAN} slow\n`;
     expect(read(JSON.stringify({ log, stream: "stdout", time: ISO }))).toMatchObject([
       { ...traced, time: AT, level: "warn", message: "slow", fields: { logger: "c.a.Api" } },
@@ -92,7 +91,7 @@ describe("a line with two ids", () => {
     expect(read(json({ traceId: TRACE, requestId: ID }))).toMatchObject([{ traceId: ID, otherId: TRACE }]);
   });
 
-  test("says which request came in, but is not the request's record", () => {
+  test("that names an incoming request gets its method and path, but is not a request line", () => {
     expect(read([line("Received POST /carts/42 from the app"), line("Calling GET /stock/9")])).toMatchObject([
       { kind: undefined, http: { method: "POST", path: "/carts/42", route: "/carts/:id" } },
       { http: undefined },
@@ -158,9 +157,14 @@ describe("morgan", () => {
     });
   });
 
-  test.each([`could not read ${common}`, "GET /stock/9 200 12 ms - 2 retries"])("is not the message %s", (message) => {
-    expect(read([`${ISO} info: ${message}`, json({ msg: message })])).toMatchObject(Array(2).fill({ kind: undefined }));
-  });
+  test.each([`could not read ${common}`, "GET /stock/9 200 12 ms - 2 retries"])(
+    "is not found in the message %s",
+    (message) => {
+      expect(read([`${ISO} info: ${message}`, json({ msg: message })])).toMatchObject(
+        Array(2).fill({ kind: undefined }),
+      );
+    },
+  );
 
   test("a request whose client left has no status", () => {
     const events = read([common.replace("503 87", "- -"), "GET /cart/42 - - - - ms", "GET /cart/42 - - ms - -"]);
@@ -169,13 +173,13 @@ describe("morgan", () => {
     );
   });
 
-  test("is no proxy, as nginx is with its $request_time", () => {
+  test("is not marked as a proxy, unlike nginx with its $request_time", () => {
     const [nginx, morgan] = read([`${stock.combined[0]} ${TRACE} 0.250`, stock["combined with a response time"][0]]);
     expect(nginx).toMatchObject({ traceId: TRACE, durationMs: 250, span: { proxy: true } });
     expect(morgan.span.proxy).toBeUndefined();
   });
 
-  test("a line with no time takes that of the line before, or of shipping, and says so", () => {
+  test("a line with no time takes that of the line before, or of shipping, and is marked coarse", () => {
     const [, event] = read([`${ISO} info up`, stock.tiny[0]]);
     expect(event).toMatchObject({ kind: "request", time: AT, span: { coarse: true } });
     expect(shipped(stock.tiny[0]).span).toEqual({ coarse: true });
@@ -197,7 +201,7 @@ describe("morgan", () => {
     test("is the same in a shipper's document", () =>
       expect(shipped(stack)).toMatchObject({ ...error, service: "cart", span: { coarse: true } }));
 
-    test.each(["error: could not add", "info gave up because of:"])("is not one that follows `%s`", (line) => {
+    test.each(["error: could not add", "info gave up because of:"])("joins the record above it after `%s`", (line) => {
       expect(read([`${ISO} ${line}`, stack])).toHaveLength(1);
     });
   });
@@ -223,7 +227,7 @@ describe("Nest", () => {
     },
   );
 
-  test("an American date is not in doubt", () => {
+  test("an American date is parsed month first, with no warning", () => {
     const events = read(line("03/04/2026, 9:26:53 AM", "    LOG up"), { fallbackTime: () => Date.parse("2026-04-03") });
     expect([events[0].time, events.warnings]).toEqual([Date.parse("2026-03-04T09:26:53Z"), []]);
   });

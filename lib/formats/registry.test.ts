@@ -23,7 +23,7 @@ describe("each format", () => {
     "docker compose": (line) => `cart-1  | ${line}`,
     colours: (line) => `\u001b[32m${line}\u001b[0m\r`,
   };
-  test.each(Object.entries(wrappers))("is read inside %s", (_, wrap) => {
+  test.each(Object.entries(wrappers))("is parsed inside %s", (_, wrap) => {
     for (const [name, text, { time, ...expected }] of dated) {
       const events = read(text.split("\n").map(wrap));
       expect(events, name).toMatchObject([expected]);
@@ -31,7 +31,7 @@ describe("each format", () => {
     }
   });
 
-  test("is read inside a shipper's document", () => {
+  test("is parsed inside a shipper's document", () => {
     for (const [name, message, expected] of dated) {
       const document = { "@timestamp": STAMP, message, log: { file: { path: "/var/log/cart.log" }, offset: 0 } };
       const { body, time } = normaliseDocument(flatten(document), { zone: "UTC" }, () => "index");
@@ -67,7 +67,7 @@ describe("Tomcat's %D", () => {
     expect([events[0].durationMs, events.warnings]).toEqual([durationMs, []]);
   });
 
-  test("with no begin and end, says what it assumed, or goes by the setting", () => {
+  test("with no begin and end, warns that it assumed milliseconds, unless durationUnit is set", () => {
     expect(read(line(250_000, "")).warnings[0].message).toMatch(/^Line 1 .* milliseconds.*durationUnit: us/);
     expect(read(line(250_000, ""), { durationUnit: "us" })[0].durationMs).toBe(250);
   });
@@ -139,7 +139,7 @@ describe("record boundaries", () => {
     ]);
   });
 
-  test("lines that no format reads are kept, with the time of their neighbour", () => {
+  test("lines in no known format are kept, with the time of their neighbour", () => {
     const [text] = SAMPLES.common;
     const events = read(["== export ==", text, "stray", '{"cut":"of']);
     expect(events.map(({ format, time, position }) => [format, time, position])).toEqual(
@@ -166,7 +166,7 @@ describe("JSON of any shape", () => {
     ]);
   });
 
-  test("too deep to read, is kept with a warning", () => {
+  test("nested too deeply, is kept with a warning", () => {
     const events = read(
       `{"time":${AT},"msg":"deep","n":12345678901234567890,"a":${"[".repeat(200_000)}1${"]".repeat(200_000)}}`,
     );
@@ -174,7 +174,7 @@ describe("JSON of any shape", () => {
     expect(events.warnings).toMatchObject([{ code: "too_deep" }]);
   });
 
-  test("with a time that cannot be read, says so", () => {
+  test("with a time that cannot be parsed, gives a warning", () => {
     expect(read('{"time":"teatime","msg":"x"}').warnings[0].message).toMatch(/^Line 1 has the time “teatime”/);
   });
 });
@@ -194,3 +194,18 @@ test.each([
   ["cart", "cart"],
   ["filebeat-8.19.0-2026.03.14", "filebeat"],
 ])("the index %s names a service", (index, service) => expect(serviceOfIndex(index)).toBe(service));
+
+test("the normaliser says which source field fed each core field, but only when asked", () => {
+  const fields = { ts: AT, severity: "warn", trace_id: "4bf92f35", "req.id": ID, uid: 7, status: 200, took: 9 };
+  const sourcesWith = (rules) => normaliseDocument({ ...fields }, { zone: "UTC", ...rules }, () => "index").sources;
+  expect(sourcesWith({})).toBeUndefined();
+  expect(sourcesWith({ withSources: true })).toMatchObject({
+    time: { name: "ts" },
+    level: { name: "severity" },
+    service: undefined,
+    traceId: { name: "req.id" },
+    user: { name: "uid" },
+    status: { name: "status" },
+    durationMs: { name: "took", value: 9, unit: "ms", unitAssumed: true },
+  });
+});

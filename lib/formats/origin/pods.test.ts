@@ -28,7 +28,7 @@ test.each([`${POD}.log.gz`, "web-cart-x7k2p.log", `/logs/${POD}/app.log`])("%s i
 });
 
 test.each(["web-bff", "order-center", "api-https", "db-pgsql", "user-mngmt", "cart-v2", "worker-1"])(
-  "%s is not",
+  "%s is not taken for a pod",
   (service) => {
     expect(read(LINE, { source: `${service}.log` })).toMatchObject([{ service, host: undefined }]);
   },

@@ -1,20 +1,15 @@
-import { AT, AT_SECOND, ID, JAVA_STACK, NOW } from "./lines";
-
-const NODE_STACK = "TypeError: bad cart\n    at total (/srv/cart/total.js:8:11)\n    at add (/srv/cart/api.js:20:3)";
+import { JSON_SAMPLES } from "./json-samples";
+import { AT, AT_SECOND, failed, ID, ISO, JAVA_STACK, NODE_STACK, NOW, request } from "./lines";
 
 const AGENT = "Shop/7.3 (iOS 18|iPhone|en_GB)";
-const ISO = "2026-03-14T09:26:53.589Z";
 const CLF = '[14/Mar/2026:10:26:53 +0100] "GET /cart/42?x=1 HTTP/1.1" 503 87';
-const request = { kind: "request", http: { method: "GET", path: "/cart/42?x=1", route: "/cart/:id", status: 503 } };
-const failed = {
-  level: "error",
-  message: "could not add",
-  error: { type: "java.lang.IllegalStateException", basis: "stack" },
-};
 const tracing = { traceId: "4bf92f3577b34da6a3ce929d0e0e4736", span: { spanId: "00f067aa0ba902b7" } };
 const { stringify } = JSON;
 
-/** One record of each format, and what must be read from it. The time is `AT` unless it says otherwise. */
+/**
+ * One record of each format, and what it must be parsed to. The time is `AT` unless the sample gives another. Tests
+ * parse each sample alone, among the others, and inside each wrapper, and the fuzzer mutates it.
+ */
 export const SAMPLES = {
   "nginx pipe": [
     `14/Mar/2026:09:26:53 +0000|edge1|10.0.0.9|10.0.1.1:80|0.250|0.249|0.001|503|503|-|291|-|-|-|GET /cart/42?x=1 HTTP/1.1|${AGENT}|https://shop.example/|^_^|https|GET|${ID}|0|^_^|203.0.113.4|-|ann lee`,
@@ -93,108 +88,7 @@ export const SAMPLES = {
     "[Sat Mar 14 09:26:53.589123 2026] [proxy:warn] [pid 7:tid 9] [client 10.0.0.9:5] AH01: slow",
     { format: "apache-error", level: "warn", message: "AH01: slow" },
   ],
-  bunyan: [
-    stringify({
-      name: "web",
-      hostname: "w1",
-      pid: 1,
-      level: 30,
-      scope: "visit",
-      event: "client-res",
-      req_id: ID,
-      d: { url: "/cart/42?x=1" },
-      tm: 250,
-      extra: "method=GET http_code=503",
-      msg: "done",
-      time: ISO,
-      v: 0,
-    }),
-    { ...request, format: "bunyan", service: "web", durationMs: 250, traceId: ID },
-  ],
-  "bunyan's outgoing call": [
-    stringify({
-      name: "web",
-      level: 30,
-      scope: "visit",
-      event: "service-end",
-      service_req: { host: "stock:80", path: "/take" },
-      service_res: { http_code: 200, tm: 9 },
-      time: ISO,
-      v: 0,
-    }),
-    { kind: "call", durationMs: 9, span: { peer: "stock:80" } },
-  ],
-  "winston events": [
-    stringify({
-      timestamp: AT,
-      level: "INFO",
-      event: "client-response",
-      reqId: ID,
-      reqLife: 250e6,
-      d: { url: "/cart/42?x=1", method: "GET", status: 503 },
-      content: "(Empty)",
-    }),
-    { ...request, format: "winston-events", durationMs: 250, traceId: ID },
-  ],
-  "pino-http": [
-    stringify({
-      level: 30,
-      time: AT,
-      req: { id: ID, method: "GET", url: "/cart/42?x=1" },
-      res: { statusCode: 503 },
-      responseTime: 250,
-      msg: "request completed",
-    }),
-    { ...request, format: "pino", level: "info", durationMs: 250, traceId: ID },
-  ],
-  "winston with meta": [
-    stringify({
-      level: "http",
-      message: "done",
-      timestamp: "2026-03-14 09:26:53.589",
-      meta: {
-        requestId: ID,
-        correlationId: "order-9",
-        method: "GET",
-        endpoint: "/cart/42?x=1",
-        statusCode: 503,
-        latency: "250ms",
-      },
-    }),
-    { ...request, format: "winston", durationMs: 250, traceId: ID, correlationId: "order-9" },
-  ],
-  "winston's printf": [
-    `${ISO} [error]: could not add ${stringify({ requestId: ID, stack: NODE_STACK })}`,
-    { level: "error", traceId: ID, error: { type: "TypeError" } },
-  ],
-  ECS: [
-    stringify({
-      "@timestamp": ISO,
-      "log.level": "warn",
-      message: "slow",
-      trace: { id: ID },
-      http: { request: { method: "GET" }, "response.status_code": 503 },
-      url: { original: "/cart/42?x=1" },
-      event: { duration: 250e6 },
-    }),
-    { ...request, format: "ecs", level: "warn", durationMs: 250, traceId: ID },
-  ],
-  "logstash-logback-encoder": [
-    stringify({
-      "@timestamp": ISO,
-      "@version": "1",
-      message: "could not add",
-      logger_name: "com.acme.cart.Api",
-      level: "ERROR",
-      stack_trace: JAVA_STACK,
-      traceId: ID,
-    }),
-    { ...failed, format: "logstash", traceId: ID },
-  ],
-  structlog: [
-    stringify({ event: "cart emptied", level: "warning", timestamp: ISO, request_id: ID, path: "/cart" }),
-    { format: "structlog", level: "warn", message: "cart emptied", traceId: ID },
-  ],
+  ...JSON_SAMPLES,
   egg: [
     `[2026-03-14 09:26:53.589][7][${ID}][77] <-- GET /cart/42?x=1 503 250ms`,
     { ...request, format: "egg", durationMs: 250, traceId: ID, user: "77" },

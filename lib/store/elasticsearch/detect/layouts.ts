@@ -1,28 +1,28 @@
-// What a family's mappings allow, from `_field_caps`.
+// Fetches an index family's mappings from `_field_caps`, and groups its indices into layouts.
 import { hash } from "node:crypto";
 import type { estypes } from "@elastic/elasticsearch";
 import { groupBy, listOf } from "@/lib/util/collections";
 import type { ClusterClient } from "../connection/client";
 import type { Family } from "../catalog/families";
 
-/** One field of the documents, as the index holds it. */
+/** A field in an index's mapping. */
 export interface MappedField {
   name: string;
   /** The type in the mapping. */
   mapped: string;
   kind: "keyword" | "text" | "number" | "date" | "other";
-  /** Where its whole values can be matched and grouped: itself, or a keyword under it. */
+  /** The path on which whole values can be matched and grouped: the field itself, or its keyword sub-field. */
   exactPath?: string;
 }
 
-/** Some indices of a family that agree on the types of the fields that matter. */
+/** The indices of a family that agree on the types of the fields that the normaliser uses. */
 export interface Layout {
   targets: string[];
-  /** Set when the targets stand for other indices too. */
+  /** The indices to keep, where the targets are an alias or a data stream that covers others too. */
   only?: string[];
   indices: string[];
   fields: Map<string, MappedField>;
-  /** Fields whose values are in the documents but cannot be searched one by one. */
+  /** Fields that are in `_source` but cannot be searched by name, such as unindexed, nested and flattened ones. */
   unsearchable: string[];
 }
 
@@ -30,13 +30,13 @@ export interface Mappings {
   layouts: Layout[];
   /** Fields that have different types in different indices. */
   clashes: { field: string; types: string[] }[];
-  /** Changes when any of this does. */
+  /** A hash that changes when the indices, their field names or the clashes do. */
   digest: string;
 }
 
 type Capabilities = estypes.FieldCapsResponse["fields"];
 
-/** A cluster takes request lines of up to 4 KB. */
+/** A cluster accepts HTTP request lines of up to 4 KB, which limits the index names in one URL. */
 const MAX_PATH_LENGTH = 3500;
 const KINDS: [RegExp, MappedField["kind"]][] = [
   [/keyword$|^wildcard$/, "keyword"],
@@ -46,7 +46,6 @@ const KINDS: [RegExp, MappedField["kind"]][] = [
 ];
 
 const kindOf = (type: string): MappedField["kind"] => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? "other";
-const isObjectType = (type: string): boolean => type === "object";
 
 function inChunks(targets: string[]): string[][] {
   const chunks: string[][] = [[]];
@@ -57,36 +56,36 @@ function inChunks(targets: string[]): string[][] {
   return chunks;
 }
 
-function mappedFieldsOf(fields: Capabilities, indices: string[]): Pick<Layout, "fields" | "unsearchable"> {
-  const columns = new Map<string, MappedField>();
-  const opaque: string[] = [];
-  for (const name of Object.keys(fields).sort()) {
-    const types = Object.values(fields[name]!).filter(
+function mappedFieldsOf(capabilities: Capabilities, indices: string[]): Pick<Layout, "fields" | "unsearchable"> {
+  const fields = new Map<string, MappedField>();
+  const unsearchable: string[] = [];
+  for (const name of Object.keys(capabilities).sort()) {
+    const types = Object.values(capabilities[name]!).filter(
       (type) => !type.indices || listOf(type.indices).some((index) => indices.includes(index)),
     );
     const [first] = types;
-    if (!first || first.type.startsWith("_") || first.metadata_field || types.every(({ type }) => isObjectType(type)))
+    if (!first || first.type.startsWith("_") || first.metadata_field || types.every(({ type }) => type === "object"))
       continue;
     const kind = kindOf(first.type);
     const usable = types.every(
       (type) => type.searchable && kindOf(type.type) === kind && (kind === "text" || type.aggregatable),
     );
-    const parent = columns.get(name.slice(0, Math.max(0, name.lastIndexOf("."))));
+    const parent = fields.get(name.slice(0, Math.max(0, name.lastIndexOf("."))));
     if (parent) {
       if (usable && kind === "keyword" && parent.kind === "text") parent.exactPath ??= name;
     } else if (
       !usable ||
       /^(?:nested|flattened|flat_object)$/.test(first.type) ||
-      opaque.some((other) => name.startsWith(`${other}.`))
+      unsearchable.some((other) => name.startsWith(`${other}.`))
     )
-      opaque.push(name);
+      unsearchable.push(name);
     else {
-      // Of a long and a float, the float is the one that can hold the other's values.
+      // Where indices disagree between a long and a float, the float can hold the values of both.
       const mapped = (types.find(({ type }) => /float|double/.test(type)) ?? first).type;
-      columns.set(name, { name, mapped, kind, exactPath: kind === "text" ? undefined : name });
+      fields.set(name, { name, mapped, kind, exactPath: kind === "text" ? undefined : name });
     }
   }
-  return { fields: columns, unsearchable: opaque };
+  return { fields, unsearchable };
 }
 
 function splitByTypes(indices: string[], fields: Capabilities, clashing: string[]): string[][] {
@@ -97,7 +96,7 @@ function splitByTypes(indices: string[], fields: Capabilities, clashing: string[
   return [...groupBy(indices, (index) => clashing.map((name) => kindIn(index, name)).join()).values()];
 }
 
-/** `matters` picks the fields over whose types the indices are told apart. Others that clash are read, not searched. */
+/** Only type clashes in fields that `matters` accepts split a family. Other fields that clash become unsearchable. */
 export async function fetchMappings(
   client: ClusterClient,
   family: Family,
@@ -105,7 +104,7 @@ export async function fetchMappings(
 ): Promise<Mappings> {
   const mappings: Mappings = { layouts: [], clashes: [], digest: "" };
   for (const targets of inChunks(family.targets)) {
-    // In the query string, since only Elasticsearch 8 takes `fields` in a body.
+    // `fields` goes in the query string, since only Elasticsearch 8 accepts it in the body.
     const request = { index: targets, ignore_unavailable: true };
     const { fields, ...response } = await client.fieldCaps(request, { querystring: { fields: "*" } });
     const indices = listOf(response.indices);
@@ -124,11 +123,11 @@ export async function fetchMappings(
       mappings.layouts.push({ ...narrowed, indices: group, ...mappedFieldsOf(fields, group) });
     }
   }
-  // An index with no shard left is simply not listed. Searching it along with the others is what reports that.
+  // `_field_caps` omits an index with no working shard. It stays a target, so that searches report its failure.
   const [first] = mappings.layouts;
-  const silent = family.indices.filter((index) => !mappings.layouts.some(({ indices }) => indices.includes(index)));
-  if (family.kind === "indices" && first) first.targets = [...first.targets, ...silent];
-  else first?.only?.push(...silent);
-  mappings.digest += silent.join();
+  const unlisted = family.indices.filter((index) => !mappings.layouts.some(({ indices }) => indices.includes(index)));
+  if (family.kind === "indices" && first) first.targets = [...first.targets, ...unlisted];
+  else first?.only?.push(...unlisted);
+  mappings.digest += unlisted.join();
   return mappings;
 }
