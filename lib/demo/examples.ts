@@ -43,7 +43,7 @@ const RULES = [
 /** Saves a dashboard and some rules for the demo to show. The rules name no webhook, so they notify nobody. */
 export async function seedExamples({ state, config }: Runtime): Promise<void> {
   const burnRateRules = config.objectives.slice(0, 1).map(({ name }) => ({
-    name: "The error budget is burnRateRules",
+    name: "The error budget is burning",
     kind: "burn-rate",
     objective: name,
     window: "15m",

@@ -13,7 +13,7 @@ export interface EdgeResult {
   retried: boolean;
 }
 
-/** Simulates nginx: proxies a request to an instance of web, and perUpstream the next one if the connection is refused. */
+/** Simulates nginx: proxies a request to an instance of web, and tries the next one if the connection is refused. */
 export function serveEdge(sim: Simulation, request: ShopRequest, page: Page, start: number): EdgeResult {
   const { random, timestamps, logs, instances } = sim;
   const { method, path, steps } = page;
