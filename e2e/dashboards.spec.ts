@@ -51,7 +51,7 @@ test("every type of panel draws, obeys the filter and leads to its events @clust
   const row = panel("Table").getByRole("row", { name: "/api/checkout" });
   const shown = Number(await row.getByRole("cell").nth(1).textContent());
   const link = new URL(await row.getByRole("link").getAttribute("href"), shop.url);
-  expect((await shop.get("/api/search", link.searchParams)).total).toBe(shown);
+  expect((await shop.get("/api/search", Object.fromEntries(link.searchParams))).total).toBe(shown);
 });
 
 test("a dashboard is begun from a search, edited, exported and imported", async ({ page, shop }) => {
