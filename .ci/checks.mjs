@@ -15,8 +15,8 @@ const EXCLUSIVE_JOBS = ["speed"];
 
 /** These jobs run side by side. The longest come first, so that no core is idle while a last long job ends. */
 const PARALLEL_JOBS = [
-  "clusters raw",
   "clusters parsed",
+  "clusters raw",
   "clusters faults",
   "capture defaults",
   "capture trainticket",
