@@ -5,9 +5,47 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 const TESTS = ["**/*.test.ts", "**/testing/**", "e2e/**"];
-const ANALYSES = ["search", "requests", "traces", "errors", "red", "explain", "alerts", "dashboards"];
 
-const UI = { regex: "^@/(app|components)/", message: "lib decides and never draws." };
+const BASE = ["util", "time", "event"];
+const ANALYSIS_BASE = [...BASE, "formats", "query", "config", "state", "store", "requests"];
+const ANALYSES = ["search", "timelines", "trace-search", "errors", "red", "sources", "explain", "alerts", "dashboards"];
+
+/** The folders that each folder of lib may import, types included. Each names only folders that stand before it. */
+const LIB_IMPORTS = {
+  util: [],
+  time: ["util"],
+  event: ["util", "time"],
+  formats: BASE,
+  query: BASE,
+  state: ["util", "time"],
+  config: [...BASE, "query"],
+  store: [...BASE, "formats", "query", "config", "state"],
+  requests: [...BASE, "query", "store"],
+  search: ANALYSIS_BASE,
+  timelines: ANALYSIS_BASE,
+  "trace-search": ANALYSIS_BASE,
+  errors: ANALYSIS_BASE,
+  red: ANALYSIS_BASE,
+  sources: ANALYSIS_BASE,
+  explain: [...ANALYSIS_BASE, "red", "search"],
+  alerts: [...ANALYSIS_BASE, "red", "errors"],
+  dashboards: [...ANALYSIS_BASE, "red"],
+  ingest: [...BASE, "formats", "config", "store"],
+  auth: ["util", "time", "config"],
+  server: [...BASE, "config", "state", "store", "ingest", "auth"],
+  demo: [...BASE, "alerts", "dashboards", "server"],
+  cli: [...ANALYSIS_BASE, ...ANALYSES, "ingest", "auth", "server", "demo"],
+};
+
+/** A folder of components may import only those that stand before it here. */
+// prettier-ignore
+const COMPONENT_ORDER = [
+  "ui", "time", "auth", "charts", "ingest", "query", "requests", "errors", "event", "overview", "timeline",
+  "trace-search", "service", "incident", "alerts", "dashboards", "search", "sources", "shell",
+];
+
+const UI = { regex: "^@/(app|components)/", message: "Code in lib must not depend on routes or components." };
+const APP = { regex: "^@/app/(?!api/routes\\.generated$)", message: "Components must not depend on pages or routes." };
 const ADAPTERS = {
   regex: "^(@/lib/store/(embedded|elasticsearch)/|@duckdb/|@elastic/)",
   allowTypeImports: true,
@@ -15,18 +53,19 @@ const ADAPTERS = {
 };
 const NODE = { regex: "^node:", message: "Components run in the browser." };
 
-/** Lets a folder of lib import only these others. Types cost nothing at run time, but they bind as much. */
-function onlyFrom(...folders) {
+/** Forbids imports from every folder under `root` except these. */
+function onlyFrom(root, folders) {
   const allowed = folders.map((folder) => `${folder}/`).join("|") || "$";
-  return { regex: `^@/lib/(?!${allowed})`, message: `This layer may import only: ${folders.join(", ") || "itself"}.` };
+  const message = `Of ${root}, this folder may import ${folders.join(", ") || "nothing"}. See eslint.config.mjs.`;
+  return { regex: `^@/${root}/(?!${allowed})`, message };
 }
 
-function imports(files, ...patterns) {
+function forbidImports(files, ...patterns) {
   return { files, ignores: TESTS, rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] } };
 }
 
 export default defineConfig(
-  globalIgnores([".next", "dist", ".cache", "test-results", "**/*.generated.js", "**/fixtures", "next-env.d.ts"]),
+  globalIgnores([".next", "dist", ".cache", "test-results", "**/*.generated.{js,ts}", "**/fixtures", "next-env.d.ts"]),
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -43,18 +82,24 @@ export default defineConfig(
     extends: [reactHooks.configs.flat.recommended],
     rules: { "react-hooks/incompatible-library": "off" },
   },
-  imports(["lib/**"], UI, ADAPTERS),
-  imports(["lib/event/**"], UI, ADAPTERS, onlyFrom()),
-  imports(["lib/formats/**", "lib/query/**"], UI, ADAPTERS, onlyFrom("event")),
-  imports(["lib/store/**"], UI, onlyFrom("event", "formats", "query", "store", "config", "state")),
-  imports(
-    ANALYSES.map((name) => `lib/${name}/**`),
-    UI,
-    ADAPTERS,
-    onlyFrom("event", "formats", "query", "store", "config", "state", ...ANALYSES),
+  // A new folder may import no other until it is listed above.
+  forbidImports(["lib/**"], UI, ADAPTERS, onlyFrom("lib", [])),
+  forbidImports(["components/**"], APP, ADAPTERS, NODE, onlyFrom("components", [])),
+  Object.entries(LIB_IMPORTS).map(([folder, allowed]) =>
+    forbidImports([`lib/${folder}/**`], UI, ADAPTERS, onlyFrom("lib", allowed)),
   ),
-  imports(["lib/requests/**"], UI, ADAPTERS, onlyFrom("event", "query", "store")),
-  imports(["lib/cli/**", "lib/ingest/workers/jobs.ts"], UI),
-  imports(["app/**"], ADAPTERS),
-  imports(["components/**"], ADAPTERS, NODE),
+  COMPONENT_ORDER.map((folder, index) =>
+    forbidImports(
+      [`components/${folder}/**`],
+      APP,
+      ADAPTERS,
+      NODE,
+      onlyFrom("components", COMPONENT_ORDER.slice(0, index)),
+    ),
+  ),
+  forbidImports(["app/**"], ADAPTERS),
+  // Only these know the adapters: the store itself, the command that opens one, and the job that picks its encoder.
+  forbidImports(["lib/store/**"], UI, onlyFrom("lib", LIB_IMPORTS.store)),
+  forbidImports(["lib/cli/**"], UI, onlyFrom("lib", LIB_IMPORTS.cli)),
+  forbidImports(["lib/ingest/workers/jobs.ts"], UI, onlyFrom("lib", LIB_IMPORTS.ingest)),
 );

@@ -15,5 +15,5 @@ test.each([
   ["a missing report", "esbuild --version", () => undefined, { passed: 0, failed: 1 }],
   ["a cut report", "esbuild --version", () => JSON.parse("{"), { passed: 0, failed: 1 }],
 ])("npm test counts %s", async (name, command, counts, expected) => {
-  expect(await runStep(name, command, { counts, yields: true })).toMatchObject(expected);
+  expect(await runStep(name, command, { counts, lowPriority: true })).toMatchObject(expected);
 });
