@@ -1,9 +1,8 @@
 "use client";
 import { TopErrors } from "@/components/errors/top-errors";
 import { LocateBox } from "@/components/query/locate-box";
-import { AutoRefresh } from "@/components/time/auto-refresh";
-import { ShareButton } from "@/components/time/share";
-import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { TimeControls } from "@/components/time/time-controls";
+import { MovedRangeNotice } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { Page } from "@/components/ui/page";
@@ -15,15 +14,8 @@ import { ServiceTable } from "./service-table";
 
 export function OverviewPage() {
   const query = useApi("/api/overview", useTimeRange().params);
-  const actions = (
-    <>
-      <AutoRefresh />
-      <TimePicker />
-      <ShareButton />
-    </>
-  );
   return (
-    <Page title="Overview" actions={actions}>
+    <Page title="Overview" actions={<TimeControls />}>
       <LocateBox />
       <MovedRangeNotice />
       <IncidentNotice overview={query.data} />

@@ -3,9 +3,8 @@ import { ListTree, Search } from "lucide-react";
 import { TopErrors } from "@/components/errors/top-errors";
 import { HealthBadge } from "@/components/overview/health-badge";
 import { RedPanel, IncidentNotice } from "@/components/overview/red-panel";
-import { AutoRefresh } from "@/components/time/auto-refresh";
-import { ShareButton } from "@/components/time/share";
-import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { TimeControls } from "@/components/time/time-controls";
+import { MovedRangeNotice } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { LinkButton } from "@/components/ui/button";
@@ -32,9 +31,7 @@ export function ServicePage({ service }: { service: string }) {
       <LinkButton terse icon={ListTree} href={withParams("/traces", { ...link, service })}>
         Requests
       </LinkButton>
-      <AutoRefresh />
-      <TimePicker />
-      <ShareButton />
+      <TimeControls />
     </>
   );
   return (

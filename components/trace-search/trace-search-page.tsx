@@ -2,9 +2,8 @@
 import { Camera } from "lucide-react";
 import { lazy, Suspense, useState } from "react";
 import { BasisNote } from "@/components/overview/basis-note";
-import { AutoRefresh } from "@/components/time/auto-refresh";
-import { ShareButton } from "@/components/time/share";
-import { MovedRangeNotice, TimePicker } from "@/components/time/time-picker";
+import { TimeControls } from "@/components/time/time-controls";
+import { MovedRangeNotice } from "@/components/time/time-picker";
 import { useTimeRange } from "@/components/time/use-time-range";
 import { useApi } from "@/components/ui/api";
 import { Button, IconButton } from "@/components/ui/button";
@@ -78,9 +77,7 @@ export function TraceSearchPage() {
       {canEdit && (
         <IconButton variant="plain" icon={Camera} label="Snapshots" onClick={() => setListingSnapshots(true)} />
       )}
-      <AutoRefresh />
-      <TimePicker />
-      <ShareButton />
+      <TimeControls />
     </>
   );
   return (

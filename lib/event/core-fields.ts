@@ -20,7 +20,7 @@ export interface CoreFieldRow {
   /** An event also keeps an own field of this name, and a query finds either. */
   alsoOwn?: boolean;
   /**
-   * The source fields that the value is copied from, parted by spaces and most trusted first. With these, the normaliser
+   * The source fields that the value is copied from, separated by spaces, most trusted first. With these, the normaliser
    * fills the field and detection finds it in existing indices. Without them, both need code for it.
    */
   aliases?: string;

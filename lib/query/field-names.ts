@@ -23,7 +23,7 @@ const ALIASES = new Map<string, CoreField>([
 ]);
 
 /** A message or a stack is not kept again as an own field, so a name such as `msg` must find the core field. */
-const TEXT_FIELDS_BY_FACT: Partial<Record<FieldRole, CoreField>> = { message: "message", stack: "error.stack" };
+const TEXT_FIELDS_BY_ROLE: Partial<Record<FieldRole, CoreField>> = { message: "message", stack: "error.stack" };
 
 export function coreFieldNamed(name: string): CoreField | undefined {
   const lower = name.toLowerCase();
@@ -31,8 +31,8 @@ export function coreFieldNamed(name: string): CoreField | undefined {
 }
 
 export function textFieldSpelledAs(name: string): CoreField | undefined {
-  const fact = FIELD_ALIASES.get(name)?.role;
-  return fact && TEXT_FIELDS_BY_FACT[fact];
+  const role = FIELD_ALIASES.get(name)?.role;
+  return role && TEXT_FIELDS_BY_ROLE[role];
 }
 
 /** The field that a name in a query, a column or a sort refers to: a core field, or else an own field. */

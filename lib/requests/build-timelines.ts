@@ -1,6 +1,7 @@
 import type { LogEvent } from "@/lib/event/event";
 import type { StoreReader } from "@/lib/store/reader";
 import { widenRange, type TimeRange } from "@/lib/time/range";
+import { formatInteger } from "@/lib/util/text";
 import { buildTimeline } from "./build-timeline";
 import { fetchLinesByIds, groupByRequest, lowerCaseIdsOf } from "./gather/by-id";
 import type { Timeline } from "./timeline";
@@ -42,7 +43,7 @@ export async function fetchTimelines(
   const widened = widenRange(range, TIME_ZONE_MARGIN_MS);
   const { events, capped } = await fetchLinesByIds(reader, [...new Set(ids)], widened, MAX_LINES);
   if (capped) {
-    const message = `The sampled requests have more than ${MAX_LINES.toLocaleString("en")} lines; only the oldest were read.`;
+    const message = `The sampled requests have more than ${formatInteger(MAX_LINES)} lines; only the oldest were read.`;
     reader.warn({ code: "capped", message });
   }
   const requests = groupByRequest(events);

@@ -8,6 +8,7 @@ import type { StoreReader } from "@/lib/store/reader";
 import { ALL_TIME, type TimeRange } from "@/lib/time/range";
 import { HOUR_MS, MINUTE_MS } from "@/lib/time/units";
 import { groupsOf, maxBy } from "@/lib/util/collections";
+import { formatInteger } from "@/lib/util/text";
 import { mainRoot, treeOf } from "./span-tree";
 import { onlyRequest, type Trace } from "./trace";
 
@@ -90,7 +91,7 @@ async function findRelatedRequests(reader: StoreReader, { events }: Trace): Prom
   const where = equals("correlationId", ...ids);
   const page = await reader.page({ range: ALL_TIME, where, limit: MAX_RELATED_LINES, oldestFirst: true });
   if (page.nextCursor) {
-    const message = `Related requests were looked for only in the first ${MAX_RELATED_LINES.toLocaleString("en")} lines with this correlation id.`;
+    const message = `Related requests were looked for only in the first ${formatInteger(MAX_RELATED_LINES)} lines with this correlation id.`;
     reader.warn({ code: "capped", message });
   }
   const others = page.events.filter(({ traceId }) => !own.has(traceId));

@@ -8,6 +8,7 @@ import { learnTopologyAround } from "@/lib/requests/topology/of-period";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
 import { Problem } from "@/lib/util/problem";
+import { formatInteger } from "@/lib/util/text";
 import { splitRequests } from "./span-tree";
 
 const traceEventSchema = eventViewSchema.extend({
@@ -42,7 +43,7 @@ export async function findTrace(reader: StoreReader, id: string): Promise<Trace>
   const { events, capped } = await fetchRequest(reader, id);
   if (!events.length) throw await notFound(reader, id);
   if (capped) {
-    const cap = MAX_REQUEST_LINES.toLocaleString("en");
+    const cap = formatInteger(MAX_REQUEST_LINES);
     const message = `This id has more than ${cap} lines. The timeline shows the first ${cap}; search for the id to see the rest.`;
     reader.warn({ code: "capped", message });
   }

@@ -12,6 +12,7 @@ import type { StoreReader } from "@/lib/store/reader";
 import { closedRange, parseSelection, type SearchParams } from "@/lib/store/select";
 import { timeRangeSchema } from "@/lib/time/schema";
 import { groupBy, sumOf } from "@/lib/util/collections";
+import { formatInteger } from "@/lib/util/text";
 import { readRequestPage, requestPageSchema, type RequestPage } from "./paging";
 import { dotSchema, readScatterDots, type Dot } from "./scatter";
 import { resolveScope } from "./scope";
@@ -78,7 +79,7 @@ export async function listRequests(reader: StoreReader, search: RequestSearch): 
   const allKnown = !count?.estimated || failuresKnown || status === "4xx";
   const listsSampleOnly = !allKnown && (byDuration || sort === "slowest");
   if (listsSampleOnly) {
-    const message = `No line states these requests' durations. Spoor worked them out for a sample of ${count.visits.length.toLocaleString("en")}, and lists only those.`;
+    const message = `No line states these requests' durations. Spoor worked them out for a sample of ${formatInteger(count.visits.length)}, and lists only those.`;
     reader.warn({ code: "sampled", message });
   }
   const paging = readRequestPage(reader, {

@@ -8,6 +8,7 @@ import { isRealId } from "@/lib/requests/gather/by-id";
 import { sampleRequests } from "@/lib/requests/sample";
 import type { StoreReader } from "@/lib/store/reader";
 import type { Selection } from "@/lib/store/store";
+import { formatInteger } from "@/lib/util/text";
 
 const MAX_MATCHING_LINES = 1000;
 
@@ -24,7 +25,7 @@ async function findMatchingRequestIds(reader: StoreReader, selection: Selection)
   const { events, nextCursor } = await reader.page({ ...selection, where, limit: MAX_MATCHING_LINES, brief: true });
   if (!events.length) return [];
   if (nextCursor) {
-    const message = `Too many lines match. Only the requests of the newest ${MAX_MATCHING_LINES.toLocaleString("en")} are listed.`;
+    const message = `Too many lines match. Only the requests of the newest ${formatInteger(MAX_MATCHING_LINES)} are listed.`;
     reader.warn({ code: "capped", message });
   }
   const services = new Set(events.map(({ service }) => service));

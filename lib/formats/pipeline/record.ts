@@ -2,7 +2,7 @@ import { REDACTED_FIELD, type NewEvent } from "@/lib/event/event";
 import { TOO_DEEP } from "@/lib/event/flatten";
 import type { Redactor } from "@/lib/event/redaction/redactor";
 import { namesZone, parseTime } from "@/lib/time/parse";
-import { HOUR_MS, MINUTE_MS } from "@/lib/time/units";
+import { HOUR_MS, MINUTE_MS, QUARTER_HOUR_MS } from "@/lib/time/units";
 import type { ParsedLine } from "../format";
 import { json } from "../json/json";
 import type { EventBody } from "../normalise/normalise";
@@ -21,7 +21,6 @@ interface FinishedRecord {
   raw: string;
 }
 
-const QUARTER_HOUR_MS = 15 * MINUTE_MS;
 const TOMCAT_UNIT_WARNING =
   "has a %D with no begin and end, which was read as milliseconds. For Tomcat 10 or later, set durationUnit: us under files in spoor.yaml";
 const DEPTH_WARNING =

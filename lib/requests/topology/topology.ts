@@ -1,4 +1,5 @@
 import type { LogEvent } from "@/lib/event/event";
+import { QUARTER_HOUR_MS } from "@/lib/time/units";
 
 /** A clock correction for a service's lines, or only for those of one host or format. Shifts add up. */
 export interface ClockShift {
@@ -62,7 +63,6 @@ export function shiftOf(event: LogEvent, shifts: ClockShift[]): number {
   return total;
 }
 
-const QUARTER_HOUR_MS = 900_000;
 const MAX_CLOCK_DRIFT_MS = 5000;
 
 /** The time zone offset that a shift is close to, or undefined if it looks like ordinary clock skew. */

@@ -8,6 +8,7 @@ import { TIME_EXTENT } from "@/lib/store/select";
 import type { Selection } from "@/lib/store/store";
 import { bucketIndex } from "@/lib/time/buckets";
 import { clamp } from "@/lib/util/numbers";
+import { formatInteger } from "@/lib/util/text";
 import { collapseToPatterns } from "./collapse";
 
 const countedPatternSchema = z.object({
@@ -54,14 +55,13 @@ export async function countPatterns(
     return { ...pattern, count, trend: trend.map(Math.round), example: events[0]! };
   });
 
-  const number = (value: number): string => value.toLocaleString("en");
   if (sample.length < row.count) {
-    const size = `a sample of ${number(sample.length)} of the ${number(row.count)} lines`;
+    const size = `a sample of ${formatInteger(sample.length)} of the ${formatInteger(row.count)} lines`;
     const message = `Patterns are from ${size}: counts are estimates, and rare ones may be missing.`;
     reader.warn({ code: "sampled", message });
   }
   if (patterns.length > limit) {
-    const message = `Only the commonest ${limit} of ${number(patterns.length)} patterns are listed.`;
+    const message = `Only the commonest ${limit} of ${formatInteger(patterns.length)} patterns are listed.`;
     reader.warn({ code: "capped", message });
   }
   const commonest = patterns.sort((a, b) => b.count - a.count).slice(0, limit);

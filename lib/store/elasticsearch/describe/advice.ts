@@ -1,9 +1,9 @@
-import { MINUTE_MS } from "@/lib/time/units";
+import { MINUTE_MS, QUARTER_HOUR_MS } from "@/lib/time/units";
+import { formatInteger } from "@/lib/util/text";
 import type { DetectedFamily } from "../catalog/catalog";
 import type { DetectedPart } from "../detect/detect";
 import type { FieldChoice } from "../../cluster-description";
 
-const QUARTER_HOUR_MS = 15 * MINUTE_MS;
 const list = (names: Iterable<string>): string => [...new Set(names)].join(", ");
 
 /** If many lines differ from their shipping time by the same offset of a time zone, their zone is probably wrong. */
@@ -38,7 +38,7 @@ export function adviceOf(
   const sampled = (name: string): boolean =>
     layouts.some(({ documents }) => documents.some(({ event }) => name in event.fields));
   const absent = Object.values(family.rule?.fields ?? {}).filter((name) => !mapped(name) && !sampled(name));
-  const cap = `up to ${scanLimit.toLocaleString("en-US")} documents for one query`;
+  const cap = `up to ${formatInteger(scanLimit)} documents for one query`;
   return [
     absent.length > 0 && `spoor.yaml names ${list(absent)}, which these indices do not have.`,
     ...mappings.clashes.map(

@@ -6,20 +6,7 @@ import type { FieldInfo } from "../../store";
 import { bucketsOf } from "../connection/aggregates";
 import type { Searcher } from "../connection/searcher";
 import type { Binding, Dataset, IndexedField, NumericField, Translation } from "../plan/dataset";
-import {
-  ALL,
-  and,
-  exists,
-  inRange,
-  matchPhrase,
-  MAX_TERMS,
-  NONE,
-  not,
-  or,
-  terms,
-  wildcard,
-  type Query,
-} from "../plan/dsl";
+import { ALL, and, exists, inRange, matchPhrase, MAX_TERMS, not, or, terms, wildcard, type Query } from "../plan/dsl";
 import { candidatesOnly, exactly, keywordQuery, translateLeaf, type ValueLeaf } from "../plan/translate";
 import { fromDocument } from "./document";
 import { UNMAPPED_IN_FORMAT_1 } from "./format-1";

@@ -3,6 +3,7 @@ import { hash } from "node:crypto";
 import { oldestFirst, type LogEvent } from "@/lib/event/event";
 import { isNumberField, isOwnField, valuesOf, type Field } from "@/lib/event/fields";
 import { numberOf } from "@/lib/util/numbers";
+import { formatInteger } from "@/lib/util/text";
 import type { Page, PageRequest } from "../../store";
 import type { Dataset } from "../plan/dataset";
 import { and, NONE, not, or, randomShare, type Query } from "../plan/dsl";
@@ -107,7 +108,7 @@ async function mergeStreams(context: SearchContext, request: PageRequest): Promi
   for (const stream of streams) {
     positions[keys.get(stream)!] = stream.head || stream.capped ? stream.position : null;
     if (!stream.capped) continue;
-    const limit = context.scanner.limit.toLocaleString("en-US");
+    const limit = formatInteger(context.scanner.limit);
     const message = `The search stopped after ${limit} documents of ${stream.name} that did not match. The next page goes on from there.`;
     context.warn({ code: "scan_capped", message });
   }

@@ -1,6 +1,7 @@
 // Chooses what to scan so that the cache serves as much as it can, and shares `--scan-limit` among the scans.
 import type { TimeRange } from "@/lib/time/range";
 import { sumOf } from "@/lib/util/collections";
+import { formatInteger } from "@/lib/util/text";
 import type { Dataset } from "../plan/dataset";
 import { ALL } from "../plan/dsl";
 import type { SearchContext } from "./context";
@@ -57,7 +58,7 @@ export function budgetsOf({ scanner, warn }: SearchContext, scans: Scan[]): numb
   if (cut.length) {
     const [read, total] = [sumOf(cut, (scan) => budgets.get(scan)!), totalCountOf(cut)];
     const names = [...new Set(cut.map(({ dataset }) => dataset.name))].join(", ");
-    const counts = `${read.toLocaleString("en-US")} of ${total.toLocaleString("en-US")}`;
+    const counts = `${formatInteger(read)} of ${formatInteger(total)}`;
     const percent = Math.floor((read / total) * 1000) / 10;
     const message = `Only the newest ${counts} documents (${percent}%) that had to be read in ${names} were read, so older ones are missing here. Narrow the time range, or raise --scan-limit.`;
     warn({ code: "scan_capped", message });
