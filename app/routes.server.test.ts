@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { globSync } from "tinyglobby";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { auditOf } from "@/lib/auth/testing/audit";
-import { runSpoor, startSpoor, tempFolder } from "@/lib/cli/testing/spoor";
+import { runSpoor, startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
 
 /** All that works with no login. Adding to these lists is a decision about security. */
 const OPEN_ROUTES = [

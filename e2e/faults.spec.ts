@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
-import { runSpoor, startSpoor, tempFolder } from "@/lib/cli/testing/spoor";
+import { runSpoor, startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
 import { simulateFiles } from "@/lib/demo/simulate";
 import { expect, test } from "./support/test";
 

@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib";
-import { startSpoor } from "@/lib/cli/testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
 import { expect, expectAccessible, settled, test as base } from "./support/test";
 
 const test = base.extend({

@@ -1,4 +1,4 @@
-import { startSpoor } from "@/lib/cli/testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
 import { simulateFiles } from "@/lib/demo/simulate";
 import { deleteUnder, ES_URL } from "@/lib/store/elasticsearch/testing/requests";
 import { startProxy, writesAmong } from "@/lib/store/elasticsearch/testing/proxy";

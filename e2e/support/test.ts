@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test as base, expect } from "@playwright/test";
-import { runSpoor, startSpoor, tempFolder } from "@/lib/cli/testing/spoor";
+import { runSpoor, startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
 import { simulateFiles } from "@/lib/demo/simulate";
 
 export { expect };

@@ -1,5 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
-import { startSpoor, tempFolder, until } from "@/lib/cli/testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
+import { until } from "@/testing/wait.mjs";
 import { startReceiver } from "./testing/receiver";
 
 const send = (spoor, method, path, body) =>

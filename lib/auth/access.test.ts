@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { configOf } from "@/lib/config/config";
 import { openAccess } from "./access";
 import { PEER_HEADER } from "./request/addresses";

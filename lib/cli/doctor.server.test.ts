@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { runSpoor, tempFolder } from "./testing/spoor";
+import { runSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
 
 const logs = tempFolder({
   "access.log": `10.0.0.1 - - [04/Mar/2026:10:00:00 +0000] "GET /a HTTP/1.1" 200 5 "-" "curl"\n`,

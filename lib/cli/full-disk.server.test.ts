@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
 import { onPath } from "@/scripts/shell.mjs";
-import { startSpoor } from "./testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
 
 const batch = (service, lines) =>
   Array.from(

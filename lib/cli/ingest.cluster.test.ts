@@ -6,7 +6,9 @@ import { querying } from "@/lib/store/elasticsearch/testing/querying";
 import { openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
 import { startProxy } from "@/lib/store/elasticsearch/testing/proxy";
 import { ES_URL } from "@/lib/store/elasticsearch/testing/requests";
-import { spawnSpoor, tempFolder, until } from "./testing/spoor";
+import { spawnSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
+import { until } from "@/testing/wait.mjs";
 
 const newPrefix = usePrefixes();
 

@@ -6,7 +6,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { busyProgram, exportedLines, linesOf } from "@/lib/ingest/testing/crashes";
 import { lines } from "@/lib/ingest/testing/loading";
-import { runSpoor, spawnSpoor, startSpoor, tempFolder, until } from "./testing/spoor";
+import { runSpoor, spawnSpoor, startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
+import { until } from "@/testing/wait.mjs";
 
 const totalOf = async (server) => (await server.get("/api/search", { limit: 1 })).total;
 

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { line, lines, messages } from "@/lib/ingest/testing/loading";
-import { runSpoor, tempFolder } from "./testing/spoor";
+import { runSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
 
 const eventsIn = (stdout) =>
   stdout

@@ -3,7 +3,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { runSpoor, startSpoor, tempFolder, until } from "./testing/spoor";
+import { runSpoor, startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
+import { until } from "@/testing/wait.mjs";
 
 const line = (msg) => `${JSON.stringify({ time: "2026-03-04T10:00:00Z", level: "info", msg, reqId: `req-${msg}` })}\n`;
 const messagesOn = async (spoor) => (await spoor.get("/api/search")).events.map(({ message }) => message).sort();

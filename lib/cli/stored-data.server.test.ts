@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { runSpoor, startSpoor, tempFolder } from "./testing/spoor";
+import { runSpoor, startSpoor } from "@/testing/spoor.mjs";
+import { tempFolder } from "@/testing/temp.mjs";
 
 // A data folder as format 1 wrote it, with the API's responses at that time. Never regenerate it: later releases must open it.
 const FIXTURE = fileURLToPath(new URL("fixtures/format-1", import.meta.url));

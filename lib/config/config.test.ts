@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { loadConfig, SETTING_KEYS } from "./config";
 
 const fileWith = (text) => join(tempFolder({ "spoor.yaml": text }), "spoor.yaml");

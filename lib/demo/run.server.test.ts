@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
-import { startSpoor, until } from "@/lib/cli/testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
+import { until } from "@/testing/wait.mjs";
 
 test("the demo holds an hour with one incident, in the server's zone, and goes on live", async () => {
   const spoor = await startSpoor(["demo"], { env: { SPOOR_TZ: "America/Sao_Paulo" } });

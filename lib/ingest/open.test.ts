@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { tempFolder, until } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
+import { until } from "@/testing/wait.mjs";
 import { Problem } from "@/lib/util/problem";
 import { inChunks, line, lines, messages, openLoading } from "./testing/loading";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { configOf } from "@/lib/config/config";
 import { FileState } from "@/lib/state/file-state";
 import { deleteRule, listRules, muteRule, saveRule } from "./rules";

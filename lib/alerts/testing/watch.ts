@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { configOf } from "@/lib/config/config";
 import { Problem } from "@/lib/util/problem";
 import { FileState } from "@/lib/state/file-state";

@@ -2,7 +2,7 @@ import { generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import Provider from "oidc-provider";
-import { startSpoor } from "@/lib/cli/testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
 
 const ACCOUNTS = {
   ana: { email: "ana@example.com", email_verified: true, groups: ["sre"] },

@@ -2,7 +2,8 @@ import { appendFileSync, copyFileSync, readdirSync, readFileSync, renameSync, rm
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { tempFolder, until } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
+import { until } from "@/testing/wait.mjs";
 import { JAVA_STACK } from "@/lib/formats/testing/lines";
 import { line, lines, messages, openLoading } from "../testing/loading";
 import { CheckpointFiles } from "./checkpoints";

@@ -2,7 +2,7 @@ import { configOf } from "@/lib/config/config";
 import { ALWAYS } from "@/lib/query/condition";
 import { openEmbeddedStore } from "@/lib/store/embedded/open";
 import { StoreReader } from "@/lib/store/reader";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { parseChunk } from "../workers/parse-chunk";
 import { openIngest } from "../open";
 import { feedLoad } from "../feed";

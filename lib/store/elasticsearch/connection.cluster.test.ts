@@ -1,5 +1,6 @@
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { runSpoor, until } from "@/lib/cli/testing/spoor";
+import { runSpoor } from "@/testing/spoor.mjs";
+import { until } from "@/testing/wait.mjs";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../reader";

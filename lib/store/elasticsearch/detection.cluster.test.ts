@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { until } from "@/lib/cli/testing/spoor";
+import { until } from "@/testing/wait.mjs";
 import { RED_METRICS } from "@/lib/requests/count/figures";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";

@@ -4,7 +4,7 @@ import pinoElasticsearch from "pino-elasticsearch";
 import { expect, onTestFinished, test } from "vitest";
 import winston from "winston";
 import { ElasticsearchTransport } from "winston-elasticsearch";
-import { until } from "@/lib/cli/testing/spoor";
+import { until } from "@/testing/wait.mjs";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
 import { ES_URL, send } from "./testing/requests";

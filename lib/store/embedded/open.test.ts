@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, test } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { ALWAYS, between, equals } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../reader";

@@ -1,6 +1,7 @@
 // The built command over a two-node cluster of its own, whose nodes are frozen, killed and started again.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { startSpoor, until } from "@/lib/cli/testing/spoor";
+import { startSpoor } from "@/testing/spoor.mjs";
+import { until } from "@/testing/wait.mjs";
 import { startEngine } from "@/testing/engines.mjs";
 import { load, send } from "../testing/requests";
 

@@ -2,7 +2,7 @@
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { runSpoor } from "@/lib/cli/testing/spoor";
+import { runSpoor } from "@/testing/spoor.mjs";
 import { startEngine, USERS } from "@/testing/engines.mjs";
 import { event } from "../../testing/sample-events";
 import { ClusterClient } from "../connection/client";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, test } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { ALWAYS, equals, exists } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../../reader";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { allOf, ALWAYS, between, equals, exists, not } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/time/range";
 import { StoreReader } from "../../reader";

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { toWords } from "@/lib/event/words";
 import { ALWAYS } from "@/lib/query/condition";
 import { ALL_TIME } from "@/lib/time/range";
-import { tempFolder } from "@/lib/cli/testing/spoor";
+import { tempFolder } from "@/testing/temp.mjs";
 import { StoreReader } from "../../reader";
 import { event } from "../../testing/sample-events";
 import { CellWriter } from "../schema/cell-writer";
