@@ -41,10 +41,11 @@ const command = join(folder, "node_modules", ".bin", "spoor");
 
 assert.equal(run(command, ["--version"]), JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version);
 
-/** Every page is served, and so is each script and style sheet that it links to. */
+/** Every page and every file of public/ is served, and so is each script and style sheet that a page links to. */
 async function checkPages({ url }) {
   const assets = new Set();
-  for (const path of [...PAGES, "/api/openapi.json", "/api/sources", "/metrics"]) {
+  const publicFiles = readdirSync(join(ROOT, "public")).map((name) => `/${name}`);
+  for (const path of [...PAGES, "/api/openapi.json", "/api/sources", "/metrics", ...publicFiles]) {
     const response = await fetch(url + path);
     assert.equal(response.status, 200, path);
     for (const [asset] of (await response.text()).matchAll(/\/_next\/static\/[\w./~-]+\.(?:js|css)/g))

@@ -5,16 +5,13 @@ import type { Config } from "@/lib/config/config";
 import { isProblem, Problem } from "@/lib/util/problem";
 import type { ClusterDescription, ClusterStore, FamilyDescription } from "@/lib/store/cluster-description";
 import { StoreReader } from "@/lib/store/reader";
-import { formatInteger } from "@/lib/util/text";
+import { counted } from "@/lib/util/text";
 import { checkFiles, checkRecentLines } from "./doctor-services";
 import { openStore } from "./open-store";
 import { findServer } from "./server-file";
 
 const MAX_SAMPLE_LENGTH = 300;
 const DETECTION_HEADINGS = ["FACT", "FROM", "SAMPLED", "COUNTED BY", "EXAMPLE", "EVIDENCE"];
-
-const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${formatInteger(count)} ${count === 1 ? one : many}`;
 
 function formatTable(rows: string[][]): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]!.length));

@@ -1,8 +1,5 @@
-import { formatInteger } from "@/lib/util/text";
+import { counted, formatInteger } from "@/lib/util/text";
 import type { SourceSummary } from "./ingest";
-
-export const counted = (count: number, noun: string): string =>
-  `${formatInteger(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Such as "2,500 events (nginx-pipe), 3 unread lines kept as plain text". */
 export function describeSummary({ formats, events, duplicates, unread, resumedAt }: SourceSummary): string {

@@ -1,7 +1,8 @@
 import { relative } from "node:path";
 import { SingleBar } from "cli-progress";
 import type { IngestReport } from "./ingest";
-import { counted, describeSummary } from "./summary-text";
+import { counted } from "@/lib/util/text";
+import { describeSummary } from "./summary-text";
 
 /** Where there is no terminal to draw a bar on, a long load prints a line this often. */
 const PLAIN_PROGRESS_MS = 5000;

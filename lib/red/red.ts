@@ -15,7 +15,7 @@ import { countedSeriesSchema, seriesOfVisits, sumSeries, type CountedSeries } fr
 
 export const serviceRedSchema = countedSeriesSchema.extend({
   service: z.string(),
-  edge: z.boolean().describe("Requests enter the system here, so this service idCounts in the total"),
+  edge: z.boolean().describe("Requests enter the system here, so this service counts in the total"),
 });
 
 export const redSchema = z.object({

@@ -9,3 +9,7 @@ const INTEGER = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 
 /** Rounds a number and separates its thousands: 28,735. */
 export const formatInteger = (value: number): string => INTEGER.format(value);
+
+/** A count with its noun: "1 line", "2,000 lines". */
+export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${formatInteger(count)} ${count === 1 ? noun : plural}`;
