@@ -1,19 +1,13 @@
-import {
-  Client,
-  ClusterConnectionPool,
-  errors,
-  HttpConnection,
-  Transport,
-  type TransportOptions,
-  type TransportRequestOptions,
-  type TransportRequestParams,
-} from "@elastic/elasticsearch";
+import type { TransportOptions, TransportRequestOptions, TransportRequestParams } from "@elastic/elasticsearch";
 import type { Config } from "@/lib/config/config";
 import { isObject } from "@/lib/util/json";
 import { addressOf } from "./address";
 import { problemOfNetwork, problemOfResponse, type Peer } from "./failures";
+import { elasticsearch } from "./library";
 import { PinnedAgent } from "./pinned-agent";
 import { LosslessSerializer } from "./serializer";
+
+const { Client, ClusterConnectionPool, errors, HttpConnection, Transport } = elasticsearch;
 
 /** A transport that works with Elasticsearch 7 and OpenSearch too, and turns every failure into a `Problem`. */
 function transportTo(peer: Peer): typeof Transport {

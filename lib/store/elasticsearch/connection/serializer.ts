@@ -1,4 +1,4 @@
-import { Serializer } from "@elastic/elasticsearch";
+import { elasticsearch } from "./library";
 
 const MAYBE_UNSAFE = /[:,[]\s*-?(?:\d{17}|9\d{15})/;
 const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
@@ -8,7 +8,7 @@ function quoteIfUnsafe(token: string): string {
 }
 
 /** Keeps 64-bit integers exact by quoting them. Responses reach many megabytes, too many for a parser in JavaScript. */
-export class LosslessSerializer extends Serializer {
+export class LosslessSerializer extends elasticsearch.Serializer {
   override deserialize<T>(json: string): T {
     return super.deserialize<T>(MAYBE_UNSAFE.test(json) ? json.replace(STRING_OR_LONG_NUMBER, quoteIfUnsafe) : json);
   }
