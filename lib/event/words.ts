@@ -51,7 +51,10 @@ export function splitWords(text: string): string[] {
   return toWords(text).split(" ").filter(Boolean);
 }
 
-/** The core fields that Spoor derives or that a line keeps as own fields too, and then those that `searchTexts` adds by name. */
+/**
+ * The core fields that `searchTexts` leaves out of its loop. Those in the first row are derived by Spoor, or are found
+ * among the own fields. It adds those in the second row separately.
+ */
 // prettier-ignore
 const NOT_ADDED: CoreField[] = [
   "id", "time", "otherId", "spanId", "pid", "thread", "kind", "route", "error.hash", "format", "source",

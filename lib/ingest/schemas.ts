@@ -25,7 +25,7 @@ const bookmarkSchema: z.ZodType<Bookmark> = z.object({
   requests: z.array(openRequestSchema).max(1000).optional(),
 });
 
-/** Some whole lines of a source, with all the state that parsing them needs. Any thread or server can parse it, and again. */
+/** Some whole lines of a source, with all the state that parsing needs, so that any thread or server can parse or retry it. */
 export const chunkSchema = z.object({
   source: sourceNameSchema,
   text: z.string().refine((text) => !text || text.endsWith("\n"), "each line must end in a line feed"),

@@ -13,7 +13,7 @@ const MIN_IDS = 10;
 
 type IdField = "traceId" | "otherId";
 
-/** These ids, and any that shares a line with one. Only one line in hundreds may have both, so a sample would miss it. */
+/** Adds the ids that share a line with one of these. As few as one line in hundreds has both, so a sample would miss it. */
 async function withTheirOtherIds(reader: StoreReader, range: TimeRange, ids: string[]): Promise<string[]> {
   const beside = (known: IdField, other: IdField) =>
     reader.aggregate({ range, where: equals(known, ...ids), by: [{ terms: other, size: ids.length }] });

@@ -17,7 +17,7 @@ export interface RedactionRules {
 type FoundKinds = Set<string>;
 type Redactable = Pick<LogEvent, "raw" | "fields" | "traceId" | FieldGroup>;
 
-/** Ids, and the names that events are grouped by, stay whole. Every other core field is redacted, a new one too. */
+/** Ids, and the names that events are grouped by, stay whole. Every core field not listed here is redacted. */
 // prettier-ignore
 const KEPT_WHOLE: CoreField[] = [
   "id", "time", "traceId", "otherId", "correlationId", "spanId", "pid", "thread",

@@ -11,7 +11,7 @@ const parseCommon = compileNginxPattern(COMMON);
 
 const MAX_PREFIX_LENGTH = 1000;
 const USUAL_PREFIX = /^([^\s",]+) - ([^\s"]+)$/;
-/** One item before the time: a quoted text, a redacted value, or a word or a list of words parted by commas. */
+/** One item before the time: a quoted text, a redacted value, or a word or a list of words separated by commas. */
 const ITEM = /"[^"]*"|\[redacted \w+\]|[^\s,]+(?: ?, ?[^\s,]+)*/g;
 const ADDRESS = /^(?:\d{1,3}(?:\.\d{1,3}){3}|[\da-f]{0,4}:[\da-f:.]+|unix:|unknown)(?:$|[ ,%:])/i;
 const MAX_ITEMS = 6;

@@ -38,7 +38,7 @@ export interface Normalised {
   sources?: FieldSources;
 }
 
-/** A container with a generic name such as `app`, or no service at all, gives way to the workload of the pod. */
+/** On Kubernetes, the pod's workload is the service if the line names none, or only a generic container such as `app`. */
 function chooseService({ service, host }: RoleMatches): FieldSource | undefined {
   if (!host?.baseName.includes("pod")) return service;
   if (service && !(service.baseName.includes("container") && isGenericContainer(String(service.value)))) return service;

@@ -6,7 +6,7 @@ import { isPlaceholder } from "../extract/ids";
 import { toMs, type HttpExchange } from "./http";
 import { textOf, type RoleMatches, type RoleMatch } from "./roles";
 
-/** nginx lists a value for each upstream attempt, parted by commas, or by colons after an internal redirect. */
+/** nginx lists a value for each upstream attempt, separated by commas, or by colons after an internal redirect. */
 function splitAttempts(match: RoleMatch | undefined): string[] {
   const text = textOf(match);
   if (text === undefined) return [];

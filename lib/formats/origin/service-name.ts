@@ -17,7 +17,7 @@ function projectOf(fileName: string): string {
     : project.replace(/(?<=.)[-_](?:access|error|err|out)(?:-\d+)?$/, "");
 }
 
-/** The start of the file's name. If that is generic, as `access.log` is, then the program or else the folder. */
+/** The start of the file's name. If that is generic, as `access.log` is, the program's or the folder's name is used. */
 function nameInPath(path: string, program?: string): string {
   const [fileName = "", ...folders] = path.split(/[\\/]/).filter(Boolean).reverse();
   const project = projectOf(fileName);

@@ -129,7 +129,7 @@ export class SourceParser {
 
   /**
    * The time that completes a partial one: the last line's, the date in the file's name, or the file's own time. For a
-   * time of day alone, the file's time is moved back so that the result lies in the day before it.
+   * time of day alone, the file's time is moved back, so that the result lies in the 24 hours before the last write.
    */
   private readonly near = (isTimeOfDay: boolean): number => {
     const { source, zone, fallbackTime } = this.options;

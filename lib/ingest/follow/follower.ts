@@ -42,7 +42,7 @@ const stateOf = ({ size, modified }: { size: number; modified: number }): string
 export class Follower {
   /** The open files, by inode. */
   private readonly tails = new Map<string, { tail: Tail; path: string; rotated: boolean }>();
-  /** The `stateOf` each closed file when it was last read, by inode. */
+  /** The size and modification time of each closed file when it was last read, by inode. */
   private closed = new Map<string, string>();
   /** When following each path began. Files that were rotated away before then are not loaded. */
   private since: Record<string, number> = {};
@@ -94,7 +94,7 @@ export class Follower {
     }
   }
 
-  /** The files that the paths name now, after those that they were rotated to. */
+  /** Lists the rotated files of the followed paths, and then the files that the paths name now. */
   private async scan(): Promise<FollowedFile[]> {
     const { paths, config } = this.options;
     const found = (await findFiles(paths, config.dataDir, { mayBeEmpty: true })).filter(({ piped }) => !piped);

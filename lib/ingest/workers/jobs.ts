@@ -37,7 +37,7 @@ export type JobResult = { output: Outputs[JobKind] } | { failure: { code?: strin
 
 const EXPIRED = { code: "expired", message: "Events older than the retention period were left out." };
 
-/** The only code outside the command that picks an adapter. */
+/** Encodes events for the target's kind of store. `finish` returns undefined if no event was added. */
 function encoderFor({ kind, indexPrefix, oldest = -Infinity }: StoreTarget) {
   let encoder: BatchEncoder | undefined;
   return {

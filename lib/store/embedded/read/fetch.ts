@@ -10,7 +10,7 @@ import { rowsOf, type Bindings, type SqlBuilder } from "../statements";
 /** Sequences this close together form a run. A long list of few runs is fetched with one range scan for each run. */
 const MAX_GAP_IN_RUN = 2048;
 const MAX_RUNS = 8;
-/** Past these lengths, `list_contains` costs more than decoding the narrow columns does, or the wide ones too. */
+/** Past the first length, `list_contains` costs more than decoding the narrow columns; past the second, more than decoding all. */
 const MAX_SHORT_LIST = 150;
 const MAX_WIDE_LIST = 500;
 

@@ -7,7 +7,7 @@ import type { Selection } from "../../store";
 import { conditionSql, ID_HASH_COLUMNS, rangeSql } from "../conditions";
 import { rowsOf, type Bindings } from "../statements";
 
-/** A timeline asks for at most this many ids. More are a sample for an analysis, which waits its turn among the scans. */
+/** A timeline asks for at most this many ids. A read of more ids is for an analysis, and queues with the scans. */
 const MAX_LOOKUP_IDS = 20;
 
 interface IdHash {
