@@ -51,6 +51,15 @@ test("after a restart between firing and notifying, the notification is still se
   expect(sent()).toEqual(["firing", "recovered"]);
 });
 
+test("a firing whose value overflowed is not repeated after a restart", async () => {
+  const { log, checkAt, start, sent, errors, overview } = await watch({ kind: "p95", threshold: 500 });
+  await log(0, 20, { url: "/cart", statusCode: 200, durationMs: 1e307 });
+  await checkAt(1);
+  await checkAt(2, start());
+  expect([sent(), errors]).toEqual([["firing"], []]);
+  expect((await overview(2)).notices).toMatchObject([{ value: null }]);
+});
+
 test("a webhook's own headers replace Spoor's, in whatever case they are written", async () => {
   const { checkAt, config, receiver } = await breached();
   config.webhooks[0].headers = { "Content-Type": "application/json; charset=utf-8" };

@@ -50,7 +50,7 @@ function compareWithThreshold(
   { threshold = 0, minRequests, window }: RuleCondition,
   totals: CountingBasis & { requests: number },
   topic: "errors" | "durations",
-  { value, summary: measured, path }: Omit<Measurement, "verdict">,
+  { value, summary: measured, path }: { value?: number; summary: string; path: string },
 ): Measurement {
   if (value === undefined)
     return { verdict: "unknown", summary: `No requests to measure in the last ${window}.`, path };

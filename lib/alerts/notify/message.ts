@@ -13,7 +13,7 @@ export interface WebhookMessage {
   url: string;
   since?: string;
   rule?: AlertNotification["rule"];
-  value?: number;
+  value?: number | null;
   evidenceUrl?: string;
 }
 

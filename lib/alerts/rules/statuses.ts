@@ -2,6 +2,8 @@ import { z } from "zod";
 import { Collection, type StateStore } from "@/lib/state/state";
 import { NOTIFICATION_TYPES, RULE_KINDS } from "../model";
 
+const valueSchema = z.number().nullish().describe("What was measured; null if that is not a finite number");
+
 export const measurementSchema = z.object({
   verdict: z
     .enum(["breached", "clear", "unknown"])
@@ -10,7 +12,7 @@ export const measurementSchema = z.object({
     .boolean()
     .optional()
     .describe("With unknown: the breach is over, but the logs cannot show that all is well"),
-  value: z.number().optional(),
+  value: valueSchema,
   summary: z.string().describe("The result in words. It may quote logs"),
   subjects: z.array(z.string()).optional().describe("Hashes of error groups, each of which is announced once"),
   path: z.string().describe("The page that shows what was measured"),
@@ -35,7 +37,7 @@ export const notificationSchema = z.object({
     .optional(),
   since: z.number().describe("When the breach or the failure began"),
   summary: z.string(),
-  value: z.number().optional(),
+  value: valueSchema,
   path: z.string().describe("The page to open first"),
   evidencePath: z.string().optional().describe("The page that shows what was measured"),
   muted: z.boolean().optional(),
