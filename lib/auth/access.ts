@@ -51,8 +51,8 @@ export async function openAccess(config: Config, localToken: string): Promise<Ac
     oidc,
     addressOf,
     rejectCrossSite(method, headers) {
-      // A page that uses DNS rebinding gets none of Spoor's cookies, so a session login is safe from it.
-      // Having no login is not, and nor is a proxy's header, which such a page can send.
+      // A page that uses DNS rebinding gets none of Spoor's cookies, so a session login needs no Host check.
+      // The check is needed with no login, and with a proxy's header, which such a page can send.
       if (noLogin || config.proxyUserHeader) checkHost(headers, config);
       checkOrigin(method, headers, config);
     },

@@ -7,7 +7,6 @@ import { InputField, SelectField } from "@/components/ui/fields";
 import { DISPLAYS, isAdditive, METRICS, needsField, PANEL_OPTIONS } from "@/lib/dashboards/model";
 import type { Panel } from "@/lib/dashboards/schema";
 import { useDebounced } from "@/components/ui/use-debounced";
-
 import { PanelBody } from "../panels/panel-body";
 import { METRIC_LABELS, newPanel, PANEL_TYPE_INFO, suggestedTitle } from "../panels/panel-types";
 

@@ -27,7 +27,7 @@ function NoMatches({ what }: { what: string }) {
   return <Empty title={`No matching ${what}`}>{useTimeRange().label}</Empty>;
 }
 
-/** The return type makes a computed type that has no case here a compile error. */
+/** The return type is stated so that the compiler reports a panel type that the switch lacks. */
 function Visualization({ data, ...props }: VisualizationProps): ReactElement {
   if (!data.events && data.type !== "number") return <NoMatches what="events" />;
   switch (data.type) {

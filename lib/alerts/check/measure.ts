@@ -135,7 +135,7 @@ const MEASURES: Record<RuleKind, Measure> = {
     const summary =
       `The error budget of ${objective.name} burned at ${formatNumber(longRate ?? 0)}× in the last ${rule.window}` +
       (shortRate === undefined ? "" : `, and at ${formatNumber(shortRate)}× in the last ${shortMinutes}m`) +
-      `: ${formatNumber(long!.bad)} of ${counted(long!.requests, "request")} missed it.`;
+      `: ${formatNumber(long!.bad)} of ${counted(long!.requests, "request")} missed the objective.`;
     const value = longRate === undefined ? undefined : Math.min(longRate, shortRate ?? longRate);
     const topic = objective.latencyMs === undefined ? "errors" : "durations";
     return compareWithThreshold(rule, long!, topic, { value, summary, path: pathAt("/search", range, long!.badQuery) });
@@ -180,7 +180,7 @@ export async function measure(
   const measurement = await MEASURES[rule.kind](reader, { range, where }, rule, context);
   const missing = reader.warnings.find((warning) => meansMissingEvents(warning, rule.kind));
   if (missing) {
-    // Missing events can make a rule look healthy or a service silent. A verdict that rests on events that were found holds.
+    // Missing events can make a rule look healthy or a service silent. Only a verdict that they cannot change is kept.
     const firesOnAbsence = rule.kind === "silence" || rule.direction === "below";
     if ((measurement.verdict === "breached") !== firesOnAbsence) return measurement;
     const summary = `The result is incomplete. ${missing.message}`;

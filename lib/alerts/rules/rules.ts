@@ -1,7 +1,5 @@
 import { randomUUID } from "node:crypto";
-
 import type { Config } from "@/lib/config/config";
-
 import { Problem } from "@/lib/util/problem";
 import { Collection, type StateStore, type WarningSink } from "@/lib/state/state";
 import { ruleSchema, type Rule, type RuleDraft } from "./schema";

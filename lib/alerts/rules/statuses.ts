@@ -7,7 +7,7 @@ const valueSchema = z.number().nullish().describe("What was measured; null if th
 export const measurementSchema = z.object({
   verdict: z
     .enum(["breached", "clear", "unknown"])
-    .describe("unknown, for too little data, leaves the rule's state as it is"),
+    .describe("unknown means too little data to tell, and the rule keeps its state"),
   endsFiring: z
     .boolean()
     .optional()
@@ -58,7 +58,7 @@ export const ruleStatusSchema = z.object({
       hidden: z.boolean().describe("A mute suppressed the notification"),
     })
     .optional(),
-  changingSince: z.number().optional().describe("Since when the rule has been waiting out its hold"),
+  changingSince: z.number().optional().describe("When a change began that has not yet lasted for the rule's hold"),
   problem: z
     .object({ since: z.number(), message: z.string(), reported: z.boolean() })
     .optional()

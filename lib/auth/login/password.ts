@@ -24,7 +24,7 @@ export async function openPasswordCheck({ password, viewerPassword }: Config): P
   const overall = new RateLimiterMemory({ points: MAX_ATTEMPTS_OVERALL, duration: WINDOW_SECONDS });
 
   return async (given, address) => {
-    // Each attempt is counted before the check and refunded on success, so that concurrent guesses cannot pass the limit.
+    // Each attempt is counted before the check and refunded on success, so that concurrent guesses cannot exceed the limit.
     await byAddress.consume(address).catch(throwTooManyAttempts);
     await overall.consume("all").catch(throwTooManyAttempts);
     for (const role of ["editor", "viewer"] as const) {

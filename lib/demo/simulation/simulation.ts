@@ -44,7 +44,7 @@ export interface Call {
   method: string;
   path: string;
   start: number;
-  /** How many calls lie between web and this one. */
+  /** The depth of the call: 0 in web, 1 in a service that web calls, and so on. */
   seq: number;
 }
 
