@@ -76,10 +76,10 @@ async function findCooccurring(reader: StoreReader, samples: Map<string, string[
       { terms: "traceId", size: ids.length },
     ],
   });
-  const requestsOf = requestIdsByHash(rows);
+  const requestsOf = [...requestIdsByHash(rows)].map(([hash, requests]) => [hash, new Set(requests)] as const);
   return [...samples].flatMap(([hash, sampled]) => {
-    const others = [...requestsOf]
-      .map(([other, requests]) => [other, sampled.filter((id) => requests.includes(id))] as const)
+    const others = requestsOf
+      .map(([other, requests]) => [other, sampled.filter((id) => requests.has(id))] as const)
       .filter(([other, shared]) => other !== hash && shared.length >= MIN_SHARED_FRACTION * sampled.length);
     const count = (id: string): number => others.filter(([, shared]) => shared.includes(id)).length;
     const examples = sampled.toSorted((a, b) => count(b) - count(a)).slice(0, TIMELINES_PER_GROUP);
