@@ -11,7 +11,7 @@ export const HEALTH: Record<ServiceHealth, { label: string; tone: Tone; meaning:
   slow: { label: "Slow", tone: "warn", meaning: "Its p95 has more than doubled by the end of the range" },
   failing: { label: "Failing", tone: "danger", meaning: "5% or more of its requests fail at the end of the range" },
   silent: { label: "Silent", tone: "danger", meaning: "It has stopped writing lines" },
-  unknown: { label: "No requests", tone: "plain", meaning: "It writes no request lines, and no lines with an id" },
+  unknown: { label: "No requests", tone: "plain", meaning: "It writes lines, but no request can be counted from them" },
 };
 
 export function HealthBadge({ health }: { health: ServiceHealth }) {

@@ -15,7 +15,7 @@ const MIN_SHARED_FRACTION = 0.7;
 /** A request's other errors may lie this far outside the range. */
 const REQUEST_MARGIN_MS = MINUTE_MS;
 
-/** Takes the rows of an aggregation by hash and then by request id. */
+/** Lists each group's request ids. The rows must be aggregated by hash and then by request id. */
 function requestIdsByHash(rows: AggregateRow[]): Map<string, string[]> {
   const byHash = groupBy(rows, ({ keys }) => String(keys[0]));
   return new Map([...byHash].map(([hash, group]) => [hash, group.map(({ keys }) => String(keys[1]))]));

@@ -45,7 +45,7 @@ export async function readOccurrences(
   return { events: events.map(listView), nextCursor };
 }
 
-/** If the range has none of the group's events, uses the range of all of them, so that an old link still opens. */
+/** If the range has none of the group's events, widens it to cover them all, so that an old link still opens. */
 export async function widenToGroup(reader: StoreReader, hash: string, selection: Selection): Promise<Selection> {
   const inGroup = narrowToGroup(selection, hash);
   if ((await reader.page({ ...inGroup, limit: 1 })).events.length) return selection;

@@ -12,7 +12,7 @@ const SILENT_GAPS = 5;
 
 const withLookback = ({ from, to }: TimeRange): TimeRange => ({ from: Math.max(0, from - LOOKBACK_MS), to });
 
-/** The time that the logs cover: from the first event, up to a week before the range, to the range's last. */
+/** The time from the first event to the last, of any kind, within the range and the week before it. */
 export async function findLoggedRange(reader: StoreReader, range: TimeRange): Promise<TimeRange> {
   const [first, last] = await Promise.all([
     reader.page({ range: withLookback(range), where: ALWAYS, limit: 1, oldestFirst: true, brief: true }),

@@ -31,7 +31,7 @@ interface ListOptions extends GroupOptions {
 export const errorListSchema = z.object({
   groups: z.array(errorGroupSchema),
   echoes: z.array(errorGroupSchema).describe("Groups that report that a request or a call failed, but not why"),
-  totals: z.record(z.enum(GROUP_FILTERS), z.number()).describe("How many groups each value of show has, in all"),
+  totals: z.record(z.enum(GROUP_FILTERS), z.number()).describe("Groups for each value of show, before the limit"),
   edges: z.array(z.number()).describe("The edges of the trends' buckets, in epoch milliseconds"),
 });
 

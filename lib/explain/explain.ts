@@ -23,7 +23,7 @@ import { SYMPTOM_VERBS } from "./report/wording";
 const MIN_BASELINE_REQUESTS = 10;
 /** With fewer requests than this in a period, finding no change is reported as inconclusive. */
 const MIN_CONCLUSIVE_REQUESTS = 30;
-/** When this share of the requests at a site is affected, the site itself explains the trouble. */
+/** When this share of the requests at a site (a route, a gap, and so on) is affected, the site explains the trouble. */
 const WHOLE_SITE_RATE = 0.9;
 /** Traffic counts as a change at twice or half its rate. A smaller rise counts only if a field value explains it. */
 const SURGE_RATIO = 2;

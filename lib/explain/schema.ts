@@ -29,7 +29,7 @@ const evidenceSchema = z.object({
   summary: z.string(),
   query: querySchema,
   p: z.number().optional().describe("The corrected p-value; absent for silent, surge and drop, as are the fractions"),
-  during: fractionSchema.optional().describe("The affected among the requests that reached the same point"),
+  during: fractionSchema.optional().describe("The affected share of the requests that were tested for this symptom"),
   before: fractionSchema.optional().describe("The same in the baseline"),
 });
 export type Evidence = z.infer<typeof evidenceSchema>;
@@ -61,9 +61,9 @@ const findingSchema = fieldValueSchema.extend({
   strength: z.number().describe("From 0 to 1"),
   summary: z.string(),
   p: z.number().optional().describe("The corrected p-value; absent for a whole service"),
-  having: fractionSchema.describe("The affected among the incident period's requests that have the value"),
-  lacking: fractionSchema.describe("The affected among those that lack it"),
-  before: fractionSchema.describe("The affected among the baseline's requests that have it"),
+  having: fractionSchema.describe("The affected share of the incident period's requests that have the value"),
+  lacking: fractionSchema.describe("The affected share of those that lack it"),
+  before: fractionSchema.describe("The affected share of the baseline's requests that have it"),
   aliases: z.array(fieldValueSchema).describe("Other values that pick out the same requests"),
   explainedBy: z.string().optional().describe("A stronger finding's value, to which this one adds no information"),
   trend: z.array(z.object({ affected: z.number(), others: z.number() })).describe("Requests with the value, by bucket"),
@@ -102,7 +102,7 @@ export const explanationSchema = z.object({
   newPatterns: z.array(patternSchema).describe("Log patterns that are new, or much more common"),
   edges: z
     .array(z.number())
-    .describe("The buckets of each trend; periods far apart have one empty bucket between them"),
+    .describe("The edges of the trends' buckets; periods far apart have one empty bucket between them"),
   sample: fractionSchema.describe("How many requests were read, of how many in both periods"),
 });
 export type Explanation = z.infer<typeof explanationSchema>;

@@ -99,7 +99,7 @@ export function phiCoefficient(group: Proportion, others: Proportion): number {
   return (a * d - b * c) / Math.sqrt((a + b) * (c + d) * (a + c) * (b + d)) || 0;
 }
 
-/** The G-test statistic for two counts of events, over exposures such as lengths of time, having the same rate. */
+/** The G-test statistic for whether two counts have the same rate. An exposure is, for example, a length of time. */
 export function gStatistic(first: number, firstExposure: number, second: number, secondExposure: number): number {
   const rate = (first + second) / (firstExposure + secondExposure);
   const term = (count: number, exposure: number): number => (count ? count * Math.log(count / (rate * exposure)) : 0);

@@ -26,7 +26,7 @@ export const redSchema = z.object({
 export type Red = z.infer<typeof redSchema>;
 
 /**
- * Reads the rate, errors and duration (RED) of each service and of the whole system. A request idCounts if its request
+ * Reads the rate, errors and duration (RED) of each service and of the whole system. A request counts if its request
  * line matches the selection or, where it has no request line, if any of its lines does.
  */
 export async function readRed(reader: StoreReader, selection: Selection, options: AxisOptions = {}): Promise<Red> {

@@ -10,7 +10,7 @@ export const GET = route(
     need: "viewer",
     query: z.object({
       ...SEARCH_PARAMS,
-      buckets: limitParam(60, 500).describe("Roughly the most points in a series"),
+      buckets: limitParam(60, 500).describe("The approximate maximum number of points in a series"),
     }),
     response: redSchema,
     cacheMs: 2000,

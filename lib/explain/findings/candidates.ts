@@ -34,7 +34,7 @@ function linesBeforeErrors({ lines }: TracedRequest): Set<LogEvent> {
   return new Set(lines.filter((line) => line.kind === "request" || (!reportsProblem(line) && line.time <= problemAt)));
 }
 
-/** Collects the values that enough requests have. A request also has the values of its startups' start-up lines. */
+/** Collects the values that enough requests have. A request also has the values of its processes' start-up lines. */
 export function collectCandidates(requests: TracedRequest[], startupLines: LogEvent[]): Candidate[] {
   const extractor = new ValueExtractor(requests.flatMap((request) => request.lines));
   const candidates = new Map<string, Candidate>();

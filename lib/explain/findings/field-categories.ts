@@ -3,7 +3,7 @@ import { FIELD_ALIASES, type FieldRole } from "@/lib/event/field-aliases";
 /** What a value describes. Values of one category that pick out the same requests are merged into one finding. */
 export type ValueCategory = "route" | "client" | "user" | "agent" | "version" | "instance" | "other";
 
-/** Fields with these roles can be causes. Other roles are times, ids, outcomes, or read from a core field. */
+/** Fields with these roles can be causes. The others hold times, ids, outcomes, or what a core field repeats. */
 const CAUSE_ROLES = new Set<FieldRole>([
   "upstreamAddress",
   "address",

@@ -12,7 +12,7 @@ const MAX_REQUESTS = 800;
 const MIN_REQUESTS = 400;
 /** Reading lines takes most of the time, so the more lines each request writes, the fewer requests are sampled. */
 const LINES_PER_PERIOD = 6000;
-/** The baseline needs a smaller sample than the incident period, which is also divided by field value. */
+/** The baseline only shows what is usual. The incident period's sample is also split by value, so it is larger. */
 const BASELINE_SCALE = 0.6;
 /** Failed, slow and in-scope requests are each sampled separately, at this share of the main sample's size. */
 const STRATUM_SHARE = 0.25;

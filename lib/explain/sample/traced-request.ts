@@ -13,7 +13,7 @@ export interface SpanNode {
   service: string;
   /** The span is a visit (a server span), not an outgoing call. */
   isServer: boolean;
-  /** The span is a call to a service that writes logs, but has no line for this call. */
+  /** The span is a call to a service that writes logs, but that service wrote no line for this call. */
   calleeMissing: boolean;
   /** One of the span's lines has the level error or fatal. */
   hasError: boolean;

@@ -26,8 +26,8 @@ const SEVERITY: Record<SymptomKind, number> = { failing: 2, departing: 1, slow: 
 const MIN_ALTERNATIVE_BLAME = 0.7;
 
 /**
- * How badly each affected request of the incident period was hit, discounted by the baseline's rate. As in spectrum-
- * based fault localisation, n affected requests weigh more where they are most of a site's requests.
+ * How badly each affected request of the incident period was hit, discounted by the baseline's rate. As in
+ * spectrum-based fault localisation, 10 affected requests out of 12 weigh more than 10 out of 1,000.
  */
 function impactsOf({ affected, impact, during, before }: Symptom): [TracedRequest, number][] {
   const share = (1 - before.rate / during.rate) * Math.sqrt(during.rate);

@@ -13,7 +13,7 @@ import { roughDuration, roughPercent } from "../report/wording";
 /** Maps each service to all those that call it, directly or through others. */
 export type Callers = Map<string, Set<string>>;
 
-/** A slow callee fills its caller's pools and so harms its other requests. With this share of the harm, it ranks first. */
+/** A slow callee also harms its caller's other requests, so it ranks first even with only this share of the severity. */
 const MIN_CALLEE_SHARE = 0.3;
 const ALTERNATIVE_WEIGHT = 0.3;
 const MAX_SUSPECTS = 5;

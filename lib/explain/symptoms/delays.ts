@@ -11,7 +11,7 @@ const SLOW_FACTOR = 2;
 const SLOW_MARGIN_MS = 20;
 /** Some gaps often pass that limit in the baseline too, so each is tested against these multiples of it. */
 const MULTIPLES = [1, 4];
-/** A gap that fewer baseline requests have is compared with a high quantile of all gaps between the same services. */
+/** A gap in fewer baseline requests than this is compared with a high quantile of all gaps between its services. */
 const MIN_BASELINE_REQUESTS = 5;
 const RARE_GAP_QUANTILE = 0.95;
 /** A delay of this length counts as the worst that a request can suffer. */

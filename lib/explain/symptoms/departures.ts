@@ -7,7 +7,7 @@ import type { ScopeFilter } from "../sample/scope";
 import { templateQuery, quoteTemplate, SYMPTOM_VERBS } from "../report/wording";
 import { TestFamily, SECONDARY_BLAME, type Increase, type Symptom } from "./symptom";
 
-/** A point in the sequence that fewer baseline requests reached is not tested. */
+/** A point in the sequence is tested only if at least this many baseline requests reached it. */
 const MIN_BASELINE_REQUESTS = 4;
 /** A step is rare if less than this share of the baseline took it from its point. */
 const RARE_SHARE = 0.2;

@@ -22,7 +22,7 @@ export interface Axis {
 export interface AxisOptions {
   /** The viewer's time zone. Buckets begin on round times of this zone. */
   zone?: string;
-  /** Roughly the most buckets to make. With 0, only totals are read, which halves the work. */
+  /** The approximate maximum number of buckets. With 0, only totals are read, which halves the work. */
   buckets?: number;
   now?: number;
 }

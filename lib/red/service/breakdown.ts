@@ -28,8 +28,8 @@ const partSchema = redSeriesSchema.extend({
   query: z
     .string()
     .optional()
-    .describe("KQL for the service's lines that were counted; absent if no line has the call"),
-  errorQuery: z.string().optional().describe("KQL for the failures among them, where that is more than a 5xx status"),
+    .describe("KQL for the service's lines that were counted; absent for calls that it does not log"),
+  errorQuery: z.string().optional().describe("KQL for the failures among them, if not all have a 5xx status"),
 });
 export type BreakdownPart = z.infer<typeof partSchema>;
 

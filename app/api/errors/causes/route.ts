@@ -11,7 +11,9 @@ export const GET = route(
     need: "viewer",
     cacheMs: 30_000,
     query: z.object(SEARCH_PARAMS),
-    response: z.object({ causes: z.record(z.string(), causeSchema).describe("By the hash of the group that follows") }),
+    response: z.object({
+      causes: z.record(z.string(), causeSchema).describe("Each group's cause, by the group's hash"),
+    }),
   },
   async ({ query, reader }) => ({
     causes: Object.fromEntries(await findCauses(reader, await parseSelection(reader, query))),

@@ -7,7 +7,7 @@ import { route } from "@/lib/server/api/route";
 
 export const GET = route(
   {
-    summary: "Which service calls which, from sampled timelines",
+    summary: "Which service calls which, from sampled traces",
     need: "viewer",
     query: z.object(SEARCH_PARAMS).omit({ q: true }),
     response: serviceMapSchema,
