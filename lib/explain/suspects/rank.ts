@@ -13,7 +13,10 @@ import { roughDuration, roughPercent } from "../report/wording";
 /** Maps each service to all those that call it, directly or through others. */
 export type Callers = Map<string, Set<string>>;
 
-/** A slow callee also harms its caller's other requests, so it ranks first even with only this share of the severity. */
+/**
+ * A slow callee fills its caller's pools, so the caller's other requests suffer too, and may be the majority. The
+ * callee therefore ranks first with only this share of the caller's severity.
+ */
 const MIN_CALLEE_SHARE = 0.3;
 const ALTERNATIVE_WEIGHT = 0.3;
 const MAX_SUSPECTS = 5;
