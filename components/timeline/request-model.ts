@@ -24,7 +24,7 @@ export interface ShownRequest {
   /** Which of the requests that used the id this is, from 0. */
   index: number;
   usual: UsualDurations;
-  /** A snapshot's viewer may have no login, so it links to no other page. */
+  /** A snapshot's viewer may have no login, so a snapshot links to no other page. */
   isSnapshot?: boolean;
 }
 

@@ -8,7 +8,7 @@ export const spanSchema = z.object({
   kind: z.enum(["server", "client", "attempt"]).describe("A handled request, an outgoing call, or a proxy's attempt"),
   name: z.string(),
   start: z.number().describe("Epoch milliseconds, after clock correction"),
-  durationMs: z.number().describe("Only a lower bound if inferred has span but not duration"),
+  durationMs: z.number().describe("Only a lower bound if `inferred` has `span` but not `duration`"),
   durationUnknown: z.boolean().optional().describe("No line bounds the duration, so ignore durationMs"),
   job: z.boolean().optional().describe("The span is a scheduled job, not a request"),
   status: z.number().optional(),
@@ -27,7 +27,7 @@ export const spanSchema = z.object({
   inferred: z
     .array(z.enum(["span", "start", "rough-start", "duration", "status", "parent"]))
     .optional()
-    .describe("What Spoor worked out because no line states it; parent means that another caller fits as well"),
+    .describe("What Spoor worked out because no line states it; `parent` means that another caller fits as well"),
   shiftMs: z.number().optional().describe("The clock correction that was added to the logged times"),
   error: z
     .object({ hash: z.string(), type: z.string().optional(), message: z.string().optional() })

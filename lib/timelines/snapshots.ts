@@ -20,7 +20,7 @@ export type Snapshot = z.infer<typeof snapshotSchema>;
 export const openedSnapshotSchema = snapshotSchema.pick({ createdAt: true, expiresAt: true }).extend({
   trace: traceSchema,
   usual: surroundingsSchema.shape.usual,
-  caveats: z.array(z.object({ code: z.string(), message: z.string() })).describe("The warnings when it was created"),
+  caveats: z.array(z.object({ code: z.string(), message: z.string() })).describe("Warnings from when it was saved"),
 });
 export type OpenedSnapshot = z.infer<typeof openedSnapshotSchema>;
 type SnapshotContent = Omit<OpenedSnapshot, "createdAt" | "expiresAt">;

@@ -54,7 +54,7 @@ const MAX_ROUTES = 200;
 export async function listRequests(reader: StoreReader, search: RequestSearch): Promise<RequestList | RequestPage> {
   const { route, status, minMs, maxMs, sort, limit, cursor, tz } = search;
   const selection = await parseSelection(reader, search);
-  // An open range ends at the newest line, not the newest match: a request line is written after the lines in it.
+  // An open range ends at the newest line, not the newest match: a request line follows its request's other lines.
   const range = await closedRange(reader, { range: selection.range, where: ALWAYS });
   const plan = await planCounting(reader, range);
   const scope = await resolveScope(reader, { ...selection, range }, plan, search);

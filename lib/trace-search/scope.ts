@@ -38,7 +38,7 @@ async function findMatchingRequestIds(reader: StoreReader, selection: Selection)
   return [...new Set(ids)].filter(isRealId);
 }
 
-/** Chooses which of a request's visits to list: that to the named service, or else the outermost one that matches. */
+/** Chooses which of a request's visits to list: the named service's, or else the outermost one that matches. */
 export async function resolveScope(
   reader: StoreReader,
   selection: Selection,

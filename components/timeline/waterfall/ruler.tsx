@@ -55,7 +55,7 @@ export function Ruler({ state: { model, scale, setWindow } }: { state: Waterfall
       <div className={clsx(COLUMNS.self, "pb-1")} title="Time in which the span waited for none of its children">
         Self
       </div>
-      <div className={clsx(COLUMNS.usual, "pb-1")} title="The route's successes in the hour before this request">
+      <div className={clsx(COLUMNS.usual, "pb-1")} title="The route's successes in about the hour before this request">
         Usual p50 / p95
       </div>
       <div

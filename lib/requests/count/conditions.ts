@@ -18,7 +18,7 @@ export const IS_IN_VISIT = allOf(
   not(anyOf(...JOB_THREADS.map((parts): Condition => ({ op: "pattern", field: "thread", parts })))),
 );
 
-/** Matches a range. An open end adds no condition, since one on time rules out the embedded store's summaries. */
+/** Matches a range. Open ends are left out, since the embedded store's summaries cannot serve a time condition. */
 export const during = ({ from, to }: TimeRange): Condition =>
   allOf(from > ALL_TIME.from && between("time", { gte: from }), to < ALL_TIME.to && between("time", { lt: to }));
 

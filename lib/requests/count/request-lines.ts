@@ -75,7 +75,7 @@ export async function learnDuplicateStyles(reader: StoreReader, activity: Activi
   return duplicates;
 }
 
-/** Matches the lines not to count: the duplicates, or the kept style's lines during that style's pauses. */
+/** Matches the lines not to count. These are the duplicates, but the two styles swap while the kept one pauses. */
 async function findExcluded(reader: StoreReader, range: TimeRange, styles: DuplicateStyle): Promise<Condition> {
   const { service, duplicate, kept } = styles;
   const ofService = equals("service", service);

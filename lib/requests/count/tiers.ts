@@ -17,7 +17,7 @@ interface LearntTiers {
   withIds: Set<string>;
 }
 
-/** Probes and cron jobs reach inner services directly, so this share of visits via a service puts it in front. */
+/** A service is in front of another if it leads to this share of its visits. It is low, as probes call directly. */
 const MIN_CALLED_SHARE = 0.1;
 /** A root span further than this (plus the entry's duration) from the entry is another request with the same id. */
 const MAX_ENTRY_DISTANCE_MS = 60_000;

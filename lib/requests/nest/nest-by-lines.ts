@@ -5,7 +5,7 @@ import { candidatesFor, hasUnknownExtent, hasVagueStart, type Candidate } from "
 const MIN_CASES = 3;
 /** Lost lines make a few calls look direct, so the outer visit needs this share of direct calls to be the caller. */
 const MIN_DIRECT_SHARE = 0.1;
-/** The share of calls that must come without the inner visit to make it a sibling. Failures cut its lines short. */
+/** The inner visit is a sibling if this share of calls come without it. It is high, as failures cut visits short. */
 const MIN_SIBLING_SHARE = 0.25;
 const MIN_RATE_LEAD = 0.15;
 const CERTAIN_CALL_RATE = 0.9;
@@ -36,7 +36,7 @@ function innerCalled(inner: Candidate, outer: Candidate, siteOf: (one: Candidate
 /**
  * Guesses where the logs fit either candidate. An outer visit that is known to have waited is the safe choice.
  * Otherwise the inner one called if it has a single line, which is taken to be written on arrival, or if the outer one
- * has several lines, since it would then have written one just before the call.
+ * has several lines, since it would then have logged again just before a call of its own.
  */
 const guessInnerCalled = ({ visit }: Candidate, outer: Candidate): boolean =>
   !outer.waited && (visit.lines.length === 1 || outer.visit.lines.length > 1);

@@ -28,7 +28,7 @@ function extentBelow({ children, lines }: DraftSpan): [number, number] | undefin
   return from <= to ? [from, to] : undefined;
 }
 
-/** The likeliest start of a span, going by its children and lines, and by how much the true start may differ. */
+/** Estimates a span's start from its children and lines. The true start may differ from it by up to `spareMs`. */
 function startFromBelow(draft: DraftSpan): { likely: number; spareMs: number } | undefined {
   const attempts = attemptsOf(draft);
   const anchor = attempts.findLastIndex(({ slackMs }) => !slackMs);

@@ -76,7 +76,7 @@ function likelyNestings(cases: { inner: DraftSpan; visits: DraftSpan[] }[]): Nes
   return containers.flatMap((container) => {
     const { all, offset } = container;
     if (container === caller) return Math.abs(offset) < MIN_SKEW_WITHOUT_CALL_MS ? all.map(widenToZero) : all;
-    // A service that contains the visits with no shift is evidence against one: the likely caller may be wrong.
+    // The likely caller may be wrong, so a service that contains the unshifted visits counts against a shift.
     return countSatisfied(all, 0) >= all.length * NEARLY_ALL ? all : [];
   });
 }

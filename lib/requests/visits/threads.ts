@@ -10,7 +10,7 @@ const UNHANDLED = /^Servlet\.service\(\) for servlet |^UT005023: /;
 /** The longest that a thread is assumed to wait without logging, as it does before a time-out. */
 export const MAX_THREAD_SILENCE_MS = 2 * MINUTE_MS;
 
-/** A key for the line's thread if it is in a pool, and so serves one request at a time, unlike an event loop. */
+/** A key for a pool thread, which serves one request at a time. Undefined for event loops and main threads. */
 export function poolThreadOf({ service, host, span }: LogEvent): string | undefined {
   const thread = span?.thread;
   if (!thread || !/\D\d+$/.test(thread) || EVENT_LOOP.test(thread)) return undefined;
