@@ -27,7 +27,8 @@ export interface SortedSearch {
   sortBy?: { indexed: NumericField | { type: "keyword"; path: string }; descending: boolean };
 }
 
-const NUMERIC_SORT_TYPES = ["date", "long", "integer", "double", "float"] as const;
+/** A cluster refuses to merge the hits of an `unsigned_long` sort with those of any other type, even `long`. */
+const NUMERIC_SORT_TYPES = ["date", "unsigned_long", "long", "integer", "double", "float"] as const;
 
 /** The id of an event in an index that Spoor did not write. */
 export const eventIdOf = (hit: Hit): string => `${hit._index}~${hit._id}`;
@@ -37,7 +38,8 @@ function fieldSort({ indexed, descending }: NonNullable<SortedSearch["sortBy"]>)
   if (indexed.type === "keyword") return { [indexed.path]: { order, unmapped_type: "keyword" } };
   const type = NUMERIC_SORT_TYPES.find((name) => indexed.mapped.includes(name)) ?? "long";
   // Without `numeric_type`, `date` and `date_nanos` indices would sort in different units.
-  return { [indexed.path]: { order, unmapped_type: type, numeric_type: isDate(indexed) ? "date" : undefined } };
+  const sort = { order, unmapped_type: type, numeric_type: isDate(indexed) ? "date" : undefined } as const;
+  return { [indexed.path]: sort };
 }
 
 export function sortOf({ dataset, newestFirst, sortBy }: Omit<SortedSearch, "query">): estypes.SortOptions[] {
