@@ -130,7 +130,7 @@ export class StoreCache {
     return computation;
   }
 
-  /** Returns false if every caller had left the computation before. */
+  /** Stops sharing the computation. Returns false if that was done already, because all its callers had aborted. */
   private finish(key: string, computation: Computation): boolean {
     return this.running.get(key) === computation && this.running.delete(key);
   }

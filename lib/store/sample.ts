@@ -42,7 +42,7 @@ export async function sampleLines(
   const lines = total ?? (await countOf(reader, request));
   if (!lines) return { events: [], share: 1 };
   const share = Math.min(1, size / lines);
-  // The hash may pick more than `size` lines. The cap is generous, since it would cut off the newest and bias the sample.
+  // The hash may pick more than `size` lines. The cap is generous, because reaching it would drop the newest lines.
   const { events } = await fetchUpTo(reader, { ...request, ...(share < 1 && { share }) }, 2 * size + 100);
   return { events, share };
 }

@@ -18,7 +18,7 @@ export interface SearchParams {
   tz: string;
 }
 
-/** The query's field names that are no own field of any event. Warns about those that are no core field either. */
+/** The query's field names that no event has as an own field. Warns about those that are not core fields either. */
 async function findUnknownFields(reader: StoreReader, tree: QueryNode): Promise<Set<string>> {
   const used = new Set(leavesOf(tree).flatMap(({ field }) => field ?? []));
   if (!used.size) return used;

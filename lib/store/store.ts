@@ -95,7 +95,7 @@ export interface AppendResult {
 }
 
 export interface AppendOptions {
-  /** The caller sends on without waiting, and calls `refresh` after its last batch. See `bulkBatches`. */
+  /** The caller sends more batches without waiting for this one, and calls `refresh` after its last batch. See `bulkBatches`. */
   bulk?: boolean;
 }
 
@@ -114,9 +114,9 @@ export interface LogStore {
   readonly bulkBatches?: number;
   /** Reading events from all over a busy range is far slower than reading as many from a few short windows of it. */
   readonly slowScatteredReads?: boolean;
-  fields(call: ReadContext): Promise<FieldInfo[]>;
-  page(request: PageRequest, call: ReadContext): Promise<Page>;
-  aggregate<Name extends string>(request: Aggregation<Name>, call: ReadContext): Promise<AggregateRow<Name>[]>;
+  fields(context: ReadContext): Promise<FieldInfo[]>;
+  page(request: PageRequest, context: ReadContext): Promise<Page>;
+  aggregate<Name extends string>(request: Aggregation<Name>, context: ReadContext): Promise<AggregateRow<Name>[]>;
   /** Resolves once the events are durable. An id that is there already is not stored again. */
   append(events: NewEvent[] | EncodedBatch, options?: AppendOptions): Promise<AppendResult>;
   /** Resolves once all that was appended is searchable. */

@@ -37,7 +37,7 @@ function partsOf(text: string): TimeParts | undefined {
   return lastParts;
 }
 
-/** Guesses an epoch number's unit from its size, in milliseconds. Undefined unless some unit gives a year from 1973 to 2255. */
+/** Guesses the milliseconds in one unit of an epoch number. Undefined unless some unit gives a year from 1973 to 2255. */
 export function epochUnitMs(value: number): number | undefined {
   return [1000, 1, 1e-3, 1e-6].find((unit) => value * unit >= 1e11 && value * unit < 9e12);
 }

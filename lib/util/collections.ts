@@ -16,7 +16,7 @@ export function groupsOf<Item>(items: Iterable<Item>, keyOf: (item: Item) => unk
   return [...groupBy(items, keyOf).values()];
 }
 
-/** The first item with each key, in the items' order. */
+/** The first item with each key, in the items' order. Items whose key is undefined are left out. */
 export function uniqueBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[] {
   return groupsOf(items, keyOf).map(([first]) => first!);
 }

@@ -18,7 +18,7 @@ export interface RouteSpec<Query, Body, Result> {
   body?: z.ZodType<Body>;
   /** What the handler returns, to which `warnings` is added. Left out where it returns `{}` or a `Response`. */
   response?: z.ZodType<Result>;
-  /** Names the action in the audit log. Every change is logged there without this; set it for exports and shares. */
+  /** Names the action in the audit log. Changes are audited anyway, as `change`; set this for exports and shares. */
   audit?: string;
   /** The route runs for as long as its caller stays, so it has no time-out and is never cached. */
   streams?: boolean;

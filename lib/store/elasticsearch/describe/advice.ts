@@ -16,7 +16,7 @@ function zoneAdvice(parts: DetectedPart[]): string | false {
   });
   if (offsets.length < Math.max(3, lags.length / 10) || new Set(offsets).size > 1) return false;
   const hours = offsets[0]! / 4;
-  return `Some lines' times lie ${Math.abs(hours)} h ${hours > 0 ? "before" : "after"} their shipping. If they name no zone, give the right one with --tz, or with tz under indices in spoor.yaml.`;
+  return `Some lines state a time ${Math.abs(hours)} h ${hours > 0 ? "before" : "after"} they were shipped. If they name no time zone, give the right one with --tz, or with tz under indices in spoor.yaml.`;
 }
 
 /** What is wrong with an index family, and what would let the cluster do more of the work. */
@@ -48,7 +48,7 @@ export function adviceOf(
     ...layouts.flatMap(({ guessedUnits }) =>
       [...guessedUnits].map(
         ([name, unit]) =>
-          `${name} names no unit, and was taken for ${unit}. Set durationUnit under indices in spoor.yaml to confirm or correct that.`,
+          `${name} names no unit, so Spoor assumed ${unit}. Set durationUnit under indices in spoor.yaml to confirm or correct that.`,
       ),
     ),
     zoneAdvice(parts),

@@ -70,7 +70,7 @@ function choiceOf(
   return { ...found, from: name, evidence, computed };
 }
 
-/** Merges the equal choices of single documents. An unparsed line counts as one place, whatever its format. */
+/** Merges the documents' equal choices into one row each. Unparsed lines share a row, which lists all their formats. */
 function mergeChoices(choices: FieldChoice[]): FieldChoice[] {
   const isInLine = ({ evidence }: FieldChoice): boolean => evidence.startsWith(READ_AS);
   const groups = groupBy(choices, (one) => JSON.stringify([one.from, !isInLine(one) && one.evidence, one.computed]));

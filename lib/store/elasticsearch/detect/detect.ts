@@ -43,7 +43,7 @@ export interface DetectionInput {
 function unitWarnings(family: string, guessed: Map<string, DurationUnit>): Warning[] {
   return [...guessed].map(([name, unit]) => ({
     code: "guessed_unit",
-    message: `${name} in ${family} names no unit, and was taken for ${unit}. If that is wrong, set durationUnit under indices in spoor.yaml.`,
+    message: `${name} in ${family} names no unit, so Spoor assumed ${unit}. If that is wrong, set durationUnit under indices in spoor.yaml.`,
   }));
 }
 

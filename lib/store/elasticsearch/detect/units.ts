@@ -11,7 +11,7 @@ function guessUnit(amounts: number[]): DurationUnit {
   return usual < 1 ? "s" : usual >= 2e6 ? "ns" : usual >= 1e4 ? "us" : "ms";
 }
 
-/** The unit of each such field, and those among them that were guessed from the values because the rule states none. */
+/** `units` has the unit of each such field. `guessedUnits` has those that the rule does not state, guessed from the values. */
 export function chooseUnits(documents: ParsedDocument[], rule: IndexRule | undefined) {
   const durations = documents.flatMap(({ sources }) => (sources.durationMs?.unitAssumed ? sources.durationMs : []));
   const guessedUnits = new Map<string, DurationUnit>();
@@ -27,7 +27,7 @@ export function chooseUnits(documents: ParsedDocument[], rule: IndexRule | undef
   return { units, guessedUnits };
 }
 
-/** The aliases, changed so that the normaliser takes each of these fields for one named as in `duration_ms`. */
+/** The aliases, changed so that the normaliser treats each of these fields as if its name gave its unit, like `duration_ms`. */
 export function withUnits(aliases: AliasTable, units: Map<string, DurationUnit>): AliasTable {
   if (!units.size) return aliases;
   const changed = new Map(aliases);

@@ -17,7 +17,7 @@ export function* splitBulkBody(body: Buffer, ends: number[]): Generator<string> 
   }
 }
 
-/** Sends operations, as objects or as NDJSON. The response is 200 even if items fail, so any but a duplicate throws. */
+/** Sends operations, as objects or as NDJSON. A 200 may hide failed items, so this throws for any except duplicates. */
 export async function sendBulk(
   client: ClusterClient,
   operations: (estypes.BulkOperationContainer | string)[],

@@ -7,6 +7,7 @@ import { indexOfDay } from "./mapping";
 /** Events as the body of a `_bulk` request, with placeholders for `event.sequence` and `event.ingested`. */
 export interface DocumentBatch {
   bytes: Uint8Array<ArrayBuffer>;
+  /** What the writer needs of each event to find a stored copy with another time. */
   heads: Pick<NewEvent, "id" | "time" | "stream">[];
   /** The offset in `bytes` at which each event's operation ends. */
   ends: number[];

@@ -3,7 +3,7 @@ import type { estypes } from "@elastic/elasticsearch";
 import { CORE_FIELDS, CORE_NAMES, type CoreField } from "@/lib/event/core-fields";
 import { Problem } from "@/lib/util/problem";
 
-/** Raise this when documents that were written earlier would be parsed or searched wrongly. A new core field does not. */
+/** Raise this when older documents would be parsed or searched wrongly. Adding a core field does not call for that. */
 export const INDEX_FORMAT = 2;
 
 /** The core fields that every index of format 2 maps. This list never changes. */

@@ -55,7 +55,7 @@ function partitionsOf(dataset: Dataset, query: Query, { sortBy }: PageRequest): 
   const sortedByCluster: Partition[] = [];
   const unsortable = [unknown];
   for (const { when, indexed } of cases) {
-    // Sort values go into the cursor, so the cluster sorts text only in Spoor's own indices, which hold no secrets.
+    // Sort values go into the cursor, so the cluster sorts text only in Spoor's own indices, redacted at ingest.
     if ((indexed.type === "number" && sortsAsNumber(sortBy.field)) || (indexed.type === "keyword" && indexed.folded))
       sortedByCluster.push({ query: and(query, not(unknown), when), sortBy: { ...sortBy, indexed } });
     else unsortable.push(when);

@@ -28,7 +28,7 @@ export interface StreamSearch extends SortedSearch {
   matches(event: LogEvent): boolean;
 }
 
-/** If fewer of the fetched documents match than this, a scan is cheaper than more batches, because it is cached. */
+/** If less than this share of the fetched documents match, a scan is cheaper than more batches, because it is cached. */
 const LOW_MATCH_RATE = 0.25;
 
 /** Fetches growing batches in the cluster's order, and parses and checks each document only when it is reached. */

@@ -70,7 +70,7 @@ function mayHaveIds(field: MappedField, ids: string[], place: "whole" | "token" 
   return or(...ids.map((id) => (kind === "text" ? mayContainText([field], id) : containsFragment(field, id))));
 }
 
-/** Matches the documents whose `field` may be one of these ids. If a sampled id is in no searchable field, that is all. */
+/** Matches the documents whose `field` may be one of these ids, or all documents if a sampled id is in no searchable field. */
 export function idPrefilter({ mapping, documents }: PartSample, field: Field, ids: string[]): Query {
   const idFields = mapping.withRole(...ID_ROLES);
   // A message may name the second id. Searching inside a keyword is slow, so that is done only if the sample shows it.

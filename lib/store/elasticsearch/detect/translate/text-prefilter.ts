@@ -27,7 +27,7 @@ const NOT_A_LETTER = "[^a-zA-Z0-9\u0080-\uffff]";
 export const idMiddleOf = (text: string): string | undefined =>
   /^[\w.]+-((?=.*\d)[a-z\d]+(?:-[a-z\d]+)+)-[\w.]+$/i.exec(text)?.[1];
 
-/** Whether a numeric field can hold this number. A cluster refuses a term that it cannot. */
+/** Whether a numeric field can hold this number. The cluster refuses a term that is too large for the field. */
 export const fitsNumber = ({ mapped }: MappedField, digits: string): boolean =>
   /^\d{1,9}$/.test(digits) || (mapped.endsWith("long") && /^\d{1,19}$/.test(digits) && BigInt(digits) < 2n ** 63n);
 
