@@ -1,7 +1,7 @@
 import { startSpoor } from "@/testing/spoor.mjs";
 import { simulateFiles } from "@/lib/demo/simulate";
-import { deleteUnder, ES_URL } from "@/lib/store/elasticsearch/testing/requests";
-import { startProxy, writesAmong } from "@/lib/store/elasticsearch/testing/proxy";
+import { deleteUnder, ES_URL } from "@/testing/cluster.mjs";
+import { startProxy, writesAmong } from "@/testing/proxy.mjs";
 import { shipDecoded } from "@/lib/store/elasticsearch/testing/shippers";
 import { expect, expectAccessible, serveFiles, settled, SHOP, test } from "./support/test";
 

@@ -1,6 +1,6 @@
 import { describe } from "vitest";
 import { openStore, usePrefixes } from "@/lib/store/elasticsearch/testing/cluster";
-import { load } from "@/lib/store/elasticsearch/testing/requests";
+import { load } from "@/testing/cluster.mjs";
 import { describeSearch, loadingInto } from "../testing/behaviour";
 
 const newPrefix = usePrefixes();

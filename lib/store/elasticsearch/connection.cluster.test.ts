@@ -7,8 +7,8 @@ import { StoreReader } from "../reader";
 import { event } from "../testing/sample-events";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
-import { ES_URL, load } from "./testing/requests";
-import { searchesAmong, startProxy, writesAmong } from "./testing/proxy";
+import { ES_URL, load } from "@/testing/cluster.mjs";
+import { searchesAmong, startProxy, writesAmong } from "@/testing/proxy.mjs";
 
 const newPrefix = usePrefixes();
 const prefix = newPrefix();

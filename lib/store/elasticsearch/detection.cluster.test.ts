@@ -3,8 +3,8 @@ import { until } from "@/testing/wait.mjs";
 import { RED_METRICS } from "@/lib/requests/count/figures";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
-import { ES_URL, load, send } from "./testing/requests";
-import { searchesAmong, startProxy } from "./testing/proxy";
+import { ES_URL, load, send } from "@/testing/cluster.mjs";
+import { searchesAmong, startProxy } from "@/testing/proxy.mjs";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";
 
 const newPrefix = usePrefixes();

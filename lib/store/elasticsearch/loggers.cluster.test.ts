@@ -7,7 +7,7 @@ import { ElasticsearchTransport } from "winston-elasticsearch";
 import { until } from "@/testing/wait.mjs";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
-import { ES_URL, send } from "./testing/requests";
+import { ES_URL, send } from "@/testing/cluster.mjs";
 
 const newPrefix = usePrefixes();
 const { nodes } = await send("GET", "/_nodes?filter_path=nodes.*.version");

@@ -5,7 +5,7 @@ import { ALL_TIME } from "@/lib/time/range";
 import { allPages } from "../testing/stores";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
-import { load } from "./testing/requests";
+import { load } from "@/testing/cluster.mjs";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";
 
 const newPrefix = usePrefixes();

@@ -4,7 +4,7 @@ import { event } from "../testing/sample-events";
 import { openClusterState } from "./state";
 import { querying } from "./testing/querying";
 import { configFor, openStore, usePrefixes } from "./testing/cluster";
-import { load, send } from "./testing/requests";
+import { load, send } from "@/testing/cluster.mjs";
 
 const newPrefix = usePrefixes();
 const fixture = (name) => JSON.parse(readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8"));

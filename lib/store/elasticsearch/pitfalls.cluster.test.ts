@@ -3,8 +3,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { bucketEdges } from "@/lib/time/buckets";
 import { querying } from "./testing/querying";
 import { openStore, usePrefixes } from "./testing/cluster";
-import { ES_URL, load, send } from "./testing/requests";
-import { searchesAmong, startProxy } from "./testing/proxy";
+import { ES_URL, load, send } from "@/testing/cluster.mjs";
+import { searchesAmong, startProxy } from "@/testing/proxy.mjs";
 import { FILEBEAT_MAPPINGS } from "./testing/shippers";
 
 const newPrefix = usePrefixes();

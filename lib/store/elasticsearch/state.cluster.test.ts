@@ -3,8 +3,8 @@ import { addPanel, changeDashboard, createDashboard, findDashboard, listDashboar
 import { panelSchema } from "@/lib/dashboards/schema";
 import { openClusterState } from "./state";
 import { configFor, usePrefixes } from "./testing/cluster";
-import { startProxy } from "./testing/proxy";
-import { deleteUnder, ES_URL } from "./testing/requests";
+import { startProxy } from "@/testing/proxy.mjs";
+import { deleteUnder, ES_URL } from "@/testing/cluster.mjs";
 
 const newPrefix = usePrefixes();
 const DRAFT = { name: "Shop", query: "", panels: [] };

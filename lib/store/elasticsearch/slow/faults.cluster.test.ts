@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startSpoor } from "@/testing/spoor.mjs";
 import { until } from "@/testing/wait.mjs";
 import { startEngine } from "@/testing/engines.mjs";
-import { load, send } from "../testing/requests";
+import { load, send } from "@/testing/cluster.mjs";
 
 describe.runIf(process.env.SPOOR_TEST_SLOW)("a cluster in trouble", { timeout: 400_000 }, () => {
   const COUNT = 400;
