@@ -15,7 +15,7 @@ const NOTIFICATION_LABELS: Record<NotificationType, string> = {
   recovered: "Recovered",
   unchecked: "Cannot be checked",
   unreachable: "The log store cannot be reached",
-  reachable: "The log store can be reached again",
+  reachable: "The log store answers again",
 };
 
 export const titleOf = ({ type, rule }: { type: NotificationType; rule?: { name: string } }): string =>
