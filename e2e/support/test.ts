@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test as base, expect } from "@playwright/test";
+import { deleteUnder, ES_URL } from "@/testing/cluster.mjs";
 import { runSpoor, startSpoor } from "@/testing/spoor.mjs";
 import { tempFolder } from "@/testing/temp.mjs";
 import { simulateFiles } from "@/lib/demo/simulate";
@@ -15,16 +16,14 @@ export const SHOP_RANGE = `from=${new Date(SHOP.from).toISOString()}&to=${new Da
 export async function serveFiles(files, { project }, options = {}) {
   const folder = tempFolder(files);
   if (project.name !== "cluster") return startSpoor([folder], options);
-  const url = process.env.SPOOR_TEST_ES_URL;
   const prefix = `e2e${crypto.randomUUID().slice(0, 8)}`;
-  const cluster = ["--es", url, "--index-prefix", prefix, "--index", `${prefix}-*`];
+  const cluster = ["--es", ES_URL, "--index-prefix", prefix, "--index", `${prefix}-*`];
   const loaded = await runSpoor(["ingest", folder, ...cluster]);
   expect(loaded.code, loaded.stderr).toBe(0);
   const spoor = await startSpoor(cluster, options);
   async function stop() {
     await spoor.stop();
-    const { indices } = await (await fetch(`${url}/_resolve/index/${prefix}-*`)).json();
-    for (const { name } of indices) await fetch(`${url}/${name}`, { method: "DELETE" });
+    await deleteUnder(prefix);
   }
   return { ...spoor, stop };
 }
