@@ -8,7 +8,7 @@ export default defineConfig({
   testDir: "e2e",
   timeout: 180_000,
   expect: { timeout: 30_000 },
-  workers: 3,
+  workers: 2,
   reporter: "list",
   use: {
     viewport: { width: 1440, height: 900 },
@@ -20,10 +20,6 @@ export default defineConfig({
     contextOptions: { reducedMotion: "reduce" },
     screenshot: "only-on-failure",
   },
-  // Every spec runs on the embedded store; those tagged @cluster also run on a real search server.
-  // Each worker loads the shop once for its project, so the workers stay with one project.
-  projects: [
-    ...(process.env.SPOOR_TEST_ES_URL ? [{ name: "cluster", grep: /@cluster/, workers: 1 }] : []),
-    { name: "embedded", workers: 2 },
-  ],
+  // `npm test` runs every spec on the embedded store. `.ci/run` repeats those tagged @cluster on a real search server.
+  projects: [{ name: "embedded" }, ...(process.env.SPOOR_TEST_ES_URL ? [{ name: "cluster", grep: /@cluster/ }] : [])],
 });

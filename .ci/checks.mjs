@@ -17,6 +17,7 @@ const EXCLUSIVE_JOBS = ["speed"];
 const PARALLEL_JOBS = [
   "clusters parsed",
   "clusters raw",
+  "clusters browser",
   "clusters faults",
   "capture defaults",
   "capture trainticket",

@@ -1,6 +1,8 @@
-// The checks on search servers that are too slow for `npm test`: the captures, the other three servers, and faults.
+// The checks on search servers that are too slow for `npm test`: the captures, the pages, the other three servers,
+// and faults.
 //   node .ci/clusters.mjs [PART...]
 import { join } from "node:path";
+import { ensureChromium } from "../testing/chromium.mjs";
 import { deleteIndices } from "../testing/cluster.mjs";
 import { DEFAULT_ENGINE, ENGINES } from "../testing/engine-install.mjs";
 import { startEngine } from "../testing/engines.mjs";
@@ -52,6 +54,14 @@ function scoreShipped(name, layout, url) {
 
 const runStoreTests = (name, path, url) => step(`${path} on ${name}`, () => vitest([path], { SPOOR_TEST_ES_URL: url }));
 
+async function runBrowserTests(url) {
+  if (!ensureChromium()) throw new Error("Install Chromium, or name one in SPOOR_TEST_CHROMIUM.");
+  // Each worker loads its own copy of the shop, and other jobs keep the other cores busy.
+  await runNode(["node_modules/@playwright/test/cli.js", "test", "--project=cluster", "--workers=1"], {
+    SPOOR_TEST_ES_URL: url,
+  });
+}
+
 /** Each part starts its own servers, so that the parts can run side by side. */
 const PARTS = {
   raw: () =>
@@ -65,6 +75,8 @@ const PARTS = {
       await scoreShipped("a", "fields", url);
       await runStoreTests(DEFAULT_ENGINE, `${STORE_TESTS}/conformance`, url);
     }),
+  browser: () =>
+    withEngine(DEFAULT_ENGINE, (url) => step("the browser tests on a cluster", () => runBrowserTests(url))),
   faults: () =>
     step("security and faults", () =>
       vitest([`${STORE_TESTS}/slow`, "--no-file-parallelism"], { SPOOR_TEST_SLOW: "1" }),

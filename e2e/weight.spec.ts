@@ -1,10 +1,9 @@
 import { everyPage } from "./support/pages";
 import { expect, settled, test } from "./support/test";
 
-test("no page loads more compressed JavaScript than its budget", async ({ browser, shop }) => {
-  const page = await browser.newPage();
+test("no page loads more compressed JavaScript than its budget", async ({ page, shop }) => {
   for (const path of await everyPage(shop)) {
-    await page.goto(shop.url + path);
+    await page.goto(path);
     await settled(page);
     // Cached files count too: this is the size of the body, wherever it came from.
     const bytes = await page.evaluate(() =>
@@ -17,5 +16,4 @@ test("no page loads more compressed JavaScript than its budget", async ({ browse
     expect.soft(bytes, path).toBeGreaterThan(100_000);
     expect.soft(bytes, path).toBeLessThanOrEqual(path.startsWith("/trace/") ? 250_000 : 400_000);
   }
-  await page.close();
 });

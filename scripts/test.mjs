@@ -40,20 +40,22 @@ async function openSearchServer() {
   return undefined;
 }
 
-/** @param {Record<string, string> | undefined} cluster The variable that names the search server, if there is one. */
-function runVitest(cluster) {
-  const projects = `--project=unit --project=server${cluster ? " --project=cluster" : ""}`;
+async function runVitest() {
+  const server = await openSearchServer();
+  const projects = `--project=unit --project=server${server ? " --project=cluster" : ""}`;
   const reporters = `--reporter=default --reporter=json --outputFile.json=${REPORTS}/vitest.json`;
-  return runStep("Unit, server and cluster tests", `vitest run ${projects} ${reporters}`, {
-    env: cluster,
-    counts: vitestCounts,
-  });
+  const options = { env: server && { SPOOR_TEST_ES_URL: server.url }, counts: vitestCounts };
+  return runStep("Unit, server and cluster tests", `vitest run ${projects} ${reporters}`, options).finally(
+    server?.stop,
+  );
 }
 
-/** @param {Record<string, string> | undefined} cluster */
-function runPlaywright(cluster) {
-  const env = { ...cluster, PLAYWRIGHT_JSON_OUTPUT_FILE: join(ROOT, REPORTS, "playwright.json") };
-  return runStep("Browser tests", "playwright test --reporter=list,json", { env, counts: playwrightCounts });
+function runPlaywright() {
+  const env = { PLAYWRIGHT_JSON_OUTPUT_FILE: join(ROOT, REPORTS, "playwright.json") };
+  return runStep("Browser tests", "playwright test --project=embedded --reporter=list,json", {
+    env,
+    counts: playwrightCounts,
+  });
 }
 
 // Exiting normally runs the exit hooks, which stop the search server.
@@ -68,10 +70,6 @@ if (!hasBrowser) skippedSteps.push("The browser tests. Install Chromium, or name
 
 // All steps run side by side, so that the processor has work whenever a test waits.
 const steps = Object.entries(STATIC_CHECKS).map(([name, command]) => runStep(name, command, { lowPriority: true }));
-const server = await openSearchServer();
-const cluster = server && { SPOOR_TEST_ES_URL: server.url };
-steps.push(runVitest(cluster));
-if (hasBrowser) steps.push(runPlaywright(cluster));
-const outcomes = await Promise.all(steps);
-await server?.stop();
-exitWithSummary(outcomes, skippedSteps);
+if (hasBrowser) steps.push(runPlaywright());
+steps.push(runVitest());
+exitWithSummary(await Promise.all(steps), skippedSteps);

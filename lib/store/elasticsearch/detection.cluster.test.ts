@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { useSkippingClock } from "@/testing/clock";
 import { until } from "@/testing/wait.mjs";
 import { RED_METRICS } from "@/lib/requests/count/figures";
 import { querying } from "./testing/querying";
@@ -185,13 +186,18 @@ test("reads daily indices and filtered aliases, each document once", async () =>
   ]);
 });
 
+const CATALOG_REFRESH_MS = 5000;
+
 test("notices a new index and a new field without a restart", async () => {
+  const skip = useSkippingClock();
   const prefix = newPrefix();
   const cluster = await open(prefix);
   expect([await cluster.count(), cluster.codes()]).toEqual([0, ["no_indices"]]);
   await load(`${prefix}-a`, [line("first")]);
+  skip(CATALOG_REFRESH_MS);
   await until(async () => (await cluster.count()) === 1);
   await load(`${prefix}-a`, [line("second", { reqId: "new-id" })]);
+  skip(CATALOG_REFRESH_MS);
   await until(async () => (await cluster.count("traceId:new-id")) === 1);
   expect(await cluster.reader.fields()).toContainEqual({ name: "reqId", type: "keyword" });
 });
