@@ -39,7 +39,7 @@ interface Computation {
 
 export const DEFAULT_CACHE_BYTES = 96_000_000;
 const DEFAULT_VALUE_BYTES = 64_000;
-const PURGE_INTERVAL_MS = 30_000;
+const PURGE_INTERVAL_MS = 5000;
 
 /**
  * A store's one cache: for API responses, for what is learnt from samples, and for the adapter's own scans.
