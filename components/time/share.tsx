@@ -4,7 +4,7 @@ import { copyText } from "@/components/ui/copy";
 import { useTimeRange, type ViewRange } from "./use-time-range";
 
 // Date math needs luxon, which is loaded only when the user is about to share.
-const loadTimeRange = () => import("@/lib/time/range");
+const loadTimeRange = () => import("@/lib/time/parse-range");
 
 /** This page's URL with its range as absolute times, so that it shows the same logs tomorrow. */
 export async function pinnedUrl({ from, to, zone }: ViewRange): Promise<URL> {

@@ -2,7 +2,7 @@ import { useQueryState } from "nuqs";
 import { useState, type FormEvent } from "react";
 import { Button } from "@/components/ui/button";
 import { Input, Labelled, Select } from "@/components/ui/form";
-import { parseInstant } from "@/lib/time/range";
+import { parseInstant } from "@/lib/time/parse-range";
 import { formatTime } from "./format";
 import { fixedInstant, rangeLabel } from "./range-label";
 import { useTimeRange } from "./use-time-range";

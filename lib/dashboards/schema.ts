@@ -2,7 +2,7 @@ import { z } from "zod";
 import { queryTextSchema, wholeNumber } from "@/lib/config/setting";
 import { isTextField } from "@/lib/event/fields";
 import { fieldNamed } from "@/lib/query/field-names";
-import { parseInstant } from "@/lib/time/range";
+import { parseInstant } from "@/lib/time/parse-range";
 import { DISPLAYS, isAdditive, METRICS, needsField, PANEL_OPTIONS, PANEL_TYPES } from "./model";
 
 export const EXPORT_FORMAT = 1;

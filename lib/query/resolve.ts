@@ -3,7 +3,7 @@ import { isNumberField, isOwnField, isTextField, ownField, type Field } from "@/
 import { HTTP_METHODS } from "@/lib/event/http";
 import { LEVELS, parseLevel } from "@/lib/event/levels";
 import { splitWords } from "@/lib/event/words";
-import { parseInstant, type TimeContext } from "@/lib/time/range";
+import { parseInstant, type TimeContext } from "@/lib/time/parse-range";
 import { MINUTE_MS } from "@/lib/time/units";
 import { numberOf } from "@/lib/util/numbers";
 import { Problem } from "@/lib/util/problem";

@@ -1,5 +1,6 @@
 import { ALWAYS } from "@/lib/query/condition";
-import { parseRange, type TimeRange } from "@/lib/time/range";
+import { parseRange } from "@/lib/time/parse-range";
+import type { TimeRange } from "@/lib/time/range";
 import type { StoreReader } from "@/lib/store/reader";
 import { closedRange, type SearchParams } from "@/lib/store/select";
 

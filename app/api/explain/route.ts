@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { explainIncident } from "@/lib/explain/explain";
 import { explanationSchema } from "@/lib/explain/schema";
-import { parseRange } from "@/lib/time/range";
+import { parseRange } from "@/lib/time/parse-range";
 import { timeParam, SEARCH_PARAMS } from "@/lib/server/api/params";
 import { route } from "@/lib/server/api/route";
 import { parseSelection } from "@/lib/store/select";

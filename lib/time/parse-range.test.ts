@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { bucketEdges } from "./buckets";
-import { parseInstant, parseRange } from "./range";
+import { parseInstant, parseRange } from "./parse-range";
 
 const HOUR = 3_600_000;
 const clock = { now: Date.parse("2026-03-29T10:30:00Z"), zone: "Europe/Berlin" };
