@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { Problem } from "@/lib/util/problem";
 
 /** Aborts the work when `caller` aborts or `ms` have passed. It rejects at that moment even if the work ignores its signal. */
@@ -7,6 +8,8 @@ export async function withDeadline<T>(
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const stop = new AbortController();
+  // Each of a request's concurrent reads listens to this signal, and Node would warn of a leak at the eleventh.
+  setMaxListeners(0, stop.signal);
   const stopped = new Promise<never>((_, reject) =>
     stop.signal.addEventListener("abort", () => reject(stop.signal.reason)),
   );
