@@ -1,5 +1,6 @@
 import { parseAsString, useQueryStates } from "nuqs";
 import { useTimeRange } from "@/components/time/use-time-range";
+import { isoTime } from "@/lib/time/iso";
 import type { TimeRange } from "@/lib/time/range";
 
 const URL_STATE = {
@@ -12,8 +13,6 @@ const URL_STATE = {
 };
 
 const SCOPE = { q: parseAsString, service: parseAsString };
-
-const iso = (time: number): string => new Date(time).toISOString();
 
 /** The periods and the scope that the page compares. They are kept in the URL. */
 export function useComparison() {
@@ -35,15 +34,15 @@ export function useComparison() {
       const outside = after >= length / 2 ? { from: to, to: view.to } : { from: from - length, to: from };
       const baseline = before >= length / 4 ? { from: view.from, to: from } : outside;
       void setUrl({
-        from: iso(from),
-        to: iso(to),
-        baselineFrom: iso(baseline.from),
-        baselineTo: iso(baseline.to),
-        until: iso(view.to),
+        from: isoTime(from),
+        to: isoTime(to),
+        baselineFrom: isoTime(baseline.from),
+        baselineTo: isoTime(baseline.to),
+        until: isoTime(view.to),
       });
     },
     /** Goes back to looking for a shift, within the given range. */
     reset: ({ from, to }: TimeRange) =>
-      void setUrl({ from: iso(from), to: iso(to), baselineFrom: null, baselineTo: null, until: null }),
+      void setUrl({ from: isoTime(from), to: isoTime(to), baselineFrom: null, baselineTo: null, until: null }),
   };
 }

@@ -7,6 +7,7 @@ import { adoptionSchema, clockCorrectionSchema, spanSchema } from "@/lib/request
 import { learnTopologyAround } from "@/lib/requests/topology/of-period";
 import type { StoreReader } from "@/lib/store/reader";
 import { extentOf } from "@/lib/store/select";
+import { isoTime } from "@/lib/time/iso";
 import { Problem } from "@/lib/util/problem";
 import { formatInteger } from "@/lib/util/text";
 import { splitRequests } from "./span-tree";
@@ -29,9 +30,8 @@ export type Trace = z.infer<typeof traceSchema>;
 
 async function notFound(reader: StoreReader, id: string): Promise<Problem> {
   const extent = await extentOf(reader);
-  const iso = (time: number): string => new Date(time).toISOString();
   const contents = extent
-    ? `whose lines run from ${iso(extent.from)} to ${iso(extent.to - 1)}`
+    ? `whose lines run from ${isoTime(extent.from)} to ${isoTime(extent.to - 1)}`
     : "which holds no lines yet";
   const looked = `Spoor looked at the request, trace and correlation ids in ${reader.store.label}, ${contents}.`;
   const warnings = reader.warnings.map(({ message }) => ` ${message}`).join("");

@@ -1,3 +1,4 @@
+import { isoTime } from "@/lib/time/iso";
 import { compact } from "@/lib/util/collections";
 import { formatInteger, listed } from "@/lib/util/text";
 import type { TimeRange } from "@/lib/time/range";
@@ -15,8 +16,7 @@ function code(text: string): string {
   return fence + padding + oneLine(text) + padding + fence;
 }
 
-const iso = (time: number): string => new Date(time).toISOString();
-const formatRange = ({ from, to }: TimeRange): string => `${iso(from)} to ${iso(to)}`;
+const formatRange = ({ from, to }: TimeRange): string => `${isoTime(from)} to ${isoTime(to)}`;
 const encodeForLink = (text: string): string => encodeURIComponent(text).replaceAll("(", "%28").replaceAll(")", "%29");
 
 const section = (title: string, lines: string[]): string[] => (lines.length ? [`## ${title}`, lines.join("\n")] : []);
@@ -29,7 +29,7 @@ function exampleLines(examples: Example[], origin: string): string[] {
 function suspectLines({ suspects, range }: Explanation, origin: string): string[] {
   return suspects.flatMap(({ service, evidence, examples }, i) => {
     const evidenceLines = evidence.map(({ summary, p, query }) => {
-      const search = `${origin}/search?from=${iso(range.from)}&to=${iso(range.to)}&q=${encodeForLink(query)}`;
+      const search = `${origin}/search?from=${isoTime(range.from)}&to=${isoTime(range.to)}&q=${encodeForLink(query)}`;
       return `   - ${plain(summary)} (${p === undefined ? "" : `${formatPValue(p)}, `}[lines](${search}))`;
     });
     return [`${i + 1}. ${plain(service)}`, ...evidenceLines, ...exampleLines(examples, origin)];
@@ -61,10 +61,10 @@ export function toMarkdown(
 ): string {
   const { suspect, summary, range, baseline, newErrors, newPatterns } = explanation;
   const params = new URLSearchParams({
-    from: iso(range.from),
-    to: iso(range.to),
-    baselineFrom: iso(baseline.from),
-    baselineTo: iso(baseline.to),
+    from: isoTime(range.from),
+    to: isoTime(range.to),
+    baselineFrom: isoTime(baseline.from),
+    baselineTo: isoTime(baseline.to),
     ...compact(scope),
   });
   const errorLines = newErrors.map((error) => {
